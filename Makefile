@@ -1,0 +1,45 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+# Without cached bytecode every job takes three times as long to start.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: all install test test-slow lint benchmark lock schema
+
+all: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES)
+	@echo "The report is $(CURDIR)/results/report.html"
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml envs/requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "firmdyn needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement envs/requirements.lock
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+test: $(INSTALLED)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-slow: $(INSTALLED)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto -m slow -rP
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/mypy
+
+benchmark: $(INSTALLED)
+	for script in benchmarks/*.py; do OMP_NUM_THREADS=1 $(BIN)/python $$script || exit; done
+
+schema: $(INSTALLED)
+	$(BIN)/python -m firmdyn.config > config/config.schema.json
+
+# Needs uv.
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		--output-file envs/requirements.lock pyproject.toml

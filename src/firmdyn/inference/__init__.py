@@ -1,0 +1,1 @@
+"""Seeds, the bootstrap, standard errors and the table of estimates."""

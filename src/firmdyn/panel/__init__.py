@@ -1,0 +1,1 @@
+"""Reading, checking, trimming and reshaping firm panels."""

@@ -1,0 +1,1 @@
+"""One package for each paper. A study never imports another."""
