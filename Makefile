@@ -43,3 +43,4 @@ schema: $(INSTALLED)
 lock:
 	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
 		--output-file envs/requirements.lock pyproject.toml
+	sh envs/conda.sh > envs/firmdyn.yaml

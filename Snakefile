@@ -1,0 +1,21 @@
+from snakemake.utils import min_version
+
+min_version("9.10")
+
+
+include: "rules/common.smk"
+include: "rules/panel.smk"
+
+
+for study_name in studies():
+
+    include: f"rules/{study_name}.smk"
+
+
+include: "rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.output,

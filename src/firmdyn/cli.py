@@ -1,0 +1,123 @@
+"""The `firmdyn` command. Each command imports what it needs when it runs, which keeps `--help` quick."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from firmdyn import __version__
+from firmdyn.errors import InputError
+
+
+def _column(text: str) -> tuple[str, str | None]:
+    name, equals, theirs = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write NAME=THEIRS, such as employment=emp, not {text!r}")
+    return name.strip(), theirs or None
+
+
+def _positive(text: str) -> int:
+    if not text.isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--column", action="append", default=[], type=_column, metavar="NAME=THEIRS",
+        help="your name for a standard column; NAME= leaves it out (repeatable)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--logged", action="append", default=[], metavar="NAME",
+        help="a standard column that your file holds in logarithms (repeatable)",
+    )  # fmt: skip
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("firmdyn", description="Are firms born different, or do they become different?")
+    parser.add_argument("--version", action="version", version=f"firmdyn {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help="run the studies", epilog="All after -- goes to Snakemake.")
+    run.add_argument("file", type=Path, help="a firm panel, or a config (.yaml)")
+    run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    run.add_argument("--study", action="append", default=[], metavar="NAME", help="run only this study (repeatable)")
+    run.add_argument("--effort", choices=["quick", "paper"], help="paper: the papers' numbers of draws and starts")
+    run.add_argument("--cores", type=_positive, metavar="N", help="default: all")
+    _add_reading_options(run)
+    run.set_defaults(command=_run)
+
+    inspect = commands.add_parser("inspect", help="say what a file holds and which studies it allows")
+    inspect.add_argument("file", type=Path)
+    inspect.add_argument("--json", action="store_true", help="print JSON")
+    _add_reading_options(inspect)
+    inspect.set_defaults(command=_inspect)
+
+    init = commands.add_parser("init", help="write a commented config to start from")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.set_defaults(command=_init)
+
+    simulate = commands.add_parser("simulate", help="write a panel from a paper's model at its published estimates")
+    simulate.add_argument("study")
+    simulate.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .csv or .parquet file")
+    simulate.add_argument("--firms", type=_positive, metavar="N")
+    simulate.add_argument("--seed", type=int, default=20011, metavar="S")
+    simulate.set_defaults(command=_simulate)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from firmdyn.commands.plan import plan_config, plan_file
+    from firmdyn.commands.run import run_workflow
+
+    if arguments.file.suffix.lower() not in (".yaml", ".yml"):
+        config = plan_file(arguments.file, arguments.study, dict(arguments.column), arguments.logged)
+    elif arguments.column or arguments.logged:
+        raise InputError("--column and --logged go with a data file. In a config, use `columns:` and `logged:`.")
+    else:
+        config = plan_config(arguments.file, arguments.study)
+    if arguments.effort:
+        config = config.model_copy(update={"effort": arguments.effort})
+    return run_workflow(config, arguments.out, arguments.cores, arguments.for_snakemake)
+
+
+def _inspect(arguments: argparse.Namespace) -> int:
+    from firmdyn.commands.inspect import as_text, inspect_file
+
+    found = inspect_file(arguments.file, dict(arguments.column), arguments.logged)
+    print(json.dumps(found, indent=2) if arguments.json else as_text(found))
+    return 0
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from firmdyn.commands.init import write_example
+
+    path = write_example(arguments.folder)
+    print(f"Wrote {path}. Edit it, then: firmdyn run {path}")
+    return 0
+
+
+def _simulate(arguments: argparse.Namespace) -> int:
+    from firmdyn.commands.simulate import write_simulation
+
+    print(write_simulation(arguments.study, arguments.out, arguments.firms, arguments.seed))
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 2 for a user's mistake and 1 for any other failure."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words else len(words)
+    arguments = _parser().parse_args(words[:split], argparse.Namespace(for_snakemake=words[split + 1 :]))
+    try:
+        return int(arguments.command(arguments))
+    except InputError as error:
+        print(f"firmdyn: error: {error}", file=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"firmdyn: error: {place}{error.strerror or error}. Check the path and its disk.", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("firmdyn: interrupted. The same command goes on from here.", file=sys.stderr)
+        return 130
+    return 2

@@ -1,0 +1,26 @@
+"""`firmdyn simulate`: a study's simulated panel as a file."""
+
+from pathlib import Path
+
+from firmdyn.errors import InputError
+from firmdyn.registry import study
+from firmdyn.resources import published
+from firmdyn.simulation import simulated_panel
+from firmdyn.storage import atomically, write_parquet
+
+
+def write_simulation(name: str, out: Path, firms: int | None, seed: int) -> str:
+    """Write the panel, and return a line that describes it."""
+    study(name)
+    if out.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"{out}: the name must end in .csv or .parquet.")
+    if seed < 0:
+        raise InputError("--seed must be 0 or more.")
+    panel, origin = simulated_panel(name, published(name), {"firms": firms} if firms else {}, seed)
+    if out.suffix.lower() == ".parquet":
+        write_parquet(panel, out, origin)
+    else:
+        with atomically(out) as scratch:
+            # CSV has no metadata, and a simulation must not come back as somebody's real firms.
+            panel.assign(firmdyn_simulation=name).to_csv(scratch, index=False)
+    return f"Wrote {out}: {len(panel):,} rows, {panel['firm'].nunique():,} firms. {origin}"

@@ -1,0 +1,206 @@
+"""The config: its shape, its defaults and its error messages. `python -m firmdyn.config` prints its JSON schema."""
+
+import difflib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, Union, get_args
+
+import yaml
+from pydantic import BaseModel, Field, ValidationError, create_model, field_validator, model_validator
+
+from firmdyn.errors import InputError
+from firmdyn.panel.columns import SIZES, STANDARD
+from firmdyn.registry import studies
+from firmdyn.resources import workflow_root
+from firmdyn.settings import Effort, Strict, StudySettings
+
+SOURCES = ("path", "builtin", "simulation", "published", "moments")
+RESERVED_NAMES = ("logs", "report.html", "README.md")
+
+
+def _fields(kind: str) -> dict[str, Any]:
+    return {name: getattr(module, kind) for name, module in studies().items()}
+
+
+_study_fields: dict[str, Any] = {name: (model | None, None) for name, model in _fields("Settings").items()}
+Studies: Any = create_model("Studies", __base__=Strict, **_study_fields)
+_simulations = tuple(
+    create_model(f"{name}_simulation", __base__=model, study=(Literal[name], ...))
+    for name, model in _fields("Simulation").items()
+)
+Simulation: Any = Annotated[Union[_simulations], Field(discriminator="study")]  # noqa: UP007
+
+
+def nearest(word: str, known: Sequence[str]) -> str:
+    """The advice for a name that is not known."""
+    return f"Did you mean {difflib.get_close_matches(word, known, n=1, cutoff=0)[0]!r}?"
+
+
+def check_names(columns: Iterable[str], logged: Iterable[str]) -> None:
+    """Refuse names that are not standard ones."""
+    for name in set(columns) - set(STANDARD):
+        raise InputError(f"{name!r} is not a standard column. {nearest(name, STANDARD)}")
+    for name in set(logged) - set(SIZES):
+        raise InputError(f"`logged` takes the standard name of a size, not {name!r}. {nearest(name, SIZES)}")
+
+
+class Dataset(Strict):
+    """One source of data and the studies to run on it."""
+
+    path: Path | None = None
+    """A firm panel, relative to the config file."""
+    builtin: Literal["Snmesp", "EmplUK"] | None = None
+    """A public panel that comes with the installation."""
+    simulation: Simulation | None = None
+    """A panel simulated from a study's model at its published estimates."""
+    published: bool = False
+    """No data: work from the numbers that the papers print."""
+    moments: Path | None = None
+    """A file of moments in place of a panel, relative to the config file."""
+    columns: dict[str, str | None] = Field(default_factory=dict)
+    """The file's name for each standard column; null leaves one out."""
+    logged: list[str] = Field(default_factory=list)
+    """The standard columns that the file holds as natural logarithms."""
+    entry_is_birth: bool = True
+    """False where firms enter the file at any age, so that a first appearance is no birth."""
+    studies: Studies
+    """The studies to run, each with its settings."""
+
+    @field_validator("studies", mode="before")
+    @classmethod
+    def _named_without_settings(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            value = dict.fromkeys(map(str, value))
+        return {k: {} if v is None else v for k, v in value.items()} if isinstance(value, Mapping) else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if sum(bool(getattr(self, source)) for source in SOURCES) != 1:
+            raise ValueError(f"give exactly one of {', '.join(SOURCES)}")
+        check_names(self.columns, self.logged)
+        for key in ("columns", "logged"):
+            if getattr(self, key) and not self.path:
+                raise ValueError(f"{key} goes only with path")
+        if not self.chosen():
+            raise ValueError(f"studies: name at least one of {', '.join(studies())}")
+        for name, settings in self.chosen().items():
+            if self.kind not in settings.SOURCES:
+                raise ValueError(f"{name} does not run on {self.kind}, only on {' or '.join(settings.SOURCES)}")
+        return self
+
+    @property
+    def kind(self) -> str:
+        """What the studies get: panel, published or moments."""
+        return "published" if self.published else "moments" if self.moments else "panel"
+
+    def chosen(self) -> dict[str, StudySettings]:
+        """The settings of each study to run."""
+        return {name: settings for name, settings in self.studies if settings is not None}
+
+
+class Config(Strict):
+    """A firmdyn config."""
+
+    seed: int = Field(20011, ge=0)
+    """The source of all randomness."""
+    effort: Effort = "quick"
+    """quick, or paper for the papers' own numbers of draws, replications and starts."""
+    results: str = Field("results", pattern=r"^[^{}]+$")
+    """The folder for the results, relative to Snakemake's working directory."""
+    datasets: dict[str, Dataset] = Field(min_length=1)
+    """The data sets by name. They replace the default ones."""
+
+    @field_validator("datasets", mode="before")
+    @classmethod
+    def _names_are_folders(cls, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return value
+        for name in map(str, value):
+            if not name.strip() or name.startswith(".") or set(name) & set("/\\\n\0") or name in RESERVED_NAMES:
+                raise ValueError(f"{name!r} cannot be the name of a results folder. Give the data set another name")
+        return {str(name): dataset for name, dataset in value.items()}
+
+    def settings(self, dataset: str, study: str) -> StudySettings:
+        """One study's settings for one data set, at this effort."""
+        chosen = self.datasets[dataset].chosen() if dataset in self.datasets else {}
+        if study not in chosen:
+            raise InputError(f"The config does not run {study} on a data set {dataset!r}. Add it under `datasets`.")
+        return chosen[study].at_effort(self.effort)
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in get_args(annotation) for model in _models_in(argument)]
+
+
+def _known_keys(place: Sequence[str | int]) -> list[str]:
+    """The keys allowed at a place in the config. Data sets' names and list positions are passed over."""
+    models: list[type[BaseModel]] = [Config]
+    for depth, key in enumerate(place):
+        fields = [model.model_fields[str(key)] for model in models if key in model.model_fields]
+        if fields and depth != 1:
+            models = [inner for field in fields for inner in _models_in(field.annotation)]
+    return [key for model in models for key in model.model_fields]
+
+
+def _explain(error: ValidationError, source: str) -> str:
+    lines = []
+    # A misspelt key also makes the right one missing, so it comes first.
+    for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):
+        place = fault["loc"]
+        if fault["type"] == "extra_forbidden":
+            problem = f"unknown key. {nearest(str(place[-1]), _known_keys(place[:-1]))}"
+        elif fault["type"] == "value_error":
+            problem = fault["msg"].removeprefix("Value error, ")
+        elif fault["type"] == "missing":
+            problem = "this key is needed"
+        else:
+            problem = f"{fault['msg']}, not {fault['input']!r}"
+        lines.append(f"{source}: {'.'.join(map(str, place))}: {problem}")
+    return "\n".join(lines)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.safe_load(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} must hold keys such as `datasets:`. `firmdyn init DIR` writes an example.")
+    return content
+
+
+def _anchored(block: Any, folder: Path) -> Any:
+    """The block with every path in it, a study's own settings included, made absolute."""
+    if isinstance(block, Path):
+        return (folder / block.expanduser()).resolve()
+    if isinstance(block, BaseModel):
+        return block.model_copy(update={key: _anchored(value, folder) for key, value in block})
+    if isinstance(block, dict):
+        return {key: _anchored(value, folder) for key, value in block.items()}
+    return [_anchored(value, folder) for value in block] if isinstance(block, list) else block
+
+
+def load_config(content: Mapping[str, Any], files: Sequence[Path] = ()) -> Config:
+    """Check a config that was read from `files`. Where it names no data sets, it gets the default ones."""
+    source = next((Path(file) for file in reversed(files) if "datasets" in read_yaml(Path(file))), None)
+    if "datasets" not in content:
+        source = workflow_root() / "config" / "config.yaml"
+        content = {**read_yaml(source), **content}
+    try:
+        config = Config.model_validate(content)
+    except ValidationError as error:
+        raise InputError(_explain(error, str(files[-1] if files else source or "config"))) from None
+    return _anchored(config, source.parent if source else Path.cwd())
+
+
+def schema() -> str:
+    return json.dumps(Config.model_json_schema(), indent=1)
+
+
+if __name__ == "__main__":
+    print(schema())

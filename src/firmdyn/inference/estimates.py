@@ -1,0 +1,44 @@
+"""The tidy table of estimates that every study writes."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+
+import pandas as pd
+
+OK = "ok"
+NORMAL_975 = 1.959963984540054
+KEY = ["group", "model", "term"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One row of `estimates.parquet`.
+
+    `status` is "ok" or "<short label>: <explanation>". What is not identified has no number: its estimate is NaN.
+    """
+
+    group: str
+    model: str
+    term: str
+    estimate: float = math.nan
+    std_error: float = math.nan
+    ci_low: float = math.nan
+    ci_high: float = math.nan
+    n_firms: int = 0
+    status: str = OK
+
+
+def normal_interval(estimate: float, std_error: float, *, positive: bool = False) -> tuple[float, float]:
+    """The 95% Wald interval. For a `positive` quantity it is formed on the log scale, and so stays above zero."""
+    if positive and estimate > 0 and std_error < estimate:
+        factor = math.exp(NORMAL_975 * std_error / estimate)
+        return estimate / factor, estimate * factor
+    low, high = estimate - NORMAL_975 * std_error, estimate + NORMAL_975 * std_error
+    return (0.0 if positive and low < 0 else low), high
+
+
+def estimates_frame(rows: Iterable[Estimate]) -> pd.DataFrame:
+    frame = pd.DataFrame([vars(row) for row in rows], columns=[field.name for field in fields(Estimate)])
+    numbers = dict.fromkeys(["estimate", "std_error", "ci_low", "ci_high"], "float64")
+    return frame.astype({**numbers, "n_firms": "int64"})

@@ -1,0 +1,25 @@
+"""The list of studies: every package under `firmdyn.studies` that has a `settings` module."""
+
+import difflib
+import functools
+import importlib
+from pathlib import Path
+from types import ModuleType
+
+from firmdyn.errors import InputError
+
+
+@functools.cache
+def studies() -> dict[str, ModuleType]:
+    """Each study's `settings` module by the study's name, oldest paper first."""
+    names = [path.parent.name for path in (Path(__file__).parent / "studies").glob("*/settings.py")]
+    modules = {name: importlib.import_module(f"firmdyn.studies.{name}.settings") for name in names}
+    return dict(sorted(modules.items(), key=lambda item: (item[1].YEAR, item[0])))
+
+
+def study(name: str) -> ModuleType:
+    """The `settings` module of one study."""
+    if name not in studies():
+        nearest = difflib.get_close_matches(name, studies(), n=1, cutoff=0)[0]
+        raise InputError(f"There is no study {name!r}. Did you mean {nearest!r}? The studies: {', '.join(studies())}.")
+    return studies()[name]

@@ -1,0 +1,82 @@
+"""The one figure style. Series differ in marker and dash as well as in colour, so they survive grey print."""
+
+import textwrap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from firmdyn.storage import Origin, PathLike, atomically
+
+# The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = ("o", "^", "s", "D", "v", "P", "X")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
+GREY = "#666666"
+WIDTH = 6.5
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS, linestyle=DASHES),
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure with the title and caption that the report prints beside it."""
+
+    title: str
+    caption: str
+    figure: Figure
+
+
+def new_figure(rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any) -> tuple[Figure, Any]:
+    """A figure of the page's width, and its axes as `Figure.subplots` returns them."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(WIDTH, height or 1.2 + 2.2 * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def series(index: int, *, marker: bool = True) -> dict[str, Any]:
+    """Keyword arguments for plotting the series with this index."""
+    turn, place = divmod(index, len(COLOURS))
+    style = {"color": COLOURS[place], "linestyle": DASHES[(place + turn) % len(DASHES)]}
+    return {**style, "marker": MARKERS[place]} if marker else style
+
+
+def plain(text: str) -> str:
+    """A user's text, safe from being read as mathematics or as a label to hide."""
+    return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def empty_chart(title: str, reason: str) -> Chart:
+    """Stands in for a figure that the data cannot give, and says why."""
+    figure, axes = new_figure(height=1.2)
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, textwrap.fill(plain(reason), 90), ha="center", va="center", transform=axes.transAxes)
+    return Chart(title, reason, figure)
+
+
+def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin: Origin) -> None:
+    """Write each path, with the data's origin at its foot. The same chart always gives the same bytes."""
+    for path in map(Path, paths):
+        chart = charts[path.stem]
+        chart.figure.supxlabel(textwrap.fill(plain(str(origin)), 125), x=0.01, ha="left", fontsize=7, color=GREY)
+        caption = f"{chart.caption} {origin}"
+        details = {"Subject": caption, "CreationDate": None} if path.suffix == ".pdf" else {"Description": caption}
+        with atomically(path) as scratch:
+            chart.figure.savefig(scratch, format=path.suffix[1:], dpi=150, metadata={"Title": chart.title, **details})

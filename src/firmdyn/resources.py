@@ -1,0 +1,18 @@
+"""Where the workflow's own files are."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+
+def workflow_root() -> Path:
+    """The folder of the Snakefile: inside the package when it is installed from a wheel, else the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
+
+
+def published(study: str) -> dict[str, Any]:
+    """The numbers printed in a study's paper."""
+    text = (workflow_root() / "config" / "published" / f"{study}.yaml").read_text(encoding="utf-8")
+    return yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))

@@ -1,0 +1,40 @@
+"""What every study's settings share. The Snakefile imports this, so it must not import numpy or pandas."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Effort = Literal["quick", "paper"]
+
+
+class Strict(BaseModel):
+    """A block of the config. A key that it does not know is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+
+
+class StudySettings(Strict):
+    """The base of each study's `Settings`."""
+
+    EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {"quick": {}, "paper": {}}
+    """Values for the settings that the user left at None, such as the number of draws."""
+    SOURCES: ClassVar[tuple[str, ...]] = ("panel",)
+    """The kinds of data set that the study runs on: panel, published, moments."""
+
+    by: str | None = None
+    """Run once for each value of this column. A firm belongs to the first value that it has."""
+
+    def at_effort(self, effort: Effort) -> Self:
+        """These settings with every open value filled in."""
+        return self.model_copy(update={k: v for k, v in self.EFFORT[effort].items() if getattr(self, k) is None})
+
+    def text_columns(self) -> list[str]:
+        """Columns that the panel must carry for these settings, whether or not they are standard."""
+        return [self.by] if self.by else []
+
+
+class SimulationSettings(Strict):
+    """The base of each study's `Simulation`."""
+
+    firms: int | None = Field(None, ge=1)
+    """The number of firms; the study chooses where this is left out."""

@@ -1,0 +1,111 @@
+"""Files that appear whole or not at all, and Parquet that says what wrote it and where its data came from."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from firmdyn import __version__
+from firmdyn.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
+FORMAT_VERSION = 1
+PathLike = str | os.PathLike[str]
+
+_KINDS = {
+    "user": "the user's file",
+    "public": "a public data set",
+    "published": "published numbers",
+    "simulation": "a simulation, not real firms",
+}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the numbers in a file, table or figure came from."""
+
+    kind: Literal["user", "public", "published", "simulation"]
+    description: str
+
+    def __str__(self) -> str:
+        return f"Data: {_KINDS[self.kind]} ({self.description})."
+
+
+@contextmanager
+def atomically(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` once it has been written in full."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        yield scratch
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: PathLike) -> None:
+    with atomically(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def stamp(origin: Origin) -> dict[bytes, bytes]:
+    """The metadata that every stored Parquet file carries."""
+    return {
+        b"firmdyn.format_version": str(FORMAT_VERSION).encode(),
+        b"firmdyn.version": __version__.encode(),
+        b"firmdyn.origin": json.dumps(asdict(origin)).encode(),
+    }
+
+
+def write_parquet(frame: "pd.DataFrame | pa.Table", path: PathLike, origin: Origin) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    table = frame if isinstance(frame, pa.Table) else pa.Table.from_pandas(frame, preserve_index=False)
+    with atomically(path) as scratch:
+        pq.write_table(table.replace_schema_metadata({**(table.schema.metadata or {}), **stamp(origin)}), scratch)
+
+
+def _schema(path: PathLike) -> "pa.Schema":
+    import pyarrow.parquet as pq
+
+    schema = pq.read_schema(Path(path))
+    if int((schema.metadata or {}).get(b"firmdyn.format_version", 0)) > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later firmdyn than this one ({__version__}). Upgrade to read it.")
+    return schema
+
+
+def read_parquet(path: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+    """A stored table; of `columns`, those that it has."""
+    import pyarrow.parquet as pq
+
+    wanted = [name for name in _schema(path).names if columns is None or name in columns]
+    return pq.ParquetFile(Path(path)).read(wanted).to_pandas(self_destruct=True, split_blocks=True)
+
+
+def read_shards(paths: Iterable[PathLike]) -> "pd.DataFrame":
+    """Stored tables, one under the other."""
+    import pandas as pd
+
+    frames = [read_parquet(path) for path in paths]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def find_origin(path: PathLike) -> Origin | None:
+    """The origin recorded in a Parquet file, if firmdyn wrote it."""
+    recorded = (_schema(path).metadata or {}).get(b"firmdyn.origin")
+    return Origin(**json.loads(recorded)) if recorded else None
+
+
+def read_origin(path: PathLike) -> Origin:
+    origin = find_origin(path)
+    if origin is None:
+        raise InputError(f"{path} was not written by firmdyn. Move it out of the results folder and run again.")
+    return origin

@@ -1,0 +1,1 @@
+"""Klette and Raknerud (2001): intrinsic differences against cumulated innovations."""

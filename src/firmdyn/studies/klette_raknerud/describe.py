@@ -1,0 +1,87 @@
+"""The descriptive numbers: Table 1, and the points of Figures 1 to 5."""
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.panel.groups import split_groups
+from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
+
+PROFILE_COLUMNS = ["series", "x", "value", "spread", "n_firms"]
+FEWEST_IN_A_POINT = 5
+
+
+def describe_groups(sample: pd.DataFrame) -> pd.DataFrame:
+    """For each group: its firms, and the first measure and labour productivity over all firm-years, in levels."""
+    measure = measures_in(sample)[0]
+    return pd.DataFrame(
+        {
+            "group": group,
+            "measures": measures_in(sample),
+            "has_capital": LAG in rows,
+            "rows": len(rows),
+            "rows_without_lag": int(rows[LAG].isna().sum()) if LAG in rows else 0,
+            "firms": rows["firm"].nunique(),
+            "born": rows.loc[rows["born"], "firm"].nunique(),
+            "firms_last_year": rows.loc[rows["survivor"], "firm"].nunique(),
+            "mean": np.exp(rows[measure]).mean(),
+            "sd": np.exp(rows[measure]).std(),
+            "median": np.exp(rows[measure]).median(),
+            "mean_productivity": rows["productivity"].mean(),
+            "sd_productivity": rows["productivity"].std(),
+            "no_log_productivity": int((rows["productivity"] <= 0).sum()),
+        }
+        for group, rows in split_groups(sample)
+    )
+
+
+def _points(series: str, values: pd.Series, x: pd.Series, *, of_mean: bool) -> pd.DataFrame:
+    """The mean at each x, with the standard error `of_mean` or else the standard deviation across firms."""
+    cells = values.groupby(x).agg(["mean", "sem" if of_mean else "std", "count"]).reset_index()
+    return cells.set_axis(PROFILE_COLUMNS[1:], axis=1).assign(series=series)
+
+
+def _persistence(series: str, values: pd.Series, firm: pd.Series, age: pd.Series) -> pd.DataFrame:
+    """The correlation of a firm's value at each age with its value at age 0."""
+    pairs = pd.DataFrame({"now": values, "first": values.where(age == 0).groupby(firm).transform("first"), "x": age})
+    points = [
+        (series, x, cell["now"].corr(cell["first"]), np.nan, len(cell))
+        for x, cell in pairs.dropna().groupby("x")
+        if cell["now"].std() > 0 and cell["first"].std() > 0
+    ]
+    return pd.DataFrame(points, columns=PROFILE_COLUMNS)
+
+
+def _clock(rows: pd.DataFrame, sample: pd.DataFrame, by_age: bool) -> pd.Series:
+    if by_age:
+        return rows["age"].where(rows["born"])
+    return rows["year"] - rows["firm"].map(sample.groupby("firm")["year"].min())
+
+
+def profiles(sample: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
+    """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
+    by_age = sample.loc[sample["born"], "firm"].nunique() >= FEWEST_IN_A_POINT
+    age = _clock(sample, sample, by_age)
+    logs = {
+        "size": sample[measures_in(sample)[0]],
+        "productivity": np.log(sample["productivity"].where(sample["productivity"] > 0)),
+    }
+    parts = []
+    for name, values in logs.items():
+        relative = values - values.groupby([sample["group"], sample["year"]]).transform("mean")
+        parts += [
+            _points(name, relative, age, of_mean=False),
+            _persistence(f"{name}_correlation", relative, sample["firm"], age),
+        ]
+    if len(components):
+        age, innovation = _clock(components, sample, by_age), components["innovation_factor"]
+        squares = (innovation - innovation.groupby(age).transform("mean")) ** 2 + components["innovation_factor_var"]
+        firms = components[components["born"]].drop_duplicates("firm", keep="last")
+        parts += [
+            _points("innovation_mean", innovation, age, of_mean=True),
+            _points("innovation_variance", squares, age, of_mean=True),
+            _points("intrinsic_by_cohort", firms["intrinsic_factor"], firms["year"] - firms["age"], of_mean=True),
+            _points("intrinsic_by_life", firms["intrinsic_factor"], firms["age"], of_mean=True),
+        ]
+    points = pd.concat(parts)[PROFILE_COLUMNS].astype(dict.fromkeys(PROFILE_COLUMNS[1:4], "float64"))
+    points = points[points["n_firms"] >= FEWEST_IN_A_POINT].astype({"n_firms": "int64"})
+    return points.assign(by_age=by_age).reset_index(drop=True)

@@ -1,0 +1,126 @@
+"""Figures 1 to 6."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from firmdyn.inference.estimates import NORMAL_975
+from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series
+from firmdyn.studies.klette_raknerud.describe import FEWEST_IN_A_POINT
+
+NO_BIRTHS = "Not identified: this needs firms that are seen from birth, and a converged one-factor model."
+
+
+class _Profiles:
+    def __init__(self, profiles: pd.DataFrame) -> None:
+        self.points = profiles
+        self.by_age = bool(profiles["by_age"].all())
+        self.clock = "age" if self.by_age else "years since first seen"
+        self.note = f"Points with fewer than {FEWEST_IN_A_POINT} firms are left out. " + (
+            "Only firms born in the sample are shown."
+            if self.by_age
+            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure."
+        )
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.points[self.points["series"] == name]
+
+
+def _label(axes: Axes, x: str, y: str) -> None:
+    axes.set(xlabel=x.capitalize(), ylabel=y)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _with_band(axes: Axes, points: pd.DataFrame, reference: float, x: str, y: str) -> None:
+    axes.axhline(reference, color=GREY, linewidth=0.8)
+    axes.plot(points["x"], points["value"], **series(0))
+    for sign in (-1, 1):
+        axes.plot(points["x"], points["value"] + sign * NORMAL_975 * points["spread"], ":", color=series(0)["color"])
+    _label(axes, x, y)
+
+
+def _dispersion(number: int, profiles: _Profiles, name: str, what: str, lacking: str, extra: str = "") -> Chart:
+    title, points = f"Figure {number}. Differences in log {what} by {profiles.clock}", profiles[name]
+    if points.empty:
+        return empty_chart(title, lacking)
+    figure, axes = new_figure()
+    axes.errorbar(points["x"], points["value"], points["spread"], capsize=2, elinewidth=0.8, **series(0))
+    _label(axes, profiles.clock, f"Log {what}, relative")
+    caption = "Means, relative to the group's mean in the same year. Whiskers: one standard deviation across firms."
+    return Chart(title, f"{caption} {profiles.note}{extra}", figure)
+
+
+def _persistence(profiles: _Profiles, measure: str) -> Chart:
+    title = "Figure 2. Correlation of a firm's first year with its later years"
+    if profiles["size_correlation"].empty:
+        return empty_chart(title, "Too few firms are seen in their first year.")
+    figure, axes = new_figure()
+    for index, (name, label) in enumerate({"size": measure, "productivity": "labour productivity"}.items()):
+        if len(points := profiles[f"{name}_correlation"]):
+            axes.plot(points["x"], points["value"], label=f"Log {label}", **series(index))
+    _label(axes, profiles.clock, "Correlation with the first year")
+    axes.legend()
+    return Chart(title, f"Values are relative to the group's mean in the same year. {profiles.note}", figure)
+
+
+def _innovations(profiles: _Profiles) -> Chart:
+    title = f"Figure 4. Mean and variance of innovations by {profiles.clock}"
+    if profiles["innovation_mean"].empty:
+        return empty_chart(title, "Not identified: this needs a converged one-factor model with innovations.")
+    figure, (upper, lower) = new_figure(2, sharex=True)
+    _with_band(upper, profiles["innovation_mean"], 0, "", "Mean innovation")
+    _with_band(lower, profiles["innovation_variance"], 1, profiles.clock, "Variance of innovations")
+    caption = (
+        "Smoothed innovations of the one-factor model, in units of their group's standard deviation. The model "
+        "implies a mean of 0 and a variance of 1 throughout. Dotted: 95% intervals that take the parameters as known."
+    )
+    return Chart(title, f"{caption} {profiles.note}", figure)
+
+
+def _intrinsic(profiles: _Profiles) -> Chart:
+    title = "Figure 5. Intrinsic differences by cohort and by length of life"
+    if profiles["intrinsic_by_life"].empty and profiles["intrinsic_by_cohort"].empty:
+        return empty_chart(title, NO_BIRTHS)
+    figure, (upper, lower) = new_figure(2)
+    _with_band(upper, profiles["intrinsic_by_cohort"], 0, "year of birth", "Mean intrinsic factor")
+    _with_band(lower, profiles["intrinsic_by_life"], 0, "age when last seen", "Mean intrinsic factor")
+    caption = (
+        "The smoothed intrinsic factor of the one-factor model, in units of its group's standard deviation. Lives "
+        "are cut off at the panel's end. Dotted: 95% intervals that take the parameters as known."
+    )
+    return Chart(title, f"{caption} {profiles.note}", figure)
+
+
+def _selection(estimates: pd.DataFrame) -> Chart:
+    title = "Figure 6. Differences in efficiency among survivors, and without selection"
+    rows = estimates[(estimates["model"] == "rank1") & (estimates["status"] == "ok")]
+    names = ["var_efficiency_unselected", "var_efficiency_survivors"]
+    points = rows.pivot(index="group", columns="term", values="estimate").reindex(columns=names).dropna()
+    if points.empty:
+        return empty_chart(title, NO_BIRTHS)
+    figure, axes = new_figure(height=4.2)
+    top = 1.12 * points.to_numpy().max()
+    axes.plot([0, top], [0, top], "--", color=GREY, linewidth=1)
+    axes.plot(*points.to_numpy().T, **{**series(0), "linestyle": "none"})
+    for group, point in points.iterrows():
+        axes.annotate(plain(group), tuple(point), xytext=(4, -9), textcoords="offset points", fontsize=8)
+    axes.set(xlim=(0, top), ylim=(0, top), xlabel="Variance without selection", ylabel="Variance among survivors")
+    caption = (
+        "The variance of intrinsic differences plus cumulated innovations in the last year, one point for each "
+        "group. A point below the dashed line means that exit has narrowed the differences."
+    )
+    return Chart(title, caption, figure)
+
+
+def figures(points: pd.DataFrame, description: pd.DataFrame, estimates: pd.DataFrame) -> dict[str, Chart]:
+    profiles, measure = _Profiles(points), description["measures"].iloc[0][0].replace("_", " ")
+    unlogged = f" {description['no_log_productivity'].sum():,} firm-years with value added of zero or less have no log."
+    needs = "Not available: labour productivity needs labour, and value added or both sales and materials."
+    return {
+        "figure_1": _dispersion(1, profiles, "size", measure, "Too few firms at every age."),
+        "figure_2": _persistence(profiles, measure),
+        "figure_3": _dispersion(3, profiles, "productivity", "labour productivity", needs, unlogged),
+        "figure_4": _innovations(profiles),
+        "figure_5": _intrinsic(profiles),
+        "figure_6": _selection(estimates),
+    }

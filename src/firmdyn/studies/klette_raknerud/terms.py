@@ -1,0 +1,59 @@
+"""The numbers that the study reports, as functions of the parameters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from firmdyn.studies.klette_raknerud.model import Parameters, covariance, principal_factors
+from firmdyn.studies.klette_raknerud.posterior import CrossSection
+
+PRESAMPLE = "intrinsic_and_presample"
+KINDS = {"innovation": "innovation", "intrinsic": "intrinsic", PRESAMPLE: "incumbent", "noise": "noise"}
+"""Each covariance's name in the results, and its factor in `Parameters`."""
+NEED_SURVIVORS = (
+    "mean_age",
+    "intrinsic_share",
+    "variance_ratio",
+    "conditional_variance_ratio",
+    "survivor_correlation",
+    "var_efficiency_survivors",
+    "var_efficiency_unselected",
+)
+
+
+def parameter_terms(parameters: Parameters, measures: Sequence[str]) -> dict[str, float]:
+    """Traces, eigenvalues, loadings (equations 11 to 13) and capital coefficients."""
+    terms = {}
+    for kind, field in KINDS.items():
+        factor = getattr(parameters, field)
+        values, vectors = principal_factors(covariance(factor))
+        terms[f"var_{kind}"] = values.sum()
+        for index in range(factor.shape[1]):
+            terms[f"eigenvalue_{kind}.{index + 1}"] = values[index]
+            name = f"loading_{kind}" + (f"_{index + 1}" if index else "")
+            for measure, loading in zip(measures, vectors[:, index] * np.sqrt(values[index]), strict=True):
+                terms[f"{name}.{measure}"] = loading
+    return terms | {f"capital_coef.{name}": value for name, value in zip(measures, parameters.capital, strict=True)}
+
+
+def derived_terms(parameters: Parameters, section: CrossSection) -> dict[str, float]:
+    """The figures of Tables 4 and 5 and Figure 6, and the pseudo R-squared."""
+    size, joint = len(parameters.capital), section.survivor_covariance
+    intrinsic, innovation = np.sum(parameters.intrinsic**2), np.sum(parameters.innovation**2)
+    cumulated = section.mean_age * innovation
+    of_v, of_a, between = joint[:size, :size], joint[size:, size:], joint[:size, size:]
+    v_axis = principal_factors(covariance(parameters.intrinsic))[1][:, 0]
+    a_axis = principal_factors(covariance(parameters.innovation))[1][:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = np.sqrt((v_axis @ of_v @ v_axis) * (a_axis @ of_a @ a_axis))
+        return {
+            "pseudo_r_squared": section.pseudo_r_squared,
+            "catch_up_age": intrinsic / innovation,
+            "mean_age": section.mean_age,
+            "intrinsic_share": intrinsic / (intrinsic + cumulated),
+            "variance_ratio": intrinsic / cumulated,
+            "conditional_variance_ratio": np.trace(of_v) / np.trace(of_a),
+            "survivor_correlation": v_axis @ between @ a_axis / spread,
+            "var_efficiency_survivors": np.trace(of_v + of_a + 2 * between),
+            "var_efficiency_unselected": intrinsic + cumulated,
+        }
