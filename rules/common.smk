@@ -1,4 +1,4 @@
-"""The checked config, and the helpers that all rules share."""
+# The checked config, and the helpers that all rules share.
 
 import os
 import sys

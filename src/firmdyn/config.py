@@ -25,8 +25,9 @@ def _fields(kind: str) -> dict[str, Any]:
 
 _study_fields: dict[str, Any] = {name: (model | None, None) for name, model in _fields("Settings").items()}
 Studies: Any = create_model("Studies", __base__=Strict, **_study_fields)
+_tags: dict[str, Any] = {name: (Literal[name], ...) for name in studies()}
 _simulations = tuple(
-    create_model(f"{name}_simulation", __base__=model, study=(Literal[name], ...))
+    create_model(f"{name}_simulation", __base__=model, study=_tags[name])
     for name, model in _fields("Simulation").items()
 )
 Simulation: Any = Annotated[Union[_simulations], Field(discriminator="study")]  # noqa: UP007

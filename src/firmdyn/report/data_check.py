@@ -3,11 +3,11 @@
 import pandas as pd
 
 from firmdyn.panel.columns import SIZES
-from firmdyn.report.table import Table
+from firmdyn.report.table import Entry, Table
 
 
 def columns_table(panel: pd.DataFrame) -> Table:
-    rows = [
+    rows: list[dict[str, Entry]] = [
         {
             "Column": name,
             "Positive": int((panel[name] > 0).sum()),

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from itertools import zip_longest
 from pathlib import Path
 
 from firmdyn.inference.estimates import OK
@@ -36,10 +37,10 @@ _LATEX = {
 
 @dataclass(frozen=True)
 class _Shown:
-    """An entry as it is read: its text, a second line for its precision, and the letter of its note."""
+    """An entry as it is read: its text, further lines for its precision, and the letter of its note."""
 
     text: str
-    below: str = ""
+    below: tuple[str, ...] = ()
     mark: str = ""
 
 
@@ -69,7 +70,7 @@ def _show(entry: Entry, digits: int, marks: Mapping[str, str]) -> _Shown:
         below.append(f"({format_number(entry.std_error, digits)})")
     if not math.isnan(entry.ci_low):
         below.append(f"[{format_number(entry.ci_low, digits)}, {format_number(entry.ci_high, digits)}]")
-    return _Shown(format_number(entry.value, digits), " ".join(below), mark)
+    return _Shown(format_number(entry.value, digits), tuple(below), mark)
 
 
 def _layout(table: Table) -> tuple[list[list[_Shown]], list[bool], dict[str, str]]:
@@ -93,7 +94,7 @@ def to_html(table: Table, origin: Origin) -> str:
 
     def cell(shown: _Shown, kind: str) -> str:
         mark = f"<sup>{shown.mark}</sup>" if shown.mark else ""
-        below = f"<br><small>{shown.below}</small>" if shown.below else ""
+        below = "".join(f"<br><small>{line}</small>" for line in shown.below)
         return f'<td class="{kind}">{html.escape(shown.text)}{mark}{below}</td>'
 
     head = "".join(f'<th class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True))
@@ -134,8 +135,8 @@ def to_latex(table: Table, origin: Origin) -> str:
     rows = []
     for row in body:
         rows.append(line(escape_latex(shown.text) + (f"$^{{{shown.mark}}}$" if shown.mark else "") for shown in row))
-        if any(shown.below for shown in row):
-            rows.append(line(rf"{{\footnotesize {escape_latex(shown.below)}}}" if shown.below else "" for shown in row))
+        for below in zip_longest(*(shown.below for shown in row)):
+            rows.append(line(rf"{{\footnotesize {escape_latex(text)}}}" if text else "" for text in below))
     notes = [f"$^{{{mark}}}$ {escape_latex(_sentence(status))}" for status, mark in marks.items()]
     notes += map(escape_latex, [*table.notes, str(origin)])
     lines = [

@@ -59,6 +59,12 @@ class Cells:
         row = self._rows[group, model, term]
         return Cell(row["estimate"], ci_low=row["ci_low"], ci_high=row["ci_high"], status=row["status"])
 
+    def with_bootstrap(self, group: str, model: str, term: str) -> Cell:
+        """The bootstrap's interval, and the standard error if that has another source."""
+        row = self._rows[group, model, term]
+        error = math.nan if row["std_error"] == row["bootstrap_std_error"] else row["std_error"]
+        return Cell(row["estimate"], error, row["bootstrap_ci_low"], row["bootstrap_ci_high"], row["status"])
+
 
 def bootstrap_note(estimates: pd.DataFrame) -> str:
     """How many draws there were and how many failed, for the rows of `with_bootstrap` that a table shows."""

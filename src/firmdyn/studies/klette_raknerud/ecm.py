@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.inference.curvature import jacobian
 from firmdyn.panel.helmert import helmert_matrix
 from firmdyn.studies.klette_raknerud.kalman import smooth
@@ -81,7 +81,7 @@ def _regress(specification: Specification, vector: FloatArray, products: FloatAr
     # The coefficients are linear in each of these sets, so one step solves each.
     for free in [np.unique(places[places >= 0]), *([np.array([-1])] if specification.has_ratio else [])]:
 
-        def coefficients(change: FloatArray, free: FloatArray = free, start: FloatArray = vector) -> FloatArray:
+        def coefficients(change: FloatArray, free: IntArray = free, start: FloatArray = vector) -> FloatArray:
             moved = start.copy()
             moved[free] += change
             return _coefficients(specification.parameters(moved), present).ravel()

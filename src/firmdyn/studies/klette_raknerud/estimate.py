@@ -123,7 +123,7 @@ def _statistic(rows: pd.DataFrame, fits: Mapping[str, Fit], max_iterations: int)
     def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
         moments = {kind: summarise(arranged, counts) for kind, arranged in series.items()}
         likelihoods = {kind: Likelihood(resample) for kind, resample in moments.items()}
-        values = {}
+        values: dict[tuple[str, str], float] = {}
         for model, fit in fits.items():
             kind = model == "univariate"
             try:

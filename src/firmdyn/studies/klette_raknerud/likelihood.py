@@ -9,115 +9,226 @@ and Sigma_e are both diagonal does so over measures. The first term has low rank
 The 1 added to K keeps every diagonal entry positive when Sigma_e becomes singular.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from firmdyn.arrays import FloatArray
+import numpy as np
+from numba import njit
+
+from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance
-from firmdyn.studies.klette_raknerud.patterns import Moments
+from firmdyn.studies.klette_raknerud.patterns import BlockMoments, Moments
+
+
+class _Rotated(NamedTuple):
+    """A block's moments, with time turned to the eigenvectors of each pattern's K."""
+
+    eigenvalues: FloatArray
+    rotation: FloatArray
+    ones: FloatArray
+    incumbent: IntArray
+    counts: FloatArray
+    within: FloatArray
+    first_cell: IntArray
+    cell_counts: FloatArray
+    cell_means: FloatArray
+    cell_years: IntArray
+
+
+def _rotate(part: BlockMoments) -> _Rotated:
+    block, (patterns, steps) = part.block, part.block.ages.shape
+    eigenvalues, vectors = np.linalg.eigh(np.minimum(block.ages[:, :, None], block.ages[:, None, :]) + 1)
+    rotation = np.ascontiguousarray(vectors.mT)
+    half = (rotation @ part.within.reshape(patterns, steps, -1)).reshape(part.within.shape)
+    return _Rotated(
+        eigenvalues=eigenvalues,
+        rotation=rotation,
+        ones=rotation.sum(axis=2),
+        incumbent=(~block.born).astype(np.int64),
+        counts=part.counts,
+        within=(rotation @ half.mT.reshape(patterns, steps, -1)).reshape(part.within.shape),
+        first_cell=np.searchsorted(block.cell_pattern, np.arange(patterns + 1)),
+        cell_counts=part.cell_counts,
+        cell_means=rotation[block.cell_pattern] @ part.cell_means,
+        cell_years=np.ascontiguousarray(block.cell_years),
+    )
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+def _add_block(
+    eigenvalues: FloatArray,
+    rotation: FloatArray,
+    ones: FloatArray,
+    incumbent: IntArray,
+    counts: FloatArray,
+    within: FloatArray,
+    first_cell: IntArray,
+    cell_counts: FloatArray,
+    cell_means: FloatArray,
+    cell_years: IntArray,
+    share: FloatArray,
+    levels: FloatArray,
+    to_z: FloatArray,
+    means: FloatArray,
+    slopes: FloatArray,
+    scores: FloatArray,
+) -> float:
+    """Return a block's deviance in the new basis, and add its derivatives to `slopes` and `scores`.
+
+    With x a firm's values and z = to_z x - means its residuals, the precision is diag(inverse) - reach shrink reach'.
+    So with t the sum over steps of reach * z and w = shrink t, the score of z is u = inverse * z - reach * w, and that
+    of the level is t - total * w. Twice a covariance's slope is the scores' squares less their expectation.
+
+    `slopes`: noise, walk, level of the born, level of incumbents. `means` and `scores`: each year, the incumbents'
+    mean and, in `scores` only, capital.
+    """
+    steps, (size, width) = eigenvalues.shape[1], to_z.shape
+    inverse, reach, z = np.empty((steps, size)), np.empty((steps, size)), np.empty((steps, size))
+    to_w, xw = np.empty((size, steps * width)), np.empty((size, steps * width))
+    shrink, tt, ww, carry = (
+        np.empty((size, size)),
+        np.empty((size, size)),
+        np.empty((size, size)),
+        np.empty((size, size)),
+    )
+    total, t, w, column = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    xu, to_t, xt = np.empty((width, size)), np.empty((size, steps * width)), np.empty((size, steps * width))
+    deviance = 0.0
+    for pattern in range(len(counts)):
+        count, kind = counts[pattern], incumbent[pattern]
+        if count == 0:
+            continue
+        for j in range(size):
+            total[j], product = 0.0, 1.0
+            for s in range(steps):
+                inverse[s, j] = 1 / (1 + (eigenvalues[pattern, s] - 1) * share[j])
+                reach[s, j] = ones[pattern, s] * inverse[s, j]
+                total[j] += ones[pattern, s] * reach[s, j]
+                product *= inverse[s, j]
+                for a in range(width):
+                    to_t[j, s * width + a] = reach[s, j] * to_z[j, a]
+            deviance -= count * np.log(product)
+            for k in range(size):
+                shrink[j, k] = levels[kind, j, k]
+        # Woodbury's identity, one measure at a time.
+        for i in range(size):
+            pivot = 1 + total[i] * shrink[i, i]
+            deviance += count * np.log(pivot)
+            for j in range(size):
+                column[j] = shrink[j, i]
+            for j in range(size):
+                for k in range(size):
+                    shrink[j, k] -= total[i] * column[j] * column[k] / pivot
+
+        # The deviations from the cells' means, which are known only by their cross-products.
+        for row in range(steps * width):
+            for j in range(size):
+                value = 0.0
+                for other in range(steps * width):
+                    value += within[pattern, row, other] * to_t[j, other]
+                xt[j, row] = value
+            for j in range(size):
+                xw[j, row], to_w[j, row] = 0.0, 0.0
+                for k in range(size):
+                    xw[j, row] += shrink[j, k] * xt[k, row]
+                    to_w[j, row] += shrink[j, k] * to_t[k, row]
+        for j in range(size):
+            for k in range(size):
+                tt[j, k], ww[j, k], carry[j, k] = 0.0, 0.0, (j == k) - total[j] * shrink[j, k]
+                for row in range(steps * width):
+                    tt[j, k] += to_t[j, row] * xt[k, row]
+                    ww[j, k] += to_w[j, row] * xw[k, row]
+        for j in range(size):
+            for k in range(size):
+                slopes[2 + kind, j, k] -= count * carry[j, k] * total[k]
+                for a in range(size):
+                    for b in range(size):
+                        slopes[2 + kind, j, k] += carry[j, a] * tt[a, b] * carry[k, b]
+        for s in range(steps):
+            first = s * width
+            for k in range(size):
+                for a in range(width):
+                    value = 0.0
+                    for b in range(width):
+                        value += within[pattern, first + a, first + b] * to_z[k, b]
+                    xu[a, k] = value * inverse[s, k] - xw[k, first + a] * reach[s, k]
+                scores[-1, k] += xu[size, k]
+                for j in range(size):
+                    zu, wz = 0.0, 0.0
+                    for a in range(width):
+                        zu += to_z[j, a] * xu[a, k]
+                        wz += to_z[k, a] * xw[j, first + a]
+                    wu = wz * inverse[s, k] - (ww[j, k] + count * shrink[j, k]) * reach[s, k]
+                    excess = inverse[s, j] * (zu - count * (j == k)) - reach[s, j] * wu
+                    slopes[0, j, k] += excess
+                    slopes[1, j, k] += excess * eigenvalues[pattern, s]
+                    deviance += zu * (j == k)
+
+        # The cells' means.
+        for cell in range(first_cell[pattern], first_cell[pattern + 1]):
+            weight = cell_counts[cell]
+            for j in range(size):
+                t[j] = 0.0
+                for s in range(steps):
+                    value = -kind * ones[pattern, s] * means[-1, j]
+                    for a in range(width):
+                        value += to_z[j, a] * cell_means[cell, s, a]
+                    for other in range(steps):
+                        value -= rotation[pattern, s, other] * means[cell_years[cell, other], j]
+                    z[s, j] = value
+                    t[j] += reach[s, j] * value
+            for j in range(size):
+                w[j] = 0.0
+                for k in range(size):
+                    w[j] += shrink[j, k] * t[k]
+            for s in range(steps):
+                for j in range(size):
+                    u = inverse[s, j] * z[s, j] - reach[s, j] * w[j]
+                    column[j] = u
+                    deviance += weight * u * z[s, j]
+                    scores[-1, j] += weight * u * cell_means[cell, s, size]
+                    for other in range(steps):
+                        scores[cell_years[cell, other], j] += weight * u * rotation[pattern, s, other]
+                for j in range(size):
+                    for k in range(size):
+                        slopes[0, j, k] += weight * column[j] * column[k]
+                        slopes[1, j, k] += weight * column[j] * column[k] * eigenvalues[pattern, s]
+            for j in range(size):
+                scores[-2, j] += kind * weight * (t[j] - total[j] * w[j])
+                for k in range(size):
+                    slopes[2 + kind, j, k] += weight * (t[j] - total[j] * w[j]) * (t[k] - total[k] * w[k])
+    return deviance
 
 
 class Likelihood:
-    """The log-likelihood of a sample as a function of the parameters. Building it rotates the moments once."""
+    """The log-likelihood of a sample as a function of the parameters."""
 
     def __init__(self, moments: Moments) -> None:
-        parts = moments.blocks
-        steps, width = max(part.block.ages.shape[1] for part in parts), len(moments.measures) + 1
-        self.born = np.concatenate([part.block.born for part in parts])
-        self.counts = np.concatenate([part.counts for part in parts])
-        self.cell_counts = np.concatenate([part.cell_counts for part in parts])
-        patterns, cells = len(self.counts), len(self.cell_counts)
-        self.eigenvalues, self.ones = np.ones((patterns, steps)), np.zeros((patterns, steps))
-        self.rows = np.zeros((patterns, steps))
-        self.cell_pattern = np.zeros(cells, dtype=np.int64)
-        self.cell_means = np.zeros((cells, steps, width))
-        self.cell_calendar = np.zeros((cells, steps, len(moments.years)))
-        self.squares = np.zeros((patterns, steps, width, width))
-        self.within: list[tuple[slice, FloatArray]] = []
-
-        first_pattern = first_cell = 0
-        for part in parts:
-            block, (count, length) = part.block, part.block.ages.shape
-            here = slice(first_pattern, first_pattern := first_pattern + count)
-            own_cells = slice(first_cell, first_cell := first_cell + len(part.cell_counts))
-            values, vectors = np.linalg.eigh(np.minimum(block.ages[:, :, None], block.ages[:, None, :]) + 1)
-            self.eigenvalues[here, :length], self.ones[here, :length] = values, vectors.sum(axis=1)
-            self.rows[here, :length] = part.counts[:, None]
-            self.cell_pattern[own_cells] = here.start + block.cell_pattern
-            rotation = vectors.mT[block.cell_pattern]
-            self.cell_means[own_cells, :length] = rotation @ part.cell_means
-            self.cell_calendar[own_cells, :length] = rotation @ np.eye(len(moments.years))[block.cell_years]
-            half = (vectors.mT @ part.within.reshape(count, length, -1)).reshape(part.within.shape)
-            within = (vectors.mT @ half.mT.reshape(count, length, -1)).reshape(part.within.shape)
-            self.squares[here, :length] = np.einsum("psisj->psij", within.reshape(count, length, width, length, width))
-            self.within.append((here, within))
-        self.cell_ones = self.ones[self.cell_pattern] * ~self.born[self.cell_pattern, None]
+        self._blocks = [_rotate(part) for part in moments.blocks]
+        self._rows = sum(part.cell_counts.sum() * part.block.ages.shape[1] for part in moments.blocks)
 
     def __call__(self, parameters: Parameters) -> tuple[float, Parameters]:
         """The log-likelihood, and its derivative with respect to each entry of the parameters."""
-        innovation, noise = covariance(parameters.innovation), covariance(parameters.noise)
-        inverse_root = np.linalg.inv(np.linalg.cholesky(innovation + noise))
+        innovation = covariance(parameters.innovation)
+        inverse_root = np.linalg.inv(np.linalg.cholesky(innovation + covariance(parameters.noise)))
         share, turn = np.linalg.eigh(inverse_root @ innovation @ inverse_root.T)
         basis, size = turn.T @ inverse_root, len(share)
-        level = basis @ (parameters.level_covariance(self.born) - innovation) @ basis.T
-
-        # The precision is diag(inverse) - reach * shrink * reach'.
-        inverse = 1 / (1 + (self.eigenvalues[:, :, None] - 1) * share)
-        reach = self.ones[:, :, None] * inverse
-        total_reach = np.einsum("ps,psj->pj", self.ones, reach)
-        core = np.eye(size) + level * total_reach[:, None, :]
-        sign, core_log_determinant = np.linalg.slogdet(core)
-        if (sign <= 0).any():
-            raise np.linalg.LinAlgError("the covariance of a series is singular")
-        shrink = np.linalg.solve(core, level)
-
-        carry = np.eye(size) - total_reach[:, :, None] * shrink
+        levels = basis @ (parameters.level_covariance(np.array([True, False])) - innovation) @ basis.T
         to_z = basis @ np.column_stack([np.eye(size), -parameters.capital])
+        means = np.vstack([parameters.year_effects, parameters.incumbent_mean]) @ basis.T
 
-        # With x a firm's values and z its residuals in the new basis: t is the sum over steps of reach * z,
-        # w = shrink t, the score of z is u = inverse * z - reach * w, and that of the level is carry t.
-        # First the deviations from the cells' means, which are known only by their cross-products.
-        to_t = (reach[:, :, None, :] * to_z.T).reshape(len(reach), -1, size)
-        xt = np.zeros_like(to_t)
-        for here, within in self.within:
-            np.matmul(within, to_t[here, : within.shape[1]], out=xt[here, : within.shape[1]])
-        tt = to_t.mT @ xt
-        xw = (xt @ shrink).reshape(*reach.shape[:2], size + 1, size)
-        xz = (self.squares.reshape(-1, size + 1) @ to_z.T).reshape(xw.shape)
-        xu = xz * inverse[:, :, None, :] - xw * reach[:, :, None, :]
-        zu = to_z @ xu
-        ww_excess = (shrink @ tt @ shrink)[:, None] + self.rows[:, :, None, None] * shrink[:, None]
-        wu = (to_z @ xw).mT * inverse[:, :, None, :] - ww_excess * reach[:, :, None, :]
-        # A covariance's slope is half of: the scores' squares, less their expectation.
-        weights = np.stack([np.ones_like(self.eigenvalues), self.eigenvalues])
-        slopes = np.tensordot(weights, inverse[..., None] * zu - reach[..., None] * wu)
-        slopes -= np.tensordot(weights, self.rows[:, :, None] * inverse)[:, :, None] * np.eye(size)
-        level_slopes = carry @ (tt @ carry.mT - (self.counts[:, None] * total_reach)[:, :, None] * np.eye(size))
-
-        # Then the cells' means.
-        cell, cell_reach = self.cell_pattern, reach[self.cell_pattern]
-        calendar = self.cell_calendar.reshape(-1, len(parameters.year_effects))
-        z = self.cell_means.reshape(-1, size + 1) @ to_z.T - calendar @ (parameters.year_effects @ basis.T)
-        z = z.reshape(cell_reach.shape) - self.cell_ones[:, :, None] * (basis @ parameters.incumbent_mean)
-        t = np.einsum("csj,csj->cj", cell_reach, z)[:, None, :]
-        u = inverse[cell] * z - cell_reach * (t @ shrink[cell])
-        counted = self.cell_counts[:, None, None] * u
-        slopes += (weights[:, cell, :, None] * counted).reshape(2, -1, size).mT @ u.reshape(-1, size)
-        level_score = (t @ carry.mT[cell])[:, 0]
-        born, incumbent = (
-            level_slopes[kind].sum(axis=0) + (level_score.T * self.cell_counts * kind[cell]) @ level_score
-            for kind in (self.born, ~self.born)
-        )
-
-        deviance = np.einsum("psjj->", zu) + np.vdot(counted, z)
-        deviance += self.counts @ core_log_determinant - np.tensordot(self.rows, np.log(inverse)).sum()
-        deviance += self.rows.sum() * (size * np.log(2 * np.pi) - 2 * np.log(np.diag(inverse_root)).sum())
+        slopes, scores = np.zeros((4, size, size)), np.zeros((len(means) + 1, size))
+        deviance = self._rows * (size * np.log(2 * np.pi) - 2 * np.log(inverse_root.diagonal()).sum())
+        deviance += sum(_add_block(*block, share, levels, to_z, means, slopes, scores) for block in self._blocks)
+        if not np.isfinite(deviance):
+            raise np.linalg.LinAlgError("the covariance of a series is singular")
+        (noise, walk, born, incumbent), scores = basis.T @ slopes @ basis, scores @ basis
         gradient = Parameters(
-            innovation=basis.T @ (slopes[1] - born - incumbent) @ basis @ parameters.innovation,
-            intrinsic=basis.T @ born @ basis @ parameters.intrinsic,
-            incumbent=basis.T @ incumbent @ basis @ parameters.incumbent,
-            noise=basis.T @ slopes[0] @ basis @ parameters.noise,
-            capital=(xu[:, :, -1].sum(axis=(0, 1)) + np.tensordot(self.cell_means[:, :, -1], counted)) @ basis,
-            incumbent_mean=np.tensordot(self.cell_ones, counted) @ basis,
-            year_effects=calendar.T @ counted.reshape(-1, size) @ basis,
+            innovation=(walk - born - incumbent) @ parameters.innovation,
+            intrinsic=born @ parameters.intrinsic,
+            incumbent=incumbent @ parameters.incumbent,
+            noise=noise @ parameters.noise,
+            capital=scores[-1],
+            incumbent_mean=scores[-2],
+            year_effects=scores[:-2],
         )
         return float(-deviance / 2), gradient

@@ -58,4 +58,4 @@ def principal_factors(matrix: FloatArray) -> tuple[FloatArray, FloatArray]:
 def triangular_factor(matrix: FloatArray, rank: int) -> FloatArray:
     """The lower-triangular factor of the matrix of that rank which is nearest to a covariance."""
     values, vectors = principal_factors(matrix)
-    return np.linalg.qr((vectors[:, :rank] * np.sqrt(values[:rank])).T, mode="r").T
+    return np.linalg.qr((vectors[:, :rank] * np.sqrt(values[:rank])).T).R.T

@@ -7,6 +7,7 @@ then enter only through each cell's mean and each pattern's cross-products about
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -67,10 +68,10 @@ class BlockMoments:
         starts = np.searchsorted(self.block.cell_pattern, np.arange(len(self.block.ages)))
         return np.add.reduceat(values * self.cell_counts.reshape(-1, *[1] * (values.ndim - 1)), starts)
 
-    @property
+    @cached_property
     def counts(self) -> FloatArray:
         """The firms in each pattern."""
-        return np.bincount(self.block.cell_pattern, weights=self.cell_counts)
+        return np.asarray(np.bincount(self.block.cell_pattern, weights=self.cell_counts), dtype=np.float64)
 
     def residual_means(self, parameters: Parameters) -> FloatArray:
         """Each cell's mean of v + a + e, with the incumbents' mean taken out."""
@@ -119,8 +120,11 @@ def residuals(block: Block, values: FloatArray, cells: IntArray, parameters: Par
 
 def _number_rows(table: IntArray) -> tuple[IntArray, IntArray]:
     """For each row the number of its kind, and for each kind its first row."""
-    kinds = pd.DataFrame(table).groupby(list(range(table.shape[1]))).ngroup().to_numpy()
-    return kinds, np.unique(kinds, return_index=True)[1]
+    order = np.lexsort(table.T[::-1])
+    is_new = np.r_[True, np.diff(table[order], axis=0).any(axis=1)]
+    kinds = np.empty(len(table), dtype=np.int64)
+    kinds[order] = np.cumsum(is_new) - 1
+    return kinds, order[is_new]
 
 
 def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> Series:

@@ -56,11 +56,11 @@ def cross_section(moments: Moments, parameters: Parameters) -> CrossSection:
         sums = part.by_pattern(part.residual_means(parameters)).reshape(patterns, -1, 1)
 
         to_noise = joint.noise @ joint.precision
-        noise_squares += np.vdot(to_noise @ squares, to_noise)
+        noise_squares += float(np.vdot(to_noise @ squares, to_noise))
         noise_sum += (to_noise @ sums).reshape(-1, size).sum(axis=0)
         net_of_years = part.cell_means[:, :, :-1] - parameters.year_effects[block.cell_years]
-        size_squares += np.einsum("psisi->", part.within.reshape(products.shape)[:, :, :-1, :, :-1])
-        size_squares += part.by_pattern(net_of_years**2).sum()
+        size_squares += float(np.einsum("psisi->", part.within.reshape(products.shape)[:, :, :-1, :, :-1]))
+        size_squares += float(part.by_pattern(net_of_years**2).sum())
         size_sum += part.by_pattern(net_of_years).sum(axis=(0, 1))
 
         counts = part.counts * block.survivor
@@ -71,7 +71,7 @@ def cross_section(moments: Moments, parameters: Parameters) -> CrossSection:
         variance[:, size:, size:] += joint.walk[:, -size:, -size:]
         latent_squares += (to_latent @ squares @ to_latent.mT + counts[:, None, None] * variance)[block.survivor].sum(0)
         latent_sum += (to_latent @ sums)[block.survivor, :, 0].sum(axis=0)
-        survivors, ages = survivors + counts.sum(), ages + counts @ block.ages[:, -1]
+        survivors, ages = survivors + float(counts.sum()), ages + float(counts @ block.ages[:, -1])
 
     rows, divisor = moments.year_counts().sum(), survivors or np.nan
     unexplained = (noise_squares - noise_sum @ noise_sum / rows) / (size_squares - size_sum @ size_sum / rows)

@@ -24,7 +24,7 @@ NO_BIRTHS = (
     "that were cumulated before the sample"
 )
 FLAT = "not identified: the likelihood is flat in this direction"
-ON_BOUND = "on a bound: this variance is estimated at zero, where a standard error does not apply"
+ON_BOUND = "on a bound: this variance is estimated at zero, where the Hessian gives no standard error"
 NOT_CONVERGED = "not converged: the search stopped short of a maximum; raise max_iterations or starts"
 HEADLINE_TERMS = ("var_intrinsic", "var_innovation", "var_noise", "variance_ratio", "conditional_variance_ratio")
 
@@ -110,8 +110,8 @@ def _fit_status(fit: Fit, rows: list[Estimate]) -> str:
     if any(row.status == FLAT and row.term.startswith(("var_", "capital_coef")) for row in rows):
         return "not identified: the likelihood is flat in some of the parameters"
     kinds = dict.fromkeys(_kind(row.term) or "" for row in rows if row.status == ON_BOUND)
-    names = " and the ".join(kind.replace(PRESAMPLE, "incumbents'") for kind in kinds)
-    return f"on a bound: the {names} covariance has a zero eigenvalue" if kinds else OK
+    names = ", ".join(kind.replace(PRESAMPLE, "intrinsic plus pre-sample") for kind in kinds)
+    return f"on a bound: a covariance has a zero eigenvalue ({names})" if kinds else OK
 
 
 def failed_estimates(group: str, model: str, status: str, n_firms: int) -> list[Estimate]:

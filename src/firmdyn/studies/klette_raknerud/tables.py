@@ -20,7 +20,10 @@ PRESAMPLE_NOTE = (
     "Intrinsic plus pre-sample is for firms born before the sample: the sum of their intrinsic differences and of "
     "all that they had cumulated when first seen."
 )
-HESSIAN_NOTE = "Standard errors from the Hessian are in parentheses."
+PRECISION_NOTE = (
+    "In parentheses: standard errors from the Hessian, which assume normal shocks and are too small where tails are "
+    "fat. In brackets: 95% bootstrap intervals, which do not."
+)
 
 
 class _Study:
@@ -31,22 +34,22 @@ class _Study:
         self.groups = list(estimates["group"].unique())
         self.ranks = [f"rank{rank + 1}" for rank in range(len(measures))]
 
-    def cell(self, group: str, model: str, term: str, form: str = "with_error") -> Cell | None:
+    def cell(self, group: str, model: str, term: str, form: str = "with_bootstrap") -> Cell | None:
         if (group, model, term) in self.cells:
             return getattr(self.cells, form)(group, model, term)
         fit = self.cells.plain(group, model, "log_likelihood")
         return fit if pd.isna(fit.value) else None
 
-    def row(self, group: str, model: str, terms: Mapping[str, str], form: str = "with_error") -> Row:
+    def row(self, group: str, model: str, terms: Mapping[str, str], form: str = "with_bootstrap") -> Row:
         return {name: cell for name, term in terms.items() if (cell := self.cell(group, model, term, form))}
 
     def fit(self, group: str, model: str) -> Row:
         status = self.cells.plain(group, model, "log_likelihood").status
         return {"Fit": "converged" if status == OK else Cell(status=status)}
 
-    def draws(self, *models: str) -> str:
+    def precision(self, *models: str) -> str:
         shown = self.estimates[self.estimates["model"].isin(models)]
-        return f"95% intervals are in brackets. {bootstrap_note(shown)}"
+        return f"{PRECISION_NOTE} {bootstrap_note(shown)}"
 
 
 def _answer(study: _Study, group: str) -> str:
@@ -96,7 +99,7 @@ def _eigenvalues(study: _Study) -> Table:
                 rows.append({"Group": group, "Covariance": name, **values, **first})
                 first = {}
     title = f"Table 2. Eigenvalues in the model of full rank ({len(study.ranks)})"
-    return Table(title, rows, [HESSIAN_NOTE, PRESAMPLE_NOTE], digits=4, column_digits={"Pseudo R²": 3})
+    return Table(title, rows, [study.precision(model), PRESAMPLE_NOTE], digits=4, column_digits={"Pseudo R²": 3})
 
 
 def _loadings(study: _Study, model: str, title: str, more: Mapping[str, str], note: str) -> Table:
@@ -111,16 +114,17 @@ def _loadings(study: _Study, model: str, title: str, more: Mapping[str, str], no
             if name != "Noise" and (values := study.row(group, model, terms)):
                 rows.append({"Group": group, "Loadings": name, **values, **first})
                 first = {}
-    notes = [note, HESSIAN_NOTE, f"{PRESAMPLE_NOTE} Its covariance is unrestricted, and its first factor is shown."]
+    notes = [
+        note,
+        study.precision(model),
+        f"{PRESAMPLE_NOTE} Its covariance is unrestricted, and its first factor is shown.",
+    ]
     return Table(title, rows, notes, column_digits={"Degrees of freedom": 0, "Likelihood ratio": 1})
 
 
 def _derived(study: _Study, title: str, terms: Mapping[str, str], note: str) -> Table:
-    rows = [
-        {"Group": group, **study.row(group, "rank1", terms, "with_interval"), **study.fit(group, "rank1")}
-        for group in study.groups
-    ]
-    return Table(title, rows, [note, study.draws("rank1")])
+    rows = [{"Group": group, **study.row(group, "rank1", terms), **study.fit(group, "rank1")} for group in study.groups]
+    return Table(title, rows, [note, study.precision("rank1")])
 
 
 def _models(study: _Study) -> Table:
@@ -136,14 +140,14 @@ def _models(study: _Study) -> Table:
                     "Model": model + (" (lowest BIC)" if chosen and chosen.value == 1 else ""),
                     **study.row(group, model, fit, "plain"),
                     **study.row(group, model, variances),
-                    **study.row(group, model, {"Variance ratio": "variance_ratio"}, "with_interval"),
+                    **study.row(group, model, {"Variance ratio": "variance_ratio"}),
                     **study.row(group, model, {"Pseudo R²": "pseudo_r_squared"}, "plain"),
                 }
             )
     notes = [
         f"Variances are traces. The univariate model has {study.measures[0]} alone and no capital, so its likelihood "
         "and BIC cannot be compared with the others.",
-        f"{HESSIAN_NOTE} {study.draws(*study.estimates['model'].unique())}",
+        study.precision(*study.estimates["model"].unique()),
     ]
     return Table(
         "All models, and the choice of rank", rows, notes, column_digits=dict(zip(fit, (1, 0, 1), strict=True))
@@ -187,6 +191,7 @@ def recovery_table(
                 covered = "" if pd.isna(cell.ci_low) else "yes" if cell.ci_low <= value <= cell.ci_high else "no"
                 rows.append({"Group": group, "Term": term, "Truth": value, "Estimate": cell, "Covered": covered})
     notes = [
+        "Brackets hold 95% intervals from the Hessian. "
         "This tests the estimator. It does not replicate the paper, whose data are confidential. About one interval "
         "in twenty should miss. The comparison needs the paper's four measures and one industry in each group."
     ]
@@ -237,7 +242,7 @@ def tables(estimates: pd.DataFrame, description: pd.DataFrame, ledger: pd.DataFr
             study,
             "Table 5. Mean age, the two variances, and the age at which innovations catch up",
             variances,
-            f"One-factor model. Intervals: the Hessian's for variances, the bootstrap's for ages. {PRESAMPLE_NOTE}",
+            f"One-factor model. {PRESAMPLE_NOTE}",
         ),
         "models": _models(study),
         "structural": _loadings(
