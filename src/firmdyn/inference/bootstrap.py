@@ -80,6 +80,9 @@ def with_bootstrap(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame
     for column in spread:
         merged[f"bootstrap_{column}"] = merged[f"bootstrap_{column}"].astype("float64").where(has_number)
         merged[column] = merged[column].mask(open_, merged[f"bootstrap_{column}"])
+    # A group whose draws all failed has no term in the summary.
+    lost = draws.groupby("group")["term"].agg(lambda terms: len(terms) * (terms == "").all()) if len(draws) else {}
     for column in ("bootstrap_draws", "bootstrap_failed"):
+        merged[column] = merged[column].fillna(merged["group"].map(lost).astype("float64"))
         merged[column] = merged[column].where(has_number).astype("float64").fillna(0).astype("int64")
     return merged

@@ -115,7 +115,7 @@ def fits_of(fits: pd.DataFrame, group: str) -> dict[str, Fit]:
     }
 
 
-def _statistic(rows: pd.DataFrame, fits: Mapping[str, Fit], max_iterations: int) -> Statistic:
+def refitting_statistic(rows: pd.DataFrame, fits: Mapping[str, Fit], max_iterations: int = 1000) -> Statistic:
     """Refits the models on the reweighted moments: the panel is never copied."""
     series = {kind: series_for(rows, univariate=kind) for kind in {model == "univariate" for model in fits}}
     directions = {model: metric(fit.information) for model, fit in fits.items()}
@@ -155,7 +155,7 @@ def bootstrap_groups(
             model: fit for model, fit in fits_of(fits, group).items() if model in bootstrap_models and fit.converged
         }
         if chosen and draws:
-            statistic = _statistic(rows, chosen, max_iterations)
+            statistic = refitting_statistic(rows, chosen, max_iterations)
             frames.append(
                 bootstrap(statistic, rows["firm"].nunique(), draws=draws, seed=seed, study=STUDY, group=group)
             )

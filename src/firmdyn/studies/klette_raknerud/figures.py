@@ -19,7 +19,8 @@ class _Profiles:
         self.note = f"Points with fewer than {FEWEST_IN_A_POINT} firms are left out. " + (
             "Only firms born in the sample are shown."
             if self.by_age
-            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure."
+            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure. "
+            "In a balanced panel the means are then zero by construction."
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:

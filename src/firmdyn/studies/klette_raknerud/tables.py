@@ -190,10 +190,16 @@ def recovery_table(
             if cell := study.cell(group, "rank1", term, "with_interval"):
                 covered = "" if pd.isna(cell.ci_low) else "yes" if cell.ci_low <= value <= cell.ci_high else "no"
                 rows.append({"Group": group, "Term": term, "Truth": value, "Estimate": cell, "Covered": covered})
+        paper = {"mean_age": published["table_5"][industry]["mean_age"], **published["table_4"][industry]}
+        for term, value in paper.items():
+            if cell := study.cell(group, "rank1", term, "with_interval"):
+                rows.append({"Group": group, "Term": term, "Estimate": cell, "In the paper's data": value})
     notes = [
-        "Brackets hold 95% intervals from the Hessian. "
-        "This tests the estimator. It does not replicate the paper, whose data are confidential. About one interval "
-        "in twenty should miss. The comparison needs the paper's four measures and one industry in each group."
+        "This tests the estimator. It does not replicate the paper, whose data are confidential. Brackets hold 95% "
+        "intervals, so about one in twenty should miss the truth.",
+        "The rows beside the paper's data are not expected to agree: they depend on who enters and exits, for which "
+        "the paper prints no model, so the simulator's rules are assumptions.",
+        "The comparison needs the paper's four measures, and one industry in each group.",
     ]
     return Table("The one-factor estimates against the values that were simulated", rows, notes)
 

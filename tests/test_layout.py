@@ -1,0 +1,48 @@
+import re
+
+import pytest
+
+from firmdyn.digests import PACKAGE, code_digest, imported_files
+from firmdyn.registry import studies
+from firmdyn.resources import workflow_root
+
+
+def studies_imported_by(folder):
+    reached = [file.relative_to(PACKAGE).parts for file in imported_files(*folder.rglob("*.py"))]
+    return {parts[1] for parts in reached if parts[0] == "studies" and len(parts) > 2}
+
+
+@pytest.mark.parametrize("name", studies())
+def test_a_study_imports_no_other(name):
+    assert studies_imported_by(PACKAGE / "studies" / name) == {name}
+
+
+@pytest.mark.parametrize("name", ["panel", "inference", "report"])
+def test_a_shared_package_imports_no_study(name):
+    assert not studies_imported_by(PACKAGE / name)
+
+
+def test_every_rule_carries_the_digest_of_its_own_script():
+    rules = [rule for file in (workflow_root() / "rules").glob("*.smk") for rule in file.read_text().split("\nrule ")]
+    scripts = [(found[1], rule) for rule in rules if (found := re.search(r'"\.\./workflow/scripts/(.+)"', rule))]
+    assert len(scripts) > 10
+    for script, rule in scripts:
+        assert re.search(rf'code=(code\(\s*"{script}"|\w+_code)', rule), script
+
+
+def test_a_digest_follows_imports_and_nothing_else(tmp_path):
+    def digest(version, **changed):
+        package = tmp_path / version
+        package.mkdir()
+        files = {"script": "def f():\n    from firmdyn.near import (\n  x,\n)", "near": "from firmdyn import far"}
+        for name, text in {**files, "far": "", "unused": "", **changed}.items():
+            (package / f"{name}.py").write_text(text)
+        return code_digest(package / "script.py", package=package)
+
+    assert digest("first") == digest("unused", unused="x = 1") != digest("far", far="x = 1")
+
+
+def test_the_conda_file_has_the_pins_of_the_lock_file():
+    envs = workflow_root() / "envs"
+    conda = (envs / "firmdyn.yaml").read_text()
+    assert all(f'"{pin}"' in conda for pin in (envs / "requirements.lock").read_text().splitlines()), "run `make lock`"
