@@ -41,6 +41,6 @@ schema: $(INSTALLED)
 
 # Needs uv.
 lock:
-	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
 		--output-file envs/requirements.lock pyproject.toml
 	sh envs/conda.sh > envs/firmdyn.yaml

@@ -1,6 +1,7 @@
 # The checked config, and the helpers that all rules share.
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from firmdyn.digests import PACKAGE, code_digest, file_digest
 from firmdyn.errors import InputError
 from firmdyn.jobs import USER_ERROR
 from firmdyn.panel.columns import STANDARD
+from firmdyn.panel.files import list_files
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
 
@@ -86,11 +88,21 @@ def code(script, *modules):
     return code_digest(ROOT / "workflow" / "scripts" / script, *modules)
 
 
-def content(file):
-    """For a param: the name and digest of a user's file. As an `input` it would go stale when only touched."""
-    if not file.is_file():
-        refuse(f"{file}: there is no such file. Paths in a config are relative to the config file.")
-    return {file.name: file_digest(file, Path(".snakemake") / "firmdyn" / "digests")}
+def content(path):
+    """For a param: the name and digest of each of a user's files. As an `input` they would go stale when touched."""
+    try:
+        files, memory = list_files(path), Path(".snakemake") / "firmdyn" / "digests"
+        return [
+            (str(file.relative_to(path)) if path.is_dir() else file.name, file_digest(file, memory)) for file in files
+        ]
+    except (InputError, OSError) as error:
+        refuse(error)
+
+
+def datasets_from(*sources):
+    """A wildcard constraint: the data sets that have one of these sources."""
+    names = [name for name, dataset in CONFIG.datasets.items() if any(getattr(dataset, key) for key in sources)]
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def at(pattern, dataset):
@@ -140,8 +152,6 @@ def study_targets(study):
 def panel_source(wildcards):
     """Everything that decides what a data set's panel holds."""
     dataset = dataset_of(wildcards)
-    if dataset.kind != "panel":
-        refuse(f"The data set {wildcards.dataset!r} has no panel.")
     source = dataset.model_dump(mode="json", exclude={"path", "studies"}, exclude_defaults=True)
     if dataset.path:
         keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}

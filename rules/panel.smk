@@ -4,6 +4,8 @@ rule panel:
         panel=PANEL,
     log:
         log_file("panel"),
+    wildcard_constraints:
+        dataset=datasets_from("path", "builtin", "simulation"),
     conda:
         ENVIRONMENT
     resources:

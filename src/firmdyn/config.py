@@ -1,8 +1,7 @@
 """The config: its shape, its defaults and its error messages. `python -m firmdyn.config` prints its JSON schema."""
 
-import difflib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, Union, get_args
 
@@ -10,12 +9,14 @@ import yaml
 from pydantic import BaseModel, Field, ValidationError, create_model, field_validator, model_validator
 
 from firmdyn.errors import InputError
-from firmdyn.panel.columns import SIZES, STANDARD
+from firmdyn.panel.options import Reading, nearest
 from firmdyn.registry import studies
 from firmdyn.resources import workflow_root
 from firmdyn.settings import Effort, Strict, StudySettings
 
-SOURCES = ("path", "builtin", "simulation", "published", "moments")
+OWN_SOURCES = {key: model for module in studies().values() for key, model in getattr(module, "SOURCES", {}).items()}
+"""Kinds of raw data that a study's own rules turn into a panel, by their key in a data set."""
+SOURCES = ("path", "builtin", "simulation", "published", "moments", *OWN_SOURCES)
 RESERVED_NAMES = ("logs", "report.html", "README.md")
 
 
@@ -33,24 +34,15 @@ _simulations = tuple(
 Simulation: Any = Annotated[Union[_simulations], Field(discriminator="study")]  # noqa: UP007
 
 
-def nearest(word: str, known: Sequence[str]) -> str:
-    """The advice for a name that is not known."""
-    return f"Did you mean {difflib.get_close_matches(word, known, n=1, cutoff=0)[0]!r}?"
+_own_fields: dict[str, Any] = {key: (model | None, None) for key, model in OWN_SOURCES.items()}
+Sources: Any = create_model("Sources", __base__=Reading, **_own_fields)
 
 
-def check_names(columns: Iterable[str], logged: Iterable[str]) -> None:
-    """Refuse names that are not standard ones."""
-    for name in set(columns) - set(STANDARD):
-        raise InputError(f"{name!r} is not a standard column. {nearest(name, STANDARD)}")
-    for name in set(logged) - set(SIZES):
-        raise InputError(f"`logged` takes the standard name of a size, not {name!r}. {nearest(name, SIZES)}")
-
-
-class Dataset(Strict):
+class Dataset(Sources):
     """One source of data and the studies to run on it."""
 
     path: Path | None = None
-    """A firm panel, relative to the config file."""
+    """A firm panel, relative to the config file: a file, a folder, or a pattern with *."""
     builtin: Literal["Snmesp", "EmplUK"] | None = None
     """A public panel that comes with the installation."""
     simulation: Simulation | None = None
@@ -59,10 +51,6 @@ class Dataset(Strict):
     """No data: work from the numbers that the papers print."""
     moments: Path | None = None
     """A file of moments in place of a panel, relative to the config file."""
-    columns: dict[str, str | None] = Field(default_factory=dict)
-    """The file's name for each standard column; null leaves one out."""
-    logged: list[str] = Field(default_factory=list)
-    """The standard columns that the file holds as natural logarithms."""
     entry_is_birth: bool = True
     """False where firms enter the file at any age, so that a first appearance is no birth."""
     studies: Studies
@@ -79,9 +67,8 @@ class Dataset(Strict):
     def _consistent(self) -> Self:
         if sum(bool(getattr(self, source)) for source in SOURCES) != 1:
             raise ValueError(f"give exactly one of {', '.join(SOURCES)}")
-        check_names(self.columns, self.logged)
-        for key in ("columns", "logged"):
-            if getattr(self, key) and not self.path:
+        for key, field in Reading.model_fields.items():
+            if getattr(self, key) != field.get_default(call_default_factory=True) and not self.path:
                 raise ValueError(f"{key} goes only with path")
         if not self.chosen():
             raise ValueError(f"studies: name at least one of {', '.join(studies())}")

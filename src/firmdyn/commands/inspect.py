@@ -5,13 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from firmdyn.commands.plan import shortfalls
-from firmdyn.config import check_names
 from firmdyn.panel.columns import SIZES
 from firmdyn.panel.read import read_panel
 
 
 def inspect_file(file: Path, columns: Mapping[str, str | None], logged: Sequence[str]) -> dict[str, Any]:
-    check_names(columns, logged)
     panel = read_panel(file, columns=columns, logged=logged, guess=True)
     frame, lacking = panel.frame, shortfalls(panel.columns)
     problems = [

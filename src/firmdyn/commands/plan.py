@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
-from firmdyn.config import RESERVED_NAMES, Config, Studies, check_names, load_config, read_yaml
+from firmdyn.config import RESERVED_NAMES, Config, Studies, load_config, read_yaml
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import STANDARD
 from firmdyn.registry import studies, study
@@ -20,7 +20,6 @@ def plan_file(file: Path, chosen: Sequence[str], columns: Mapping[str, str | Non
 
     for name in chosen:
         study(name)
-    check_names(columns, logged)
     found = find_columns(file, columns)
     print(f"Columns of {file.name}:")
     for name, theirs in found.items():

@@ -14,9 +14,10 @@ def firm_codes(panel: pd.DataFrame) -> IntArray:
 def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
     """One row a firm, in the order of `firm_codes`: firm, first_year, last_year, birth_year and exited.
 
-    Where the panel has `birth_year` or `age`, only they date a birth. Otherwise a firm is born in the year in which it
-    first appears, unless the panel does not cover the year before. An unknown birth year is NaN. A firm has exited
-    if the panel covers the year after its last. Call this on the whole panel, before any firm or year is dropped.
+    Where the panel has `birth_year` or `age`, only they date a birth: the earliest year stated counts, unless the firm
+    is seen before it. Otherwise a firm is born in the year in which it first appears, if the panel covers the year
+    before. An unknown birth year is NaN. A firm has exited if the panel covers the year after its last. Call this on
+    the whole panel, before any firm or year is dropped.
     """
     codes, firms = pd.factorize(panel["firm"])
     years = panel["year"].groupby(codes)
@@ -29,6 +30,7 @@ def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
         if "age" in panel:
             stated = stated.fillna(panel["year"] - panel["age"].astype("float64"))
         birth = stated.groupby(codes).min().to_numpy()
+        birth = np.where(birth <= first, birth, np.nan)
     else:
         birth = np.where(np.isin(first - 1, covered), first, np.nan)
     return pd.DataFrame(

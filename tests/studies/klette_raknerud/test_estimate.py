@@ -12,10 +12,10 @@ from firmdyn.studies.klette_raknerud.estimate import estimate, series_for
 from firmdyn.studies.klette_raknerud.fit import fit_model, moment_start
 from firmdyn.studies.klette_raknerud.patterns import summarise
 from firmdyn.studies.klette_raknerud.results import model_estimates
-from firmdyn.studies.klette_raknerud.specification import Specification
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import published_parameters, simulate, simulate_published
+from firmdyn.studies.klette_raknerud.specification import Specification
 from tests.studies.klette_raknerud.naive import MEASURES
 
 PUBLISHED = published("klette_raknerud")

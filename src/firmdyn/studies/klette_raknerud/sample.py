@@ -19,6 +19,7 @@ from firmdyn.panel.trim import (
     trim,
     vanish_and_return,
 )
+from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.klette_raknerud.settings import default_measures, lacks
 
 LAG = "lagged_capital"
@@ -49,10 +50,7 @@ def build_sample(
         raise InputError(f"klette_raknerud needs {lacks(panel.columns)}. Name it with --column sales=THEIRS.")
     if lagged_capital is None:
         lagged_capital = "capital" in panel or "opening_capital" in panel
-    panel = panel.sort_values(["firm", "year"], ignore_index=True)
-    if panel.duplicated(["firm", "year"]).any():
-        raise InputError("klette_raknerud needs one row for each firm and year. Sum the rows of each year first.")
-    panel = with_ages(panel)
+    panel = with_ages(as_yearly(panel))
     logs, not_positive = log_sizes(panel, names)
     rows = panel[[name for name in ("firm", "year", "age", "industry") if name in panel]].assign(
         group=group_labels(panel, by),

@@ -1,0 +1,63 @@
+"""How to read a user's file. Each of these is a key of a data set in the config."""
+
+import codecs
+import difflib
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from firmdyn.errors import InputError
+from firmdyn.panel.columns import SIZES, STANDARD
+from firmdyn.settings import Strict
+
+
+def nearest(word: str, known: Sequence[str]) -> str:
+    """The advice for a name that is not known."""
+    return f"Did you mean {difflib.get_close_matches(word, known, n=1, cutoff=0)[0]!r}?"
+
+
+def _check(names: Iterable[str], known: Sequence[str], what: str) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name!r} is not {what}. {nearest(name, known)}")
+
+
+class Reading(Strict):
+    """How to read a file of firms."""
+
+    columns: dict[str, str | None] = Field(default_factory=dict)
+    """The file's name for each standard column; null leaves one out."""
+    logged: list[str] = Field(default_factory=list)
+    """The standard columns that the file holds as natural logarithms."""
+    levels: list[str] = Field(default_factory=list)
+    """The standard columns that are in levels although they look like logarithms."""
+    missing: list[float | str] | None = None
+    """Codes that stand for a missing number, such as -9 or 9999. An empty list says that there are none."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the file leaves it open."""
+    encoding: str | None = None
+    """The encoding of a text, Stata, SAS or SPSS file, such as cp1250."""
+    sheet: str | None = None
+    """The sheet of a workbook, or the data frame in an R file."""
+    short_rows: Literal["error", "pad"] = "error"
+    """pad: a row with fewer fields than the header has left out empty ones at its end."""
+    duplicates: Literal["error", "sum", "sum_all"] = "error"
+    """For several rows of one firm and period. sum adds them after dropping exact copies; sum_all adds those too."""
+    deflator: str | dict[int, Annotated[float, Field(gt=0)]] | None = None
+    """A price index that divides every size but employment: a column of the file, or a value for each year."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "".encode(codecs.lookup(encoding or "utf-8").name)
+        except LookupError:
+            raise ValueError(f"{encoding!r} is no encoding. Usual ones are utf-8, cp1252 and cp1250") from None
+        return encoding
+
+    @model_validator(mode="after")
+    def _standard_names(self) -> Self:
+        _check(self.columns, STANDARD, "a standard column")
+        _check([*self.logged, *self.levels], SIZES, "the standard name of a size")
+        return self
