@@ -11,6 +11,7 @@ from firmdyn.errors import InputError
 from firmdyn.jobs import USER_ERROR
 from firmdyn.panel.columns import STANDARD
 from firmdyn.panel.files import list_files
+from firmdyn.panel.options import Reading
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
 
@@ -149,22 +150,30 @@ def study_targets(study):
     return [path for name in names for path in STUDY_RESULTS[study](name)]
 
 
-def panel_source(wildcards):
-    """Everything that decides what a data set's panel holds."""
+def scaled_by_source(base, factor):
+    """As `scaled_by_input`, for the user's own files."""
+
+    def resource(wildcards, attempt):
+        megabytes = sum(file.stat().st_size for file in list_files(dataset_of(wildcards).path)) / 1e6
+        return int(attempt * (base + factor * megabytes))
+
+    return resource
+
+
+def reading_options(wildcards):
     dataset = dataset_of(wildcards)
-    source = dataset.model_dump(mode="json", exclude={"path", "studies"}, exclude_defaults=True)
-    if dataset.path:
-        keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
-        source |= {"file": content(dataset.path), "keep": sorted(keep - set(STANDARD))}
-    if dataset.simulation:
-        source |= {"published": published(dataset.simulation.study), "seed": CONFIG.seed}
-    return source
+    keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
+    return {**dataset.model_dump(include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
 
 
-def panel_code(wildcards):
+def simulation_options(wildcards):
     simulation = dataset_of(wildcards).simulation
-    simulator = [PACKAGE / "studies" / simulation.study / "simulate.py"] if simulation else []
-    return code("panel/panel.py", *simulator)
+    options = simulation.model_dump(mode="json", exclude={"study"})
+    return {"name": simulation.study, "published": published(simulation.study), "options": options, "seed": CONFIG.seed}
+
+
+def simulation_code(wildcards):
+    return code("panel/simulate.py", PACKAGE / "studies" / dataset_of(wildcards).simulation.study / "simulate.py")
 
 
 def report_sections():

@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from firmdyn import __version__
 from firmdyn.errors import InputError
@@ -23,15 +24,37 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def _code(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--column", action="append", default=[], type=_column, metavar="NAME=THEIRS",
-        help="your name for a standard column; NAME= leaves it out (repeatable)",
-    )  # fmt: skip
-    parser.add_argument(
-        "--logged", action="append", default=[], metavar="NAME",
-        help="a standard column that your file holds in logarithms (repeatable)",
-    )  # fmt: skip
+    add = parser.add_argument_group("reading a data file", argument_default=argparse.SUPPRESS).add_argument
+    add("--column", action="append", type=_column, metavar="NAME=THEIRS", help="your name for a standard column")
+    add("--logged", action="append", metavar="NAME", help="a standard column that your file holds in logarithms")
+    add("--levels", action="append", metavar="NAME", help="one that is in levels, though it looks logged")
+    add("--missing", action="append", type=_code, metavar="CODE", help="a code for missing, as --missing=-9, or none")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", help="such as cp1250")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame in an R file")
+    add("--short-rows", choices=["error", "pad"], help="pad: rows may leave out empty fields at their end")
+    add("--duplicates", choices=["error", "sum", "sum_all"], help="for several rows of one firm and period")
+    add("--deflator", metavar="THEIRS", help="your column with a price index")
+
+
+def _reading(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The reading options that were given, as the keys of a data set."""
+    from firmdyn.panel.options import Reading
+
+    given = {key: value for key, value in vars(arguments).items() if key in Reading.model_fields}
+    if "column" in arguments:
+        given["columns"] = dict(arguments.column)
+    if "missing" in given:
+        given["missing"] = [code for code in given["missing"] if code != "none"]
+    return given
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -40,7 +63,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     run = commands.add_parser("run", help="run the studies", epilog="All after -- goes to Snakemake.")
-    run.add_argument("file", type=Path, help="a firm panel, or a config (.yaml)")
+    run.add_argument(
+        "file", type=Path, help="a firm panel (a file, a folder, or a pattern in quotes), or a config (.yaml)"
+    )
     run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
     run.add_argument("--study", action="append", default=[], metavar="NAME", help="run only this study (repeatable)")
     run.add_argument("--effort", choices=["quick", "paper"], help="paper: the papers' numbers of draws and starts")
@@ -72,9 +97,9 @@ def _run(arguments: argparse.Namespace) -> int:
     from firmdyn.commands.run import run_workflow
 
     if arguments.file.suffix.lower() not in (".yaml", ".yml"):
-        config = plan_file(arguments.file, arguments.study, dict(arguments.column), arguments.logged)
-    elif arguments.column or arguments.logged:
-        raise InputError("--column and --logged go with a data file. In a config, use `columns:` and `logged:`.")
+        config = plan_file(arguments.file, arguments.study, _reading(arguments))
+    elif given := _reading(arguments):
+        raise InputError(f"That option goes with a data file. In a config, set `{next(iter(given))}:` in the data set.")
     else:
         config = plan_config(arguments.file, arguments.study)
     if arguments.effort:
@@ -85,7 +110,7 @@ def _run(arguments: argparse.Namespace) -> int:
 def _inspect(arguments: argparse.Namespace) -> int:
     from firmdyn.commands.inspect import as_text, inspect_file
 
-    found = inspect_file(arguments.file, dict(arguments.column), arguments.logged)
+    found = inspect_file(arguments.file, _reading(arguments))
     print(json.dumps(found, indent=2) if arguments.json else as_text(found))
     return 0
 

@@ -51,8 +51,6 @@ class Dataset(Sources):
     """No data: work from the numbers that the papers print."""
     moments: Path | None = None
     """A file of moments in place of a panel, relative to the config file."""
-    entry_is_birth: bool = True
-    """False where firms enter the file at any age, so that a first appearance is no birth."""
     studies: Studies
     """The studies to run, each with its settings."""
 
@@ -148,6 +146,14 @@ def _explain(error: ValidationError, source: str) -> str:
             problem = f"{fault['msg']}, not {fault['input']!r}"
         lines.append(f"{source}: {'.'.join(map(str, place))}: {problem}")
     return "\n".join(lines)
+
+
+def check_reading(options: Mapping[str, Any]) -> Reading:
+    """Reading options from the command line."""
+    try:
+        return Reading(**options)
+    except ValidationError as error:
+        raise InputError(_explain(error, "options").replace(": : ", ": ")) from None
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -55,22 +56,39 @@ def write_text(text: str, path: PathLike) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
-def stamp(origin: Origin) -> dict[bytes, bytes]:
-    """The metadata that every stored Parquet file carries."""
-    return {
-        b"firmdyn.format_version": str(FORMAT_VERSION).encode(),
-        b"firmdyn.version": __version__.encode(),
-        b"firmdyn.origin": json.dumps(asdict(origin)).encode(),
-    }
-
-
-def write_parquet(frame: "pd.DataFrame | pa.Table", path: PathLike, origin: Origin) -> None:
+def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin, notes: Sequence[str] = ()) -> None:
+    """Write a table that arrives in parts, with the metadata that every stored Parquet file carries."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    table = frame if isinstance(frame, pa.Table) else pa.Table.from_pandas(frame, preserve_index=False)
-    with atomically(path) as scratch:
-        pq.write_table(table.replace_schema_metadata({**(table.schema.metadata or {}), **stamp(origin)}), scratch)
+    stamp = {
+        b"firmdyn.format_version": str(FORMAT_VERSION).encode(),
+        b"firmdyn.version": __version__.encode(),
+        b"firmdyn.origin": json.dumps(asdict(origin)).encode(),
+        b"firmdyn.notes": json.dumps(list(notes)).encode(),
+    }
+    batches = iter(batches)
+    first = next(batches)
+    schema = first.schema.with_metadata({**(first.schema.metadata or {}), **stamp})
+    # A dictionary costs time and saves nothing on measurements.
+    repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    options = {"use_dictionary": repeating, "write_statistics": False}
+    with (
+        atomically(path) as scratch,
+        pq.ParquetWriter(scratch, schema, **options) as writer,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        batch: pa.Table | None = first
+        while batch is not None:
+            upcoming = pool.submit(next, batches, None)
+            writer.write_table(batch)
+            batch = upcoming.result()
+
+
+def write_parquet(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
+    import pyarrow as pa
+
+    write_batches([pa.Table.from_pandas(frame, preserve_index=False)], path, origin)
 
 
 def _schema(path: PathLike) -> "pa.Schema":
@@ -109,3 +127,8 @@ def read_origin(path: PathLike) -> Origin:
     if origin is None:
         raise InputError(f"{path} was not written by firmdyn. Move it out of the results folder and run again.")
     return origin
+
+
+def read_notes(path: PathLike) -> list[str]:
+    """What the step that wrote a Parquet file had to say about it."""
+    return list(json.loads((_schema(path).metadata or {}).get(b"firmdyn.notes", "[]")))

@@ -1,24 +1,19 @@
 """`firmdyn inspect`: what a file holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from firmdyn.commands.plan import shortfalls
-from firmdyn.panel.columns import SIZES
+from firmdyn.config import check_reading
 from firmdyn.panel.read import read_panel
+from firmdyn.panel.survey import survey
 
 
-def inspect_file(file: Path, columns: Mapping[str, str | None], logged: Sequence[str]) -> dict[str, Any]:
-    panel = read_panel(file, columns=columns, logged=logged, guess=True)
+def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
+    check_reading(options)
+    panel = read_panel(file, guess=True, strict=False, **options)
     frame, lacking = panel.frame, shortfalls(panel.columns)
-    problems = [
-        f"{name}: {count:,} values are {what}"
-        for name in SIZES
-        if name in frame
-        for what, count in {"zero or less": (frame[name] <= 0).sum(), "missing": frame[name].isna().sum()}.items()
-        if count
-    ]
     return {
         "rows": len(frame),
         "firms": frame["firm"].nunique(),
@@ -27,7 +22,7 @@ def inspect_file(file: Path, columns: Mapping[str, str | None], logged: Sequence
         "columns": panel.columns,
         "studies": [name for name, lack in lacking.items() if not lack],
         "lacking": {name: lack for name, lack in lacking.items() if lack},
-        "problems": problems,
+        "problems": [*panel.doubts, *panel.notes, *survey(frame).problems],
     }
 
 

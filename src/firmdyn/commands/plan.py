@@ -1,11 +1,14 @@
 """The config that `firmdyn run` hands to Snakemake, from a data file or from the user's config."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from firmdyn.config import RESERVED_NAMES, Config, Studies, load_config, read_yaml
+from firmdyn.config import RESERVED_NAMES, Config, Studies, check_reading, load_config, read_yaml
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import STANDARD
+from firmdyn.panel.files import list_files
 from firmdyn.registry import studies, study
 
 
@@ -14,16 +17,37 @@ def shortfalls(columns: Collection[str]) -> dict[str, str | None]:
     return {name: settings.lacks(columns) for name, settings in studies().items()}
 
 
-def plan_file(file: Path, chosen: Sequence[str], columns: Mapping[str, str | None], logged: Sequence[str]) -> Config:
+def recognised(file: Path) -> tuple[str, dict[str, Any]] | None:
+    """The study whose own kind of raw data this is, and the keys of a data set for it."""
+    files = [one.resolve() for one in list_files(file)]
+    for name, settings in studies().items():
+        if hasattr(settings, "recognise") and (source := settings.recognise(files)):
+            return name, source
+    return None
+
+
+def _for_file(file: Path, dataset: Mapping[str, Any]) -> Config:
+    stem = re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", file.resolve().name)
+    name = re.sub(r"[_ -]*[*?]+|\\", "", Path(stem).stem).strip(". ") or file.resolve().parent.name or "data"
+    return load_config({"datasets": {f"{name}_data" if name in RESERVED_NAMES else name: dataset}})
+
+
+def plan_file(file: Path, chosen: Sequence[str], options: Mapping[str, Any]) -> Config:
     """Guess the file's columns, print the guesses, and plan every study that they allow."""
     from firmdyn.panel.read import find_columns
 
     for name in chosen:
         study(name)
-    found = find_columns(file, columns)
+    reading = check_reading(options)
+    if not options and (own := recognised(file)):
+        print(f"{file.name}: {', '.join(own[1]).replace('_', ' ')}, which {own[0]} turns into a panel.")
+        return _for_file(file, {**own[1], "studies": list(chosen) or [own[0]]})
+    found = find_columns(file, reading)
     print(f"Columns of {file.name}:")
     for name, theirs in found.items():
-        print(f"  {name} = {theirs}{'' if name in columns else ' (guessed)'}{', in logs' if name in logged else ''}")
+        print(
+            f"  {name} = {theirs}{' (guessed)' * (name not in reading.columns)}{', in logs' * (name in reading.logged)}"
+        )
     lacking = {name: lack for name, lack in shortfalls(found).items() if not chosen or name in chosen}
     refusals = [f"{name} cannot run: it needs {lack}." for name, lack in lacking.items() if lack]
     runnable = [name for name, lack in lacking.items() if not lack]
@@ -31,14 +55,8 @@ def plan_file(file: Path, chosen: Sequence[str], columns: Mapping[str, str | Non
         raise InputError(f"{file.name}: {' '.join(refusals)} Name a column with --column NAME=THEIRS.")
     print(*refusals, f"Running {', '.join(runnable)}.", sep="\n")
 
-    name = file.stem.lstrip(".").replace("\\", "_") or "data"
-    dataset = {
-        "path": file.resolve(),
-        "columns": {standard: found.get(standard) for standard in STANDARD},
-        "logged": list(logged),
-        "studies": runnable,
-    }
-    return load_config({"datasets": {f"{name}_data" if name in RESERVED_NAMES else name: dataset}})
+    columns = {standard: found.get(standard) for standard in STANDARD}
+    return _for_file(file, {**options, "path": file.resolve(), "columns": columns, "studies": runnable})
 
 
 def plan_config(file: Path, chosen: Sequence[str]) -> Config:

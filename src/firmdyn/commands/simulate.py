@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from firmdyn.errors import InputError
+from firmdyn.panel.read import SIMULATION_MARK
 from firmdyn.registry import study
 from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
@@ -22,5 +23,5 @@ def write_simulation(name: str, out: Path, firms: int | None, seed: int) -> str:
     else:
         with atomically(out) as scratch:
             # CSV has no metadata, and a simulation must not come back as somebody's real firms.
-            panel.assign(firmdyn_simulation=name).to_csv(scratch, index=False)
+            panel.assign(**{SIMULATION_MARK: name}).to_csv(scratch, index=False)
     return f"Wrote {out}: {len(panel):,} rows, {panel['firm'].nunique():,} firms. {origin}"

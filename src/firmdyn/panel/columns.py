@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 from firmdyn.errors import InputError
@@ -24,7 +25,7 @@ STANDARD = ("firm", *WHOLE, "industry", "region", *SIZES)
 _OTHER_NAMES = {
     "firm": "firmid id idfirm firmno company companyid enterprise enterpriseid entid plant plantid establishment "
     "establishmentid estabid gvkey bvdid orgnr siren lbdnum",
-    "year": "yr fyear fiscalyear jahr annee anno ano",
+    "year": "yr date period fyear fiscalyear jahr annee anno ano",
     "month": "mon mth",
     "birth_year": "birth born yearborn yearofbirth founded foundingyear yearfounded foundationyear startyear "
     "entryyear cohort",
@@ -43,7 +44,17 @@ _OTHER_NAMES = {
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+_GUESSES = {other: name for name in STANDARD for other in [_plain(name), *_OTHER_NAMES[name].split()]}
+
+
+def standard_names(heading: str, given: Mapping[str, str | None]) -> list[str]:
+    """The standard columns that a heading could be."""
+    plain = _plain(heading)
+    named = [name for name, theirs in given.items() if theirs and _plain(theirs) == plain]
+    return named or ([_GUESSES[plain]] if plain in _GUESSES else [])
 
 
 def match_columns(
@@ -57,7 +68,9 @@ def match_columns(
             continue
         candidates = [theirs for theirs in free if _plain(theirs) == _plain(name)]
         if guess and not candidates:
-            candidates = [theirs for theirs in free if _plain(theirs) in _OTHER_NAMES[name].split()]
+            candidates = [theirs for theirs in free if _GUESSES.get(_plain(theirs)) == name]
+            if name == "year":  # a date is the year only where nothing else is
+                candidates = [one for one in candidates if _plain(one) not in ("date", "period")] or candidates
         if len(candidates) > 1:
             flags = " or ".join(f"--column {name}={_quoted(theirs)}" for theirs in candidates)
             raise InputError(f"{source}: {' and '.join(map(repr, candidates))} could each be {name}. Choose: {flags}.")

@@ -44,6 +44,8 @@ class Reading(Strict):
     """pad: a row with fewer fields than the header has left out empty ones at its end."""
     duplicates: Literal["error", "sum", "sum_all"] = "error"
     """For several rows of one firm and period. sum adds them after dropping exact copies; sum_all adds those too."""
+    entry_is_birth: bool = True
+    """False where firms enter the file at any age, so that a first appearance is no birth."""
     deflator: str | dict[int, Annotated[float, Field(gt=0)]] | None = None
     """A price index that divides every size but employment: a column of the file, or a value for each year."""
 

@@ -1,22 +1,44 @@
-"""The tables that describe a panel before any study has touched it."""
+"""The data check: tables and a figure that describe a panel before any study has touched it."""
+
+from collections.abc import Sequence
 
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
-from firmdyn.panel.columns import SIZES
+from firmdyn.panel.survey import JUMP, Survey
+from firmdyn.report.figure import Chart, new_figure, series
 from firmdyn.report.table import Entry, Table
 
+UNKNOWN = "Entries and exits are a firm's first and last year, and are unknown next to a year that the panel lacks."
 
-def columns_table(panel: pd.DataFrame) -> Table:
-    rows: list[dict[str, Entry]] = [
-        {
-            "Column": name,
-            "Positive": int((panel[name] > 0).sum()),
-            "Zero or less": int((panel[name] <= 0).sum()),
-            "Missing": int(panel[name].isna().sum()),
-            "Median": float(panel[name].median()),
-        }
-        for name in SIZES
-        if name in panel
+
+def data_check_tables(survey: Survey, reading_notes: Sequence[str]) -> dict[str, Table]:
+    findings: list[dict[str, Entry]] = [{"Step": "reading", "Finding": note} for note in reading_notes]
+    findings += [{"Step": "checking", "Finding": problem} for problem in survey.problems]
+    headings = {"not_positive": "Zero or less", "jumps": f"Changes over {JUMP:g}-fold"}
+    sizes = survey.sizes.rename(columns=lambda name: headings.get(name, name.capitalize()))
+    years: list[dict[str, Entry]] = [
+        {"Year": str(row.pop("year")), **{key.capitalize(): None if pd.isna(n) else int(n) for key, n in row.items()}}
+        for row in survey.years.to_dict("records")
     ]
-    extent = f"{len(panel):,} rows, {panel['firm'].nunique():,} firms, {panel['year'].min()} to {panel['year'].max()}."
-    return Table("The panel's sizes", rows, [extent, "A size of zero or less has no logarithm, and counts as missing."])
+    return {
+        "findings": Table("What reading and checking found", findings or [{"Finding": "Nothing to report."}]),
+        "columns": Table("The panel's sizes", sizes.to_dict("records"), ["A size of zero or less has no logarithm."]),
+        "years": Table("Coverage, entry and exit by year", years, [UNKNOWN]),
+    }
+
+
+def data_check_figures(survey: Survey) -> dict[str, Chart]:
+    years = survey.years.set_index("year")
+    years = years.reindex(range(years.index.min(), years.index.max() + 1))
+    figure, (left, right) = new_figure(1, 2, height=2.8)
+    left.plot(years["firms"], **series(2))
+    left.set(ylabel="Firms", ylim=(0, 1.1 * years["firms"].max()))
+    for index, name in enumerate(("entries", "exits")):
+        right.plot(100 * years[name] / years["firms"], label=name.capitalize(), **series(index))
+    right.set_ylabel("Per cent of the year's firms")
+    right.legend()
+    for axes in (left, right):
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    caption = f"A spike in both entries and exits often marks a change of register. {UNKNOWN}"
+    return {"coverage": Chart("Coverage, entry and exit", caption, figure)}

@@ -1,0 +1,235 @@
+"""From parsed runs to a panel's rows: what is no data is set aside, and the rest is checked, sorted and made unique."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.errors import InputError
+from firmdyn.panel.columns import SIZES
+from firmdyn.panel.gather import REST, Run
+from firmdyn.panel.values import Labels, unite_labels
+
+LAST_YEAR = 2200
+_TOTAL = r"(?i)^((grand |sub)?totals?|sum|summe|gesamt|insgesamt|all firms):?$"
+
+
+@dataclass
+class Rows:
+    """All runs end to end. A position in these arrays leads back to a file and a row."""
+
+    runs: list[Run]
+    starts: IntArray
+    names: dict[str, pa.Array]
+    codes: dict[str, IntArray]
+    numbers: dict[str, FloatArray]
+
+    def place(self, position: int, column: str | None = None) -> str:
+        run = int(np.searchsorted(self.starts, position, side="right")) - 1
+        return self.runs[run].place(position - self.starts[run], column)
+
+    def label(self, column: str, position: int) -> str:
+        code = self.codes[column][position]
+        return str(self.names[column][code]) if code >= 0 else "nothing"
+
+
+def join_runs(runs: list[Run]) -> Rows:
+    lengths = [len(run) for run in runs]
+    rows = Rows(runs, np.cumsum([0, *lengths]), {}, {}, {})
+    for name in dict.fromkeys(name for run in runs for name in run.labels):
+        parts = [
+            run.labels.pop(name, None) or Labels(pa.nulls(1, pa.string()), np.zeros(length, dtype=np.int64))
+            for run, length in zip(runs, lengths, strict=True)
+        ]
+        rows.names[name], rows.codes[name] = unite_labels(parts, identifiers=name == "firm")
+    empty = np.empty(0)
+    for name in dict.fromkeys(name for run in runs for name in run.values):
+        kind = next(run.values[name].numbers.dtype for run in runs if name in run.values)
+        column = rows.numbers[name] = np.empty(rows.starts[-1], dtype=kind)
+        for run, start, end in zip(runs, rows.starts, rows.starts[1:], strict=False):
+            column[start:end] = run.values[name].numbers if name in run.values else np.nan
+            if name in run.values and not run.is_wide:
+                run.values[name].numbers = empty  # so that the column is never in memory twice
+    return rows
+
+
+def _any_number(rows: Rows, positions: IntArray) -> BoolArray:
+    found = np.zeros(len(positions), dtype=bool)
+    for name in rows.numbers.keys() & SIZES:
+        found |= ~np.isnan(rows.numbers[name][positions])
+    return found
+
+
+def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
+    """Which rows are data. Empty rows, repeated headers, totals and footers are counted; other faults are errors."""
+    firm, year = rows.codes["firm"], rows.numbers["year"]
+    keep = (firm >= 0) & ~np.isnan(year)
+    totals = np.flatnonzero(np.asarray(pc.match_substring_regex(rows.names["firm"], _TOTAL)))
+    set_aside = {"rows of totals": np.flatnonzero(np.isin(firm, totals)) if len(totals) else totals}
+    keep[set_aside["rows of totals"]] = False
+    for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
+        if run.is_wide:  # a year without values is a year in which the firm is absent
+            keep[start:end] &= _any_number(rows, np.arange(start, end))
+
+    doubtful = np.setdiff1d(np.flatnonzero(~keep), set_aside["rows of totals"])
+    run_of = np.searchsorted(rows.starts, doubtful, side="right") - 1
+    wide = np.array([run.is_wide for run in rows.runs])[run_of]
+    has_number, has_firm = _any_number(rows, doubtful), firm[doubtful] >= 0
+    is_known = np.zeros(len(rows.names["firm"]) + 1, dtype=bool)
+    if len(doubtful):
+        is_known[firm[keep]] = True
+    # Text without numbers, where no firm of the panel is named, is a note, a footer or the header again.
+    is_text = ~has_number & ~is_known[firm[doubtful]] & (np.isnan(year[doubtful]) | wide)
+    last_data = {rows.runs[run].source: 0 for run in np.unique(run_of)}
+    for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
+        if run.source in last_data and keep[start:end].any():
+            last_data[run.source] = max(last_data[run.source], run.first_row + np.flatnonzero(keep[start:end])[-1])
+    below = np.array([last_data.get(run.source, 0) - run.first_row for run in rows.runs])[run_of]
+    is_sum = has_number & ~has_firm & (np.isnan(year[doubtful]) | wide) & (doubtful - rows.starts[run_of] > below)
+    set_aside["rows of totals"] = np.r_[set_aside["rows of totals"], doubtful[is_sum]]
+    set_aside["empty rows"] = doubtful[is_text & ~has_firm & ~wide]
+    set_aside["rows of text, such as footers or a repeated header"] = doubtful[is_text & has_firm & ~wide]
+
+    checked = keep.copy()
+    checked[doubtful[~is_text & ~is_sum]] = True
+    _refuse_bad_values(rows, checked)
+    for position in doubtful[~is_text & ~is_sum & (has_number | ~wide)][:1]:
+        lacking = "firm" if firm[position] < 0 else "year"
+        raise InputError(f"{rows.place(position, lacking)}: there is no {lacking}. Fill it in, or remove the row.")
+    for what, positions in set_aside.items():
+        if len(positions):
+            notes.append(f"Set aside: {len(positions):,} {what}, the first at {rows.place(positions.min())}.")
+    return keep
+
+
+def _refuse_bad_values(rows: Rows, checked: BoolArray) -> None:
+    for run, start in zip(rows.runs, rows.starts, strict=False):
+        for name, values in run.values.items():
+            if values.bad_text is not None and (matters := checked[start + values.bad]).any():
+                index, text = values.bad[matters.argmax()], str(values.bad_text[matters.argmax()])[:60]
+                what = {"year": "a year or a date with a four-digit year", "birth_year": "a year", "month": "a month"}
+                raise InputError(
+                    f"{run.place(index, name)}: {text!r} is not {what.get(name, 'a number')}. Correct it or, if it "
+                    "stands for a missing value, declare it with --missing (`missing:` in a config)."
+                )
+
+
+def check_keys(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
+    """Refuse years, months and identifiers that cannot be what they seem."""
+    for name, low, high in (("year", 0, LAST_YEAR), ("month", 1, 12)):
+        if (
+            name in rows.numbers
+            and (wrong := keep & ~((rows.numbers[name] >= low) & (rows.numbers[name] <= high))).any()
+        ):
+            raise InputError(
+                f"{rows.place(int(wrong.argmax()), name)}: {rows.numbers[name][wrong.argmax()]:.0f} is no {name}. "
+                f"If it is a date stored as a count of days, save it as a date or as a {name}."
+            )
+    names = rows.names["firm"]
+    rounded = np.flatnonzero(np.asarray(pc.match_substring_regex(names, r"^\d([.,]\d+)?[eE]\+\d+$")))
+    if len(rounded) and (wrong := keep & np.isin(rows.codes["firm"], rounded)).any():
+        position = int(wrong.argmax())
+        raise InputError(
+            f"{rows.place(position, 'firm')}: the identifier {rows.label('firm', position)} is a rounded number, so "
+            "different firms may share it. Export the identifiers again, as text."
+        )
+    _check_leading_zeros(rows, keep, notes)
+
+
+def _check_leading_zeros(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
+    """007 and 7 are two firms, unless they never share a year: then some years have lost their zeros."""
+    names = rows.names["firm"]
+    padded = np.flatnonzero(np.asarray(pc.starts_with(names, "0")))
+    lengths = pc.min_max(pc.binary_length(names))
+    if not len(padded) or lengths["min"] == lengths["max"]:
+        return
+    twins = np.asarray(pc.index_in(pc.utf8_ltrim(names.take(padded), "0"), names).fill_null(-1))
+    padded, twins = padded[twins >= 0], twins[twins >= 0]
+    if len(twins):
+        years = [
+            np.unique(rows.numbers["year"][keep & np.isin(rows.codes["firm"], group)]) for group in (padded, twins)
+        ]
+        example = f"{names[padded[0]]} and {names[twins[0]]}"
+        if len(twins) > 2 and not np.intersect1d(*years).size:
+            raise InputError(
+                f"{rows.place(int((rows.codes['firm'] == twins[0]).argmax()), 'firm')}: {len(twins):,} identifiers "
+                f"have leading zeros in some years and none in others, such as {example}. Write them in one way."
+            )
+        notes.append(
+            f"{len(twins):,} pairs of identifiers differ only in leading zeros ({example}): each is two firms."
+        )
+
+
+def sorted_positions(rows: Rows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
+    """The data rows by firm and period, in the file's order within those; and which repeat the one before."""
+    year = rows.numbers["year"]
+    first, last = year.min(where=keep, initial=LAST_YEAR), year.max(where=keep, initial=0)
+    key = rows.codes["firm"].astype(np.int64)
+    for name, low, count in (("year", first, last - first + 1), ("month", 1, 12)):
+        if name in rows.numbers:
+            key *= int(count)
+            with np.errstate(invalid="ignore"):
+                key += (rows.numbers[name] - low).astype(np.int16)
+    key[~keep] = -1
+    # Sorting plain numbers is several times faster than argsort, so the position rides in the key's low bits.
+    bits = len(key).bit_length()
+    if int(key.max()).bit_length() + bits < 63:
+        key <<= bits
+        key |= np.arange(len(key), dtype=np.min_scalar_type(-len(key) - 1))
+        key.sort()
+        order = key.astype(np.int32 if bits < 32 else np.int64)
+        order &= (1 << bits) - 1
+        key >>= bits
+    else:
+        order = np.argsort(key, kind="stable")
+        key = key[order]
+    dropped = len(keep) - int(keep.sum())
+    return order[dropped:], np.r_[False, key[dropped + 1 :] == key[dropped:-1]]
+
+
+def merge_duplicates(rows: Rows, order: IntArray, repeats: BoolArray, rule: str, notes: list[str]) -> IntArray:
+    """One position for each firm and period. Where rows are summed, the sums are written to the first of them."""
+    if not repeats.any():
+        return order
+    shared = repeats | np.r_[repeats[1:], False]
+    positions, group = order[shared], np.cumsum(~repeats[shared]) - 1
+    compared = {**rows.codes, **rows.numbers}
+    table = np.column_stack([group, *(np.nan_to_num(column[positions], nan=-np.inf) for column in compared.values())])
+    if rule != "sum_all":
+        distinct = np.sort(np.unique(table, axis=0, return_index=True)[1])
+        if copies := len(positions) - len(distinct):
+            first = np.delete(positions, distinct).min()
+            advice = " To add them up as well, set `duplicates: sum_all`." * (rule == "sum")
+            notes.append(f"Dropped: {copies:,} exact copies of another row, the first at {rows.place(first)}.{advice}")
+        positions, group = positions[distinct], group[distinct]
+    starts = np.flatnonzero(np.diff(group, prepend=-1))
+    if len(starts) < len(positions):
+        if rule == "error":
+            second = np.flatnonzero(np.diff(group) == 0)[0] + 1
+            raise InputError(_conflict(rows, positions[second - 1 : second + 1], len(positions) - len(starts)))
+        for name in rows.numbers.keys() & SIZES:
+            rows.numbers[name][positions[starts]] = np.add.reduceat(rows.numbers[name][positions], starts)
+        for name, oldest in (("birth_year", np.fmin), ("age", np.fmax)):
+            if name in rows.numbers:
+                rows.numbers[name][positions[starts]] = oldest.reduceat(rows.numbers[name][positions], starts)
+        notes.append(f"Summed: {len(positions) - len(starts):,} rows into another of the same firm and period.")
+    return order[~repeats]
+
+
+def _conflict(rows: Rows, pair: Sequence[int] | IntArray, count: int) -> str:
+    shown = {name: [f"{value:.15g}" for value in column[pair]] for name, column in rows.numbers.items() if name != REST}
+    shown |= {name: [rows.label(name, position) for position in pair] for name in rows.codes}
+    name, (one, other) = next((name, values) for name, values in shown.items() if values[0] != values[1])
+    period = shown["year"][0] + (f", month {shown['month'][0]}," if "month" in shown else "")
+    return (
+        (
+            f"{rows.place(pair[1])}: firm {shown['firm'][0]} has two rows for {period} with different {name} "
+            f"({one} and {other}; the other is {rows.place(pair[0])}). Duplicate rows in all: {count:,}. Remove one, or set "
+            "`duplicates: sum` (--duplicates sum) if the rows are establishments of one firm."
+        )
+        .replace("(nan and", "(nothing and")
+        .replace("and nan;", "and nothing;")
+    )

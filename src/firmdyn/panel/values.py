@@ -1,0 +1,204 @@
+"""Turning a run of a column's values, text or typed, into numbers, periods or labels."""
+
+import calendar
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
+
+_BLANK = r"(?i)^(|\.|\.[a-z_]|n\.?/?a\.?|nan|nat|null|none|missing|\\n|<na>|#n/a)$"
+_SUPPRESSED = r"(?i)^([a-z]|[(\[]([a-z]|na)[)\]]|:\s?[a-z]?|\.{2,3}|…|[-\x{2013}\x{2014}]{1,3}|\*+|\?|<\s?\d+|conf\.?|confidential|suppressed|#[a-z/0]+[!?])$"  # noqa: E501
+_SPACES = r"\s\x{a0}\x{202f}\x{2009}"
+_EXPONENT = r"([eE][+-]?\d+)?"
+_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
+
+
+@dataclass
+class Values:
+    """A run of a column as numbers, with NaN where there is none."""
+
+    numbers: FloatArray
+    bad: IntArray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """The positions of values that are neither a number nor a mark for a missing one."""
+    bad_text: pa.Array | None = None
+    suppressed: int = 0
+    decimal_marks: dict[str, tuple[int, str]] = field(default_factory=dict)
+    """For each mark that some value shows to be the decimal mark: the first such position, and its text."""
+    unclear: dict[str, tuple[IntArray, str]] = field(default_factory=dict)
+    """For each mark: the values like 1,234, which were read as if it were the decimal mark, and the first's text."""
+    months: FloatArray | None = None
+    """Where the values were dates."""
+
+
+def _matches(text: pa.Array, pattern: str) -> BoolArray:
+    return np.asarray(pc.match_substring_regex(text, pattern).fill_null(False))
+
+
+def _decoded(array: pa.Array) -> pa.Array:
+    return array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
+
+
+def _distinct(array: pa.Array) -> tuple[pa.Array, IntArray]:
+    """The distinct values, with a null last, and each value's place among them."""
+    coded = _decoded(array).dictionary_encode()
+    values = pa.concat_arrays([coded.dictionary, pa.nulls(1, coded.dictionary.type)])
+    return values, np.asarray(coded.indices.fill_null(len(values) - 1))
+
+
+def _trimmed(text: pa.Array) -> pa.Array:
+    return pc.utf8_trim(text.cast(pa.string()).fill_null(""), " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\x1a")
+
+
+def _forms(mark: str, other: str) -> tuple[str, str]:
+    """The patterns of numbers whose decimal mark can be `mark`, and of those in which it could group thousands."""
+    grouped = rf"[1-9]\d{{0,2}}([{other}]\d{{2,3}})*[{other}]\d{{3}}"
+    return rf"^[+-]?((\d+|{grouped})([{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$", rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
+
+
+def _parse_text(array: pa.Array, missing: list[str]) -> Values:
+    original, place = _distinct(array)
+    text = _trimmed(original)
+    declared = np.asarray(pc.is_in(text, pa.array(missing, pa.string())))
+    blank, suppressed = _matches(text, _BLANK) | declared, _matches(text, _SUPPRESSED)
+    text = pc.replace_substring(text, "\N{MINUS SIGN}", "-")
+    text = pc.replace_substring_regex(text, rf"^'|[{_SPACES}]*[$€£¥][{_SPACES}]*", "")
+    text = pc.replace_substring_regex(text, r"^\((.*\d.*)\)$", r"-\1")
+    spaced = _matches(text, rf"^[+-]?\d{{1,3}}([{_SPACES}'\x{{2019}}]\d{{3}})+([.,]\d+)?$")
+    text = pc.if_else(spaced, pc.replace_substring_regex(text, rf"[{_SPACES}'\x{{2019}}]", ""), text)
+
+    (as_point, unclear_point), (as_comma, unclear_comma) = (
+        [_matches(text, pattern) & ~declared for pattern in _forms(*marks)] for marks in (".,", ",.")
+    )
+    unclear_point, unclear_comma = unclear_point & ~spaced, unclear_comma & ~spaced
+    by_comma = (as_comma & ~as_point) | unclear_comma | (spaced & as_comma & _matches(text, ","))
+    by_point = as_point & ~by_comma
+    marked = _matches(text, "[.,]") & ~unclear_point & ~unclear_comma
+    plain = pc.if_else(
+        by_comma,
+        pc.replace_substring(pc.replace_substring(text, ".", ""), ",", "."),
+        pc.if_else(by_point, pc.replace_substring(text, ",", ""), "nan"),
+    )
+    numbers = np.asarray(plain.cast(pa.float64()))
+    bad = np.flatnonzero((~np.isfinite(numbers) & ~blank & ~suppressed)[place])
+    found = Values(numbers[place], bad, array.take(bad), int((suppressed & ~blank)[place].sum()))
+    for mark, shows, unclear in ((".", by_point & marked, unclear_point), (",", by_comma & marked, unclear_comma)):
+        if shows.any():
+            first = int(shows[place].argmax())
+            found.decimal_marks[mark] = (first, str(array[first]))
+        if unclear.any():
+            positions = np.flatnonzero(unclear[place])
+            found.unclear[mark] = (positions, str(array[positions[0]]))
+    return found
+
+
+def _finite(numbers: FloatArray, array: pa.Array) -> Values:
+    bad = np.flatnonzero(np.isinf(numbers))
+    return Values(numbers, bad, array.take(bad))
+
+
+def parse_numbers(array: pa.Array, missing: list[str]) -> Values:
+    """`missing` are further texts that stand for no value."""
+    array = _decoded(array)
+    if pa.types.is_integer(array.type) or pa.types.is_floating(array.type) or pa.types.is_decimal(array.type):
+        return _finite(np.asarray(array.cast(pa.float64(), safe=False).fill_null(np.nan)), array)
+    array = array.cast(pa.string())
+    try:
+        found = _finite(np.asarray(array.cast(pa.float64()).fill_null(np.nan)), array)
+    except pa.ArrowInvalid:
+        return _parse_text(array, missing)
+    # Arrow has read every value with a decimal point. That is right if one value proves it, or none has a point.
+    head = array[:500]
+    proves = _matches(head, r"\.") & ~_matches(head, _forms(".", ",")[1])
+    if proves.any():
+        found.decimal_marks["."] = (int(proves.argmax()), str(head[proves.argmax()]))
+    elif (data := array.buffers()[2]) is not None and (np.frombuffer(data, np.uint8) == ord(".")).any():
+        return _parse_text(array, missing)
+    return found
+
+
+def _period(text: str) -> tuple[float, float] | None:
+    """The year and, where it is plain, the month."""
+    text = re.sub(r"^'|[ T]\d\d?:\d\d.*$", "", text).lower()
+    number = re.sub(r"^([12])[.,'\s](\d{3})(?!\d)", r"\1\2", text)
+    if found := re.fullmatch(r"(?:fy|y)?\s?([+-]?\d+)(?:[.,]0*)?", number):
+        dated = re.fullmatch(r"((?:1[89]|2[01])\d\d)(0[1-9]|1[012])([0-3]\d)?", found[1])
+        return (int(dated[1]), int(dated[2])) if dated else (int(found[1]), np.nan)
+    if found := re.fullmatch(r"(\d{4})[-/.m](0?[1-9]|1[012])([-/.]\d\d?)?", text):
+        return (int(found[1]), int(found[2])) if found[3] or "." not in text else None
+    if found := re.fullmatch(r"(?:(\d\d?)[-/.]\s?)?(\d\d?)[-/.]\s?(\d{4})", text):
+        months = {int(part) for part in found.groups()[:2] if part and int(part) <= 12}
+        return int(found[3]), months.pop() if len(months) == 1 else np.nan
+    found = re.fullmatch(r"(?:\d\d?[-.\s]*)?([a-z]{3})[a-z]*[-.\s]*(?:\d\d?(?:st|nd|rd|th)?,?\s)?(\d{4})", text)
+    return (int(found[2]), _MONTHS[found[1]]) if found and found[1] in _MONTHS else None
+
+
+def parse_periods(array: pa.Array, missing: list[str], *, month: bool = False) -> Values:
+    """Years, or with `month` months, from whole numbers or dates."""
+    distinct, place = _distinct(array)
+    text = _trimmed(distinct)
+    blank = _matches(text, _BLANK) | _matches(text, _SUPPRESSED)
+    periods = np.full((len(text), 2), np.nan, dtype=np.float32)
+    for index, value in enumerate(text.to_pylist()):
+        if value in missing:
+            blank[index] = True
+        elif month and value[:3].lower() in _MONTHS and value.isalpha():
+            periods[index, 1] = _MONTHS[value[:3].lower()]
+        elif period := _period(value):
+            periods[index] = np.clip(period, -1e9, 1e9)
+    years, months = periods.T
+    numbers = np.where(np.isnan(months), years, months) if month else years
+    unreadable = np.isnan(numbers) & ~blank
+    bad = np.flatnonzero(unreadable[place]) if unreadable.any() else np.empty(0, dtype=np.int64)
+    dated = not month and not np.isnan(months).all()
+    return Values(numbers[place], bad, text.take(place[bad]), months=months[place] if dated else None)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A run of a column of identifiers or codes."""
+
+    names: pa.Array
+    places: IntArray
+
+
+def parse_labels(array: pa.Array) -> Labels:
+    distinct, places = _distinct(array)
+    if pa.types.is_floating(distinct.type):
+        numbers = np.asarray(distinct.fill_null(np.nan))
+        exact = np.abs(numbers) <= 2.0 ** (np.finfo(numbers.dtype).nmant + 1)
+        whole = exact & (numbers == np.round(numbers))
+        text = pc.if_else(
+            whole, pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(pa.string()), distinct.cast(pa.string())
+        )
+        # Written so, a number whose type has dropped digits is refused like one that a spreadsheet has rounded.
+        rounded = ~exact & np.isfinite(numbers)
+        distinct = pc.replace_with_mask(
+            text, rounded, pa.array([f"{value:E}" for value in numbers[rounded]], pa.string())
+        )
+    return Labels(distinct.cast(pa.string()), places)
+
+
+def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, IntArray]:
+    """The column's distinct labels, trimmed and sorted, and each row's place among them: -1 where it has none."""
+    raw, raw_place = _distinct(pa.concat_arrays([run.names.cast(pa.large_string()) for run in runs]))
+    text = _trimmed(raw)
+    text = pc.if_else(_matches(text, r"^(|\.|NA|N/A|nan|NaN|NULL|<NA>|#N/A)$"), pa.scalar(None, pa.string()), text)
+    # Spreadsheets protect leading zeros as ="007", and pandas writes a whole number beside a missing one as 7.0.
+    if _matches(text, r"""^['=]|\.0$""").any():
+        text = pc.replace_substring_regex(text, r"""^(?:="(.*)"|'(\d+))$""", r"\1\2")
+        if identifiers or not _matches(text, r"^\d+\.\d*[1-9]").any():
+            text = pc.replace_substring_regex(text, r"^(\d+)\.0$", r"\1")
+    names, place = _distinct(text)
+    order = np.asarray(pc.sort_indices(names))[:-1]
+    rank = np.full(len(names), -1, dtype=np.int32)
+    rank[order] = np.arange(len(order))
+    final = rank[place]
+    codes, start, first_name = np.empty(sum(len(run.places) for run in runs), dtype=np.int32), 0, 0
+    for run in runs:
+        own = final[raw_place[first_name : (first_name := first_name + len(run.names))]]
+        np.take(own, run.places, out=codes[start : (start := start + len(run.places))])
+    return names.take(order), codes
