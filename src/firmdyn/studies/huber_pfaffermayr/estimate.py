@@ -100,8 +100,6 @@ def system(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str
     return System(initial, centred("final"), initial_design, Design((initial, *numeric), factors), has_persistence=True)
 
 
-def fit(
-    sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str] = (), min_firms: int = MIN_FIRMS
-) -> Fit:
+def fit(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str] = (), min_firms: int = MIN_FIRMS) -> Fit:
     """Estimate `model` in one cross-section."""
     return system(sample, model=model, covariates=covariates).fit(min_firms=min_firms)
