@@ -5,7 +5,7 @@ from scipy import stats
 
 from firmdyn.errors import InputError
 from firmdyn.studies.huber_pfaffermayr import monte_carlo
-from firmdyn.studies.huber_pfaffermayr.estimate import fit
+from firmdyn.studies.huber_pfaffermayr.fit import fit
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, quantities, z_statistics
 

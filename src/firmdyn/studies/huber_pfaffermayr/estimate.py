@@ -1,105 +1,53 @@
-"""The GMM estimator of the system (2) and the covariance (5) of its estimates.
+"""Both models for every group, and their bootstrap."""
 
-Two models share it.
+from collections.abc import Iterable
+from typing import Any
 
-`gmm` is the paper's: final size is initial size plus one year of average growth, and the equation for initial size
-has dummies for size classes.
-
-`direct` compares the first observation with the last, each net of the same controls. It is (2) with pi fixed at
-zero, so its final variance and third moment are those of the residuals and need no independence of u and v.
-"""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
-from firmdyn.studies.huber_pfaffermayr.design import Design
-from firmdyn.studies.huber_pfaffermayr.equation import fit_equation
+from firmdyn.inference.bootstrap import bootstrap, draws_frame
+from firmdyn.inference.estimates import estimates_frame
+from firmdyn.studies.huber_pfaffermayr.fit import MODELS, fit, system
+from firmdyn.studies.huber_pfaffermayr.resample import statistic, with_p_values
+from firmdyn.studies.huber_pfaffermayr.results import descriptives, failed_estimates, model_estimates
+from firmdyn.studies.huber_pfaffermayr.sample import STUDY, build_sample, subsamples
+from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS, Settings
 
-MODELS = ("gmm", "direct")
-CONTROLS = ("industry", "region", "age_group")
-MIN_FIRMS = 30
-# A variance of log size below this is rounding error.
-NO_VARIANCE = 1e-12
-
-
-@dataclass(frozen=True)
-class Fit:
-    """`parameters` follows `model.PARAMETERS`. Of the controls, `redundant` were collinear and `rank` are left."""
-
-    parameters: FloatArray
-    covariance: FloatArray
-    n_firms: int
-    rank: int
-    redundant: int
+SAMPLE_SETTINGS = {"by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"}
 
 
-@dataclass(frozen=True)
-class System:
-    """Both equations of one sample, ready to be solved under any weights."""
-
-    initial: FloatArray
-    final: FloatArray
-    initial_design: Design
-    final_design: Design
-    has_persistence: bool
-
-    def fit(self, counts: FloatArray | None = None, *, min_firms: int = MIN_FIRMS) -> Fit:
-        """`counts` says how many times each firm is in the sample, as in a bootstrap draw."""
-        counts = np.ones(len(self.initial)) if counts is None else counts
-        firms = int(counts.sum())
-        if firms < min_firms:
-            raise EstimationError(f"too few firms: {firms}, and {min_firms} are needed")
-        shares = counts / firms
-        first = fit_equation(self.initial_design, self.initial, shares)
-        if firms - first.rank < min_firms / 2:
-            raise EstimationError(f"too few firms: {firms} for {first.rank} coefficients; use fewer controls")
-        if first.estimates[1] < NO_VARIANCE:
-            raise EstimationError("not identified: initial size does not vary, given the controls")
-        second = fit_equation(self.final_design, self.final, shares)
-        if second.estimates[1] < NO_VARIANCE:
-            raise EstimationError("not identified: final size has no shocks, given initial size and the controls")
-        free = float(self.has_persistence)
-        parameters = np.array([free * second.estimates[0], *first.estimates[1:], *second.estimates[1:]])
-        influence = np.vstack([free * second.influence[:1], first.influence[1:], second.influence[1:]])
-        return Fit(parameters, (influence * shares) @ influence.T / firms, firms, first.rank, first.redundant)
+def fit_groups(sample: pd.DataFrame, groups: Iterable[str] = (), *, min_firms: int = MIN_FIRMS) -> pd.DataFrame:
+    """The estimates without the bootstrap. A group that cannot be fitted gets the reason as its status."""
+    rows = []
+    for group, firms in subsamples(sample, list(groups)):
+        for model in MODELS:
+            try:
+                rows += model_estimates(group, model, fit(firms, model=model, min_firms=min_firms))
+            except EstimationError as error:
+                rows += failed_estimates(group, model, len(firms), str(error))
+        rows += descriptives(group, firms, min_firms)
+    return estimates_frame(rows)
 
 
-def _factors(sample: pd.DataFrame, columns: Sequence[str]) -> tuple[IntArray, ...]:
-    """The codes of those columns that the sample has. A missing value is a level of its own."""
-    codes = (pd.factorize(sample[name], use_na_sentinel=False)[0] for name in columns if name in sample)
-    return tuple(factor for factor in codes if factor.any())
+def bootstrap_groups(
+    sample: pd.DataFrame, estimates: pd.DataFrame, draws: range, *, seed: int, min_firms: int = MIN_FIRMS
+) -> pd.DataFrame:
+    """These draws, for every group and model that has estimates."""
+    fitted = estimates[(estimates["term"] == "var_initial") & estimates["estimate"].notna()]
+    have_estimates = set(zip(fitted["group"], fitted["model"], strict=True))
+    frames = [draws_frame([])]
+    for group, firms in subsamples(sample):
+        if systems := {model: system(firms, model=model) for model in MODELS if (group, model) in have_estimates}:
+            draw = statistic(systems, min_firms)
+            frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))
+    return pd.concat(frames, ignore_index=True)
 
 
-def system(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str] = ()) -> System:
-    """The equations of `model` in a cross-section with the columns that `sample.cross_section` gives.
-
-    Each of `CONTROLS` that it has becomes dummies. `covariates` names numeric columns that enter linearly.
-    """
-    if model not in MODELS:
-        raise ValueError(f"model must be one of {MODELS}, not {model!r}")
-    if sample.empty:
-        raise EstimationError("too few firms: none is seen twice")
-    factors = _factors(sample, CONTROLS) or (np.zeros(len(sample), dtype=np.int64),)
-
-    def centred(name: str) -> FloatArray:
-        values = sample[name].to_numpy(dtype=float)
-        if not np.isfinite(values).all():
-            raise EstimationError(f"{name} is missing or infinite for {np.sum(~np.isfinite(values))} firms")
-        return values - values.mean()
-
-    initial, numeric = centred("initial"), tuple(centred(name) for name in covariates)
-    if model == "direct":
-        design = Design(numeric, factors)
-        return System(initial, centred("last"), design, design, has_persistence=False)
-    initial_design = Design(numeric, factors + _factors(sample, ["size_class"]))
-    return System(initial, centred("final"), initial_design, Design((initial, *numeric), factors), has_persistence=True)
-
-
-def fit(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str] = (), min_firms: int = MIN_FIRMS) -> Fit:
-    """Estimate `model` in one cross-section."""
-    return system(sample, model=model, covariates=covariates).fit(min_firms=min_firms)
+def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
+    """The whole study on a panel in standard columns. `settings` are those of the config, at `effort: quick`."""
+    chosen = Settings(**settings).at_effort("quick")
+    sample, ledger = build_sample(panel, **chosen.model_dump(include=SAMPLE_SETTINGS))
+    estimates = fit_groups(sample, ledger["group"], min_firms=chosen.min_firms)
+    draws = bootstrap_groups(sample, estimates, range(chosen.draws or 0), seed=seed, min_firms=chosen.min_firms)
+    return with_p_values(estimates, draws)

@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.seeds import stream
+from firmdyn.storage import Origin
 from firmdyn.studies.huber_pfaffermayr.kernel import fit_errors
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, z_statistics
@@ -23,6 +24,10 @@ NULL_PERSISTENCE = float(np.sqrt(1 - SHOCK.variance / INITIAL.variance))
 FIRMS = (1_000, 5_000, 10_000, 20_000)
 CHANGES = (-0.2, -0.15, -0.1, -0.05, 0.0, 0.05, 0.1, 0.15, 0.2)
 LEVEL = 0.05
+
+
+def experiment_origin(seed: int) -> Origin:
+    return Origin("simulation", f"the Monte Carlo experiment of Huber and Pfaffermayr 2007, Table 1, seed {seed}")
 
 
 def draw_regressor(seed: int, firms: int) -> FloatArray:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from firmdyn.errors import EstimationError
 from firmdyn.studies.huber_pfaffermayr.design import Design
 from firmdyn.studies.huber_pfaffermayr.equation import jacobian
-from firmdyn.studies.huber_pfaffermayr.estimate import fit, system
+from firmdyn.studies.huber_pfaffermayr.fit import fit, system
 from firmdyn.studies.huber_pfaffermayr.model import quantities
 from tests.studies.huber_pfaffermayr.helpers import TRUTH, draw_sample, naive_gmm, numerical_jacobian
 

@@ -1,0 +1,72 @@
+"""Bootstrap p-values. Each draw's restriction is centred on the sample's and divided by its own standard error."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.inference.bootstrap import Statistic, with_bootstrap
+from firmdyn.inference.estimates import KEY
+from firmdyn.studies.huber_pfaffermayr.fit import System
+from firmdyn.studies.huber_pfaffermayr.model import quantities
+from firmdyn.studies.huber_pfaffermayr.results import terms_of, tests_of
+
+# With fewer draws no p-value can reach 0.05.
+FEWEST_DRAWS = 19
+
+
+def statistic(systems: Mapping[str, System], min_firms: int) -> Statistic:
+    """For each model: its terms, and each test's centred z statistic as `<test>.z_centred`."""
+    centres = {model: quantities(one.fit(min_firms=min_firms).parameters) for model, one in systems.items()}
+    terms = {model: terms_of(model) for model in systems}
+
+    def draw(counts: IntArray) -> dict[tuple[str, str], float]:
+        values = {}
+        for model, one in systems.items():
+            # The other model keeps this draw, and the terms left out are counted as failures.
+            with suppress(EstimationError, np.linalg.LinAlgError), np.errstate(divide="ignore", invalid="ignore"):
+                fit = one.fit(counts, min_firms=min_firms)
+                derived = quantities(fit.parameters)
+                values |= {(model, term): float(derived[term].value) for term in terms[model]}
+                for test, change in tests_of(model).items():
+                    shift = derived[change].value - centres[model][change].value
+                    values[model, f"{test}.z_centred"] = float(shift / derived[change].std_error(fit.covariance))
+        return values
+
+    return draw
+
+
+def p_values(z: float, centred: FloatArray) -> tuple[float, float]:
+    """Two-sided, and against a fall. The sample counts as one more draw, so that neither is ever zero."""
+    if len(centred) < FEWEST_DRAWS or math.isnan(z):
+        return math.nan, math.nan
+    extreme = np.array([np.sum(abs(centred) >= abs(z)), np.sum(centred <= z)])
+    two_sided, one_sided = (1 + extreme) / (1 + len(centred))
+    return two_sided, one_sided
+
+
+def with_p_values(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
+    """The estimates with the bootstrap's intervals, and with two more terms for each test."""
+    merged = with_bootstrap(estimates, draws)
+    attempted, centred = {}, {}
+    if len(draws):
+        attempted = draws.groupby("group")["draw"].nunique().to_dict()
+        finite = draws[np.isfinite(draws["value"]) & draws["term"].str.endswith(".z_centred")]
+        centred = {key: part.to_numpy() for key, part in finite.groupby(KEY)["value"]}
+    added, places = [], []
+    for place, row in merged[merged["term"].str.endswith(".z")].to_dict("index").items():
+        values = centred.get((row["group"], row["model"], row["term"] + "_centred"), np.empty(0))
+        if not math.isnan(row["estimate"]):
+            row["bootstrap_draws"] = attempted.get(row["group"], 0)
+            row["bootstrap_failed"] = row["bootstrap_draws"] - len(values)
+            if len(values) < FEWEST_DRAWS:
+                row["status"] = f"too few draws: a bootstrap p-value needs {FEWEST_DRAWS} that succeed"
+        for name, value in zip(("", "_one_sided"), p_values(row["estimate"], values), strict=True):
+            added.append(row | {"term": f"{row['term'].removesuffix('.z')}.p_value_bootstrap{name}", "estimate": value})
+            places.append(place)
+    both = pd.concat([merged, pd.DataFrame(added, index=places).astype(merged.dtypes)])
+    return both.sort_index(kind="stable", ignore_index=True)

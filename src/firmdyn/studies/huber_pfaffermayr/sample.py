@@ -1,0 +1,104 @@
+"""The cross-section of the paper's section 4: one row a firm, from its first and its last observation."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import InputError
+from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
+from firmdyn.panel.sizes import log_sizes
+from firmdyn.panel.trim import Rule, require_firms, too_few_years, trim
+from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, SIZE_CLASSES
+
+STUDY = "huber_pfaffermayr"
+UNKNOWN_AGE = "age unknown"
+# A count that was stored as a rounded logarithm comes back just under the boundary that it lies on.
+ROUNDING = 1e-5
+
+
+def age_labels(edges: Sequence[int]) -> list[str]:
+    closed = [f"age {low}-{high - 1}" if high - low > 1 else f"age {low}" for low, high in pairwise([0, *edges])]
+    return [*closed, f"age {max(edges, default=0)}+", UNKNOWN_AGE]
+
+
+def build_sample(
+    panel: pd.DataFrame,
+    *,
+    by: str | None = None,
+    age_groups: Sequence[int] = AGE_GROUPS,
+    age_at: str = "first",
+    size_classes: Sequence[float] = SIZE_CLASSES,
+    controls: Sequence[str] = ("industry", "region"),
+    survivors_only: bool = False,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The sample, and the ledger of what each rule dropped in each group.
+
+    `initial` (y_0) and `last` are log employment at the two observations, which lie `years` apart. `final` (y_T) is
+    `initial` plus one year of the average growth between them. A control takes the firm's first known value.
+    """
+    period = [name for name in ("year", "month") if name in panel]
+    panel = panel.sort_values(["firm", *period], ignore_index=True)
+    for _, row in panel[panel.duplicated(["firm", *period])].head(1).iterrows():
+        raise InputError(f"Firm {row['firm']} has two rows for one period of {row['year']}. Remove one, or sum them.")
+    logs, not_positive = log_sizes(panel, ["employment"])
+    known = [name for name in dict.fromkeys(controls) if name in panel]
+    rows = panel[["firm", "year"]].assign(
+        group=group_labels(panel, by),
+        time=panel["year"] + ((panel["month"] - 1) / 12 if "month" in panel else 0),
+        age=with_ages(panel)["age"],
+        size=logs["employment"],
+        not_positive=not_positive["employment"],
+        **{name: group_labels(panel, name) for name in known},
+    )
+    last_year = panel["year"].max()
+    rules: dict[str, Rule] = {
+        "Rows with employment of zero or less": lambda left: left["not_positive"],
+        "Rows without employment": lambda left: ~np.isfinite(left["size"]),
+        "Firms seen only once": too_few_years(["size"], 2),
+    }
+    if survivors_only:
+        rules["Firms without employment in the last year"] = lambda left: (
+            left["year"].groupby(firm_codes(left)).transform("max") < last_year
+        )
+    trimmed = {group: trim(part, rules) for group, part in split_groups(rows)} or {EVERYONE: trim(rows, rules)}
+    ledger = pd.concat({group: ledger for group, (_, ledger) in trimmed.items()}, names=["group", None])
+    require_firms(ledger, STUDY)
+
+    kept = pd.concat([part for part, _ in trimmed.values()])
+    starts = np.diff(firm_codes(kept), prepend=-1) != 0
+    first, last = (kept[ends].reset_index(drop=True) for ends in (starts, np.roll(starts, -1)))
+    years = last["time"] - first["time"]
+    sample = first[["firm", "group", *known]].assign(
+        age_group=_age_group(first if age_at == "first" else last, age_groups),
+        size_class=np.digitize(first["size"] + ROUNDING, np.log(size_classes)),
+        years=years,
+        initial=first["size"],
+        final=first["size"] + (last["size"] - first["size"]) / years,
+        last=last["size"],
+    )
+    return sample, ledger.reset_index("group").reset_index(drop=True)
+
+
+def _age_group(rows: pd.DataFrame, edges: Sequence[int]) -> pd.Categorical:
+    """An age below zero is a wrong birth year, and counts as unknown."""
+    age = rows["age"].to_numpy()
+    codes = np.where((age >= 0) & bool(edges), np.digitize(age, edges), len(edges) + 1)
+    return pd.Categorical.from_codes(codes, age_labels(edges), ordered=True)
+
+
+def split_ages(rows: pd.DataFrame, group: str = EVERYONE) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The rows as a whole, and then each age group if there are several."""
+    yield group, rows
+    if rows["age_group"].nunique() > 1:
+        for age, part in rows.groupby("age_group", observed=True):
+            yield (str(age) if group == EVERYONE else f"{group}, {age}"), part
+
+
+def subsamples(sample: pd.DataFrame, groups: Sequence[str] = ()) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Every set of firms that is estimated, with its name. Those of `groups` that lost all firms come out empty."""
+    parts = dict.fromkeys(groups, sample.iloc[:0]) | dict(split_groups(sample))
+    for group, rows in parts.items():
+        yield from split_ages(rows, group)

@@ -1,0 +1,66 @@
+"""The study's settings, and what it needs from a panel."""
+
+from collections.abc import Collection
+from itertools import pairwise
+from typing import Any, ClassVar, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+
+from firmdyn.settings import Effort, SimulationSettings, StudySettings
+
+PAPER = "Huber and Pfaffermayr (2007)"
+YEAR = 2007
+
+AGE_GROUPS = (5, 10, 15, 25, 30, 35)
+SIZE_CLASSES = (25.0, 100.0, 250.0)
+MIN_FIRMS = 30
+
+
+class Settings(StudySettings):
+    """Convergence of the size distribution in variance and skewness."""
+
+    EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
+        "quick": {"draws": 199, "replications": 1000},
+        "paper": {"draws": 999, "replications": 20_000},
+    }
+    SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
+
+    age_groups: list[PositiveInt] = Field(list(AGE_GROUPS))
+    """The ages at which a new group starts: [5, 10] gives 0-4, 5-9 and 10+. An empty list gives one group."""
+    age_at: Literal["first", "last"] = "first"
+    """The observation at which a firm's age is taken."""
+    size_classes: list[PositiveFloat] = Field(list(SIZE_CLASSES))
+    """The initial employment, in the panel's units, at which a new class starts. An empty list gives no classes."""
+    controls: list[Literal["industry", "region"]] = Field(["industry", "region"])
+    """The dummies in both equations, as far as the panel has these columns."""
+    survivors_only: bool = False
+    """Keep only firms with employment in the panel's last year, as the paper does."""
+    min_firms: int = Field(MIN_FIRMS, ge=10)
+    """A group with fewer firms gets a status and no estimates."""
+    draws: int | None = Field(None, ge=0)
+    """Bootstrap draws."""
+    shard_size: int = Field(200, ge=1)
+    """Bootstrap draws in one job."""
+    replications: int | None = Field(None, ge=0)
+    """Replications for each cell of Table 1; 0 leaves the table out."""
+    replications_per_shard: int = Field(2500, ge=1)
+    """Replications in one job."""
+
+    @field_validator("age_groups", "size_classes")
+    @classmethod
+    def _rising(cls, edges: list[float]) -> list[float]:
+        if any(low >= high for low, high in pairwise(edges)):
+            raise ValueError("list the boundaries in rising order, each once")
+        return edges
+
+
+class Simulation(SimulationSettings):
+    """A panel from the estimates for all firms, by age cohort, in the paper's Table 3."""
+
+    years: int = Field(2, ge=2)
+    """The length of the panel. The growth equation holds from each year to the next."""
+
+
+def lacks(columns: Collection[str]) -> str | None:
+    """What a panel with these standard columns lacks for this study."""
+    return None if "employment" in columns else "employment"

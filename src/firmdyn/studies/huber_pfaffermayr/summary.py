@@ -1,0 +1,67 @@
+"""One sentence for each group: what converges."""
+
+import math
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.table import Cell, Cells, Table
+
+LEVEL = 0.05
+MOMENTS = {
+    "the variance": ("var", "wald_variance"),
+    "the third moment": ("third", "wald_third_moment"),
+    "skewness": ("skewness", "wald_skewness_difference"),
+}
+
+
+def verdict(initial: float, final: float, p_value: float) -> str:
+    """To converge is to move toward zero, so a negative skewness that falls diverges."""
+    if not p_value <= LEVEL:
+        return "shows no clear change"
+    if initial * final < 0:
+        return "changes sign"
+    return "converges" if abs(final) < abs(initial) else "diverges"
+
+
+def _clause(cells: Cells, group: str, model: str) -> str:
+    def value(term: str) -> float:
+        return cells.plain(group, model, term).value
+
+    if math.isnan(value("var_initial")):
+        return f"there is no answer ({cells.plain(group, model, 'var_initial').status.split(':')[0]})"
+    parts = []
+    for name, (stem, test) in MOMENTS.items():
+        drawn = value(f"{test}.p_value_bootstrap")
+        p_value = value(f"{test}.p_value") if math.isnan(drawn) else drawn
+        parts.append(f"{name} {verdict(value(f'{stem}_initial'), value(f'{stem}_final'), p_value)}")
+    return f"{parts[0]}, {parts[1]} and {parts[2]}"
+
+
+def sentence(cells: Cells, group: str) -> str:
+    paper, direct = _clause(cells, group, "gmm"), _clause(cells, group, "direct")
+    if paper == direct:
+        return f"By the paper's method and by the direct comparison alike, {paper}."
+    return f"By the paper's method {paper}; by the direct comparison {direct}."
+
+
+def status_cell(status: str) -> Cell | str:
+    return OK if status == OK else Cell(status=status)
+
+
+def summary_table(estimates: pd.DataFrame) -> Table:
+    cells = Cells(estimates)
+    fits = estimates[(estimates["model"] == "gmm") & (estimates["term"] == "var_initial")]
+    rows = [
+        {"Group": group, "Firms": firms, "Finding": sentence(cells, group), "Status": status_cell(status)}
+        for group, firms, status in zip(fits["group"], fits["n_firms"], fits["status"], strict=True)
+    ]
+    notes = [
+        "A moment converges if it moves toward zero, given the controls. Tests are two-sided at 5%, by the bootstrap "
+        "where there are draws, and skewness is tested in difference form.",
+        "The paper's method averages growth over the years between a firm's first and last observation, which can "
+        "show convergence in a distribution that is not changing. Its size classes lean the other way. The direct "
+        "comparison of the two observations uses neither: where they disagree, it is the one that says whether the "
+        "distribution changed.",
+    ]
+    return Table("Does the size distribution converge?", rows, notes)

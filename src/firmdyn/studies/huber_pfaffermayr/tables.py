@@ -1,0 +1,130 @@
+"""Tables 2 and 3, and the study's other tables of a panel."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.table import Cells, Entry, Table, bootstrap_note, ledger_table
+from firmdyn.studies.huber_pfaffermayr.model import TESTS
+from firmdyn.studies.huber_pfaffermayr.summary import status_cell, summary_table
+
+Row = dict[str, Entry]
+TEST_NAMES = dict(zip(TESTS, ("W1", "W2", "W3", "W3 difference"), strict=True))
+HYPOTHESES = dict(zip(TESTS, ("Variance", "Third moment", "Skewness, ratio", "Skewness, difference"), strict=True))
+WALD_COLUMNS = {
+    "π": "persistence",
+    "Δ variance": "change_variance",
+    "W1": "wald_variance",
+    "Δ third moment": "change_third_moment",
+    "W2": "wald_third_moment",
+    "Ratio gap": "skewness_ratio_gap",
+    "W3": "wald_skewness",
+    "Δ skewness": "change_skewness",
+    "W3 difference": "wald_skewness_difference",
+}
+DECOMPOSITION_COLUMNS = {
+    "var(v)": "var_initial",
+    "π² var(v)": "var_inherited",
+    "var(u)": "var_shock",
+    "third(v)": "third_initial",
+    "π³ third(v)": "third_inherited",
+    "third(u)": "third_shock",
+}
+P_VALUES = {
+    "Two-sided": "p_value",
+    "Two-sided, bootstrap": "p_value_bootstrap",
+    "One-sided": "p_value_one_sided",
+    "One-sided, bootstrap": "p_value_bootstrap_one_sided",
+}
+ERRORS_NOTE = "Standard errors, robust to heteroskedasticity, are in parentheses."
+
+
+class _Study:
+    """The estimates, looked up so that a fit's status stands once in its row."""
+
+    def __init__(self, estimates: pd.DataFrame) -> None:
+        self.estimates, self.cells = estimates, Cells(estimates)
+        self.firms = estimates.groupby("group", sort=False)["n_firms"].first().to_dict()
+
+    def row(self, group: str, model: str, terms: Mapping[str, str]) -> Row:
+        status = self.cells.plain(group, model, "var_initial").status
+        cells = {heading: self.cells.with_error(group, model, term) for heading, term in terms.items()}
+        own = {heading: replace(cell, status=OK) if cell.status == status else cell for heading, cell in cells.items()}
+        return {**own, "Status": status_cell(status)}
+
+
+def _descriptives(study: _Study) -> Table:
+    rows: list[Row] = []
+    for group, firms in study.firms.items():
+        for period in ("initial", "final", "last"):
+            terms = {"Mean": f"mean_{period}", "Variance": f"var_{period}", "Skewness": f"skewness_{period}"}
+            start: Row = {"Group": group, "Period": period, "Firms": firms}
+            rows.append(start | study.row(group, "data", terms | {"Years": "mean_years"}))
+    note = (
+        "No controls. Initial and last are a firm's first and last observation, and Years is the mean time between "
+        "them. Final is initial size plus one year of the firm's average growth, as in the paper."
+    )
+    return Table("Table 2. Log employment by age group", rows, [note], column_digits={"Years": 1})
+
+
+def _by_group(study: _Study, terms: Mapping[str, str]) -> list[Row]:
+    return [{"Group": group, **study.row(group, "gmm", terms)} for group in study.firms]
+
+
+def _wald(study: _Study, controls: str) -> Table:
+    notes = [
+        f"π is persistence. Changes are over one year of average growth. {controls} {ERRORS_NOTE}",
+        "Each W tests that the column before it is zero, and rejects at 5% above 3.84. The ratio gap is the paper's "
+        "form of the change in skewness: the final third moment over the initial one, less the same ratio of variances "
+        "to the power 1.5. Prefer the difference form, which does not divide by a third moment.",
+    ]
+    digits = dict.fromkeys(TEST_NAMES.values(), 1)
+    return Table("Table 3. Wald tests of convergence", _by_group(study, WALD_COLUMNS), notes, 4, digits)
+
+
+def _decomposition(study: _Study) -> Table:
+    note = (
+        "v is initial log size net of the controls, u the shock, and third() the third central moment. A final moment "
+        f"is the part inherited from v plus that of u. {ERRORS_NOTE}"
+    )
+    return Table("Table 3. Mean reversion and shocks", _by_group(study, DECOMPOSITION_COLUMNS), [note], 4)
+
+
+def _p_values(study: _Study, model: str, title: str, note: str) -> Table:
+    rows: list[Row] = []
+    for group in study.firms:
+        for test, change in TESTS.items():
+            if (group, model, test) in study.cells:
+                terms = {"Change": change} | {heading: f"{test}.{name}" for heading, name in P_VALUES.items()}
+                rows.append({"Group": group, "Test of": HYPOTHESES[test], **study.row(group, model, terms)})
+    draws = bootstrap_note(study.estimates[study.estimates["model"] == model])
+    notes = [f"{note} {ERRORS_NOTE}", f"The last columns are p-values. The one-sided alternative is a fall. {draws}"]
+    return Table(title, rows, notes, column_digits={"Change": 4})
+
+
+def controls_note(columns: list[str], settings: Mapping[str, Any]) -> str:
+    """Which controls were used, from the sample's columns and the settings."""
+    dummies = [name for name in ("industry", "region") if name in columns] + ["age group"] * bool(
+        settings["age_groups"]
+    )
+    text = f"Dummies, where a group has more than one value: {', '.join(dummies) or 'none'}."
+    if edges := ", ".join(f"{edge:g}" for edge in settings["size_classes"]):
+        text += f" Initial size is also net of size classes that start at an employment of {edges}."
+    return text
+
+
+def tables(estimates: pd.DataFrame, ledger: pd.DataFrame, controls: str = "") -> dict[str, Table]:
+    study = _Study(estimates)
+    direct = "Changes are from a firm's first observation to its last, with Table 3's dummies and no size classes."
+    return {
+        "summary": summary_table(estimates),
+        "sample": ledger_table(ledger, ["Of the rows left, each firm's first and last are used."]),
+        "table_2": _descriptives(study),
+        "table_3": _wald(study, controls),
+        "table_3_decomposition": _decomposition(study),
+        "p_values": _p_values(study, "gmm", "The p-values of Table 3", "Changes are over one year of average growth."),
+        "direct": _p_values(study, "direct", "The direct comparison", direct),
+    }
