@@ -126,9 +126,9 @@ rule tables_huber_pfaffermayr:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=scaled_by_input(base=500, factor=2),
+        mem_mb=scaled_by_input(base=500, factor=6),
     params:
-        settings=setting("huber_pfaffermayr", "age_groups", "size_classes"),
+        settings=setting("huber_pfaffermayr", "size_classes"),
         code=code("huber_pfaffermayr/tables.py"),
     script:
         "../workflow/scripts/huber_pfaffermayr/tables.py"

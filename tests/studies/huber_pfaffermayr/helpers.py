@@ -72,3 +72,20 @@ def naive_gmm(sample, generator, model="gmm"):
     covariance = np.linalg.inv(gradient.T @ np.linalg.solve(spread, gradient)) / len(sample)
     kept = 5 if model == "gmm" else 4
     return theta[-kept:], covariance[-kept:, -kept:]
+
+
+def as_panel(sample, years=1, **columns):
+    """The two-wave panel whose first and last log sizes are the sample's."""
+    firms = sample.drop(columns=["initial", "final", "last"], errors="ignore").assign(
+        firm=sample.index.astype(str), **columns
+    )
+    waves = {2000: sample["initial"], 2000 + years: sample["last"]}
+    return pd.concat([firms.assign(year=year, employment=np.exp(size)) for year, size in waves.items()])
+
+
+def stationary_sample(generator, firms, persistence):
+    """Normal sizes whose distribution is the same at both dates."""
+    initial, shock = generator.normal(size=(2, firms))
+    return pd.DataFrame(
+        {"initial": 3 + initial, "last": 3 + persistence * initial + np.sqrt(1 - persistence**2) * shock}
+    )

@@ -5,6 +5,5 @@ from firmdyn.studies.huber_pfaffermayr.tables import controls_note, tables
 
 with job(snakemake):
     estimates, ledger = read_parquet(snakemake.input.estimates), read_parquet(snakemake.input.ledger)
-    columns = list(read_parquet(snakemake.input.sample, ["industry", "region"]))
-    controls = controls_note(columns, snakemake.params.settings)
+    controls = controls_note(read_parquet(snakemake.input.sample), **snakemake.params.settings)
     write_tables(tables(estimates, ledger, controls), snakemake.output, read_origin(snakemake.input.estimates))

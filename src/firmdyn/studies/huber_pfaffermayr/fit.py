@@ -19,10 +19,9 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.studies.huber_pfaffermayr.design import Design
 from firmdyn.studies.huber_pfaffermayr.equation import fit_equation
-from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS
+from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, MIN_FIRMS
 
 MODELS = ("gmm", "direct")
-CONTROLS = ("industry", "region", "age_group")
 # A variance of log size below this is rounding error.
 NO_VARIANCE = 1e-12
 

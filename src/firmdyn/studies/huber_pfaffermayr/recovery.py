@@ -38,4 +38,4 @@ def recovery_table(
             "These settings do not estimate the simulated values. That takes `years: 2`, `size_classes: []`, and the "
             "defaults of `by`, `controls`, `age_groups` and `age_at`."
         )
-    return Table("Recovery of the simulated parameters", rows, notes, digits=4)
+    return Table("Recovery of the simulated parameters", rows, notes, digits=5)

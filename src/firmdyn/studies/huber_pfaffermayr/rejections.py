@@ -58,15 +58,15 @@ def table_1(rates: pd.DataFrame) -> Table:
     rows.sort(key=lambda row: row["Test"] != "two-sided")
     compared = rates[rates["verdict"] != UNPUBLISHED]
     replications, counts = rates["replications"].max(), compared["verdict"].value_counts()
+    tally = "; ".join(f"{verdict}, {counts.get(verdict, 0)}" for verdict in (AGREES, NEAR, DIFFERS))
     notes = [
         f"Shares of {replications:,} replications in which a test rejects at 5%, with Monte Carlo errors in "
         "parentheses. Δπ is persistence less the value at which every null holds. W1 tests the variance, W2 the third "
         "moment and W3 the skewness in the paper's ratio form; the paper lacks the difference form. The one-sided "
         "alternative is a fall. Rows with the same number of firms share their random draws.",
         f"A rate agrees if it is within {ERRORS} Monte Carlo errors of the published one, counting the error of both "
-        f"runs and the paper's rounding. Of {len(compared)} rates, {counts.get(AGREES, 0)} agree, "
-        f"{counts.get(NEAR, 0)} more are within {CLOSE}, and the verdict on {counts.get(DIFFERS, 0)} is that they "
-        f"differ. Whatever the verdict, {compared['is_close'].mean():.1%} are within {CLOSE}.",
+        f"runs and the paper's rounding. A row shows its worst verdict. Of {len(compared)} rates: {tally}. "
+        f"Whatever the verdict, {compared['is_close'].mean():.1%} are within {CLOSE}.",
         f"Statistics that were not defined, and are left out: {(rates['replications'] - rates['defined']).max()} "
         "in a cell at most.",
     ]

@@ -59,6 +59,9 @@ def build_sample(
         "Rows without employment": lambda left: ~np.isfinite(left["size"]),
         "Firms seen only once": too_few_years(["size"], 2),
     }
+    if "month" in panel:
+        # Their yearly growth would be an extrapolation, and the outliers among them would decide the third moments.
+        rules["Firms seen for less than a year"] = lambda left: _span(left) < 1 - ROUNDING
     if survivors_only:
         rules["Firms without employment in the last year"] = lambda left: (
             left["year"].groupby(firm_codes(left)).transform("max") < last_year
@@ -80,6 +83,11 @@ def build_sample(
         last=last["size"],
     )
     return sample, ledger.reset_index("group").reset_index(drop=True)
+
+
+def _span(rows: pd.DataFrame) -> pd.Series:
+    times = rows["time"].groupby(firm_codes(rows))
+    return times.transform("max") - times.transform("min")
 
 
 def _age_group(rows: pd.DataFrame, edges: Sequence[int]) -> pd.Categorical:

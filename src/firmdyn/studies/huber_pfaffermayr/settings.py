@@ -14,6 +14,8 @@ YEAR = 2007
 AGE_GROUPS = (5, 10, 15, 25, 30, 35)
 SIZE_CLASSES = (25.0, 100.0, 250.0)
 MIN_FIRMS = 30
+# The sample's columns that become dummies in both equations.
+CONTROLS = ("industry", "region", "age_group")
 
 
 class Settings(StudySettings):

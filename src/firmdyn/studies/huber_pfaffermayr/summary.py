@@ -13,6 +13,12 @@ MOMENTS = {
     "the third moment": ("third", "wald_third_moment"),
     "skewness": ("skewness", "wald_skewness_difference"),
 }
+PLURALS = {
+    "converges": "converge",
+    "diverges": "diverge",
+    "changes sign": "change sign",
+    "shows no clear change": "show no clear change",
+}
 
 
 def verdict(initial: float, final: float, p_value: float) -> str:
@@ -24,18 +30,23 @@ def verdict(initial: float, final: float, p_value: float) -> str:
     return "converges" if abs(final) < abs(initial) else "diverges"
 
 
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def _clause(cells: Cells, group: str, model: str) -> str:
     def value(term: str) -> float:
         return cells.plain(group, model, term).value
 
     if math.isnan(value("var_initial")):
         return f"there is no answer ({cells.plain(group, model, 'var_initial').status.split(':')[0]})"
-    parts = []
+    moments: dict[str, list[str]] = {}
     for name, (stem, test) in MOMENTS.items():
         drawn = value(f"{test}.p_value_bootstrap")
         p_value = value(f"{test}.p_value") if math.isnan(drawn) else drawn
-        parts.append(f"{name} {verdict(value(f'{stem}_initial'), value(f'{stem}_final'), p_value)}")
-    return f"{parts[0]}, {parts[1]} and {parts[2]}"
+        moments.setdefault(verdict(value(f"{stem}_initial"), value(f"{stem}_final"), p_value), []).append(name)
+    parts = [f"{_listed(names)} {PLURALS[verb] if names[1:] else verb}" for verb, names in moments.items()]
+    return ", while ".join(filter(None, [parts[0], _listed(parts[1:])]))
 
 
 def sentence(cells: Cells, group: str) -> str:

@@ -1,14 +1,14 @@
 """Tables 2 and 3, and the study's other tables of a panel."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cells, Entry, Table, bootstrap_note, ledger_table
 from firmdyn.studies.huber_pfaffermayr.model import TESTS
+from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS
 from firmdyn.studies.huber_pfaffermayr.summary import status_cell, summary_table
 
 Row = dict[str, Entry]
@@ -90,7 +90,7 @@ def _decomposition(study: _Study) -> Table:
         "v is initial log size net of the controls, u the shock, and third() the third central moment. A final moment "
         f"is the part inherited from v plus that of u. {ERRORS_NOTE}"
     )
-    return Table("Table 3. Mean reversion and shocks", _by_group(study, DECOMPOSITION_COLUMNS), [note], 4)
+    return Table("Table 3. Mean reversion and shocks", _by_group(study, DECOMPOSITION_COLUMNS), [note], 5)
 
 
 def _p_values(study: _Study, model: str, title: str, note: str) -> Table:
@@ -105,14 +105,13 @@ def _p_values(study: _Study, model: str, title: str, note: str) -> Table:
     return Table(title, rows, notes, column_digits={"Change": 4})
 
 
-def controls_note(columns: list[str], settings: Mapping[str, Any]) -> str:
-    """Which controls were used, from the sample's columns and the settings."""
-    dummies = [name for name in ("industry", "region") if name in columns] + ["age group"] * bool(
-        settings["age_groups"]
-    )
-    text = f"Dummies, where a group has more than one value: {', '.join(dummies) or 'none'}."
-    if edges := ", ".join(f"{edge:g}" for edge in settings["size_classes"]):
-        text += f" Initial size is also net of size classes that start at an employment of {edges}."
+def controls_note(sample: pd.DataFrame, size_classes: Sequence[float]) -> str:
+    """Which controls vary in the sample, and so were used."""
+    used = [name.replace("_", " ") for name in CONTROLS if name in sample and sample[name].nunique() > 1]
+    text = f"Dummies: {', '.join(used) or 'none'}."
+    if sample["size_class"].nunique() > 1:
+        edges = ", ".join(f"{edge:g}" for edge in size_classes)
+        text += f" Initial size is also net of size classes, which start at an employment of {edges}."
     return text
 
 
