@@ -3,6 +3,7 @@
 import math
 
 import pandas as pd
+from matplotlib.lines import Line2D
 
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, series
 
@@ -21,8 +22,8 @@ def power_curves(rates: pd.DataFrame) -> Chart:
     figure, grid = new_figure(2, 2, sharex=True, sharey=True)
     two_sided = rates[rates["sides"] == "two-sided"]
     for axes, (test, title) in zip(grid.flat, TEST_TITLES.items(), strict=True):
-        for index, (firms, curve) in enumerate(two_sided[two_sided["test"] == test].groupby("firms")):
-            axes.plot(curve["change"], curve["rate"], label=f"{firms:,} firms", **series(index, marker=False))
+        for index, (_, curve) in enumerate(two_sided[two_sided["test"] == test].groupby("firms")):
+            axes.plot(curve["change"], curve["rate"], **series(index, marker=False))
             marker = series(index) | {"linestyle": "none", "fillstyle": "none"}
             axes.plot(curve["change"], curve["published"], **marker)
         axes.axhline(0.05, color=GREY, linewidth=0.6, linestyle="-")
@@ -31,9 +32,9 @@ def power_curves(rates: pd.DataFrame) -> Chart:
         axes.set_xlabel("Persistence less its value under the null")
     for axes in grid[:, 0]:
         axes.set_ylabel("Rejection rate")
-    lines = grid[0, 0].get_lines()
-    pairs, labels = list(zip(lines[:-1:2], lines[1::2], strict=True)), [line.get_label() for line in lines[:-1:2]]
-    figure.legend(pairs, labels, loc="outside upper center", ncols=4, title="Lines: this run. Markers: the paper.")
+    sizes = sorted(rates["firms"].unique())
+    keys = [Line2D([], [], label=f"{firms:,} firms", fillstyle="none", **series(i)) for i, firms in enumerate(sizes)]
+    figure.legend(handles=keys, loc="outside upper center", ncols=4, title="Lines: this run. Markers: the paper.")
     caption = (
         f"How often each two-sided test rejects at 5%, in {rates['replications'].max():,} replications. Lines are this "
         "run and markers the published rates. The grey line is the nominal size."

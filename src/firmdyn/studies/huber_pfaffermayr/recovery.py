@@ -32,7 +32,7 @@ def recovery_table(
                 row: Row = {"Group": group, "Term": term, "Truth": truth[term], "Estimate": cell, "Covered": covers}
                 rows.append(row)
     notes = ["This checks the estimator and replicates nothing. 95% intervals are in brackets: 1 in 20 should miss."]
-    matching = Settings(size_classes=[]).model_dump(include=set(settings))
+    matching = Settings.model_validate({"size_classes": []}).model_dump(include=set(settings))
     if simulation["years"] != 2 or settings != matching:
         notes.append(
             "These settings do not estimate the simulated values. That takes `years: 2`, `size_classes: []`, and the "

@@ -25,7 +25,7 @@ def statistic(systems: Mapping[str, System], min_firms: int) -> Statistic:
     terms = {model: terms_of(model) for model in systems}
 
     def draw(counts: IntArray) -> dict[tuple[str, str], float]:
-        values = {}
+        values: dict[tuple[str, str], float] = {}
         for model, one in systems.items():
             # The other model keeps this draw, and the terms left out are counted as failures.
             with suppress(EstimationError, np.linalg.LinAlgError), np.errstate(divide="ignore", invalid="ignore"):

@@ -31,7 +31,7 @@ def simulate_published(published: Mapping[str, Any], options: Simulation, rng: n
     firms, years, cohorts = options.firms or DEFAULT_FIRMS, options.years, published["cohorts"]
     printed = np.array([cohort["firms"] for cohort in cohorts])
     counts = list(zip(cohorts, rng.multinomial(firms, printed / printed.sum()), strict=True))
-    age = np.concatenate([rng.integers(*cohort["ages"], size=count) for cohort, count in counts])
+    age = np.concatenate([rng.choice(range(*cohort["ages"]), count) for cohort, count in counts])
     sizes = np.vstack([cohort["mean_initial"] + deviations(cohort, count, years, rng) for cohort, count in counts])
     industry, region = rng.integers(len(INDUSTRY_EFFECTS), size=firms), rng.integers(len(REGION_EFFECTS), size=firms)
     sizes += (INDUSTRY_EFFECTS[industry] + REGION_EFFECTS[region])[:, None]
