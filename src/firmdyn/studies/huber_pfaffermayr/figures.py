@@ -14,7 +14,7 @@ TEST_TITLES = {
     "wald_skewness_difference": "Skewness, difference form",
 }
 PERIOD_NAMES = {"initial": "Initial", "final": "Final (one year of average growth)", "last": "Last observation"}
-# The axis ends where every density is below this share of the highest, so that no outlying firm shows.
+# The axis ends where every density is below this share of the highest, so that outliers do not stretch it.
 VISIBLE = 0.01
 
 
