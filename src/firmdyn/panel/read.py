@@ -107,7 +107,7 @@ def read_panel(
     if not sum(map(len, runs)):
         raise InputError(f"{path.name} is empty: it has a header and no rows. Check that it was exported in full.")
 
-    dated = [run.values["year"].months for run in runs]
+    dated = [months for run in runs if (months := run.values["year"].months) is not None]
     rows = join_runs(runs)
     data = data_rows(rows, notes)
     if not data.any():
@@ -118,8 +118,8 @@ def read_panel(
     if doubts and strict:
         raise InputError(" ".join(doubts))
     order, repeats = sorted_positions(rows, data)
-    if "month" not in columns and repeats.mean() > 0.6 and all(months is not None for months in dated):
-        months = np.concatenate(dated)  # type: ignore[arg-type]
+    if "month" not in columns and repeats.mean() > 0.6 and len(dated) == len(runs):
+        months = np.concatenate(dated)
         if not np.isnan(months[data]).any() and len(np.unique(months[data])) == 12:
             rows.numbers["month"], columns = months, {**columns, "month": columns["year"]}
             notes.append(f"The dates in {columns['year']!r} are monthly, so the panel is too.")

@@ -41,7 +41,9 @@ def join_runs(runs: list[Run]) -> Rows:
     rows = Rows(runs, np.cumsum([0, *lengths]), {}, {}, {})
     for name in dict.fromkeys(name for run in runs for name in run.labels):
         parts = [
-            run.labels.pop(name, None) or Labels(pa.nulls(1, pa.string()), np.zeros(length, dtype=np.int64))
+            run.labels.pop(name)
+            if name in run.labels
+            else Labels(pa.nulls(1, pa.string()), np.zeros(length, dtype=np.int64))
             for run, length in zip(runs, lengths, strict=True)
         ]
         rows.names[name], rows.codes[name] = unite_labels(parts, identifiers=name == "firm")
@@ -153,7 +155,7 @@ def _check_leading_zeros(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
             np.unique(rows.numbers["year"][keep & np.isin(rows.codes["firm"], group)]) for group in (padded, twins)
         ]
         example = f"{names[padded[0]]} and {names[twins[0]]}"
-        if len(twins) > 2 and not np.intersect1d(*years).size:
+        if len(twins) > 2 and not np.intersect1d(years[0], years[1]).size:
             raise InputError(
                 f"{rows.place(int((rows.codes['firm'] == twins[0]).argmax()), 'firm')}: {len(twins):,} identifiers "
                 f"have leading zeros in some years and none in others, such as {example}. Write them in one way."
@@ -180,7 +182,7 @@ def sorted_positions(rows: Rows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
         key <<= bits
         key |= np.arange(len(key), dtype=np.min_scalar_type(-len(key) - 1))
         key.sort()
-        order = key.astype(np.int32 if bits < 32 else np.int64)
+        order: IntArray = key.astype(np.int32) if bits < 32 else key.copy()
         order &= (1 << bits) - 1
         key >>= bits
     else:
@@ -220,16 +222,16 @@ def merge_duplicates(rows: Rows, order: IntArray, repeats: BoolArray, rule: str,
 
 
 def _conflict(rows: Rows, pair: Sequence[int] | IntArray, count: int) -> str:
-    shown = {name: [f"{value:.15g}" for value in column[pair]] for name, column in rows.numbers.items() if name != REST}
+    shown = {
+        name: [f"{value:.15g}".replace("nan", "nothing") for value in column[pair]]
+        for name, column in rows.numbers.items()
+        if name != REST
+    }
     shown |= {name: [rows.label(name, position) for position in pair] for name in rows.codes}
     name, (one, other) = next((name, values) for name, values in shown.items() if values[0] != values[1])
     period = shown["year"][0] + (f", month {shown['month'][0]}," if "month" in shown else "")
     return (
-        (
-            f"{rows.place(pair[1])}: firm {shown['firm'][0]} has two rows for {period} with different {name} "
-            f"({one} and {other}; the other is {rows.place(pair[0])}). Duplicate rows in all: {count:,}. Remove one, or set "
-            "`duplicates: sum` (--duplicates sum) if the rows are establishments of one firm."
-        )
-        .replace("(nan and", "(nothing and")
-        .replace("and nan;", "and nothing;")
+        f"{rows.place(pair[1])}: firm {shown['firm'][0]} has two rows for {period} with different {name} "
+        f"({one} and {other}; the other is {rows.place(pair[0])}). Duplicate rows in all: {count:,}. Remove one, "
+        "or set `duplicates: sum` (--duplicates sum) if the rows are establishments of one firm."
     )
