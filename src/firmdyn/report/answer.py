@@ -1,0 +1,42 @@
+"""What one method says of one group, in the form that the report's first page compares across methods."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from firmdyn.report.table import Cell, Cells, Table
+
+SHARE = "ex_ante_share."
+
+
+@dataclass(frozen=True)
+class Answer:
+    group: str
+    sentence: str
+    """Plain words, with the interval; or why there is no answer."""
+    headline: Mapping[str, Cell] = field(default_factory=dict)
+    """The numbers of the sentence, by their terms."""
+    shares: Mapping[int, Cell] = field(default_factory=dict)
+    """By age in years, the share of the variance of log size that was fixed at birth, if the method implies it."""
+
+
+def ex_ante_shares(estimates: pd.DataFrame, group: str, model: str) -> dict[int, Cell]:
+    """A model's terms `ex_ante_share.<age>` that have a number."""
+    mine = estimates[(estimates["group"] == group) & (estimates["model"] == model)]
+    terms = mine.loc[mine["term"].str.startswith(SHARE) & mine["estimate"].notna(), "term"]
+    cells = Cells(mine)
+    return dict(sorted((int(term.removeprefix(SHARE)), cells.with_interval(group, model, term)) for term in terms))
+
+
+def in_words(cell: Cell, form: str = ".2f") -> str:
+    """A number with its interval, for a sentence."""
+    if math.isnan(cell.ci_low):
+        return f"{cell.value:{form}} (no interval)"
+    return f"{cell.value:{form}} (95% interval {cell.ci_low:{form}} to {cell.ci_high:{form}})"
+
+
+def summary_table(answers: list[Answer], note: str) -> Table:
+    rows = [{"Group": answer.group, "Answer": answer.sentence} for answer in answers]
+    return Table("Born different, or become different?", rows, [note])
