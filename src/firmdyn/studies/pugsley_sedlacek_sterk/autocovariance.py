@@ -1,0 +1,88 @@
+"""Sample autocovariances by age (section 2.2) and their sampling covariance (section 5.1).
+
+`sizes` is a matrix of log sizes with one row a firm and one column an age, NaN where a firm is not seen. Each pair of
+ages uses the firms seen at both, and centres both factors on those firms.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
+
+BLOCK = 2048  # firms at a time, so that the work stays in the processor's cache
+
+
+@dataclass(frozen=True)
+class Autocovariances:
+    """The cells of a lower triangle. A count of zero means that the number of firms is not known."""
+
+    age: IntArray
+    earlier_age: IntArray
+    value: FloatArray
+    n_firms: IntArray
+    sampling_covariance: FloatArray | None = None
+
+    def matrix(self) -> FloatArray:
+        """The symmetric matrix by age, NaN where there is no cell."""
+        square = np.full((self.age.max(initial=0) + 1,) * 2, np.nan)
+        square[self.age, self.earlier_age] = square[self.earlier_age, self.age] = self.value
+        return square
+
+
+def size_matrix(firm: IntArray, age: IntArray, log_size: FloatArray) -> FloatArray:
+    """`sizes` from long rows, in which the firms are numbered from zero."""
+    ages = int(age.max()) + 1
+    sizes = np.full((firm.max() + 1) * ages, np.nan)
+    for start in range(0, len(firm), 32 * BLOCK):
+        rows = slice(start, start + 32 * BLOCK)
+        sizes[firm[rows].astype(np.intp) * ages + age[rows]] = log_size[rows]
+    return sizes.reshape(-1, ages)
+
+
+def autocovariances(sizes: FloatArray, *, min_firms: int = 2) -> Autocovariances:
+    """Every cell that has at least `min_firms` firms."""
+    count, _, covariance = _pairwise(sizes)
+    age, earlier_age = np.nonzero(np.tril(count >= max(min_firms, 2)))
+    return Autocovariances(age, earlier_age, covariance[age, earlier_age], count[age, earlier_age].astype(np.int64))
+
+
+def reweighted(moments: Autocovariances, sizes: FloatArray, counts: IntArray) -> FloatArray:
+    """The same cells when each firm is taken `counts` times; NaN where fewer than two are left."""
+    return _pairwise(sizes, counts)[2][moments.age, moments.earlier_age]
+
+
+def with_sampling_covariance(moments: Autocovariances, sizes: FloatArray) -> Autocovariances:
+    """Adds V / N of section 5.1.1, from each firm's influence on each cell. Nothing is assumed normal."""
+    age, earlier = moments.age, moments.earlier_age
+    _, mean, _ = _pairwise(sizes)
+    total = np.zeros((len(age), len(age)))
+    for _, size, seen in _blocks(sizes):
+        size, seen = np.ascontiguousarray(size.T), np.ascontiguousarray(seen.T)
+        influence = (size[age] - mean[age, earlier, None]) * (size[earlier] - mean[earlier, age, None])
+        influence -= moments.value[:, None]
+        influence *= seen[age] & seen[earlier]
+        total += influence @ influence.T
+    return replace(moments, sampling_covariance=total / np.outer(moments.n_firms - 1, moments.n_firms - 1))
+
+
+def _blocks(sizes: FloatArray) -> Iterator[tuple[slice, FloatArray, BoolArray]]:
+    for start in range(0, len(sizes), BLOCK):
+        rows = slice(start, start + BLOCK)
+        seen = ~np.isnan(sizes[rows])
+        yield rows, sizes[rows] if seen.all() else np.where(seen, sizes[rows], 0.0), seen
+
+
+def _pairwise(sizes: FloatArray, counts: IntArray | None = None) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """At [a, h], over the firms seen at both ages: their number, their mean at age a, and the covariance."""
+    count, total, product = np.zeros((3, sizes.shape[1], sizes.shape[1]))
+    for rows, size, seen in _blocks(sizes):
+        present = seen.astype(float)
+        weighted = present if counts is None else present * counts[rows, None]
+        count += present.T @ weighted
+        total += size.T @ weighted
+        product += size.T @ (size if counts is None else size * counts[rows, None])
+    usable = np.where(count >= 2, count, np.nan)
+    mean = total / usable
+    return count, mean, (product - mean * total.T) / (usable - 1)

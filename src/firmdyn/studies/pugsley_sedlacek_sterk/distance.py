@@ -1,0 +1,118 @@
+"""Minimum distance with equal weights (section 2.5), by a global search.
+
+For given persistences the best variances solve a non-negative least squares problem. That is done at every point of a
+grid of persistences, and the grid's best local minima are then refined. Local search alone is not enough: the distance
+has several minima.
+"""
+
+import functools
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import minimum_filter
+from scipy.optimize import least_squares, nnls
+
+from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.studies.pugsley_sedlacek_sterk.model import PERSISTENCE_OF, SizeProcess, Specification, loading
+
+# At zero the variance of u(-1) would be infinite, and at one there is no steady state.
+LOWEST, HIGHEST = 0.001, 0.9999
+STARTS = 6
+NODES = np.array([0.02, 0.1, 0.2, 0.3, 0.42, 0.54, 0.66, 0.76, 0.83, 0.88, 0.915, 0.94, 0.96, 0.975, 0.987, 0.997])
+
+
+@dataclass(frozen=True)
+class Fit:
+    process: SizeProcess
+    rmse: float
+    converged: bool
+
+
+class Distance:
+    """One specification on one set of cells. What does not depend on the cells' values is computed once."""
+
+    def __init__(self, specification: Specification, age: IntArray, earlier_age: IntArray) -> None:
+        self.specification, self.age, self.earlier_age = specification, age, earlier_age
+        place = {name: axis for axis, names in enumerate(specification.persistences) for name in names}
+        self._axes = [place.get(PERSISTENCE_OF.get(name, "")) for name in specification.variances]
+        self._column = functools.lru_cache(maxsize=128)(self._unit_column)
+
+    def minimise(self, values: FloatArray) -> Fit:
+        """The best fit to the cells' values."""
+        if not np.isfinite(values).all():
+            raise EstimationError("too few firms: a pair of ages has fewer than two")
+        if values.max() < 1e-12:
+            raise EstimationError("no variation: net of the fixed effects, all firms have the same size")
+        count = len(self.specification.persistences)
+        if count == 0:
+            return self._fit_at(np.empty(0), values, converged=True)
+        unit_values = values / np.sqrt(np.mean(values**2))
+        points = self._grid_minima(unit_values, STARTS)
+        refine = functools.partial(
+            least_squares, self._residuals, bounds=(LOWEST, HIGHEST), args=(unit_values,), method="dogbox"
+        )
+        rough = min((refine(point, ftol=1e-5, gtol=1e-12) for point in points), key=lambda result: result.cost)
+        best = refine(rough.x, ftol=1e-12, xtol=1e-10, gtol=1e-14)
+        return self._fit_at(best.x, values, converged=best.success)
+
+    def _unit_column(self, variance: str, persistence: float) -> tuple[FloatArray, float]:
+        column = loading(variance, persistence, self.age, self.earlier_age)
+        length = float(np.sqrt(column @ column)) or 1.0
+        return column / length, length
+
+    def _design(self, persistences: FloatArray) -> tuple[FloatArray, FloatArray]:
+        pairs = zip(self.specification.variances, self._axes, strict=True)
+        built = [self._column(name, 0.0 if axis is None else persistences[axis]) for name, axis in pairs]
+        return np.array([column for column, _ in built]).T, np.array([length for _, length in built])
+
+    def _residuals(self, persistences: FloatArray, values: FloatArray) -> FloatArray:
+        design, _ = self._design(persistences)
+        return design @ nnls(design, values, maxiter=200)[0] - values
+
+    def _fit_at(self, persistences: FloatArray, values: FloatArray, *, converged: bool) -> Fit:
+        design, lengths = self._design(persistences)
+        weights, distance = nnls(design, values, maxiter=200)
+        weights[weights < 1e-9 * weights.max()] = 0.0
+        process = self.specification.process(np.concatenate([persistences, weights / lengths]))
+        interchangeable = "var_u" in self.specification.variances and "var_theta" not in self.specification.variances
+        if interchangeable and process.rho_u > process.rho_v:
+            # Without theta, u and v differ only in name. As in Table 1, u is the one that fades faster.
+            process = replace(
+                process, rho_u=process.rho_v, rho_v=process.rho_u, var_u=process.var_v, var_v=process.var_u
+            )
+        return Fit(process, float(distance / np.sqrt(len(values))), converged)
+
+    @functools.cached_property
+    def _grid(self) -> tuple[FloatArray, FloatArray, IntArray, list[tuple[list[int], FloatArray]]]:
+        """The points, all distinct columns, each point's columns, and its inverse Gram matrix for each subset."""
+        places = np.array(list(itertools.product(range(len(NODES)), repeat=len(self.specification.persistences))))
+        columns = np.array([self._unit_column(name, rho)[0] for name in self.specification.variances for rho in NODES])
+        chosen = np.column_stack(
+            [k * len(NODES) + places[:, 0 if axis is None else axis] for k, axis in enumerate(self._axes)]
+        )
+        gram = columns @ columns.T
+        inverses = []
+        for size in range(1, len(self._axes) + 1):
+            for subset in map(list, itertools.combinations(range(len(self._axes)), size)):
+                part = chosen[:, subset]
+                inverse = np.linalg.inv(gram[part[:, :, None], part[:, None, :]] + 1e-10 * np.eye(size))
+                inverses.append((subset, np.ascontiguousarray(inverse.transpose(1, 2, 0))))
+        return NODES[places], columns, chosen, inverses
+
+    def _grid_minima(self, values: FloatArray, count: int) -> list[FloatArray]:
+        """Non-negative least squares at all points at once: the best subset of variances with none below zero."""
+        points, columns, chosen, inverses = self._grid
+        products = (columns @ values)[chosen.T]
+        explained = np.zeros(len(points))
+        for subset, inverse in inverses:
+            weights = np.einsum("ijp,jp->ip", inverse, products[subset])
+            gain = np.einsum("ip,ip->p", weights, products[subset])
+            explained = np.maximum(explained, gain * (weights.min(axis=0) >= 0))
+        surface = -explained.reshape((len(NODES),) * points.shape[1])
+        # Neighbours along the axes only: a narrow diagonal valley then offers several starts.
+        cross = np.abs(np.indices((3,) * surface.ndim) - 1).sum(axis=0) <= 1
+        minima = np.flatnonzero(surface == minimum_filter(surface, footprint=cross, mode="nearest"))
+        _, distinct = np.unique(np.round(-explained[minima], 9), return_index=True)
+        return list(points[minima[distinct[:count]]])

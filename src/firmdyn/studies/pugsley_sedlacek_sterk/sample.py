@@ -1,0 +1,131 @@
+"""From a panel to log sizes by age, net of industry and cohort effects (section 2.1), and to the profiles by age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import FloatArray
+from firmdyn.errors import InputError
+from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.panel.groups import group_labels, split_groups
+from firmdyn.panel.sizes import log_sizes
+from firmdyn.panel.trim import Rule, require_firms, trim
+from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`rows` has group, firm (numbered from zero in each group), age, cohort, industry, and the residual log size in
+    the `unbalanced` and in the `balanced` panel; the latter is NaN for firms that do not reach the oldest age."""
+
+    rows: pd.DataFrame
+    profiles: pd.DataFrame
+    ledger: pd.DataFrame
+
+
+def prepare(
+    panel: pd.DataFrame, *, measure: str = "employment", max_age: int = 19, min_firms: int = 10, by: str | None = None
+) -> Sample:
+    """The sample of each group, its mean size and exit rate by age, and the count of rows dropped by reason."""
+    rules: dict[str, Rule] = {
+        "Age unknown": lambda rows: rows["age"].isna(),
+        "Year before birth": lambda rows: rows["age"] < 0,
+        f"Older than {max_age}": lambda rows: rows["age"] > max_age,
+        f"Zero or negative {measure}": lambda rows: rows["size"] <= 0,
+        f"Missing {measure}": lambda rows: rows["size"].isna(),
+    }
+    samples, profiles, ledgers = [], [], []
+    for group, rows in split_groups(_life_cycles(panel, measure, by)):
+        kept, ledger = trim(rows, rules)
+        ledgers.append(ledger.assign(group=group))
+        if len(kept):
+            samples.append(_residuals(kept, min_firms).assign(group=group))
+            profiles.append(_profiles(rows, max_age, min_firms).assign(group=group, source="the panel"))
+    ledger = pd.concat(ledgers, ignore_index=True)
+    if not samples and (ledger.loc[ledger["rule"] == "Age unknown", "rows_left"] == 0).all():
+        raise InputError(
+            "pugsley_sedlacek_sterk needs ages, and no firm's is known. Name a column with --column birth_year=THEIRS "
+            "or --column age=THEIRS, or use a panel in which firms are seen from birth."
+        )
+    require_firms(ledger, "pugsley_sedlacek_sterk")
+    ledger = ledger[["group", *ledger.columns.drop("group")]]
+    return Sample(pd.concat(samples, ignore_index=True), pd.concat(profiles, ignore_index=True), ledger)
+
+
+def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
+    """The panel as numbers, with what only the whole panel can tell: each firm's last age, and whether it exits."""
+    if panel.empty or "month" in panel:
+        raise InputError("pugsley_sedlacek_sterk needs a panel with one row a firm and year. Aggregate it to years.")
+    logs, not_positive = log_sizes(panel, [measure])
+    firm, year = firm_codes(panel), panel["year"].to_numpy(dtype=np.int64)
+    place = firm * (np.ptp(year) + 1) + year
+    if not (np.diff(place) > 0).all() and (repeated := pd.Index(place).duplicated()).any():
+        row = panel.iloc[repeated.argmax()]
+        raise InputError(f"Firm {row['firm']} has two rows for {row['year']}. Remove one, or add them up.")
+
+    numbered = panel.assign(firm=firm)
+    aged = with_ages(numbered)
+    # A firm that stays on file with a size of zero has left; one whose size is only missing has not.
+    last_year = pd.Series(np.where(not_positive[measure], np.nan, year)).groupby(firm).transform("max").to_numpy()
+    industry = np.zeros(len(panel), dtype=np.int32)
+    if "industry" in panel:
+        first = panel["industry"].groupby(firm).first()
+        industry = pd.factorize(first, use_na_sentinel=False)[0].astype(np.int32)[firm]
+    return pd.DataFrame(
+        {
+            "group": group_labels(numbered, by).astype("category").array,
+            "firm": firm,
+            "age": aged["age"].to_numpy(),
+            "cohort": aged["birth_year"].to_numpy(),
+            "industry": industry,
+            "size": panel[measure].to_numpy(dtype=float, na_value=np.nan),
+            "log_size": logs[measure].to_numpy(),
+            "last_age": last_year - aged["birth_year"].to_numpy(),
+            "followed": np.isin(year + 1, np.unique(pd.unique(year))),
+        },
+        copy=False,
+    )
+
+
+def _residuals(rows: pd.DataFrame, min_firms: int) -> pd.DataFrame:
+    codes = {name: pd.factorize(rows[name])[0].astype(np.int32) for name in ("firm", "cohort", "industry")}
+    codes["age"] = rows["age"].to_numpy(dtype=np.int32)
+    log_size = rows["log_size"].to_numpy()
+
+    def net(chosen: np.ndarray | slice) -> FloatArray:
+        # Without the age effects, those of late cohorts, which are seen only when young, would absorb growth.
+        return net_of_effects(log_size[chosen], [codes[name][chosen] for name in ("age", "cohort", "industry")])
+
+    balanced = np.full(len(rows), np.nan)
+    well_filled = np.flatnonzero(np.bincount(codes["age"]) >= min_firms)
+    if len(well_filled):
+        survivor = (rows["last_age"].to_numpy() >= well_filled[-1]) & (codes["age"] <= well_filled[-1])
+        balanced[survivor] = net(survivor)
+    return pd.DataFrame({**codes, "unbalanced": net(slice(None)), "balanced": balanced}, copy=False)
+
+
+def _profiles(rows: pd.DataFrame, max_age: int, min_firms: int) -> pd.DataFrame:
+    """The exit rate at age a is among the firms of age a - 1 in a year whose successor the panel covers."""
+    age, size = rows["age"].to_numpy(), rows["size"].to_numpy()
+    active = (age >= 0) & (age <= max_age) & ~(size <= 0)
+
+    def by_age(chosen: np.ndarray, weights: FloatArray | None = None) -> FloatArray:
+        return np.bincount(age[chosen].astype(int), None if weights is None else weights[chosen], max_age + 1)
+
+    def ratio(total: FloatArray, firms: FloatArray) -> FloatArray:
+        return total / np.where(firms >= min_firms, firms, np.nan)
+
+    sized, at_risk = active & (size > 0), active & rows["followed"].to_numpy()
+    exit_rate = ratio(by_age(at_risk & (age == rows["last_age"].to_numpy())), by_age(at_risk))
+    ages = np.arange(max_age + 1)
+    profiles = pd.DataFrame(
+        {
+            "first_age": ages,
+            "last_age": ages,
+            "mean_size": ratio(by_age(sized, size), by_age(sized)),
+            "exit_rate": np.r_[np.nan, exit_rate[:-1]],
+            "n_firms": by_age(sized),
+        }
+    )
+    return profiles.dropna(subset=["mean_size", "exit_rate"], how="all")

@@ -1,0 +1,64 @@
+"""What a panel of the model's firms would show, computed from the distribution and so free of simulation noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from firmdyn.arrays import FloatArray
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Demand
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One cohort from age 0 on. Employment counts the fixed cost at its mean, since a normal draw can be negative."""
+
+    economy: Economy
+    demand: Demand
+    policy: Policy
+    counts_fixed_cost: bool = True
+
+    def employment(self, age: int) -> FloatArray:
+        variable = (self.economy.substitution - 1) * self.policy.scale * self.demand.at(age)
+        return variable + self.economy.fixed_cost * self.counts_fixed_cost
+
+    def profiles(self, oldest: int) -> tuple[FloatArray, FloatArray]:
+        """Producers per entrant, and their mean employment, at ages 0 to `oldest`."""
+        masses = self._masses(oldest)
+        firms = np.array([mass.sum() for mass in masses])
+        return firms, np.array([np.vdot(mass, self.employment(age)) for age, mass in enumerate(masses)]) / firms
+
+    def autocovariances(self, oldest: int, survive_to: int = 0) -> FloatArray:
+        """The lower triangle, among firms that are alive at both ages and that live to age `survive_to`."""
+        reaching = self._chances_of_reaching(survive_to)
+        covariance = np.full((oldest + 1, oldest + 1), np.nan)
+        # Row 0 is the mass of firms; row h + 1 is that mass times log employment at age h.
+        carried = self.demand.entrants[None]
+        for age in range(oldest + 1):
+            size = np.log(self.employment(age))
+            carried = self._survivors(carried, age)
+            carried = np.concatenate([carried, carried[:1] * size])
+            weight = reaching[age] if age < survive_to else np.ones_like(size)
+            sums = carried.reshape(age + 2, -1) @ np.stack([weight.ravel(), (weight * size).ravel()], axis=1)
+            means, products = (sums[1:] / sums[0, 0]).T
+            covariance[age, : age + 1] = products - means * means[-1]
+        return covariance
+
+    def _survivors(self, mass: FloatArray, age: int) -> FloatArray:
+        survival = 1 - self.economy.exogenous_exit if age else 1.0
+        return self.demand.advance(mass * (survival * self.policy.at(age).stay), age)
+
+    def _masses(self, oldest: int) -> list[FloatArray]:
+        masses = [self.demand.entrants]
+        for age in range(oldest + 1):
+            masses.append(self._survivors(masses[-1], age))
+        return masses[1:]
+
+    def _chances_of_reaching(self, target: int) -> list[FloatArray]:
+        """For producers of each younger age, the chance of producing at age `target`, exogenous exit aside."""
+        chances = [np.ones_like(self.demand.at(target))]
+        for age in reversed(range(target)):
+            chance = self.policy.at(age + 1).stay * self.demand.expect(chances[0])
+            chances.insert(0, np.broadcast_to(chance, self.demand.at(age).shape))
+        return chances
