@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from firmdyn.arrays import FloatArray
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Demand
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy, free_entry
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Demand, discretise
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class Cohort:
         masses = self._masses(oldest)
         firms = np.array([mass.sum() for mass in masses])
         return firms, np.array([np.vdot(mass, self.employment(age)) for age, mass in enumerate(masses)]) / firms
+
+    def profile_table(self, oldest: int) -> pd.DataFrame:
+        """Mean size and exit rate by age, in the form that a panel's take."""
+        firms, mean_size = self.profiles(oldest)
+        ages, exit_rate = np.arange(oldest + 1), np.r_[np.nan, 1 - firms[1:] / firms[:-1]]
+        return pd.DataFrame({"first_age": ages, "last_age": ages, "mean_size": mean_size, "exit_rate": exit_rate})
 
     def autocovariances(self, oldest: int, survive_to: int = 0) -> FloatArray:
         """The lower triangle, among firms that are alive at both ages and that live to age `survive_to`."""
@@ -62,3 +69,9 @@ class Cohort:
             chance = self.policy.at(age + 1).stay * self.demand.expect(chances[0])
             chances.insert(0, np.broadcast_to(chance, self.demand.at(age).shape))
         return chances
+
+
+def cohort_of(economy: Economy, demand: Demand | None = None) -> Cohort:
+    """A cohort in the economy's equilibrium."""
+    demand = demand or discretise(economy)
+    return Cohort(economy, demand, free_entry(economy, demand, FULL_SELECTION))

@@ -37,16 +37,23 @@ def clear_markets(economy: Economy, demand: Demand, policy: Policy) -> Equilibri
         firms += producing.sum()
         total_demand += np.sum(producing * demand.at(age))
         fixed_costs += np.sum(choosing * policy.at(age).fixed_cost_paid())
+    starting = np.sum(demand.entrants * policy.at(0).stay)
+    return aggregate(economy, policy.scale, starting, firms, total_demand, fixed_costs)
 
+
+def aggregate(
+    economy: Economy, scale: float, starting: float, firms: float, total_demand: float, fixed_costs: float
+) -> Equilibrium:
+    """From totals for each entrant (a-tilde and f-tilde among them) to the mass that clears the labour market."""
     eta = economy.substitution
-    production = (eta - 1) * policy.scale * total_demand
+    production = (eta - 1) * scale * total_demand
     entrants = 1 / (production + fixed_costs + economy.entry_cost)
     productivity = (entrants * total_demand) ** (1 / (eta - 1))
     return Equilibrium(
         output=float(productivity * entrants * production),
         wage=float(productivity * (eta - 1) / eta),
         entrants=float(entrants),
-        share_starting=float(np.sum(demand.entrants * policy.at(0).stay)),
+        share_starting=float(starting),
         firms=float(entrants * firms),
         production_labor=float(entrants * production),
         fixed_labor=float(entrants * fixed_costs),

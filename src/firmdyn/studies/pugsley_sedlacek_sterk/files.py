@@ -1,0 +1,122 @@
+"""Moments and profiles as CSV files, which a user can take out of a statistical office and bring back as input."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import InputError
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.storage import Origin, PathLike, write_text
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS, SAMPLING
+
+ORIGIN = "data_origin"
+_FORMULA = r"'*\s*[=+\-@]"
+
+
+def write_csv(frame: pd.DataFrame, path: PathLike, origin: Origin) -> None:
+    """A group that a spreadsheet would run as a formula gets a leading apostrophe, which `read_csv` removes."""
+    groups = frame["group"].astype("str")
+    first = pd.DataFrame({"group": groups.mask(groups.str.match(_FORMULA), "'" + groups), ORIGIN: str(origin)})
+    write_text(first.join(frame.drop(columns="group")).to_csv(index=False, lineterminator="\n"), path)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """The file as text, indexed by its row numbers."""
+    try:
+        text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig", skip_blank_lines=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path.name} cannot be read: {str(error).strip()}. Save it as CSV in UTF-8.") from None
+    if not isinstance(text.index, pd.RangeIndex):
+        raise InputError(f"{path.name}: the rows have more fields than the header. Give every column a heading.")
+    text = text.fillna("").rename(columns=str.strip).set_axis(text.index + 2)
+    if "group" in text:
+        text["group"] = text["group"].map(lambda name: re.sub(f"^'(?={_FORMULA})", "", name))
+    text = text[(text != "").any(axis=1)]
+    if text.empty:
+        raise InputError(f"{path.name} has no rows under its header. Check that it is the right file.")
+    return text
+
+
+def require_columns(text: pd.DataFrame, columns: Sequence[str], path: Path, advice: str) -> None:
+    if missing := [name for name in columns if name not in text]:
+        raise InputError(f"{path.name} has no column {', '.join(missing)}. {advice}")
+
+
+def refuse_rows(wrong: pd.Series, text: pd.DataFrame, column: str, path: Path, remedy: str) -> None:
+    if wrong.any():
+        row = wrong.idxmax()
+        raise InputError(f"{path.name}, row {row:,}, column {column}: {text[column][row]!r} {remedy}.")
+
+
+def numbers(text: pd.DataFrame, column: str, path: Path, *, whole: bool = False) -> pd.Series:
+    """A column as floats, NaN where it is empty."""
+    values = pd.to_numeric(text[column], errors="coerce").astype(float)
+    given = ~text[column].str.strip().isin(["", "NA", "."])
+    refuse_rows(given & ~np.isfinite(values), text, column, path, "is not a number. Mend it, or leave it empty")
+    if whole:
+        refuse_rows(given & ((values < 0) | (values % 1 != 0)), text, column, path, "must be a whole number from 0 up")
+    return values
+
+
+def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd.DataFrame, Origin]:
+    """The table of moments, from a file with one row a cell or from a square matrix with the ages as headings."""
+    text = read_csv(path)
+    if len(text.columns) > 1 and all(name.isdecimal() for name in text.columns[1:]):
+        text = _from_square(text, path)
+    advice = "Give the columns age, earlier_age and covariance, or a square matrix with the ages as its headings."
+    require_columns(text, ["age", "earlier_age", "covariance"], path, advice)
+    defaults = {"group": EVERYONE, "panel": "unbalanced", "n_firms": "", "panel_firms": "", "caution": "", ORIGIN: ""}
+    text = text.join(pd.DataFrame({k: v for k, v in defaults.items() if k not in text}, index=text.index))
+    refuse_rows(~text["panel"].isin(PANELS), text, "panel", path, "must be balanced or unbalanced")
+
+    whole = {name: numbers(text, name, path, whole=True) for name in ("age", "earlier_age", "n_firms", "panel_firms")}
+    real = {name: numbers(text, name, path) for name in text if name == "covariance" or name.startswith(SAMPLING)}
+    cells = text[["group", "panel", "caution"]].join(pd.DataFrame(whole | real))
+    for name in ("age", "earlier_age"):
+        refuse_rows(cells["covariance"].notna() & cells[name].isna(), text, name, path, "is empty. Give the age")
+    ages = cells[["age", "earlier_age"]]
+    cells["age"], cells["earlier_age"] = ages.max(axis=1), ages.min(axis=1)
+    cells = _distinct(cells, text, path)
+    cells["covariance"] = cells["covariance"].mask((cells["age"] > max_age) | (cells["n_firms"] < min_firms))
+    counts = cells[["n_firms", "panel_firms"]].fillna(0).astype("int64")
+    cells["n_firms"], cells["panel_firms"] = counts["n_firms"], counts.max(axis=1)
+
+    stated = text[ORIGIN].iloc[0].removeprefix("Data: ").removesuffix(".")
+    origin = Origin("user", f"moments in {path.name}" + (f", from {stated}" if stated else ""))
+    return cells.reset_index(drop=True), origin
+
+
+def _from_square(text: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """One row a cell. Each keeps the number of its row in the file, for messages."""
+    for name in text:
+        numbers(text, name, path, whole=name == text.columns[0])
+    wide = text.rename(columns={text.columns[0]: "age"})
+    long = wide.melt("age", var_name="earlier_age", value_name="covariance", ignore_index=False)
+    return long.assign(row=long.index).reset_index(drop=True)
+
+
+def _distinct(cells: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Each pair of ages once, after checking that the cells can be covariances."""
+    key = ["group", "panel", "age", "earlier_age"]
+    filled = cells[cells["covariance"].notna()]
+    variance = filled[filled["age"] == filled["earlier_age"]].groupby(key[:3])["covariance"].first()
+    faults = {
+        "differs from the one given for the same ages before. Keep one triangle, or name each row's group and panel": (
+            (filled["covariance"] - filled.groupby(key)["covariance"].transform("first")).abs() > 1e-9
+        ),
+        "is a variance, so it must be positive": (filled["age"] == filled["earlier_age"]) & (filled["covariance"] <= 0),
+    }
+    for fault, wrong in faults.items():
+        if wrong.any():
+            place = wrong.idxmax()
+            row = text["row"][place] if "row" in text else place
+            pair = f"ages {cells['age'][place]:.0f} and {cells['earlier_age'][place]:.0f}"
+            raise InputError(f"{path.name}, row {row:,}: the covariance at {pair} {fault}.")
+    if filled.empty:
+        raise InputError(f"{path.name} holds no covariance. Check that it is the right file.")
+    if len(variance) > 2 and (variance == 1).all():
+        raise InputError(f"{path.name}: every variance is 1, so these are correlations. Give the covariances.")
+    return cells.sort_values([*key, "covariance"]).drop_duplicates(key)

@@ -1,0 +1,107 @@
+"""From the calibration's starts to everything that is reported of each economy."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import EstimationError
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.studies.pugsley_sedlacek_sterk.structural import experiments
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import clear_markets
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets
+
+# Each economy's `model` in the table of estimates, and its title.
+ECONOMIES = {
+    "structural": "Baseline",
+    "structural_no_ex_ante": "No ex-ante heterogeneity",
+    "structural_no_ex_post": "No ex-post shocks",
+    "structural_restricted": "Restricted: AR(1)",
+}
+CALIBRATED = {"baseline": "structural", "restricted": "structural_restricted"}
+PARAMETERS = [field.name for field in fields(Economy)]
+MAX_GRID_ERROR = 1e-3
+SAME_DISTANCE = 1.05
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """`curves` is long: group, model, curve (the name of what is drawn), x, earlier_age and value."""
+
+    estimates: pd.DataFrame
+    curves: pd.DataFrame
+
+
+def best_start(starts: pd.DataFrame) -> tuple[Economy, str]:
+    """The economy with the least distance, and its status."""
+    if starts["distance"].isna().all():
+        raise EstimationError(starts["status"].iloc[0])
+    best = starts.loc[starts["distance"].idxmin()]
+    faults = [] if best["status"] == OK else [best["status"]]
+    if (starts["distance"] <= SAME_DISTANCE * best["distance"]).sum() < 2:
+        faults.append(f"not confirmed: only one start of {len(starts)} came within 5% of this distance; raise `starts`")
+    return Economy(**best[PARAMETERS].astype(float).to_dict()), "; ".join(faults) or OK
+
+
+def outcomes(
+    all_targets: Sequence[Targets],
+    starts: pd.DataFrame,
+    multiples: Sequence[float],
+    *,
+    given: Economy | None = None,
+    skipped: str = "not calibrated: `starts` is 0",
+) -> Outcomes:
+    """Each group's economies. A `given` baseline takes the place of a calibrated one."""
+    rows: list[Estimate] = []
+    curves = [pd.DataFrame(columns=["group", "model", "curve", "x", "earlier_age", "value"])]
+    starts = starts.reindex(columns=["group", "economy", "distance", "status", *PARAMETERS])
+    for targets in all_targets:
+        group, n_firms = targets.moments.label, targets.moments.n_firms
+        for variant, model in CALIBRATED.items():
+            own = starts[(starts["group"] == group) & (starts["economy"] == variant)]
+            is_given = given is not None and variant == "baseline"
+            try:
+                if not is_given and own.empty:
+                    raise EstimationError(skipped)
+                economy, status = (given, OK) if given and is_given else best_start(own)
+                family = {model: economy}
+                if variant == "baseline":
+                    family["structural_no_ex_ante"] = economy.without_ex_ante()
+                    family["structural_no_ex_post"] = economy.without_ex_post()
+                studied = {name: _study(member, targets, multiples) for name, member in family.items()}
+                error = studied[model][0]["grid_error"] = experiments.grid_error(economy)
+            except EstimationError as fault:
+                rows += [Estimate(group, model, term, status=str(fault)) for term in (*PARAMETERS, "output")]
+                continue
+            if not error < MAX_GRID_ERROR:
+                status = f"grid too coarse: doubling it moves output by {error:.2%}; {status}".removesuffix(f"; {OK}")
+            for name, (values, drawn) in studied.items():
+                rows += [Estimate(group, name, *item, n_firms=n_firms, status=status) for item in values.items()]
+                curves.append(drawn.assign(group=group, model=name))
+    numbers = dict.fromkeys(["x", "earlier_age", "value"], "float64")
+    return Outcomes(estimates_frame(rows), pd.concat(curves, ignore_index=True).astype(numbers))
+
+
+def _study(economy: Economy, targets: Targets, multiples: Sequence[float]) -> tuple[dict[str, float], pd.DataFrame]:
+    cohort, cells = cohort_of(economy), targets.moments.cells
+    values = asdict(economy) | {"rho_v": economy.persistence, "rho_w": economy.persistence, "var_z": 0.0}
+    values |= asdict(clear_markets(economy, cohort.demand, cohort.policy))
+    values |= experiments.selection_effects(economy, cohort.demand)
+    values["entry_cost_elasticity"] = experiments.entry_cost_elasticity(economy, cohort.demand)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        errors = targets.errors(cohort)
+        profiles = cohort.profile_table(max(int(cells.age.max()), int(targets.profiles["last_age"].max())))
+    for kind, error in errors.items():
+        values["rmse" if kind == "autocovariance" else f"rmse_{kind}"] = float(np.sqrt(np.mean(error**2)))
+
+    by_cost = experiments.entry_cost_curve(economy, sorted({1.0, *multiples}), cohort.demand)
+    implied = {"x": cells.age, "earlier_age": cells.earlier_age, "value": cells.value + errors["autocovariance"]}
+    drawn = [
+        pd.DataFrame(implied).assign(curve="autocovariance"),
+        profiles.rename(columns={"first_age": "x"}).melt("x", ["mean_size", "exit_rate"], var_name="curve"),
+        by_cost.rename(columns={"multiple": "x"}).melt("x", var_name="curve"),
+    ]
+    return values, pd.concat(drawn, ignore_index=True)
