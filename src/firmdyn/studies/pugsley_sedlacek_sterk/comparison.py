@@ -1,0 +1,157 @@
+"""Each number of the paper that can be computed again from its two tables, beside ours."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from firmdyn.report.table import Entry, Table
+from firmdyn.studies.pugsley_sedlacek_sterk.distance import Distance
+from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS
+from firmdyn.studies.pugsley_sedlacek_sterk.printed import Published, printed, printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import (
+    entry_cost_curve,
+    entry_cost_elasticity,
+    selection_effects,
+)
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.readings import readings
+
+Row = dict[str, Entry]
+ROUNDING = 0.0003  # what four decimals in var_theta and rho_u can do to a standard deviation
+RMSE_TOLERANCE = 0.001
+
+
+def published_table(published: Published) -> Table:
+    notes = [
+        "This repeats calculations from the printed estimates. The estimates themselves need the confidential data.",
+        f"Standard deviations may differ by {ROUNDING} through rounding. For numbers in the text, the range is our "
+        "reading of its words.",
+        "For an RMSE we fit the specification to the baseline's autocovariances, and add the baseline's own squared "
+        "error. That is exact only if the baseline's errors are orthogonal to the gap between the two fits, so we ask "
+        f"for agreement to {RMSE_TOLERANCE}.",
+    ]
+    rows = [*_table_1(published), *_statistical_text(published), *_structural_text(published)]
+    return Table("The paper's numbers beside ours", rows, notes, digits=4)
+
+
+def readings_table(published: Published) -> Table:
+    rows: list[Row] = []
+    for reading, cohort in readings(printed_economy(published)):
+        firms, size = cohort.profiles(published["oldest_age"])
+        rows.append(
+            {
+                "Reading": reading,
+                **{f"RMSE, {panel}": _structural_rmse(published, cohort, panel) for panel in PANELS},
+                "First-year exit": 1 - firms[1] / firms[0],
+                "Size at birth": size[0],
+                "Size at 19": size[-1],
+                "Elasticity": entry_cost_elasticity(cohort.economy, cohort.demand),
+            }
+        )
+    notes = [
+        "RMSE: the economy's autocovariances against those of Table 1's baseline. Elasticity: of output to the entry "
+        "cost. All other results use the first reading. The others were tried in search of the paper's results, so a "
+        "close one is a conjecture about the paper and no test of it."
+    ]
+    return Table("Readings of Table 2", rows, notes)
+
+
+def _row(quantity: str, where: str, says: str, allowed: tuple[float, float], ours: float, reason: str) -> Row:
+    agrees = allowed[0] <= ours <= allowed[1]
+    return {
+        "Quantity": quantity,
+        "Where": where,
+        "Paper": says,
+        "Ours": float(ours),
+        "Allowed": f"{allowed[0]:.4g} to {allowed[1]:.4g}",
+        "Verdict": "reproduced" if agrees else "differs",
+        "Reason": "" if agrees else reason or "Unknown.",
+    }
+
+
+def _claim(published: Published, key: str, quantity: str, ours: float, reason: str = "") -> Row:
+    claim = published["text"][key]
+    return _row(quantity, f"section {claim['section']}", claim["says"], claim["range"], ours, reason)
+
+
+def _table_1(published: Published) -> Iterator[Row]:
+    age, earlier = np.tril_indices(published["oldest_age"] + 1)
+
+    def entry(quantity: str, theirs: float, tolerance: float, ours: float, reason: str = "") -> Row:
+        return _row(quantity, "Table 1", f"{theirs:.4f}", (theirs - tolerance, theirs + tolerance), ours, reason)
+
+    for panel in PANELS:
+        cells = printed_process(published, panel).autocovariance(age, earlier)
+        floor = printed(published, panel, "baseline", "rmse")
+        for model, specification in SPECIFICATIONS.items():
+            process, name = printed_process(published, panel, model), f"{specification.title}, {panel}"
+            if theirs := printed(published, panel, model, "steady_state_sd"):
+                yield entry(f"Steady-state s.d., {name}", theirs, ROUNDING, process.steady_state_sd())
+            if model != "baseline":
+                ours = np.hypot(floor, Distance(specification, age, earlier).minimise(cells).rmse)
+                at_printed = np.hypot(floor, np.sqrt(np.mean((process.autocovariance(age, earlier) - cells) ** 2)))
+                reason = "Unknown; the empirical autocovariances are not printed."
+                if at_printed > ours + RMSE_TOLERANCE:
+                    reason = f"The printed parameters give {at_printed:.4f}, so they are not the global minimum."
+                yield entry(f"RMSE, {name}", printed(published, panel, model, "rmse"), RMSE_TOLERANCE, ours, reason)
+
+
+def _statistical_text(published: Published) -> Iterator[Row]:
+    ages = np.arange(published["oldest_age"] + 1)
+    age, earlier = np.tril_indices(len(ages), -1)
+    fitted = "The paper's number is the data's; ours is the fitted process's."
+    for panel in PANELS:
+        process, ar1 = printed_process(published, panel), printed_process(published, panel, "hopenhayn_rogerson")
+        share, sd = process.ex_ante_share(ages), np.sqrt(process.variance(ages))
+        growth = process.ex_ante_growth_share(age, earlier)
+        correlation = process.autocovariance(ages[-1:], ages) / (sd * sd[-1])
+        one_for_two = "The text gives one number for the two panels."
+        claims = [
+            ("share_at_birth", "Ex-ante share at age 0", share[0], one_for_two),
+            ("share_at_19", "Ex-ante share at age 19", share[-1], one_for_two),
+            ("share_when_old", "Ex-ante share at age 50", process.ex_ante_share(np.array([50]))[0], ""),
+            ("share_at_birth_ar1", "Ex-ante share at age 0, Hopenhayn-Rogerson", ar1.ex_ante_share(ages)[0], ""),
+            ("growth_share_from_birth", "Least ex-ante share of growth from birth", growth[earlier == 0].min(), ""),
+            ("growth_share_from_birth", "Largest ex-ante share of growth from birth", growth[earlier == 0].max(), ""),
+            ("growth_share_later", "Largest ex-ante share of later growth", growth[earlier > 0].max(), ""),
+            ("size_sd", "Least s.d. of log size", sd.min(), fitted),
+            ("size_sd", "Largest s.d. of log size", sd.max(), fitted),
+            ("correlation_0_19", "Correlation of ages 0 and 19", correlation[0], fitted),
+            ("correlation_9_19", "Correlation of ages 9 and 19", correlation[9], fitted),
+        ]
+        yield from (_claim(published, key, f"{name}, {panel}", ours, reason) for key, name, ours, reason in claims)
+
+
+def _structural_text(published: Published) -> Iterator[Row]:
+    economy = printed_economy(published)
+    cohort, selection = cohort_of(economy), selection_effects(economy)
+    lost, elasticity = -selection["output_without_selection"], entry_cost_elasticity(economy)
+    base, fivefold = entry_cost_curve(economy, [1.0, 5.0])["output"]
+    slope = (
+        "Unknown. No reading of Table 2 gives it. It may be a slope and no elasticity: up to five times the entry "
+        f"cost, output falls by {(1 - fivefold / base) / 4:.3f} for each added multiple."
+    )
+    ratios = [entry_cost_elasticity(x) / elasticity for x in (economy.without_ex_ante(), economy.without_ex_post())]
+    conflict = "The paper's sections disagree. Section 3.3.2 has this number for a high entry cost."
+    claims = [
+        ("markup", "Markup", 1 / (economy.substitution - 1), ""),
+        ("entry_cost_ratio", "Entry cost over fixed cost", economy.entry_cost / economy.fixed_cost, ""),
+        ("selection_effect", "Output lost without selection", lost, ""),
+        ("selection_effect_in_conclusion", "Output lost without selection", lost, conflict),
+        ("share_at_entry", "Share of the gain that selection at entry gives alone", selection["share_at_entry"], ""),
+        ("elasticity", "Size of the elasticity of output to the entry cost", abs(elasticity), slope),
+        ("elasticity_ratio", "Elasticity without ex-ante heterogeneity, relative", ratios[0], ""),
+        ("elasticity_ratio_ex_post", "Elasticity without ex-post shocks, relative", ratios[1], ""),
+    ]
+    for panel in PANELS:
+        rmse = _structural_rmse(published, cohort, panel)
+        claims.append(("structural_fit", f"RMSE of the economy, {panel}", rmse, "See the readings of Table 2."))
+    yield from (_claim(published, *claim) for claim in claims)
+
+
+def _structural_rmse(published: Published, cohort: Cohort, panel: str) -> float:
+    oldest = published["oldest_age"]
+    age, earlier = np.tril_indices(oldest + 1)
+    implied = cohort.autocovariances(oldest, survive_to=oldest if panel == "balanced" else 0)[age, earlier]
+    return float(np.sqrt(np.mean((implied - printed_process(published, panel).autocovariance(age, earlier)) ** 2)))

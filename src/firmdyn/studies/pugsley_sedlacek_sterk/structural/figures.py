@@ -1,0 +1,148 @@
+"""Figures 5 to 8, and the illustration of the first simple case."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
+from firmdyn.studies.pugsley_sedlacek_sterk.figures import Captioned, by_age, data_and_model, largest_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.structural import simple
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import ECONOMIES
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets
+
+
+@dataclass(frozen=True)
+class _Group:
+    """One group's targets, its economies' curves, and each economy's name in a legend."""
+
+    targets: Targets
+    curves: pd.DataFrame
+    names: dict[str, str]
+
+    def curve(self, model: str, name: str) -> pd.DataFrame:
+        return self.curves[(self.curves["model"] == model) & (self.curves["curve"] == name)]
+
+    def plot(self, axes: Axes, name: str, models: Sequence[str] = tuple(ECONOMIES), *, relative: bool = False) -> None:
+        for index, model in enumerate(ECONOMIES):
+            if model in models and len(curve := self.curve(model, name)):
+                base = curve.loc[curve["x"] == 1, "value"].item() if relative else 1.0
+                style = series((0, 1, 3, 4)[index], marker=False)
+                axes.plot(curve["x"], curve["value"] / base, label=self.names[model], **style)
+
+    def plot_data(self, axes: Axes, name: str) -> None:
+        bands = self.targets.profiles
+        if len(bands):
+            middle = (bands["first_age"] + bands["last_age"]) / 2
+            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Data")
+
+
+def structural_charts(
+    all_targets: Sequence[Targets], estimates: pd.DataFrame, curves: pd.DataFrame, source: str = "Data"
+) -> dict[str, Chart]:
+    """`source` names the autocovariances in legends."""
+    figures = {
+        "figure_5": ("Figure 5. The structural model against its targets", lambda groups: _fit(groups, source)),
+        "figure_6": ("Figure 6. Exit rates by age", _exit),
+        "figure_7": ("Figure 7. Output and the entry cost", _output),
+        "figure_8": ("Figure 8. The use of labour and the entry cost", _labor),
+    }
+    outputs = estimates[(estimates["term"] == "output") & estimates["model"].isin(list(ECONOMIES))]
+    solved = [targets for targets in all_targets if (curves["group"] == targets.moments.label).any()]
+    shown, remark = largest_groups([targets.moments for targets in solved])
+    groups = []
+    for targets in solved:
+        if (label := targets.moments.label) in [part.label for part in shown]:
+            names = {
+                row.model: ECONOMIES[row.model] + ("" if row.status == OK else f" ({row.status.split(':')[0]})")
+                for row in outputs[outputs["group"] == label].itertuples()
+            }
+            groups.append(_Group(targets, curves[curves["group"] == label], names))
+    if not groups:
+        reason = f"There is no structural model. Its status is: {outputs['status'].iloc[0]}."
+        return {name: empty_chart(title, reason) for name, (title, _) in figures.items()}
+    if sources := {name for group in groups for name in group.targets.profiles["source"]}:
+        remark += f" Size and exit by age are from: {', '.join(sorted(sources))}."
+    drawn = {name: (title, *draw(groups)) for name, (title, draw) in figures.items()}
+    return {name: Chart(title, caption + remark, figure) for name, (title, figure, caption) in drawn.items()}
+
+
+def _fit(groups: Sequence[_Group], source: str) -> Captioned:
+    figure, rows = new_figure(len(groups), 3, squeeze=False)
+    for group, (covariances, sizes, exits) in zip(groups, rows, strict=True):
+        data, implied = group.targets.moments.cells.matrix(), group.curve("structural", "autocovariance")
+        model = np.full_like(data, np.nan)
+        model[implied["x"].astype(int), implied["earlier_age"].astype(int)] = implied["value"]
+        data_and_model(covariances, data, model, source)
+        by_age(covariances, group.targets.moments.label, "Autocovariance")
+        covariances.legend(fontsize=7)
+        for axes, name, ylabel in ((sizes, "mean_size", "Mean employment"), (exits, "exit_rate", "Exit rate")):
+            group.plot(axes, name, ["structural", "structural_restricted"])
+            group.plot_data(axes, name)
+            by_age(axes, "", ylabel)
+            axes.set_ylim(bottom=0)
+        exits.legend(fontsize=7, loc="upper right")
+    return figure, "The baseline's autocovariances of log employment, and mean employment and exit by age."
+
+
+def _exit(groups: Sequence[_Group]) -> Captioned:
+    figure, rows = new_figure(len(groups), squeeze=False)
+    for group, axes in zip(groups, rows.flat, strict=True):
+        group.plot(axes, "exit_rate")
+        group.plot_data(axes, "exit_rate")
+        by_age(axes, f"Targets: {group.targets.moments.label}", "Exit rate")
+        axes.set_ylim(bottom=0)
+        axes.legend()
+    return figure, "The share of the firms of one year before that do not reach each age."
+
+
+def _by_entry_cost(axes: Axes, title: str, ylabel: str) -> None:
+    axes.set(title=plain(title), xscale="log", xlabel="Entry cost, as a multiple", ylabel=ylabel)
+    axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+
+
+def _output(groups: Sequence[_Group]) -> Captioned:
+    figure, rows = new_figure(len(groups), squeeze=False)
+    for group, axes in zip(groups, rows.flat, strict=True):
+        group.plot(axes, "output", relative=True)
+        _by_entry_cost(axes, f"Targets: {group.targets.moments.label}", "Output, relative")
+        axes.legend()
+    return figure, "Output per worker in each economy, relative to its own at the calibrated entry cost."
+
+
+def _labor(groups: Sequence[_Group]) -> Captioned:
+    figure, rows = new_figure(len(groups), 3, squeeze=False)
+    uses = {"production_labor": "Production", "fixed_labor": "Fixed costs", "entry_labor": "Entry costs"}
+    for group, row in zip(groups, rows, strict=True):
+        for (name, title), axes in zip(uses.items(), row, strict=True):
+            group.plot(axes, name)
+            _by_entry_cost(axes, title, "")
+        row[0].set_ylabel(plain(f"Share of labour, {group.targets.moments.label}"))
+    figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, fontsize=8)
+    return figure, "The three uses of labour, which add up to one. Each has its own scale."
+
+
+def simple_cases_chart() -> Chart:
+    figure, row = new_figure(1, 2)
+    base, cutoffs = simple.ILLUSTRATION, np.linspace(1, 4.2, 400)
+    for tail, axes in zip(simple.TAILS, row, strict=True):
+        profit = base.fixed_cost / (tail - 1)
+        for index, (multiple, name) in enumerate([(1, "Free entry"), (2, "Free entry, cost doubled")]):
+            economy = replace(base, entry_cost=multiple * base.entry_cost)
+            needed = economy.exogenous_exit * economy.entry_cost * cutoffs**tail
+            axes.plot(cutoffs, needed, label=name, **series(index, marker=False))
+            axes.vlines(simple.pareto_cutoff(economy, tail), 0, profit, color=COLOURS[index], linewidth=0.7)
+        axes.axhline(profit, label="Exit", **series(2, marker=False))
+        dispersion = "Little" if tail == max(simple.TAILS) else "Much"
+        axes.set(title=f"{dispersion} heterogeneity (Pareto tail {tail:g})", xlabel="Cutoff a*", ylim=(0, 2 * profit))
+    row[0].set_ylabel("Mean profit")
+    row[0].legend(loc="upper right")
+    caption = (
+        "With only ex-ante heterogeneity, the cutoff is where the two conditions meet. A higher entry cost lowers it, "
+        "and by more where firms differ more. With only independent ex-post shocks there is no cutoff at all."
+    )
+    return Chart("The first simple case", caption, figure)
