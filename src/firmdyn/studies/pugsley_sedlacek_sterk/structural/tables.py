@@ -48,9 +48,12 @@ _RESULTS = {
 
 
 def structural_tables(
-    estimates: pd.DataFrame, starts: pd.DataFrame, profiles: pd.DataFrame, paper: Economy, *, is_printed: bool = False
+    estimates: pd.DataFrame, starts: pd.DataFrame, profiles: pd.DataFrame, paper: Economy, *, is_printed: bool = False, is_truth: bool = False
 ) -> dict[str, Table]:
-    """Table 2, the experiments and the calibration's starts. With `is_printed` the baseline is the paper's own."""
+    """Table 2, the experiments and the calibration's starts. 
+
+    With `is_printed` the baseline is the paper's own. With `is_truth` the paper's economy made the data.
+    """
     estimates = estimates[estimates["model"].isin(list(ECONOMIES))]
     sources = " and ".join(profiles["source"].unique()) or "none"
     how = (
@@ -59,6 +62,8 @@ def structural_tables(
         else "Calibrated by least squares, without standard errors."
     )
     targets = f"The targets are the panel's autocovariances, and size and exit by age (source: {sources})."
+    if is_truth:
+        how += " The panel was simulated at the paper's values, so they are the truth."
     restricted = (
         "The restricted economy is not in the paper: its demand is a single AR(1), with no permanent differences, and "
         "it is calibrated to the targets."

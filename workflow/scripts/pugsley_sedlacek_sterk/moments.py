@@ -1,0 +1,25 @@
+from firmdyn.jobs import job
+from firmdyn.storage import Origin, read_origin, read_parquet, write_parquet
+from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments, write_csv
+from firmdyn.studies.pugsley_sedlacek_sterk.implied import implied_moments, implied_profiles
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.origins import PAPER_ORIGIN
+from firmdyn.studies.pugsley_sedlacek_sterk.profiles import no_profiles, read_profiles
+
+with job(snakemake):
+    settings, files, printed = snakemake.params.settings, snakemake.params.files, snakemake.params.printed
+    if printed:
+        moments, profiles, origin = implied_moments(printed), implied_profiles(printed), PAPER_ORIGIN
+    elif "moments" in files:
+        (moments, origin), profiles = read_moments(files["moments"], **settings), no_profiles()
+    else:
+        moments = sample_moments(read_parquet(snakemake.input.sample), min_firms=settings["min_firms"])
+        profiles, origin = read_parquet(snakemake.input.profiles), read_origin(snakemake.input.sample)
+    profile_origin = origin
+    if "profiles" in files:
+        profiles = read_profiles(files["profiles"], moments["group"].unique(), settings["max_age"])
+        profile_origin = Origin("user", files["profiles"].name)
+    write_parquet(moments, snakemake.output.moments, origin)
+    write_parquet(profiles, snakemake.output.profiles, profile_origin)
+    write_csv(moments, snakemake.output.moments_csv, origin)
+    write_csv(profiles, snakemake.output.profiles_csv, profile_origin)
