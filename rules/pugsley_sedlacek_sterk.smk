@@ -2,7 +2,7 @@
 
 PSS = "pugsley_sedlacek_sterk"
 PSS_DIR = f"{DATASET}/{PSS}"
-PSS_TABLES = table_files(PSS_DIR, "table_1", "ex_ante_share", "intervals", "table_2", "selection", "calibration", "sample")
+PSS_TABLES = table_files(PSS_DIR, "summary", "table_1", "ex_ante_share", "intervals", "table_2", "selection", "calibration", "sample")
 PSS_FIGURES = figure_files(PSS_DIR, *(f"figure_{number}" for number in range(1, 9)))
 PSS_SIMPLE_TABLE = table_files(PSS_DIR, "simple_cases")
 PSS_SIMPLE_FIGURE = figure_files(PSS_DIR, "simple_cases")
@@ -41,8 +41,7 @@ def pss_draws(wildcards):
 
 
 def pss_starts(wildcards):
-    settings = settings_of(wildcards.dataset, PSS)
-    starts = range(settings.starts if settings.measure == "employment" else 0)
+    starts = settings_of(wildcards.dataset, PSS).calibration_starts()
     return [at(f"{PSS_DIR}/calibration/{start}.parquet", wildcards.dataset) for start in starts]
 
 
@@ -146,9 +145,9 @@ rule calibrate_pugsley_sedlacek_sterk:
         moments=PSS_DIR + "/moments.parquet",
         profiles=PSS_DIR + "/profiles.parquet",
     output:
-        start=PSS_DIR + "/calibration/{first}.parquet",
+        start=PSS_DIR + "/calibration/{start,[0-9]+}.parquet",
     log:
-        log_file(PSS, "calibrate", "{first}"),
+        log_file(PSS, "calibrate", "{start}"),
     conda:
         ENVIRONMENT
     resources:
@@ -178,7 +177,7 @@ rule experiments_pugsley_sedlacek_sterk:
     resources:
         mem_mb=scaled_by_input(base=2000, factor=8),
     params:
-        settings=setting(PSS, "calibrate_to", "entry_cost_multiples", "measure"),
+        settings=setting(PSS, "calibrate_to", "entry_cost_multiples"),
         given=pss_given_economy,
         code=code("pugsley_sedlacek_sterk/experiments.py"),
     script:

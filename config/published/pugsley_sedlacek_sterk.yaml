@@ -51,14 +51,16 @@ text:
   growth_share_from_birth: {section: "2.6", says: "about 0.40 to 0.45", range: [0.375, 0.475]}
   growth_share_later: {section: "2.6", says: "0 to 0.25", range: [0, 0.275]}
   size_sd: {section: "2.2", says: "1 to 1.1", range: [0.95, 1.15]}
-  correlation_0_19: {section: "2.2", says: "about 0.44", range: [0.43, 0.45]}
-  correlation_9_19: {section: "2.2", says: "about 0.74", range: [0.73, 0.75]}
+  correlation_0_19: {section: "2.2", says: "about 0.44", range: [0.435, 0.445]}
+  correlation_9_19: {section: "2.2", says: "about 0.74", range: [0.735, 0.745]}
   markup: {section: "3.3.1", says: "0.11", range: [0.105, 0.115]}
   entry_cost_ratio: {section: "3.3.1", says: "0.82", range: [0.815, 0.825]}
   selection_effect: {section: "1 and 3", says: "about 0.20; nearly 0.25", range: [0.15, 0.25]}
   selection_effect_in_conclusion: {section: "4", says: "over 0.30", range: [0.30, 1]}
   share_at_entry: {section: "1 and 3", says: "nearly all", range: [0.9, 1]}
   elasticity: {section: "3.3.2", says: "about 0.03", range: [0.025, 0.035]}
-  elasticity_ratio: {section: "3.3.2", says: "half", range: [0.4, 0.6]}
+  elasticity_ratio: {section: "3.3.2", says: "half", range: [0.45, 0.55]}
   elasticity_ratio_ex_post: {section: "3.3.2", says: "almost the same", range: [0.95, 1.05]}
+  early_exit_no_ex_ante: {section: "3.3.2", says: "much lower", range: [0, 0.75]}
+  early_exit_no_ex_post: {section: "3.3.2", says: "still high", range: [0.75, 1.25]}
   structural_fit: {section: "3.3.1", says: "a very good fit", range: [0, 0.05]}

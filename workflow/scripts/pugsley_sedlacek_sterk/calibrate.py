@@ -6,7 +6,7 @@ with job(snakemake):
     start = calibrate_groups(
         read_parquet(snakemake.input.moments),
         read_parquet(snakemake.input.profiles),
-        start=int(snakemake.wildcards.first),
+        start=int(snakemake.wildcards.start),
         seed=snakemake.params.settings["seed"],
         panel=snakemake.params.settings["calibrate_to"],
         variants=("restricted",) if snakemake.params.given else ("baseline", "restricted"),

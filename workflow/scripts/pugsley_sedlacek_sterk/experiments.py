@@ -7,13 +7,11 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import group_targ
 with job(snakemake):
     settings, given = snakemake.params.settings, snakemake.params.given
     moments, profiles = read_parquet(snakemake.input.moments), read_parquet(snakemake.input.profiles)
-    why = "`starts` is 0" if settings["measure"] == "employment" else "the structural model is one of employment"
     found = outcomes(
         group_targets(moments, profiles, settings["calibrate_to"]),
         read_shards(snakemake.input.starts),
         settings["entry_cost_multiples"],
         given=Economy(**given) if given else None,
-        skipped=f"not calibrated: {why}",
     )
     write_parquet(found.estimates, snakemake.output.economies, read_origin(snakemake.input.moments))
     write_parquet(found.curves, snakemake.output.curves, read_origin(snakemake.input.moments))

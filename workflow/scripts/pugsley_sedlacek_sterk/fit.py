@@ -1,6 +1,6 @@
 from firmdyn.jobs import job
 from firmdyn.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.pugsley_sedlacek_sterk.estimate import fit_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.implied import printed_fits
 
 with job(snakemake):

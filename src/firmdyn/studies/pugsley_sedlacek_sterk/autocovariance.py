@@ -78,6 +78,11 @@ def _pairwise(sizes: FloatArray, counts: IntArray | None = None) -> tuple[FloatA
     """At [a, h], over the firms seen at both ages: their number, their mean at age a, and the covariance."""
     count, total, product = np.zeros((3, sizes.shape[1], sizes.shape[1]))
     for rows, size, seen in _blocks(sizes):
+        if counts is None and seen.all():
+            count += len(size)
+            total += (np.ones(len(size)) @ size)[:, None]
+            product += size.T @ size
+            continue
         present = seen.astype(float)
         weighted = present if counts is None else present * counts[rows, None]
         count += present.T @ weighted

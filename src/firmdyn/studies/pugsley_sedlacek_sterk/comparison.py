@@ -37,13 +37,15 @@ def published_table(published: Published) -> Table:
 
 def readings_table(published: Published) -> Table:
     rows: list[Row] = []
-    for reading, cohort in readings(printed_economy(published)):
+    economy = printed_economy(published)
+    for (reading, cohort), (_, alike) in zip(readings(economy), readings(economy.without_ex_ante()), strict=True):
         firms, size = cohort.profiles(published["oldest_age"])
         rows.append(
             {
                 "Reading": reading,
                 **{f"RMSE, {panel}": _structural_rmse(published, cohort, panel) for panel in PANELS},
                 "First-year exit": 1 - firms[1] / firms[0],
+                "Early exit without ex-ante, relative": _early_exit(alike) / _early_exit(cohort),
                 "Size at birth": size[0],
                 "Size at 19": size[-1],
                 "Elasticity": entry_cost_elasticity(cohort.economy, cohort.demand),
@@ -51,8 +53,8 @@ def readings_table(published: Published) -> Table:
         )
     notes = [
         "RMSE: the economy's autocovariances against those of Table 1's baseline. Elasticity: of output to the entry "
-        "cost. All other results use the first reading. The others were tried in search of the paper's results, so a "
-        "close one is a conjecture about the paper and no test of it."
+        "cost. Early exit: the mean rate at ages 1 to 5. All other results use the first reading. The others were tried in "
+        "search of the paper's results, so a close one is a conjecture about the paper and no test of it."
     ]
     return Table("Readings of Table 2", rows, notes)
 
@@ -144,10 +146,24 @@ def _structural_text(published: Published) -> Iterator[Row]:
         ("elasticity_ratio", "Elasticity without ex-ante heterogeneity, relative", ratios[0], ""),
         ("elasticity_ratio_ex_post", "Elasticity without ex-post shocks, relative", ratios[1], ""),
     ]
+    falling = (
+        "With u(-1) centred on zero and a negative mean of θ, the mean entrant's demand falls with age. "
+        "See the readings of Table 2."
+    )
+    for key, name, other, reason in (
+        ("early_exit_no_ex_ante", "ex-ante heterogeneity", economy.without_ex_ante(), falling),
+        ("early_exit_no_ex_post", "ex-post shocks", economy.without_ex_post(), ""),
+    ):
+        relative = _early_exit(cohort_of(other)) / _early_exit(cohort)
+        claims.append((key, f"Exit at ages 1 to 5 without {name}, relative", relative, reason))
     for panel in PANELS:
         rmse = _structural_rmse(published, cohort, panel)
         claims.append(("structural_fit", f"RMSE of the economy, {panel}", rmse, "See the readings of Table 2."))
     yield from (_claim(published, *claim) for claim in claims)
+
+
+def _early_exit(cohort: Cohort) -> float:
+    return float(cohort.profile_table(5)["exit_rate"].mean())
 
 
 def _structural_rmse(published: Published, cohort: Cohort, panel: str) -> float:

@@ -7,10 +7,12 @@ has several minima.
 
 import functools
 import itertools
+import operator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import minimum_filter
+from scipy.ndimage import maximum_filter, minimum_filter
 from scipy.optimize import least_squares, nnls
 
 from firmdyn.arrays import FloatArray, IntArray
@@ -20,6 +22,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.model import PERSISTENCE_OF, SizePro
 # At zero the variance of u(-1) would be infinite, and at one there is no steady state.
 LOWEST, HIGHEST = 0.001, 0.9999
 STARTS = 6
+EXACT = 1e-18
 NODES = np.array([0.02, 0.1, 0.2, 0.3, 0.42, 0.54, 0.66, 0.76, 0.83, 0.88, 0.915, 0.94, 0.96, 0.975, 0.987, 0.997])
 
 
@@ -49,13 +52,44 @@ class Distance:
         if count == 0:
             return self._fit_at(np.empty(0), values, converged=True)
         unit_values = values / np.sqrt(np.mean(values**2))
-        points = self._grid_minima(unit_values, STARTS)
         refine = functools.partial(
-            least_squares, self._residuals, bounds=(LOWEST, HIGHEST), args=(unit_values,), method="dogbox"
+            least_squares, self._residuals, bounds=(LOWEST, HIGHEST), args=(unit_values,), method="dogbox", gtol=1e-14
         )
-        rough = min((refine(point, ftol=1e-5, gtol=1e-12) for point in points), key=lambda result: result.cost)
-        best = refine(rough.x, ftol=1e-12, xtol=1e-10, gtol=1e-14)
+        cost = operator.attrgetter("cost")
+        best = min((refine(point, ftol=1e-5) for point in self._grid_minima(unit_values, STARTS)), key=cost)
+        while best.cost > EXACT:
+            rival = min(
+                (refine(point, ftol=1e-5) for point in self._escapes(best.x, unit_values)), key=cost, default=best
+            )
+            if rival.cost > 0.999 * best.cost:
+                break
+            best = rival
+        best = refine(best.x, ftol=1e-12, xtol=1e-10)
         return self._fit_at(best.x, values, converged=best.success)
+
+    def _escapes(self, point: FloatArray, values: FloatArray) -> Iterator[FloatArray]:
+        """Ways out of a local minimum: other valleys along one axis, and u and v in each other's place.
+
+        The grid can miss these where one component is so large that the spacing in its persistence hides the others.
+        """
+        for axis in range(len(point)):
+            line, costs = self._scan(point, axis, values)
+            valleys = (costs == minimum_filter(costs, 3)) & (costs < maximum_filter(costs, 3) * (1 - 1e-9))
+            above = np.searchsorted(NODES, point[axis])
+            own = slice(max(above - 1, 0), above + 1)
+            valleys[own] &= costs[own] < self._cost(point, values)
+            yield from line[valleys]
+        if len(point) > 1:
+            swapped = np.r_[point[1], point[0], point[2:]]
+            line, costs = self._scan(swapped, 0, values)
+            yield from (swapped, line[costs.argmin()])
+
+    def _scan(self, point: FloatArray, axis: int, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        line = np.where(np.arange(len(point)) == axis, NODES[:, None], point)
+        return line, np.array([self._cost(trial, values) for trial in line])
+
+    def _cost(self, persistences: FloatArray, values: FloatArray) -> float:
+        return float(np.sum(self._residuals(persistences, values) ** 2))
 
     def _unit_column(self, variance: str, persistence: float) -> tuple[FloatArray, float]:
         column = loading(variance, persistence, self.age, self.earlier_age)

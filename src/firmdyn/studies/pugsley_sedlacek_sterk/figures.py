@@ -106,13 +106,11 @@ def _fit(parts: Sequence[PanelMoments], fitted: Processes, faults: Faults, sourc
             data_and_model(axes, data, process.autocovariance(*np.indices(data.shape)) if process else None, source)
             by_age(axes, f"{SPECIFICATIONS[model].title}, {part.label}{faults[part.label, model]}")
         row[0].set_ylabel("Autocovariance")
-    rows[0, 0].legend(loc="lower left")
+    figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure, "Each line follows the covariance between one age, where it starts, and all later ones."
 
 
-def _size_share(
-    parts: Sequence[PanelMoments], fitted: Processes, faults: Faults, estimates: pd.DataFrame
-) -> Captioned:
+def _size_share(parts: Sequence[PanelMoments], fitted: Processes, faults: Faults, estimates: pd.DataFrame) -> Captioned:
     columns = min(len(parts), 2)
     figure, grid = new_figure(-(-len(parts) // columns), columns, squeeze=False, sharey=True)
     for part, axes in zip(parts, grid.flat, strict=False):

@@ -93,6 +93,7 @@ def _from_square(text: pd.DataFrame, path: Path) -> pd.DataFrame:
     """One row a cell. Each keeps the number of its row in the file, for messages."""
     for name in text:
         numbers(text, name, path, whole=name == text.columns[0])
+    refuse_rows(numbers(text, text.columns[0], path).isna(), text, text.columns[0], path, "is empty. Give the age")
     wide = text.rename(columns={text.columns[0]: "age"})
     long = wide.melt("age", var_name="earlier_age", value_name="covariance", ignore_index=False)
     return long.assign(row=long.index).reset_index(drop=True)
@@ -103,11 +104,15 @@ def _distinct(cells: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.DataFra
     key = ["group", "panel", "age", "earlier_age"]
     filled = cells[cells["covariance"].notna()]
     variance = filled[filled["age"] == filled["earlier_age"]].groupby(key[:3])["covariance"].first()
+    own, other = (variance.reindex(pd.MultiIndex.from_frame(filled[[*key[:2], age]])).to_numpy() for age in key[2:])
+    # Cells from different sets of firms may pass a correlation of one, but not by far.
+    too_large = filled["covariance"] ** 2 > 4 * own * other
     faults = {
         "differs from the one given for the same ages before. Keep one triangle, or name each row's group and panel": (
             (filled["covariance"] - filled.groupby(key)["covariance"].transform("first")).abs() > 1e-9
         ),
         "is a variance, so it must be positive": (filled["age"] == filled["earlier_age"]) & (filled["covariance"] <= 0),
+        "implies a correlation above 2. Check its units and its ages": too_large,
     }
     for fault, wrong in faults.items():
         if wrong.any():

@@ -10,7 +10,7 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.studies.pugsley_sedlacek_sterk import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, reweighted
-from firmdyn.studies.pugsley_sedlacek_sterk.estimate import distance_for
+from firmdyn.studies.pugsley_sedlacek_sterk.fit import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, panels
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
+from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.panel.cohorts import firm_codes, life_histories
 from firmdyn.panel.groups import group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, require_firms, trim
@@ -40,7 +40,7 @@ def prepare(
         kept, ledger = trim(rows, rules)
         ledgers.append(ledger.assign(group=group))
         if len(kept):
-            samples.append(_residuals(kept, min_firms).assign(group=group))
+            samples.append(_residuals(kept, min_firms).assign(group=kept["group"].array))
             profiles.append(_profiles(rows, max_age, min_firms).assign(group=group, source="the panel"))
     ledger = pd.concat(ledgers, ignore_index=True)
     if not samples and (ledger.loc[ledger["rule"] == "Age unknown", "rows_left"] == 0).all():
@@ -57,41 +57,41 @@ def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFr
     """The panel as numbers, with what only the whole panel can tell: each firm's last age, and whether it exits."""
     if panel.empty or "month" in panel:
         raise InputError("pugsley_sedlacek_sterk needs a panel with one row a firm and year. Aggregate it to years.")
-    logs, not_positive = log_sizes(panel, [measure])
-    firm, year = firm_codes(panel), panel["year"].to_numpy(dtype=np.int64)
-    place = firm * (np.ptp(year) + 1) + year
-    if not (np.diff(place) > 0).all() and (repeated := pd.Index(place).duplicated()).any():
-        row = panel.iloc[repeated.argmax()]
-        raise InputError(f"Firm {row['firm']} has two rows for {row['year']}. Remove one, or add them up.")
+    not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
+    firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
+    _refuse_repeats(panel, firm.astype(np.int64) * (np.ptp(year) + 1) + year)
 
     numbered = panel.assign(firm=firm)
-    aged = with_ages(numbered)
+    birth = life_histories(numbered)["birth_year"].to_numpy(dtype=np.float32)
     # A firm that stays on file with a size of zero has left; one whose size is only missing has not.
-    last_year = pd.Series(np.where(not_positive[measure], np.nan, year)).groupby(firm).transform("max").to_numpy()
-    industry = np.zeros(len(panel), dtype=np.int32)
+    last_year = np.zeros(len(birth), dtype=np.int32)
+    np.maximum.at(last_year, firm, np.where(not_positive, 0, year))
+    industry = np.zeros(len(birth), dtype=np.int32)
     if "industry" in panel:
-        first = panel["industry"].groupby(firm).first()
-        industry = pd.factorize(first, use_na_sentinel=False)[0].astype(np.int32)[firm]
-    return pd.DataFrame(
-        {
-            "group": group_labels(numbered, by).astype("category").array,
-            "firm": firm,
-            "age": aged["age"].to_numpy(),
-            "cohort": aged["birth_year"].to_numpy(),
-            "industry": industry,
-            "size": panel[measure].to_numpy(dtype=float, na_value=np.nan),
-            "log_size": logs[measure].to_numpy(),
-            "last_age": last_year - aged["birth_year"].to_numpy(),
-            "followed": np.isin(year + 1, np.unique(pd.unique(year))),
-        },
-        copy=False,
-    )
+        industry = pd.factorize(panel["industry"].groupby(firm).first(), use_na_sentinel=False)[0].astype(np.int32)
+    columns = {
+        "group": group_labels(numbered, by).astype("category").array,
+        "firm": firm,
+        "age": year.astype(np.float32) - birth[firm],
+        "cohort": birth[firm],
+        "industry": industry[firm],
+        "size": panel[measure].to_numpy(dtype=float, na_value=np.nan),
+        "last_age": (last_year.astype(np.float32) - birth)[firm],
+        "followed": np.isin(year + 1, pd.unique(year)),
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def _refuse_repeats(panel: pd.DataFrame, firm_year: IntArray) -> None:
+    if not (np.diff(firm_year) > 0).all() and (repeated := pd.Index(firm_year).duplicated()).any():
+        row = panel.iloc[repeated.argmax()]
+        raise InputError(f"Firm {row['firm']} has two rows for {row['year']}. Remove one, or add them up.")
 
 
 def _residuals(rows: pd.DataFrame, min_firms: int) -> pd.DataFrame:
     codes = {name: pd.factorize(rows[name])[0].astype(np.int32) for name in ("firm", "cohort", "industry")}
     codes["age"] = rows["age"].to_numpy(dtype=np.int32)
-    log_size = rows["log_size"].to_numpy()
+    log_size = np.log(rows["size"].to_numpy())
 
     def net(chosen: np.ndarray | slice) -> FloatArray:
         # Without the age effects, those of late cohorts, which are seen only when young, would absorb growth.

@@ -49,7 +49,7 @@ class Settings(StudySettings):
     calibrate_to: Panel = "balanced"
     """The panel whose autocovariances the calibration targets."""
     profiles: Path | None = None
-    """Size and exit by age, in place of the panel's: the Business Dynamics Statistics by firm age, or a profiles.csv."""
+    """Size and exit by age, not from the panel: the Business Dynamics Statistics by firm age, or a profiles.csv."""
     discount: float = Field(0.96, gt=0, le=1)
     """The discount factor, beta."""
     substitution: float = Field(10.0, ge=1.5)
@@ -59,6 +59,9 @@ class Settings(StudySettings):
     weights: Weights = Weights()
     entry_cost_multiples: list[PositiveFloat] = Field([0.25, 0.5, 2.0, 5.0, 10.0, 25.0, 100.0], min_length=1)
     """The entry costs of Figures 7 and 8, as multiples of the calibrated one."""
+
+    def calibration_starts(self) -> range:
+        return range(self.starts or 0) if self.measure == "employment" else range(0)
 
 
 class Simulation(SimulationSettings):

@@ -1,13 +1,13 @@
 """The tables of the statistical model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 
 import pandas as pd
 
 from firmdyn.report.table import Cell, Cells, Entry, Table, bootstrap_note, ledger_table
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
+from firmdyn.studies.pugsley_sedlacek_sterk.summary import summary_table
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import SHARE, term_names, term_values
 
 Row = dict[str, Entry]
@@ -36,7 +36,8 @@ def statistical_tables(
     is_printed: bool = False,
     truth: SizeProcess | None = None,
 ) -> dict[str, Table]:
-    """Table 1, the ex-ante share, both kinds of interval, and the sample. `truth` is that of a simulation."""
+    """The summary, Table 1, the ex-ante share, the intervals and the sample. `truth` is that of a simulation."""
+    summary = summary_table(estimates, parts, measure)
     estimates = estimates[estimates["model"].isin(list(SPECIFICATIONS))]
     notes = [PRINTED] if is_printed else [f"Minimum distance with equal weights, on log {measure}."]
     if not is_printed and any(part.cells.sampling_covariance is None for part in parts):
@@ -44,7 +45,8 @@ def statistical_tables(
     oldest = max(int(part.cells.age.max(initial=0)) for part in parts)
     true = dict(zip(term_names(oldest), term_values(truth, oldest), strict=True)) if truth else {}
     return {
-        "table_1": _table_1(Cells(estimates), parts, notes, asdict(truth) if truth else {}),
+        "summary": summary,
+        "table_1": _table_1(Cells(estimates), parts, notes, true),
         "ex_ante_share": _shares(Cells(estimates), parts, notes, oldest, true),
         "intervals": _intervals(estimates, notes),
         "sample": _sample(parts, ledger),
@@ -53,7 +55,8 @@ def statistical_tables(
 
 def _table_1(cells: Cells, parts: Sequence[PanelMoments], notes: list[str], true: Mapping[str, float]) -> Table:
     def entry(group: str, model: str, term: str) -> Entry:
-        fixed = term in PARAMETERS and not any(term in names for names in SPECIFICATIONS[model].free)
+        parameter = "var_theta" if term == "steady_state_sd" else term
+        fixed = parameter in PARAMETERS and not any(parameter in names for names in SPECIFICATIONS[model].free)
         return 0 if fixed else cells.with_error(group, model, term)
 
     rows: list[Row] = []

@@ -1,5 +1,6 @@
 """Calibration by weighted least squares (section 3.3.1), one start at a time."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
@@ -15,7 +16,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy, free_entry
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import COARSE_GRID, discretise
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import COARSE_GRID, STANDARD_GRID, Grid, discretise
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets, group_targets
 
 # The search moves each parameter in a form that is of order one and little tied to the others (see `_economy`).
@@ -57,38 +58,32 @@ class Calibration:
 
 
 def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.random.Generator) -> Calibration:
-    """A local search on the coarse grid, from a random start."""
+    """A local search on the coarse grid from a random start, then a second that corrects for that grid's error."""
     targets.check()
     names, typical_size = FREE[variant], float(targets.profiles["mean_size"].mean())
     lowest, start_low, start_high, highest = np.array([RANGES[name] for name in names]).T
-    policy: Policy | None = None
+    width = highest - lowest
+    last_policy: dict[Grid, Policy] = {}
 
-    def economy_at(point: FloatArray) -> Economy:
+    # The search runs on [1, 2] in each parameter, so that its relative steps are the same everywhere.
+    def economy_at(unit: FloatArray) -> Economy:
+        point = lowest + (unit - 1) * width
         return _economy(dict(zip(names, map(float, point), strict=True)), typical_size, assumptions)
 
-    def residuals(point: FloatArray) -> FloatArray:
-        nonlocal policy
-        economy = economy_at(point)
-        demand = discretise(economy, COARSE_GRID)
-        policy = free_entry(economy, demand, FULL_SELECTION, guess=policy)
+    def residuals(unit: FloatArray, grid: Grid = COARSE_GRID, correction: FloatArray | float = 0.0) -> FloatArray:
+        economy = economy_at(unit)
+        demand = discretise(economy, grid)
         with np.errstate(all="ignore"):
+            policy = last_policy[grid] = free_entry(economy, demand, FULL_SELECTION, guess=last_policy.get(grid))
             errors = targets.errors(Cohort(economy, demand, policy))
         weighted = [error * np.sqrt(assumptions.weights[kind] / len(error)) for kind, error in errors.items()]
         # An economy in which no firm grows old has no moments. A large error turns the search back.
-        return np.nan_to_num(np.concatenate(weighted), nan=10.0, posinf=10.0, neginf=10.0)
+        return np.nan_to_num(np.concatenate(weighted), nan=10.0, posinf=10.0, neginf=10.0) + correction
 
-    # The search runs on [1, 2] in each parameter, so that its relative steps are the same everywhere.
-    width = highest - lowest
-    result = least_squares(
-        lambda unit: residuals(lowest + (unit - 1) * width),
-        1 + (rng.uniform(start_low, start_high) - lowest) / width,
-        bounds=(1, 2),
-        x_scale=(start_high - start_low) / width,
-        diff_step=1e-6,
-        ftol=1e-3,
-        xtol=1e-6,
-        max_nfev=MAX_STEPS,
-    )
+    options = {"x_scale": (start_high - start_low) / width, "diff_step": 1e-6, "ftol": 1e-3, "xtol": 1e-6}
+    search = functools.partial(least_squares, residuals, bounds=(1, 2), max_nfev=MAX_STEPS, **options)
+    result = search(1 + (rng.uniform(start_low, start_high) - lowest) / width)
+    result = search(result.x, kwargs={"correction": residuals(result.x, STANDARD_GRID) - result.fun})
     bound = [name for name, unit in zip(names, result.x, strict=True) if not 1.002 < unit < 1.998]
     # How far, in widths of its range, a parameter can move while the others keep the distance within 0.001 of the best.
     slack = 1e-3 * np.sqrt(np.diag(np.linalg.inv(result.jac.T @ result.jac + 1e-12 * np.eye(len(names)))))
@@ -99,7 +94,7 @@ def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.
         f"weakly identified: the targets say little about {', '.join(weak)}" if weak else "",
     ]
     status = "; ".join(filter(None, faults)) or OK
-    return Calibration(economy_at(lowest + (result.x - 1) * width), float(np.sqrt(2 * result.cost)), status)
+    return Calibration(economy_at(result.x), float(np.linalg.norm(residuals(result.x, STANDARD_GRID))), status)
 
 
 def calibrate_groups(

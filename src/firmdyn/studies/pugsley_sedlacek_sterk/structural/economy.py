@@ -13,7 +13,7 @@ faces the same choice. The supply of labour is one.
 from dataclasses import dataclass, replace
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Economy:
     """Table 2. `persistence` is rho_v = rho_w."""
 

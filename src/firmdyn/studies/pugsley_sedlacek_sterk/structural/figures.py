@@ -38,7 +38,7 @@ class _Group:
         bands = self.targets.profiles
         if len(bands):
             middle = (bands["first_age"] + bands["last_age"]) / 2
-            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Data")
+            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Target")
 
 
 def structural_charts(

@@ -52,7 +52,6 @@ def outcomes(
     multiples: Sequence[float],
     *,
     given: Economy | None = None,
-    skipped: str = "not calibrated: `starts` is 0",
 ) -> Outcomes:
     """Each group's economies. A `given` baseline takes the place of a calibrated one."""
     rows: list[Estimate] = []
@@ -65,7 +64,7 @@ def outcomes(
             is_given = given is not None and variant == "baseline"
             try:
                 if not is_given and own.empty:
-                    raise EstimationError(skipped)
+                    raise EstimationError("not calibrated: that needs `starts` above 0 and `measure: employment`")
                 economy, status = (given, OK) if given and is_given else best_start(own)
                 family = {model: economy}
                 if variant == "baseline":
@@ -76,6 +75,8 @@ def outcomes(
             except EstimationError as fault:
                 rows += [Estimate(group, model, term, status=str(fault)) for term in (*PARAMETERS, "output")]
                 continue
+            if is_given:  # its own profiles are the targets, so it cannot miss them
+                del studied[model][0]["rmse_size"], studied[model][0]["rmse_exit"]
             if not error < MAX_GRID_ERROR:
                 status = f"grid too coarse: doubling it moves output by {error:.2%}; {status}".removesuffix(f"; {OK}")
             for name, (values, drawn) in studied.items():

@@ -48,9 +48,15 @@ _RESULTS = {
 
 
 def structural_tables(
-    estimates: pd.DataFrame, starts: pd.DataFrame, profiles: pd.DataFrame, paper: Economy, *, is_printed: bool = False, is_truth: bool = False
+    estimates: pd.DataFrame,
+    starts: pd.DataFrame,
+    profiles: pd.DataFrame,
+    paper: Economy,
+    *,
+    is_printed: bool = False,
+    is_truth: bool = False,
 ) -> dict[str, Table]:
-    """Table 2, the experiments and the calibration's starts. 
+    """Table 2, the experiments and the calibration's starts.
 
     With `is_printed` the baseline is the paper's own. With `is_truth` the paper's economy made the data.
     """
@@ -59,7 +65,8 @@ def structural_tables(
     how = (
         "The baseline is the paper's, as printed, and is not fitted to the targets."
         if is_printed
-        else "Calibrated by least squares, without standard errors."
+        else "Calibrated by least squares. There are no standard errors, and the sampling error can be large: the data "
+        "show only the entrants that start, so they say least about Var(v)."
     )
     targets = f"The targets are the panel's autocovariances, and size and exit by age (source: {sources})."
     if is_truth:
