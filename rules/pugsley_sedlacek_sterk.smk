@@ -1,8 +1,8 @@
-"""Pugsley, Sedláček and Sterk (2017): moments, the seven fits, the calibrated economy and its experiments."""
-
 PSS = "pugsley_sedlacek_sterk"
 PSS_DIR = f"{DATASET}/{PSS}"
-PSS_TABLES = table_files(PSS_DIR, "summary", "table_1", "ex_ante_share", "intervals", "table_2", "selection", "calibration", "sample")
+PSS_TABLES = table_files(
+    PSS_DIR, "summary", "table_1", "ex_ante_share", "intervals", "table_2", "selection", "calibration", "sample"
+)
 PSS_FIGURES = figure_files(PSS_DIR, *(f"figure_{number}" for number in range(1, 9)))
 PSS_SIMPLE_TABLE = table_files(PSS_DIR, "simple_cases")
 PSS_SIMPLE_FIGURE = figure_files(PSS_DIR, "simple_cases")

@@ -1,5 +1,6 @@
 from firmdyn.jobs import job
 from firmdyn.storage import read_origin, read_parquet, read_shards, write_parquet
+from firmdyn.studies.pugsley_sedlacek_sterk.origins import joint_origin
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import outcomes
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import group_targets
@@ -13,5 +14,6 @@ with job(snakemake):
         settings["entry_cost_multiples"],
         given=Economy(**given) if given else None,
     )
-    write_parquet(found.estimates, snakemake.output.economies, read_origin(snakemake.input.moments))
-    write_parquet(found.curves, snakemake.output.curves, read_origin(snakemake.input.moments))
+    origin = joint_origin(read_origin(snakemake.input.moments), read_origin(snakemake.input.profiles))
+    write_parquet(found.estimates, snakemake.output.economies, origin)
+    write_parquet(found.curves, snakemake.output.curves, origin)

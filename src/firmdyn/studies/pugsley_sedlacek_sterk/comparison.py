@@ -53,8 +53,8 @@ def readings_table(published: Published) -> Table:
         )
     notes = [
         "RMSE: the economy's autocovariances against those of Table 1's baseline. Elasticity: of output to the entry "
-        "cost. Early exit: the mean rate at ages 1 to 5. All other results use the first reading. The others were tried in "
-        "search of the paper's results, so a close one is a conjecture about the paper and no test of it."
+        "cost. Early exit: the mean rate at ages 1 to 5. All other results use the first reading. The others were "
+        "tried in search of the paper's results, so a close one is a conjecture about the paper and no test of it."
     ]
     return Table("Readings of Table 2", rows, notes)
 
@@ -146,12 +146,9 @@ def _structural_text(published: Published) -> Iterator[Row]:
         ("elasticity_ratio", "Elasticity without ex-ante heterogeneity, relative", ratios[0], ""),
         ("elasticity_ratio_ex_post", "Elasticity without ex-post shocks, relative", ratios[1], ""),
     ]
-    falling = (
-        "With u(-1) centred on zero and a negative mean of θ, the mean entrant's demand falls with age. "
-        "See the readings of Table 2."
-    )
+    marginal = "No reading of Table 2 gives it. Nearly every entrant then starts, and close to the point of exit."
     for key, name, other, reason in (
-        ("early_exit_no_ex_ante", "ex-ante heterogeneity", economy.without_ex_ante(), falling),
+        ("early_exit_no_ex_ante", "ex-ante heterogeneity", economy.without_ex_ante(), marginal),
         ("early_exit_no_ex_post", "ex-post shocks", economy.without_ex_post(), ""),
     ):
         relative = _early_exit(cohort_of(other)) / _early_exit(cohort)

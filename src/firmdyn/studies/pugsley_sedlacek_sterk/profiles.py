@@ -23,7 +23,7 @@ def read_profiles(path: Path, groups: Iterable[str], max_age: int = 19) -> pd.Da
     """The bands that begin at `max_age` or younger. A file that names no groups serves every group."""
     text = read_csv(path)
     profiles = _from_bds(text, path, max_age) if "fage" in text else _from_table(text, path)
-    profiles = profiles[profiles["first_age"] <= max_age]
+    profiles = profiles[profiles["first_age"] <= max_age].astype(dict.fromkeys(COLUMNS[:2], "int64"))
     if "group" not in profiles:
         profiles = profiles.merge(pd.DataFrame({"group": list(groups)}), how="cross")
     return profiles.reset_index(drop=True)

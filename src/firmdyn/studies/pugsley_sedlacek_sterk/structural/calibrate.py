@@ -38,6 +38,7 @@ _SHARED = ("fixed_cost", "exogenous_exit", "var_fixed_cost", "persistence", "var
 # The restricted economy has the AR(1) of Hopenhayn and Rogerson, in which entrants may start below the mean.
 FREE = {"baseline": (*_SHARED, "rho_u", "mean_theta", "var_theta", "var_u"), "restricted": (*_SHARED, "mean_v")}
 MAX_STEPS = 60
+RESOLUTION = 1e-3  # a change in the distance that does not matter
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,10 @@ class Calibration:
 
 
 def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.random.Generator) -> Calibration:
-    """A local search on the coarse grid from a random start, then a second that corrects for that grid's error."""
+    """A local search on the coarse grid from a random start, then a second that corrects for that grid's error.
+
+    Where that correction does not hold, a third search runs on the standard grid itself.
+    """
     targets.check()
     names, typical_size = FREE[variant], float(targets.profiles["mean_size"].mean())
     lowest, start_low, start_high, highest = np.array([RANGES[name] for name in names]).T
@@ -84,9 +88,11 @@ def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.
     search = functools.partial(least_squares, residuals, bounds=(1, 2), max_nfev=MAX_STEPS, **options)
     result = search(1 + (rng.uniform(start_low, start_high) - lowest) / width)
     result = search(result.x, kwargs={"correction": residuals(result.x, STANDARD_GRID) - result.fun})
+    if np.linalg.norm(residuals(result.x, STANDARD_GRID) - result.fun) > RESOLUTION:
+        result = search(result.x, kwargs={"grid": STANDARD_GRID})
     bound = [name for name, unit in zip(names, result.x, strict=True) if not 1.002 < unit < 1.998]
-    # How far, in widths of its range, a parameter can move while the others keep the distance within 0.001 of the best.
-    slack = 1e-3 * np.sqrt(np.diag(np.linalg.inv(result.jac.T @ result.jac + 1e-12 * np.eye(len(names)))))
+    # How far, in widths of its range, a parameter can move while the others keep the distance this close to the best.
+    slack = RESOLUTION * np.sqrt(np.diag(np.linalg.inv(result.jac.T @ result.jac + 1e-12 * np.eye(len(names)))))
     weak = [name for name, room in zip(names, slack, strict=True) if room > 0.25 and name not in bound]
     faults = [
         "" if result.success else f"not converged: stopped after {MAX_STEPS} steps",

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FormatStrFormatter
 
 from firmdyn.inference.estimates import OK
@@ -38,7 +40,7 @@ class _Group:
         bands = self.targets.profiles
         if len(bands):
             middle = (bands["first_age"] + bands["last_age"]) / 2
-            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Target")
+            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Target by age")
 
 
 def structural_charts(
@@ -71,21 +73,26 @@ def structural_charts(
     return {name: Chart(title, caption + remark, figure) for name, (title, figure, caption) in drawn.items()}
 
 
+def _legend_above(figure: Figure, lines: Sequence[Line2D]) -> None:
+    named = {line.get_label(): line for line in lines}
+    figure.legend(handles=list(named.values()), loc="outside upper center", ncols=2, fontsize=8)
+
+
 def _fit(groups: Sequence[_Group], source: str) -> Captioned:
     figure, rows = new_figure(len(groups), 3, squeeze=False)
     for group, (covariances, sizes, exits) in zip(groups, rows, strict=True):
         data, implied = group.targets.moments.cells.matrix(), group.curve("structural", "autocovariance")
         model = np.full_like(data, np.nan)
         model[implied["x"].astype(int), implied["earlier_age"].astype(int)] = implied["value"]
-        data_and_model(covariances, data, model, source)
+        data_and_model(covariances, data, model, f"{source}: autocovariance")
         by_age(covariances, group.targets.moments.label, "Autocovariance")
-        covariances.legend(fontsize=7)
         for axes, name, ylabel in ((sizes, "mean_size", "Mean employment"), (exits, "exit_rate", "Exit rate")):
             group.plot(axes, name, ["structural", "structural_restricted"])
             group.plot_data(axes, name)
             by_age(axes, "", ylabel)
             axes.set_ylim(bottom=0)
-        exits.legend(fontsize=7, loc="upper right")
+    lines = [line for axes in rows.flat for line in axes.lines]
+    _legend_above(figure, [line for line in lines if line.get_label() != "Model"])
     return figure, "The baseline's autocovariances of log employment, and mean employment and exit by age."
 
 
@@ -122,7 +129,7 @@ def _labor(groups: Sequence[_Group]) -> Captioned:
             group.plot(axes, name)
             _by_entry_cost(axes, title, "")
         row[0].set_ylabel(plain(f"Share of labour, {group.targets.moments.label}"))
-    figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, fontsize=8)
+    _legend_above(figure, [line for axes in rows.flat for line in axes.lines])
     return figure, "The three uses of labour, which add up to one. Each has its own scale."
 
 

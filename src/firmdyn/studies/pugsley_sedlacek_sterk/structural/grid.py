@@ -73,7 +73,8 @@ def discretise(economy: Economy, grid: Grid = STANDARD_GRID) -> Demand:
     start, start_weight = _normal_nodes(sd_u, grid.gaps, grid.reach, tilt=rho_u * sd_u)
     gap = start - level[:, None]
 
-    shock = _shock_nodes(economy, grid)
+    # With a single type, x must span all differences between firms, and more nodes cost little.
+    shock = _shock_nodes(economy, grid.shocks * (3 if gap.size == 1 else 1), grid.reach)
     transition = _spread(economy.persistence * shock, np.sqrt(economy.var_eps), shock)
     first_shock = _spread(np.array([economy.mean_v]), np.sqrt(economy.var_v), shock)[0]
 
@@ -93,16 +94,16 @@ def _normal_nodes(sd: float, count: int, reach: float, tilt: float) -> tuple[Flo
     return sd * standard, weight / weight.sum()
 
 
-def _shock_nodes(economy: Economy, grid: Grid) -> FloatArray:
+def _shock_nodes(economy: Economy, count: int, reach: float) -> FloatArray:
     """Evenly spaced values of x, one of them zero, that cover the ages which all but a few firms never pass."""
     decay = economy.persistence ** (2 * np.arange(int(3 / economy.exogenous_exit) + 2))
     variance = np.max(economy.var_v * decay + economy.var_eps * (np.cumsum(decay) - decay))
     if variance == 0 and economy.mean_v == 0:
         return np.zeros(1)
     # Firms far below the mean produce nothing or next to it; those far above produce much of the output.
-    lowest = min(economy.mean_v, 0) - (grid.reach - 1) * np.sqrt(variance)
-    highest = max(economy.mean_v, 0) + grid.reach * np.sqrt(variance) + variance
-    steps = np.arange(grid.shocks) - int(0.4 * grid.shocks)
+    lowest = min(economy.mean_v, 0) - (reach - 1) * np.sqrt(variance)
+    highest = max(economy.mean_v, 0) + reach * np.sqrt(variance) + variance
+    steps = np.arange(count) - int(0.4 * count)
     return steps * max(lowest / steps[0], highest / steps[-1])
 
 
