@@ -1,0 +1,1 @@
+"""Abbring and Campbell (2003): growth, learning and survival of new firms."""

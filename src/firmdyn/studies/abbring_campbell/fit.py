@@ -1,0 +1,150 @@
+"""Maximum likelihood: starting values, the search, and the curvature at its end."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY, contributions
+from firmdyn.studies.abbring_campbell.model import EXITED, Parameters
+from firmdyn.studies.abbring_campbell.specification import Specification
+
+TOLERANCE = 1e-5
+"""A fit has converged when a scoring step would add less than this to the log-likelihood."""
+STEPS_IN_A_ROUND = 25
+
+
+@dataclass(frozen=True)
+class Fit:
+    specification: Specification
+    free: FloatArray
+    log_likelihood: float
+    converged: bool
+    starts_agreeing: int = 1
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.specification.parameters(self.free)
+
+    @property
+    def on_bound(self) -> BoolArray:
+        return self.free <= self.specification.lower
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The log-likelihood of a sample in which each firm appears `counts` times."""
+
+    histories: Histories
+    specification: Specification
+    node_density: float = NODE_DENSITY
+    counts: IntArray | None = None
+
+    def __call__(self, free: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """The value, the gradient and the outer product of the scores."""
+        counts = np.ones(len(self.histories)) if self.counts is None else self.counts
+        with np.errstate(all="ignore"):
+            terms = contributions(self.histories, self.specification.parameters(free), self.node_density)
+            scores = terms.scores @ self.specification.design
+            return float(counts @ terms.values), counts @ scores, (scores.T * counts) @ scores
+
+
+def moment_start(histories: Histories) -> Parameters:
+    """A random walk with noise that matches the variance of growth, and a threshold at the leavers' last sales."""
+    growth, first = np.diff(histories.sales), histories.sales[:, 0]
+    variance = float(np.nanvar(growth))
+    if not variance > 1e-12 or not first.var() > 1e-12:
+        raise EstimationError("not identified: the firms do not differ in their first sales or in their growth")
+    last = histories.sales[np.arange(len(histories)), histories.lengths - 1]
+    intercepts = np.r_[first.mean(), np.full(histories.horizon - 1, np.nanmean(growth))]
+    thresholds = np.full(histories.horizon, np.median(last[histories.fates == EXITED]))
+    return Parameters(float(first.var()), variance / 3, variance / 3, 0.0, 1.0, intercepts, thresholds)
+
+
+def random_start(rough: Parameters, rng: np.random.Generator) -> Parameters:
+    initial, shock, transitory = np.exp(0.7 * rng.normal(size=3))
+    persistence, intercepts = rng.uniform(0.7, 1.0), rough.intercepts.copy()
+    intercepts[1:] += (rough.persistence - persistence) * intercepts[0]
+    return Parameters(
+        rough.initial_var * initial,
+        rough.shock_var * shock,
+        rough.transitory_var * transitory,
+        rough.transitory_var * rng.uniform(),
+        persistence,
+        intercepts,
+        rough.thresholds + 0.5 * np.sqrt(rough.initial_var) * rng.normal(),
+    )
+
+
+def _directions(outer: FloatArray) -> FloatArray:
+    """Columns along which the outer product of the scores is the identity."""
+    scale = np.sqrt(np.maximum(np.diag(outer), 1e-12))
+    curvature, axes = np.linalg.eigh(outer / np.outer(scale, scale))
+    return axes / np.sqrt(np.maximum(curvature, 1e-10)) / scale[:, None]
+
+
+def _climb(objective: Objective, free: FloatArray, height: float, axes: FloatArray, steps: int) -> FloatArray:
+    """The best point of a quasi-Newton search along the axes."""
+    lower = objective.specification.lower
+    bounded, size, best = np.isfinite(lower), np.linalg.norm(axes, axis=1), [(height, free)]
+
+    def loss(move: FloatArray) -> tuple[float, FloatArray]:
+        point = free + axes @ move
+        point = np.where(point - lower < 1e-8 * size, lower, point)
+        value, gradient, _ = objective(point)
+        if not np.isfinite(value + gradient.sum()):
+            return 1e10, np.zeros(len(move))
+        best.append((value, point))
+        return height - value, -gradient @ axes
+
+    bounds = {
+        "type": "ineq",
+        "fun": lambda move: ((free + axes @ move - lower) / size)[bounded],
+        "jac": lambda move: (axes / size[:, None])[bounded],
+    }
+    options = {"maxiter": steps, "ftol": TOLERANCE / 10}
+    minimize(loss, np.zeros(len(free)), jac=True, method="SLSQP", constraints=bounds, options=options)
+    return max(best, key=lambda visited: visited[0])[1]
+
+
+def maximise(objective: Objective, start: Parameters, max_iterations: int = 300) -> Fit:
+    """Rounds of quasi-Newton steps, each in the metric of the scores at its start."""
+    specification = objective.specification
+    free, left, stuck = specification.nearest(start), max_iterations, False
+    while True:
+        value, gradient, outer = objective(free)
+        if not np.isfinite(value + outer.sum()):
+            return Fit(specification, free, -np.inf, False)
+        movable = (free > specification.lower) | (gradient > 0)
+        gain = 0.5 * np.sum((gradient[movable] @ _directions(outer[np.ix_(movable, movable)])) ** 2)
+        if gain < TOLERANCE or left <= 0 or stuck:
+            return Fit(specification, free, value, bool(gain < TOLERANCE))
+        moved = _climb(objective, free, value, _directions(outer), min(left, STEPS_IN_A_ROUND))
+        free, left, stuck = moved, left - STEPS_IN_A_ROUND, np.array_equal(moved, free)
+
+
+def best_fit(objective: Objective, starts: Iterable[Parameters], max_iterations: int = 300) -> Fit:
+    """The highest maximum from several starts."""
+    fits = [maximise(objective, start, max_iterations) for start in starts]
+    highest = max(fit.log_likelihood for fit in fits)
+    if not np.isfinite(highest):
+        raise EstimationError("failed: the likelihood is not finite at any start")
+    # The first of the equals, so that a larger model that gains nothing stays at the nested one's estimate.
+    agreeing = [fit for fit in fits if fit.log_likelihood > highest - 100 * TOLERANCE]
+    return replace(max(agreeing, key=lambda fit: fit.converged), starts_agreeing=len(agreeing))
+
+
+def curvature(objective: Objective, fit: Fit) -> tuple[FloatArray, FloatArray]:
+    """Directions in the free parameters, and minus the Hessian along them. A parameter on its bound stays there.
+
+    The outer product of the scores is the identity along these directions.
+    """
+    _, gradient, outer = objective(fit.free)
+    inside, step = ~fit.on_bound, 1e-3
+    axes = np.eye(len(inside))[:, inside] @ _directions(outer[np.ix_(inside, inside)])
+    hessian = np.array([(gradient - objective(fit.free + step * axis)[1]) @ axes / step for axis in axes.T])
+    return axes, (hessian + hessian.T) / 2

@@ -1,0 +1,90 @@
+"""The likelihood of sales and survival (equations 19 to 24), with each firm's scores."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from firmdyn.arrays import FloatArray
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.kernel import MOST_NODES, firm_terms
+from firmdyn.studies.abbring_campbell.model import PERSISTENCE, SCALARS, TRANSITORY, Parameters, owner_filter
+
+NODE_DENSITY = 1.6
+
+
+@dataclass(frozen=True)
+class Contributions:
+    values: FloatArray
+    """Each firm's log-likelihood."""
+    scores: FloatArray
+    """Its derivatives, in the order of `Parameters.as_vector`."""
+    resolved: bool
+    """False if the quadrature wanted more nodes than it may have."""
+
+
+@functools.cache
+def _rules() -> FloatArray:
+    rules = np.zeros((MOST_NODES // 8, 2, MOST_NODES))
+    for index, count in enumerate(range(8, MOST_NODES + 1, 8)):
+        nodes, weights = roots_legendre(count)
+        rules[index, :, :count] = (nodes + 1) / 2, weights / 2
+    return rules
+
+
+def _revisions(parameters: Parameters) -> FloatArray:
+    """One over the gain, and the variance of the revision of the owner's estimate (5)."""
+    gain, surprise = owner_filter(parameters)
+    return np.array([1 / gain, gain**2 * surprise])
+
+
+def posterior_chains(parameters: Parameters, inverse_gain: FloatArray, revision_var: FloatArray) -> FloatArray:
+    """The law of the owner's estimates given sales, indexed by the history's length less one, a row, and the age.
+
+    The rows: the slope on the estimate before, the variance around that line, the variance, the precision's diagonal,
+    its entry with the age before, the standard deviation, and the constant of the log density of sales.
+    """
+    horizon, rho, noise = parameters.horizon, parameters.persistence, parameters.transitory_var
+    within = np.tri(horizon, horizon + 1)
+    chains = np.zeros((horizon, 7, horizon + 1))
+    slope, spread, variance, diagonal, beside, sd, constant = chains.transpose(1, 0, 2)
+    diagonal[:, :-1] = 1 / revision_var + inverse_gain**2 / noise
+    diagonal[:, :-2] += within[:, 1:-1] * rho**2 * (1 / revision_var + (1 - inverse_gain) ** 2 / noise)[1:]
+    beside[:, 1:-1] = within[:, 1:-1] * rho * (inverse_gain * (1 - inverse_gain) / noise - 1 / revision_var)[1:]
+    for age in reversed(range(horizon)):
+        spread[:, age] = 1 / (diagonal[:, age] + beside[:, age + 1] * slope[:, age + 1])
+        slope[:, age] = -beside[:, age] * spread[:, age]
+    for age in range(horizon):
+        variance[:, age] = spread[:, age] + slope[:, age] ** 2 * variance[:, age - 1]
+    sd[:] = np.sqrt(variance)
+    constant[:, :-1] = 0.5 * np.log(spread[:, :-1] / (2 * np.pi * revision_var * noise))
+    return chains
+
+
+def contributions(histories: Histories, parameters: Parameters, node_density: float = NODE_DENSITY) -> Contributions:
+    """An infinite threshold is taken to agree with the data: nobody exits at minus infinity, everybody at plus."""
+    horizon, vector = parameters.horizon, parameters.as_vector()
+    if horizon != histories.horizon:
+        raise ValueError(f"The parameters have {horizon} ages and the histories {histories.horizon}.")
+    revisions = _revisions(parameters)
+    values, raw = np.empty(len(histories)), np.zeros((len(histories), 4 * horizon + 2))
+    short = firm_terms(
+        histories.sales,
+        histories.lengths,
+        histories.fates,
+        np.vstack([parameters.intercepts, parameters.thresholds, revisions]),
+        float(parameters.persistence),
+        float(parameters.transitory_var),
+        posterior_chains(parameters, *revisions),
+        _rules(),
+        float(node_density),
+        values,
+        raw,
+    )
+    # A complex step differentiates the owner's filter without rounding error.
+    steps = 1e-30j * np.eye(SCALARS, len(vector))
+    through_filter = np.array([_revisions(Parameters.from_vector(vector + step)).imag.ravel() for step in steps]) / 1e-30
+    scalars = raw[:, 2 * horizon : -2] @ through_filter.T
+    scalars[:, [PERSISTENCE, TRANSITORY]] += raw[:, -2:]
+    return Contributions(values, np.hstack([scalars, raw[:, : 2 * horizon]]), short == 0)

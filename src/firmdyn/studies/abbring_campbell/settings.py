@@ -1,0 +1,85 @@
+"""The study's settings, and what it needs from a panel."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+from pydantic import Field
+
+from firmdyn.settings import Effort, SimulationSettings, StudySettings
+from firmdyn.studies.abbring_campbell.texas.layouts import holds_returns
+from firmdyn.studies.abbring_campbell.texas.options import TaxReturns
+
+PAPER = "Abbring and Campbell (2003)"
+YEAR = 2003
+STUDY = "abbring_campbell"
+SOURCES = {"tax_returns": TaxReturns}
+
+Model = Literal["stationary", "one_threshold", "nonstationary", "learning"]
+
+
+class Settings(StudySettings):
+    """Persistent against transitory shocks, learning, and selection by exit."""
+
+    EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
+        "quick": {"draws": 100, "table_draws": 200, "starts": 1, "max_firms": 20_000},
+        "paper": {"draws": 1000, "table_draws": 10_000, "starts": 5},
+    }
+    SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
+
+    horizon: int = Field(12, ge=3, le=120)
+    """The periods of each life that the likelihood uses: months where the panel has `month`, else years."""
+    relative_to: Literal["period", "region"] | None = None
+    """Divide sales by the geometric mean of all firms in the same period, or in the same region and period."""
+    max_firms: int | None = Field(None, ge=30)
+    """A larger group is fitted on a random sample of this many firms. At paper effort there is no limit."""
+    derivative_firms: int = Field(5000, ge=30)
+    """The same limit for Table 3, whose cost grows with the square of the firms."""
+    bandwidth: float = Field(2.0, gt=0)
+    """Table 3's bandwidth, in standard deviations of the regressors."""
+    node_density: float = Field(1.6, ge=1, le=8)
+    """Quadrature nodes for each conditional standard deviation of the hidden state."""
+    starts: int | None = Field(None, ge=0)
+    """Random starts for each model, beside those from the moments and from the nested model."""
+    max_iterations: int = Field(300, ge=1)
+    """The limit on quasi-Newton steps from each start."""
+    profile_points: int = Field(8, ge=3)
+    """The values of the signal noise variance in Figure 1."""
+    profile_max: float | None = Field(None, gt=0)
+    """The largest of them. By default, 90% of the transitory variance without learning."""
+    draws: int | None = Field(None, ge=0)
+    """Bootstrap draws of the likelihood's estimates."""
+    shard_size: int = Field(100, ge=1)
+    """Bootstrap draws in one job."""
+    bootstrap_models: list[Model] = Field(["stationary", "nonstationary"])
+    """The models to bootstrap."""
+    table_draws: int | None = Field(None, ge=0)
+    """Bootstrap draws of Tables 1 and 2."""
+
+
+class Simulation(SimulationSettings):
+    """New firms from the estimates of the paper's Table 4 or Table 6."""
+
+    model: Literal["stationary", "nonstationary"] = "stationary"
+    """Table 4 or Table 6. Past the twelfth period, its intercept and threshold carry on."""
+    signal_noise_var: float = Field(0.0, ge=0)
+    """The variance of the noise in the owner's signal. The paper's estimate is 0."""
+    birth_periods: int = Field(60, ge=1)
+    """Births are spread evenly over this many periods."""
+    periods: int = Field(87, ge=2)
+    """The length of the panel."""
+    monthly: bool = True
+    """False labels the periods as years, and leaves the parameters as they are."""
+
+
+def lacks(columns: Collection[str]) -> str | None:
+    """What a panel with these standard columns lacks for this study."""
+    return None if "sales" in columns else "sales"
+
+
+def recognise(files: Sequence[Path]) -> dict[str, Any] | None:
+    """The source keys of a data set, if all the files are Texas tax returns."""
+    if not files or not all(map(holds_returns, files)):
+        return None
+    paths = [file.resolve() for file in files]
+    return {"tax_returns": {"path": paths[0] if len(paths) == 1 else paths}}

@@ -1,0 +1,64 @@
+"""Histories and panels from the model."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, Parameters, owner_filter
+from firmdyn.studies.abbring_campbell.settings import Simulation
+
+FIRST_YEAR = 1994
+DEFAULT_FIRMS = 2000
+
+
+def published_parameters(published: Mapping[str, Any], model: str, horizon: int = 12) -> Parameters:
+    """Table 4 (stationary) or Table 6 (nonstationary). Past the printed ages, the last values carry on."""
+    table = {term: pair[0] for term, pair in published["table_4" if model == "stationary" else "table_6"].items()}
+    ages = [min(age, published["horizon"]) for age in range(1, horizon + 1)]
+    drifts = [table.get(f"drift.{age}", table.get("drift")) for age in ages[1:]]
+    thresholds = [table.get(f"exit_threshold.{age}", table.get("exit_threshold")) for age in ages]
+    initial, shock, transitory = (table[name] ** 2 for name in ("initial_sd", "shock_sd", "transitory_sd"))
+    intercepts = np.array([table["initial_mean"], *drifts])
+    return Parameters(initial, shock, transitory, 0.0, table["persistence"], intercepts, np.array(thresholds))
+
+
+def simulate_histories(parameters: Parameters, firms: int, rng: np.random.Generator) -> Histories:
+    """Equations 3 to 5 and 9, for a cohort that is followed to the horizon."""
+    sales = np.full((firms, parameters.horizon), np.nan)
+    state, belief, alive = np.zeros(firms), np.zeros(firms), np.ones(firms, dtype=bool)
+    for age, gain in enumerate(owner_filter(parameters)[0]):
+        shock, noise, transitory = rng.normal(size=(3, firms))
+        shock *= np.sqrt(parameters.shock_var if age else parameters.initial_var)
+        state = parameters.intercepts[age] + parameters.persistence * state + shock
+        signal = state + np.sqrt(parameters.signal_noise_var) * noise
+        forecast = parameters.intercepts[age] + parameters.persistence * belief
+        belief = forecast + gain * (signal - forecast)
+        sales[:, age] = np.where(alive, signal + np.sqrt(parameters.transitory_var) * transitory, np.nan)
+        alive &= belief > parameters.thresholds[age]
+    return Histories(sales, np.isfinite(sales).sum(axis=1), np.where(alive, SURVIVED, EXITED))
+
+
+def simulate(parameters: Parameters, firms: int, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+    """A panel in standard columns, as long as the parameters' horizon."""
+    sales = simulate_histories(parameters, firms, rng).sales
+    birth = np.arange(firms) * min(options.birth_periods, parameters.horizon) // firms
+    firm, age = np.nonzero(np.isfinite(sales) & (birth[:, None] + np.arange(parameters.horizon) < parameters.horizon))
+    period, in_a_year = birth[firm] + age, 12 if options.monthly else 1
+    columns = {
+        "firm": pd.Series(np.arange(1, firms + 1)).astype("str").str.zfill(len(str(firms))).array.take(firm),
+        "year": FIRST_YEAR + period // in_a_year,
+        **({"month": period % 12 + 1} if options.monthly else {}),
+        "birth_year": FIRST_YEAR + birth[firm] // in_a_year,
+        "sales": np.exp(sales[firm, age]),
+    }
+    return pd.DataFrame(columns)
+
+
+def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+    parameters = published_parameters(published, options.model, options.periods)
+    parameters = replace(parameters, signal_noise_var=options.signal_noise_var)
+    return simulate(parameters, options.firms or DEFAULT_FIRMS, options, rng)

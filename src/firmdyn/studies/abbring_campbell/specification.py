@@ -1,0 +1,61 @@
+"""Which parameters each model of section 6 leaves free, and which it ties together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.model import NOISE, PERSISTENCE, SCALARS, Parameters
+
+MODELS = ("stationary", "one_threshold", "nonstationary", "learning")
+"""Each is nested in the next. `one_threshold` has free intercepts, and is the null of the paper's footnote 13."""
+SMALLEST_SHARE = 1e-4
+"""The lower bound of a variance, as a share of the variance of sales growth."""
+
+
+@dataclass(frozen=True)
+class Specification:
+    """`Parameters.as_vector` is `fixed + design @ free`, and `free` is at least `lower`."""
+
+    design: FloatArray
+    fixed: FloatArray
+    lower: FloatArray
+
+    @classmethod
+    def of(
+        cls, model: str, histories: Histories, counts: IntArray | None = None, *, signal_noise_var: float = 0.0
+    ) -> "Specification":
+        """Where nobody exits at an age, or everybody does, its own threshold is infinite and so is not free."""
+        horizon = histories.horizon
+        exits, at_risk = histories.exits(1 if counts is None else counts), histories.at_risk(counts)
+        if not exits.any():
+            raise EstimationError("not identified: no firm exits, and the model rests on who does")
+        if not histories.alive(counts).all():
+            raise EstimationError("not identified: no firm reaches the last age")
+        intercepts, thresholds = SCALARS + np.arange(horizon), SCALARS + horizon + np.arange(horizon)
+        fixed, lowest = np.zeros(SCALARS + 2 * horizon), np.full(SCALARS + 2 * horizon, -np.inf)
+        fixed[NOISE] = signal_noise_var
+        lowest[:NOISE] = SMALLEST_SHARE * np.nanvar(np.diff(histories.sales))
+        lowest[[NOISE, PERSISTENCE]] = 0.0
+
+        ties = [[place] for place in range(SCALARS) if place != NOISE or model == "learning"]
+        ties += [[intercepts[0]], list(intercepts[1:])] if model == "stationary" else [[place] for place in intercepts]
+        if model in MODELS[:2]:
+            ties.append(list(thresholds))
+        else:
+            ties += [[place] for place in thresholds[(exits > 0) & (exits < at_risk)]]
+            fixed[thresholds[exits == at_risk]] = np.inf
+            fixed[thresholds[exits == 0]] = -np.inf
+        design = np.array([np.isin(np.arange(len(fixed)), tie) for tie in ties], dtype=np.float64).T
+        return cls(design, fixed, lowest[[tie[0] for tie in ties]])
+
+    def parameters(self, free: FloatArray) -> Parameters:
+        return Parameters.from_vector(self.fixed + self.design @ free)
+
+    def nearest(self, parameters: Parameters) -> FloatArray:
+        """The free values closest to these parameters. An infinite threshold counts as the mean of the others."""
+        vector, thresholds = parameters.as_vector(), parameters.thresholds
+        vector = np.where(np.isfinite(vector), vector, thresholds[np.isfinite(thresholds)].mean())
+        return np.maximum(vector @ self.design / self.design.sum(axis=0), self.lower)

@@ -1,0 +1,1 @@
+"""From Texas mixed-beverage tax returns to a monthly panel of bars."""
