@@ -1,4 +1,4 @@
-"""Maximum likelihood: starting values, the search, and the curvature at its end."""
+"""Maximum likelihood: starting values and the search."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -61,7 +61,8 @@ def moment_start(histories: Histories) -> Parameters:
         raise EstimationError("not identified: the firms do not differ in their first sales or in their growth")
     last = histories.sales[np.arange(len(histories)), histories.lengths - 1]
     intercepts = np.r_[first.mean(), np.full(histories.horizon - 1, np.nanmean(growth))]
-    thresholds = np.full(histories.horizon, np.median(last[histories.fates == EXITED]))
+    leavers = last[histories.fates == EXITED]
+    thresholds = np.full(histories.horizon, np.median(leavers) if len(leavers) else -np.inf)
     return Parameters(float(first.var()), variance / 3, variance / 3, 0.0, 1.0, intercepts, thresholds)
 
 
@@ -80,7 +81,7 @@ def random_start(rough: Parameters, rng: np.random.Generator) -> Parameters:
     )
 
 
-def _directions(outer: FloatArray) -> FloatArray:
+def unit_axes(outer: FloatArray) -> FloatArray:
     """Columns along which the outer product of the scores is the identity."""
     scale = np.sqrt(np.maximum(np.diag(outer), 1e-12))
     curvature, axes = np.linalg.eigh(outer / np.outer(scale, scale))
@@ -120,10 +121,10 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300)
         if not np.isfinite(value + outer.sum()):
             return Fit(specification, free, -np.inf, False)
         movable = (free > specification.lower) | (gradient > 0)
-        gain = 0.5 * np.sum((gradient[movable] @ _directions(outer[np.ix_(movable, movable)])) ** 2)
+        gain = 0.5 * np.sum((gradient[movable] @ unit_axes(outer[np.ix_(movable, movable)])) ** 2)
         if gain < TOLERANCE or left <= 0 or stuck:
             return Fit(specification, free, value, bool(gain < TOLERANCE))
-        moved = _climb(objective, free, value, _directions(outer), min(left, STEPS_IN_A_ROUND))
+        moved = _climb(objective, free, value, unit_axes(outer), min(left, STEPS_IN_A_ROUND))
         free, left, stuck = moved, left - STEPS_IN_A_ROUND, np.array_equal(moved, free)
 
 
@@ -136,15 +137,3 @@ def best_fit(objective: Objective, starts: Iterable[Parameters], max_iterations:
     # The first of the equals, so that a larger model that gains nothing stays at the nested one's estimate.
     agreeing = [fit for fit in fits if fit.log_likelihood > highest - 100 * TOLERANCE]
     return replace(max(agreeing, key=lambda fit: fit.converged), starts_agreeing=len(agreeing))
-
-
-def curvature(objective: Objective, fit: Fit) -> tuple[FloatArray, FloatArray]:
-    """Directions in the free parameters, and minus the Hessian along them. A parameter on its bound stays there.
-
-    The outer product of the scores is the identity along these directions.
-    """
-    _, gradient, outer = objective(fit.free)
-    inside, step = ~fit.on_bound, 1e-3
-    axes = np.eye(len(inside))[:, inside] @ _directions(outer[np.ix_(inside, inside)])
-    hessian = np.array([(gradient - objective(fit.free + step * axis)[1]) @ axes / step for axis in axes.T])
-    return axes, (hessian + hessian.T) / 2

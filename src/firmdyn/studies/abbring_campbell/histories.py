@@ -3,13 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.inference.seeds import stream
-from firmdyn.panel.cohorts import firm_codes
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS, SURVIVED, UNKNOWN
-from firmdyn.studies.abbring_campbell.settings import STUDY
 
 
 @dataclass(frozen=True)
@@ -27,23 +23,8 @@ class Histories:
     def horizon(self) -> int:
         return self.sales.shape[1]
 
-    @classmethod
-    def of(cls, rows: pd.DataFrame) -> "Histories":
-        """From one group of the sample."""
-        codes, ages = firm_codes(rows), rows["age"].to_numpy()
-        lengths = np.bincount(codes).astype(np.int64)
-        sales = np.full((len(lengths), lengths.max(initial=0)), np.nan)
-        sales[codes, ages - 1] = rows["log_sales"].to_numpy()
-        return cls(sales, lengths, rows["fate"].to_numpy()[ages == 1].astype(np.int64))
-
     def take(self, firms: IntArray | BoolArray) -> "Histories":
         return Histories(self.sales[firms], self.lengths[firms], self.fates[firms])
-
-    def at_most(self, firms: int | None, *, seed: int, group: str) -> "Histories":
-        """These histories, or a random sample of them if there are too many."""
-        if firms is None or len(self) <= firms:
-            return self
-        return self.take(np.sort(stream(seed, STUDY, "subsample", group).permutation(len(self))[:firms]))
 
     def cut(self, horizon: int) -> "Histories":
         """The histories up to the horizon, or to the last age that enough firms reach."""

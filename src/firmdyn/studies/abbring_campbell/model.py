@@ -66,3 +66,11 @@ def owner_filter(parameters: Parameters) -> tuple[FloatArray, FloatArray]:
         gains.append(prior / surprises[-1])
         error = gains[-1] * parameters.signal_noise_var
     return np.array(gains), np.array(surprises)
+
+
+def ex_ante_share(parameters: Parameters, periods: int) -> float:
+    """The share of the variance of S that is due to Z_1, this many periods after the first, if no firm exited."""
+    kept = parameters.persistence ** (2 * np.arange(periods + 1))
+    from_birth = parameters.initial_var * kept[-1]
+    later = parameters.shock_var * kept[:-1].sum() + parameters.signal_noise_var + parameters.transitory_var
+    return float(from_birth / (from_birth + later))

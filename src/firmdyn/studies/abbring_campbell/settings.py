@@ -16,24 +16,32 @@ STUDY = "abbring_campbell"
 SOURCES = {"tax_returns": TaxReturns}
 
 Model = Literal["stationary", "one_threshold", "nonstationary", "learning"]
+Measure = Literal["sales", "employment", "value_added", "wage_bill", "labor_cost", "materials", "capital"]
 
 
 class Settings(StudySettings):
     """Persistent against transitory shocks, learning, and selection by exit."""
 
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
-        "quick": {"draws": 100, "table_draws": 200, "starts": 1, "max_firms": 20_000},
-        "paper": {"draws": 1000, "table_draws": 10_000, "starts": 5},
+        "quick": {
+            **{"draws": 50, "table_draws": 200, "starts": 1, "replications": 25},
+            **{"max_firms": 10_000, "derivative_firms": 2000},
+        },
+        "paper": {"draws": 1000, "table_draws": 10_000, "starts": 5, "replications": 200, "derivative_firms": 10_000},
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
 
+    measure: Measure = "sales"
+    """The size that stands for sales."""
     horizon: int = Field(12, ge=3, le=120)
     """The periods of each life that the likelihood uses: months where the panel has `month`, else years."""
     relative_to: Literal["period", "region"] | None = None
     """Divide sales by the geometric mean of all firms in the same period, or in the same region and period."""
+    min_firms: int = Field(30, ge=10)
+    """A smaller cohort gets no estimates."""
     max_firms: int | None = Field(None, ge=30)
-    """A larger group is fitted on a random sample of this many firms. At paper effort there is no limit."""
-    derivative_firms: int = Field(5000, ge=30)
+    """A larger cohort is studied on a random sample of this many firms. At paper effort there is no limit."""
+    derivative_firms: int | None = Field(None, ge=30)
     """The same limit for Table 3, whose cost grows with the square of the firms."""
     bandwidth: float = Field(2.0, gt=0)
     """Table 3's bandwidth, in standard deviations of the regressors."""
@@ -55,6 +63,22 @@ class Settings(StudySettings):
     """The models to bootstrap."""
     table_draws: int | None = Field(None, ge=0)
     """Bootstrap draws of Tables 1 and 2."""
+    histories: int = Field(100_000, ge=1000)
+    """Lives simulated from the estimates for Tables 5 and 7."""
+    replications: int | None = Field(None, ge=10)
+    """With `published: true`, how often the paper's simulation of Tables 5 and 7 is repeated."""
+
+
+STEP_SETTINGS = {
+    "sample": ("measure", "horizon", "relative_to", "by"),
+    "describe": ("horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
+    "fit": (
+        *("horizon", "min_firms", "node_density", "max_iterations", "histories"),
+        *("starts", "profile_points", "profile_max"),
+    ),
+    "bootstrap": ("horizon", "bootstrap_models", "node_density", "max_iterations"),
+}
+"""The settings that each step reads."""
 
 
 class Simulation(SimulationSettings):

@@ -1,6 +1,6 @@
 """Histories and panels from the model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,22 +8,21 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.studies.abbring_campbell.histories import Histories
-from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, Parameters, owner_filter
+from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, Parameters, ex_ante_share, owner_filter
 from firmdyn.studies.abbring_campbell.settings import Simulation
+from firmdyn.studies.abbring_campbell.terms import parameters_of
 
 FIRST_YEAR = 1994
 DEFAULT_FIRMS = 2000
+TABLE_OF = {"stationary": "table_4", "nonstationary": "table_6"}
 
 
 def published_parameters(published: Mapping[str, Any], model: str, horizon: int = 12) -> Parameters:
     """Table 4 (stationary) or Table 6 (nonstationary). Past the printed ages, the last values carry on."""
-    table = {term: pair[0] for term, pair in published["table_4" if model == "stationary" else "table_6"].items()}
-    ages = [min(age, published["horizon"]) for age in range(1, horizon + 1)]
-    drifts = [table.get(f"drift.{age}", table.get("drift")) for age in ages[1:]]
-    thresholds = [table.get(f"exit_threshold.{age}", table.get("exit_threshold")) for age in ages]
-    initial, shock, transitory = (table[name] ** 2 for name in ("initial_sd", "shock_sd", "transitory_sd"))
-    intercepts = np.array([table["initial_mean"], *drifts])
-    return Parameters(initial, shock, transitory, 0.0, table["persistence"], intercepts, np.array(thresholds))
+    terms = {term: pair[0] for term, pair in published[TABLE_OF[model]].items()}
+    printed = parameters_of(terms, published["horizon"])
+    ages = np.minimum(np.arange(horizon), printed.horizon - 1)
+    return replace(printed, intercepts=printed.intercepts[ages], thresholds=printed.thresholds[ages])
 
 
 def simulate_histories(parameters: Parameters, firms: int, rng: np.random.Generator) -> Histories:
@@ -58,7 +57,16 @@ def simulate(parameters: Parameters, firms: int, options: Simulation, rng: np.ra
     return pd.DataFrame(columns)
 
 
-def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+def true_parameters(published: Mapping[str, Any], options: Simulation) -> Parameters:
     parameters = published_parameters(published, options.model, options.periods)
-    parameters = replace(parameters, signal_noise_var=options.signal_noise_var)
-    return simulate(parameters, options.firms or DEFAULT_FIRMS, options, rng)
+    return replace(parameters, signal_noise_var=options.signal_noise_var)
+
+
+def true_shares(published: Mapping[str, Any], options: Simulation, ages: Iterable[int]) -> dict[int, float]:
+    """The ex-ante share at each age in years. In a monthly panel it is that of one month's sales, not of a year's."""
+    parameters = true_parameters(published, options)
+    return {age: ex_ante_share(parameters, age * (12 if options.monthly else 1)) for age in ages}
+
+
+def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+    return simulate(true_parameters(published, options), options.firms or DEFAULT_FIRMS, options, rng)

@@ -11,6 +11,8 @@ from firmdyn.studies.abbring_campbell.model import NOISE, PERSISTENCE, SCALARS, 
 
 MODELS = ("stationary", "one_threshold", "nonstationary", "learning")
 """Each is nested in the next. `one_threshold` has free intercepts, and is the null of the paper's footnote 13."""
+ONE_THRESHOLD = MODELS[:2]
+NO_EXITS = "not identified: no firm exits, and only exits show what owners know"
 SMALLEST_SHARE = 1e-4
 """The lower bound of a variance, as a share of the variance of sales growth."""
 
@@ -30,8 +32,8 @@ class Specification:
         """Where nobody exits at an age, or everybody does, its own threshold is infinite and so is not free."""
         horizon = histories.horizon
         exits, at_risk = histories.exits(1 if counts is None else counts), histories.at_risk(counts)
-        if not exits.any():
-            raise EstimationError("not identified: no firm exits, and the model rests on who does")
+        if model == "learning" and not exits.any():
+            raise EstimationError(NO_EXITS)
         if not histories.alive(counts).all():
             raise EstimationError("not identified: no firm reaches the last age")
         intercepts, thresholds = SCALARS + np.arange(horizon), SCALARS + horizon + np.arange(horizon)
@@ -42,7 +44,7 @@ class Specification:
 
         ties = [[place] for place in range(SCALARS) if place != NOISE or model == "learning"]
         ties += [[intercepts[0]], list(intercepts[1:])] if model == "stationary" else [[place] for place in intercepts]
-        if model in MODELS[:2]:
+        if model in ONE_THRESHOLD and exits.any():
             ties.append(list(thresholds))
         else:
             ties += [[place] for place in thresholds[(exits > 0) & (exits < at_risk)]]
@@ -57,5 +59,6 @@ class Specification:
     def nearest(self, parameters: Parameters) -> FloatArray:
         """The free values closest to these parameters. An infinite threshold counts as the mean of the others."""
         vector, thresholds = parameters.as_vector(), parameters.thresholds
-        vector = np.where(np.isfinite(vector), vector, thresholds[np.isfinite(thresholds)].mean())
+        finite = thresholds[np.isfinite(thresholds)]
+        vector = np.where(np.isfinite(vector), vector, finite.mean() if len(finite) else 0.0)
         return np.maximum(vector @ self.design / self.design.sum(axis=0), self.lower)

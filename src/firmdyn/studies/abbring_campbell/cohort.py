@@ -1,0 +1,75 @@
+"""One group of the sample, as the estimators take it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.inference.seeds import stream
+from firmdyn.panel.dominance import top_two_share
+from firmdyn.panel.groups import split_groups
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.model import FEWEST_FIRMS
+from firmdyn.studies.abbring_campbell.settings import STUDY
+
+
+@dataclass(frozen=True)
+class Cohort:
+    group: str
+    histories: Histories
+    sizes: FloatArray
+    """The sizes in levels, as `histories.sales` is laid out but with zeros after a history's end."""
+    followed: IntArray
+    """The periods for which each firm could have been seen."""
+    births: int
+    """The firms before any subsample was drawn."""
+    periods_in_year: int
+
+    def __len__(self) -> int:
+        return len(self.histories)
+
+    def at_most(self, firms: int | None, seed: int) -> "Cohort":
+        """This cohort, or a random sample of it if it is too large."""
+        if firms is None or len(self) <= firms:
+            return self
+        kept = np.sort(stream(seed, STUDY, "subsample", self.group).permutation(len(self))[:firms])
+        histories = self.histories.take(kept)
+        return Cohort(self.group, histories, self.sizes[kept], self.followed[kept], self.births, self.periods_in_year)
+
+    def up_to(self, horizon: int, min_firms: int, ages: int = 1) -> Histories:
+        """The histories up to the horizon, if there are enough of them and they span enough ages."""
+        if not len(self):
+            raise EstimationError("no cohort: no firm is seen from its birth. The sample's table says what was dropped")
+        if len(self) < min_firms:
+            raise EstimationError(f"too few firms: {len(self)} are seen from birth, and `min_firms` is {min_firms}")
+        histories = self.histories.cut(horizon)
+        if histories.horizon < ages:
+            raise EstimationError(f"too short: fewer than {FEWEST_FIRMS} firms are seen for {ages} periods from birth")
+        return histories
+
+    def basis(self, age: int | None = None, among: BoolArray | None = None) -> tuple[int, float]:
+        """The firms behind a number for one age, or for all ages, and the share of the two largest in their size."""
+        sizes = self.sizes.sum(axis=1) if age is None else self.sizes[:, age - 1]
+        sizes = sizes if among is None else sizes[among]
+        return int((sizes > 0).sum()), top_two_share(sizes)
+
+
+def _cohort(group: str, rows: pd.DataFrame, periods_in_year: int) -> Cohort:
+    ages = rows["age"].to_numpy(dtype=np.int64)
+    born = ages == 1
+    codes, shape = np.cumsum(born) - 1, (int(born.sum()), ages.max(initial=0))
+    sales, sizes = np.full(shape, np.nan), np.zeros(shape)
+    sales[codes, ages - 1], sizes[codes, ages - 1] = rows["log_sales"], rows["size"]
+    fates, followed = (rows[name].to_numpy(dtype=np.int64)[born] for name in ("fate", "followed"))
+    histories = Histories(sales, np.bincount(codes).astype(np.int64), fates)
+    return Cohort(group, histories, sizes, followed, shape[0], periods_in_year)
+
+
+def cohorts(sample: pd.DataFrame, ledger: pd.DataFrame, *, seed: int, max_firms: int | None) -> Iterator[Cohort]:
+    """Every group in the ledger, even one that has no firm left."""
+    groups, periods_in_year = dict(split_groups(sample)), 12 if (ledger["period"] == "month").any() else 1
+    for group in ledger["group"].unique():
+        yield _cohort(group, groups.get(group, sample.iloc[:0]), periods_in_year).at_most(max_firms, seed)

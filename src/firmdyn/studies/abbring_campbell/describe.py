@@ -1,0 +1,101 @@
+"""What the data say without the model: Tables 1 to 3, and the split of growth (sections 2.2 and 2.3)."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.inference.bootstrap import bootstrap, draws_frame, with_bootstrap
+from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.derivative import average_derivative
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS
+from firmdyn.studies.abbring_campbell.moments import Powers, by_age, split_growth, survival_statistics
+from firmdyn.studies.abbring_campbell.rows import Row, Rows, rows_frame
+from firmdyn.studies.abbring_campbell.settings import STUDY
+
+CENSORED = "censored: the panel does not show what followed this age"
+
+
+def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> tuple[list[Row], pd.DataFrame]:
+    """Tables 1 and 2, and their bootstrap draws."""
+    powers, survivors = Powers(histories.sales), histories.lengths == histories.horizon
+    # Firms born too late to reach the last age would put differences between cohorts into the split of growth.
+    comparable = (cohort.followed >= histories.horizon) & (survivors | (histories.fates == EXITED))
+
+    def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
+        everyone = by_age({**powers.moments(counts), **survival_statistics(histories, counts)})
+        selected = powers.moments(counts * survivors)
+        with np.errstate(all="ignore"):
+            first = (counts * comparable) @ histories.sales[:, 0] / (counts @ comparable)
+        split = split_growth(float(first), float(selected["mean"][0]), float(selected["mean"][-1]))
+        models = {"data": everyone | split, "survivors": by_age(selected)}
+        return {(model, term): value for model, terms in models.items() for term, value in terms.items()}
+
+    rows = []
+    for (model, term), value in statistic(np.ones(len(cohort), dtype=np.int64)).items():
+        name, _, age = term.partition(".")
+        basis = cohort.basis(int(age) if age else None, None if model == "data" and age else survivors)
+        maker = Rows(cohort.group, model, basis)
+        if np.isnan(value):
+            why = CENSORED if name in ("exit_rate", "survival") else "undefined: sales do not vary"
+            maker = replace(maker, status=why)
+        rows.append(maker.of(term, value))
+    return rows, bootstrap(statistic, len(cohort), draws=range(draws), seed=seed, study=STUDY, group=cohort.group)
+
+
+def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Row]:
+    """Table 3, and the mean and trend over the ages of the derivative in first sales."""
+    histories, rows, ages, slopes, influences = cohort.histories.cut(horizon), [], [], [], []
+    for age in range(3, histories.horizon + 1):
+        alive, maker = histories.lengths >= age, Rows(cohort.group, "average_derivative", cohort.basis(age))
+        terms, sales = [f"previous.{age}", f"first.{age}"], histories.sales[alive]
+        try:
+            if len(sales) < 3 * FEWEST_FIRMS:
+                raise EstimationError(f"too few firms: a kernel estimate needs {3 * FEWEST_FIRMS}")
+            found = average_derivative(sales[:, age - 1], sales[:, [age - 2, 0]], bandwidth)
+        except EstimationError as error:
+            rows += map(replace(maker, status=str(error)).of, terms)
+            continue
+        rows += map(maker.of, terms, found.slopes, np.linalg.norm(found.influence, axis=0))
+        ages.append(age)
+        slopes.append(found.slopes[1])
+        influences.append(np.zeros(len(alive)))
+        influences[-1][alive] = found.influence[:, 1]
+    if len(ages) > 1:
+        maker, centred = Rows(cohort.group, "average_derivative", cohort.basis(ages[-1])), ages - np.mean(ages)
+        summaries = {"first_mean": np.full(len(ages), 1 / len(ages)), "first_trend": centred / (centred @ centred)}
+        for term, weights in summaries.items():
+            row = maker.of(term, float(weights @ slopes), float(np.linalg.norm(weights @ np.array(influences))))
+            rows += [row, maker.p_value(row)]
+    return rows
+
+
+def describe_groups(
+    cohorts: Iterable[Cohort],
+    *,
+    seed: int,
+    horizon: int,
+    min_firms: int,
+    table_draws: int,
+    derivative_firms: int | None,
+    bandwidth: float,
+) -> pd.DataFrame:
+    """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon."""
+    rows, draws = [], [draws_frame([])]
+    for cohort in cohorts:
+        facts = {"births": cohort.births, "firms_used": len(cohort), "periods_in_year": cohort.periods_in_year}
+        few = cohort.at_most(derivative_firms, seed)
+        rows += map(Rows(cohort.group, "sample", cohort.basis()).of, [*facts, "kernel_firms"], [*facts.values(), len(few)])
+        try:
+            histories = cohort.up_to(horizon + 1, min_firms, ages=2)
+        except EstimationError as error:
+            rows.append(Rows(cohort.group, "data", cohort.basis(), str(error)).of("growth"))
+            continue
+        statistics, drawn = _statistics(cohort, histories, table_draws, seed)
+        rows += statistics + _derivatives(few, horizon + 1, bandwidth)
+        draws.append(drawn)
+    return with_bootstrap(rows_frame(rows), pd.concat(draws, ignore_index=True))

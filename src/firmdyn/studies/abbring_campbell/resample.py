@@ -1,0 +1,72 @@
+"""The bootstrap of the likelihood's estimates. A draw weights each firm's likelihood by its count."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from firmdyn.arrays import IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
+from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.fit import Objective, maximise
+from firmdyn.studies.abbring_campbell.nested import Search
+from firmdyn.studies.abbring_campbell.settings import STUDY
+from firmdyn.studies.abbring_campbell.specification import ONE_THRESHOLD, Specification
+from firmdyn.studies.abbring_campbell.terms import model_terms, parameters_of
+
+
+def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_year: int) -> Statistic:
+    horizon = search.histories.horizon
+    starts = {model: parameters_of(rows["estimate"].to_dict(), horizon) for model, rows in fitted.items()}
+    # No term on a bound is drawn, where the bootstrap fails, nor a summary over ages that change from draw to draw.
+    wanted = {
+        model: [
+            term
+            for term in model_terms(starts[model], model, periods_in_year)
+            if rows["std_error"].get(term, 0) > 0
+            and (model in ONE_THRESHOLD or term not in ("exit_threshold", "threshold_trend"))
+        ]
+        for model, rows in fitted.items()
+    }
+
+    def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
+        histories, counts, values = search.histories.take(counts > 0), counts[counts > 0], {}
+        for model, start in starts.items():
+            try:
+                objective = Objective(histories, Specification.of(model, histories, counts), search.node_density, counts)
+                fit = maximise(objective, start, search.max_iterations)
+                terms = model_terms(fit.parameters, model, periods_in_year) if fit.converged else {}
+            except EstimationError:
+                terms = {}
+            values |= {(model, term): terms.get(term, float("nan")) for term in wanted[model]}
+        return values
+
+    return statistic
+
+
+def bootstrap_groups(
+    cohorts: Iterable[Cohort],
+    estimates: pd.DataFrame,
+    draws: range,
+    *,
+    seed: int,
+    horizon: int,
+    bootstrap_models: Sequence[str],
+    node_density: float,
+    max_iterations: int,
+) -> pd.DataFrame:
+    """These draws, for every group and chosen model that has errors. A draw that does not converge has failed."""
+    frames = [draws_frame([])]
+    needed = ["initial_mean", "initial_sd", "persistence", "drift", "shock_sd", "transitory_sd", "signal_noise_var"]
+    for cohort in cohorts:
+        mine = estimates[(estimates["group"] == cohort.group) & estimates["model"].isin(bootstrap_models)]
+        fitted = {
+            str(model): rows
+            for model, rows in mine.set_index("term").groupby("model")
+            if rows.loc[needed, "estimate"].notna().all() and rows["std_error"].notna().any()
+        }
+        if fitted:
+            search = Search(cohort.histories.cut(horizon), node_density, max_iterations)
+            statistic = _statistic(search, fitted, cohort.periods_in_year)
+            frames.append(bootstrap(statistic, len(cohort), draws=draws, seed=seed, study=STUDY, group=cohort.group))
+    return pd.concat(frames, ignore_index=True)

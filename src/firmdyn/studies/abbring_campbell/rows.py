@@ -1,0 +1,54 @@
+"""The rows of `estimates.parquet`, with this study's two further columns."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
+
+
+@dataclass(frozen=True)
+class Row(Estimate):
+    top_two_share: float = 0.0
+    score_std_error: float = math.nan
+    """From the outer product of the scores, as in the paper. `std_error` is the sandwich's."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Makes the rows of one group and model."""
+
+    group: str
+    model: str
+    basis: tuple[int, float]
+    status: str = OK
+
+    def of(
+        self, term: str, estimate: float = math.nan, std_error: float = math.nan, score_std_error: float = math.nan
+    ) -> Row:
+        """A row with the 95% Wald interval, if it has an error. A share's is formed on the logit scale."""
+        low, high = normal_interval(estimate, std_error, positive=term.endswith("_sd"))
+        if "_share" in term and 0 < std_error < estimate * (1 - estimate):
+            odds = normal_interval(math.log(estimate / (1 - estimate)), std_error / (estimate * (1 - estimate)))
+            low, high = (1 / (1 + math.exp(-end)) for end in odds)
+        elif "_share" in term or term.endswith("_var"):
+            low, high = np.clip([low, high], 0, 1 if "_share" in term else None)
+        firms, share = self.basis
+        return Row(
+            self.group, self.model, term, estimate, std_error, low, high, firms, self.status, share, score_std_error
+        )
+
+    def p_value(self, row: Row, null: float = 0.0) -> Row:
+        """The two-sided Wald test of the row's estimate."""
+        distance = abs(row.estimate - null) / row.std_error if row.std_error > 0 else math.nan
+        return replace(self.of(f"{row.term}.p_value", 2 * float(ndtr(-distance))), status=row.status)
+
+
+def rows_frame(rows: Iterable[Row]) -> pd.DataFrame:
+    rows = list(rows)
+    more = {name: np.array([getattr(row, name) for row in rows]) for name in ("top_two_share", "score_std_error")}
+    return estimates_frame(rows).assign(**more).astype(dict.fromkeys(["group", "model", "term", "status"], "str"))

@@ -1,0 +1,79 @@
+"""Section 6 for every group: the four models, their tests, what they imply, and the profile."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import EstimationError
+from firmdyn.inference.estimates import OK
+from firmdyn.inference.seeds import stream
+from firmdyn.progress import progress
+from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.implied import implied_terms
+from firmdyn.studies.abbring_campbell.nested import Nested, Search, fit_models, noise_upper_limit
+from firmdyn.studies.abbring_campbell.precision import Precision
+from firmdyn.studies.abbring_campbell.results import NO_NOISE, fit_status, noise_is_held, parameter_rows, ratio_rows
+from firmdyn.studies.abbring_campbell.rows import Row, Rows, rows_frame
+from firmdyn.studies.abbring_campbell.settings import STUDY
+from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.terms import CORE
+
+NULL_OF = {"nonstationary": "one_threshold", "learning": "nonstationary"}
+PROFILE_COLUMNS = {
+    **{"group": "str", "signal_noise_var": "float64", "log_likelihood": "float64", "converged": "bool"},
+    **{"n_firms": "int64", "top_two_share": "float64"},
+}
+
+
+def _model_rows(cohort: Cohort, search: Search, nested: Nested, model: str, *, seed: int, lives: int) -> list[Row]:
+    fit = nested.fits[model]
+    precision = Precision.of(search.objective(model), fit)
+    maker = Rows(cohort.group, model, cohort.basis(), fit_status(search, fit, precision))
+    rows = {row.term: row for row in parameter_rows(maker, fit, precision, cohort.periods_in_year)}
+    if model == "learning" and noise_is_held(fit) and maker.status == OK and nested.profile:
+        limit = noise_upper_limit(search, nested.profile)
+        rows["signal_noise_var"] = replace(rows["signal_noise_var"], ci_low=0.0, ci_high=limit, status=NO_NOISE)
+    more = [maker.of("horizon", search.histories.horizon)]
+    if NULL_OF.get(model) in nested.fits:
+        more += ratio_rows(maker, search, nested.fits[NULL_OF[model]], fit, precision)
+    if model in ("stationary", "nonstationary"):
+        implied = implied_terms(fit.parameters, lives, stream(seed, STUDY, "implied", cohort.group, model))
+        more += [maker.of(f"implied_{term}", value) for term, value in implied.items()]
+    return [*rows.values(), *more]
+
+
+def fit_groups(
+    cohorts: Iterable[Cohort],
+    *,
+    seed: int,
+    horizon: int,
+    min_firms: int,
+    node_density: float,
+    max_iterations: int,
+    histories: int,
+    **search_settings: Any,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The estimates without the bootstrap, and the profile. What cannot be fitted gets the reason as its status."""
+    rows, points = [], []
+    for cohort in progress(list(cohorts), "groups"):
+        try:
+            search = Search(cohort.up_to(horizon, min_firms, ages=3), node_density, max_iterations)
+            nested = fit_models(search, seed=seed, group=cohort.group, **search_settings)
+        except EstimationError as error:
+            nested = Nested({}, dict.fromkeys(MODELS, str(error)), [])
+        for model in MODELS:
+            try:
+                if model in nested.failures:
+                    raise EstimationError(nested.failures[model])
+                rows += _model_rows(cohort, search, nested, model, seed=seed, lives=histories)
+            except (EstimationError, np.linalg.LinAlgError) as error:
+                status = str(error) if isinstance(error, EstimationError) else f"failed: {error}"
+                rows += map(Rows(cohort.group, model, cohort.basis(), status).of, CORE)
+        points += [
+            (cohort.group, fit.parameters.signal_noise_var, fit.log_likelihood, fit.converged, *cohort.basis())
+            for fit in nested.profile
+        ]
+    return rows_frame(rows), pd.DataFrame(points, columns=list(PROFILE_COLUMNS)).astype(PROFILE_COLUMNS)

@@ -1,0 +1,31 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.resources import published
+from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.simulate import published_parameters, simulate_histories
+
+PUBLISHED = published("abbring_campbell")
+STATIONARY = published_parameters(PUBLISHED, "stationary")
+NONSTATIONARY = published_parameters(PUBLISHED, "nonstationary")
+LEARNING = replace(NONSTATIONARY, signal_noise_var=0.05, transitory_var=0.03)
+
+
+def draw(parameters, firms, *seed):
+    return simulate_histories(parameters, firms, np.random.default_rng([firms, *seed]))
+
+
+def as_cohort(histories):
+    sizes, firms = np.nan_to_num(np.exp(histories.sales)), len(histories)
+    return Cohort("all", histories, sizes, np.full(firms, histories.horizon + 1), firms, 12)
+
+
+def as_panel(histories, group=None):
+    """A yearly panel of one cohort, with a last year in which the survivors' sales are seen again."""
+    sales = np.column_stack([histories.sales, np.where(histories.fates == 1, histories.sales[:, -1], np.nan)])
+    firm, age = np.nonzero(np.isfinite(sales))
+    names = [f"{group or ''}{number:05}" for number in firm]
+    panel = pd.DataFrame({"firm": names, "year": 2000 + age, "birth_year": 2000, "sales": np.exp(sales[firm, age])})
+    return panel.assign(industry=group) if group else panel

@@ -1,0 +1,123 @@
+"""Monte Carlo checks of the intervals and tests. With `-rP` they print the figures in docs/abbring_campbell.md."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from firmdyn.inference.bootstrap import with_bootstrap
+from firmdyn.studies.abbring_campbell.derivative import average_derivative
+from firmdyn.studies.abbring_campbell.fit import moment_start
+from firmdyn.studies.abbring_campbell.nested import Search
+from firmdyn.studies.abbring_campbell.precision import Precision
+from firmdyn.studies.abbring_campbell.resample import bootstrap_groups
+from firmdyn.studies.abbring_campbell.results import fit_status, parameter_rows, ratio_rows
+from firmdyn.studies.abbring_campbell.rows import Rows, rows_frame
+from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
+from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, STATIONARY, as_cohort, draw
+
+pytestmark = pytest.mark.slow
+TERMS = [*PARAMETERS, "ex_ante_share.1"]
+
+
+def fitted_rows(histories, model):
+    search = Search(histories)
+    fit = search.fit(model, [moment_start(histories)])
+    precision = Precision.of(search.objective(model), fit)
+    maker = Rows("all", model, (len(histories), 0.0), fit_status(search, fit, precision))
+    return rows_frame(parameter_rows(maker, fit, precision, 12))
+
+
+def summary(frames, truth, model, terms):
+    rows = pd.concat(frames)
+    rows = rows[rows["term"].isin(terms)].assign(truth=lambda rows: rows["term"].map(model_terms(truth, model, 12)))
+    error = rows["estimate"] - rows["truth"]
+    rows = rows.assign(
+        bias=error,
+        sandwich=rows["truth"].between(rows["ci_low"], rows["ci_high"]),
+        scores=error.abs() <= 1.96 * rows["score_std_error"],
+        ok=rows["status"] == "ok",
+    )
+    by_term = rows.groupby("term", sort=False)
+    table = by_term[["bias", "std_error", "sandwich", "scores", "ok"]].mean().assign(spread=by_term["bias"].std())
+    print(table.round(4).to_string())
+    return table
+
+
+def fat_tailed(parameters, firms, seed):
+    """Transitory shocks from Student's t with 5 degrees of freedom, at the same variance."""
+    histories = draw(replace(parameters, transitory_var=0.0), firms, seed)
+    shocks = np.random.default_rng([seed, 5]).standard_t(5, histories.sales.shape)
+    return replace(histories, sales=histories.sales + shocks * np.sqrt(parameters.transitory_var * 3 / 5))
+
+
+@pytest.mark.parametrize(("firms", "samples"), [(305, 1000), (5000, 600)])
+def test_stationary_intervals_cover(firms, samples):
+    frames = [fitted_rows(draw(STATIONARY, firms, seed), "stationary") for seed in range(samples)]
+    table = summary(frames, STATIONARY, "stationary", TERMS)
+    assert (table["bias"].abs() < 0.25 * table["spread"]).all()
+    assert table["sandwich"].between(0.92, 0.97).all()
+
+
+def test_nonstationary_intervals_cover_at_the_papers_size():
+    terms = [*(term for term in TERMS if term != "exit_threshold"), "drift.6"]
+    frames = [fitted_rows(draw(NONSTATIONARY, 305, seed), "nonstationary") for seed in range(500)]
+    summary(frames, NONSTATIONARY, "nonstationary", [f"exit_threshold.{age}" for age in range(1, 13)])
+    assert summary(frames, NONSTATIONARY, "nonstationary", terms)["sandwich"].between(0.92, 0.97).all()
+
+
+def test_signal_noise_is_recovered():
+    frames = [fitted_rows(draw(LEARNING, 2000, seed), "learning") for seed in range(200)]
+    table = summary(frames, LEARNING, "learning", ["signal_noise_var", "transitory_sd", "shock_sd", "persistence"])
+    assert (table["bias"].abs() < 0.3 * table["spread"]).all()
+    assert (table["sandwich"] > 0.9).all()
+
+
+def test_sandwich_covers_better_than_the_scores_under_fat_tails():
+    frames = [fitted_rows(fat_tailed(STATIONARY, 305, seed), "stationary") for seed in range(400)]
+    table = summary(frames, STATIONARY, "stationary", TERMS)
+    assert table.loc["transitory_sd", "sandwich"] > table.loc["transitory_sd", "scores"] + 0.15
+
+
+def test_bootstrap_intervals_cover():
+    settings = {"horizon": 12, "bootstrap_models": ["stationary"], "node_density": 1.6, "max_iterations": 300}
+    frames = []
+    for seed in range(200):
+        histories = draw(STATIONARY, 305, seed)
+        rows = fitted_rows(histories, "stationary")
+        rows = with_bootstrap(rows, bootstrap_groups([as_cohort(histories)], rows, range(39), seed=seed, **settings))
+        frames.append(rows.assign(ci_low=rows["bootstrap_ci_low"], ci_high=rows["bootstrap_ci_high"]))
+    print("failed draws:", sum(frame["bootstrap_failed"].max() for frame in frames))
+    assert (summary(frames, STATIONARY, "stationary", TERMS)["sandwich"] > 0.89).all()
+
+
+@pytest.mark.parametrize("shocks", ["normal", "fat"])
+def test_likelihood_ratios_reject_a_true_null_rarely(shocks):
+    rows = []
+    for seed in range(400):
+        histories = draw(STATIONARY, 305, seed) if shocks == "normal" else fat_tailed(STATIONARY, 305, seed)
+        search = Search(histories)
+        null = search.fit("one_threshold", [moment_start(histories)])
+        for model in ("nonstationary", "learning"):
+            fit = search.fit(model, [null.parameters])
+            precision = Precision.of(search.objective(model), fit)
+            rows += ratio_rows(Rows("all", model, (305, 0.0)), search, null, fit, precision)
+            null = fit
+    p_values = rows_frame(rows).query("term.str.endswith('p_value')").groupby(["model", "term"])["estimate"]
+    rates = p_values.agg(rejected=lambda p: (p < 0.05).mean(), missing=lambda p: p.isna().sum())
+    print(rates.to_string())
+    assert shocks == "fat" or rates.xs("likelihood_ratio.p_value", level="term")["rejected"].between(0.02, 0.09).all()
+    assert rates.loc[("learning", "scaled_ratio.p_value"), "rejected"] < 0.12
+
+
+def test_average_derivative_intervals_cover():
+    covered = []
+    for seed in range(1000):
+        rng = np.random.default_rng(seed)
+        regressors = rng.normal(size=(300, 2)) @ np.array([[0.8, 0.7], [0.0, 0.4]])
+        outcome = regressors @ [0.8, 0.15] + rng.normal(size=300) * 0.3 * np.exp(-0.3 * regressors[:, 0])
+        found = average_derivative(outcome, regressors, 2.0)
+        covered.append(np.abs(found.slopes - [0.8, 0.15]) < 1.96 * np.linalg.norm(found.influence, axis=0))
+    print(np.mean(covered, axis=0))
+    assert (np.abs(np.mean(covered, axis=0) - 0.945) <= 0.025).all()
