@@ -1,5 +1,14 @@
 # Abbring and Campbell (2003): the printed numbers, by table and by row (the age in months).
 horizon: 12
+exhibits:
+  table_1: {shows: size and exit of new bars by age, needs: confidential data}
+  table_2: {shows: size of the surviving bars by age, needs: confidential data}
+  table_3: {shows: average derivatives in previous and first sales, needs: confidential data}
+  table_4: {shows: estimates of the stationary model, needs: confidential data}
+  table_5: {shows: a cohort of the stationary model, needs: simulation}
+  table_6: {shows: estimates of the nonstationary model, needs: confidential data}
+  table_7: {shows: a cohort of the nonstationary model, needs: simulation}
+  figure_1: {shows: the likelihood against the signal noise variance, needs: confidential data}
 table_1:
   1: {firms: 305, mean: 0.06, sd: 0.87, skewness: -0.003, kurtosis: 3.53, exit_rate: 0.003}
   2: {firms: 304, mean: 0.08, sd: 0.89, skewness: -0.066, kurtosis: 3.39, exit_rate: 0.016}
@@ -104,8 +113,17 @@ table_7:  # survival in thousands of 100,000 histories
   11: {survival: 85.7, mean: 0.24, sd: 0.84, skewness: 0.41, kurtosis: 2.95, exit_rate: 0.051}
   12: {survival: 81.3, mean: 0.29, sd: 0.82, skewness: 0.47, kurtosis: 3.05, exit_rate: 0.017}
 histories: 100000  # behind Tables 5 and 7
+decimals:  # as printed; every other estimate has 3
+  table_4: {}
+  table_6: {exit_threshold: 2}
+  table_5: {survival: 1, mean: 2, sd: 2, skewness: 2, kurtosis: 2, exit_rate: 3}
+  table_7: {survival: 1, mean: 2, sd: 2, skewness: 2, kurtosis: 2, exit_rate: 3}
 likelihood_ratio: 236.09  # footnote 13, with 11 degrees of freedom
 text:  # the value and its decimals
+  data:  # section 2.2; the last is "approximately one half"
+    exit_share: [0.20, 2]
+    growth_from_selection: [0.11, 2]
+    selection_over_growth: [0.5, 1]
   stationary:  # section 6.1
     initial_sales_sd: [0.82, 2]
     transitory_share_initial: [0.13, 2]

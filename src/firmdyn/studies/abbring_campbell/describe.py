@@ -43,7 +43,12 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
         if np.isnan(value):
             why = CENSORED if name in ("exit_rate", "survival") else "undefined: sales do not vary"
             maker = replace(maker, status=why)
-        rows.append(maker.of(term, value))
+        row = maker.of(term, value)
+        if name == "exit_rate" and value in (0, 1):
+            # Every resample would give the same rate, so the interval is Clopper and Pearson's.
+            edge = 0.025 ** (1 / histories.at_risk()[int(age) - 1])
+            row = replace(row, ci_low=edge * value, ci_high=1.0 if value else 1 - edge)
+        rows.append(row)
     return rows, bootstrap(statistic, len(cohort), draws=range(draws), seed=seed, study=STUDY, group=cohort.group)
 
 
@@ -89,7 +94,9 @@ def describe_groups(
     for cohort in cohorts:
         facts = {"births": cohort.births, "firms_used": len(cohort), "periods_in_year": cohort.periods_in_year}
         few = cohort.at_most(derivative_firms, seed)
-        rows += map(Rows(cohort.group, "sample", cohort.basis()).of, [*facts, "kernel_firms"], [*facts.values(), len(few)])
+        rows += map(
+            Rows(cohort.group, "sample", cohort.basis()).of, [*facts, "kernel_firms"], [*facts.values(), len(few)]
+        )
         try:
             histories = cohort.up_to(horizon + 1, min_firms, ages=2)
         except EstimationError as error:

@@ -84,7 +84,9 @@ def contributions(histories: Histories, parameters: Parameters, node_density: fl
     )
     # A complex step differentiates the owner's filter without rounding error.
     steps = 1e-30j * np.eye(SCALARS, len(vector))
-    through_filter = np.array([_revisions(Parameters.from_vector(vector + step)).imag.ravel() for step in steps]) / 1e-30
+    through_filter = (
+        np.array([_revisions(Parameters.from_vector(vector + step)).imag.ravel() for step in steps]) / 1e-30
+    )
     scalars = raw[:, 2 * horizon : -2] @ through_filter.T
     scalars[:, [PERSISTENCE, TRANSITORY]] += raw[:, -2:]
     return Contributions(values, np.hstack([scalars, raw[:, : 2 * horizon]]), short == 0)

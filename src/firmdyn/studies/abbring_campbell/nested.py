@@ -90,9 +90,9 @@ def fit_models(
     return Nested(fits, failures, [fits["nonstationary"], *profile[1:]] if profile else [])
 
 
-def noise_upper_limit(search: Search, profile: list[Fit]) -> float:
+def noise_upper_limit(search: Search, profile: list[Fit], inflation: float) -> float:
     """For a profile that peaks at zero: where it last falls through the 95% level. Infinite if it does not."""
-    level = profile[0].log_likelihood - DROP_AT_95
+    level = profile[0].log_likelihood - inflation * DROP_AT_95
     last = max(index for index, fit in enumerate(profile) if not fit.log_likelihood <= level)
     if last == len(profile) - 1 or not profile[last].converged:
         return np.inf

@@ -23,9 +23,11 @@ class Precision:
     """Minus the Hessian along those directions."""
 
     @classmethod
-    def of(cls, objective: Objective, fit: Fit) -> "Precision":
+    def of(cls, objective: Objective, fit: Fit, released: int | None = None) -> "Precision":
+        """The parameter at the place `released` varies even if it is on its bound."""
+        varies = ~fit.on_bound if released is None else ~fit.on_bound | (fit.specification.design[released] > 0)
         _, gradient, outer = objective(fit.free)
-        inside, step = np.eye(len(fit.free))[:, ~fit.on_bound], 1e-3
+        inside, step = np.eye(len(fit.free))[:, varies], 1e-3
         outer = inside.T @ outer @ inside
         axes = inside @ unit_axes(outer)
         hessian = np.array([(gradient - objective(fit.free + step * axis)[1]) @ axes / step for axis in axes.T])

@@ -33,7 +33,9 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
         histories, counts, values = search.histories.take(counts > 0), counts[counts > 0], {}
         for model, start in starts.items():
             try:
-                objective = Objective(histories, Specification.of(model, histories, counts), search.node_density, counts)
+                objective = Objective(
+                    histories, Specification.of(model, histories, counts), search.node_density, counts
+                )
                 fit = maximise(objective, start, search.max_iterations)
                 terms = model_terms(fit.parameters, model, periods_in_year) if fit.converged else {}
             except EstimationError:

@@ -19,7 +19,7 @@ BOUNDED = {INITIAL: "initial_sd", SHOCK: "shock_sd", TRANSITORY: "transitory_sd"
 NULLS = {"persistence": 1.0, "drift": 0.0, "threshold_trend": 0.0, "transitory_share_growth": 0.5}
 """The values against which the paper's findings are tested."""
 NOT_CONVERGED = "not converged: the search ended short of a maximum. Raise `max_iterations` or `starts`"
-NO_NOISE = "on bound: the likelihood is highest with no signal noise. The interval is the profile's, for normal shocks"
+NO_NOISE = "on bound: the likelihood is highest with no signal noise. The interval comes from the profile"
 FLAT = "not identified: the likelihood is flat in this term"
 NO_THRESHOLD = "no threshold: no firm exits here, or all do, so the likelihood has no finite maximum in it"
 
@@ -67,6 +67,17 @@ def parameter_rows(maker: Rows, fit: Fit, precision: Precision, periods_in_year:
 
 def noise_is_held(fit: Fit) -> bool:
     return _held(fit, NOISE)
+
+
+def noise_inflation(search: Search, fit: Fit, held: Precision) -> float:
+    """How much further than under normal shocks the profile must fall from a peak at zero noise.
+
+    On a bound the likelihood need not curve down. Then the largest factor in any other direction stands in.
+    """
+    released = Precision.of(search.objective("learning"), fit, released=NOISE)
+    if released.at_a_peak:
+        return max(released.inflation(fit.specification.design[[NOISE]]), 1.0)
+    return max(1 / float(np.linalg.eigvalsh(held.hessian)[0]), 1.0)
 
 
 def ratio_rows(maker: Rows, search: Search, null: Fit, fit: Fit, precision: Precision) -> list[Row]:

@@ -15,7 +15,14 @@ from firmdyn.studies.abbring_campbell.cohort import Cohort
 from firmdyn.studies.abbring_campbell.implied import implied_terms
 from firmdyn.studies.abbring_campbell.nested import Nested, Search, fit_models, noise_upper_limit
 from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.results import NO_NOISE, fit_status, noise_is_held, parameter_rows, ratio_rows
+from firmdyn.studies.abbring_campbell.results import (
+    NO_NOISE,
+    fit_status,
+    noise_inflation,
+    noise_is_held,
+    parameter_rows,
+    ratio_rows,
+)
 from firmdyn.studies.abbring_campbell.rows import Row, Rows, rows_frame
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import MODELS
@@ -34,7 +41,7 @@ def _model_rows(cohort: Cohort, search: Search, nested: Nested, model: str, *, s
     maker = Rows(cohort.group, model, cohort.basis(), fit_status(search, fit, precision))
     rows = {row.term: row for row in parameter_rows(maker, fit, precision, cohort.periods_in_year)}
     if model == "learning" and noise_is_held(fit) and maker.status == OK and nested.profile:
-        limit = noise_upper_limit(search, nested.profile)
+        limit = noise_upper_limit(search, nested.profile, noise_inflation(search, fit, precision))
         rows["signal_noise_var"] = replace(rows["signal_noise_var"], ci_low=0.0, ci_high=limit, status=NO_NOISE)
     more = [maker.of("horizon", search.histories.horizon)]
     if NULL_OF.get(model) in nested.fits:

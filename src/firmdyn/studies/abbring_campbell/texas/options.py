@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
 
@@ -16,13 +17,15 @@ FOOD_WORDS = [
 MONTH = r"^\d{4}-(0[1-9]|1[0-2])$"
 
 
-class TaxReturns(Strict):
-    """Texas mixed-beverage tax returns, as monthly files or as the open-data portal's export."""
+def public_part(url: str) -> str:
+    """The address without a password or a query, which may hold a token."""
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
-    path: Path | list[Path] | None = None
-    """A file, a folder or a pattern with *, or a list of them, relative to the config file."""
-    url: str | None = Field(None, pattern=r"^https?://")
-    """In place of `path`: where to download the export."""
+
+class Steps(Strict):
+    """The choices on the way from returns to bars."""
+
     floor: float = Field(750 / 0.14, gt=0)
     """Monthly receipts below this many dollars count as zero. The default is the paper's $750 of tax at 14%."""
     bar_words: list[str] = Field(BAR_WORDS, min_length=1)
@@ -42,7 +45,16 @@ class TaxReturns(Strict):
     part_months: Literal["drop", "keep"] = "drop"
     """What becomes of a first and a last month where there are no licence dates to prorate them by."""
     fewest_in_county: int = Field(5, ge=1)
-    """Counties that ever have fewer establishments share one deflator."""
+    """Counties that ever have fewer establishments share one deflator. The paper has 1."""
+
+
+class TaxReturns(Steps):
+    """Texas mixed-beverage tax returns, as monthly files or as the open-data portal's export."""
+
+    path: Path | list[Path] | None = None
+    """A file, a folder or a pattern with *, or a list of them, relative to the config file."""
+    url: str | None = Field(None, pattern=r"^https?://")
+    """In place of `path`: where to download the export."""
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

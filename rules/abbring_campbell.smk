@@ -1,0 +1,225 @@
+from firmdyn.studies.abbring_campbell.settings import STEP_SETTINGS as ABBRING_STEPS
+
+ABBRING = DATASET + "/abbring_campbell"
+ABBRING_TABLES = table_files(
+    ABBRING,
+    *("summary", "sample", *(f"table_{number}" for number in range(1, 8))),
+    *("learning", "models", "decomposition", "predictions"),
+)
+ABBRING_FIGURES = figure_files(ABBRING, "figure_1", "cohort")
+ABBRING_RECOVERY = table_files(ABBRING, "recovery")
+ABBRING_PUBLISHED = table_files(ABBRING, "table_5", "table_7", "comparison")
+
+
+include: "abbring_campbell_texas.smk"
+
+
+STUDY_RESULTS["abbring_campbell"] = lambda dataset: at(
+    (
+        [f"{ABBRING}/comparisons.parquet", *ABBRING_PUBLISHED]
+        if CONFIG.datasets[dataset].published
+        else [
+            *(f"{ABBRING}/{name}.parquet" for name in ("estimates", "profile")),
+            *ABBRING_TABLES,
+            *(ABBRING_RECOVERY if is_simulated_by(dataset, "abbring_campbell") else []),
+            *(TEXAS_STEPS if CONFIG.datasets[dataset].tax_returns else []),
+            *ABBRING_FIGURES,
+        ]
+    ),
+    dataset,
+)
+
+
+# Both write Tables 5 and 7: one from the published estimates, the other from a panel's.
+ruleorder: comparison_abbring_campbell > exhibits_abbring_campbell
+
+
+rule abbring_campbell:
+    input:
+        lambda wildcards: study_targets("abbring_campbell"),
+
+
+rule sample_abbring_campbell:
+    """The firms that are seen from birth, by age."""
+    input:
+        panel=PANEL,
+    output:
+        sample=f"{ABBRING}/sample.parquet",
+        ledger=f"{ABBRING}/dropped.parquet",
+    log:
+        log_file("abbring_campbell", "sample"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.05),
+    params:
+        settings=setting("abbring_campbell", *ABBRING_STEPS["sample"]),
+        code=code("abbring_campbell/sample.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/sample.py"
+
+
+rule describe_abbring_campbell:
+    """Tables 1 to 3, with their errors."""
+    input:
+        sample=f"{ABBRING}/sample.parquet",
+        ledger=f"{ABBRING}/dropped.parquet",
+    output:
+        described=f"{ABBRING}/described.parquet",
+    log:
+        log_file("abbring_campbell", "describe"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=800, factor=20),
+        runtime=scaled_by_input(base=30, factor=1),
+    params:
+        subsample=setting("abbring_campbell", "seed", "max_firms"),
+        settings=setting("abbring_campbell", "seed", *ABBRING_STEPS["describe"]),
+        code=code("abbring_campbell/describe.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/describe.py"
+
+
+rule fit_abbring_campbell:
+    """The four models and the profile, for every group."""
+    input:
+        sample=f"{ABBRING}/sample.parquet",
+        ledger=f"{ABBRING}/dropped.parquet",
+    output:
+        fitted=f"{ABBRING}/point_estimates.parquet",
+        profile=f"{ABBRING}/profile.parquet",
+    log:
+        log_file("abbring_campbell", "fit"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=20),
+        runtime=scaled_by_input(base=30, factor=5),
+    params:
+        subsample=setting("abbring_campbell", "seed", "max_firms"),
+        settings=setting("abbring_campbell", "seed", *ABBRING_STEPS["fit"]),
+        code=code("abbring_campbell/fit.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/fit.py"
+
+
+rule bootstrap_abbring_campbell:
+    """One shard of draws."""
+    input:
+        sample=f"{ABBRING}/sample.parquet",
+        ledger=f"{ABBRING}/dropped.parquet",
+        fitted=f"{ABBRING}/point_estimates.parquet",
+    output:
+        draws=ABBRING + "/bootstrap/{first}-{last}.parquet",
+    log:
+        log_file("abbring_campbell", "bootstrap", "{first}-{last}"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=800, factor=20),
+        runtime=scaled_by_input(base=30, factor=5),
+    params:
+        subsample=setting("abbring_campbell", "seed", "max_firms"),
+        settings=setting("abbring_campbell", "seed", *ABBRING_STEPS["bootstrap"]),
+        code=code("abbring_campbell/bootstrap.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/bootstrap.py"
+
+
+rule estimates_abbring_campbell:
+    """All estimates, with their bootstrap errors."""
+    input:
+        fitted=f"{ABBRING}/point_estimates.parquet",
+        described=f"{ABBRING}/described.parquet",
+        draws=shards(f"{ABBRING}/bootstrap", "abbring_campbell"),
+    output:
+        estimates=f"{ABBRING}/estimates.parquet",
+    log:
+        log_file("abbring_campbell", "estimates"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.1),
+    params:
+        code=code("abbring_campbell/estimates.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/estimates.py"
+
+
+rule exhibits_abbring_campbell:
+    """Every table and figure of a panel."""
+    input:
+        estimates=f"{ABBRING}/estimates.parquet",
+        profile=f"{ABBRING}/profile.parquet",
+        dropped=f"{ABBRING}/dropped.parquet",
+    output:
+        tables=ABBRING_TABLES,
+        figures=ABBRING_FIGURES,
+    log:
+        log_file("abbring_campbell", "exhibits"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=600, factor=30),
+        runtime=scaled_by_input(base=10, factor=1),
+    params:
+        published=published("abbring_campbell"),
+        settings=setting("abbring_campbell", "measure", "bandwidth", "histories"),
+        code=code("abbring_campbell/exhibits.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/exhibits.py"
+
+
+rule recovery_abbring_campbell:
+    """For the study's own simulation: the estimates beside the truth."""
+    input:
+        estimates=f"{ABBRING}/estimates.parquet",
+    output:
+        ABBRING_RECOVERY,
+    log:
+        log_file("abbring_campbell", "recovery"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.1),
+    params:
+        published=published("abbring_campbell"),
+        simulation=simulated_with("abbring_campbell"),
+        settings=setting("abbring_campbell", "relative_to"),
+        code=code("abbring_campbell/recovery.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/recovery.py"
+
+
+rule comparison_abbring_campbell:
+    """Tables 5 and 7 and the text's numbers, from the published estimates."""
+    output:
+        comparisons=f"{ABBRING}/comparisons.parquet",
+        tables=ABBRING_PUBLISHED,
+    log:
+        log_file("abbring_campbell", "comparison"),
+    wildcard_constraints:
+        dataset=datasets_from("published"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=800, factor=0),
+        runtime=scaled_by_input(base=15, factor=0),
+    params:
+        published=published("abbring_campbell"),
+        settings=setting("abbring_campbell", "seed", "replications"),
+        code=code("abbring_campbell/comparison.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/comparison.py"

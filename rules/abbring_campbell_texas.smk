@@ -1,0 +1,95 @@
+# From Texas tax returns to a panel, for a data set with `tax_returns`.
+
+TEXAS = DATASET + "/tax_returns"
+TEXAS_STEPS = table_files(TEXAS, "steps")
+
+
+def tax_return_files(wildcards):
+    """The user's files, each once. There are none where the returns are downloaded."""
+    paths = dataset_of(wildcards).tax_returns.path or []
+    try:
+        return sorted({file for path in (paths if isinstance(paths, list) else [paths]) for file in list_files(path)})
+    except InputError as error:
+        refuse(error)
+
+
+def scaled_by_returns(base, factor):
+    """As `scaled_by_input`, counting the user's files too. Compressed ones count five times."""
+
+    def resource(wildcards, input, attempt):
+        own = sum(file.stat().st_size * (5 if file.suffix == ".gz" else 1) for file in tax_return_files(wildcards))
+        return scaled_by_input(base + factor * own / 1e6, factor)(wildcards, input, attempt)
+
+    return resource
+
+
+rule download_abbring_campbell:
+    """The portal's export. Delete it to fetch a newer one."""
+    output:
+        export=f"{TEXAS}/export.csv",
+    log:
+        log_file("abbring_campbell", "download"),
+    wildcard_constraints:
+        dataset=datasets_from("tax_returns"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=300, factor=0),
+        runtime=scaled_by_input(base=120, factor=0),
+    params:
+        url=lambda wildcards: dataset_of(wildcards).tax_returns.url,
+        code=code("abbring_campbell/download.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/download.py"
+
+
+rule returns_abbring_campbell:
+    """Both layouts as one table, with a row for each row of the files."""
+    input:
+        lambda wildcards: [at(f"{TEXAS}/export.csv", wildcards.dataset)] if dataset_of(wildcards).tax_returns.url else [],
+    output:
+        returns=f"{TEXAS}/returns.parquet",
+    log:
+        log_file("abbring_campbell", "returns"),
+    wildcard_constraints:
+        dataset=datasets_from("tax_returns"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_returns(base=800, factor=10),
+        runtime=scaled_by_returns(base=10, factor=0.02),
+    params:
+        files=lambda wildcards: [content(file) for file in tax_return_files(wildcards)],
+        url=lambda wildcards: dataset_of(wildcards).tax_returns.url,
+        # Snakemake does not compare a param that takes `input`, so moving the files reruns nothing.
+        paths=lambda wildcards, input: list(input) or tax_return_files(wildcards),
+        code=code("abbring_campbell/returns.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/returns.py"
+
+
+rule bars_abbring_campbell:
+    """Settle, link, prorate and deflate the returns, and keep the independent bars."""
+    input:
+        returns=f"{TEXAS}/returns.parquet",
+    output:
+        panel=PANEL,
+        ledger=f"{TEXAS}/dropped.parquet",
+        table=TEXAS_STEPS,
+    log:
+        log_file("abbring_campbell", "bars"),
+    wildcard_constraints:
+        dataset=datasets_from("tax_returns"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=800, factor=100),
+        runtime=scaled_by_input(base=10, factor=0.2),
+    params:
+        steps=lambda wildcards: dataset_of(wildcards).tax_returns.model_dump(exclude={"path", "url"}),
+        code=code("abbring_campbell/bars.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/bars.py"

@@ -1,0 +1,155 @@
+"""The paper's tables for the user's firms. They read only the estimates and the ledger."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from firmdyn.report.answer import summary_table
+from firmdyn.report.table import Cell, Table, bootstrap_note, ledger_table
+from firmdyn.studies.abbring_campbell.answer import ASSUMES, answers
+from firmdyn.studies.abbring_campbell.findings import decomposition_table, predictions_table
+from firmdyn.studies.abbring_campbell.lookup import Lookup, TableRow
+from firmdyn.studies.abbring_campbell.moments import MOMENTS
+from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.terms import PARAMETERS
+
+HEADINGS = {
+    **{"survival": "Firms of 100", "mean": "Mean", "sd": "Standard deviation", "skewness": "Skewness"},
+    **{"kurtosis": "Kurtosis", "exit_rate": "Exit rate"},
+}
+PAPER_NOTE = "The paper's numbers are for 305 Texas bars born in the 1990s, with its standard errors in parentheses."
+
+
+def _age_note(found: Lookup, measure: str) -> str:
+    return f"Size is log {measure.replace('_', ' ')}. Age is in {found.period}s, and is 1 in a firm's first."
+
+
+def _statistics(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Table:
+    def rows(group: str) -> Iterator[TableRow]:
+        for age in found.ages(group, model, "mean"):
+            names = [*MOMENTS, "exit_rate"] if model == "data" else MOMENTS
+            cells = {HEADINGS[name]: found.with_error(group, model, f"{name}.{age}") for name in names}
+            yield {"Age": age, "Firms": found.count(group, model, f"mean.{age}", "n_firms"), **cells}
+
+    drawn = bootstrap_note(found.frame[found.frame["model"] == model])
+    notes = [*notes, f"Bootstrap standard errors are in parentheses. {drawn}", *found.subsample_notes()]
+    return Table(title, found.by_group(rows), notes)
+
+
+def _derivatives(found: Lookup, printed: Mapping[int, Any], bandwidth: float, age_note: str) -> Table:
+    def rows(group: str) -> Iterator[TableRow]:
+        model = "average_derivative"
+        for age in found.ages(group, model, "first", first=3):
+            cells = {
+                name.capitalize(): found.with_error(group, model, f"{name}.{age}") for name in ("previous", "first")
+            }
+            paper = {f"{name.capitalize()}, paper": Cell(*pair) for name, pair in printed.get(age, {}).items()}
+            yield {"Age": age, "Firms": found.count(group, model, f"first.{age}", "n_firms"), **cells, **paper}
+
+    notes = [
+        f"{age_note} Density-weighted average derivatives by instrumental variables, with a kernel of order 10 and "
+        f"bandwidth {bandwidth:g}. Standard errors are in parentheses.",
+        *([PAPER_NOTE] if printed else []),
+        *found.subsample_notes("kernel_firms", "derivative_firms` and `max_firms"),
+    ]
+    return Table("Table 3. How size depends on previous and first size", found.by_group(rows), notes)
+
+
+def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any]) -> Table:
+    def terms(group: str) -> list[str]:
+        if model == "stationary":
+            return list(PARAMETERS)
+        shared = [term for term in PARAMETERS if term not in ("drift", "exit_threshold")]
+        if model == "learning":
+            return ["signal_noise_var", *shared]
+        ages = found.ages(group, model, "exit_threshold")
+        return [*shared, *(f"drift.{age}" for age in ages[1:]), *(f"exit_threshold.{age}" for age in ages)]
+
+    def rows(group: str) -> Iterator[TableRow]:
+        for term in terms(group):
+            row: TableRow = {"Term": term, "Estimate": found.with_interval(group, model, term)}
+            for heading, source in {"Sandwich": "", "Scores": "score_", "Bootstrap": "bootstrap_"}.items():
+                row[heading] = found.value(group, model, term, f"{source}std_error")
+            drawn = found.count(group, model, term, "bootstrap_draws")
+            row["Failed draws"] = found.count(group, model, term, "bootstrap_failed") if drawn else None
+            yield row | ({"Paper": Cell(*printed[term])} if term in printed else {})
+
+    draws = found.frame.loc[found.frame["model"] == model, "bootstrap_draws"].max()
+    notes = [
+        f"Periods are {found.period}s. The three columns after the estimate are its standard errors, and the 95% "
+        "interval uses the sandwich's. Those from the scores, which the paper prints, are too small when shocks have "
+        "fat tails.",
+        f"Bootstrap: {draws:,} resamples of whole firms. A draw fails if its fit does not converge, and for one age's "
+        "threshold if nobody in it exits at that age."
+        if draws > 0
+        else "This model has no bootstrap draws.",
+        *(["A threshold that rests on few exits has unreliable errors."] if model == "nonstationary" else []),
+        *([PAPER_NOTE] if printed else []),
+        *found.subsample_notes(),
+    ]
+    return Table(title, found.by_group(rows), notes, digits=4)
+
+
+def _implied(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Table:
+    def rows(group: str) -> Iterator[TableRow]:
+        for age in found.ages(group, model, "implied_mean"):
+            cells = {name: found.plain(group, model, f"implied_{name}.{age}") for name in HEADINGS}
+            cells["survival"] = Cell(100 * cells["survival"].value, status=cells["survival"].status)
+            yield {"Age": age, **{HEADINGS[name]: cell for name, cell in cells.items()}}
+
+    return Table(title, found.by_group(rows), [*notes, *found.subsample_notes()], column_digits={"Firms of 100": 1})
+
+
+def _models(found: Lookup, printed_ratio: float) -> Table:
+    def rows(group: str) -> Iterator[TableRow]:
+        for model in MODELS:
+            row: TableRow = {
+                "Model": model,
+                "Firms": found.count(group, model, "log_likelihood", "n_firms"),
+                "Ages": found.count(group, model, "horizon"),
+                "Log-likelihood": found.plain(group, model, "log_likelihood"),
+                "Starts at the peak": found.count(group, model, "starts_agreeing"),
+            }
+            if model in MODELS[2:]:
+                row["Degrees"] = found.count(group, model, "likelihood_ratio.degrees")
+                for heading, term in {"Ratio": "likelihood_ratio", "Scaled ratio": "scaled_ratio"}.items():
+                    row[heading] = found.plain(group, model, term)
+                    row[f"{heading}, p"] = found.value(group, model, f"{term}.p_value")
+            yield row
+
+    notes = [
+        "A likelihood ratio tests the model in the row above. That of `learning` has its null on the boundary, so its "
+        "p-value is from an equal mixture of zero and a chi-square. The plain ratio assumes normal shocks; the scaled "
+        "one is divided by the factor by which the sandwich says that they inflate it.",
+        *([] if math.isnan(printed_ratio) else [f"The paper's ratio against one threshold is {printed_ratio}."]),
+        *found.subsample_notes(),
+    ]
+    return Table("The four models and their likelihood ratios", found.by_group(rows), notes)
+
+
+def tables(
+    estimates: pd.DataFrame, ledger: pd.DataFrame | None, settings: Mapping[str, Any], published: Mapping[str, Any]
+) -> dict[str, Table]:
+    """The paper's own estimates are shown only beside those of a monthly panel."""
+    found = Lookup(estimates)
+    printed, age = published if found.monthly else {}, _age_note(found, settings["measure"])
+    exits = "The exit rate is among the firms whose fate the panel shows. A rate of 0 or 1 has an exact 95% interval."
+    simulated = [f"{age} {settings['histories']:,} lives are simulated from these firms' estimates. Compare Table 1."]
+    sample = {} if ledger is None else {"sample": ledger_table(ledger.drop(columns="period"), found.subsample_notes())}
+    return {
+        "summary": summary_table(answers(estimates), " ".join([ASSUMES, *found.subsample_notes()])),
+        **sample,
+        "table_1": _statistics(found, "data", "Table 1. New firms by age", [age, exits]),
+        "table_2": _statistics(found, "survivors", "Table 2. The firms that reach the last age", [age]),
+        "table_3": _derivatives(found, printed.get("table_3", {}), settings["bandwidth"], age),
+        "table_4": _parameters(found, "stationary", "Table 4. The stationary model", printed.get("table_4", {})),
+        "table_5": _implied(found, "stationary", "Table 5. A cohort of the stationary model", simulated),
+        "table_6": _parameters(found, "nonstationary", "Table 6. The nonstationary model", printed.get("table_6", {})),
+        "table_7": _implied(found, "nonstationary", "Table 7. A cohort of the nonstationary model", simulated),
+        "learning": _parameters(found, "learning", "The nonstationary model with learning", {}),
+        "models": _models(found, printed.get("likelihood_ratio", math.nan)),
+        "decomposition": decomposition_table(found),
+        "predictions": predictions_table(found),
+    }

@@ -1,0 +1,5 @@
+from firmdyn.jobs import job
+from firmdyn.studies.abbring_campbell.texas.download import download
+
+with job(snakemake):
+    download(snakemake.params.url, snakemake.output.export)

@@ -1,0 +1,11 @@
+from firmdyn.jobs import job
+from firmdyn.storage import read_origin, read_parquet, write_parquet
+from firmdyn.studies.abbring_campbell.cohort import cohorts
+from firmdyn.studies.abbring_campbell.structural import fit_groups
+
+with job(snakemake):
+    sample, ledger = read_parquet(snakemake.input.sample), read_parquet(snakemake.input.ledger)
+    groups, origin = cohorts(sample, ledger, **snakemake.params.subsample), read_origin(snakemake.input.sample)
+    estimates, profile = fit_groups(groups, **snakemake.params.settings)
+    write_parquet(estimates, snakemake.output.fitted, origin)
+    write_parquet(profile, snakemake.output.profile, origin)

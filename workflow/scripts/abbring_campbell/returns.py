@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from firmdyn.jobs import job
+from firmdyn.storage import write_parquet
+from firmdyn.studies.abbring_campbell.texas.read import read_returns, returns_origin
+
+with job(snakemake):
+    files = [Path(file) for file in snakemake.params.paths]
+    write_parquet(read_returns(files), snakemake.output.returns, returns_origin(files, snakemake.params.url))
