@@ -47,7 +47,9 @@ rule download_abbring_campbell:
 rule returns_abbring_campbell:
     """Both layouts as one table, with a row for each row of the files."""
     input:
-        lambda wildcards: [at(f"{TEXAS}/export.csv", wildcards.dataset)] if dataset_of(wildcards).tax_returns.url else [],
+        lambda wildcards: (
+            [at(f"{TEXAS}/export.csv", wildcards.dataset)] if dataset_of(wildcards).tax_returns.url else []
+        ),
     output:
         returns=f"{TEXAS}/returns.parquet",
     log:
