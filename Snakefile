@@ -12,6 +12,7 @@ for study_name in studies():
     include: f"rules/{study_name}.smk"
 
 
+include: "rules/cross_examination.smk"
 include: "rules/report.smk"
 
 
@@ -19,3 +20,4 @@ rule all:
     default_target: True
     input:
         rules.report.output,
+        rules.no_failures.output,

@@ -2,16 +2,38 @@
 # The default run. A config of your own replaces these data sets: see docs/config.md.
 seed: 20011
 effort: quick
+cross_examination: {in_report: true}
 
 datasets:
   spain:
     builtin: Snmesp
     studies:
       klette_raknerud: {}
+      huber_pfaffermayr: {}
+
+  uk:
+    builtin: EmplUK
+    studies:
+      huber_pfaffermayr: {size_classes: [0.025, 0.1, 0.25]}  # EmplUK counts thousands
+
+  published:
+    published: true
+    studies: [klette_raknerud, huber_pfaffermayr, pugsley_sedlacek_sterk]
 
   simulated_klette_raknerud:
     simulation:
       study: klette_raknerud
       industries: ["25", "29", "31", "32", "33", "35"]
     studies:
-      klette_raknerud: {by: industry, draws: 50, shard_size: 25, bootstrap_models: [rank1]}
+      klette_raknerud: {by: industry, draws: 50, bootstrap_models: [univariate, rank1]}
+
+  simulated_huber_pfaffermayr:
+    simulation: {study: huber_pfaffermayr}
+    studies:
+      huber_pfaffermayr: {size_classes: []}
+
+  simulated_pugsley_sedlacek_sterk:
+    simulation: {study: pugsley_sedlacek_sterk, industries: 1, cohorts: 1, years: 20}
+    studies:
+      klette_raknerud: {min_years: 1, bootstrap_models: [univariate, rank1]}
+      pugsley_sedlacek_sterk: {}

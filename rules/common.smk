@@ -2,16 +2,20 @@
 
 import os
 import re
+import socket
 import sys
 from pathlib import Path
 
-from firmdyn.config import load_config
+from firmdyn.config import load_config, paths_in
 from firmdyn.digests import PACKAGE, code_digest, file_digest
-from firmdyn.errors import InputError
-from firmdyn.jobs import USER_ERROR
+from firmdyn.errors import USER_ERROR, InputError, disk_fault
+from firmdyn.jobs import failure_in
+from firmdyn.owner import OWNER, claim, die_with_owner
 from firmdyn.panel.columns import STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
+from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
+from firmdyn.plan import PLAN_FILE, Part, Plan
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
 
@@ -24,8 +28,17 @@ def refuse(message):
 
 try:
     CONFIG = load_config(config, workflow.configfiles)
+    if not workflow.is_main_process:  # a cluster's job, which may share its disk with other kinds of processor
+        os.environ.pop(OWNER, None)
+        os.environ.setdefault("NUMBA_CACHE_DIR", os.path.abspath(f".snakemake/firmdyn/numba/{socket.gethostname()}"))
+    elif workflow.execution_settings and not workflow.dryrun:
+        die_with_owner()
+        claim(Path.cwd())
+        os.environ[OWNER] = str(os.getpid())
 except InputError as error:
     refuse(error)
+except OSError as error:
+    refuse(disk_fault(error))
 
 ROOT = workflow_root()
 RESULTS = "" if CONFIG.results == "." else CONFIG.results.rstrip("/") + "/"
@@ -39,7 +52,7 @@ STUDY_RESULTS = {}
 
 
 wildcard_constraints:
-    dataset="[^/]+",
+    dataset=f"(?!(?:{OVERVIEW}|{CROSS_EXAMINATION})/)[^/]+",
     first=r"\d+",
     last=r"\d+",
 
@@ -84,9 +97,61 @@ def simulated_with(study):
     return options
 
 
-def code(script, *modules):
-    """A param: the digest of a script under workflow/scripts and of all that it imports."""
-    return code_digest(ROOT / "workflow" / "scripts" / script, *modules)
+def code(script, *modules, **more):
+    """A param: the digest of a script under workflow/scripts and of all that it imports.
+
+    It holds the job's wildcards too. Snakemake's cache ignores them, and would take one shard for another.
+    """
+
+    def identity(wildcards):
+        files = [file for module in modules for file in (module(wildcards) if callable(module) else [module])]
+        which = {name: value for name, value in wildcards.items() if name != "dataset"}
+        return {"digest": code_digest(ROOT / "workflow" / "scripts" / script, *files), **which, **more}
+
+    return identity
+
+
+def calls(function, script="step.py"):
+    """As `code`, for a shared script that calls a function such as "inference.bootstrap:with_bootstrap"."""
+    file = PACKAGE.joinpath(*function.partition(":")[0].split(".")).with_suffix(".py")
+    return code(script, file, function=f"firmdyn.{function}")
+
+
+def modules_of(names, *modules):
+    """The files of these modules in each of the named studies."""
+    files = [PACKAGE / "studies" / name / f"{module}.py" for name in names for module in modules]
+    return [file for file in files if file.is_file()]
+
+
+def context(study):
+    """A param: what `workflow/scripts/exhibits.py` tells a study besides its results."""
+    return lambda wildcards: {
+        "settings": settings_of(wildcards.dataset, study).model_dump(mode="json"),
+        "published": published(study),
+        "simulation": simulated_with(study)(wildcards),
+    }
+
+
+def if_published(study):
+    """A param: the paper's numbers, where they are the data set."""
+    return lambda wildcards: published(study) if dataset_of(wildcards).published else None
+
+
+def files_of(wildcards, study):
+    """The data set's file of moments, and the files that the study's settings name, by their keys."""
+    named = {"moments": dataset_of(wildcards).moments, **dict(settings_of(wildcards.dataset, study))}
+    return {key: value for key, value in named.items() if isinstance(value, Path)}
+
+
+def if_panel(paths):
+    """An input that exists only where the data set is a panel: a path, or a function that gives paths."""
+
+    def chosen(wildcards):
+        if dataset_of(wildcards).kind != "panel":
+            return []
+        return paths(wildcards) if callable(paths) else at(paths, wildcards.dataset)
+
+    return chosen
 
 
 def content(path):
@@ -138,8 +203,19 @@ def log_file(*parts):
 
 
 def scaled_by_input(base, factor):
-    """A resource: `base`, plus `factor` for each megabyte of input, and more on each retry."""
+    """A resource, in megabytes or minutes: `base`, plus `factor` for each megabyte of input, and more on each retry."""
     return lambda wildcards, input, attempt: int(attempt * (base + factor * input.size_mb))
+
+
+def results_by_source(study, panel, simulation=(), published=()):
+    """For `STUDY_RESULTS`: the files for data, those added for the study's own simulation, and those for no data."""
+
+    def files(dataset):
+        if CONFIG.datasets[dataset].published:
+            return at(published, dataset)
+        return at([*panel, *(simulation if is_simulated_by(dataset, study) else [])], dataset)
+
+    return files
 
 
 def study_targets(study):
@@ -160,10 +236,15 @@ def scaled_by_source(base, factor):
     return resource
 
 
+def scaled_by_firms(base, factor):
+    """As `scaled_by_input`, for each firm of a simulation."""
+    return lambda wildcards, attempt: int(attempt * (base + factor * (dataset_of(wildcards).simulation.firms or 0)))
+
+
 def reading_options(wildcards):
     dataset = dataset_of(wildcards)
     keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
-    return {**dataset.model_dump(include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
+    return {**dataset.model_dump(mode="json", include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
 
 
 def simulation_options(wildcards):
@@ -172,20 +253,58 @@ def simulation_options(wildcards):
     return {"name": simulation.study, "published": published(simulation.study), "options": options, "seed": CONFIG.seed}
 
 
-def simulation_code(wildcards):
-    return code("panel/simulate.py", PACKAGE / "studies" / dataset_of(wildcards).simulation.study / "simulate.py")
+def simulators():
+    return [name for name, module in studies().items() if hasattr(module, "Simulation")]
 
 
-def report_sections():
-    """For each data set, each section's title and result files."""
-    return {
-        name: {
-            **({"The data": at(rules.data_check.output, name)} if dataset.kind == "panel" else {}),
-            **{studies()[study].PAPER: STUDY_RESULTS[study](name) for study in dataset.chosen()},
-        }
+def examination_settings(wildcards):
+    firms = CONFIG.cross_examination.firms or {"quick": 4_000, "paper": 40_000}[CONFIG.effort]
+    return {"seed": CONFIG.seed, "firms": firms, "published": published(wildcards.truth)}
+
+
+def planned_parts():
+    """Every part of the report, with its files."""
+    found = []
+    for name, dataset in CONFIG.datasets.items():
+        if dataset.kind == "panel":
+            found.append((name, DATA_CHECK, at(DATA_CHECK_FILES, name)))
+        found += [(name, study, STUDY_RESULTS[study](name)) for study in dataset.chosen()]
+    if CONFIG.cross_examination.in_report:
+        found.append(("", CROSS_EXAMINATION, EXAMINATION_FILES))
+    return [
+        Part(dataset=dataset, name=name, files=[file.removeprefix(RESULTS) for file in files])
+        for dataset, name, files in found
+    ]
+
+
+def planned_run():
+    inputs = {
+        name: [file for path in paths_in(dataset) if path.exists() or dataset.path for file in content(path)]
         for name, dataset in CONFIG.datasets.items()
     }
+    return Plan(config=CONFIG.as_content(), parts=planned_parts(), inputs=inputs)
 
 
-def report_inputs(wildcards):
-    return [path for sections in report_sections().values() for paths in sections.values() for path in paths]
+def report_what_finished():
+    """After a failure: the report, with the reason in the place of each part that is missing or out of date."""
+    from firmdyn.overview.assemble import write_overview
+
+    waiting = set(workflow.dag.needrun_jobs())
+    producers = {str(file): job for job in waiting for file in job.output}
+    if RESULTS + "report.html" not in producers:
+        return
+
+    def causes(job):
+        earlier = waiting & set(workflow.dag.dependencies[job])
+        return set().union(*map(causes, earlier)) if earlier else {failure_in(job.rule.name, Path(job.log[0]))}
+
+    plan = planned_run()
+    for part in plan.parts:
+        jobs = {producers[RESULTS + file] for file in part.files if RESULTS + file in producers}
+        part.failure = " ".join(sorted(set().union(*map(causes, jobs))))
+    try:
+        if not all(part.failure for part in plan.parts):
+            write_overview(plan, Path(RESULTS))
+        Path(RESULTS + FAILURES_FILE).unlink(missing_ok=True)  # so that the next run makes the report again
+    except OSError as error:
+        print(f"{USER_ERROR}{disk_fault(error)}", file=sys.stderr)

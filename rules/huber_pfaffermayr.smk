@@ -2,28 +2,15 @@ HUBER = DATASET + "/huber_pfaffermayr"
 HUBER_TABLES = table_files(
     HUBER, "summary", "sample", "table_2", "table_3", "table_3_decomposition", "p_values", "direct"
 )
-HUBER_RECOVERY = table_files(HUBER, "recovery")
 HUBER_FIGURES = figure_files(HUBER, "size_distributions")
 HUBER_TABLE_1 = table_files(HUBER, "table_1")
 HUBER_POWER = figure_files(HUBER, "power_curves")
 
-# Table 1 needs no data. It comes with the study's own simulation and with `published: true`.
-STUDY_RESULTS["huber_pfaffermayr"] = lambda dataset: at(
-    [
-        *(
-            [f"{HUBER}/estimates.parquet", *HUBER_TABLES, *HUBER_FIGURES]
-            if CONFIG.datasets[dataset].kind == "panel"
-            else []
-        ),
-        *(HUBER_RECOVERY if is_simulated_by(dataset, "huber_pfaffermayr") else []),
-        *(
-            [*HUBER_TABLE_1, *HUBER_POWER]
-            if (CONFIG.datasets[dataset].published or is_simulated_by(dataset, "huber_pfaffermayr"))
-            and settings_of(dataset, "huber_pfaffermayr").replications
-            else []
-        ),
-    ],
-    dataset,
+STUDY_RESULTS["huber_pfaffermayr"] = results_by_source(
+    "huber_pfaffermayr",
+    panel=[HUBER + "/estimates.parquet", *HUBER_TABLES, *HUBER_FIGURES],
+    simulation=table_files(HUBER, "recovery"),
+    published=[HUBER + "/comparisons.parquet", *HUBER_TABLE_1, *HUBER_POWER],
 )
 
 
@@ -37,139 +24,142 @@ rule sample_huber_pfaffermayr:
     input:
         panel=PANEL,
     output:
-        sample=f"{HUBER}/sample.parquet",
-        ledger=f"{HUBER}/dropped.parquet",
+        sample=HUBER + "/sample.parquet",
+        ledger=HUBER + "/dropped.parquet",
     log:
         log_file("huber_pfaffermayr", "sample"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=20),
+        mem_mb=scaled_by_input(base=1000, factor=20),
+        runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=setting(
             "huber_pfaffermayr", "by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"
         ),
-        code=code("huber_pfaffermayr/sample.py"),
+        code=calls("studies.huber_pfaffermayr.sample:build_sample"),
     script:
-        "../workflow/scripts/huber_pfaffermayr/sample.py"
+        "../workflow/scripts/step.py"
 
 
 rule fit_huber_pfaffermayr:
     """GMM and the Wald tests for every group, and the densities of size."""
     input:
-        sample=f"{HUBER}/sample.parquet",
-        ledger=f"{HUBER}/dropped.parquet",
+        sample=HUBER + "/sample.parquet",
+        ledger=HUBER + "/dropped.parquet",
     output:
-        estimates=f"{HUBER}/point_estimates.parquet",
-        densities=f"{HUBER}/densities.parquet",
+        estimates=HUBER + "/point_estimates.parquet",
+        densities=HUBER + "/densities.parquet",
+        controls=HUBER + "/controls.parquet",
     log:
         log_file("huber_pfaffermayr", "fit"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=20),
+        mem_mb=scaled_by_input(base=1000, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.2),
     params:
         settings=setting("huber_pfaffermayr", "min_firms"),
-        code=code("huber_pfaffermayr/fit.py"),
+        code=calls("studies.huber_pfaffermayr.estimate:fit_and_describe"),
     script:
-        "../workflow/scripts/huber_pfaffermayr/fit.py"
+        "../workflow/scripts/step.py"
 
 
 rule bootstrap_huber_pfaffermayr:
     """One shard of draws."""
     input:
-        sample=f"{HUBER}/sample.parquet",
-        estimates=f"{HUBER}/point_estimates.parquet",
+        sample=HUBER + "/sample.parquet",
+        estimates=HUBER + "/point_estimates.parquet",
     output:
         draws=HUBER + "/bootstrap/{first}-{last}.parquet",
     log:
         log_file("huber_pfaffermayr", "bootstrap", "{first}-{last}"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=20),
+        mem_mb=scaled_by_input(base=1000, factor=30),
+        runtime=scaled_by_input(base=20, factor=2),
     params:
         settings=setting("huber_pfaffermayr", "seed", "min_firms"),
-        code=code("huber_pfaffermayr/bootstrap.py"),
+        code=calls("studies.huber_pfaffermayr.estimate:bootstrap_groups"),
     script:
-        "../workflow/scripts/huber_pfaffermayr/bootstrap.py"
+        "../workflow/scripts/step.py"
 
 
 rule estimates_huber_pfaffermayr:
     """The estimates with their bootstrap intervals and p-values."""
     input:
-        estimates=f"{HUBER}/point_estimates.parquet",
-        draws=shards(f"{HUBER}/bootstrap", "huber_pfaffermayr"),
+        estimates=HUBER + "/point_estimates.parquet",
+        draws=shards(HUBER + "/bootstrap", "huber_pfaffermayr"),
     output:
-        estimates=f"{HUBER}/estimates.parquet",
+        estimates=HUBER + "/estimates.parquet",
     log:
         log_file("huber_pfaffermayr", "estimates"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
         mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.1),
     params:
-        code=code("huber_pfaffermayr/estimates.py"),
+        code=calls("studies.huber_pfaffermayr.resample:with_p_values"),
     script:
-        "../workflow/scripts/huber_pfaffermayr/estimates.py"
+        "../workflow/scripts/step.py"
 
 
-rule tables_huber_pfaffermayr:
+rule exhibits_huber_pfaffermayr:
+    """Every table and figure."""
     input:
-        estimates=f"{HUBER}/estimates.parquet",
-        ledger=f"{HUBER}/dropped.parquet",
-        sample=f"{HUBER}/sample.parquet",
+        HUBER + "/estimates.parquet",
+        HUBER + "/densities.parquet",
+        HUBER + "/controls.parquet",
+        HUBER + "/dropped.parquet",
     output:
-        HUBER_TABLES,
+        tables=HUBER_TABLES,
+        figures=HUBER_FIGURES,
     log:
-        log_file("huber_pfaffermayr", "tables"),
+        log_file("huber_pfaffermayr", "exhibits"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=6),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=15, factor=1),
     params:
-        settings=setting("huber_pfaffermayr", "size_classes"),
-        code=code("huber_pfaffermayr/tables.py"),
+        context=context("huber_pfaffermayr"),
+        code=calls("studies.huber_pfaffermayr.release:exhibits", "exhibits.py"),
     script:
-        "../workflow/scripts/huber_pfaffermayr/tables.py"
+        "../workflow/scripts/exhibits.py"
 
 
 rule recovery_huber_pfaffermayr:
     """For the study's own simulation: the estimates beside the truth."""
     input:
-        estimates=f"{HUBER}/estimates.parquet",
+        HUBER + "/estimates.parquet",
     output:
-        HUBER_RECOVERY,
+        tables=table_files(HUBER, "recovery"),
     log:
         log_file("huber_pfaffermayr", "recovery"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=10, factor=1),
     params:
-        published=published("huber_pfaffermayr"),
-        simulation=simulated_with("huber_pfaffermayr"),
-        settings=setting("huber_pfaffermayr", "by", "age_groups", "age_at", "size_classes", "controls"),
-        code=code("huber_pfaffermayr/recovery.py"),
+        context=context("huber_pfaffermayr"),
+        code=calls("studies.huber_pfaffermayr.release:recovery", "exhibits.py"),
     script:
-        "../workflow/scripts/huber_pfaffermayr/recovery.py"
-
-
-rule figures_huber_pfaffermayr:
-    input:
-        densities=f"{HUBER}/densities.parquet",
-    output:
-        HUBER_FIGURES,
-    log:
-        log_file("huber_pfaffermayr", "figures"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=500,
-    params:
-        code=code("huber_pfaffermayr/figures.py"),
-    script:
-        "../workflow/scripts/huber_pfaffermayr/figures.py"
+        "../workflow/scripts/exhibits.py"
 
 
 rule monte_carlo_huber_pfaffermayr:
@@ -178,10 +168,13 @@ rule monte_carlo_huber_pfaffermayr:
         counts=HUBER + "/monte_carlo/{first}-{last}.parquet",
     log:
         log_file("huber_pfaffermayr", "monte_carlo", "{first}-{last}"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=scaled_by_input(base=1000, factor=0),
+        runtime=scaled_by_input(base=30, factor=0),
     params:
         settings=setting("huber_pfaffermayr", "seed"),
         code=code("huber_pfaffermayr/monte_carlo.py"),
@@ -192,17 +185,21 @@ rule monte_carlo_huber_pfaffermayr:
 rule power_huber_pfaffermayr:
     """Table 1 and the power curves."""
     input:
-        shards(f"{HUBER}/monte_carlo", "huber_pfaffermayr", "replications", "replications_per_shard"),
+        shards(HUBER + "/monte_carlo", "huber_pfaffermayr", "replications", "replications_per_shard"),
     output:
-        rates=f"{HUBER}/rejection_rates.parquet",
+        rates=HUBER + "/rejection_rates.parquet",
+        comparisons=HUBER + "/comparisons.parquet",
         tables=HUBER_TABLE_1,
         figures=HUBER_POWER,
     log:
         log_file("huber_pfaffermayr", "power"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=10, factor=0),
     params:
         published=published("huber_pfaffermayr")["table_1"],
         code=code("huber_pfaffermayr/power.py"),

@@ -1,17 +1,12 @@
 KLETTE = DATASET + "/klette_raknerud"
 KLETTE_TABLES = table_files(KLETTE, "summary", "sample", *[f"table_{n}" for n in range(1, 6)], "models", "structural")
-KLETTE_RECOVERY = table_files(KLETTE, "recovery")
 KLETTE_FIGURES = figure_files(KLETTE, *[f"figure_{n}" for n in range(1, 7)])
 
-STUDY_RESULTS["klette_raknerud"] = lambda dataset: at(
-    [
-        f"{KLETTE}/estimates.parquet",
-        f"{KLETTE}/components.parquet",
-        *KLETTE_TABLES,
-        *(KLETTE_RECOVERY if is_simulated_by(dataset, "klette_raknerud") else []),
-        *KLETTE_FIGURES,
-    ],
-    dataset,
+STUDY_RESULTS["klette_raknerud"] = results_by_source(
+    "klette_raknerud",
+    panel=[KLETTE + "/estimates.parquet", KLETTE + "/components.parquet", *KLETTE_TABLES, *KLETTE_FIGURES],
+    simulation=table_files(KLETTE, "recovery"),
+    published=[KLETTE + "/comparisons.parquet"],
 )
 
 
@@ -25,158 +20,183 @@ rule sample_klette_raknerud:
     input:
         panel=PANEL,
     output:
-        sample=f"{KLETTE}/sample.parquet",
-        ledger=f"{KLETTE}/dropped.parquet",
+        sample=KLETTE + "/sample.parquet",
+        ledger=KLETTE + "/dropped.parquet",
     log:
         log_file("klette_raknerud", "sample"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=8),
+        mem_mb=scaled_by_input(base=1000, factor=20),
+        runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=setting(
             "klette_raknerud", "measures", "lagged_capital", "by", "min_years", "drop_returning", "outlier_sd"
         ),
-        code=code("klette_raknerud/sample.py"),
+        code=calls("studies.klette_raknerud.sample:build_sample"),
     script:
-        "../workflow/scripts/klette_raknerud/sample.py"
+        "../workflow/scripts/step.py"
 
 
 rule fit_klette_raknerud:
     """Maximum likelihood for every group and model."""
     input:
-        sample=f"{KLETTE}/sample.parquet",
-        ledger=f"{KLETTE}/dropped.parquet",
+        sample=KLETTE + "/sample.parquet",
+        ledger=KLETTE + "/dropped.parquet",
     output:
-        fits=f"{KLETTE}/fits.parquet",
-        estimates=f"{KLETTE}/point_estimates.parquet",
+        fits=KLETTE + "/fits.parquet",
+        estimates=KLETTE + "/point_estimates.parquet",
     log:
         log_file("klette_raknerud", "fit"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=6),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=setting("klette_raknerud", "seed", "starts", "tolerance", "max_iterations"),
-        code=code("klette_raknerud/fit.py"),
+        code=calls("studies.klette_raknerud.estimate:fit_groups"),
     script:
-        "../workflow/scripts/klette_raknerud/fit.py"
+        "../workflow/scripts/step.py"
 
 
 rule bootstrap_klette_raknerud:
     """One shard of draws."""
     input:
-        sample=f"{KLETTE}/sample.parquet",
-        fits=f"{KLETTE}/fits.parquet",
+        sample=KLETTE + "/sample.parquet",
+        fits=KLETTE + "/fits.parquet",
     output:
         draws=KLETTE + "/bootstrap/{first}-{last}.parquet",
     log:
         log_file("klette_raknerud", "bootstrap", "{first}-{last}"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=6),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=setting("klette_raknerud", "seed", "bootstrap_models", "max_iterations"),
-        code=code("klette_raknerud/bootstrap.py"),
+        code=calls("studies.klette_raknerud.estimate:bootstrap_groups"),
     script:
-        "../workflow/scripts/klette_raknerud/bootstrap.py"
+        "../workflow/scripts/step.py"
 
 
 rule estimates_klette_raknerud:
     """The estimates with their bootstrap intervals."""
     input:
-        estimates=f"{KLETTE}/point_estimates.parquet",
-        draws=shards(f"{KLETTE}/bootstrap", "klette_raknerud"),
+        estimates=KLETTE + "/point_estimates.parquet",
+        draws=shards(KLETTE + "/bootstrap", "klette_raknerud"),
     output:
-        estimates=f"{KLETTE}/estimates.parquet",
+        estimates=KLETTE + "/estimates.parquet",
     log:
         log_file("klette_raknerud", "estimates"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=20),
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.1),
     params:
-        code=code("inference/estimates.py"),
+        code=calls("inference.bootstrap:with_bootstrap"),
     script:
-        "../workflow/scripts/inference/estimates.py"
+        "../workflow/scripts/step.py"
 
 
-rule smooth_klette_raknerud:
+rule describe_klette_raknerud:
     """Each firm's components, and the descriptive numbers behind Table 1 and Figures 1 to 5."""
     input:
-        sample=f"{KLETTE}/sample.parquet",
-        fits=f"{KLETTE}/fits.parquet",
+        sample=KLETTE + "/sample.parquet",
+        fits=KLETTE + "/fits.parquet",
     output:
-        components=f"{KLETTE}/components.parquet",
-        description=f"{KLETTE}/description.parquet",
-        profiles=f"{KLETTE}/profiles.parquet",
+        components=KLETTE + "/components.parquet",
+        description=KLETTE + "/description.parquet",
+        profiles=KLETTE + "/profiles.parquet",
     log:
-        log_file("klette_raknerud", "smooth"),
+        log_file("klette_raknerud", "describe"),
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=12),
+        mem_mb=scaled_by_input(base=1000, factor=20),
+        runtime=scaled_by_input(base=15, factor=0.05),
     params:
-        code=code("klette_raknerud/smooth.py"),
+        code=calls("studies.klette_raknerud.describe:describe"),
     script:
-        "../workflow/scripts/klette_raknerud/smooth.py"
+        "../workflow/scripts/step.py"
 
 
-rule tables_klette_raknerud:
+rule exhibits_klette_raknerud:
+    """Every table and figure."""
     input:
-        estimates=f"{KLETTE}/estimates.parquet",
-        description=f"{KLETTE}/description.parquet",
-        ledger=f"{KLETTE}/dropped.parquet",
+        KLETTE + "/estimates.parquet",
+        KLETTE + "/description.parquet",
+        KLETTE + "/profiles.parquet",
+        KLETTE + "/dropped.parquet",
     output:
-        KLETTE_TABLES,
+        tables=KLETTE_TABLES,
+        figures=KLETTE_FIGURES,
     log:
-        log_file("klette_raknerud", "tables"),
+        log_file("klette_raknerud", "exhibits"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=15, factor=1),
     params:
-        code=code("klette_raknerud/tables.py"),
+        context=context("klette_raknerud"),
+        code=calls("studies.klette_raknerud.release:exhibits", "exhibits.py"),
     script:
-        "../workflow/scripts/klette_raknerud/tables.py"
+        "../workflow/scripts/exhibits.py"
 
 
 rule recovery_klette_raknerud:
     """For the study's own simulation: the estimates beside the truth."""
     input:
-        estimates=f"{KLETTE}/estimates.parquet",
-        description=f"{KLETTE}/description.parquet",
+        KLETTE + "/estimates.parquet",
+        KLETTE + "/description.parquet",
     output:
-        KLETTE_RECOVERY,
+        tables=table_files(KLETTE, "recovery"),
     log:
         log_file("klette_raknerud", "recovery"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=10, factor=1),
     params:
-        published=published("klette_raknerud"),
-        simulation=simulated_with("klette_raknerud"),
-        code=code("klette_raknerud/recovery.py"),
+        context=context("klette_raknerud"),
+        code=calls("studies.klette_raknerud.release:recovery", "exhibits.py"),
     script:
-        "../workflow/scripts/klette_raknerud/recovery.py"
+        "../workflow/scripts/exhibits.py"
 
 
-rule figures_klette_raknerud:
-    input:
-        estimates=f"{KLETTE}/estimates.parquet",
-        description=f"{KLETTE}/description.parquet",
-        profiles=f"{KLETTE}/profiles.parquet",
+rule comparisons_klette_raknerud:
+    """The paper's derived numbers, computed again."""
     output:
-        KLETTE_FIGURES,
+        comparisons=KLETTE + "/comparisons.parquet",
     log:
-        log_file("klette_raknerud", "figures"),
+        log_file("klette_raknerud", "comparisons"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=scaled_by_input(base=500, factor=0),
+        runtime=scaled_by_input(base=10, factor=0),
     params:
-        code=code("klette_raknerud/figures.py"),
+        settings={"published": published("klette_raknerud")},
+        paper=studies()["klette_raknerud"].PAPER,
+        code=calls("studies.klette_raknerud.comparison:comparisons"),
     script:
-        "../workflow/scripts/klette_raknerud/figures.py"
+        "../workflow/scripts/step.py"

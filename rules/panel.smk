@@ -1,3 +1,8 @@
+DATA_CHECK_TABLES = table_files(f"{DATASET}/{DATA_CHECK}", "findings", "columns", "years")
+DATA_CHECK_FIGURES = figure_files(f"{DATASET}/{DATA_CHECK}", "coverage")
+DATA_CHECK_FILES = DATA_CHECK_TABLES + DATA_CHECK_FIGURES
+
+
 rule read_panel:
     """Read and check a user's file: standard columns, in levels, sorted by firm and year."""
     output:
@@ -6,16 +11,18 @@ rule read_panel:
         log_file("panel"),
     wildcard_constraints:
         dataset=datasets_from("path"),
+    cache: True
     conda:
         ENVIRONMENT
     threads: 2
     resources:
         mem_mb=scaled_by_source(base=1000, factor=8),
+        runtime=scaled_by_source(base=15, factor=0.05),
     params:
         files=lambda wildcards: content(dataset_of(wildcards).path),
         reading=reading_options,
         # Snakemake does not compare a param that takes `input`, so moving the file reruns nothing.
-        path=lambda wildcards, input: dataset_of(wildcards).path,
+        path=lambda wildcards, input: str(dataset_of(wildcards).path),
         code=code("panel/read.py"),
     script:
         "../workflow/scripts/panel/read.py"
@@ -29,10 +36,13 @@ rule builtin_panel:
         log_file("panel"),
     wildcard_constraints:
         dataset=datasets_from("builtin"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=scaled_by_input(base=1000, factor=0),
+        runtime=scaled_by_input(base=10, factor=0),
     params:
         name=lambda wildcards: dataset_of(wildcards).builtin,
         code=code("panel/builtin.py"),
@@ -48,13 +58,18 @@ rule simulate_panel:
         log_file("panel"),
     wildcard_constraints:
         dataset=datasets_from("simulation"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=4000,
+        mem_mb=scaled_by_firms(base=1500, factor=0.005),
+        runtime=scaled_by_firms(base=15, factor=0.00002),
     params:
         simulation=simulation_options,
-        code=simulation_code,
+        code=code(
+            "panel/simulate.py", lambda wildcards: modules_of([dataset_of(wildcards).simulation.study], "simulate")
+        ),
     script:
         "../workflow/scripts/panel/simulate.py"
 
@@ -64,14 +79,16 @@ rule data_check:
     input:
         panel=PANEL,
     output:
-        tables=table_files(DATASET + "/data_check", "findings", "columns", "years"),
-        figures=figure_files(DATASET + "/data_check", "coverage"),
+        tables=DATA_CHECK_TABLES,
+        figures=DATA_CHECK_FIGURES,
     log:
         log_file("data_check"),
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=6),
+        mem_mb=scaled_by_input(base=1000, factor=20),
+        runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=code("panel/data_check.py"),
     script:

@@ -1,56 +1,37 @@
-PSS = "pugsley_sedlacek_sterk"
-PSS_DIR = f"{DATASET}/{PSS}"
-PSS_TABLES = table_files(
-    PSS_DIR, "summary", "table_1", "ex_ante_share", "intervals", "table_2", "selection", "calibration", "sample"
+PUGSLEY = DATASET + "/pugsley_sedlacek_sterk"
+PUGSLEY_TABLES = table_files(
+    PUGSLEY,
+    "summary",
+    "sample",
+    "table_1",
+    "ex_ante_share",
+    "intervals",
+    "table_2",
+    "selection",
+    "calibration",
+    "simple_cases",
 )
-PSS_FIGURES = figure_files(PSS_DIR, *(f"figure_{number}" for number in range(1, 9)))
-PSS_SIMPLE_TABLE = table_files(PSS_DIR, "simple_cases")
-PSS_SIMPLE_FIGURE = figure_files(PSS_DIR, "simple_cases")
-PSS_COMPARISON = table_files(PSS_DIR, "published", "readings")
+PUGSLEY_FIGURES = figure_files(PUGSLEY, *(f"figure_{number}" for number in range(1, 9)), "simple_cases")
+PUGSLEY_READINGS = table_files(PUGSLEY, "readings")
+PUGSLEY_FILES = [PUGSLEY + name for name in ("/estimates.parquet", "/autocovariances.csv", "/profiles.csv")]
 
+STUDY_RESULTS["pugsley_sedlacek_sterk"] = results_by_source(
+    "pugsley_sedlacek_sterk",
+    panel=[*PUGSLEY_FILES, *PUGSLEY_TABLES, *PUGSLEY_FIGURES],
+    published=[*PUGSLEY_FILES, PUGSLEY + "/comparisons.parquet", *PUGSLEY_TABLES, *PUGSLEY_READINGS, *PUGSLEY_FIGURES],
+)
 
-def pss_results(dataset):
-    comparison = PSS_COMPARISON if CONFIG.datasets[dataset].published else []
-    files = [PSS_DIR + name for name in ("/estimates.parquet", "/autocovariances.csv", "/profiles.csv")]
-    return at([*files, *PSS_TABLES, *comparison, *PSS_FIGURES, *PSS_SIMPLE_TABLE, *PSS_SIMPLE_FIGURE], dataset)
-
-
-def pss_from_panel(name):
-    """An input that exists only where the data set is a panel."""
-    return lambda wildcards: at(f"{PSS_DIR}/{name}", wildcards.dataset) if dataset_of(wildcards).kind == "panel" else []
-
-
-def pss_printed(wildcards):
-    """The paper's numbers, where they are the data set."""
-    return published(PSS) if dataset_of(wildcards).published else None
-
-
-def pss_given_economy(wildcards):
-    """Table 2, where there is nothing but the paper to calibrate to."""
-    uncalibrated = dataset_of(wildcards).published and not settings_of(wildcards.dataset, PSS).profiles
-    return published(PSS)["table_2"] if uncalibrated else None
-
-
-def pss_files(wildcards):
-    files = {"moments": dataset_of(wildcards).moments, "profiles": settings_of(wildcards.dataset, PSS).profiles}
-    return {kind: file for kind, file in files.items() if file}
-
-
-def pss_draws(wildcards):
-    return shards(PSS_DIR + "/bootstrap", PSS)(wildcards) if dataset_of(wildcards).kind == "panel" else []
-
-
-def pss_starts(wildcards):
-    starts = settings_of(wildcards.dataset, PSS).calibration_starts()
-    return [at(f"{PSS_DIR}/calibration/{start}.parquet", wildcards.dataset) for start in starts]
-
-
-STUDY_RESULTS[PSS] = pss_results
+# Table 2, where there is nothing but the paper to calibrate to.
+pugsley_given = lambda wildcards: (
+    published("pugsley_sedlacek_sterk")["table_2"]
+    if dataset_of(wildcards).published and not settings_of(wildcards.dataset, "pugsley_sedlacek_sterk").profiles
+    else None
+)
 
 
 rule pugsley_sedlacek_sterk:
     input:
-        lambda wildcards: study_targets(PSS),
+        lambda wildcards: study_targets("pugsley_sedlacek_sterk"),
 
 
 rule sample_pugsley_sedlacek_sterk:
@@ -58,104 +39,101 @@ rule sample_pugsley_sedlacek_sterk:
     input:
         panel=PANEL,
     output:
-        sample=PSS_DIR + "/sample.parquet",
-        profiles=PSS_DIR + "/panel_profiles.parquet",
-        ledger=PSS_DIR + "/ledger.parquet",
+        sample=PUGSLEY + "/sample.parquet",
+        profiles=PUGSLEY + "/panel_profiles.parquet",
+        ledger=PUGSLEY + "/dropped.parquet",
     log:
-        log_file(PSS, "sample"),
+        log_file("pugsley_sedlacek_sterk", "sample"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=25),
+        mem_mb=scaled_by_input(base=1000, factor=25),
+        runtime=scaled_by_input(base=10, factor=0.05),
     params:
-        settings=setting(PSS, "measure", "max_age", "min_firms", "by"),
+        settings=setting("pugsley_sedlacek_sterk", "measure", "max_age", "min_firms", "by"),
         code=code("pugsley_sedlacek_sterk/sample.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/sample.py"
 
 
-rule moments_pugsley_sedlacek_sterk:
-    """Autocovariances and profiles by age: from the sample, from the user's files or from the paper."""
-    input:
-        sample=pss_from_panel("sample.parquet"),
-        profiles=pss_from_panel("panel_profiles.parquet"),
-    output:
-        moments=PSS_DIR + "/moments.parquet",
-        profiles=PSS_DIR + "/profiles.parquet",
-        moments_csv=PSS_DIR + "/autocovariances.csv",
-        profiles_csv=PSS_DIR + "/profiles.csv",
-    log:
-        log_file(PSS, "moments"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=scaled_by_input(base=500, factor=8),
-    params:
-        settings=setting(PSS, "max_age", "min_firms"),
-        printed=pss_printed,
-        contents=lambda wildcards: {kind: content(file) for kind, file in pss_files(wildcards).items()},
-        files=lambda wildcards, input: pss_files(wildcards),
-        code=code("pugsley_sedlacek_sterk/moments.py"),
-    script:
-        "../workflow/scripts/pugsley_sedlacek_sterk/moments.py"
-
-
 rule fit_pugsley_sedlacek_sterk:
-    """The seven specifications, with sandwich intervals."""
+    """The moments, from the sample, the user's files or the paper, and the seven specifications fitted to them."""
     input:
-        moments=PSS_DIR + "/moments.parquet",
+        sample=if_panel(PUGSLEY + "/sample.parquet"),
+        profiles=if_panel(PUGSLEY + "/panel_profiles.parquet"),
+        ledger=if_panel(PUGSLEY + "/dropped.parquet"),
     output:
-        fits=PSS_DIR + "/fits.parquet",
-        processes=PSS_DIR + "/processes.parquet",
+        moments=PUGSLEY + "/moments.parquet",
+        profiles=PUGSLEY + "/profiles.parquet",
+        fits=PUGSLEY + "/fits.parquet",
+        processes=PUGSLEY + "/processes.parquet",
+        moments_csv=PUGSLEY + "/autocovariances.csv",
+        profiles_csv=PUGSLEY + "/profiles.csv",
     log:
-        log_file(PSS, "fit"),
+        log_file("pugsley_sedlacek_sterk", "fit"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=8),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=15, factor=0.05),
     params:
-        printed=pss_printed,
+        settings=setting("pugsley_sedlacek_sterk", "max_age", "min_firms"),
+        printed=if_published("pugsley_sedlacek_sterk"),
+        contents=lambda wildcards: [content(file) for file in files_of(wildcards, "pugsley_sedlacek_sterk").values()],
+        files=lambda wildcards, input: {
+            key: str(file) for key, file in files_of(wildcards, "pugsley_sedlacek_sterk").items()
+        },
         code=code("pugsley_sedlacek_sterk/fit.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/fit.py"
 
 
 rule bootstrap_pugsley_sedlacek_sterk:
-    """One shard of bootstrap draws."""
+    """One shard of draws."""
     input:
-        sample=PSS_DIR + "/sample.parquet",
+        sample=PUGSLEY + "/sample.parquet",
     output:
-        draws=PSS_DIR + "/bootstrap/{first}-{last}.parquet",
+        draws=PUGSLEY + "/bootstrap/{first}-{last}.parquet",
     log:
-        log_file(PSS, "bootstrap", "{first}-{last}"),
+        log_file("pugsley_sedlacek_sterk", "bootstrap", "{first}-{last}"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=8),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=60, factor=0.1),
     params:
-        settings=setting(PSS, "min_firms", "seed"),
-        code=code("pugsley_sedlacek_sterk/bootstrap.py"),
+        settings=setting("pugsley_sedlacek_sterk", "min_firms", "seed"),
+        code=calls("studies.pugsley_sedlacek_sterk.resample:bootstrap_draws"),
     script:
-        "../workflow/scripts/pugsley_sedlacek_sterk/bootstrap.py"
+        "../workflow/scripts/step.py"
 
 
 rule calibrate_pugsley_sedlacek_sterk:
     """One start of the calibration, for the baseline and the restricted economy."""
     input:
-        moments=PSS_DIR + "/moments.parquet",
-        profiles=PSS_DIR + "/profiles.parquet",
+        moments=PUGSLEY + "/moments.parquet",
+        profiles=PUGSLEY + "/profiles.parquet",
     output:
-        start=PSS_DIR + "/calibration/{start,[0-9]+}.parquet",
+        start=PUGSLEY + "/calibration/{start,[0-9]+}.parquet",
     log:
-        log_file(PSS, "calibrate", "{start}"),
+        log_file("pugsley_sedlacek_sterk", "calibrate", "{start}"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=600, factor=8),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=30, factor=10),
     params:
-        settings=setting(PSS, "calibrate_to", "seed"),
-        assumptions=setting(PSS, "discount", "substitution", "entry_cost_ratio", "weights"),
-        given=pss_given_economy,
+        settings=setting("pugsley_sedlacek_sterk", "calibrate_to", "seed"),
+        assumptions=setting("pugsley_sedlacek_sterk", "discount", "substitution", "entry_cost_ratio", "weights"),
+        given=pugsley_given,
         code=code("pugsley_sedlacek_sterk/calibrate.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/calibrate.py"
@@ -164,21 +142,28 @@ rule calibrate_pugsley_sedlacek_sterk:
 rule experiments_pugsley_sedlacek_sterk:
     """Selection and the entry cost, in the best calibration of each economy."""
     input:
-        moments=PSS_DIR + "/moments.parquet",
-        profiles=PSS_DIR + "/profiles.parquet",
-        starts=pss_starts,
+        moments=PUGSLEY + "/moments.parquet",
+        profiles=PUGSLEY + "/profiles.parquet",
+        starts=lambda wildcards: [
+            at(f"{PUGSLEY}/calibration/{start}.parquet", wildcards.dataset)
+            for start in settings_of(wildcards.dataset, "pugsley_sedlacek_sterk").calibration_starts()
+        ],
     output:
-        economies=PSS_DIR + "/economies.parquet",
-        curves=PSS_DIR + "/curves.parquet",
+        economies=PUGSLEY + "/economies.parquet",
+        curves=PUGSLEY + "/curves.parquet",
+        starts=PUGSLEY + "/starts.parquet",
     log:
-        log_file(PSS, "experiments"),
+        log_file("pugsley_sedlacek_sterk", "experiments"),
+    cache: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=2000, factor=8),
+        mem_mb=scaled_by_input(base=2000, factor=10),
+        runtime=scaled_by_input(base=30, factor=10),
     params:
-        settings=setting(PSS, "calibrate_to", "entry_cost_multiples"),
-        given=pss_given_economy,
+        settings=setting("pugsley_sedlacek_sterk", "calibrate_to", "entry_cost_multiples"),
+        given=pugsley_given,
         code=code("pugsley_sedlacek_sterk/experiments.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/experiments.py"
@@ -187,86 +172,71 @@ rule experiments_pugsley_sedlacek_sterk:
 rule estimates_pugsley_sedlacek_sterk:
     """The statistical and the structural estimates in one table."""
     input:
-        fits=PSS_DIR + "/fits.parquet",
-        economies=PSS_DIR + "/economies.parquet",
-        draws=pss_draws,
+        economies=PUGSLEY + "/economies.parquet",
+        fits=PUGSLEY + "/fits.parquet",
+        moments=PUGSLEY + "/moments.parquet",
+        draws=if_panel(shards(PUGSLEY + "/bootstrap", "pugsley_sedlacek_sterk")),
     output:
-        estimates=PSS_DIR + "/estimates.parquet",
+        estimates=PUGSLEY + "/estimates.parquet",
     log:
-        log_file(PSS, "estimates"),
+        log_file("pugsley_sedlacek_sterk", "estimates"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=20),
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.1),
     params:
-        code=code("pugsley_sedlacek_sterk/estimates.py"),
+        code=calls("studies.pugsley_sedlacek_sterk.estimate:all_estimates"),
     script:
-        "../workflow/scripts/pugsley_sedlacek_sterk/estimates.py"
+        "../workflow/scripts/step.py"
 
 
-rule tables_pugsley_sedlacek_sterk:
-    """Tables 1 and 2, and those that go with them."""
+rule exhibits_pugsley_sedlacek_sterk:
+    """Every table and figure."""
     input:
-        estimates=PSS_DIR + "/estimates.parquet",
-        moments=PSS_DIR + "/moments.parquet",
-        profiles=PSS_DIR + "/profiles.parquet",
-        ledger=pss_from_panel("ledger.parquet"),
-        starts=pss_starts,
+        PUGSLEY + "/estimates.parquet",
+        PUGSLEY + "/moments.parquet",
+        PUGSLEY + "/profiles.parquet",
+        PUGSLEY + "/processes.parquet",
+        PUGSLEY + "/starts.parquet",
+        PUGSLEY + "/curves.parquet",
+        if_panel(PUGSLEY + "/dropped.parquet"),
     output:
-        tables=PSS_TABLES,
-        simple_cases=PSS_SIMPLE_TABLE,
+        tables=PUGSLEY_TABLES,
+        figures=PUGSLEY_FIGURES,
     log:
-        log_file(PSS, "tables"),
+        log_file("pugsley_sedlacek_sterk", "exhibits"),
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=8),
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=15, factor=1),
     params:
-        settings=setting(PSS, "measure"),
-        published=published(PSS),
-        given=pss_given_economy,
-        simulation=simulated_with(PSS),
-        code=code("pugsley_sedlacek_sterk/tables.py"),
+        context=context("pugsley_sedlacek_sterk"),
+        code=calls("studies.pugsley_sedlacek_sterk.release:exhibits", "exhibits.py"),
     script:
-        "../workflow/scripts/pugsley_sedlacek_sterk/tables.py"
+        "../workflow/scripts/exhibits.py"
 
 
-rule figures_pugsley_sedlacek_sterk:
-    """Figures 1 to 8, and the illustration of the simple cases."""
-    input:
-        estimates=PSS_DIR + "/estimates.parquet",
-        moments=PSS_DIR + "/moments.parquet",
-        profiles=PSS_DIR + "/profiles.parquet",
-        processes=PSS_DIR + "/processes.parquet",
-        curves=PSS_DIR + "/curves.parquet",
-    output:
-        figures=PSS_FIGURES,
-        simple_cases=PSS_SIMPLE_FIGURE,
-    log:
-        log_file(PSS, "figures"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=scaled_by_input(base=700, factor=8),
-    params:
-        settings=setting(PSS, "calibrate_to"),
-        code=code("pugsley_sedlacek_sterk/figures.py"),
-    script:
-        "../workflow/scripts/pugsley_sedlacek_sterk/figures.py"
-
-
-rule comparison_pugsley_sedlacek_sterk:
+rule comparisons_pugsley_sedlacek_sterk:
     """The paper's derived numbers, computed again."""
     output:
-        PSS_COMPARISON,
+        comparisons=PUGSLEY + "/comparisons.parquet",
+        readings=PUGSLEY_READINGS,
     log:
-        log_file(PSS, "comparison"),
+        log_file("pugsley_sedlacek_sterk", "comparisons"),
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=600,
+        mem_mb=scaled_by_input(base=1000, factor=0),
+        runtime=scaled_by_input(base=15, factor=0),
     params:
-        published=published(PSS),
+        published=published("pugsley_sedlacek_sterk"),
         code=code("pugsley_sedlacek_sterk/comparison.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/comparison.py"

@@ -1,18 +1,48 @@
 rule report:
-    """One page with every table and figure."""
+    """The answers, the scorecard, and one page with every table and figure."""
     input:
-        report_inputs,
+        lambda wildcards: [RESULTS + file for part in planned_parts() for file in part.files],
     output:
         report=RESULTS + "report.html",
+        plan=RESULTS + PLAN_FILE,
+        failures=RESULTS + FAILURES_FILE,
+        tables=table_files(RESULTS + OVERVIEW, *OVERVIEW_TABLES),
+        figures=figure_files(RESULTS + OVERVIEW, OVERVIEW_FIGURE),
     log:
         RESULTS + "logs/report.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=scaled_by_input(base=1000, factor=0),
+        runtime=scaled_by_input(base=15, factor=0),
     params:
-        sections=lambda wildcards: report_sections(),
-        run={"seed": CONFIG.seed, "effort": CONFIG.effort},
-        code=code("report/report.py", PACKAGE / "report" / "page.html"),
+        plan=lambda wildcards: planned_run().model_dump(mode="json"),
+        exhibits={name: published(name).get("exhibits") for name in studies()},
+        code=code("report.py", PACKAGE / "overview" / "page.html", *modules_of(studies(), "answer")),
     script:
-        "../workflow/scripts/report/report.py"
+        "../workflow/scripts/report.py"
+
+
+rule no_failures:
+    """Fail, once the report is there, if a group's fit broke down."""
+    input:
+        RESULTS + FAILURES_FILE,
+    output:
+        RESULTS + OVERVIEW + "/no_failures",
+    log:
+        RESULTS + "logs/no_failures.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=100,
+        runtime=1,
+    shell:
+        "tee {log:q} < {input:q} >&2 && test ! -s {input:q} && touch {output:q}"
+
+
+onerror:
+    report_what_finished()

@@ -27,7 +27,9 @@ def test_every_rule_carries_the_digest_of_its_own_script():
     scripts = [(found[1], rule) for rule in rules if (found := re.search(r'"\.\./workflow/scripts/(.+)"', rule))]
     assert len(scripts) > 10
     for script, rule in scripts:
-        assert re.search(rf'code=(code\(\s*"{script}"|\w+_code)', rule), script
+        assert re.search(rf'code=\w+\(\s*("[^"]+",\s*)?"{script}"' if script != "step.py" else r"code=calls\(", rule), (
+            script
+        )
 
 
 def test_a_digest_follows_imports_and_nothing_else(tmp_path):

@@ -67,3 +67,8 @@ cohorts:
      var_initial: 0.656, third_initial: -0.007, var_shock: 0.004, third_shock: 0.000}
   - {ages: [30, 35], firms: 6686, mean_initial: 1.69, persistence: 0.994,
      var_initial: 0.639, third_initial: 0.003, var_shock: 0.004, third_shock: 0.000}
+
+exhibits:
+  table_1: {shows: "size and power of the tests", needs: simulation}
+  table_2: {shows: "log employment by age group", needs: confidential data}
+  table_3: {shows: "Wald tests of convergence", needs: confidential data}

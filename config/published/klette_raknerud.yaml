@@ -44,3 +44,16 @@ table_5:
   "32": {mean_age: 8.5, var_innovation: 0.32, var_intrinsic: 3.20, catch_up_age: 10.0}
   "33": {mean_age: 6.7, var_innovation: 0.23, var_intrinsic: 3.46, catch_up_age: 15.0}
   "35": {mean_age: 8.5, var_innovation: 0.24, var_intrinsic: 4.25, catch_up_age: 17.7}
+
+exhibits:
+  table_1: {shows: "descriptive statistics", needs: confidential data}
+  table_2: {shows: "eigenvalues at full rank", needs: confidential data}
+  table_3: {shows: "loadings of one factor", needs: confidential data}
+  table_4: {shows: "variance ratios", needs: confidential data}
+  table_5: {shows: "mean age, variances and the catch-up age", needs: confidential data}
+  figure_1: {shows: "log sales by age", needs: confidential data}
+  figure_2: {shows: "correlation with the first year", needs: confidential data}
+  figure_3: {shows: "labour productivity by age", needs: confidential data}
+  figure_4: {shows: "innovations by age", needs: confidential data}
+  figure_5: {shows: "intrinsic differences by cohort and life", needs: confidential data}
+  figure_6: {shows: "differences with and without selection", needs: confidential data}

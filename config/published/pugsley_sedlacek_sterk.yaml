@@ -44,23 +44,36 @@ table_2:
 
 # Numbers in the text: the section, what it says, and the range of values that we take its words to allow.
 text:
-  share_at_birth: {section: "1", says: "0.85", range: [0.845, 0.855]}
-  share_at_19: {section: "1", says: "0.47", range: [0.465, 0.475]}
-  share_when_old: {section: "2.6", says: "about 0.45", range: [0.425, 0.475]}
-  share_at_birth_ar1: {section: "2.6", says: "about 0.90", range: [0.85, 0.95]}
-  growth_share_from_birth: {section: "2.6", says: "about 0.40 to 0.45", range: [0.375, 0.475]}
-  growth_share_later: {section: "2.6", says: "0 to 0.25", range: [0, 0.275]}
-  size_sd: {section: "2.2", says: "1 to 1.1", range: [0.95, 1.15]}
-  correlation_0_19: {section: "2.2", says: "about 0.44", range: [0.435, 0.445]}
-  correlation_9_19: {section: "2.2", says: "about 0.74", range: [0.735, 0.745]}
+  share_at_birth: {exhibit: figure_3, section: "1", says: "0.85", range: [0.845, 0.855]}
+  share_at_19: {exhibit: figure_3, section: "1", says: "0.47", range: [0.465, 0.475]}
+  share_when_old: {exhibit: figure_3, section: "2.6", says: "about 0.45", range: [0.425, 0.475]}
+  share_at_birth_ar1: {exhibit: figure_3, section: "2.6", says: "about 0.90", range: [0.85, 0.95]}
+  growth_share_from_birth: {exhibit: figure_4, section: "2.6", says: "about 0.40 to 0.45", range: [0.375, 0.475]}
+  growth_share_later: {exhibit: figure_4, section: "2.6", says: "0 to 0.25", range: [0, 0.275]}
+  size_sd: {exhibit: figure_1, section: "2.2", says: "1 to 1.1", range: [0.95, 1.15]}
+  correlation_0_19: {exhibit: figure_1, section: "2.2", says: "about 0.44", range: [0.435, 0.445]}
+  correlation_9_19: {exhibit: figure_1, section: "2.2", says: "about 0.74", range: [0.735, 0.745]}
   markup: {section: "3.3.1", says: "0.11", range: [0.105, 0.115]}
-  entry_cost_ratio: {section: "3.3.1", says: "0.82", range: [0.815, 0.825]}
+  entry_cost_ratio: {exhibit: table_2, section: "3.3.1", says: "0.82", range: [0.815, 0.825]}
   selection_effect: {section: "1 and 3", says: "about 0.20; nearly 0.25", range: [0.15, 0.25]}
   selection_effect_in_conclusion: {section: "4", says: "over 0.30", range: [0.30, 1]}
   share_at_entry: {section: "1 and 3", says: "nearly all", range: [0.9, 1]}
-  elasticity: {section: "3.3.2", says: "about 0.03", range: [0.025, 0.035]}
-  elasticity_ratio: {section: "3.3.2", says: "half", range: [0.45, 0.55]}
-  elasticity_ratio_ex_post: {section: "3.3.2", says: "almost the same", range: [0.95, 1.05]}
-  early_exit_no_ex_ante: {section: "3.3.2", says: "much lower", range: [0, 0.75]}
-  early_exit_no_ex_post: {section: "3.3.2", says: "still high", range: [0.75, 1.25]}
-  structural_fit: {section: "3.3.1", says: "a very good fit", range: [0, 0.05]}
+  elasticity: {exhibit: figure_7, section: "3.3.2", says: "about 0.03", range: [0.025, 0.035]}
+  elasticity_ratio: {exhibit: figure_7, section: "3.3.2", says: "half", range: [0.45, 0.55]}
+  elasticity_ratio_ex_post: {exhibit: figure_7, section: "3.3.2", says: "almost the same", range: [0.95, 1.05]}
+  early_exit_no_ex_ante: {exhibit: figure_6, section: "3.3.2", says: "much lower", range: [0, 0.75]}
+  early_exit_no_ex_post: {exhibit: figure_6, section: "3.3.2", says: "still high", range: [0.75, 1.25]}
+  structural_fit: {exhibit: figure_5, section: "3.3.1", says: "a very good fit", range: [0, 0.05]}
+
+exhibits:
+  table_1: {shows: "estimates of the size process", needs: confidential data}
+  table_2: {shows: "parameters of the structural model", needs: confidential data}
+  figure_1: {shows: "dispersion and persistence of size", needs: confidential data}
+  figure_2: {shows: "autocovariances, process against data", needs: confidential data}
+  figure_3: {shows: "the ex-ante share of size", needs: published numbers}
+  figure_4: {shows: "the ex-ante share of growth", needs: published numbers}
+  figure_5: {shows: "the structural model against its targets", needs: confidential data}
+  figure_6: {shows: "exit rates by age", needs: published numbers}
+  figure_7: {shows: "output and the entry cost", needs: published numbers}
+  figure_8: {shows: "the use of labour and the entry cost", needs: published numbers}
+  simple_cases: {shows: "the simple cases", needs: simulation}

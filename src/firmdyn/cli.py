@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from firmdyn import __version__
-from firmdyn.errors import InputError
+from firmdyn.errors import USER_ERROR, InputError, disk_fault
 
 
 def _column(text: str) -> tuple[str, str | None]:
@@ -89,19 +89,26 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--firms", type=_positive, metavar="N")
     simulate.add_argument("--seed", type=int, default=20011, metavar="S")
     simulate.set_defaults(command=_simulate)
+
+    export = commands.add_parser("export", help="write the aggregates that may leave a statistical office")
+    export.add_argument("results", type=Path, nargs="?", default=Path("results"), help="default: results")
+    export.add_argument("--out", type=Path, default=Path("export"), metavar="DIR", help="default: export")
+    export.add_argument("--min-firms", type=int, metavar="N", help="in a cell; default: the config's, or 10")
+    export.add_argument("--top-two-share", type=float, metavar="S", help="at most; default: the config's, or 0.85")
+    export.set_defaults(command=_export)
     return parser
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from firmdyn.commands.plan import plan_config, plan_file
+    from firmdyn.commands.configure import config_for_file, config_from_yaml
     from firmdyn.commands.run import run_workflow
 
     if arguments.file.suffix.lower() not in (".yaml", ".yml"):
-        config = plan_file(arguments.file, arguments.study, _reading(arguments))
+        config = config_for_file(arguments.file, arguments.study, _reading(arguments))
     elif given := _reading(arguments):
         raise InputError(f"That option goes with a data file. In a config, set `{next(iter(given))}:` in the data set.")
     else:
-        config = plan_config(arguments.file, arguments.study)
+        config = config_from_yaml(arguments.file, arguments.study)
     if arguments.effort:
         config = config.model_copy(update={"effort": arguments.effort})
     return run_workflow(config, arguments.out, arguments.cores, arguments.for_snakemake)
@@ -130,6 +137,14 @@ def _simulate(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _export(arguments: argparse.Namespace) -> int:
+    from firmdyn.release.export import export
+
+    rules = {key: value for key in ("min_firms", "top_two_share") if (value := getattr(arguments, key)) is not None}
+    print(export(arguments.results, arguments.out, **rules))
+    return 0
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 2 for a user's mistake and 1 for any other failure."""
     words = list(sys.argv[1:] if argv is None else argv)
@@ -138,10 +153,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.command(arguments))
     except InputError as error:
-        print(f"firmdyn: error: {error}", file=sys.stderr)
+        print(f"{USER_ERROR}{error}", file=sys.stderr)
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"firmdyn: error: {place}{error.strerror or error}. Check the path and its disk.", file=sys.stderr)
+        print(f"{USER_ERROR}{disk_fault(error)}", file=sys.stderr)
     except KeyboardInterrupt:
         print("firmdyn: interrupted. The same command goes on from here.", file=sys.stderr)
         return 130

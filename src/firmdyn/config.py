@@ -3,25 +3,27 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, Union, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args
 
 import yaml
 from pydantic import BaseModel, Field, ValidationError, create_model, field_validator, model_validator
 
 from firmdyn.errors import InputError
 from firmdyn.panel.options import Reading, nearest
+from firmdyn.plan import CROSS_EXAMINATION, OVERVIEW
 from firmdyn.registry import studies
 from firmdyn.resources import workflow_root
 from firmdyn.settings import Effort, Strict, StudySettings
 
+Options = TypeVar("Options", bound=BaseModel)
 OWN_SOURCES = {key: model for module in studies().values() for key, model in getattr(module, "SOURCES", {}).items()}
 """Kinds of raw data that a study's own rules turn into a panel, by their key in a data set."""
 SOURCES = ("path", "builtin", "simulation", "published", "moments", *OWN_SOURCES)
-RESERVED_NAMES = ("logs", "report.html", "README.md")
+RESERVED_NAMES = ("logs", "report.html", "README.md", OVERVIEW, CROSS_EXAMINATION)
 
 
 def _fields(kind: str) -> dict[str, Any]:
-    return {name: getattr(module, kind) for name, module in studies().items()}
+    return {name: getattr(module, kind) for name, module in studies().items() if hasattr(module, kind)}
 
 
 _study_fields: dict[str, Any] = {name: (model | None, None) for name, model in _fields("Settings").items()}
@@ -85,6 +87,24 @@ class Dataset(Sources):
         return {name: settings for name, settings in self.studies if settings is not None}
 
 
+class Disclosure(Strict):
+    """What `firmdyn export` suppresses."""
+
+    min_firms: int = Field(10, ge=3)
+    """A cell needs at least this many firms."""
+    top_two_share: float = Field(0.85, gt=0, le=1)
+    """Its two largest firms may hold at most this share of its total."""
+
+
+class CrossExamination(Strict):
+    """Every method on a panel from every paper's model."""
+
+    in_report: bool = False
+    """Whether the report waits for it and shows it. It is a target either way."""
+    firms: int | None = Field(None, ge=100)
+    """The firms in each panel: 4,000, or 40,000 at effort paper."""
+
+
 class Config(Strict):
     """A firmdyn config."""
 
@@ -94,6 +114,8 @@ class Config(Strict):
     """quick, or paper for the papers' own numbers of draws, replications and starts."""
     results: str = Field("results", pattern=r"^[^{}]+$")
     """The folder for the results, relative to Snakemake's working directory."""
+    disclosure: Disclosure = Disclosure()
+    cross_examination: CrossExamination = CrossExamination()
     datasets: dict[str, Dataset] = Field(min_length=1)
     """The data sets by name. They replace the default ones."""
 
@@ -106,6 +128,17 @@ class Config(Strict):
             if not name.strip() or name.startswith(".") or set(name) & set("/\\\n\0") or name in RESERVED_NAMES:
                 raise ValueError(f"{name!r} cannot be the name of a results folder. Give the data set another name")
         return {str(name): dataset for name, dataset in value.items()}
+
+    def as_content(self) -> dict[str, Any]:
+        """Plain values that load as this config again."""
+        content = self.model_dump(mode="json")
+        for name, dataset in self.datasets.items():
+            given = dataset.model_dump(mode="json", exclude_defaults=True)
+            chosen = {
+                key: value.model_dump(mode="json", exclude_defaults=True) for key, value in dataset.chosen().items()
+            }
+            content["datasets"][name] = {**given, "studies": chosen}
+        return content
 
     def settings(self, dataset: str, study: str) -> StudySettings:
         """One study's settings for one data set, at this effort."""
@@ -148,10 +181,10 @@ def _explain(error: ValidationError, source: str) -> str:
     return "\n".join(lines)
 
 
-def check_reading(options: Mapping[str, Any]) -> Reading:
-    """Reading options from the command line."""
+def check_options(model: type[Options], options: Mapping[str, Any]) -> Options:
+    """A block of the config, given on the command line."""
     try:
-        return Reading(**options)
+        return model(**options)
     except ValidationError as error:
         raise InputError(_explain(error, "options").replace(": : ", ": ")) from None
 
@@ -166,6 +199,15 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys such as `datasets:`. `firmdyn init DIR` writes an example.")
     return content
+
+
+def paths_in(block: Any) -> list[Path]:
+    """Every file that a block of the config names."""
+    if isinstance(block, BaseModel | dict):
+        block = list(dict(block).values())
+    if isinstance(block, list):
+        return [path for value in block for path in paths_in(value)]
+    return [block] if isinstance(block, Path) else []
 
 
 def _anchored(block: Any, folder: Path) -> Any:

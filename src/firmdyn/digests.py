@@ -48,10 +48,12 @@ def imported_files(*files: Path, package: Path = PACKAGE) -> set[Path]:
     return seen
 
 
-@functools.cache
-def _content(file: Path) -> str:
+def content_digest(file: Path) -> str:
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+_content = functools.cache(content_digest)
 
 
 def code_digest(*files: Path, package: Path = PACKAGE) -> str:
@@ -69,6 +71,6 @@ def file_digest(file: Path, memory: Path) -> str:
         remembered, digest = json.loads(note.read_text())
         if remembered == signature:
             return str(digest)
-    digest = _content.__wrapped__(file)
+    digest = content_digest(file)
     write_text(json.dumps([signature, digest]), note)
     return digest

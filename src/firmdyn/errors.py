@@ -1,4 +1,13 @@
-"""The errors that users can mend."""
+"""The errors that users can mend, and those that cost only one group its numbers."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+USER_ERROR = "firmdyn: error: "
+INTERNAL_ERROR = "firmdyn: internal error: "
+FAILED = "failed"
+"""The label of a status that is a fault of the program and not of the sample. It makes the run's exit status 1."""
 
 
 class InputError(ValueError):
@@ -7,3 +16,20 @@ class InputError(ValueError):
 
 class EstimationError(RuntimeError):
     """An estimator cannot give numbers for a sample. Its text becomes the `status` of that group or draw."""
+
+
+@contextmanager
+def isolated() -> Iterator[None]:
+    """Turn an unforeseen error in one group's fit into its status, so that the other groups go on."""
+    try:
+        yield
+    except (InputError, EstimationError, OSError, MemoryError):
+        raise
+    except Exception as error:
+        logging.getLogger("firmdyn").exception("a fit failed")
+        raise EstimationError(f"{FAILED}: {type(error).__name__} in the fit; the job's log has the details") from error
+
+
+def disk_fault(error: OSError) -> str:
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}. Check that the path is right, and its disk writable and not full."

@@ -1,6 +1,7 @@
 """The frame around every workflow script: its log, its progress on the screen and its errors."""
 
 import logging
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -8,16 +9,25 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from firmdyn.errors import InputError
+from firmdyn.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fault
+from firmdyn.owner import die_with_owner
+from firmdyn.storage import remove_scraps
 
-USER_ERROR = "firmdyn: error: "
-INTERNAL_ERROR = "firmdyn: internal error: "
+
+def _limit_threads(threads: int) -> None:
+    """Snakemake limits BLAS and OpenMP, and Arrow follows OpenMP. These two are left."""
+    os.environ["NUMBA_NUM_THREADS"] = os.environ["ARROW_IO_THREADS"] = str(threads)
+    if numba := sys.modules.get("numba"):
+        numba.config.reload_config()
 
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
     """Log to the rule's log file. A user's mistake ends the job with its message, status 2 and no traceback."""
+    die_with_owner()
+    _limit_threads(snakemake.threads)
     log = Path(snakemake.log[0])
+    logging.raiseExceptions = False  # on a full disk the log fails too
     logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s")
     logging.captureWarnings(True)
     logger = logging.getLogger("firmdyn")
@@ -27,22 +37,33 @@ def job(snakemake: Any) -> Iterator[None]:
     screen.setFormatter(logging.Formatter("  %(label)s: %(message)s", defaults={"label": label}))
     logging.getLogger("firmdyn.progress").addHandler(screen)
 
-    started = time.monotonic()
+    started, start_up = time.monotonic(), time.process_time()
     logger.info("started %s", label)
     try:
+        remove_scraps(snakemake.output)
         yield
-    except InputError as error:
-        logger.error("%s%s", USER_ERROR, error)
-        print(f"{USER_ERROR}{error}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        message = f"{label}: {disk_fault(error)}" if isinstance(error, OSError) else error
+        logger.error("%s%s", USER_ERROR, message)
+        print(f"{USER_ERROR}{message}", file=sys.stderr)
         sys.exit(2)
     except Exception as error:
         logger.exception("the step failed")
         logger.error("%s%s: %s", INTERNAL_ERROR, type(error).__name__, error)
         print(f"{INTERNAL_ERROR}{type(error).__name__}: {error}. The details are in {log}.", file=sys.stderr)
         sys.exit(1)
-    logger.info("finished in %.1f s", time.monotonic() - started)
+    logger.info("finished in %.1f s, after %.1f CPU s of start-up", time.monotonic() - started, start_up)
 
 
 def shard_draws(snakemake: Any) -> range:
     """The draws of a job whose output is named {first}-{last}."""
     return range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
+
+
+def failure_in(rule: str, log: Path) -> str:
+    """What the log of a job that did not finish says of the reason."""
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    for mark in (USER_ERROR, INTERNAL_ERROR):
+        if mark in text:
+            return f"Step {rule}: {text.rpartition(mark)[2].strip().removesuffix('.')}."
+    return f"Step {rule} stopped without a message. It may have run out of memory or time."

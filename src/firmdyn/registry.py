@@ -23,3 +23,8 @@ def study(name: str) -> ModuleType:
         nearest = difflib.get_close_matches(name, studies(), n=1, cutoff=0)[0]
         raise InputError(f"There is no study {name!r}. Did you mean {nearest!r}? The studies: {', '.join(studies())}.")
     return studies()[name]
+
+
+def part(name: str, module: str) -> ModuleType:
+    """One of a study's other modules, such as `answer`. These import numpy, so they are loaded only when needed."""
+    return importlib.import_module(f"firmdyn.studies.{name}.{module}")

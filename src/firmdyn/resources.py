@@ -12,7 +12,13 @@ def workflow_root() -> Path:
     return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
 
 
+def snakefile() -> str:
+    """For Snakemake's `module` directive."""
+    return str(workflow_root() / "Snakefile")
+
+
 def published(study: str) -> dict[str, Any]:
-    """The numbers printed in a study's paper."""
-    text = (workflow_root() / "config" / "published" / f"{study}.yaml").read_text(encoding="utf-8")
+    """The numbers printed in a study's paper, if it has a file of them."""
+    file = workflow_root() / "config" / "published" / f"{study}.yaml"
+    text = file.read_text(encoding="utf-8") if file.is_file() else "{}"
     return yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))

@@ -1,13 +1,12 @@
 """A panel from any study's model, for the workflow and the command line alike."""
 
-import importlib
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from firmdyn.inference.seeds import stream
-from firmdyn.registry import study
+from firmdyn.registry import part, study
 from firmdyn.storage import Origin
 
 
@@ -16,7 +15,7 @@ def simulated_panel(
 ) -> tuple[pd.DataFrame, Origin]:
     """The panel that study `name` simulates at its published estimates, and its origin."""
     settings = study(name)
-    simulate = importlib.import_module(f"firmdyn.studies.{name}.simulate")
+    simulate = part(name, "simulate")
     panel = simulate.simulate_published(published, settings.Simulation(**options), stream(seed, name, "simulation"))
     panel = panel.sort_values([key for key in ("firm", "year", "month") if key in panel], ignore_index=True)
     return panel, Origin("simulation", f"the model of {settings.PAPER} at its published estimates, seed {seed}")

@@ -1,10 +1,11 @@
 """Files that appear whole or not at all, and Parquet that says what wrote it and where its data came from."""
 
+import glob
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMAT_VERSION = 1
+ORIGIN_COLUMN = "data_origin"
+FORMULA = r"'*\s*[=+\-@]"
 PathLike = str | os.PathLike[str]
 
 _KINDS = {
@@ -24,6 +27,7 @@ _KINDS = {
     "public": "a public data set",
     "published": "published numbers",
     "simulation": "a simulation, not real firms",
+    "mixed": "several sources",
 }
 
 
@@ -31,11 +35,17 @@ _KINDS = {
 class Origin:
     """Where the numbers in a file, table or figure came from."""
 
-    kind: Literal["user", "public", "published", "simulation"]
+    kind: Literal["user", "public", "published", "simulation", "mixed"]
     description: str
 
     def __str__(self) -> str:
         return f"Data: {_KINDS[self.kind]} ({self.description})."
+
+
+def origin_kind(text: str) -> str:
+    """The kind of the first origin that a caption or a table states."""
+    places = {kind: text.find(f"Data: {words} (") for kind, words in _KINDS.items()}
+    return min((kind for kind in places if places[kind] >= 0), key=places.__getitem__)
 
 
 @contextmanager
@@ -47,13 +57,31 @@ def atomically(path: PathLike) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), str(target)) from None
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def remove_scraps(paths: Iterable[PathLike]) -> None:
+    """Remove what a killed process left of its attempts to write these files."""
+    for path in map(Path, paths):
+        for scrap in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
+            scrap.unlink(missing_ok=True)
 
 
 def write_text(text: str, path: PathLike) -> None:
     with atomically(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_csv(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
+    """A stored table as CSV. A group that a spreadsheet would run as a formula gets a leading apostrophe."""
+    frame = frame.reset_index(drop=True)
+    groups = frame["group"].astype("str")
+    first = groups.mask(groups.str.match(FORMULA), "'" + groups).to_frame().assign(**{ORIGIN_COLUMN: str(origin)})
+    write_text(first.join(frame.drop(columns="group")).to_csv(index=False, lineterminator="\n"), path)
 
 
 def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin, notes: Sequence[str] = ()) -> None:

@@ -79,7 +79,7 @@ def test_two_sheets_that_could_be_the_panel_need_a_choice(tmp_path):
     with pd.ExcelWriter(tmp_path / "firms.xlsx") as book:
         clean_panel(1).to_excel(book, sheet_name="Old", index=False)
         clean_panel(2).to_excel(book, sheet_name="New", index=False)
-    with pytest.raises(InputError, match="'Old', 'New' could be the panel. Choose with --sheet"):
+    with pytest.raises(InputError, match=r"'Old', 'New' could be the panel\. Choose with --sheet"):
         read_panel(tmp_path / "firms.xlsx")
     assert_reads_as(tmp_path / "firms.xlsx", clean_panel(2), sheet="New")
 

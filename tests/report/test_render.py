@@ -4,10 +4,10 @@ import io
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from firmdyn.report.page import exhibit
 
 from firmdyn.errors import InputError
 from firmdyn.report.figure import Chart, new_figure, plain, write_figures
-from firmdyn.report.page import exhibit
 from firmdyn.report.render import format_number, to_csv, to_html, to_latex
 from firmdyn.report.table import Cell, Table
 from firmdyn.storage import Origin, atomically, read_origin, read_parquet, write_parquet

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from firmdyn.commands.plan import shortfalls
-from firmdyn.config import check_reading
+from firmdyn.commands.configure import shortfalls
+from firmdyn.config import check_options
+from firmdyn.panel.options import Reading
 from firmdyn.panel.read import read_panel
 from firmdyn.panel.survey import survey
 
 
 def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
-    check_reading(options)
+    check_options(Reading, options)
     panel = read_panel(file, guess=True, strict=False, **options)
     frame, lacking = panel.frame, shortfalls(panel.columns)
     return {

@@ -12,7 +12,8 @@ from firmdyn.storage import atomically, write_parquet
 
 def write_simulation(name: str, out: Path, firms: int | None, seed: int) -> str:
     """Write the panel, and return a line that describes it."""
-    study(name)
+    if not hasattr(study(name), "Simulation"):
+        raise InputError(f"{name} has no model to simulate. Choose another study.")
     if out.suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"{out}: the name must end in .csv or .parquet.")
     if seed < 0:

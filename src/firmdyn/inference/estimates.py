@@ -8,6 +8,8 @@ import pandas as pd
 
 OK = "ok"
 NORMAL_975 = 1.959963984540054
+SHARE = "ex_ante_share."
+"""With an age after it, the term for the share of the variance of log size that was fixed at birth."""
 KEY = ["group", "model", "term"]
 
 

@@ -25,3 +25,11 @@ def basis(rows: pd.DataFrame, cell: Sequence[str], sizes: Sequence[str]) -> pd.D
     cells = totals.groupby(cell, observed=True)
     shares = cells.agg(top_two_share).max(axis=1)
     return pd.DataFrame({"n_firms": cells.size(), "top_two_share": shares}).reset_index()
+
+
+def top_two_shares(sizes: pd.Series, cell: pd.Series) -> pd.Series:
+    """`top_two_share` for each cell, where no firm has two rows in one. Sizes are positive."""
+    cells = sizes.groupby(cell)
+    largest = cells.max()
+    second = sizes.drop(cells.idxmax()).groupby(cell).max().reindex(largest.index, fill_value=0)
+    return (largest + second) / cells.sum()

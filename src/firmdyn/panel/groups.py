@@ -23,5 +23,8 @@ def group_labels(panel: pd.DataFrame, by: str | None) -> pd.Series:
 
 def split_groups(sample: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """The rows of each value of the column `group`, in alphabetical order."""
+    if sample["group"].nunique() == 1:  # spares a copy of the panel
+        yield str(sample["group"].iloc[0]), sample
+        return
     for name, rows in sample.groupby("group", sort=True, observed=True):
         yield str(name), rows

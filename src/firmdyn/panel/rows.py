@@ -13,6 +13,7 @@ from firmdyn.panel.columns import SIZES
 from firmdyn.panel.gather import REST, Run
 from firmdyn.panel.values import Labels, unite_labels
 
+FOOTER_WITHIN = 30
 LAST_YEAR = 2200
 _TOTAL = r"(?i)^((grand |sub)?totals?|sum|summe|gesamt|insgesamt|all firms):?$"
 
@@ -76,6 +77,7 @@ def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
         if run.is_wide:  # a year without values is a year in which the firm is absent
             keep[start:end] &= _any_number(rows, np.arange(start, end))
 
+    keep[_dated_footers(rows)] = False
     doubtful = np.setdiff1d(np.flatnonzero(~keep), set_aside["rows of totals"])
     run_of = np.searchsorted(rows.starts, doubtful, side="right") - 1
     wide = np.array([run.is_wide for run in rows.runs])[run_of]
@@ -84,7 +86,7 @@ def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
     if len(doubtful):
         is_known[firm[keep]] = True
     # Text without numbers, where no firm of the panel is named, is a note, a footer or the header again.
-    is_text = ~has_number & ~is_known[firm[doubtful]] & (np.isnan(year[doubtful]) | wide)
+    is_text = ~has_number & ~is_known[firm[doubtful]] & (np.isnan(year[doubtful]) | wide | has_firm)
     last_data = {rows.runs[run].source: 0 for run in np.unique(run_of)}
     for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
         if run.source in last_data and keep[start:end].any():
@@ -105,6 +107,18 @@ def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
         if len(positions):
             notes.append(f"Set aside: {len(positions):,} {what}, the first at {rows.place(positions.min())}.")
     return keep
+
+
+def _dated_footers(rows: Rows) -> list[int]:
+    """Rows like `Source: the register, 2015`: below all values, with several words for a firm that is nowhere else."""
+    firm, footers = rows.codes["firm"], []
+    for end in {run.source: end for run, end in zip(rows.runs, rows.starts[1:], strict=True)}.values():
+        last = np.arange(end - 1, max(end - FOOTER_WITHIN, 0) - 1, -1)
+        for position in last[~np.logical_or.accumulate(_any_number(rows, last)) & (firm[last] >= 0)]:
+            words = rows.names["firm"][firm[position]].as_py()
+            if (" " in words or ":" in words) and not rows.runs[0].is_wide:
+                footers += [position] * (not _any_number(rows, np.flatnonzero(firm == firm[position])).any())
+    return footers
 
 
 def _refuse_bad_values(rows: Rows, checked: BoolArray) -> None:

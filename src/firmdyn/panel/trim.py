@@ -11,6 +11,7 @@ import pandas as pd
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.groups import EVERYONE, split_groups
 
 Rule = Callable[[pd.DataFrame], "BoolArray | pd.Series"]
 START = "In the panel"
@@ -27,6 +28,15 @@ def trim(panel: pd.DataFrame, rules: Mapping[str, Rule]) -> tuple[pd.DataFrame, 
         ledger.append((reason, firms - firms_left, rows - len(panel), firms_left, len(panel)))
         firms, rows = firms_left, len(panel)
     return panel, pd.DataFrame(ledger, columns=["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"])
+
+
+def trim_groups(rows: pd.DataFrame, rules: Mapping[str, Rule], study: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`trim` for each value of the column `group`: the rows left and one ledger. No firm left at all is an error."""
+    trimmed = {group: trim(part, rules) for group, part in split_groups(rows)} or {EVERYONE: trim(rows, rules)}
+    ledger = pd.concat({group: ledger for group, (_, ledger) in trimmed.items()}, names=["group", None])
+    require_firms(ledger, study)
+    kept = pd.concat([part for part, _ in trimmed.values()], ignore_index=True)
+    return kept, ledger.reset_index("group").reset_index(drop=True)
 
 
 def require_firms(ledger: pd.DataFrame, study: str) -> None:

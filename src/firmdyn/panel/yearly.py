@@ -18,6 +18,11 @@ def as_yearly(panel: pd.DataFrame) -> pd.DataFrame:
     date its birth: a firm that first appears after the panel's first month is born in that year.
     """
     if "month" not in panel:
+        steps = np.diff(firm_codes(panel))
+        if ((steps > 0) | ((steps == 0) & (np.diff(panel["year"]) > 0))).all():
+            firms = panel["firm"][np.r_[True, steps > 0][: len(panel)]]
+            if firms.is_monotonic_increasing:
+                return panel.reset_index(drop=True)
         panel = panel.sort_values(["firm", "year"], ignore_index=True)
         repeated = (np.diff(firm_codes(panel)) == 0) & (np.diff(panel["year"]) == 0)
         if repeated.any():

@@ -1,14 +1,13 @@
 """What one method says of one group, in the form that the report's first page compares across methods."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+from firmdyn.inference.estimates import SHARE
 from firmdyn.report.table import Cell, Cells, Table
-
-SHARE = "ex_ante_share."
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,12 @@ class Answer:
     """The numbers of the sentence, by their terms."""
     shares: Mapping[int, Cell] = field(default_factory=dict)
     """By age in years, the share of the variance of log size that was fixed at birth, if the method implies it."""
+
+
+def main_answer(answers: Sequence[Answer], estimates: pd.DataFrame) -> Answer:
+    """The answer for the group with the most firms."""
+    firms = estimates.groupby("group")["n_firms"].max()
+    return max(answers, key=lambda answer: firms.get(answer.group, 0))
 
 
 def ex_ante_shares(estimates: pd.DataFrame, group: str, model: str) -> dict[int, Cell]:

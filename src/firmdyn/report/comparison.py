@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from firmdyn.report.table import Table
+from firmdyn.storage import Origin
 
 Verdict = Literal["reproduced", "misprint", "differs"]
 UNKNOWN = "The reason is unknown."
@@ -62,7 +63,10 @@ def exhibit_title(name: str) -> str:
 
 
 def comparison_table(
-    comparisons: pd.DataFrame, notes: Sequence[str] = (), title: str = "The paper's numbers beside ours"
+    comparisons: pd.DataFrame,
+    notes: Sequence[str] = (),
+    title: str = "The paper's numbers beside ours",
+    origin: Origin | None = None,
 ) -> Table:
     """Each tolerance carries the number of the note that gives its reason."""
     reasons = {text: number for number, text in enumerate(comparisons["tolerance_reason"].unique(), 1)}
@@ -78,4 +82,6 @@ def comparison_table(
         }
         for row in comparisons.itertuples()
     ]
-    return Table(title, rows, [*notes, *(f"({number}) {text}" for text, number in reasons.items())], digits=4)
+    return Table(
+        title, rows, [*notes, *(f"({number}) {text}" for text, number in reasons.items())], digits=4, origin=origin
+    )

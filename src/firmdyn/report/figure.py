@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from PIL import Image
 
 from firmdyn.storage import Origin, PathLike, atomically
 
@@ -43,6 +44,8 @@ class Chart:
     title: str
     caption: str
     figure: Figure
+    origin: Origin | None = None
+    """Where it is not that of the study's data."""
 
 
 def new_figure(rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any) -> tuple[Figure, Any]:
@@ -76,8 +79,14 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
     """Write each path, with the data's origin at its foot. The same chart always gives the same bytes."""
     for path in map(Path, paths):
         chart = charts[path.stem]
-        chart.figure.supxlabel(textwrap.fill(plain(str(origin)), 125), x=0.01, ha="left", fontsize=7, color=GREY)
-        caption = f"{chart.caption} {origin}"
+        source = str(chart.origin or origin)
+        chart.figure.supxlabel(textwrap.fill(plain(source), 125), x=0.01, ha="left", fontsize=7, color=GREY)
+        caption = f"{chart.caption} {source}"
         details = {"Subject": caption, "CreationDate": None} if path.suffix == ".pdf" else {"Description": caption}
         with atomically(path) as scratch:
             chart.figure.savefig(scratch, format=path.suffix[1:], dpi=150, metadata={"Title": chart.title, **details})
+
+
+def caption_of(png: Path) -> str:
+    with Image.open(png) as image:
+        return str(image.info["Description"])

@@ -16,6 +16,7 @@ from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Entry, Table
 from firmdyn.storage import Origin, PathLike, write_text
 
+HTML_HEAD = '<meta charset="utf-8">\n'
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\ these would be read as its argument
@@ -88,24 +89,24 @@ def _sentence(status: str) -> str:
     return status[0].upper() + status[1:].removesuffix(".") + "."
 
 
-def to_html(table: Table, origin: Origin) -> str:
+def to_html(table: Table, origin: Origin | None) -> str:
     body, is_text, marks = _layout(table)
     kinds = ["text" if text else "number" for text in is_text]
 
     def cell(shown: _Shown, kind: str) -> str:
         mark = f"<sup>{shown.mark}</sup>" if shown.mark else ""
         below = "".join(f"<br><small>{line}</small>" for line in shown.below)
+        kind += " word" * shown.text[:1].isalpha()  # a status may wrap, a number may not
         return f'<td class="{kind}">{html.escape(shown.text)}{mark}{below}</td>'
 
     head = "".join(f'<th class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True))
     lines = [
-        '<meta charset="utf-8">',
-        f'<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>',
+        f'{HTML_HEAD}<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>',
         f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>',
         *(f"<tr>{''.join(map(cell, row, kinds))}</tr>" for row in body),
         "</tbody></table></div>",
         *(f'<p class="warning"><sup>{mark}</sup> {html.escape(_sentence(text))}</p>' for text, mark in marks.items()),
-        *(f'<p class="note">{html.escape(note)}</p>' for note in [*table.notes, str(origin)]),
+        *(f'<p class="note">{html.escape(str(note))}</p>' for note in filter(None, [*table.notes, origin])),
         "</figure>\n",
     ]
     return "\n".join(lines)
@@ -158,10 +159,14 @@ def to_latex(table: Table, origin: Origin) -> str:
     return "\n".join(lines)
 
 
+def as_text(text: str) -> str:
+    """For a CSV file: with a leading apostrophe if a spreadsheet would run it as a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
 def _for_csv(value: Entry) -> str:
     if isinstance(value, str):
-        # A spreadsheet would run these as formulas.
-        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return as_text(value)
     return "" if value is None or value != value else str(value)
 
 
@@ -187,4 +192,5 @@ def write_tables(tables: Mapping[str, Table], paths: Iterable[PathLike], origin:
     """Write each path: its stem names the table and its suffix the format."""
     renderers = {".csv": to_csv, ".tex": to_latex, ".html": to_html}
     for path in map(Path, paths):
-        write_text(renderers[path.suffix](tables[path.stem], origin), path)
+        table = tables[path.stem]
+        write_text(renderers[path.suffix](table, table.origin or origin), path)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from firmdyn.inference.estimates import KEY, OK
+from firmdyn.storage import Origin
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Table:
     notes: Sequence[str] = ()
     digits: int = 3
     column_digits: Mapping[str, int] = field(default_factory=dict)
+    origin: Origin | None = None
+    """Where it is not that of the study's data."""
 
     @property
     def columns(self) -> list[str]:
@@ -74,6 +77,11 @@ def bootstrap_note(estimates: pd.DataFrame) -> str:
     failed = drawn.groupby(["group", "model"])["bootstrap_failed"].max()
     failures = "; ".join(f"{count} for {group}, {model}" for (group, model), count in failed.items() if count)
     return f"Bootstrap: {drawn['bootstrap_draws'].max():,} resamples of whole firms. Failed: {failures or 'none'}."
+
+
+def count_text(counts: pd.Series) -> str:
+    """The sum of counts for a sentence. The export puts a `Cell` in the place of a small one."""
+    return "a suppressed number of" if any(isinstance(count, Cell) for count in counts) else f"{counts.sum():,}"
 
 
 def ledger_table(ledger: pd.DataFrame, notes: Sequence[str] = ()) -> Table:

@@ -50,13 +50,10 @@ def test_there_is_one_group_where_age_is_unknown_or_not_wanted():
         assert [name for name, _ in subsamples(sample)] == ["all"]
 
 
-def test_months_count_in_the_span_and_less_than_a_year_is_dropped():
-    panel = pd.DataFrame(
-        {"firm": list("aabb"), "year": [2000, 2001] * 2, "month": [1, 7, 12, 1], "employment": [1, 8, 1, 2]}
-    )
-    sample, ledger = build_sample(panel)
+def test_a_monthly_panel_counts_by_its_complete_years():
+    months = pd.DataFrame({"firm": "a", "year": np.repeat([2000, 2001, 2002], 12), "month": [*range(1, 13)] * 3})
+    sample, _ = build_sample(months.assign(employment=np.repeat([1.0, 4.0, 100.0], 12)).iloc[:-1])
     assert np.exp(sample["final"]).tolist() == pytest.approx([4])
-    assert ledger["firms_dropped"].iloc[-1] == 1
 
 
 @settings(derandomize=True, deadline=None, max_examples=10, database=None)

@@ -6,7 +6,7 @@ import pytest
 
 from firmdyn.errors import EstimationError
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances
-from firmdyn.studies.pugsley_sedlacek_sterk.comparison import published_table
+from firmdyn.studies.pugsley_sedlacek_sterk.comparison import comparisons
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import calibrate as calibration
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.calibrate import Assumptions, calibrate
@@ -61,10 +61,10 @@ def test_a_minimum_that_one_start_alone_found_is_marked(economy):
 
 
 def test_the_comparison_reproduces_what_it_can_and_gives_a_reason_for_the_rest(paper):
-    rows = pd.DataFrame(published_table(paper).rows)
-    verdicts = rows.groupby("Quantity")["Verdict"].first()
+    rows = comparisons(paper)
+    verdicts = rows.groupby("quantity")["verdict"].first()
     assert set(verdicts.filter(like="Steady-state")) == {"reproduced"}
-    assert verdicts["Output lost without selection"] == "reproduced"
-    assert verdicts["Size of the elasticity of output to the entry cost"] == "differs"
-    assert "not the global minimum" in rows.set_index("Quantity").loc["RMSE, Restricted 1, balanced", "Reason"]
-    assert ((rows["Verdict"] == "differs") == (rows["Reason"] != "")).all()
+    assert verdicts["Output lost without selection (section 1 and 3)"] == "reproduced"
+    assert verdicts["Size of the elasticity of output to the entry cost (section 3.3.2)"] == "differs"
+    assert "not the global minimum" in rows.set_index("quantity").loc["RMSE, Restricted 1, balanced", "reason"]
+    assert ((rows["verdict"] == "differs") == (rows["reason"] != "")).all()

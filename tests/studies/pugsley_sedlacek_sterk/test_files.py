@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from firmdyn.errors import InputError
-from firmdyn.storage import Origin
-from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments, write_csv
+from firmdyn.storage import Origin, write_csv
+from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles

@@ -12,6 +12,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
     with_sampling_covariance,
 )
 from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
+from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
@@ -116,12 +117,21 @@ def test_fine_industries_get_a_caution(panel):
     ("spoil", "message"),
     [
         (lambda panel: pd.concat([panel, panel.head(1)]), "two rows"),
-        (lambda panel: panel.assign(birth_year=np.nan), "needs ages"),
-        (lambda panel: panel.assign(month=1), "one row a firm and year"),
-        (lambda panel: panel.assign(employment=0.0), "Zero or negative employment: 1,500"),
+        (lambda panel: panel.assign(employment=0.0), "no row has employment above zero"),
         (lambda panel: panel.drop(columns="employment"), "needs the column employment"),
     ],
 )
 def test_a_panel_that_cannot_be_used_is_refused(panel, spoil, message):
     with pytest.raises(InputError, match=message):
         prepare(spoil(panel))
+
+
+def test_a_panel_without_ages_gets_a_status_and_no_numbers(panel):
+    estimates = estimate(panel.assign(birth_year=np.nan), draws=2, starts=1)
+    assert estimates["estimate"].isna().all()
+    assert estimates["status"].str.startswith("no young firms").all()
+
+
+def test_a_monthly_panel_gives_the_moments_of_its_years(panel):
+    monthly = panel.merge(pd.DataFrame({"month": range(1, 13)}), how="cross")
+    pd.testing.assert_frame_equal(sample_moments(prepare(monthly).rows), sample_moments(prepare(panel).rows), rtol=1e-6)

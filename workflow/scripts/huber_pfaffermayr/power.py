@@ -1,18 +1,16 @@
-from firmdyn.errors import InputError
 from firmdyn.jobs import job
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
 from firmdyn.storage import read_origin, read_shards, write_parquet
 from firmdyn.studies.huber_pfaffermayr.figures import power_curves
-from firmdyn.studies.huber_pfaffermayr.rejections import rejection_rates, table_1
+from firmdyn.studies.huber_pfaffermayr.rejections import comparisons, rejection_rates, table_1
 
 with job(snakemake):
-    if not snakemake.input:
-        raise InputError("Table 1 needs replications. Set `replications` above 0.")
     rates, origin = (
         rejection_rates(read_shards(snakemake.input), snakemake.params.published),
         read_origin(snakemake.input[0]),
     )
     write_parquet(rates, snakemake.output.rates, origin)
+    write_parquet(comparisons(rates), snakemake.output.comparisons, origin)
     write_tables({"table_1": table_1(rates)}, snakemake.output.tables, origin)
     write_figures({"power_curves": power_curves(rates)}, snakemake.output.figures, origin)

@@ -8,12 +8,14 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import group_targ
 with job(snakemake):
     settings, given = snakemake.params.settings, snakemake.params.given
     moments, profiles = read_parquet(snakemake.input.moments), read_parquet(snakemake.input.profiles)
+    starts = read_shards(snakemake.input.starts)
     found = outcomes(
         group_targets(moments, profiles, settings["calibrate_to"]),
-        read_shards(snakemake.input.starts),
+        starts,
         settings["entry_cost_multiples"],
         given=Economy(**given) if given else None,
     )
     origin = joint_origin(read_origin(snakemake.input.moments), read_origin(snakemake.input.profiles))
     write_parquet(found.estimates, snakemake.output.economies, origin)
     write_parquet(found.curves, snakemake.output.curves, origin)
+    write_parquet(starts, snakemake.output.starts, origin)

@@ -1,13 +1,15 @@
 """Both models for every group, and their bootstrap."""
 
-from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import bootstrap, draws_frame
 from firmdyn.inference.estimates import estimates_frame
+from firmdyn.panel.dominance import top_two_share
+from firmdyn.studies.huber_pfaffermayr.describe import densities, varying_controls
 from firmdyn.studies.huber_pfaffermayr.fit import MODELS, fit, system
 from firmdyn.studies.huber_pfaffermayr.resample import statistic, with_p_values
 from firmdyn.studies.huber_pfaffermayr.results import descriptives, failed_estimates, model_estimates
@@ -17,17 +19,25 @@ from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS, Settings
 SAMPLE_SETTINGS = {"by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"}
 
 
-def fit_groups(sample: pd.DataFrame, groups: Iterable[str] = (), *, min_firms: int = MIN_FIRMS) -> pd.DataFrame:
+def fit_groups(sample: pd.DataFrame, ledger: pd.DataFrame | None = None, *, min_firms: int = MIN_FIRMS) -> pd.DataFrame:
     """The estimates without the bootstrap. A group that cannot be fitted gets the reason as its status."""
-    rows = []
-    for group, firms in subsamples(sample, list(groups)):
+    frames = []
+    for group, firms in subsamples(sample, [] if ledger is None else list(ledger["group"])):
+        rows = []
         for model in MODELS:
             try:
-                rows += model_estimates(group, model, fit(firms, model=model, min_firms=min_firms))
+                with isolated():
+                    rows += model_estimates(group, model, fit(firms, model=model, min_firms=min_firms))
             except EstimationError as error:
                 rows += failed_estimates(group, model, len(firms), str(error))
-        rows += descriptives(group, firms, min_firms)
-    return estimates_frame(rows)
+        dominance = max(top_two_share(np.exp(firms[period])) for period in ("initial", "last"))
+        frames.append(estimates_frame(rows + descriptives(group, firms, min_firms)).assign(top_two_share=dominance))
+    return pd.concat(frames, ignore_index=True)
+
+
+def fit_and_describe(sample: pd.DataFrame, ledger: pd.DataFrame, *, min_firms: int) -> tuple[pd.DataFrame, ...]:
+    """The estimates, the densities of size, and the controls that vary."""
+    return fit_groups(sample, ledger, min_firms=min_firms), densities(sample, min_firms), varying_controls(sample)
 
 
 def bootstrap_groups(
@@ -48,6 +58,6 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.D
     """The whole study on a panel in standard columns. `settings` are those of the config, at `effort: quick`."""
     chosen = Settings(**settings).at_effort("quick")
     sample, ledger = build_sample(panel, **chosen.model_dump(include=SAMPLE_SETTINGS))
-    estimates = fit_groups(sample, ledger["group"], min_firms=chosen.min_firms)
+    estimates = fit_groups(sample, ledger, min_firms=chosen.min_firms)
     draws = bootstrap_groups(sample, estimates, range(chosen.draws or 0), seed=seed, min_firms=chosen.min_firms)
     return with_p_values(estimates, draws)

@@ -54,9 +54,10 @@ def size_distributions(densities: pd.DataFrame) -> Chart:
     heights = shown[list(PERIOD_NAMES)].max(axis=1)
     extent = shown.loc[heights >= VISIBLE * heights.max(), "log_size"]
     for axes, (group, curve) in zip(grid.flat, groups, strict=False):
+        whole = curve.reindex(range(curve.index.min(), curve.index.max() + 1))  # a suppressed point leaves a gap
         for index, (period, name) in enumerate(PERIOD_NAMES.items()):
-            axes.plot(curve["log_size"], curve[period], label=name, **series(index, marker=False))
-        axes.set(title=f"{group} ({curve['n_firms'].iloc[0]:,} firms)", xlim=(extent.min(), extent.max()))
+            axes.plot(whole["log_size"], whole[period], label=name, **series(index, marker=False))
+        axes.set(title=f"{group} ({curve['group_firms'].iloc[0]:,} firms)", xlim=(extent.min(), extent.max()))
     for axes in grid.flat[len(groups) :]:
         axes.set_axis_off()
     for axes in grid.flat[len(groups) - columns : len(groups)]:

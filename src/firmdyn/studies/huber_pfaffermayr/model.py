@@ -93,3 +93,9 @@ def z_statistics(parameters: FloatArray, covariance: FloatArray) -> FloatArray:
     """The signed roots of the Wald statistics (10), with `TESTS` on the last axis."""
     derived = quantities(parameters)
     return np.stack([derived[name].value / derived[name].std_error(covariance) for name in TESTS.values()], axis=-1)
+
+
+def inherited_share(years: int, *, persistence: float, var_initial: float, var_shock: float) -> float:
+    """The share of the variance of log size that comes from v, when (2) has held for this many years."""
+    inherited = persistence ** (2 * years) * var_initial
+    return inherited / (inherited + var_shock * sum(persistence ** (2 * year) for year in range(years)))

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.errors import InputError
 from firmdyn.report.table import Cell, Cells, Table
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS
 from firmdyn.studies.huber_pfaffermayr.sample import age_labels
@@ -18,11 +17,9 @@ def recovery_table(
     estimates: pd.DataFrame,
     published: Mapping[str, Any],
     settings: Mapping[str, Any],
-    simulation: Mapping[str, Any] | None,
+    simulation: Mapping[str, Any],
 ) -> Table:
     """The estimates beside the values that were simulated, for those age groups that are cohorts of the simulation."""
-    if simulation is None:
-        raise InputError("Only a data set with `simulation: {study: huber_pfaffermayr}` has a truth to recover.")
     cells, rows = Cells(estimates), []
     for group, truth in zip(age_labels(AGE_GROUPS), published["cohorts"], strict=False):
         for term in PARAMETERS:
@@ -32,8 +29,8 @@ def recovery_table(
                 row: Row = {"Group": group, "Term": term, "Truth": truth[term], "Estimate": cell, "Covered": covers}
                 rows.append(row)
     notes = ["This checks the estimator and replicates nothing. 95% intervals are in brackets: 1 in 20 should miss."]
-    matching = Settings.model_validate({"size_classes": []}).model_dump(include=set(settings))
-    if simulation["years"] != 2 or settings != matching:
+    matching = Settings(size_classes=[]).model_dump(include={"by", "age_groups", "age_at", "size_classes", "controls"})
+    if simulation["years"] != 2 or any(settings[name] != value for name, value in matching.items()):
         notes.append(
             "These settings do not estimate the simulated values. That takes `years: 2`, `size_classes: []`, and the "
             "defaults of `by`, `controls`, `age_groups` and `age_at`."

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmdyn.report.comparison import compare, comparisons_frame
 from firmdyn.report.table import Cell, Table
 from firmdyn.studies.huber_pfaffermayr.tables import TEST_NAMES
 
@@ -36,8 +37,24 @@ def rejection_rates(shards: pd.DataFrame, published: Mapping[str, Any]) -> pd.Da
         std_error=np.sqrt(ours * (1 - ours) / rates["defined"]),
         published=theirs,
         is_close=gap <= CLOSE,
+        tolerance=ERRORS * error_of_gap + PRINTED_ROUNDING,
         verdict=np.select(list(verdicts.values()), list(verdicts), DIFFERS),
     ).reset_index()
+
+
+def comparisons(rates: pd.DataFrame) -> pd.DataFrame:
+    because = f"{ERRORS} Monte Carlo errors of the gap between the two runs, and the paper's rounding."
+    return comparisons_frame(
+        compare(
+            "table_1",
+            f"{TEST_NAMES[row.test]}, {row.sides}, {row.firms:,} firms, Δπ {row.change:.2f}",
+            row.published,
+            row.rate,
+            tolerance=row.tolerance,
+            because=because,
+        )
+        for row in rates.dropna(subset="published").itertuples()
+    )
 
 
 def _worst(verdicts: pd.Series) -> str:

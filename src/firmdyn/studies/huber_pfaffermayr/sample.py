@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes, with_ages
 from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, require_firms, too_few_years, trim
+from firmdyn.panel.trim import Rule, too_few_years, trim_groups
+from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, SIZE_CLASSES
 
 STUDY = "huber_pfaffermayr"
@@ -39,15 +39,11 @@ def build_sample(
     `initial` (y_0) and `last` are log employment at the two observations, which lie `years` apart. `final` (y_T) is
     `initial` plus one year of the average growth between them. A control takes the firm's first known value.
     """
-    period = [name for name in ("year", "month") if name in panel]
-    panel = panel.sort_values(["firm", *period], ignore_index=True)
-    for _, row in panel[panel.duplicated(["firm", *period])].head(1).iterrows():
-        raise InputError(f"Firm {row['firm']} has two rows for one period of {row['year']}. Remove one, or sum them.")
+    panel = as_yearly(panel)
     logs, not_positive = log_sizes(panel, ["employment"])
     known = [name for name in dict.fromkeys(controls) if name in panel]
     rows = panel[["firm", "year"]].assign(
         group=group_labels(panel, by),
-        time=panel["year"] + ((panel["month"] - 1) / 12 if "month" in panel else 0),
         age=with_ages(panel)["age"],
         size=logs["employment"],
         not_positive=not_positive["employment"],
@@ -59,21 +55,14 @@ def build_sample(
         "Rows without employment": lambda left: ~np.isfinite(left["size"]),
         "Firms seen only once": too_few_years(["size"], 2),
     }
-    if "month" in panel:
-        # Their yearly growth would be an extrapolation, and the outliers among them would decide the third moments.
-        rules["Firms seen for less than a year"] = lambda left: _span(left) < 1 - ROUNDING
     if survivors_only:
         rules["Firms without employment in the last year"] = lambda left: (
             left["year"].groupby(firm_codes(left)).transform("max") < last_year
         )
-    trimmed = {group: trim(part, rules) for group, part in split_groups(rows)} or {EVERYONE: trim(rows, rules)}
-    ledger = pd.concat({group: ledger for group, (_, ledger) in trimmed.items()}, names=["group", None])
-    require_firms(ledger, STUDY)
-
-    kept = pd.concat([part for part, _ in trimmed.values()])
+    kept, ledger = trim_groups(rows, rules, STUDY)
     starts = np.diff(firm_codes(kept), prepend=-1) != 0
     first, last = (kept[ends].reset_index(drop=True) for ends in (starts, np.roll(starts, -1)))
-    years = last["time"] - first["time"]
+    years = (last["year"] - first["year"]).astype("float64")
     sample = first[["firm", "group", *known]].assign(
         age_group=_age_group(first if age_at == "first" else last, age_groups),
         size_class=np.digitize(first["size"] + ROUNDING, np.log(size_classes)),
@@ -82,12 +71,7 @@ def build_sample(
         final=first["size"] + (last["size"] - first["size"]) / years,
         last=last["size"],
     )
-    return sample, ledger.reset_index("group").reset_index(drop=True)
-
-
-def _span(rows: pd.DataFrame) -> pd.Series:
-    times = rows["time"].groupby(firm_codes(rows))
-    return times.transform("max") - times.transform("min")
+    return sample, ledger
 
 
 def _age_group(rows: pd.DataFrame, edges: Sequence[int]) -> pd.Categorical:

@@ -43,8 +43,8 @@ class Settings(StudySettings):
     """Bootstrap draws."""
     shard_size: int = Field(200, ge=1)
     """Bootstrap draws in one job."""
-    replications: int | None = Field(None, ge=0)
-    """Replications for each cell of Table 1; 0 leaves the table out."""
+    replications: int | None = Field(None, ge=1)
+    """Replications for each cell of Table 1, which comes with `published: true`."""
     replications_per_shard: int = Field(2500, ge=1)
     """Replications in one job."""
 
@@ -61,6 +61,8 @@ class Simulation(SimulationSettings):
 
     years: int = Field(2, ge=2)
     """The length of the panel. The growth equation holds from each year to the next."""
+    newborn: bool = False
+    """All firms are born in the first year, with the youngest cohort's estimates and no industry or region."""
 
 
 def lacks(columns: Collection[str]) -> str | None:

@@ -1,6 +1,6 @@
 """A panel from the growth equation (2), at the estimates of the paper's Table 3."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,13 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
+from firmdyn.studies.huber_pfaffermayr.model import inherited_share
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation
 
 DEFAULT_FIRMS = 10_000
 FIRST_YEAR = 1996
+MEASURE = "employment"
+FROM_BIRTH = {"years": 12, "newborn": True}
 # The paper prints no coefficients for its dummies. These only give the controls something to remove.
 INDUSTRY_EFFECTS = np.linspace(-0.6, 0.6, 8)
 REGION_EFFECTS = np.linspace(-0.15, 0.15, 3)
@@ -29,14 +32,24 @@ def deviations(parameters: Mapping[str, float], firms: int, years: int, rng: np.
 def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
     """A balanced panel whose age cohorts have the paper's shares. A firm keeps its first year's parameters."""
     firms, years, cohorts = options.firms or DEFAULT_FIRMS, options.years, published["cohorts"]
+    if options.newborn:
+        cohorts = [{**cohorts[0], "ages": [0, 1]}]
     printed = np.array([cohort["firms"] for cohort in cohorts])
     counts = list(zip(cohorts, rng.multinomial(firms, printed / printed.sum()), strict=True))
     age = np.concatenate([rng.choice(range(*cohort["ages"]), count) for cohort, count in counts])
     sizes = np.vstack([cohort["mean_initial"] + deviations(cohort, count, years, rng) for cohort, count in counts])
     industry, region = rng.integers(len(INDUSTRY_EFFECTS), size=firms), rng.integers(len(REGION_EFFECTS), size=firms)
+    if options.newborn:
+        industry = region = np.zeros(firms, dtype=np.int64)
     sizes += (INDUSTRY_EFFECTS[industry] + REGION_EFFECTS[region])[:, None]
     table = pd.DataFrame({"firm": np.arange(firms) + 1, "industry": industry + 1, "region": region + 1}).astype("str")
     table = table.assign(firm=table["firm"].str.zfill(len(str(firms))), birth_year=FIRST_YEAR - age)
     panel = table.loc[table.index.repeat(years)].reset_index(drop=True)
     panel.insert(1, "year", np.tile(FIRST_YEAR + np.arange(years), firms))
     return panel.assign(employment=np.exp(sizes).ravel())
+
+
+def true_shares(published: Mapping[str, Any], options: Simulation, ages: Sequence[int]) -> list[float]:
+    """For the simulation with `newborn: true`."""
+    youngest = {term: published["cohorts"][0][term] for term in ("persistence", "var_initial", "var_shock")}
+    return [inherited_share(age, **youngest) for age in ages]

@@ -7,9 +7,8 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cells, Entry, Table, bootstrap_note, ledger_table
+from firmdyn.studies.huber_pfaffermayr.answer import status_cell, summary_table
 from firmdyn.studies.huber_pfaffermayr.model import TESTS
-from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS
-from firmdyn.studies.huber_pfaffermayr.summary import status_cell, summary_table
 
 Row = dict[str, Entry]
 TEST_NAMES = dict(zip(TESTS, ("W1", "W2", "W3", "W3 difference"), strict=True))
@@ -105,11 +104,11 @@ def _p_values(study: _Study, model: str, title: str, note: str) -> Table:
     return Table(title, rows, notes, column_digits={"Change": 4})
 
 
-def controls_note(sample: pd.DataFrame, size_classes: Sequence[float]) -> str:
-    """Which controls vary in the sample, and so were used."""
-    used = [name.replace("_", " ") for name in CONTROLS if name in sample and sample[name].nunique() > 1]
+def controls_note(controls: pd.DataFrame, size_classes: Sequence[float]) -> str:
+    """`controls` are those that vary in the sample, and so were used."""
+    used = [name.replace("_", " ") for name in controls["control"] if name != "size_class"]
     text = f"Dummies: {', '.join(used) or 'none'}."
-    if sample["size_class"].nunique() > 1:
+    if "size_class" in set(controls["control"]):
         edges = ", ".join(f"{edge:g}" for edge in size_classes)
         text += f" Initial size is also net of size classes, which start at an employment of {edges}."
     return text

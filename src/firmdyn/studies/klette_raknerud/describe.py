@@ -3,10 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.panel.groups import split_groups
+from firmdyn.arrays import IntArray
+from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.dominance import top_two_share, top_two_shares
+from firmdyn.panel.groups import EVERYONE, split_groups
+from firmdyn.studies.klette_raknerud.basis import firms_behind
+from firmdyn.studies.klette_raknerud.estimate import smoothed_components
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
 
-PROFILE_COLUMNS = ["series", "x", "value", "spread", "n_firms"]
+PROFILE_COLUMNS = ["series", "x", "value", "spread", "n_firms", "top_two_share"]
 FEWEST_IN_A_POINT = 5
 
 
@@ -18,9 +23,8 @@ def describe_groups(sample: pd.DataFrame) -> pd.DataFrame:
             "group": group,
             "measures": measures_in(sample),
             "has_capital": LAG in rows,
-            "rows": len(rows),
             "rows_without_lag": int(rows[LAG].isna().sum()) if LAG in rows else 0,
-            "firms": rows["firm"].nunique(),
+            **dict(zip(("n_firms", "top_two_share"), firms_behind(rows)["all"], strict=True)),
             "born": rows.loc[rows["born"], "firm"].nunique(),
             "firms_last_year": rows.loc[rows["survivor"], "firm"].nunique(),
             "mean": np.exp(rows[measure]).mean(),
@@ -34,17 +38,20 @@ def describe_groups(sample: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _points(series: str, values: pd.Series, x: pd.Series, *, of_mean: bool) -> pd.DataFrame:
+def _points(series: str, values: pd.Series, x: pd.Series, log_size: pd.Series, *, of_mean: bool) -> pd.DataFrame:
     """The mean at each x, with the standard error `of_mean` or else the standard deviation across firms."""
-    cells = values.groupby(x).agg(["mean", "sem" if of_mean else "std", "count"]).reset_index()
-    return cells.set_axis(PROFILE_COLUMNS[1:], axis=1).assign(series=series)
+    x = x.where(values.notna())
+    cells = values.groupby(x).agg(["mean", "sem" if of_mean else "std", "count"])
+    cells["top_two_share"] = top_two_shares(np.exp(log_size), x)
+    return cells.reset_index().set_axis(PROFILE_COLUMNS[1:], axis=1).assign(series=series)
 
 
-def _persistence(series: str, values: pd.Series, firm: pd.Series, age: pd.Series) -> pd.DataFrame:
+def _persistence(series: str, values: pd.Series, firm: IntArray, age: pd.Series, log_size: pd.Series) -> pd.DataFrame:
     """The correlation of a firm's value at each age with its value at age 0."""
-    pairs = pd.DataFrame({"now": values, "first": values.where(age == 0).groupby(firm).transform("first"), "x": age})
+    first = values.where(age == 0).groupby(firm).transform("first")
+    pairs = pd.DataFrame({"now": values, "first": first, "x": age, "log_size": log_size}, copy=False)
     points = [
-        (series, x, cell["now"].corr(cell["first"]), np.nan, len(cell))
+        (series, x, cell["now"].corr(cell["first"]), np.nan, len(cell), top_two_share(np.exp(cell["log_size"])))
         for x, cell in pairs.dropna().groupby("x")
         if cell["now"].std() > 0 and cell["first"].std() > 0
     ]
@@ -60,28 +67,32 @@ def _clock(rows: pd.DataFrame, sample: pd.DataFrame, by_age: bool) -> pd.Series:
 def profiles(sample: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
     """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
     by_age = sample.loc[sample["born"], "firm"].nunique() >= FEWEST_IN_A_POINT
-    age = _clock(sample, sample, by_age)
-    logs = {
-        "size": sample[measures_in(sample)[0]],
-        "productivity": np.log(sample["productivity"].where(sample["productivity"] > 0)),
-    }
+    age, size, firm = _clock(sample, sample, by_age), sample[measures_in(sample)[0]], firm_codes(sample)
+    logs = {"size": size, "productivity": np.log(sample["productivity"].where(sample["productivity"] > 0))}
     parts = []
     for name, values in logs.items():
         relative = values - values.groupby([sample["group"], sample["year"]]).transform("mean")
         parts += [
-            _points(name, relative, age, of_mean=False),
-            _persistence(f"{name}_correlation", relative, sample["firm"], age),
+            _points(name, relative, age, size, of_mean=False),
+            _persistence(f"{name}_correlation", relative, firm, age, size),
         ]
     if len(components):
         age, innovation = _clock(components, sample, by_age), components["innovation_factor"]
         squares = (innovation - innovation.groupby(age).transform("mean")) ** 2 + components["innovation_factor_var"]
-        firms = components[components["born"]].drop_duplicates("firm", keep="last")
+        firms = components[components["born"] & (np.diff(firm_codes(components), append=-1) != 0)]
+        intrinsic, cohort = firms["intrinsic_factor"], firms["year"] - firms["age"]
         parts += [
-            _points("innovation_mean", innovation, age, of_mean=True),
-            _points("innovation_variance", squares, age, of_mean=True),
-            _points("intrinsic_by_cohort", firms["intrinsic_factor"], firms["year"] - firms["age"], of_mean=True),
-            _points("intrinsic_by_life", firms["intrinsic_factor"], firms["age"], of_mean=True),
+            _points("innovation_mean", innovation, age, components["log_size"], of_mean=True),
+            _points("innovation_variance", squares, age, components["log_size"], of_mean=True),
+            _points("intrinsic_by_cohort", intrinsic, cohort, firms["log_size"], of_mean=True),
+            _points("intrinsic_by_life", intrinsic, firms["age"], firms["log_size"], of_mean=True),
         ]
-    points = pd.concat(parts)[PROFILE_COLUMNS].astype(dict.fromkeys(PROFILE_COLUMNS[1:4], "float64"))
+    points = pd.concat(parts)[PROFILE_COLUMNS].astype(dict.fromkeys(PROFILE_COLUMNS[1:], "float64"))
     points = points[points["n_firms"] >= FEWEST_IN_A_POINT].astype({"n_firms": "int64"})
-    return points.assign(by_age=by_age).reset_index(drop=True)
+    return points.assign(group=EVERYONE, by_age=by_age).reset_index(drop=True)
+
+
+def describe(sample: pd.DataFrame, fits: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Each firm's components, each group's description, and the figures' points."""
+    components = smoothed_components(sample, fits)
+    return components, describe_groups(sample), profiles(sample, components)

@@ -1,19 +1,20 @@
 """Every model for every group, and their bootstrap."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import split_groups
 from firmdyn.progress import progress
+from firmdyn.studies.klette_raknerud.basis import with_basis
 from firmdyn.studies.klette_raknerud.fit import Fit, fit_model, metric, moment_start, random_start, refit
 from firmdyn.studies.klette_raknerud.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.patterns import Moments, Series, arrange, summarise
@@ -52,42 +53,42 @@ def _fit_family(
         except EstimationError as error:
             failures[model] = str(error)
         except np.linalg.LinAlgError:
-            failures[model] = "failed: a covariance became singular, as it does with very few firms"
+            failures[model] = "singular: a covariance became singular, as it does with very few firms"
     return fits, failures
 
 
 def fit_groups(
     sample: pd.DataFrame,
-    groups: Iterable[str] = (),
+    ledger: pd.DataFrame | None = None,
     *,
     seed: int,
     starts: int = 1,
     tolerance: float = 1e-6,
     max_iterations: int = 1000,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The fits, and their estimates without the bootstrap. Any of `groups` that has no firms gets a status."""
+    """The fits, and their estimates without the bootstrap. A group of the ledger that has no firms gets a status."""
     ranks = [f"rank{rank + 1}" for rank in range(len(measures_in(sample)))]
     samples = dict(split_groups(sample))
     stored: list[tuple[Any, ...]] = []
     rows: list[Estimate] = []
-    for group in progress(sorted({*groups, *samples}), "groups"):
+    for group in progress(sorted({*samples, *(() if ledger is None else ledger["group"])}), "groups"):
         for models in (["univariate"], ["structural", *ranks]):
-            fits: dict[str, Fit] = {}
             try:
                 if group not in samples:
                     raise EstimationError("too few firms: none is left after trimming")
-                moments = summarise(series_for(samples[group], univariate=models == ["univariate"]))
-                rng = stream(seed, STUDY, "starts", group)
-                search = {"tolerance": tolerance, "max_iterations": max_iterations}
-                fits, failures = _fit_family(moments, models, rng, starts, **search)
-                rows += comparisons(group, fits, int(moments.firms()))
+                with isolated():
+                    moments = summarise(series_for(samples[group], univariate=models == ["univariate"]))
+                    rng = stream(seed, STUDY, "starts", group)
+                    search = {"tolerance": tolerance, "max_iterations": max_iterations}
+                    fits, failures = _fit_family(moments, models, rng, starts, **search)
+                    fitted = [row for model, fit in fits.items() for row in model_estimates(group, model, fit, moments)]
+                    rows += comparisons(group, fits, int(moments.firms())) + fitted
             except EstimationError as error:
-                failures = dict.fromkeys(models, str(error))
+                fits, failures = {}, dict.fromkeys(models, str(error))
             for model, fit in fits.items():
                 logger.info(
                     "%s, %s: log-likelihood %.4f, converged: %s", group, model, fit.log_likelihood, fit.converged
                 )
-                rows += model_estimates(group, model, fit, moments)
                 specification = vars(fit.specification)
                 fields = {name: specification[name] for name in Specification.__dataclass_fields__}
                 stored.append(
@@ -98,7 +99,7 @@ def fit_groups(
                     group, model, status, samples[group]["firm"].nunique() if group in samples else 0
                 )
     estimates = estimates_frame(rows).sort_values(["group", "model"], kind="stable", ignore_index=True)
-    return pd.DataFrame(stored, columns=FIT_COLUMNS), estimates
+    return pd.DataFrame(stored, columns=FIT_COLUMNS), with_basis(estimates, sample)
 
 
 def fits_of(fits: pd.DataFrame, group: str) -> dict[str, Fit]:
@@ -181,7 +182,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.D
 
     trimming = pick("measures", "lagged_capital", "by", "min_years", "drop_returning", "outlier_sd")
     sample, ledger = build_sample(panel, **trimming)
-    fits, estimates = fit_groups(sample, ledger["group"], seed=seed, **pick("starts", "tolerance", "max_iterations"))
+    fits, estimates = fit_groups(sample, ledger, seed=seed, **pick("starts", "tolerance", "max_iterations"))
     draws = bootstrap_groups(
         sample, fits, range(chosen.draws or 0), seed=seed, **pick("bootstrap_models", "max_iterations")
     )

@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series
+from firmdyn.report.table import count_text
 from firmdyn.studies.klette_raknerud.describe import FEWEST_IN_A_POINT
 
 NO_BIRTHS = "Not identified: this needs firms that are seen from birth, and a converged one-factor model."
@@ -115,7 +116,9 @@ def _selection(estimates: pd.DataFrame) -> Chart:
 
 def figures(points: pd.DataFrame, description: pd.DataFrame, estimates: pd.DataFrame) -> dict[str, Chart]:
     profiles, measure = _Profiles(points), description["measures"].iloc[0][0].replace("_", " ")
-    unlogged = f" {description['no_log_productivity'].sum():,} firm-years with value added of zero or less have no log."
+    unlogged = (
+        f" Value added is zero or less, and has no log, in {count_text(description['no_log_productivity'])} rows."
+    )
     needs = "Not available: labour productivity needs labour, and value added or both sales and materials."
     return {
         "figure_1": _dispersion(1, profiles, "size", measure, "Too few firms at every age."),

@@ -116,5 +116,6 @@ def components(sample: pd.DataFrame, series: Series, parameters: Parameters) -> 
             shape = (len(scores), steps)
             table[block.rows[firms]] = np.dstack([np.broadcast_to(part, (*shape, part.shape[2])) for part in parts])
     keys = sample[["group", "firm", "year", "age", "born", "survivor"]]
+    keys = keys.assign(log_size=sample[series.measures[0]])
     used = ~np.isnan(table[:, 0])
     return pd.concat([keys[used].reset_index(drop=True), pd.DataFrame(table[used], columns=names)], axis=1)

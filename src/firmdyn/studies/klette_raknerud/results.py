@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method, jacobian
-from firmdyn.inference.estimates import OK, Estimate, normal_interval
+from firmdyn.inference.estimates import OK, SHARE, Estimate, normal_interval
 from firmdyn.studies.klette_raknerud.fit import Fit
 from firmdyn.studies.klette_raknerud.patterns import Moments
 from firmdyn.studies.klette_raknerud.posterior import cross_section
@@ -40,10 +40,19 @@ def _variance_behind(term: str) -> str:
     return f"eigenvalue_{found[1]}.{found[2] or 1}" if found else term
 
 
+def rests_on(term: str) -> str:
+    """The kind of firm that informs a term."""
+    if term in (*NEED_SURVIVORS, "n_survivors"):
+        return "survivors"
+    if _kind(term) == "intrinsic" or term in ("catch_up_age", "n_born") or term.startswith(SHARE):
+        return "born"
+    return "incumbents" if _kind(term) == PRESAMPLE else "all"
+
+
 def _unknowable(term: str, moments: Moments, survivors: float) -> str | None:
     """Why this sample has no number for the term, whatever the fit."""
     born, incumbents = moments.firms(born=True), moments.firms(born=False)
-    if _kind(term) == "intrinsic" or term in (*NEED_SURVIVORS, "catch_up_age"):
+    if rests_on(term) in ("born", "survivors"):
         if not born:
             return NO_BIRTHS
         if born < FEWEST_FIRMS:
@@ -76,16 +85,18 @@ def model_estimates(group: str, model: str, fit: Fit, moments: Moments) -> list[
             continue
         row = Estimate(group, model, term, n_firms=n_firms)
         is_ratio = term in (*NEED_SURVIVORS, "catch_up_age") and term != "mean_age"
-        rests_on = ["var_intrinsic", "var_innovation"] if is_ratio else [term]
+        parts = ["var_intrinsic", "var_innovation"] if is_ratio or term.startswith(SHARE) else [term]
         if reason := _unknowable(term, moments, section.survivors):
             rows.append(replace(row, status=reason))
         elif not fit.converged:
             rows.append(replace(row, estimate=value, status=NOT_CONVERGED))
-        elif _kind(term) and values[_variance_behind(term)] < zero:
+        elif (_kind(term) and values[_variance_behind(term)] < zero) or (
+            term.startswith(SHARE) and values["var_intrinsic"] < zero
+        ):
             rows.append(replace(row, estimate=0.0, status=ON_BOUND))
-        elif is_ratio and min(values[name] for name in rests_on) < zero:
+        elif is_ratio and min(values[name] for name in parts) < zero:
             rows.append(replace(row, status="on a bound: the intrinsic or the innovation variance is zero"))
-        elif any(np.isinf(errors.get(name, 0)) for name in rests_on) or not np.isfinite(value):
+        elif any(np.isinf(errors.get(name, 0)) for name in parts) or not np.isfinite(value):
             rows.append(replace(row, status=FLAT))
         else:
             error = errors.get(term, np.nan)

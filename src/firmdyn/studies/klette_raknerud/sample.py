@@ -8,15 +8,14 @@ import pandas as pd
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes, with_ages
 from firmdyn.panel.columns import SIZES
-from firmdyn.panel.groups import group_labels, split_groups
+from firmdyn.panel.groups import group_labels
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import (
     Rule,
     extreme_changes,
     missing_in_a_row,
-    require_firms,
     too_few_years,
-    trim,
+    trim_groups,
     vanish_and_return,
 )
 from firmdyn.panel.yearly import as_yearly
@@ -75,13 +74,10 @@ def build_sample(
     rules["Single years with a measure of zero or less"] = lambda left: left["not_positive"]
     rules["Single years with a measure missing"] = lambda left: left[names].isna().any(axis=1)
 
-    trimmed = {group: trim(part, rules) for group, part in split_groups(rows)} or {"all": trim(rows, rules)}
-    ledger = pd.concat({group: ledger for group, (_, ledger) in trimmed.items()}, names=["group", None])
-    require_firms(ledger, "klette_raknerud")
-    sample = pd.concat([kept for kept, _ in trimmed.values()], ignore_index=True)
+    sample, ledger = trim_groups(rows, rules, "klette_raknerud")
     sample["survivor"] = sample["year"].groupby(firm_codes(sample)).transform("max") == panel["year"].max()
     sample = sample.drop(columns=["not_positive", "industry"], errors="ignore")
-    return sample, ledger.reset_index("group").reset_index(drop=True)
+    return sample, ledger
 
 
 def _lagged_capital(panel: pd.DataFrame) -> pd.Series:

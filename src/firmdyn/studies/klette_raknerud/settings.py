@@ -22,6 +22,7 @@ class Settings(StudySettings):
         "quick": {"draws": 100, "starts": 1},
         "paper": {"draws": 1000, "starts": 5},
     }
+    SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
 
     measures: list[Measure] | None = Field(None, min_length=1, max_length=4)
     """The size measures. By default: sales, materials, labour and capital, as far as the panel has them."""

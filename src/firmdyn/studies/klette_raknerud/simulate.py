@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 from scipy.optimize import brentq
 from scipy.special import expit
 
@@ -15,6 +16,8 @@ from firmdyn.studies.klette_raknerud.settings import Simulation
 
 FIRST_YEAR = 1973
 DEFAULT_FIRMS = 2000
+MEASURE = "sales"
+FROM_BIRTH = {"years": 16, "min_life": 1}
 # The paper prints none of the following, so they are assumptions.
 INCUMBENT_SHARE = 0.25
 INCUMBENT_AGE = 10
@@ -123,3 +126,20 @@ def simulate_published(published: Mapping[str, Any], options: Simulation, rng: n
         panel.insert(2, "industry", industry)
         panels.append(panel.assign(firm=f"{industry}-" + panel["firm"]))
     return pd.concat(panels, ignore_index=True)
+
+
+def true_shares(published: Mapping[str, Any], options: Simulation, ages: Sequence[int]) -> list[float]:
+    """For log sales in the first industry, were there no exit. A firm's first capital is fixed at birth."""
+    parameters = published_parameters(published, options.industries[0], options.years)
+    # The state is the four latent sizes and opening capital. Capital is the last measure.
+    observe = np.column_stack([np.eye(4), parameters.capital])
+    advance, noise = np.vstack([np.eye(4, 5), observe[-1]]), covariance(parameters.noise)
+    tie = options.capital_correlation
+    at_birth = covariance(np.block([[parameters.intrinsic, np.zeros((4, 1))], [tie, np.sqrt(1 - tie**2)]]))
+    later, shares = np.zeros((5, 5)), []
+    for _ in range(max(ages) + 1):
+        fixed, shocks = (observe[0] @ part @ observe[0] for part in (at_birth, later))
+        shares.append(float(fixed / (fixed + shocks + noise[0, 0])))
+        at_birth = advance @ at_birth @ advance.T
+        later = advance @ later @ advance.T + block_diag(covariance(parameters.innovation), noise[-1, -1])
+    return [shares[age] for age in ages]

@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
-from firmdyn.report.table import Cell, Cells, Entry, Table, bootstrap_note, ledger_table
+from firmdyn.report.answer import summary_table
+from firmdyn.report.table import Cell, Cells, Entry, Table, bootstrap_note, count_text, ledger_table
+from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
 
 Row = dict[str, Entry]
@@ -52,19 +54,6 @@ class _Study:
         return f"{PRECISION_NOTE} {bootstrap_note(shown)}"
 
 
-def _answer(study: _Study, group: str) -> str:
-    ratio = study.cells.with_interval(group, "rank1", "conditional_variance_ratio")
-    if ratio.status != OK:
-        return f"No answer ({ratio.status})."
-    text = f"Among survivors, intrinsic differences have {ratio.value:.2f} times the variance of cumulated innovations"
-    if pd.isna(ratio.ci_low):
-        return f"{text}; there is no interval."
-    verdict = "neither clearly dominates"
-    if ratio.ci_low > 1 or ratio.ci_high < 1:
-        verdict = "firms are mostly born different" if ratio.ci_low > 1 else "firms mostly become different"
-    return f"{text} (95% interval {ratio.ci_low:.2f} to {ratio.ci_high:.2f}): {verdict}."
-
-
 def _descriptives(description: pd.DataFrame, measure: str) -> Table:
     def productivity(value: float) -> Entry:
         return Cell(status="not available: it needs labour and value added") if pd.isna(value) else value
@@ -72,7 +61,7 @@ def _descriptives(description: pd.DataFrame, measure: str) -> Table:
     rows = [
         {
             "Group": row.group,
-            "Firms": row.firms,
+            "Firms": row.n_firms,
             "Born in the sample": row.born,
             "In the last year": row.firms_last_year,
             f"Mean {measure}": row.mean,
@@ -154,15 +143,15 @@ def _models(study: _Study) -> Table:
     )
 
 
-def _sample(study: _Study, ledger: pd.DataFrame, lag: Mapping[str, int]) -> Table:
+def _sample(study: _Study, ledger: pd.DataFrame, description: pd.DataFrame) -> Table:
     notes = [f"Measures, in logarithms: {', '.join(study.measures)}."]
-    if not lag:
+    if not description["has_capital"].any():
         notes.append("Lagged capital is not in the model.")
     else:
         notes.append(
             "Lagged capital is opening capital where that is given, and otherwise last year's capital. "
-            f"{lag['without']:,} of the {lag['rows']:,} rows left have neither, as in a firm's first year or after a "
-            "gap. They serve only as a lag, and in the univariate model."
+            f"Neither is known in {count_text(description['rows_without_lag'])} rows, as in a firm's first year or "
+            "after a gap. They serve only as a lag, and in the univariate model."
         )
     if ledger.loc[ledger["rule"].str.startswith("Firms with fewer"), "firms_dropped"].any():
         notes.append(
@@ -206,7 +195,6 @@ def recovery_table(
 
 def tables(estimates: pd.DataFrame, description: pd.DataFrame, ledger: pd.DataFrame) -> dict[str, Table]:
     study = _Study(estimates, description["measures"].iloc[0])
-    lag = {"rows": description["rows"].sum(), "without": description["rows_without_lag"].sum()}
     test = {
         "Likelihood ratio": "likelihood_ratio",
         "Degrees of freedom": "likelihood_ratio.df",
@@ -226,12 +214,10 @@ def tables(estimates: pd.DataFrame, description: pd.DataFrame, ledger: pd.DataFr
         COVARIANCES[PRESAMPLE]: f"var_{PRESAMPLE}",
     }
     return {
-        "summary": Table(
-            "Born different, or become different?",
-            [{"Group": group, "Answer": _answer(study, group)} for group in study.groups],
-            ["From the one-factor model, for firms born in the sample and observed in its last year."],
+        "summary": summary_table(
+            answers(estimates), "From the one-factor model, for firms born in the sample and seen in its last year."
         ),
-        "sample": _sample(study, ledger, lag if description["has_capital"].any() else {}),
+        "sample": _sample(study, ledger, description),
         "table_1": _descriptives(description, study.measures[0].replace("_", " ")),
         "table_2": _eigenvalues(study),
         "table_3": _loadings(

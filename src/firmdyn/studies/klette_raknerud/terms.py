@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from firmdyn.inference.estimates import SHARE
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, principal_factors
 from firmdyn.studies.klette_raknerud.posterior import CrossSection
 
+OLDEST_AGE = 19
 PRESAMPLE = "intrinsic_and_presample"
 KINDS = {"innovation": "innovation", "intrinsic": "intrinsic", PRESAMPLE: "incumbent", "noise": "noise"}
 """Each covariance's name in the results, and its factor in `Parameters`."""
@@ -46,7 +48,7 @@ def derived_terms(parameters: Parameters, section: CrossSection) -> dict[str, fl
     a_axis = principal_factors(covariance(parameters.innovation))[1][:, 0]
     with np.errstate(divide="ignore", invalid="ignore"):
         spread = np.sqrt((v_axis @ of_v @ v_axis) * (a_axis @ of_a @ a_axis))
-        return {
+        return _shares(parameters) | {
             "pseudo_r_squared": section.pseudo_r_squared,
             "catch_up_age": intrinsic / innovation,
             "mean_age": section.mean_age,
@@ -57,3 +59,12 @@ def derived_terms(parameters: Parameters, section: CrossSection) -> dict[str, fl
             "var_efficiency_survivors": np.trace(of_v + of_a + 2 * between),
             "var_efficiency_unselected": intrinsic + cumulated,
         }
+
+
+def _shares(parameters: Parameters) -> dict[str, float]:
+    """The intrinsic share of the variance of log size by age, were there no exit. It needs one measure, no capital."""
+    if len(parameters.capital) > 1 or parameters.capital.any():
+        return {}
+    intrinsic, step, noise = (np.sum(x**2) for x in (parameters.intrinsic, parameters.innovation, parameters.noise))
+    ages = range(min(len(parameters.year_effects) - 1, OLDEST_AGE + 1))
+    return {f"{SHARE}{age}": intrinsic / (intrinsic + age * step + noise) for age in ages}

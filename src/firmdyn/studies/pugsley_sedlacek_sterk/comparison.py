@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
+from firmdyn.report.comparison import UNKNOWN, Comparison, compare, comparisons_frame
 from firmdyn.report.table import Entry, Table
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
@@ -18,21 +20,19 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import (
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.readings import readings
 
 Row = dict[str, Entry]
-ROUNDING = 0.0003  # what four decimals in var_theta and rho_u can do to a standard deviation
+ROUNDING = 0.0003
 RMSE_TOLERANCE = 0.001
+BECAUSE = {
+    ROUNDING: "What four decimals in Var(θ) and rho_u can do to a standard deviation.",
+    RMSE_TOLERANCE: (
+        "We fit the specification to the baseline's autocovariances, and add the baseline's own squared error. That "
+        "is exact only if the baseline's errors are orthogonal to the gap between the two fits."
+    ),
+}
 
 
-def published_table(published: Published) -> Table:
-    notes = [
-        "This repeats calculations from the printed estimates. The estimates themselves need the confidential data.",
-        f"Standard deviations may differ by {ROUNDING} through rounding. For numbers in the text, the range is our "
-        "reading of its words.",
-        "For an RMSE we fit the specification to the baseline's autocovariances, and add the baseline's own squared "
-        "error. That is exact only if the baseline's errors are orthogonal to the gap between the two fits, so we ask "
-        f"for agreement to {RMSE_TOLERANCE}.",
-    ]
-    rows = [*_table_1(published), *_statistical_text(published), *_structural_text(published)]
-    return Table("The paper's numbers beside ours", rows, notes, digits=4)
+def comparisons(published: Published) -> pd.DataFrame:
+    return comparisons_frame([*_table_1(published), *_statistical_text(published), *_structural_text(published)])
 
 
 def readings_table(published: Published) -> Table:
@@ -59,29 +59,28 @@ def readings_table(published: Published) -> Table:
     return Table("Readings of Table 2", rows, notes)
 
 
-def _row(quantity: str, where: str, says: str, allowed: tuple[float, float], ours: float, reason: str) -> Row:
-    agrees = allowed[0] <= ours <= allowed[1]
-    return {
-        "Quantity": quantity,
-        "Where": where,
-        "Paper": says,
-        "Ours": float(ours),
-        "Allowed": f"{allowed[0]:.4g} to {allowed[1]:.4g}",
-        "Verdict": "reproduced" if agrees else "differs",
-        "Reason": "" if agrees else reason or "Unknown.",
-    }
-
-
-def _claim(published: Published, key: str, quantity: str, ours: float, reason: str = "") -> Row:
+def _claim(published: Published, key: str, quantity: str, ours: float, reason: str = "") -> Comparison:
     claim = published["text"][key]
-    return _row(quantity, f"section {claim['section']}", claim["says"], claim["range"], ours, reason)
+    low, high = claim["range"]
+    agrees = low <= ours <= high
+    return Comparison(
+        claim.get("exhibit", "text"),
+        f"{quantity} (section {claim['section']})",
+        claim["says"],
+        float(ours),
+        f"{low:g} to {high:g}",
+        "The range is our reading of the words in the text.",
+        "reproduced" if agrees else "differs",
+        "" if agrees else reason or UNKNOWN,
+    )
 
 
-def _table_1(published: Published) -> Iterator[Row]:
+def _table_1(published: Published) -> Iterator[Comparison]:
     age, earlier = np.tril_indices(published["oldest_age"] + 1)
 
-    def entry(quantity: str, theirs: float, tolerance: float, ours: float, reason: str = "") -> Row:
-        return _row(quantity, "Table 1", f"{theirs:.4f}", (theirs - tolerance, theirs + tolerance), ours, reason)
+    def entry(quantity: str, theirs: float, tolerance: float, ours: float, reason: str = "") -> Comparison:
+        because = BECAUSE[tolerance]
+        return compare("table_1", quantity, theirs, ours, tolerance=tolerance, because=because, digits=4, reason=reason)
 
     for panel in PANELS:
         cells = printed_process(published, panel).autocovariance(age, earlier)
@@ -99,7 +98,7 @@ def _table_1(published: Published) -> Iterator[Row]:
                 yield entry(f"RMSE, {name}", printed(published, panel, model, "rmse"), RMSE_TOLERANCE, ours, reason)
 
 
-def _statistical_text(published: Published) -> Iterator[Row]:
+def _statistical_text(published: Published) -> Iterator[Comparison]:
     ages = np.arange(published["oldest_age"] + 1)
     age, earlier = np.tril_indices(len(ages), -1)
     fitted = "The paper's number is the data's; ours is the fitted process's."
@@ -125,7 +124,7 @@ def _statistical_text(published: Published) -> Iterator[Row]:
         yield from (_claim(published, key, f"{name}, {panel}", ours, reason) for key, name, ours, reason in claims)
 
 
-def _structural_text(published: Published) -> Iterator[Row]:
+def _structural_text(published: Published) -> Iterator[Comparison]:
     economy = printed_economy(published)
     cohort, selection = cohort_of(economy), selection_effects(economy)
     lost, elasticity = -selection["output_without_selection"], entry_cost_elasticity(economy)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, with_dominance
 from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles
 from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_draws
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
@@ -20,7 +20,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.D
     """The table of estimates from a panel in standard columns. `settings` are the config's, at quick effort."""
     chosen = Settings(**settings).at_effort("quick")
     sample = prepare(panel, measure=chosen.measure, max_age=chosen.max_age, min_firms=chosen.min_firms, by=chosen.by)
-    moments, profiles = sample_moments(sample.rows, min_firms=chosen.min_firms), sample.profiles
+    moments, profiles = sample_moments(sample.rows, sample.ledger, min_firms=chosen.min_firms), sample.profiles
     if chosen.profiles:
         profiles = read_profiles(chosen.profiles, moments["group"].unique(), chosen.max_age)
     draws = bootstrap_draws(sample.rows, draws=range(chosen.draws or 0), seed=seed, min_firms=chosen.min_firms)
@@ -35,4 +35,11 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.D
         pd.concat(starts, ignore_index=True) if starts else pd.DataFrame(),
         chosen.entry_cost_multiples,
     )
-    return with_bootstrap(pd.concat([fit_moments(moments).estimates, economies.estimates], ignore_index=True), draws)
+    return all_estimates(economies.estimates, fit_moments(moments).estimates, moments, draws)
+
+
+def all_estimates(
+    economies: pd.DataFrame, fits: pd.DataFrame, moments: pd.DataFrame, draws: pd.DataFrame
+) -> pd.DataFrame:
+    """The statistical and the structural estimates in one table."""
+    return with_bootstrap(with_dominance(pd.concat([fits, economies], ignore_index=True), moments), draws)

@@ -10,11 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from firmdyn.arrays import FloatArray
-from firmdyn.inference.estimates import OK
+from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
-from firmdyn.studies.pugsley_sedlacek_sterk.terms import SHARE
 
 Processes = Mapping[tuple[str, str], SizeProcess]
 Captioned = tuple[Figure, str]

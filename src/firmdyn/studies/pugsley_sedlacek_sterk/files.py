@@ -9,18 +9,8 @@ import pandas as pd
 
 from firmdyn.errors import InputError
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.storage import Origin, PathLike, write_text
+from firmdyn.storage import FORMULA, ORIGIN_COLUMN, Origin
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS, SAMPLING
-
-ORIGIN = "data_origin"
-_FORMULA = r"'*\s*[=+\-@]"
-
-
-def write_csv(frame: pd.DataFrame, path: PathLike, origin: Origin) -> None:
-    """A group that a spreadsheet would run as a formula gets a leading apostrophe, which `read_csv` removes."""
-    groups = frame["group"].astype("str")
-    first = pd.DataFrame({"group": groups.mask(groups.str.match(_FORMULA), "'" + groups), ORIGIN: str(origin)})
-    write_text(first.join(frame.drop(columns="group")).to_csv(index=False, lineterminator="\n"), path)
 
 
 def read_csv(path: Path) -> pd.DataFrame:
@@ -33,7 +23,7 @@ def read_csv(path: Path) -> pd.DataFrame:
         raise InputError(f"{path.name}: the rows have more fields than the header. Give every column a heading.")
     text = text.fillna("").rename(columns=str.strip).set_axis(text.index + 2)
     if "group" in text:
-        text["group"] = text["group"].map(lambda name: re.sub(f"^'(?={_FORMULA})", "", name))
+        text["group"] = text["group"].map(lambda name: re.sub(f"^'(?={FORMULA})", "", name))
     text = text[(text != "").any(axis=1)]
     if text.empty:
         raise InputError(f"{path.name} has no rows under its header. Check that it is the right file.")
@@ -68,7 +58,14 @@ def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd
         text = _from_square(text, path)
     advice = "Give the columns age, earlier_age and covariance, or a square matrix with the ages as its headings."
     require_columns(text, ["age", "earlier_age", "covariance"], path, advice)
-    defaults = {"group": EVERYONE, "panel": "unbalanced", "n_firms": "", "panel_firms": "", "caution": "", ORIGIN: ""}
+    defaults = {
+        "group": EVERYONE,
+        "panel": "unbalanced",
+        "n_firms": "",
+        "panel_firms": "",
+        "caution": "",
+        ORIGIN_COLUMN: "",
+    }
     text = text.join(pd.DataFrame({k: v for k, v in defaults.items() if k not in text}, index=text.index))
     refuse_rows(~text["panel"].isin(PANELS), text, "panel", path, "must be balanced or unbalanced")
 
@@ -84,7 +81,7 @@ def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd
     counts = cells[["n_firms", "panel_firms"]].fillna(0).astype("int64")
     cells["n_firms"], cells["panel_firms"] = counts["n_firms"], counts.max(axis=1)
 
-    stated = text[ORIGIN].iloc[0].removeprefix("Data: ").removesuffix(".")
+    stated = text[ORIGIN_COLUMN].iloc[0].removeprefix("Data: ").removesuffix(".")
     origin = Origin("user", f"moments in {path.name}" + (f", from {stated}" if stated else ""))
     return cells.reset_index(drop=True), origin
 

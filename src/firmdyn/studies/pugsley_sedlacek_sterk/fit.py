@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
-from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.errors import EstimationError, isolated
+from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import HIGHEST, LOWEST, Distance, Fit
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCE_OF, PERSISTENCES, SPECIFICATIONS
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import NO_AGES, PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import (
-    SHARE,
     identifies,
     interval,
     standard_errors,
@@ -39,12 +38,13 @@ def fit_moments(moments: pd.DataFrame, models: Sequence[str] = tuple(SPECIFICATI
     for part in split_moments(moments):
         for model in models:
             try:
-                fit = distance_for(part, model).minimise(part.cells.value)
+                with isolated():
+                    fit = distance_for(part, model).minimise(part.cells.value)
+                    rows += list(describe(part, model, fit))
             except EstimationError as error:
                 terms = [*term_names(int(part.cells.age.max(initial=0))), "rmse"]
                 rows += [Estimate(part.label, model, term, n_firms=part.n_firms, status=str(error)) for term in terms]
             else:
-                rows += describe(part, model, fit)
                 processes.append({"group": part.label, "model": model, **asdict(fit.process)})
     return Fits(estimates_frame(rows), pd.DataFrame(processes, columns=["group", "model", *PARAMETERS]))
 
@@ -53,7 +53,9 @@ def distance_for(part: PanelMoments, model: str) -> Distance:
     """The problem to minimise, unless the panel is too short for the model."""
     cells, specification = part.cells, SPECIFICATIONS[model]
     if not len(cells.age):
-        raise EstimationError("too few firms: no age has as many as `min_firms`")
+        raise EstimationError(
+            NO_AGES if part.caution == NO_AGES else "too few firms: no age has as many as `min_firms`"
+        )
     if not identifies(cells, specification):
         raise EstimationError(
             f"too short: {len(cells.age)} autocovariances at ages {cells.earlier_age.min()} to {cells.age.max()} "

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
+from firmdyn.panel.dominance import top_two_share
 from firmdyn.panel.groups import EVERYONE, split_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
     Autocovariances,
@@ -22,6 +23,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
 PANELS = ("balanced", "unbalanced")
 SAMPLING = "sampling."
 MOST_EFFECTS_A_FIRM = 0.05
+NO_AGES = "no young firms: none has a known age up to `max_age`; this needs births, or a birth_year or age column"
 
 
 def label(group: str, panel: str) -> str:
@@ -68,9 +70,12 @@ def panels(sample: pd.DataFrame) -> Iterator[tuple[str, str, FloatArray, int]]:
             yield group, name, matrix[~np.isnan(matrix).all(axis=1)], max(int(effects) - 2, 0)
 
 
-def sample_moments(sample: pd.DataFrame, *, min_firms: int = 10) -> pd.DataFrame:
-    """The table of moments of `Sample.rows`. Cells with fewer than `min_firms` firms are left out."""
-    frames = []
+def sample_moments(sample: pd.DataFrame, ledger: pd.DataFrame | None = None, *, min_firms: int = 10) -> pd.DataFrame:
+    """The table of moments of `Sample.rows`. Cells with fewer than `min_firms` firms are left out.
+
+    A group of the ledger that has no firms left is there without cells.
+    """
+    frames, groups = [], dict(split_groups(sample))
     for group, panel, sizes, effects in panels(sample):
         cells = with_sampling_covariance(autocovariances(sizes, min_firms=min_firms), sizes)
         caution = ""
@@ -79,8 +84,33 @@ def sample_moments(sample: pd.DataFrame, *, min_firms: int = 10) -> pd.DataFrame
                 f"many effects: {effects:,} industry and cohort effects for {len(sizes):,} firms make the variances "
                 f"too small by up to {min(effects / len(sizes), 1):.0%}; use coarser industries"
             )
-        frames.append(PanelMoments(group, panel, cells, len(sizes), caution).frame())
+        frame = PanelMoments(group, panel, cells, len(sizes), caution).frame()
+        frames.append(frame.assign(top_two_share=_dominance(groups[group], panel, cells)))
+    for group in [] if ledger is None else ledger["group"].unique():
+        if group not in groups:
+            nothing = autocovariances(np.empty((0, 1)))
+            frames += [PanelMoments(group, panel, nothing, 0, NO_AGES).frame() for panel in PANELS]
     return pd.concat(frames, ignore_index=True)
+
+
+def _dominance(rows: pd.DataFrame, panel: str, cells: Autocovariances) -> pd.Series:
+    """For each cell, the share of its two largest firms at either age, or in the whole panel if that is higher."""
+    seen = rows[panel].notna().to_numpy()
+    firm, age, size = (rows[name].to_numpy()[seen] for name in ("firm", "age", "size"))
+    by_age = np.zeros((age.max(initial=0) + 1, firm.max(initial=0) + 1), dtype=np.float32)
+    by_age[age, firm] = size
+    whole, shares = top_two_share(by_age.sum(axis=0)), []
+    for later, earlier in zip(cells.age, cells.earlier_age, strict=True):
+        both = np.flatnonzero(by_age[later] * by_age[earlier])
+        shares.append(max(whole, top_two_share(by_age[later, both]), top_two_share(by_age[earlier, both])))
+    return pd.Series(shares, dtype=float)
+
+
+def with_dominance(estimates: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
+    """The estimates with the least `top_two_share` among their cells, which is at least that of the whole panel."""
+    labels = [label(*key) for key in zip(moments["group"], moments["panel"], strict=True)]
+    shares = moments.reindex(columns=["top_two_share"])["top_two_share"].groupby(labels).min()
+    return estimates.assign(top_two_share=estimates["group"].map(shares).astype("float64"))
 
 
 def split_moments(moments: pd.DataFrame) -> list[PanelMoments]:

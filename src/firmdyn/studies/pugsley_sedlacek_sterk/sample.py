@@ -5,19 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.arrays import FloatArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes, life_histories
+from firmdyn.panel.dominance import top_two_shares
 from firmdyn.panel.groups import group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, require_firms, trim
+from firmdyn.panel.trim import Rule, trim
+from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`rows` has group, firm (numbered from zero in each group), age, cohort, industry, and the residual log size in
-    the `unbalanced` and in the `balanced` panel; the latter is NaN for firms that do not reach the oldest age."""
+    """`rows` has group, firm (numbered from zero in each group), age, cohort, industry, size, and the residual log size
+    in the `unbalanced` and in the `balanced` panel; the latter is NaN for firms that do not reach the oldest age."""
 
     rows: pd.DataFrame
     profiles: pd.DataFrame
@@ -36,30 +38,26 @@ def prepare(
         f"Missing {measure}": lambda rows: rows["size"].isna(),
     }
     samples, profiles, ledgers = [], [], []
-    for group, rows in split_groups(_life_cycles(panel, measure, by)):
+    life_cycles = _life_cycles(as_yearly(panel), measure, by)
+    if not (life_cycles["size"] > 0).any():
+        raise InputError(
+            f"The sample for pugsley_sedlacek_sterk is empty: no row has {measure} above zero. Check that the column "
+            "is the right one, and that `logged` names it if it is in logarithms."
+        )
+    for group, rows in split_groups(life_cycles):
         kept, ledger = trim(rows, rules)
         ledgers.append(ledger.assign(group=group))
-        if len(kept):
-            samples.append(_residuals(kept, min_firms).assign(group=kept["group"].array))
-            profiles.append(_profiles(rows, max_age, min_firms).assign(group=group, source="the panel"))
+        samples.append(_residuals(kept, min_firms).assign(group=kept["group"].array))
+        profiles.append(_profiles(rows, max_age, min_firms).assign(group=group, source="the panel"))
     ledger = pd.concat(ledgers, ignore_index=True)
-    if not samples and (ledger.loc[ledger["rule"] == "Age unknown", "rows_left"] == 0).all():
-        raise InputError(
-            "pugsley_sedlacek_sterk needs ages, and no firm's is known. Name a column with --column birth_year=THEIRS "
-            "or --column age=THEIRS, or use a panel in which firms are seen from birth."
-        )
-    require_firms(ledger, "pugsley_sedlacek_sterk")
     ledger = ledger[["group", *ledger.columns.drop("group")]]
     return Sample(pd.concat(samples, ignore_index=True), pd.concat(profiles, ignore_index=True), ledger)
 
 
 def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
     """The panel as numbers, with what only the whole panel can tell: each firm's last age, and whether it exits."""
-    if panel.empty or "month" in panel:
-        raise InputError("pugsley_sedlacek_sterk needs a panel with one row a firm and year. Aggregate it to years.")
     not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
-    _refuse_repeats(panel, firm.astype(np.int64) * (np.ptp(year) + 1) + year)
 
     numbered = panel.assign(firm=firm)
     birth = life_histories(numbered)["birth_year"].to_numpy(dtype=np.float32)
@@ -82,12 +80,6 @@ def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFr
     return pd.DataFrame(columns, copy=False)
 
 
-def _refuse_repeats(panel: pd.DataFrame, firm_year: IntArray) -> None:
-    if not (np.diff(firm_year) > 0).all() and (repeated := pd.Index(firm_year).duplicated()).any():
-        row = panel.iloc[repeated.argmax()]
-        raise InputError(f"Firm {row['firm']} has two rows for {row['year']}. Remove one, or add them up.")
-
-
 def _residuals(rows: pd.DataFrame, min_firms: int) -> pd.DataFrame:
     codes = {name: pd.factorize(rows[name])[0].astype(np.int32) for name in ("firm", "cohort", "industry")}
     codes["age"] = rows["age"].to_numpy(dtype=np.int32)
@@ -102,7 +94,8 @@ def _residuals(rows: pd.DataFrame, min_firms: int) -> pd.DataFrame:
     if len(well_filled):
         survivor = (rows["last_age"].to_numpy() >= well_filled[-1]) & (codes["age"] <= well_filled[-1])
         balanced[survivor] = net(survivor)
-    return pd.DataFrame({**codes, "unbalanced": net(slice(None)), "balanced": balanced}, copy=False)
+    residuals = {"unbalanced": net(slice(None)) if len(rows) else log_size, "balanced": balanced}
+    return pd.DataFrame({**codes, "size": rows["size"].to_numpy(dtype=np.float32), **residuals}, copy=False)
 
 
 def _profiles(rows: pd.DataFrame, max_age: int, min_firms: int) -> pd.DataFrame:
@@ -126,6 +119,9 @@ def _profiles(rows: pd.DataFrame, max_age: int, min_firms: int) -> pd.DataFrame:
             "mean_size": ratio(by_age(sized, size), by_age(sized)),
             "exit_rate": np.r_[np.nan, exit_rate[:-1]],
             "n_firms": by_age(sized),
+            "top_two_share": top_two_shares(pd.Series(size[sized]), pd.Series(age[sized])).reindex(ages).to_numpy(),
         }
     )
+    at_risk_before = np.r_[0, by_age(at_risk)[:-1]]
+    profiles["n_behind"] = np.where(profiles["exit_rate"].notna(), at_risk_before, profiles["n_firms"]).astype(int)
     return profiles.dropna(subset=["mean_size", "exit_rate"], how="all")

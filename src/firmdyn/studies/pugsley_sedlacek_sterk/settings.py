@@ -81,6 +81,4 @@ class Simulation(SimulationSettings):
 
 def lacks(columns: Collection[str]) -> str | None:
     """What a panel with these standard columns lacks for this study."""
-    if "month" in columns:
-        return "one row a firm and year: this panel is monthly"
     return None if "employment" in columns else "employment (or set `measure` to another size in a config)"

@@ -1,5 +1,7 @@
 """Panels from the statistical process and from the structural economy. Neither has a grid: all draws are continuous."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.ndimage import map_coordinates
@@ -14,6 +16,8 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Grid, discret
 
 FIRST_YEAR = 1979
 DEFAULT_FIRMS = 20_000
+MEASURE = "employment"
+FROM_BIRTH = {"years": 16, "cohorts": 1, "industries": 1}
 # The paper prints neither, and neither moves an autocovariance.
 MEAN_THETA = 1.5
 EFFECT_SD = 0.3
@@ -81,6 +85,11 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
     if options.model == "structural":
         return simulate_economy(economy, firms, options, rng)
     return simulate(printed_process(published, options.panel), firms, options, rng, exit_rate=economy.exogenous_exit)
+
+
+def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
+    """For the statistical process, net of industry and cohort effects."""
+    return printed_process(published, options.panel).ex_ante_share(np.array(ages)).tolist()
 
 
 def _worth(cohort: Cohort, age: int, level: FloatArray, start: FloatArray, shock: FloatArray) -> FloatArray:

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from firmdyn.inference.estimates import SHARE
+from firmdyn.report.answer import summary_table
 from firmdyn.report.table import Cell, Cells, Entry, Table, bootstrap_note, ledger_table
+from firmdyn.studies.pugsley_sedlacek_sterk.answer import answers
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
-from firmdyn.studies.pugsley_sedlacek_sterk.summary import summary_table
-from firmdyn.studies.pugsley_sedlacek_sterk.terms import SHARE, term_names, term_values
+from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
 Row = dict[str, Entry]
 HEADINGS = {
@@ -37,12 +39,12 @@ def statistical_tables(
     truth: SizeProcess | None = None,
 ) -> dict[str, Table]:
     """The summary, Table 1, the ex-ante share, the intervals and the sample. `truth` is that of a simulation."""
-    summary = summary_table(estimates, parts, measure)
+    summary = summary_table(answers(estimates), f"From the baseline process. Size is {measure}.")
     estimates = estimates[estimates["model"].isin(list(SPECIFICATIONS))]
     notes = [PRINTED] if is_printed else [f"Minimum distance with equal weights, on log {measure}."]
     if not is_printed and any(part.cells.sampling_covariance is None for part in parts):
         notes.append(NO_ERRORS)
-    oldest = max(int(part.cells.age.max(initial=0)) for part in parts)
+    oldest = max((int(part.cells.age.max(initial=0)) for part in parts), default=0)
     true = dict(zip(term_names(oldest), term_values(truth, oldest), strict=True)) if truth else {}
     return {
         "summary": summary,

@@ -5,11 +5,10 @@ from scipy.special import expit, logit
 
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method, jacobian
-from firmdyn.inference.estimates import normal_interval
+from firmdyn.inference.estimates import SHARE, normal_interval
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCES, SizeProcess, Specification
 
-SHARE = "ex_ante_share."
 # An arbitrary process without coincidences. What cells cannot identify here, they cannot identify anywhere.
 _GENERIC = SizeProcess(0.3, 0.7, 0.9, 0.4, 2.0, 0.6, 0.1, 0.1)
 

@@ -1,0 +1,111 @@
+"""The methods' answers for one data set, side by side."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.overview.scale import Panel, scale_figure
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.registry import part, study
+from firmdyn.report.answer import Answer, main_answer
+from firmdyn.report.figure import Chart, empty_chart
+from firmdyn.report.table import Entry, Table
+from firmdyn.storage import Origin
+
+TITLE = "The share of the variance of log size that was fixed at birth"
+KINDS = {"user": "your file", "public": "public data", "published": "published numbers", "simulation": "simulated"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one study says of one data set."""
+
+    study: str
+    origin: Origin
+    answers: Sequence[Answer]
+    main: Answer
+    cautions: Mapping[str, int]
+    """For the label of each status, the number of estimates that have it."""
+
+    @classmethod
+    def of(cls, name: str, estimates: pd.DataFrame, origin: Origin) -> "Finding":
+        answers = part(name, "answer").answers(estimates)
+        faults = estimates.loc[estimates["status"] != OK, "status"]
+        labels = faults.str.findall(r"(?:^|; )([a-z][a-z -]{2,30}): ").explode().value_counts()
+        return cls(name, origin, answers, main_answer(answers, estimates), labels.to_dict())
+
+    @property
+    def paper(self) -> str:
+        return str(study(self.study).PAPER)
+
+    @property
+    def assumes(self) -> str:
+        return str(part(self.study, "answer").ASSUMES)
+
+    @property
+    def scope(self) -> str:
+        """Which firms the main answer is for, if not all."""
+        others = f", the largest of {len(self.answers)} groups" if len(self.answers) > 1 else ""
+        return "" if self.main.group == EVERYONE else f"{self.main.group}{others}"
+
+
+def _pair(first: Finding, second: Finding) -> str:
+    ours, theirs = first.main.shares, second.main.shares
+    both = f"{first.paper} and {second.paper}"
+    if not (ages := sorted(ours.keys() & theirs.keys())):
+        return f"{both} give the share at different ages."
+    age = max(ages, key=lambda age: abs(ours[age].value - theirs[age].value))
+    gap = f"{ours[age].value:.0%} against {theirs[age].value:.0%} at age {age}"
+    judged = [age for age in ages if not math.isnan(ours[age].ci_low + theirs[age].ci_low)]
+    apart = [age for age in judged if ours[age].ci_low > theirs[age].ci_high or theirs[age].ci_low > ours[age].ci_high]
+    if judged and not apart:
+        return f"{both} agree: their intervals overlap at every age. The widest gap is {gap}."
+    verdict = f"disagree: their intervals are apart at {len(apart)} of {len(judged)} ages"
+    return (
+        f"{both} {verdict if apart else 'cannot be tested against each other, for want of an interval'}. The widest "
+        f"gap is {gap}. The first assumes this: {first.assumes} The second: {second.assumes}"
+    )
+
+
+def disagreements(findings: Sequence[Finding]) -> list[str]:
+    """For each pair of methods that imply the common scale: whether they agree, and if not, what each assumes."""
+    implying = [finding for finding in findings if finding.main.shares]
+    if len(implying) < 2 and len(findings) > 1:
+        who = f"Only {implying[0].paper}" if implying else "No method"
+        return [f"{who} gives the share fixed at birth here, so the methods cannot be compared on that scale."]
+    return [_pair(*pair) for pair in itertools.combinations(implying, 2)]
+
+
+def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
+    panels = [
+        Panel(f"{name}\n({KINDS[findings[0].origin.kind]})", shares)
+        for name, findings in datasets.items()
+        if (shares := {finding.study: finding.main.shares for finding in findings if finding.main.shares})
+    ]
+    if not panels:
+        return empty_chart(TITLE, "No method gives this share here. It needs firms that are seen while young.")
+    caption = (
+        "Near 100% firms are born different, and near 0% they become different. Bands are 95% intervals. Each method "
+        "uses the measure of size that its section names, and its largest group."
+    )
+    return Chart(TITLE, caption, scale_figure(panels))
+
+
+def answers_table(datasets: Mapping[str, Sequence[Finding]]) -> Table:
+    rows: list[dict[str, Entry]] = [
+        {
+            "Data set": name,
+            "Data": KINDS[finding.origin.kind],
+            "Method": finding.paper,
+            "Group": x.group,
+            "Answer": x.sentence,
+        }
+        for name, findings in datasets.items()
+        for finding in findings
+        for x in finding.answers
+    ]
+    return Table("Born different, or become different?", rows)

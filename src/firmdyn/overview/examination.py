@@ -1,0 +1,70 @@
+"""The cross-examination: every method on a panel from every paper's model, where the truth is known."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import pandas as pd
+
+from firmdyn.errors import EstimationError, InputError, isolated
+from firmdyn.panel.cohorts import with_ages
+from firmdyn.progress import progress
+from firmdyn.registry import part, study
+from firmdyn.report.answer import main_answer
+from firmdyn.report.table import Cell
+from firmdyn.simulation import simulated_panel
+from firmdyn.storage import Origin
+
+AGES = range(11)
+SIZE = "size"
+"""The column that holds the measure which the true shares describe."""
+
+
+def examination_origin(seed: int) -> Origin:
+    return Origin("simulation", f"each paper's model at its published estimates, seed {seed}")
+
+
+def known_truth(
+    name: str, published: Mapping[str, Any], firms: int, seed: int
+) -> tuple[pd.DataFrame, pd.DataFrame, Origin]:
+    """The firms that a study's simulation shows from birth, the true ex-ante shares, and their origin."""
+    simulate = part(name, "simulate")
+    options = {**simulate.FROM_BIRTH, "firms": firms}
+    panel, origin = simulated_panel(name, published, options, seed)
+    panel = with_ages(panel).drop(columns="age")
+    panel = panel[panel["birth_year"] >= panel["year"].min()].reset_index(drop=True)
+    true = simulate.true_shares(published, study(name).Simulation(**options), AGES)
+    shares = pd.DataFrame({"truth": name, "age": AGES, "true_share": true, "firms": panel["firm"].nunique()})
+    return panel.assign(**{SIZE: panel[simulate.MEASURE]}), shares, origin
+
+
+def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
+    """A method that takes one measure gets the one that the truth describes, under both usual names."""
+    keys = [name for name in ("firm", "year", "month", "birth_year") if name in panel]
+    single = panel[keys].assign(employment=panel[SIZE], sales=panel[SIZE])
+    if not study(method).lacks(single.columns):
+        return single
+    if lack := study(method).lacks(panel.columns):
+        raise EstimationError(f"does not apply: it needs {lack}")
+    return panel.drop(columns=SIZE)
+
+
+def _shares(method: str, panel: pd.DataFrame, seed: int) -> tuple[Mapping[int, Cell], str]:
+    said = part(method, "answer")
+    try:
+        with isolated():
+            estimates = part(method, "estimate").estimate(_as_seen_by(method, panel), seed=seed, **said.EXAMINED_WITH)
+    except (EstimationError, InputError) as error:
+        return {AGES[0]: Cell(status=str(error) if ": " in str(error) else f"no answer: {error}")}, ""
+    answer = main_answer(said.answers(estimates), estimates)
+    shares = said.shares_from_birth(estimates, AGES) if hasattr(said, "shares_from_birth") else answer.shares
+    return shares or {AGES[0]: Cell(status=f"no share: {answer.sentence}")}, answer.sentence
+
+
+def examine(method: str, panels: Mapping[str, pd.DataFrame], seed: int) -> pd.DataFrame:
+    """For each panel and age, the ex-ante share that the method finds, or the reason that it finds none."""
+    rows = []
+    for truth in progress(panels, "panels"):
+        shares, sentence = _shares(method, panels[truth], seed)
+        rows += [(truth, method, age, *asdict(shares[age]).values(), sentence) for age in AGES if age in shares]
+    return pd.DataFrame(rows, columns=["truth", "method", "age", *(field.name for field in fields(Cell)), "sentence"])

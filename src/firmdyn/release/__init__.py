@@ -1,0 +1,1 @@
+"""`firmdyn export`: the folder that an output checker can release."""

@@ -1,0 +1,37 @@
+"""LaTeX macros for the headline numbers."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+from firmdyn.overview.answers import Finding
+
+DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+
+
+def macro_name(*parts: str) -> str:
+    """A macro's name has only the letters A to Z."""
+    text = unicodedata.normalize("NFKD", " ".join(parts)).encode("ascii", "ignore").decode()
+    words = re.findall(r"[A-Za-z]+|\d", text)
+    return "fd" + "".join(DIGITS[int(word)] if word.isdigit() else word.capitalize() for word in words)
+
+
+def macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
+    """For each number: its value, and `Low` and `High` for its 95% interval where it has one."""
+    lines, taken = ["% The headline numbers, to three decimals. Each name is: data set, study, group, term."], set()
+    for dataset, findings in datasets.items():
+        for finding in findings:
+            for answer in finding.answers:
+                lines.append("% " + " ".join(f"{dataset}, {finding.paper}, {answer.group}. {finding.origin}".split()))
+                for term, cell in answer.headline.items():
+                    name = macro_name(dataset, finding.study, answer.group, term)
+                    while name in taken:  # two groups can differ only in signs that a name cannot hold
+                        name += "X"
+                    taken.add(name)
+                    lines += [
+                        rf"\newcommand{{\{name}{end}}}{{\ensuremath{{{value:.3f}}}}}"
+                        for end, value in {"": cell.value, "Low": cell.ci_low, "High": cell.ci_high}.items()
+                        if math.isfinite(value)
+                    ]
+    return "\n".join(lines) + "\n"

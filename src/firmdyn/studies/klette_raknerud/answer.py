@@ -1,0 +1,45 @@
+"""The study's answer for each group."""
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.report.table import Cells
+from firmdyn.studies.klette_raknerud.results import NO_BIRTHS
+from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
+
+ASSUMES = "A difference at birth stays the same for life, and every later change is permanent or lasts one year."
+EXAMINED_WITH = {"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]}
+RATIO = "conditional_variance_ratio"
+
+
+def answers(estimates: pd.DataFrame) -> list[Answer]:
+    """The sentence is from the one-factor model. The shares are the univariate one's, which has no capital."""
+    cells = Cells(estimates)
+    return [
+        Answer(group, *_said(cells, group), shares=ex_ante_shares(estimates, group, "univariate"))
+        for group in estimates["group"].unique()
+    ]
+
+
+def _said(cells: Cells, group: str) -> tuple[str, dict]:
+    ratio = cells.with_interval(group, "rank1", RATIO)
+    if ratio.status == NO_BIRTHS and (group, "rank1", f"var_{PRESAMPLE}") in cells:
+        known = {term: cells.with_bootstrap(group, "rank1", term) for term in (f"var_{PRESAMPLE}", "var_innovation")}
+        if all(cell.status == OK for cell in known.values()):
+            old, yearly = (in_words(cell, ".3f") for cell in known.values())
+            return (
+                "It cannot tell, as no firm is seen from birth. The lasting differences that firms have when first "
+                f"seen have a variance of {old}, and each year adds {yearly}.",
+                known,
+            )
+    if ratio.status != OK:
+        return f"No answer ({ratio.status}).", {}
+    verdict = "" if pd.isna(ratio.ci_low) else ": neither clearly dominates"
+    if ratio.ci_low > 1 or ratio.ci_high < 1:
+        verdict = ": firms are mostly born different" if ratio.ci_low > 1 else ": firms mostly become different"
+    return (
+        f"Among survivors, the variance of differences at birth over that of later changes is {in_words(ratio)}"
+        f"{verdict}.",
+        {RATIO: ratio},
+    )

@@ -1,0 +1,19 @@
+"""The study's exhibits, and the aggregates that they are drawn from."""
+
+from firmdyn.report.context import Context, Exhibits, Results
+from firmdyn.studies.klette_raknerud.figures import figures
+from firmdyn.studies.klette_raknerud.tables import recovery_table, tables
+
+AGGREGATES = ("estimates", "description", "profiles", "dropped")
+COUNTS = {"description": ("born", "firms_last_year", "rows_without_lag", "no_log_productivity")}
+SINGLE_VALUES = {"description": ("median",)}
+
+
+def exhibits(results: Results, context: Context) -> Exhibits:
+    estimates, description = results["estimates"], results["description"]
+    return tables(estimates, description, results["dropped"]), figures(results["profiles"], description, estimates)
+
+
+def recovery(results: Results, context: Context) -> Exhibits:
+    industries = (context.simulation or {}).get("industries", [])
+    return {"recovery": recovery_table(results["estimates"], results["description"], context.published, industries)}, {}

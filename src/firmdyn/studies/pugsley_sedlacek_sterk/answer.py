@@ -1,0 +1,43 @@
+"""The study's answer for each group and panel."""
+
+import math
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK, SHARE
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.report.table import Cell, Cells
+
+ASSUMES = (
+    "A firm is born with a whole path of expected size, later shocks fade, and the survivors' autocovariances are "
+    "taken as they are, with no correction for exit."
+)
+EXAMINED_WITH = {"draws": 0, "starts": 0}
+
+
+def answers(estimates: pd.DataFrame) -> list[Answer]:
+    cells, found = Cells(estimates), []
+    for group in estimates["group"].unique():
+        shares = ex_ante_shares(estimates, group, "baseline")
+        seen = {age: share for age, share in shares.items() if not share.status.startswith("extrapolated")}
+        if not seen:
+            status = cells.plain(group, "baseline", f"{SHARE}0").status
+            found.append(Answer(group, f"No answer ({status})."))
+            continue
+        young, old = min(seen), max(seen)
+        headline = {f"{SHARE}{age}": seen[age] for age in (young, old)}
+        sentence = (
+            f"Differences fixed before birth make up {in_words(seen[young], '.0%')} of the variance of log size at age "
+            f"{young}, and {in_words(seen[old], '.0%')} at age {old}.{_caution(seen[old])}"
+        )
+        key = (group, "structural", "output_without_selection")
+        if key in cells and not math.isnan((change := cells.plain(*key)).value):
+            headline[key[2]] = change
+            sentence += f" In the structural model, output is {-change.value:.0%} lower without selection."
+            sentence += _caution(change)
+        found.append(Answer(group, sentence, headline, seen))
+    return found
+
+
+def _caution(cell: Cell) -> str:
+    return "" if cell.status == OK else f" Take care ({cell.status})."

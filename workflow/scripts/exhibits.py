@@ -1,0 +1,19 @@
+"""Draw a study's tables and figures from its aggregates."""
+
+import pkgutil
+from pathlib import Path
+
+from firmdyn.jobs import job
+from firmdyn.report.context import Context
+from firmdyn.report.figure import write_figures
+from firmdyn.report.render import write_tables
+from firmdyn.storage import read_origin, read_parquet
+
+exhibits = pkgutil.resolve_name(snakemake.params.code["function"])
+
+with job(snakemake):
+    origin = read_origin(snakemake.input[0])
+    results = {Path(path).stem: read_parquet(path) for path in snakemake.input}
+    tables, charts = exhibits(results, Context(origin=origin, **snakemake.params.context))
+    write_tables(tables, snakemake.output.tables, origin)
+    write_figures(charts, snakemake.output.get("figures", []), origin)
