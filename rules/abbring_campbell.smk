@@ -14,20 +14,16 @@ ABBRING_PUBLISHED = table_files(ABBRING, "table_5", "table_7", "comparison")
 include: "abbring_campbell_texas.smk"
 
 
-STUDY_RESULTS["abbring_campbell"] = lambda dataset: at(
-    (
-        [f"{ABBRING}/comparisons.parquet", *ABBRING_PUBLISHED]
-        if CONFIG.datasets[dataset].published
-        else [
-            *(f"{ABBRING}/{name}.parquet" for name in ("estimates", "profile")),
-            *ABBRING_TABLES,
-            *(ABBRING_RECOVERY if is_simulated_by(dataset, "abbring_campbell") else []),
-            *(TEXAS_STEPS if CONFIG.datasets[dataset].tax_returns else []),
-            *ABBRING_FIGURES,
-        ]
-    ),
-    dataset,
+ABBRING_RESULTS = results_by_source(
+    "abbring_campbell",
+    panel=[f"{ABBRING}/estimates.parquet", *ABBRING_TABLES, *ABBRING_FIGURES],
+    simulation=ABBRING_RECOVERY,
+    published=[f"{ABBRING}/comparisons.parquet", *ABBRING_PUBLISHED],
 )
+STUDY_RESULTS["abbring_campbell"] = lambda dataset: [
+    *ABBRING_RESULTS(dataset),
+    *at(TEXAS_STEPS if CONFIG.datasets[dataset].tax_returns else [], dataset),
+]
 
 
 # Both write Tables 5 and 7: one from the published estimates, the other from a panel's.
@@ -48,6 +44,7 @@ rule sample_abbring_campbell:
         ledger=f"{ABBRING}/dropped.parquet",
     log:
         log_file("abbring_campbell", "sample"),
+    cache: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -70,6 +67,7 @@ rule describe_abbring_campbell:
         described=f"{ABBRING}/described.parquet",
     log:
         log_file("abbring_campbell", "describe"),
+    cache: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -94,6 +92,7 @@ rule fit_abbring_campbell:
         profile=f"{ABBRING}/profile.parquet",
     log:
         log_file("abbring_campbell", "fit"),
+    cache: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -118,6 +117,7 @@ rule bootstrap_abbring_campbell:
         draws=ABBRING + "/bootstrap/{first}-{last}.parquet",
     log:
         log_file("abbring_campbell", "bootstrap", "{first}-{last}"),
+    cache: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -142,6 +142,7 @@ rule estimates_abbring_campbell:
         estimates=f"{ABBRING}/estimates.parquet",
     log:
         log_file("abbring_campbell", "estimates"),
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -165,6 +166,7 @@ rule exhibits_abbring_campbell:
         figures=ABBRING_FIGURES,
     log:
         log_file("abbring_campbell", "exhibits"),
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -172,11 +174,10 @@ rule exhibits_abbring_campbell:
         mem_mb=scaled_by_input(base=600, factor=30),
         runtime=scaled_by_input(base=10, factor=1),
     params:
-        published=published("abbring_campbell"),
-        settings=setting("abbring_campbell", "measure", "bandwidth", "histories"),
-        code=code("abbring_campbell/exhibits.py"),
+        context=context("abbring_campbell"),
+        code=calls("studies.abbring_campbell.release:exhibits", "exhibits.py"),
     script:
-        "../workflow/scripts/abbring_campbell/exhibits.py"
+        "../workflow/scripts/exhibits.py"
 
 
 rule recovery_abbring_campbell:
@@ -184,9 +185,10 @@ rule recovery_abbring_campbell:
     input:
         estimates=f"{ABBRING}/estimates.parquet",
     output:
-        ABBRING_RECOVERY,
+        tables=ABBRING_RECOVERY,
     log:
         log_file("abbring_campbell", "recovery"),
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -194,12 +196,10 @@ rule recovery_abbring_campbell:
         mem_mb=scaled_by_input(base=500, factor=30),
         runtime=scaled_by_input(base=10, factor=0.1),
     params:
-        published=published("abbring_campbell"),
-        simulation=simulated_with("abbring_campbell"),
-        settings=setting("abbring_campbell", "relative_to"),
-        code=code("abbring_campbell/recovery.py"),
+        context=context("abbring_campbell"),
+        code=calls("studies.abbring_campbell.release:recovery", "exhibits.py"),
     script:
-        "../workflow/scripts/abbring_campbell/recovery.py"
+        "../workflow/scripts/exhibits.py"
 
 
 rule comparison_abbring_campbell:

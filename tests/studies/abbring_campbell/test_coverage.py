@@ -14,6 +14,8 @@ from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.resample import bootstrap_groups
 from firmdyn.studies.abbring_campbell.results import fit_status, parameter_rows, ratio_rows
 from firmdyn.studies.abbring_campbell.rows import Rows, rows_frame
+from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.structural import fit_groups
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, STATIONARY, as_cohort, draw
 
@@ -109,6 +111,20 @@ def test_likelihood_ratios_reject_a_true_null_rarely(shocks):
     print(rates.to_string())
     assert shocks == "fat" or rates.xs("likelihood_ratio.p_value", level="term")["rejected"].between(0.02, 0.09).all()
     assert rates.loc[("learning", "scaled_ratio.p_value"), "rejected"] < 0.12
+
+
+@pytest.mark.parametrize("shocks", ["normal", "fat"])
+def test_interval_for_a_little_signal_noise_covers(shocks):
+    truth, covered, held = replace(STATIONARY, signal_noise_var=0.005), [], []
+    settings = {"horizon": 12, "min_firms": 30, "node_density": 1.6, "max_iterations": 300, "histories": 1000}
+    for seed in range(150):
+        cohort = as_cohort(draw(truth, 305, seed) if shocks == "normal" else fat_tailed(truth, 305, seed))
+        rows, _ = fit_groups([cohort], seed=seed, starts=0, profile_points=4, models=MODELS[2:], **settings)
+        noise = rows.set_index(["model", "term"]).loc["learning", "signal_noise_var"]
+        covered.append(noise["ci_low"] <= truth.signal_noise_var <= noise["ci_high"])
+        held.append(noise["estimate"] == 0)
+    print(f"covered {np.mean(covered):.3f}, on the bound {np.mean(held):.3f}")
+    assert shocks == "fat" or np.mean(covered) > 0.9
 
 
 def test_average_derivative_intervals_cover():

@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
-from firmdyn.report.answer import SHARE, Answer, ex_ante_shares, in_words
+from firmdyn.inference.estimates import OK, SHARE
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 ASSUMES = (
@@ -13,16 +13,34 @@ ASSUMES = (
     "owner's estimate of that state falls to a threshold."
 )
 MODEL = "stationary"
+MISFIT = 0.1
+"""The answer warns if the model misses the standard deviation of growth by this share, and misses its interval."""
+EXAMINED_WITH = {
+    **{"models": [MODEL], "horizon": 11, "max_firms": 2000, "starts": 0, "draws": 0},
+    **{"table_draws": 0, "derivative_firms": 30, "histories": 10_000},
+}
 
 
 def _learning(found: Lookup, group: str) -> str:
     p_value = found.value(group, "learning", "scaled_ratio.p_value")
     if math.isnan(p_value):
         return "Learning could not be tested."
-    finding = (
-        "Owners appear to learn the state from a noisy signal" if p_value < 0.05 else "There is no sign of learning"
-    )
+    finding = "Owners appear to learn from a noisy signal" if p_value < 0.05 else "There is no sign of learning"
     return f"{finding} (p = {p_value:.3f})."
+
+
+def _misfit(found: Lookup, group: str) -> str:
+    """Exit that does not depend on size makes the model overstate the noise, and this is where that shows."""
+    data, model = (
+        found.with_interval(group, "data", "growth_spread"),
+        found.value(group, MODEL, "implied_growth_spread"),
+    )
+    if not abs(model - data.value) > MISFIT * data.value or data.ci_low <= model <= data.ci_high:
+        return ""
+    return (
+        f" The model fits badly: growth has a standard deviation of {model:.2f} in it and {data.value:.2f} in the "
+        "data, so do not rely on these shares."
+    )
 
 
 def _answer(found: Lookup, group: str) -> Answer:
@@ -39,7 +57,7 @@ def _answer(found: Lookup, group: str) -> Answer:
         f"{in_words(terms['transitory_share_growth'], '.0%')} of the variance of growth. {_learning(found, group)}"
     )
     caution = "" if status == OK else f" Take care ({status})."
-    return Answer(group, sentence + caution, {f"{SHARE}{age}": shares[age], **terms}, shares)
+    return Answer(group, sentence + caution + _misfit(found, group), {f"{SHARE}{age}": shares[age], **terms}, shares)
 
 
 def answers(estimates: pd.DataFrame) -> list[Answer]:

@@ -13,16 +13,27 @@ from firmdyn.studies.abbring_campbell.cohort import Cohort
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS
-from firmdyn.studies.abbring_campbell.moments import Powers, by_age, split_growth, survival_statistics
+from firmdyn.studies.abbring_campbell.moments import GrowthSpread, Powers, by_age, split_growth, survival_statistics
 from firmdyn.studies.abbring_campbell.rows import Row, Rows, rows_frame
 from firmdyn.studies.abbring_campbell.settings import STUDY
 
 CENSORED = "censored: the panel does not show what followed this age"
 
 
+def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
+    """The fewest firms whose exit, or whose sales by the difference of Tables 1 and 2, a statistic would show."""
+    counts = np.empty(0)
+    if name in ("exit_rate", "survival"):
+        counts = histories.exits()[age - 1 : age] if name == "exit_rate" else histories.exits()[: age - 1]
+    elif model == "survivors":
+        counts = histories.alive()[age - 1 : age] - histories.alive()[-1]
+    return float(counts[counts > 0].min()) if counts.any() else np.nan
+
+
 def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> tuple[list[Row], pd.DataFrame]:
     """Tables 1 and 2, and their bootstrap draws."""
     powers, survivors = Powers(histories.sales), histories.lengths == histories.horizon
+    spread = GrowthSpread(histories.sales)
     # Firms born too late to reach the last age would put differences between cohorts into the split of growth.
     comparable = (cohort.followed >= histories.horizon) & (survivors | (histories.fates == EXITED))
 
@@ -32,7 +43,7 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
         with np.errstate(all="ignore"):
             first = (counts * comparable) @ histories.sales[:, 0] / (counts @ comparable)
         split = split_growth(float(first), float(selected["mean"][0]), float(selected["mean"][-1]))
-        models = {"data": everyone | split, "survivors": by_age(selected)}
+        models = {"data": everyone | split | {"growth_spread": spread(counts)}, "survivors": by_age(selected)}
         return {(model, term): value for model, terms in models.items() for term, value in terms.items()}
 
     rows = []
@@ -43,7 +54,7 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
         if np.isnan(value):
             why = CENSORED if name in ("exit_rate", "survival") else "undefined: sales do not vary"
             maker = replace(maker, status=why)
-        row = maker.of(term, value)
+        row = replace(maker.of(term, value), n_behind=_given_away(histories, model, name, int(age or 0)))
         if name == "exit_rate" and value in (0, 1):
             # Every resample would give the same rate, so the interval is Clopper and Pearson's.
             edge = 0.025 ** (1 / histories.at_risk()[int(age) - 1])
@@ -92,11 +103,10 @@ def describe_groups(
     """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon."""
     rows, draws = [], [draws_frame([])]
     for cohort in cohorts:
-        facts = {"births": cohort.births, "firms_used": len(cohort), "periods_in_year": cohort.periods_in_year}
         few = cohort.at_most(derivative_firms, seed)
-        rows += map(
-            Rows(cohort.group, "sample", cohort.basis()).of, [*facts, "kernel_firms"], [*facts.values(), len(few)]
-        )
+        facts = {"births": cohort.births, "firms_used": len(cohort), "kernel_firms": len(few)}
+        facts["periods_in_year"] = cohort.periods_in_year
+        rows += map(Rows(cohort.group, "sample", cohort.basis()).of, facts, facts.values())
         try:
             histories = cohort.up_to(horizon + 1, min_firms, ages=2)
         except EstimationError as error:

@@ -30,6 +30,7 @@ SPLITS = {
     "growth_without_exit": "The same rise if no firm exited",
     "sd_with_exit": "Standard deviation at the last age",
     "sd_without_exit": "... if no firm exited",
+    "growth_spread": "Standard deviation of growth, all ages together",
 }
 VARIANCES = {
     "initial_sales_sd": "Standard deviation of first sales",

@@ -15,7 +15,7 @@ from firmdyn.studies.abbring_campbell.specification import Specification
 
 TOLERANCE = 1e-5
 """A fit has converged when a scoring step would add less than this to the log-likelihood."""
-STEPS_IN_A_ROUND = 25
+STEPS_IN_A_ROUND = 40
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,20 @@ def moment_start(histories: Histories) -> Parameters:
     return Parameters(float(first.var()), variance / 3, variance / 3, 0.0, 1.0, intercepts, thresholds)
 
 
+def noisier_start(objective: Objective, rough: Parameters) -> Parameters:
+    """The start with its transitory variance doubled for as long as that helps.
+
+    Where large firms exit too, the model can only explain it by much noise, and a search from little noise is slow.
+    """
+    height = objective(objective.specification.nearest(rough))[0]
+    for _ in range(10):
+        noisier = replace(rough, transitory_var=2 * rough.transitory_var)
+        if not (reached := objective(objective.specification.nearest(noisier))[0]) > height:
+            break
+        rough, height = noisier, reached
+    return rough
+
+
 def random_start(rough: Parameters, rng: np.random.Generator) -> Parameters:
     initial, shock, transitory = np.exp(0.7 * rng.normal(size=3))
     persistence, intercepts = rng.uniform(0.7, 1.0), rough.intercepts.copy()
@@ -112,8 +126,29 @@ def _climb(objective: Objective, free: FloatArray, height: float, axes: FloatArr
     return max(best, key=lambda visited: visited[0])[1]
 
 
-def maximise(objective: Objective, start: Parameters, max_iterations: int = 300) -> Fit:
-    """Rounds of quasi-Newton steps, each in the metric of the scores at its start."""
+def hessian_along(objective: Objective, free: FloatArray, gradient: FloatArray, axes: FloatArray) -> FloatArray:
+    """Minus the Hessian along the axes, by differences of the exact gradient."""
+    step = 1e-3
+    hessian = np.array([(gradient - objective(free + step * axis)[1]) @ axes / step for axis in axes.T])
+    return (hessian + hessian.T) / 2
+
+
+def newton_axes(objective: Objective, free: FloatArray) -> FloatArray:
+    """Columns along which the likelihood's curvature is about one in size."""
+    _, gradient, outer = objective(free)
+    axes = unit_axes(outer)
+    hessian = hessian_along(objective, free, gradient, axes)
+    if not np.isfinite(hessian).all():
+        return axes
+    curvature, turned = np.linalg.eigh(hessian)
+    return axes @ turned / np.sqrt(np.maximum(np.abs(curvature), 1e-3))
+
+
+def maximise(objective: Objective, start: Parameters, max_iterations: int = 300, axes: FloatArray | None = None) -> Fit:
+    """Rounds of quasi-Newton steps. The first is along `axes`, or in the metric of the scores.
+
+    Later rounds pay for the Hessian: where the model fits badly, the scores overstate the curvature many times.
+    """
     specification = objective.specification
     free, left, stuck = specification.nearest(start), max_iterations, False
     while True:
@@ -124,13 +159,17 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300)
         gain = 0.5 * np.sum((gradient[movable] @ unit_axes(outer[np.ix_(movable, movable)])) ** 2)
         if gain < TOLERANCE or left <= 0 or stuck:
             return Fit(specification, free, value, bool(gain < TOLERANCE))
-        moved = _climb(objective, free, value, unit_axes(outer), min(left, STEPS_IN_A_ROUND))
-        free, left, stuck = moved, left - STEPS_IN_A_ROUND, np.array_equal(moved, free)
+        if left < max_iterations:
+            axes = newton_axes(objective, free)
+        moved = _climb(objective, free, value, unit_axes(outer) if axes is None else axes, min(left, STEPS_IN_A_ROUND))
+        free, left, stuck = moved, left - STEPS_IN_A_ROUND, left < max_iterations and np.array_equal(moved, free)
 
 
-def best_fit(objective: Objective, starts: Iterable[Parameters], max_iterations: int = 300) -> Fit:
+def best_fit(
+    objective: Objective, starts: Iterable[Parameters], max_iterations: int = 300, axes: FloatArray | None = None
+) -> Fit:
     """The highest maximum from several starts."""
-    fits = [maximise(objective, start, max_iterations) for start in starts]
+    fits = [maximise(objective, start, max_iterations, axes) for start in starts]
     highest = max(fit.log_likelihood for fit in fits)
     if not np.isfinite(highest):
         raise EstimationError("failed: the likelihood is not finite at any start")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from firmdyn.studies.abbring_campbell.model import FEWEST_FIRMS, Parameters
-from firmdyn.studies.abbring_campbell.moments import Powers, by_age, split_growth, survival_statistics
+from firmdyn.studies.abbring_campbell.moments import GrowthSpread, Powers, by_age, split_growth, survival_statistics
 from firmdyn.studies.abbring_campbell.simulate import simulate_histories
 
 
@@ -30,6 +30,7 @@ def implied_terms(parameters: Parameters, lives: int, rng: np.random.Generator) 
         **by_age({**moments, **survival_statistics(histories, ones)}),
         **split_growth(float(first.mean()), float(first[survivors].mean()), float(moments["mean"][-1])),
         "growth_without_exit": mean - float(parameters.intercepts[0]),
+        "growth_spread": GrowthSpread(histories.sales)(ones),
         "sd_with_exit": float(moments["sd"][-1]),
         "sd_without_exit": sd,
     }

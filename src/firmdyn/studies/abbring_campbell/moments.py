@@ -41,6 +41,19 @@ def survival_statistics(histories: Histories, counts: IntArray) -> dict[str, Flo
     return {"exit_rate": exit_rate, "survival": np.cumprod(np.r_[1.0, 1 - exit_rate[:-1]])}
 
 
+class GrowthSpread:
+    """The standard deviation of growth from one period to the next, over all ages together."""
+
+    def __init__(self, sales: FloatArray) -> None:
+        growth = np.diff(sales)
+        powers = (np.isfinite(growth), growth, growth**2)
+        self._sums = np.column_stack([np.nansum(power, axis=1) for power in powers])
+
+    def __call__(self, counts: IntArray) -> float:
+        pairs, total, squares = counts @ self._sums
+        return float(np.sqrt(max(squares / pairs - (total / pairs) ** 2, 0))) if pairs else np.nan
+
+
 def split_growth(everyone_first: float, survivors_first: float, survivors_last: float) -> dict[str, float]:
     """The rise in mean log sales is that survivors began larger (selection) plus their own growth."""
     growth, selection = survivors_last - everyone_first, survivors_first - everyone_first

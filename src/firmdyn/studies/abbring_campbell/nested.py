@@ -1,15 +1,25 @@
 """The four nested models of section 6, each started from its neighbours, and the profile of Figure 1."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
+from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.abbring_campbell.fit import TOLERANCE, Fit, Objective, best_fit, moment_start, random_start
+from firmdyn.studies.abbring_campbell.fit import (
+    TOLERANCE,
+    Fit,
+    Objective,
+    best_fit,
+    moment_start,
+    newton_axes,
+    noisier_start,
+    random_start,
+)
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY
 from firmdyn.studies.abbring_campbell.model import Parameters
@@ -34,13 +44,13 @@ class Search:
     def fit(self, model: str, starts: Iterable[Parameters]) -> Fit:
         return best_fit(self.objective(model), starts, self.max_iterations)
 
-    def at_noise(self, noise: float, near: Fit) -> Fit:
+    def at_noise(self, noise: float, near: Fit, axes: FloatArray | None = None) -> Fit:
         """The nonstationary model with the signal noise variance held at a value."""
         start = near.parameters
         # Sales identify the sum of the two variances.
         transitory = max(start.transitory_var + start.signal_noise_var - noise, start.transitory_var / 10)
         starts = [replace(start, transitory_var=transitory)]
-        return best_fit(self.objective("nonstationary", noise), starts, self.max_iterations)
+        return best_fit(self.objective("nonstationary", noise), starts, self.max_iterations, axes)
 
 
 @dataclass(frozen=True)
@@ -52,20 +62,27 @@ class Nested:
 
 
 def _profile(search: Search, without: Fit, points: int, largest: float | None) -> list[Fit]:
-    fits = [without]
+    fits, axes = [without], newton_axes(search.objective("nonstationary"), without.free)
     for noise in np.linspace(0, largest or 0.9 * without.parameters.transitory_var, points)[1:]:
         try:
-            fits.append(search.at_noise(noise, fits[-1]))
+            fits.append(search.at_noise(noise, fits[-1], axes))
         except EstimationError:
             fits.append(Fit(search.objective("nonstationary", noise).specification, fits[-1].free, np.nan, False))
     return fits
 
 
 def fit_models(
-    search: Search, *, seed: int, group: str, starts: int, profile_points: int = 8, profile_max: float | None = None
+    search: Search,
+    *,
+    seed: int,
+    group: str,
+    starts: int,
+    models: Collection[str] = MODELS,
+    profile_points: int = 8,
+    profile_max: float | None = None,
 ) -> Nested:
     """Each model from the moments, from random starts, and from the best fit of the model nested in it."""
-    rough = moment_start(search.histories)
+    rough = noisier_start(search.objective("stationary"), moment_start(search.histories))
     fits: dict[str, Fit] = {}
     failures: dict[str, str] = {}
     profile: list[Fit] = []
@@ -73,6 +90,8 @@ def fit_models(
         random = [random_start(rough, stream(seed, STUDY, "start", group, model, index)) for index in range(starts)]
         known = list(fits.values())[-1:]
         try:
+            if model not in models:
+                raise EstimationError("not fitted: the setting `models` leaves it out")
             if model == "learning" and not search.histories.exits().any():
                 raise EstimationError(NO_EXITS)
             if model == "learning" and "nonstationary" in fits:

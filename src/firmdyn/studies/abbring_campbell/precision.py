@@ -6,7 +6,7 @@ import numpy as np
 
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method
-from firmdyn.studies.abbring_campbell.fit import Fit, Objective, unit_axes
+from firmdyn.studies.abbring_campbell.fit import Fit, Objective, hessian_along, unit_axes
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,10 @@ class Precision:
         """The parameter at the place `released` varies even if it is on its bound."""
         varies = ~fit.on_bound if released is None else ~fit.on_bound | (fit.specification.design[released] > 0)
         _, gradient, outer = objective(fit.free)
-        inside, step = np.eye(len(fit.free))[:, varies], 1e-3
+        inside = np.eye(len(fit.free))[:, varies]
         outer = inside.T @ outer @ inside
         axes = inside @ unit_axes(outer)
-        hessian = np.array([(gradient - objective(fit.free + step * axis)[1]) @ axes / step for axis in axes.T])
-        return cls(inside, outer, axes, (hessian + hessian.T) / 2)
+        return cls(inside, outer, axes, hessian_along(objective, fit.free, gradient, axes))
 
     @property
     def at_a_peak(self) -> bool:

@@ -21,7 +21,8 @@ def recovery_table(
     """For the smallest model that holds the truth, and for the signal noise."""
     if simulation is None:
         raise InputError("Only a data set with `simulation: {study: abbring_campbell}` has a truth to recover.")
-    options, found = Simulation(**simulation), Lookup(estimates)
+    options = Simulation(**{key: value for key, value in simulation.items() if key != "study"})
+    found = Lookup(estimates)
     own = "learning" if options.signal_noise_var else options.model
 
     def rows(group: str) -> Iterator[TableRow]:

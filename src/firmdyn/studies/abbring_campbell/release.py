@@ -1,23 +1,21 @@
-"""What `firmdyn export` may take out of this study."""
+"""The study's exhibits, and the aggregates that they are drawn from."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import pandas as pd
-
-from firmdyn.report.figure import Chart
-from firmdyn.report.table import Table
+from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.abbring_campbell.figures import figures
+from firmdyn.studies.abbring_campbell.recovery import recovery_table
 from firmdyn.studies.abbring_campbell.tables import tables
 
-AGGREGATES = ("estimates", "profile")
-DATA_FREE = ("comparison",)
-"""Tables 5 and 7 are not among them: for a panel they come from its estimates."""
+AGGREGATES = ("estimates", "profile", "dropped")
+DATA_FREE = ()
+"""For a panel, even Tables 5 and 7 come from its estimates."""
 
 
-def exhibits(
-    results: Mapping[str, pd.DataFrame], settings: Mapping[str, Any], published: Mapping[str, Any]
-) -> tuple[dict[str, Table], dict[str, Chart]]:
-    """The sample's table is there only if `results` has the ledger, `dropped`."""
+def exhibits(results: Results, context: Context) -> Exhibits:
     estimates = results["estimates"]
-    return tables(estimates, results.get("dropped"), dict(settings), published), figures(estimates, results["profile"])
+    drawn = tables(estimates, results["dropped"], context.settings, context.published)
+    return drawn, figures(estimates, results["profile"])
+
+
+def recovery(results: Results, context: Context) -> Exhibits:
+    table = recovery_table(results["estimates"], context.published, context.simulation, context.settings["relative_to"])
+    return {"recovery": table}, {}

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.studies.abbring_campbell.cohort import Cohort
-from firmdyn.studies.abbring_campbell.fit import Objective, maximise
+from firmdyn.studies.abbring_campbell.fit import Objective, maximise, newton_axes
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import ONE_THRESHOLD, Specification
@@ -29,14 +30,21 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
         for model, rows in fitted.items()
     }
 
+    # Every draw searches in the metric of the whole sample's curvature, which saves most of its steps.
+    objectives = {model: search.objective(model) for model in fitted}
+    metrics = {
+        model: whole.specification.design @ newton_axes(whole, whole.specification.nearest(starts[model]))
+        for model, whole in objectives.items()
+    }
+
     def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
         histories, counts, values = search.histories.take(counts > 0), counts[counts > 0], {}
         for model, start in starts.items():
             try:
-                objective = Objective(
-                    histories, Specification.of(model, histories, counts), search.node_density, counts
-                )
-                fit = maximise(objective, start, search.max_iterations)
+                specification = Specification.of(model, histories, counts)
+                axes = np.linalg.qr((np.linalg.pinv(specification.design) @ metrics[model]).T, mode="r").T
+                objective = Objective(histories, specification, search.node_density, counts)
+                fit = maximise(objective, start, search.max_iterations, axes)
                 terms = model_terms(fit.parameters, model, periods_in_year) if fit.converged else {}
             except EstimationError:
                 terms = {}
@@ -67,7 +75,7 @@ def bootstrap_groups(
             for model, rows in mine.set_index("term").groupby("model")
             if rows.loc[needed, "estimate"].notna().all() and rows["std_error"].notna().any()
         }
-        if fitted:
+        if fitted and draws:
             search = Search(cohort.histories.cut(horizon), node_density, max_iterations)
             statistic = _statistic(search, fitted, cohort.periods_in_year)
             frames.append(bootstrap(statistic, len(cohort), draws=draws, seed=seed, study=STUDY, group=cohort.group))

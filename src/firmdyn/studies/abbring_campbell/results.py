@@ -19,7 +19,7 @@ BOUNDED = {INITIAL: "initial_sd", SHOCK: "shock_sd", TRANSITORY: "transitory_sd"
 NULLS = {"persistence": 1.0, "drift": 0.0, "threshold_trend": 0.0, "transitory_share_growth": 0.5}
 """The values against which the paper's findings are tested."""
 NOT_CONVERGED = "not converged: the search ended short of a maximum. Raise `max_iterations` or `starts`"
-NO_NOISE = "on bound: the likelihood is highest with no signal noise. The interval comes from the profile"
+NO_NOISE = "on bound: the likelihood is highest with no signal noise. Any interval comes from the profile"
 FLAT = "not identified: the likelihood is flat in this term"
 NO_THRESHOLD = "no threshold: no firm exits here, or all do, so the likelihood has no finite maximum in it"
 

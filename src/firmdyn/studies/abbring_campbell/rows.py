@@ -1,4 +1,4 @@
-"""The rows of `estimates.parquet`, with this study's two further columns."""
+"""The rows of `estimates.parquet`, with this study's further columns."""
 
 import math
 from collections.abc import Iterable
@@ -10,12 +10,16 @@ from scipy.special import ndtr
 
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
 
+FURTHER = ("top_two_share", "score_std_error", "n_behind")
+
 
 @dataclass(frozen=True)
 class Row(Estimate):
     top_two_share: float = 0.0
     score_std_error: float = math.nan
     """From the outer product of the scores, as in the paper. `std_error` is the sandwich's."""
+    n_behind: float = math.nan
+    """For disclosure control: the few firms, such as those that exit at one age, that the number could give away."""
 
 
 @dataclass(frozen=True)
@@ -50,5 +54,5 @@ class Rows:
 
 def rows_frame(rows: Iterable[Row]) -> pd.DataFrame:
     rows = list(rows)
-    more = {name: np.array([getattr(row, name) for row in rows]) for name in ("top_two_share", "score_std_error")}
+    more = {name: np.array([getattr(row, name) for row in rows]) for name in FURTHER}
     return estimates_frame(rows).assign(**more).astype(dict.fromkeys(["group", "model", "term", "status"], "str"))

@@ -25,7 +25,7 @@ class Settings(StudySettings):
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
         "quick": {
             **{"draws": 50, "table_draws": 200, "starts": 1, "replications": 25},
-            **{"max_firms": 10_000, "derivative_firms": 2000},
+            **{"max_firms": 5000, "derivative_firms": 2000},
         },
         "paper": {"draws": 1000, "table_draws": 10_000, "starts": 5, "replications": 200, "derivative_firms": 10_000},
     }
@@ -45,6 +45,8 @@ class Settings(StudySettings):
     """The same limit for Table 3, whose cost grows with the square of the firms."""
     bandwidth: float = Field(2.0, gt=0)
     """Table 3's bandwidth, in standard deviations of the regressors."""
+    models: list[Model] = Field(["stationary", "one_threshold", "nonstationary", "learning"], min_length=1)
+    """The models to fit. A likelihood ratio needs its model and the one before it."""
     node_density: float = Field(1.6, ge=1, le=8)
     """Quadrature nodes for each conditional standard deviation of the hidden state."""
     starts: int | None = Field(None, ge=0)
@@ -74,7 +76,7 @@ STEP_SETTINGS = {
     "describe": ("horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
     "fit": (
         *("horizon", "min_firms", "node_density", "max_iterations", "histories"),
-        *("starts", "profile_points", "profile_max"),
+        *("starts", "profile_points", "profile_max", "models"),
     ),
     "bootstrap": ("horizon", "bootstrap_models", "node_density", "max_iterations"),
 }

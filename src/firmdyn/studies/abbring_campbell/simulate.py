@@ -1,6 +1,6 @@
 """Histories and panels from the model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,10 @@ from firmdyn.studies.abbring_campbell.settings import Simulation
 from firmdyn.studies.abbring_campbell.terms import parameters_of
 
 FIRST_YEAR = 1994
-DEFAULT_FIRMS = 2000
+DEFAULT_FIRMS = 1000
+MEASURE = "sales"
+FROM_BIRTH = {"monthly": False, "birth_periods": 1, "periods": 13}
+"""The options for the cross-examination: one cohort, with each month of the paper's taken as a year."""
 TABLE_OF = {"stationary": "table_4", "nonstationary": "table_6"}
 
 
@@ -62,10 +65,10 @@ def true_parameters(published: Mapping[str, Any], options: Simulation) -> Parame
     return replace(parameters, signal_noise_var=options.signal_noise_var)
 
 
-def true_shares(published: Mapping[str, Any], options: Simulation, ages: Iterable[int]) -> dict[int, float]:
+def true_shares(published: Mapping[str, Any], options: Simulation, ages: Sequence[int]) -> list[float]:
     """The ex-ante share at each age in years. In a monthly panel it is that of one month's sales, not of a year's."""
     parameters = true_parameters(published, options)
-    return {age: ex_ante_share(parameters, age * (12 if options.monthly else 1)) for age in ages}
+    return [ex_ante_share(parameters, age * (12 if options.monthly else 1)) for age in ages]
 
 
 def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:

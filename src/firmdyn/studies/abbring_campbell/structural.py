@@ -40,9 +40,14 @@ def _model_rows(cohort: Cohort, search: Search, nested: Nested, model: str, *, s
     precision = Precision.of(search.objective(model), fit)
     maker = Rows(cohort.group, model, cohort.basis(), fit_status(search, fit, precision))
     rows = {row.term: row for row in parameter_rows(maker, fit, precision, cohort.periods_in_year)}
-    if model == "learning" and noise_is_held(fit) and maker.status == OK and nested.profile:
-        limit = noise_upper_limit(search, nested.profile, noise_inflation(search, fit, precision))
-        rows["signal_noise_var"] = replace(rows["signal_noise_var"], ci_low=0.0, ci_high=limit, status=NO_NOISE)
+    if model == "learning" and noise_is_held(fit) and maker.status == OK:
+        rows["signal_noise_var"] = noise = replace(rows["signal_noise_var"], status=NO_NOISE)
+        if nested.profile:
+            limit = noise_upper_limit(search, nested.profile, noise_inflation(search, fit, precision))
+            rows["signal_noise_var"] = replace(noise, ci_low=0.0, ci_high=limit)
+    for age, exits in enumerate(search.histories.exits(), 1):
+        if exits and (term := f"exit_threshold.{age}") in rows:
+            rows[term] = replace(rows[term], n_behind=exits)
     more = [maker.of("horizon", search.histories.horizon)]
     if NULL_OF.get(model) in nested.fits:
         more += ratio_rows(maker, search, nested.fits[NULL_OF[model]], fit, precision)

@@ -130,17 +130,16 @@ def _models(found: Lookup, printed_ratio: float) -> Table:
 
 
 def tables(
-    estimates: pd.DataFrame, ledger: pd.DataFrame | None, settings: Mapping[str, Any], published: Mapping[str, Any]
+    estimates: pd.DataFrame, ledger: pd.DataFrame, settings: Mapping[str, Any], published: Mapping[str, Any]
 ) -> dict[str, Table]:
     """The paper's own estimates are shown only beside those of a monthly panel."""
     found = Lookup(estimates)
     printed, age = published if found.monthly else {}, _age_note(found, settings["measure"])
     exits = "The exit rate is among the firms whose fate the panel shows. A rate of 0 or 1 has an exact 95% interval."
     simulated = [f"{age} {settings['histories']:,} lives are simulated from these firms' estimates. Compare Table 1."]
-    sample = {} if ledger is None else {"sample": ledger_table(ledger.drop(columns="period"), found.subsample_notes())}
     return {
         "summary": summary_table(answers(estimates), " ".join([ASSUMES, *found.subsample_notes()])),
-        **sample,
+        "sample": ledger_table(ledger.drop(columns="period"), found.subsample_notes()),
         "table_1": _statistics(found, "data", "Table 1. New firms by age", [age, exits]),
         "table_2": _statistics(found, "survivors", "Table 2. The firms that reach the last age", [age]),
         "table_3": _derivatives(found, printed.get("table_3", {}), settings["bandwidth"], age),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from firmdyn.report.answer import SHARE
+from firmdyn.inference.estimates import SHARE
 from firmdyn.studies.abbring_campbell.model import Parameters, ex_ante_share
 from firmdyn.studies.abbring_campbell.specification import ONE_THRESHOLD
 

@@ -40,6 +40,7 @@ def settle(returns: pd.DataFrame, placeholders: Sequence[float]) -> tuple[pd.Dat
 
     ranked = returns.assign(receipts=returns["receipts"].clip(lower=0).mask(assessed | doubted))
     chosen = ~month.iloc[np.argsort(rank, kind="stable")].duplicated(keep="last").reindex(returns.index)
+    saved = chosen & sold & ~doubted & (last_zero > place)
     counts = {
         "rows that repeat or amend a permit's month": len(returns) - int(chosen.sum()),
         "rows that are the state's assessments, or blank": int(assessed.sum()),

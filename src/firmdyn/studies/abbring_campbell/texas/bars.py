@@ -24,7 +24,7 @@ class Bars:
 
 
 def _is_chain(rows: pd.DataFrame, first: pd.DataFrame) -> pd.Series:
-    """Whether an establishment's first owner ran another in its first month. With no owner, the trade name stands in."""
+    """Whether an establishment's first owner ran another in its first month. With no owner, the name stands in."""
     open_ = rows[~(rows["receipts"] == 0)]
     labels = {"owner": (open_["owner"], first["owner"]), "name": (brand(open_["name"]), brand(first["name"]))}
     shared = {}
@@ -130,7 +130,8 @@ def build_bars(returns: pd.DataFrame, options: Steps) -> Bars:
         f"Of its {panel['firm'].nunique():,} bars, {bars(born):,} are seen from birth. Of those, "
         f"{bars(born & kept['sales'].isna()):,} have a month of unknown sales, where their history is censored, and "
         f"{bars(born & kept['unfiled_at_end'] & ~kept['in_doubt'] & (kept['last'] <= months[-1])):,} stopped filing "
-        f"before they left the files, and exit after their last return. {kept['prorated'].sum():,} months are prorated.",
+        f"before they left the files, and exit after their last return. "
+        f"{kept['prorated'].sum():,} months are prorated.",
     ]
     if others:
         notes.append(
