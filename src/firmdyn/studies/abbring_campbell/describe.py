@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import bootstrap, draws_frame, with_bootstrap
 from firmdyn.studies.abbring_campbell.cohort import Cohort
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
@@ -22,7 +22,7 @@ CENSORED = "censored: the panel does not show what followed this age"
 
 def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
     """The fewest firms whose exit, or whose sales by the difference of Tables 1 and 2, a statistic would show."""
-    counts = np.empty(0)
+    counts: FloatArray = np.empty(0)
     if name in ("exit_rate", "survival"):
         counts = histories.exits()[age - 1 : age] if name == "exit_rate" else histories.exits()[: age - 1]
     elif model == "survivors":
@@ -65,7 +65,8 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
 
 def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Row]:
     """Table 3, and the mean and trend over the ages of the derivative in first sales."""
-    histories, rows, ages, slopes, influences = cohort.histories.cut(horizon), [], [], [], []
+    rows: list[Row] = []
+    histories, ages, slopes, influences = cohort.histories.cut(horizon), [], [], []
     for age in range(3, histories.horizon + 1):
         alive, maker = histories.lengths >= age, Rows(cohort.group, "average_derivative", cohort.basis(age))
         terms, sales = [f"previous.{age}", f"first.{age}"], histories.sales[alive]
@@ -82,7 +83,10 @@ def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Row]:
         influences.append(np.zeros(len(alive)))
         influences[-1][alive] = found.influence[:, 1]
     if len(ages) > 1:
-        maker, centred = Rows(cohort.group, "average_derivative", cohort.basis(ages[-1])), ages - np.mean(ages)
+        maker, centred = (
+            Rows(cohort.group, "average_derivative", cohort.basis(ages[-1])),
+            np.array(ages) - np.mean(ages),
+        )
         summaries = {"first_mean": np.full(len(ages), 1 / len(ages)), "first_trend": centred / (centred @ centred)}
         for term, weights in summaries.items():
             row = maker.of(term, float(weights @ slopes), float(np.linalg.norm(weights @ np.array(influences))))
@@ -101,18 +105,18 @@ def describe_groups(
     bandwidth: float,
 ) -> pd.DataFrame:
     """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon."""
-    rows, draws = [], [draws_frame([])]
+    rows: list[Row] = []
+    draws = [draws_frame([])]
     for cohort in cohorts:
         few = cohort.at_most(derivative_firms, seed)
         facts = {"births": cohort.births, "firms_used": len(cohort), "kernel_firms": len(few)}
         facts["periods_in_year"] = cohort.periods_in_year
         rows += map(Rows(cohort.group, "sample", cohort.basis()).of, facts, facts.values())
         try:
-            histories = cohort.up_to(horizon + 1, min_firms, ages=2)
+            with isolated():
+                statistics, drawn = _statistics(cohort, cohort.up_to(horizon + 1, min_firms, ages=2), table_draws, seed)
+                rows += statistics + _derivatives(few, horizon + 1, bandwidth)
+                draws.append(drawn)
         except EstimationError as error:
             rows.append(Rows(cohort.group, "data", cohort.basis(), str(error)).of("growth"))
-            continue
-        statistics, drawn = _statistics(cohort, histories, table_draws, seed)
-        rows += statistics + _derivatives(few, horizon + 1, bandwidth)
-        draws.append(drawn)
     return with_bootstrap(rows_frame(rows), pd.concat(draws, ignore_index=True))

@@ -38,7 +38,7 @@ def survival_statistics(histories: Histories, counts: IntArray) -> dict[str, Flo
     """Exits among the firms whose fate is known, and Kaplan and Meier's share that reaches each age."""
     with np.errstate(all="ignore"):
         exit_rate = histories.exits(counts) / histories.at_risk(counts)
-    return {"exit_rate": exit_rate, "survival": np.cumprod(np.r_[1.0, 1 - exit_rate[:-1]])}
+    return {"exit_rate": exit_rate, "survival": np.concatenate([[1.0], np.cumprod(1 - exit_rate[:-1])])}
 
 
 class GrowthSpread:

@@ -38,11 +38,12 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
     }
 
     def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
-        histories, counts, values = search.histories.take(counts > 0), counts[counts > 0], {}
+        histories, counts = search.histories.take(counts > 0), counts[counts > 0]
+        values: dict[tuple[str, str], float] = {}
         for model, start in starts.items():
             try:
                 specification = Specification.of(model, histories, counts)
-                axes = np.linalg.qr((np.linalg.pinv(specification.design) @ metrics[model]).T, mode="r").T
+                axes = np.linalg.qr((np.linalg.pinv(specification.design) @ metrics[model]).T).R.T
                 objective = Objective(histories, specification, search.node_density, counts)
                 fit = maximise(objective, start, search.max_iterations, axes)
                 terms = model_terms(fit.parameters, model, periods_in_year) if fit.converged else {}

@@ -43,7 +43,11 @@ class Specification:
         lowest[[NOISE, PERSISTENCE]] = 0.0
 
         ties = [[place] for place in range(SCALARS) if place != NOISE or model == "learning"]
-        ties += [[intercepts[0]], list(intercepts[1:])] if model == "stationary" else [[place] for place in intercepts]
+        ties += (
+            [intercepts[:1].tolist(), intercepts[1:].tolist()]
+            if model == "stationary"
+            else [[place] for place in intercepts]
+        )
         if model in ONE_THRESHOLD and exits.any():
             ties.append(list(thresholds))
         else:

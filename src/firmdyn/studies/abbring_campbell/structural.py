@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
@@ -73,17 +72,18 @@ def fit_groups(
     for cohort in progress(list(cohorts), "groups"):
         try:
             search = Search(cohort.up_to(horizon, min_firms, ages=3), node_density, max_iterations)
-            nested = fit_models(search, seed=seed, group=cohort.group, **search_settings)
+            with isolated():
+                nested = fit_models(search, seed=seed, group=cohort.group, **search_settings)
         except EstimationError as error:
             nested = Nested({}, dict.fromkeys(MODELS, str(error)), [])
         for model in MODELS:
             try:
                 if model in nested.failures:
                     raise EstimationError(nested.failures[model])
-                rows += _model_rows(cohort, search, nested, model, seed=seed, lives=histories)
-            except (EstimationError, np.linalg.LinAlgError) as error:
-                status = str(error) if isinstance(error, EstimationError) else f"failed: {error}"
-                rows += map(Rows(cohort.group, model, cohort.basis(), status).of, CORE)
+                with isolated():
+                    rows += _model_rows(cohort, search, nested, model, seed=seed, lives=histories)
+            except EstimationError as error:
+                rows += map(Rows(cohort.group, model, cohort.basis(), str(error)).of, CORE)
         points += [
             (cohort.group, fit.parameters.signal_noise_var, fit.log_likelihood, fit.converged, *cohort.basis())
             for fit in nested.profile

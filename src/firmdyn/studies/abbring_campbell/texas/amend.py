@@ -44,9 +44,7 @@ def settle(returns: pd.DataFrame, placeholders: Sequence[float]) -> tuple[pd.Dat
     counts = {
         "rows that repeat or amend a permit's month": len(returns) - int(chosen.sum()),
         "rows that are the state's assessments, or blank": int(assessed.sum()),
-        "months with sales that a later zero did not erase": int(
-            (chosen & sold & ~doubted & (last_zero > place)).sum()
-        ),
+        "months with sales that a later zero did not erase": int(saved.sum()),
         "months whose amount is unknown": int(ranked.loc[chosen, "receipts"].isna().sum()),
         "negative amounts, taken as zero": int((returns["receipts"] < 0).sum()),
     }
