@@ -31,6 +31,7 @@ rule download_abbring_campbell:
         log_file("abbring_campbell", "download"),
     wildcard_constraints:
         dataset=datasets_from("tax_returns"),
+    localrule: True  # the nodes of a cluster may have no network
     conda:
         ENVIRONMENT
     threads: 1

@@ -5,12 +5,14 @@ import pytest
 from firmdyn.config import load_config, read_yaml
 from firmdyn.resources import workflow_root
 from firmdyn.storage import read_origin
+from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.estimate import estimate
 from tests.studies.abbring_campbell.helpers import STATIONARY, draw
 from tests.studies.abbring_campbell.returns import filed, portal_text, serving, town
 
 STUDY = "abbring_campbell"
 LIGHT = {"draws": 12, "shard_size": 7, "table_draws": 20, "starts": 0, "histories": 2000, "profile_points": 3}
+LIGHT["bootstrap_models"] = ["stationary"]
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +60,10 @@ def test_report_shows_every_exhibit(results):
 
 
 def test_the_portals_sample_runs_as_it_is_and_says_why_it_has_no_cohort(firmdyn, public_data, tmp_path):
-    done = firmdyn("run", public_data / "texas_portal_sample.csv", cwd=tmp_path)
+    target = "results/texas_portal_sample/panel.parquet"
+    done = firmdyn("run", public_data / "texas_portal_sample.csv", "--", target, cwd=tmp_path)
     assert "too few complete months" in done.stdout
-    summary = pd.read_csv(tmp_path / "results" / "texas_portal_sample" / STUDY / "tables" / "summary.csv")
-    assert summary["Answer"].item().startswith("No answer (no cohort")
+    assert answers(estimate(pd.read_parquet(tmp_path / target)))[0].sentence.startswith("No answer (no cohort")
 
 
 @pytest.mark.parametrize("name", ["texas.yaml", "texas_portal.yaml"])

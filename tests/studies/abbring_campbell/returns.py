@@ -21,9 +21,9 @@ def filed(number, name, months, receipts=20_000, *, lag=1, **more):
     ]
 
 
-def town(months=24):
+def town(months=24, size=60):
     """Restaurants and one bar that are there throughout."""
-    others = [row for number in range(60) for row in filed(900_000 + number, f"CAFE {number}X", range(months))]
+    others = [row for number in range(size) for row in filed(900_000 + number, f"CAFE {number}X", range(months))]
     return others + filed(800_000, "OLD TAVERN", range(months))
 
 

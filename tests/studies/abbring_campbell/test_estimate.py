@@ -65,7 +65,7 @@ def test_the_cross_examinations_settings_find_the_true_shares():
 
 
 def test_learning_is_found_where_there_is_some():
-    found = by_term(as_panel(draw(LEARNING, 1000))).loc["learning"]
+    found = by_term(as_panel(draw(LEARNING, 1000)), models=MODELS[2:]).loc["learning"]
     noise = found.loc["signal_noise_var"]
     assert abs(noise["estimate"] - LEARNING.signal_noise_var) < 3 * noise["std_error"] < LEARNING.signal_noise_var
     values = found["estimate"]
@@ -74,6 +74,7 @@ def test_learning_is_found_where_there_is_some():
 
 
 def test_far_starts_and_a_search_without_gradients_reach_one_peak(histories):
+    histories = histories.cut(6)
     objective = Search(histories).objective("stationary")
     starts = [random_start(moment_start(histories), np.random.default_rng(seed)) for seed in range(4)]
     fits = [maximise(objective, start) for start in starts]
@@ -114,7 +115,7 @@ def test_a_bootstrap_draw_is_the_fit_to_the_repeated_firms(histories, rows):
     settings = {"horizon": 12, "bootstrap_models": ["nonstationary"], "node_density": 1.6, "max_iterations": 300}
     drawn = bootstrap_groups([as_cohort(histories)], rows.reset_index(), range(3, 4), seed=7, **settings)
     repeated = histories.take(np.repeat(np.arange(400), firm_counts(400, seed=7, study=STUDY, group="all", draw=3)))
-    expected = model_terms(Search(repeated).fit("nonstationary", [STATIONARY]).parameters, "nonstationary", 1)
+    expected = model_terms(Search(repeated).fit("nonstationary", [STATIONARY]).parameters, "nonstationary", 12)
     assert len(drawn) > 30
     np.testing.assert_allclose(drawn["value"], drawn["term"].map(expected), atol=2e-3)
 

@@ -75,7 +75,7 @@ def histories(panel):
 
 @pytest.fixture(scope="module")
 def monthly(tmp_path_factory):
-    rows = town() + [row for returns, _ in cases().values() for row in returns]
+    rows = town(size=400) + [row for returns, _ in cases().values() for row in returns]
     return read_returns(write_monthly(rows, tmp_path_factory.mktemp("returns")))
 
 
@@ -113,6 +113,14 @@ def test_a_half_filed_last_month_and_a_missing_file_make_no_exits(tmp_path):
     bars = from_portal(rows, tmp_path)
     assert "complete from 2015-05 to 2016-11" in bars.notes[1] and "A file may be missing" in bars.notes[-1]
     assert histories(bars.panel) == {"MB000001": (13, UNKNOWN)}
+
+
+def test_a_shutdown_after_the_last_month_drops_nobody(tmp_path):
+    rows = filed(1, "NEW BAR", without(ALL, 20), begin="07/01/2015") + filed(1, "NEW BAR", [20], 0)
+    assert histories(from_portal(town() + rows, tmp_path).panel) == {}
+    assert histories(from_portal(town() + rows, tmp_path, last_month="2016-08").panel) == {"MB000001": (12, UNKNOWN)}
+    with pytest.raises(InputError, match="complete from 2015-01 to 2016-12"):
+        from_portal(town(), tmp_path, first_month="2019-01")
 
 
 def test_part_months_are_prorated_and_sales_are_relative_to_the_county(tmp_path):

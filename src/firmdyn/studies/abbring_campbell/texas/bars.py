@@ -45,7 +45,7 @@ def _lives(rows: pd.DataFrame, window: range, options: Steps) -> pd.DataFrame:
     def any_month(flags: pd.Series) -> pd.Series:
         return flags.groupby(firm).any().reindex(lives.index)
 
-    # A month outside the window shows a shutdown only by a low return: a missing one is no evidence there.
+    # Sales in any month can show that a bar was alive, but only a complete month can show that it was shut.
     inside = month.between(born, ended)
     span = (lives["last"].clip(upper=window[-1]) - lives["first"].clip(lower=window[0]) + 1).clip(lower=0)
     seen = (inside & month.isin(window)).groupby(firm).sum().reindex(lives.index)
@@ -55,7 +55,7 @@ def _lives(rows: pd.DataFrame, window: range, options: Steps) -> pd.DataFrame:
         bar=has_word(first["name"], options.bar_words),
         food=has_word(first["name"], options.food_words),
         chain=_is_chain(rows, first),
-        returned=(seen < span) | any_month(inside & ~selling & ~unknown & (month >= window[0])),
+        returned=(seen < span) | any_month(inside & ~selling & ~unknown & month.isin(window)),
         new=~on_file_before & ~any_month(unknown & (month == born - 1)),
         in_doubt=any_month(unknown & (month > ended) & (month > window[-1] - options.quiet_months))
         & any_month(unknown & (month == ended + 1)),
