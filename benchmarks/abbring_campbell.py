@@ -23,7 +23,7 @@ from firmdyn.studies.abbring_campbell.specification import MODELS
 from tests.studies.abbring_campbell import naive
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, PUBLISHED, STATIONARY, draw
 
-ACCURACY, FIT_SECONDS = 1e-6, 10
+ACCURACY, REACH, FIT_SECONDS = 1e-6, 7.0, 10
 
 
 def seconds(task: Callable[..., object], *arguments: object, rounds: int = 3, **options: object) -> float:
@@ -41,11 +41,12 @@ def likelihood_speed() -> None:
         histories = draw(truth, 1000)
         ours, doubled = (contributions(histories, truth, factor * NODE_DENSITY).values for factor in (1, 2))
         exact = naive.log_likelihoods(histories, truth, nodes=80)
-        for nodes in range(20, 81, 4):
-            if np.abs(naive.log_likelihoods(histories, truth, nodes, 6.0) - exact).max() < ACCURACY:
-                break
+        errors = (
+            (n, np.abs(naive.log_likelihoods(histories, truth, n, REACH) - exact).max()) for n in range(16, 81, 4)
+        )
+        nodes = next(nodes for nodes, error in errors if error < ACCURACY)
         fast = seconds(contributions, histories, truth)
-        slow = seconds(naive.log_likelihoods, histories, truth, nodes, 6.0)
+        slow = seconds(naive.log_likelihoods, histories, truth, nodes, REACH)
         print(
             f"  {name}: {slow / fast:.0f} times faster ({1000 * fast:.1f} ms; NumPy has {nodes} nodes). Largest error "
             f"{np.abs(ours - exact).max():.1e}; doubling the nodes moves it by {np.abs(ours - doubled).max():.1e}"
@@ -71,8 +72,8 @@ def fit_speed() -> None:
     search = Search(draw(STATIONARY, 5000))
 
     def fit(model: str) -> None:
-        rough = fit_models(search, seed=1, group="all", starts=1, models=[model]).fits[model]
-        Precision.of(search.objective(model), rough)
+        found = fit_models(search, seed=1, group="all", starts=1, models=[model]).fits[model]
+        Precision.of(search.objective(model), found)
 
     print(f"5,000 firms, two starts and the errors (target: {FIT_SECONDS} s)")
     for model in MODELS:

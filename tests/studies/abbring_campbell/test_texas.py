@@ -116,7 +116,7 @@ def test_a_half_filed_last_month_and_a_missing_file_make_no_exits(tmp_path):
 
 
 def test_a_shutdown_after_the_last_month_drops_nobody(tmp_path):
-    rows = filed(1, "NEW BAR", without(ALL, 20), begin="07/01/2015") + filed(1, "NEW BAR", [20], 0)
+    rows = filed(1, "NEW BAR", without(ALL, 20), begin="07/01/2015") + filed(1, "NEW BAR", [20], 0, begin="07/01/2015")
     assert histories(from_portal(town() + rows, tmp_path).panel) == {}
     assert histories(from_portal(town() + rows, tmp_path, last_month="2016-08").panel) == {"MB000001": (12, UNKNOWN)}
     with pytest.raises(InputError, match="complete from 2015-01 to 2016-12"):

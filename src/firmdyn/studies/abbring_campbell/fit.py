@@ -102,9 +102,13 @@ def unit_axes(outer: FloatArray) -> FloatArray:
     return axes / np.sqrt(np.maximum(curvature, 1e-10)) / scale[:, None]
 
 
-def _climb(objective: Objective, free: FloatArray, height: float, axes: FloatArray, steps: int) -> FloatArray:
-    """The best point of a quasi-Newton search along the axes."""
+def _climb(
+    objective: Objective, free: FloatArray, height: float, axes: FloatArray, steps: int
+) -> tuple[FloatArray, int]:
+    """The best point of a quasi-Newton search along the axes, and the steps that it took."""
     lower = objective.specification.lower
+    # A variance may fall only tenfold in a round: near zero the quadrature is slow, and a long step there is wasted.
+    lower = np.where(lower > 0, np.maximum(lower, free / 10), lower)
     bounded, size, best = np.isfinite(lower), np.linalg.norm(axes, axis=1), [(height, free)]
 
     def loss(move: FloatArray) -> tuple[float, FloatArray]:
@@ -122,8 +126,8 @@ def _climb(objective: Objective, free: FloatArray, height: float, axes: FloatArr
         "jac": lambda move: (axes / size[:, None])[bounded],
     }
     options = {"maxiter": steps, "ftol": TOLERANCE / 10}
-    minimize(loss, np.zeros(len(free)), jac=True, method="SLSQP", constraints=bounds, options=options)
-    return max(best, key=lambda visited: visited[0])[1]
+    found = minimize(loss, np.zeros(len(free)), jac=True, method="SLSQP", constraints=bounds, options=options)
+    return max(best, key=lambda visited: visited[0])[1], max(int(found.nit), 1)
 
 
 def hessian_along(objective: Objective, free: FloatArray, gradient: FloatArray, axes: FloatArray) -> FloatArray:
@@ -161,8 +165,10 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300,
             return Fit(specification, free, value, bool(gain < TOLERANCE))
         if left < max_iterations:
             axes = newton_axes(objective, free)
-        moved = _climb(objective, free, value, unit_axes(outer) if axes is None else axes, min(left, STEPS_IN_A_ROUND))
-        free, left, stuck = moved, left - STEPS_IN_A_ROUND, left < max_iterations and np.array_equal(moved, free)
+        moved, steps = _climb(
+            objective, free, value, unit_axes(outer) if axes is None else axes, min(left, STEPS_IN_A_ROUND)
+        )
+        free, left, stuck = moved, left - steps, left < max_iterations and np.array_equal(moved, free)
 
 
 def best_fit(

@@ -46,12 +46,12 @@ class Specification:
         ties += (
             [intercepts[:1].tolist(), intercepts[1:].tolist()]
             if model == "stationary"
-            else [[place] for place in intercepts]
+            else [[place] for place in intercepts.tolist()]
         )
         if model in ONE_THRESHOLD and exits.any():
-            ties.append(list(thresholds))
+            ties.append(thresholds.tolist())
         else:
-            ties += [[place] for place in thresholds[(exits > 0) & (exits < at_risk)]]
+            ties += [[place] for place in thresholds[(exits > 0) & (exits < at_risk)].tolist()]
             fixed[thresholds[exits == at_risk]] = np.inf
             fixed[thresholds[exits == 0]] = -np.inf
         design = np.array([np.isin(np.arange(len(fixed)), tie) for tie in ties], dtype=np.float64).T
