@@ -6,7 +6,7 @@ INSTALLED := .venv/installed
 # Without cached bytecode every job takes three times as long to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: all install test test-slow lint benchmark lock schema
+.PHONY: all install test test-slow test-slurm lint benchmark lock schema wheelhouse
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -22,19 +22,29 @@ $(INSTALLED): pyproject.toml envs/requirements.lock
 	touch $@
 
 test: $(INSTALLED)
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test-slow: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto -m slow -rP
+
+# Needs Debian's slurm-wlm and munge.
+test-slurm: $(INSTALLED)
+	$(BIN)/python tests/cluster/on_slurm.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakemake --lint
 	$(BIN)/mypy
 
 benchmark: $(INSTALLED)
 	for script in benchmarks/*.py; do OMP_NUM_THREADS=1 $(BIN)/python $$script || exit; done
+
+# Every package, for a machine of this kind that has no network.
+wheelhouse:
+	$(PYTHON) -m pip wheel --quiet --wheel-dir dist/wheelhouse --constraint envs/requirements.lock ".[slurm]"
+	@echo "Copy dist/wheelhouse, then: pip install --no-index --find-links wheelhouse 'firmdyn[slurm]'"
 
 schema: $(INSTALLED)
 	$(BIN)/python -m firmdyn.config > config/config.schema.json

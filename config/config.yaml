@@ -21,9 +21,7 @@ datasets:
     studies: [klette_raknerud, huber_pfaffermayr, pugsley_sedlacek_sterk]
 
   simulated_klette_raknerud:
-    simulation:
-      study: klette_raknerud
-      industries: ["25", "29", "31", "32", "33", "35"]
+    simulation: {study: klette_raknerud, industries: ["29", "35"]}
     studies:
       klette_raknerud: {by: industry, draws: 50, bootstrap_models: [univariate, rank1]}
 

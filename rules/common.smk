@@ -31,7 +31,7 @@ try:
     if not workflow.is_main_process:  # a cluster's job, which may share its disk with other kinds of processor
         os.environ.pop(OWNER, None)
         os.environ.setdefault("NUMBA_CACHE_DIR", os.path.abspath(f".snakemake/firmdyn/numba/{socket.gethostname()}"))
-    elif workflow.execution_settings and not workflow.dryrun:
+    elif not workflow.output_settings.dryrun:
         die_with_owner()
         claim(Path.cwd())
         os.environ[OWNER] = str(os.getpid())

@@ -1,0 +1,40 @@
+"""Run all five studies through sbatch on a private cluster, and compare every estimate with a local run."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+from private_slurm import private_slurm
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT))
+from tests.workflow.small_run import write_small_run  # noqa: E402
+
+FIRMDYN = Path(sys.executable).with_name("firmdyn")
+# The cluster keeps no accounts, and answers at once.
+PRIVATE = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"]
+PRIVATE += ["--seconds-between-status-checks", "2", "--slurm-no-account"]
+
+with tempfile.TemporaryDirectory() as scratch:
+    folder = Path(scratch)
+    local = write_small_run(folder / "local", shard_size=100)
+    subprocess.run([FIRMDYN, "run", local, "--out", local.parent / "results", "--cores", "1"], check=True)
+    config, started = write_small_run(folder / "cluster"), time.monotonic()
+    with private_slurm(folder / "slurm") as environment:
+        command = [FIRMDYN, "run", config, "--out", config.parent / "results", "--", "--profile", "slurm", *PRIVATE]
+        subprocess.run(command, env=environment, check=True)
+        states = subprocess.check_output(["squeue", "-h", "-t", "all", "-o", "%T"], env=environment, text=True).split()
+
+    files = sorted(file.relative_to(local.parent) for file in local.parent.glob("results/*/*/estimates.parquet"))
+    assert len({file.parent.name for file in files}) >= 5, files
+    for file in files:
+        here, there = (pd.read_parquet(run.parent / file) for run in (local, config))
+        pd.testing.assert_frame_equal(here, there, check_exact=True)
+    assert states and set(states) <= {"COMPLETED", "COMPLETING"}, states
+    print(
+        f"{len(states)} Slurm jobs in {time.monotonic() - started:.0f} s. All {len(files)} tables of estimates are "
+        "identical to those of a local run on one core with one shard."
+    )
