@@ -4,11 +4,13 @@ import io
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from firmdyn.report.page import exhibit
 
 from firmdyn.errors import InputError
+from firmdyn.overview.page import exhibit
 from firmdyn.report.figure import Chart, new_figure, plain, write_figures
-from firmdyn.report.render import format_number, to_csv, to_html, to_latex
+from firmdyn.report.latex import to_latex
+from firmdyn.report.render import to_csv, to_html
+from firmdyn.report.shown import format_number
 from firmdyn.report.table import Cell, Table
 from firmdyn.storage import Origin, atomically, read_origin, read_parquet, write_parquet
 

@@ -53,7 +53,8 @@ def _shares(method: str, panel: pd.DataFrame, seed: int) -> tuple[Mapping[int, C
     said = part(method, "answer")
     try:
         with isolated():
-            estimates = part(method, "estimate").estimate(_as_seen_by(method, panel), seed=seed, **said.EXAMINED_WITH)
+            settings = getattr(said, "EXAMINED_WITH", {})
+            estimates = part(method, "estimate").estimate(_as_seen_by(method, panel), seed=seed, **settings)
     except (EstimationError, InputError) as error:
         return {AGES[0]: Cell(status=str(error) if ": " in str(error) else f"no answer: {error}")}, ""
     answer = main_answer(said.answers(estimates), estimates)

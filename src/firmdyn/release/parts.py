@@ -75,14 +75,12 @@ def _screened(part: Part, config: Config, rules: Disclosure, results: Path, out:
     for name, frame in numbers.items():
         write_csv(frame, out / folder / f"{name}.csv", origin)
     write_parquet(numbers["estimates"], out / folder / "estimates.parquet", origin)
-    data_free = [file for kind in drawn for file in _in_folder(part, kind, getattr(release, "DATA_FREE", ()))]
     made = {
         *drawn["tables"],
         *drawn["figures"],
         f"{folder}/estimates.parquet",
         *(f"{folder}/{name}.csv" for name in numbers),
     }
-    made |= set(_copy([file for file in data_free if file not in made], results, out))
     return Released([file for file in dict.fromkeys([*part.files, *sorted(made)]) if file in made], cells)
 
 

@@ -8,7 +8,6 @@ from firmdyn.studies.huber_pfaffermayr.tables import controls_note, tables
 
 AGGREGATES = ("estimates", "densities", "controls", "dropped")
 MODELLED = ("controls",)
-DATA_FREE = ("table_1", "power_curves")
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:

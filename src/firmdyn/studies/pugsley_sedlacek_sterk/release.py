@@ -17,7 +17,6 @@ from firmdyn.studies.pugsley_sedlacek_sterk.tables import statistical_tables
 
 AGGREGATES = ("estimates", "moments", "profiles", "processes", "starts", "curves", "dropped")
 MODELLED = ("processes", "starts", "curves")
-DATA_FREE = ("readings",)
 SOURCE_NAMES = {"published": "Implied by Table 1", "simulation": "Simulated data"}
 
 

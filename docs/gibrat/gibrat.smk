@@ -1,0 +1,115 @@
+GIBRAT = DATASET + "/gibrat"
+GIBRAT_TABLES = table_files(GIBRAT, "summary", "sample", "table_1")
+
+STUDY_RESULTS["gibrat"] = results_by_source("gibrat", panel=[GIBRAT + "/estimates.parquet", *GIBRAT_TABLES])
+
+
+rule gibrat:
+    input:
+        lambda wildcards: study_targets("gibrat"),
+
+
+rule sample_gibrat:
+    input:
+        panel=PANEL,
+    output:
+        sample=GIBRAT + "/sample.parquet",
+        ledger=GIBRAT + "/dropped.parquet",
+    log:
+        log_file("gibrat", "sample"),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=20),
+        runtime=scaled_by_input(base=10, factor=0.03),
+    params:
+        settings=setting("gibrat", "by"),
+        code=calls("studies.gibrat.sample:build_sample"),
+    script:
+        "../workflow/scripts/step.py"
+
+
+rule fit_gibrat:
+    input:
+        sample=GIBRAT + "/sample.parquet",
+    output:
+        estimates=GIBRAT + "/point_estimates.parquet",
+    log:
+        log_file("gibrat", "fit"),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=10, factor=0.03),
+    params:
+        code=calls("studies.gibrat.estimate:fit_groups"),
+    script:
+        "../workflow/scripts/step.py"
+
+
+rule bootstrap_gibrat:
+    input:
+        sample=GIBRAT + "/sample.parquet",
+    output:
+        draws=GIBRAT + "/bootstrap/{first}-{last}.parquet",
+    log:
+        log_file("gibrat", "bootstrap", "{first}-{last}"),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=10, factor=0.03),
+    params:
+        settings=setting("gibrat", "seed"),
+        code=calls("studies.gibrat.estimate:bootstrap_groups"),
+    script:
+        "../workflow/scripts/step.py"
+
+
+rule estimates_gibrat:
+    input:
+        estimates=GIBRAT + "/point_estimates.parquet",
+        draws=shards(GIBRAT + "/bootstrap", "gibrat"),
+    output:
+        estimates=GIBRAT + "/estimates.parquet",
+    log:
+        log_file("gibrat", "estimates"),
+    conda:
+        ENVIRONMENT
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=10, factor=0.1),
+    params:
+        code=calls("inference.bootstrap:with_bootstrap"),
+    script:
+        "../workflow/scripts/step.py"
+
+
+rule exhibits_gibrat:
+    input:
+        GIBRAT + "/estimates.parquet",
+        GIBRAT + "/dropped.parquet",
+    output:
+        tables=GIBRAT_TABLES,
+    log:
+        log_file("gibrat", "exhibits"),
+    conda:
+        ENVIRONMENT
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=10, factor=1),
+    params:
+        context=context("gibrat"),
+        code=calls("studies.gibrat.release:exhibits", "exhibits.py"),
+    script:
+        "../workflow/scripts/exhibits.py"

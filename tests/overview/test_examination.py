@@ -1,0 +1,46 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from firmdyn.overview.answers import Finding, disagreements
+from firmdyn.overview.examination import examine, known_truth
+from firmdyn.overview.misled import against_truth, misled_chart, misled_table
+from firmdyn.report.answer import Answer
+from firmdyn.report.table import Cell
+from firmdyn.resources import published
+from firmdyn.storage import Origin
+
+HUBER, PUGSLEY, LENTZ = "huber_pfaffermayr", "pugsley_sedlacek_sterk", "lentz_mortensen"
+
+
+def test_a_method_recovers_its_own_truth_and_is_misled_by_another():
+    truths = {name: known_truth(name, published(name), 20_000, seed=3) for name in (HUBER, PUGSLEY)}
+    panels = {name: panel for name, (panel, _, _) in truths.items()}
+    found = pd.concat([examine(method, panels, seed=3) for method in (HUBER, PUGSLEY, LENTZ)])
+    shares = against_truth(found, pd.concat([true for _, true, _ in truths.values()]))
+    worst = shares.groupby(["truth", "method"])["error"].agg(lambda errors: errors.abs().max())
+    assert worst[PUGSLEY, PUGSLEY] < 0.04
+    assert worst[PUGSLEY, HUBER] > 0.1
+    assert np.isnan(worst[PUGSLEY, LENTZ])
+    assert shares.loc[shares["method"] == LENTZ, "status"].str.startswith("does not apply").all()
+    assert len(misled_table(shares).rows) == 2 * 4
+    assert len(misled_chart(shares).figure.axes) == 2
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (Cell(0.55, ci_low=0.5, ci_high=0.6), "agree: their intervals overlap"),
+        (Cell(0.8, ci_low=0.7, ci_high=0.9), "disagree: their intervals are apart at 1 of 1 ages"),
+        (Cell(0.8), "for want of an interval"),
+    ],
+)
+def test_two_methods_disagree_only_where_their_intervals_are_apart(other, words):
+    def finding(study, share):
+        answer = Answer("all", "", shares={5: share})
+        return Finding(study, Origin("user", "x"), [answer], answer, {})
+
+    first = finding("klette_raknerud", Cell(0.5, ci_low=0.45, ci_high=0.55))
+    (sentence,) = disagreements([first, finding(PUGSLEY, other)])
+    assert words in sentence
+    assert (first.assumes in sentence) == (other.value == 0.8)

@@ -1,0 +1,57 @@
+"""The docs against the product. Blocks marked `console` need a clone, a network or a cluster, and are not run."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from firmdyn.config import load_config
+from firmdyn.registry import studies
+from firmdyn.resources import workflow_root
+
+PAGES = [workflow_root() / "README.md", *sorted((workflow_root() / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def having(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@having("yaml")
+def test_every_config_is_valid(page):
+    for block in blocks(page, "yaml"):
+        assert load_config(yaml.safe_load(block)).datasets
+
+
+def test_every_link_leads_to_a_file():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
+    assert len(links) > 20
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("study", studies())
+def test_a_study_s_page_names_every_setting(study):
+    page = (workflow_root() / "docs" / f"{study}.md").read_text()
+    assert [key for key in studies()[study].Settings.model_fields if key != "by" and f"`{key}`" not in page] == []
+
+
+def test_the_python_example_runs(capsys):
+    exec(blocks(workflow_root() / "docs" / "python.md", "python")[0], {})
+    assert "By the paper's method" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+@having("sh")
+def test_every_command_runs_as_written(page, tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = "".join(blocks(page, "sh"))
+    subprocess.run(["bash", "-euc", script], cwd=tmp_path, env={**os.environ, "PATH": path}, check=True)

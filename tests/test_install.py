@@ -1,0 +1,36 @@
+"""Each way to install, into a clean environment, and a run from another folder. These need a package index."""
+
+import subprocess
+import sys
+
+import pytest
+
+from firmdyn.resources import workflow_root
+from firmdyn.storage import read_origin
+
+pytestmark = pytest.mark.slow
+
+
+def shell(script, folder):
+    subprocess.run(["bash", "-euc", script], cwd=folder, check=True)
+
+
+def test_the_wheelhouse_installs_with_no_index_and_so_does_a_git_url(tmp_path):
+    subprocess.run(["git", "clone", "--quiet", workflow_root(), tmp_path / "clone"], check=True)
+    subprocess.run(["make", "wheelhouse", f"PYTHON={sys.executable}"], cwd=tmp_path / "clone", check=True)
+    ways = {
+        "wheel": '--no-index --find-links ../clone/dist/wheelhouse "firmdyn[slurm]"',
+        "git": '--find-links ../clone/dist/wheelhouse "git+file://$PWD/../clone"',
+    }
+    for name, source in ways.items():
+        (tmp_path / name).mkdir()
+        subprocess.run([sys.executable, "-m", "venv", tmp_path / name / "env"], check=True)
+        shell(f"env/bin/pip install --quiet --no-compile {source}", tmp_path / name)
+    shell("rm -rf clone", tmp_path)
+    for name in ways:
+        shell(
+            "env/bin/firmdyn simulate huber_pfaffermayr --out firms.csv --firms 1000;"
+            "env/bin/firmdyn run firms.csv --study huber_pfaffermayr; env/bin/firmdyn export",
+            tmp_path / name,
+        )
+        assert read_origin(tmp_path / name / "export/firms/huber_pfaffermayr/estimates.parquet").kind == "simulation"

@@ -1,0 +1,126 @@
+import os
+import random
+import re
+import resource
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import pandas as pd
+import pytest
+import yaml
+
+from firmdyn.storage import read_parquet
+from tests.workflow.small_run import DATASET, FIRMDYN, write_small_run
+
+STUDY = "huber_pfaffermayr"
+UK = {"builtin": "EmplUK", "studies": {STUDY: {"draws": 20, "shard_size": 10}}}
+
+
+def start(folder):
+    return subprocess.Popen(
+        [FIRMDYN, "run", "config.yaml"], cwd=folder, start_new_session=True, stdout=subprocess.DEVNULL
+    )
+
+
+def finished_logs(results):
+    """The log of each job that Snakemake says it has finished."""
+    said = (results / "logs" / "snakemake.log").read_text() if (results / "logs" / "snakemake.log").exists() else ""
+    logs = {number: log for log, number in re.findall(r"log: (.+)\n\s+jobid: (\d+)", said)}
+    return {logs[number] for number in re.findall(r"Finished jobid: (\d+)", said) if number in logs}
+
+
+def survives_kills(firmdyn, folder, kills, longest):
+    """Kill the whole run, or only its front door, at random moments. Returns the number of kills that hit."""
+    generator, results, finished, hits = random.Random(1), folder / "results", {}, 0
+    for attempt in range(kills):
+        (results / "logs" / "snakemake.log").unlink(missing_ok=True)
+        with start(folder) as process, suppress(ProcessLookupError):
+            with suppress(subprocess.TimeoutExpired):
+                assert process.wait(generator.uniform(0.5, longest)) == 0
+            (os.kill if attempt % 3 == 2 else os.killpg)(process.pid, signal.SIGKILL)
+        hits += process.returncode != 0
+        time.sleep(0.5)
+        for file in results.rglob("[!.]*.parquet"):
+            read_parquet(file)
+        finished = {log: (results / log).stat().st_mtime_ns for log in finished_logs(results)} | finished
+    firmdyn("run", "config.yaml", cwd=folder)
+    assert finished
+    assert {log: (results / log).stat().st_mtime_ns for log in finished} == finished
+    assert not list(results.rglob("*.partial"))
+    return hits
+
+
+def test_a_killed_run_goes_on_to_the_same_numbers(firmdyn, workflow, tmp_path):
+    expected = read_parquet(workflow({"uk": UK}) / "uk" / STUDY / "estimates.parquet")
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": UK}}))
+    with start(tmp_path) as first:
+        while not (tmp_path / "results" / "uk" / "panel.parquet").exists():
+            assert first.poll() is None
+            time.sleep(0.05)
+        assert "Another run is at work" in firmdyn("run", "config.yaml", cwd=tmp_path, status=2).stderr
+        os.killpg(first.pid, signal.SIGKILL)
+    assert list((tmp_path / "results" / ".snakemake" / "locks").iterdir())
+    survives_kills(firmdyn, tmp_path, kills=3, longest=12)
+    pd.testing.assert_frame_equal(read_parquet(tmp_path / "results" / "uk" / STUDY / "estimates.parquet"), expected)
+
+
+@pytest.mark.slow
+def test_all_five_studies_survive_twenty_kills(firmdyn, small_run, tmp_path):
+    write_small_run(tmp_path)
+    assert survives_kills(firmdyn, tmp_path, kills=20, longest=9) == 20
+    files = sorted((small_run / "results" / DATASET).glob("*/estimates.parquet"))
+    assert len(files) == 5
+    for file in files:
+        pd.testing.assert_frame_equal(
+            read_parquet(tmp_path / file.relative_to(small_run)), read_parquet(file), check_exact=True
+        )
+
+
+def test_a_write_that_fails_is_explained_and_leaves_no_part_of_a_file(firmdyn, tmp_path):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
+
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"es": {**UK, "builtin": "Snmesp"}}}))
+    done = firmdyn("run", "config.yaml", cwd=tmp_path, status=2, preexec_fn=little_room)
+    assert re.search(r"es/panel\.parquet: File too large\. Check .* not full", done.stderr)
+    assert [file.name for file in (tmp_path / "results" / "es").iterdir()] == ["logs"]
+
+
+@pytest.mark.skipif(os.geteuid() == 0, reason="root may write anywhere")
+def test_a_read_only_folder_is_explained(firmdyn, tmp_path):
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": UK}}))
+    (tmp_path / "results").mkdir(0o555)
+    assert "Permission denied. Check" in firmdyn("run", "config.yaml", cwd=tmp_path, status=2).stderr
+
+
+def test_a_failing_study_stops_no_other_and_its_old_numbers_leave_the_report(workflow, tmp_path):
+    def run(measure, status):
+        klette = {"measures": [measure], "draws": 0, "starts": 0}
+        datasets = {"uk": {**UK, "studies": {STUDY: {"draws": 0}, "klette_raknerud": klette}}}
+        return (workflow(datasets, folder=tmp_path, status=status) / "report.html").read_text()
+
+    loadings = "Loadings in the one-factor model"
+    assert loadings in run("employment", 0)
+    report = run("materials", 2)
+    assert re.search(r"Failed: uk, Klette.*sample_klette_raknerud: The study needs the column materials", report)
+    assert "Wald tests of convergence</figcaption>" in report
+    assert loadings not in report
+    assert "Failed:</b>" not in (report := run("employment", 0))
+    assert loadings in report
+
+
+def test_a_group_whose_fit_breaks_stops_no_other_and_fails_the_run(firmdyn, checkout, tmp_path):
+    with (checkout[0] / "src" / "firmdyn" / "studies" / STUDY / "fit.py").open("a") as file:
+        file.write("\n_fit = fit\nfit = lambda rows, **k: _fit(rows, **k) if set(rows['group']) != {'4'} else 1 / 0\n")
+    dataset = {"builtin": "EmplUK", "studies": {STUDY: {"by": "industry", "min_firms": 10, "draws": 0}}}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": dataset}}))
+    for _ in range(2):
+        assert (
+            "Group 4 failed: ZeroDivisionError"
+            in firmdyn("run", "config.yaml", cwd=tmp_path, env=checkout[1], status=1).stderr
+        )
+    estimates = read_parquet(tmp_path / "results" / "uk" / STUDY / "estimates.parquet").query("term == 'persistence'")
+    assert estimates["estimate"].count() > 3
+    assert "Group 4 failed" in (tmp_path / "results" / "report.html").read_text()
