@@ -8,8 +8,7 @@ from pathlib import Path
 
 from firmdyn.config import load_config, paths_in
 from firmdyn.digests import PACKAGE, code_digest, file_digest
-from firmdyn.errors import USER_ERROR, InputError, disk_fault
-from firmdyn.jobs import failure_in
+from firmdyn.errors import USER_ERROR, InputError, disk_fault, failure_in
 from firmdyn.owner import OWNER, claim, die_with_owner
 from firmdyn.panel.columns import STANDARD
 from firmdyn.panel.files import list_files
@@ -41,11 +40,11 @@ except OSError as error:
     refuse(disk_fault(error))
 
 ROOT = workflow_root()
-RESULTS = "" if CONFIG.results == "." else CONFIG.results.rstrip("/") + "/"
-DATASET = RESULTS + "{dataset}"
-PANEL = DATASET + "/panel.parquet"
+RESULTS = "" if CONFIG.results == "." else os.path.join(CONFIG.results, "")
+DATASET = f"{RESULTS}{{dataset}}"
+PANEL = f"{DATASET}/panel.parquet"
 ENVIRONMENT = str(ROOT / "envs" / "firmdyn.yaml")
-os.environ["FIRMDYN_ROOT"] = str(ROOT)  # envs/firmdyn.yaml installs the package from here
+os.environ.update(FIRMDYN_ROOT=str(ROOT))  # envs/firmdyn.yaml installs the package from here
 
 # For each study, a function from a data set's name to its result files, in the report's order.
 STUDY_RESULTS = {}
@@ -199,7 +198,7 @@ def figure_files(folder, *names):
 
 
 def log_file(*parts):
-    return "/".join([DATASET, "logs", *parts]) + ".log"
+    return f"{os.path.join(DATASET, 'logs', *parts)}.log"
 
 
 def scaled_by_input(base, factor):
@@ -291,7 +290,7 @@ def report_what_finished():
 
     waiting = set(workflow.dag.needrun_jobs())
     producers = {str(file): job for job in waiting for file in job.output}
-    if RESULTS + "report.html" not in producers:
+    if f"{RESULTS}report.html" not in producers:
         return
 
     def causes(job):

@@ -1,7 +1,7 @@
 EXAMINATION = RESULTS + CROSS_EXAMINATION
 EXAMINATION_TABLES = table_files(EXAMINATION, "cross_examination")
 EXAMINATION_FIGURES = figure_files(EXAMINATION, "cross_examination")
-EXAMINATION_FILES = [EXAMINATION + "/shares.parquet", *EXAMINATION_TABLES, *EXAMINATION_FIGURES]
+EXAMINATION_FILES = [f"{EXAMINATION}/shares.parquet", *EXAMINATION_TABLES, *EXAMINATION_FIGURES]
 
 
 rule cross_examination:
@@ -12,10 +12,10 @@ rule cross_examination:
 rule examination_panel:
     """Firms seen from birth under one paper's model, and the true shares."""
     output:
-        panel=EXAMINATION + "/truths/{truth}/panel.parquet",
-        shares=EXAMINATION + "/truths/{truth}/shares.parquet",
+        panel=f"{EXAMINATION}/truths/{{truth}}/panel.parquet",
+        shares=f"{EXAMINATION}/truths/{{truth}}/shares.parquet",
     log:
-        EXAMINATION + "/logs/truths/{truth}.log",
+        f"{EXAMINATION}/logs/truths/{{truth}}.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -34,9 +34,9 @@ rule examine:
     input:
         panels=[f"{EXAMINATION}/truths/{truth}/panel.parquet" for truth in simulators()],
     output:
-        shares=EXAMINATION + "/methods/{method}.parquet",
+        shares=f"{EXAMINATION}/methods/{{method}}.parquet",
     log:
-        EXAMINATION + "/logs/methods/{method}.log",
+        f"{EXAMINATION}/logs/methods/{{method}}.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -58,11 +58,11 @@ rule examination_exhibits:
         truths=[f"{EXAMINATION}/truths/{truth}/shares.parquet" for truth in simulators()],
         methods=[f"{EXAMINATION}/methods/{method}.parquet" for method in studies()],
     output:
-        shares=EXAMINATION + "/shares.parquet",
+        shares=f"{EXAMINATION}/shares.parquet",
         tables=EXAMINATION_TABLES,
         figures=EXAMINATION_FIGURES,
     log:
-        EXAMINATION + "/logs/exhibits.log",
+        f"{EXAMINATION}/logs/exhibits.log",
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,4 +1,4 @@
-HUBER = DATASET + "/huber_pfaffermayr"
+HUBER = f"{DATASET}/huber_pfaffermayr"
 HUBER_TABLES = table_files(
     HUBER, "summary", "sample", "table_2", "table_3", "table_3_decomposition", "p_values", "direct"
 )
@@ -8,9 +8,9 @@ HUBER_POWER = figure_files(HUBER, "power_curves")
 
 STUDY_RESULTS["huber_pfaffermayr"] = results_by_source(
     "huber_pfaffermayr",
-    panel=[HUBER + "/estimates.parquet", *HUBER_TABLES, *HUBER_FIGURES],
+    panel=[f"{HUBER}/estimates.parquet", *HUBER_TABLES, *HUBER_FIGURES],
     simulation=table_files(HUBER, "recovery"),
-    published=[HUBER + "/comparisons.parquet", *HUBER_TABLE_1, *HUBER_POWER],
+    published=[f"{HUBER}/comparisons.parquet", *HUBER_TABLE_1, *HUBER_POWER],
 )
 
 
@@ -24,8 +24,8 @@ rule sample_huber_pfaffermayr:
     input:
         panel=PANEL,
     output:
-        sample=HUBER + "/sample.parquet",
-        ledger=HUBER + "/dropped.parquet",
+        sample=f"{HUBER}/sample.parquet",
+        ledger=f"{HUBER}/dropped.parquet",
     log:
         log_file("huber_pfaffermayr", "sample"),
     cache: True
@@ -47,12 +47,12 @@ rule sample_huber_pfaffermayr:
 rule fit_huber_pfaffermayr:
     """GMM and the Wald tests for every group, and the densities of size."""
     input:
-        sample=HUBER + "/sample.parquet",
-        ledger=HUBER + "/dropped.parquet",
+        sample=f"{HUBER}/sample.parquet",
+        ledger=f"{HUBER}/dropped.parquet",
     output:
-        estimates=HUBER + "/point_estimates.parquet",
-        densities=HUBER + "/densities.parquet",
-        controls=HUBER + "/controls.parquet",
+        estimates=f"{HUBER}/point_estimates.parquet",
+        densities=f"{HUBER}/densities.parquet",
+        controls=f"{HUBER}/controls.parquet",
     log:
         log_file("huber_pfaffermayr", "fit"),
     cache: True
@@ -72,10 +72,10 @@ rule fit_huber_pfaffermayr:
 rule bootstrap_huber_pfaffermayr:
     """One shard of draws."""
     input:
-        sample=HUBER + "/sample.parquet",
-        estimates=HUBER + "/point_estimates.parquet",
+        sample=f"{HUBER}/sample.parquet",
+        estimates=f"{HUBER}/point_estimates.parquet",
     output:
-        draws=HUBER + "/bootstrap/{first}-{last}.parquet",
+        draws=f"{HUBER}/bootstrap/{{first}}-{{last}}.parquet",
     log:
         log_file("huber_pfaffermayr", "bootstrap", "{first}-{last}"),
     cache: True
@@ -95,10 +95,10 @@ rule bootstrap_huber_pfaffermayr:
 rule estimates_huber_pfaffermayr:
     """The estimates with their bootstrap intervals and p-values."""
     input:
-        estimates=HUBER + "/point_estimates.parquet",
-        draws=shards(HUBER + "/bootstrap", "huber_pfaffermayr"),
+        estimates=f"{HUBER}/point_estimates.parquet",
+        draws=shards(f"{HUBER}/bootstrap", "huber_pfaffermayr"),
     output:
-        estimates=HUBER + "/estimates.parquet",
+        estimates=f"{HUBER}/estimates.parquet",
     log:
         log_file("huber_pfaffermayr", "estimates"),
     localrule: True
@@ -117,10 +117,10 @@ rule estimates_huber_pfaffermayr:
 rule exhibits_huber_pfaffermayr:
     """Every table and figure."""
     input:
-        HUBER + "/estimates.parquet",
-        HUBER + "/densities.parquet",
-        HUBER + "/controls.parquet",
-        HUBER + "/dropped.parquet",
+        f"{HUBER}/estimates.parquet",
+        f"{HUBER}/densities.parquet",
+        f"{HUBER}/controls.parquet",
+        f"{HUBER}/dropped.parquet",
     output:
         tables=HUBER_TABLES,
         figures=HUBER_FIGURES,
@@ -143,7 +143,7 @@ rule exhibits_huber_pfaffermayr:
 rule recovery_huber_pfaffermayr:
     """For the study's own simulation: the estimates beside the truth."""
     input:
-        HUBER + "/estimates.parquet",
+        f"{HUBER}/estimates.parquet",
     output:
         tables=table_files(HUBER, "recovery"),
     log:
@@ -165,7 +165,7 @@ rule recovery_huber_pfaffermayr:
 rule monte_carlo_huber_pfaffermayr:
     """One shard of replications, for every cell of Table 1."""
     output:
-        counts=HUBER + "/monte_carlo/{first}-{last}.parquet",
+        counts=f"{HUBER}/monte_carlo/{{first}}-{{last}}.parquet",
     log:
         log_file("huber_pfaffermayr", "monte_carlo", "{first}-{last}"),
     cache: True
@@ -185,10 +185,10 @@ rule monte_carlo_huber_pfaffermayr:
 rule power_huber_pfaffermayr:
     """Table 1 and the power curves."""
     input:
-        shards(HUBER + "/monte_carlo", "huber_pfaffermayr", "replications", "replications_per_shard"),
+        shards(f"{HUBER}/monte_carlo", "huber_pfaffermayr", "replications", "replications_per_shard"),
     output:
-        rates=HUBER + "/rejection_rates.parquet",
-        comparisons=HUBER + "/comparisons.parquet",
+        rates=f"{HUBER}/rejection_rates.parquet",
+        comparisons=f"{HUBER}/comparisons.parquet",
         tables=HUBER_TABLE_1,
         figures=HUBER_POWER,
     log:

@@ -1,12 +1,12 @@
-KLETTE = DATASET + "/klette_raknerud"
+KLETTE = f"{DATASET}/klette_raknerud"
 KLETTE_TABLES = table_files(KLETTE, "summary", "sample", *[f"table_{n}" for n in range(1, 6)], "models", "structural")
 KLETTE_FIGURES = figure_files(KLETTE, *[f"figure_{n}" for n in range(1, 7)])
 
 STUDY_RESULTS["klette_raknerud"] = results_by_source(
     "klette_raknerud",
-    panel=[KLETTE + "/estimates.parquet", KLETTE + "/components.parquet", *KLETTE_TABLES, *KLETTE_FIGURES],
+    panel=[f"{KLETTE}/estimates.parquet", f"{KLETTE}/components.parquet", *KLETTE_TABLES, *KLETTE_FIGURES],
     simulation=table_files(KLETTE, "recovery"),
-    published=[KLETTE + "/comparisons.parquet"],
+    published=[f"{KLETTE}/comparisons.parquet"],
 )
 
 
@@ -20,8 +20,8 @@ rule sample_klette_raknerud:
     input:
         panel=PANEL,
     output:
-        sample=KLETTE + "/sample.parquet",
-        ledger=KLETTE + "/dropped.parquet",
+        sample=f"{KLETTE}/sample.parquet",
+        ledger=f"{KLETTE}/dropped.parquet",
     log:
         log_file("klette_raknerud", "sample"),
     cache: True
@@ -43,11 +43,11 @@ rule sample_klette_raknerud:
 rule fit_klette_raknerud:
     """Maximum likelihood for every group and model."""
     input:
-        sample=KLETTE + "/sample.parquet",
-        ledger=KLETTE + "/dropped.parquet",
+        sample=f"{KLETTE}/sample.parquet",
+        ledger=f"{KLETTE}/dropped.parquet",
     output:
-        fits=KLETTE + "/fits.parquet",
-        estimates=KLETTE + "/point_estimates.parquet",
+        fits=f"{KLETTE}/fits.parquet",
+        estimates=f"{KLETTE}/point_estimates.parquet",
     log:
         log_file("klette_raknerud", "fit"),
     cache: True
@@ -67,10 +67,10 @@ rule fit_klette_raknerud:
 rule bootstrap_klette_raknerud:
     """One shard of draws."""
     input:
-        sample=KLETTE + "/sample.parquet",
-        fits=KLETTE + "/fits.parquet",
+        sample=f"{KLETTE}/sample.parquet",
+        fits=f"{KLETTE}/fits.parquet",
     output:
-        draws=KLETTE + "/bootstrap/{first}-{last}.parquet",
+        draws=f"{KLETTE}/bootstrap/{{first}}-{{last}}.parquet",
     log:
         log_file("klette_raknerud", "bootstrap", "{first}-{last}"),
     cache: True
@@ -90,10 +90,10 @@ rule bootstrap_klette_raknerud:
 rule estimates_klette_raknerud:
     """The estimates with their bootstrap intervals."""
     input:
-        estimates=KLETTE + "/point_estimates.parquet",
-        draws=shards(KLETTE + "/bootstrap", "klette_raknerud"),
+        estimates=f"{KLETTE}/point_estimates.parquet",
+        draws=shards(f"{KLETTE}/bootstrap", "klette_raknerud"),
     output:
-        estimates=KLETTE + "/estimates.parquet",
+        estimates=f"{KLETTE}/estimates.parquet",
     log:
         log_file("klette_raknerud", "estimates"),
     localrule: True
@@ -112,12 +112,12 @@ rule estimates_klette_raknerud:
 rule describe_klette_raknerud:
     """Each firm's components, and the descriptive numbers behind Table 1 and Figures 1 to 5."""
     input:
-        sample=KLETTE + "/sample.parquet",
-        fits=KLETTE + "/fits.parquet",
+        sample=f"{KLETTE}/sample.parquet",
+        fits=f"{KLETTE}/fits.parquet",
     output:
-        components=KLETTE + "/components.parquet",
-        description=KLETTE + "/description.parquet",
-        profiles=KLETTE + "/profiles.parquet",
+        components=f"{KLETTE}/components.parquet",
+        description=f"{KLETTE}/description.parquet",
+        profiles=f"{KLETTE}/profiles.parquet",
     log:
         log_file("klette_raknerud", "describe"),
     conda:
@@ -135,10 +135,10 @@ rule describe_klette_raknerud:
 rule exhibits_klette_raknerud:
     """Every table and figure."""
     input:
-        KLETTE + "/estimates.parquet",
-        KLETTE + "/description.parquet",
-        KLETTE + "/profiles.parquet",
-        KLETTE + "/dropped.parquet",
+        f"{KLETTE}/estimates.parquet",
+        f"{KLETTE}/description.parquet",
+        f"{KLETTE}/profiles.parquet",
+        f"{KLETTE}/dropped.parquet",
     output:
         tables=KLETTE_TABLES,
         figures=KLETTE_FIGURES,
@@ -161,8 +161,8 @@ rule exhibits_klette_raknerud:
 rule recovery_klette_raknerud:
     """For the study's own simulation: the estimates beside the truth."""
     input:
-        KLETTE + "/estimates.parquet",
-        KLETTE + "/description.parquet",
+        f"{KLETTE}/estimates.parquet",
+        f"{KLETTE}/description.parquet",
     output:
         tables=table_files(KLETTE, "recovery"),
     log:
@@ -184,7 +184,7 @@ rule recovery_klette_raknerud:
 rule comparisons_klette_raknerud:
     """The paper's derived numbers, computed again."""
     output:
-        comparisons=KLETTE + "/comparisons.parquet",
+        comparisons=f"{KLETTE}/comparisons.parquet",
     log:
         log_file("klette_raknerud", "comparisons"),
     localrule: True

@@ -1,4 +1,4 @@
-PUGSLEY = DATASET + "/pugsley_sedlacek_sterk"
+PUGSLEY = f"{DATASET}/pugsley_sedlacek_sterk"
 PUGSLEY_TABLES = table_files(
     PUGSLEY,
     "summary",
@@ -13,12 +13,12 @@ PUGSLEY_TABLES = table_files(
 )
 PUGSLEY_FIGURES = figure_files(PUGSLEY, *(f"figure_{number}" for number in range(1, 9)), "simple_cases")
 PUGSLEY_READINGS = table_files(PUGSLEY, "readings")
-PUGSLEY_FILES = [PUGSLEY + name for name in ("/estimates.parquet", "/autocovariances.csv", "/profiles.csv")]
+PUGSLEY_FILES = [f"{PUGSLEY}/{name}" for name in ("estimates.parquet", "autocovariances.csv", "profiles.csv")]
 
 STUDY_RESULTS["pugsley_sedlacek_sterk"] = results_by_source(
     "pugsley_sedlacek_sterk",
     panel=[*PUGSLEY_FILES, *PUGSLEY_TABLES, *PUGSLEY_FIGURES],
-    published=[*PUGSLEY_FILES, PUGSLEY + "/comparisons.parquet", *PUGSLEY_TABLES, *PUGSLEY_READINGS, *PUGSLEY_FIGURES],
+    published=[*PUGSLEY_FILES, f"{PUGSLEY}/comparisons.parquet", *PUGSLEY_TABLES, *PUGSLEY_READINGS, *PUGSLEY_FIGURES],
 )
 
 # Table 2, where there is nothing but the paper to calibrate to.
@@ -39,9 +39,9 @@ rule sample_pugsley_sedlacek_sterk:
     input:
         panel=PANEL,
     output:
-        sample=PUGSLEY + "/sample.parquet",
-        profiles=PUGSLEY + "/panel_profiles.parquet",
-        ledger=PUGSLEY + "/dropped.parquet",
+        sample=f"{PUGSLEY}/sample.parquet",
+        profiles=f"{PUGSLEY}/panel_profiles.parquet",
+        ledger=f"{PUGSLEY}/dropped.parquet",
     log:
         log_file("pugsley_sedlacek_sterk", "sample"),
     cache: True
@@ -61,16 +61,16 @@ rule sample_pugsley_sedlacek_sterk:
 rule fit_pugsley_sedlacek_sterk:
     """The moments, from the sample, the user's files or the paper, and the seven specifications fitted to them."""
     input:
-        sample=if_panel(PUGSLEY + "/sample.parquet"),
-        profiles=if_panel(PUGSLEY + "/panel_profiles.parquet"),
-        ledger=if_panel(PUGSLEY + "/dropped.parquet"),
+        sample=if_panel(f"{PUGSLEY}/sample.parquet"),
+        profiles=if_panel(f"{PUGSLEY}/panel_profiles.parquet"),
+        ledger=if_panel(f"{PUGSLEY}/dropped.parquet"),
     output:
-        moments=PUGSLEY + "/moments.parquet",
-        profiles=PUGSLEY + "/profiles.parquet",
-        fits=PUGSLEY + "/fits.parquet",
-        processes=PUGSLEY + "/processes.parquet",
-        moments_csv=PUGSLEY + "/autocovariances.csv",
-        profiles_csv=PUGSLEY + "/profiles.csv",
+        moments=f"{PUGSLEY}/moments.parquet",
+        profiles=f"{PUGSLEY}/profiles.parquet",
+        fits=f"{PUGSLEY}/fits.parquet",
+        processes=f"{PUGSLEY}/processes.parquet",
+        moments_csv=f"{PUGSLEY}/autocovariances.csv",
+        profiles_csv=f"{PUGSLEY}/profiles.csv",
     log:
         log_file("pugsley_sedlacek_sterk", "fit"),
     cache: True
@@ -95,9 +95,9 @@ rule fit_pugsley_sedlacek_sterk:
 rule bootstrap_pugsley_sedlacek_sterk:
     """One shard of draws."""
     input:
-        sample=PUGSLEY + "/sample.parquet",
+        sample=f"{PUGSLEY}/sample.parquet",
     output:
-        draws=PUGSLEY + "/bootstrap/{first}-{last}.parquet",
+        draws=f"{PUGSLEY}/bootstrap/{{first}}-{{last}}.parquet",
     log:
         log_file("pugsley_sedlacek_sterk", "bootstrap", "{first}-{last}"),
     cache: True
@@ -117,10 +117,10 @@ rule bootstrap_pugsley_sedlacek_sterk:
 rule calibrate_pugsley_sedlacek_sterk:
     """One start of the calibration, for the baseline and the restricted economy."""
     input:
-        moments=PUGSLEY + "/moments.parquet",
-        profiles=PUGSLEY + "/profiles.parquet",
+        moments=f"{PUGSLEY}/moments.parquet",
+        profiles=f"{PUGSLEY}/profiles.parquet",
     output:
-        start=PUGSLEY + "/calibration/{start,[0-9]+}.parquet",
+        start=f"{PUGSLEY}/calibration/{{start,[0-9]+}}.parquet",
     log:
         log_file("pugsley_sedlacek_sterk", "calibrate", "{start}"),
     cache: True
@@ -142,16 +142,16 @@ rule calibrate_pugsley_sedlacek_sterk:
 rule experiments_pugsley_sedlacek_sterk:
     """Selection and the entry cost, in the best calibration of each economy."""
     input:
-        moments=PUGSLEY + "/moments.parquet",
-        profiles=PUGSLEY + "/profiles.parquet",
+        moments=f"{PUGSLEY}/moments.parquet",
+        profiles=f"{PUGSLEY}/profiles.parquet",
         starts=lambda wildcards: [
             at(f"{PUGSLEY}/calibration/{start}.parquet", wildcards.dataset)
             for start in settings_of(wildcards.dataset, "pugsley_sedlacek_sterk").calibration_starts()
         ],
     output:
-        economies=PUGSLEY + "/economies.parquet",
-        curves=PUGSLEY + "/curves.parquet",
-        starts=PUGSLEY + "/starts.parquet",
+        economies=f"{PUGSLEY}/economies.parquet",
+        curves=f"{PUGSLEY}/curves.parquet",
+        starts=f"{PUGSLEY}/starts.parquet",
     log:
         log_file("pugsley_sedlacek_sterk", "experiments"),
     cache: True
@@ -172,12 +172,12 @@ rule experiments_pugsley_sedlacek_sterk:
 rule estimates_pugsley_sedlacek_sterk:
     """The statistical and the structural estimates in one table."""
     input:
-        economies=PUGSLEY + "/economies.parquet",
-        fits=PUGSLEY + "/fits.parquet",
-        moments=PUGSLEY + "/moments.parquet",
-        draws=if_panel(shards(PUGSLEY + "/bootstrap", "pugsley_sedlacek_sterk")),
+        economies=f"{PUGSLEY}/economies.parquet",
+        fits=f"{PUGSLEY}/fits.parquet",
+        moments=f"{PUGSLEY}/moments.parquet",
+        draws=if_panel(shards(f"{PUGSLEY}/bootstrap", "pugsley_sedlacek_sterk")),
     output:
-        estimates=PUGSLEY + "/estimates.parquet",
+        estimates=f"{PUGSLEY}/estimates.parquet",
     log:
         log_file("pugsley_sedlacek_sterk", "estimates"),
     localrule: True
@@ -196,13 +196,13 @@ rule estimates_pugsley_sedlacek_sterk:
 rule exhibits_pugsley_sedlacek_sterk:
     """Every table and figure."""
     input:
-        PUGSLEY + "/estimates.parquet",
-        PUGSLEY + "/moments.parquet",
-        PUGSLEY + "/profiles.parquet",
-        PUGSLEY + "/processes.parquet",
-        PUGSLEY + "/starts.parquet",
-        PUGSLEY + "/curves.parquet",
-        if_panel(PUGSLEY + "/dropped.parquet"),
+        f"{PUGSLEY}/estimates.parquet",
+        f"{PUGSLEY}/moments.parquet",
+        f"{PUGSLEY}/profiles.parquet",
+        f"{PUGSLEY}/processes.parquet",
+        f"{PUGSLEY}/starts.parquet",
+        f"{PUGSLEY}/curves.parquet",
+        if_panel(f"{PUGSLEY}/dropped.parquet"),
     output:
         tables=PUGSLEY_TABLES,
         figures=PUGSLEY_FIGURES,
@@ -225,7 +225,7 @@ rule exhibits_pugsley_sedlacek_sterk:
 rule comparisons_pugsley_sedlacek_sterk:
     """The paper's derived numbers, computed again."""
     output:
-        comparisons=PUGSLEY + "/comparisons.parquet",
+        comparisons=f"{PUGSLEY}/comparisons.parquet",
         readings=PUGSLEY_READINGS,
     log:
         log_file("pugsley_sedlacek_sterk", "comparisons"),

@@ -3,13 +3,13 @@ rule report:
     input:
         lambda wildcards: [RESULTS + file for part in planned_parts() for file in part.files],
     output:
-        report=RESULTS + "report.html",
+        report=f"{RESULTS}report.html",
         plan=RESULTS + PLAN_FILE,
         failures=RESULTS + FAILURES_FILE,
         tables=table_files(RESULTS + OVERVIEW, *OVERVIEW_TABLES),
         figures=figure_files(RESULTS + OVERVIEW, OVERVIEW_FIGURE),
     log:
-        RESULTS + "logs/report.log",
+        f"{RESULTS}logs/report.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -30,9 +30,9 @@ rule no_failures:
     input:
         RESULTS + FAILURES_FILE,
     output:
-        RESULTS + OVERVIEW + "/no_failures",
+        f"{RESULTS}{OVERVIEW}/no_failures",
     log:
-        RESULTS + "logs/no_failures.log",
+        f"{RESULTS}logs/no_failures.log",
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,7 +1,7 @@
-GIBRAT = DATASET + "/gibrat"
+GIBRAT = f"{DATASET}/gibrat"
 GIBRAT_TABLES = table_files(GIBRAT, "summary", "sample", "table_1")
 
-STUDY_RESULTS["gibrat"] = results_by_source("gibrat", panel=[GIBRAT + "/estimates.parquet", *GIBRAT_TABLES])
+STUDY_RESULTS["gibrat"] = results_by_source("gibrat", panel=[f"{GIBRAT}/estimates.parquet", *GIBRAT_TABLES])
 
 
 rule gibrat:
@@ -13,8 +13,8 @@ rule sample_gibrat:
     input:
         panel=PANEL,
     output:
-        sample=GIBRAT + "/sample.parquet",
-        ledger=GIBRAT + "/dropped.parquet",
+        sample=f"{GIBRAT}/sample.parquet",
+        ledger=f"{GIBRAT}/dropped.parquet",
     log:
         log_file("gibrat", "sample"),
     cache: True
@@ -33,9 +33,9 @@ rule sample_gibrat:
 
 rule fit_gibrat:
     input:
-        sample=GIBRAT + "/sample.parquet",
+        sample=f"{GIBRAT}/sample.parquet",
     output:
-        estimates=GIBRAT + "/point_estimates.parquet",
+        estimates=f"{GIBRAT}/point_estimates.parquet",
     log:
         log_file("gibrat", "fit"),
     cache: True
@@ -53,9 +53,9 @@ rule fit_gibrat:
 
 rule bootstrap_gibrat:
     input:
-        sample=GIBRAT + "/sample.parquet",
+        sample=f"{GIBRAT}/sample.parquet",
     output:
-        draws=GIBRAT + "/bootstrap/{first}-{last}.parquet",
+        draws=f"{GIBRAT}/bootstrap/{{first}}-{{last}}.parquet",
     log:
         log_file("gibrat", "bootstrap", "{first}-{last}"),
     cache: True
@@ -74,15 +74,15 @@ rule bootstrap_gibrat:
 
 rule estimates_gibrat:
     input:
-        estimates=GIBRAT + "/point_estimates.parquet",
-        draws=shards(GIBRAT + "/bootstrap", "gibrat"),
+        estimates=f"{GIBRAT}/point_estimates.parquet",
+        draws=shards(f"{GIBRAT}/bootstrap", "gibrat"),
     output:
-        estimates=GIBRAT + "/estimates.parquet",
+        estimates=f"{GIBRAT}/estimates.parquet",
     log:
         log_file("gibrat", "estimates"),
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     threads: 1
     resources:
         mem_mb=scaled_by_input(base=500, factor=30),
@@ -95,15 +95,15 @@ rule estimates_gibrat:
 
 rule exhibits_gibrat:
     input:
-        GIBRAT + "/estimates.parquet",
-        GIBRAT + "/dropped.parquet",
+        f"{GIBRAT}/estimates.parquet",
+        f"{GIBRAT}/dropped.parquet",
     output:
         tables=GIBRAT_TABLES,
     log:
         log_file("gibrat", "exhibits"),
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     threads: 1
     resources:
         mem_mb=scaled_by_input(base=1000, factor=10),

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 USER_ERROR = "firmdyn: error: "
 INTERNAL_ERROR = "firmdyn: internal error: "
@@ -33,3 +34,12 @@ def isolated() -> Iterator[None]:
 def disk_fault(error: OSError) -> str:
     place = f"{error.filename}: " if error.filename else ""
     return f"{place}{error.strerror or error}. Check that the path is right, and its disk writable and not full."
+
+
+def failure_in(rule: str, log: Path) -> str:
+    """What the log of a job that did not finish says of the reason."""
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    for mark in (USER_ERROR, INTERNAL_ERROR):
+        if mark in text:
+            return f"Step {rule}: {text.rpartition(mark)[2].strip().removesuffix('.')}."
+    return f"Step {rule} stopped without a message. It may have run out of memory or time."

@@ -1,5 +1,6 @@
 """The frame around every workflow script: its log, its progress on the screen and its errors."""
 
+import gc
 import logging
 import os
 import sys
@@ -13,6 +14,9 @@ from firmdyn.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fault
 from firmdyn.owner import die_with_owner
 from firmdyn.storage import remove_scraps
 
+# The imports that follow in a script make many objects and no garbage. Collecting would take a fifth of their time.
+gc.disable()
+
 
 def _limit_threads(threads: int) -> None:
     """Snakemake limits BLAS and OpenMP, and Arrow follows OpenMP. These two are left."""
@@ -24,6 +28,8 @@ def _limit_threads(threads: int) -> None:
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
     """Log to the rule's log file. A user's mistake ends the job with its message, status 2 and no traceback."""
+    gc.freeze()
+    gc.enable()
     die_with_owner()
     _limit_threads(snakemake.threads)
     log = Path(snakemake.log[0])
@@ -58,12 +64,3 @@ def job(snakemake: Any) -> Iterator[None]:
 def shard_draws(snakemake: Any) -> range:
     """The draws of a job whose output is named {first}-{last}."""
     return range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
-
-
-def failure_in(rule: str, log: Path) -> str:
-    """What the log of a job that did not finish says of the reason."""
-    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    for mark in (USER_ERROR, INTERNAL_ERROR):
-        if mark in text:
-            return f"Step {rule}: {text.rpartition(mark)[2].strip().removesuffix('.')}."
-    return f"Step {rule} stopped without a message. It may have run out of memory or time."

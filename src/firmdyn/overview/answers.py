@@ -49,8 +49,8 @@ class Finding:
     @property
     def scope(self) -> str:
         """Which firms the main answer is for, if not all."""
-        others = f", the largest of {len(self.answers)} groups" if len(self.answers) > 1 else ""
-        return "" if self.main.group == EVERYONE else f"{self.main.group}{others}"
+        others = f", the largest of {len(self.answers)}" if len(self.answers) > 1 else ""
+        return "" if self.main.group == EVERYONE else f"group {self.main.group}{others}"
 
 
 def _pair(first: Finding, second: Finding) -> str:

@@ -54,8 +54,7 @@ def misled_table(shares: pd.DataFrame) -> Table:
         f"{EXPLAINED} The panels have {firms.min():,} to {firms.max():,} firms.",
         f"Errors are the method's share less the truth, over the ages up to {shares['age'].max()} for which it gives "
         "one. A positive error overstates how much firms are born different. Brackets hold 95% intervals; an age is "
-        "covered if its interval holds the truth. Each row is one sample, so a method's error under its own model "
-        "shows how much of an error can be chance.",
+        "covered if its interval holds the truth. Each row is one sample, so a part of each error is chance.",
     ]
     return Table("Cross-examination: how far each method is misled when another paper is right", rows, notes, digits=2)
 

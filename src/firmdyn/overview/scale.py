@@ -33,7 +33,7 @@ def scale_figure(panels: Sequence[Panel]) -> Figure:
     for panel, axes in zip(panels, grid.flat, strict=False):
         if panel.truth:
             true = [cell.value for cell in panel.truth.values()]
-            (keys["The truth"],) = axes.plot(list(panel.truth), true, "-", color="#BBBBBB", linewidth=5)
+            (keys["The truth"],) = axes.plot(list(panel.truth), true, "-", color="#F0E442", linewidth=6)
         for method, shares in panel.methods.items():
             points = [(age, x.value, x.ci_low, x.ci_high) for age, x in shares.items() if age <= OLDEST_DRAWN]
             age, share, low, high = np.array(points).reshape(-1, 4).T
@@ -41,7 +41,7 @@ def scale_figure(panels: Sequence[Panel]) -> Figure:
             (keys[study(method).PAPER],) = axes.plot(age, share, markersize=3, **style)
             axes.fill_between(age, low, high, color=style["color"], alpha=0.18, linewidth=0)
         axes.set_title(
-            plain("\n".join(textwrap.fill(line, 96 // columns) for line in panel.title.splitlines())), fontsize=8
+            plain("\n".join(textwrap.fill(line, 78 // columns) for line in panel.title.splitlines())), fontsize=8
         )
         axes.set(xlabel="Age in years", ylim=(0, 1.04))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))

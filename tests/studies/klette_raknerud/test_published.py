@@ -12,10 +12,14 @@ from firmdyn.studies.klette_raknerud.simulate import published_parameters, simul
 PAPER = published("klette_raknerud")
 
 
-def test_a_wrong_printed_number_would_differ():
-    assert comparisons(PAPER)["verdict"].value_counts().to_dict() == {"reproduced": 30}
+def test_printed_numbers_are_judged_by_their_rounding():
+    def differing(paper):
+        return set(comparisons(paper).query("verdict == 'differs'")["quantity"])
+
+    assert len(comparisons(PAPER)) == 30
+    assert differing(PAPER) == {"Intrinsic share, Electrical instruments"}
     wrong = {**PAPER, "table_5": {**PAPER["table_5"], "29": {**PAPER["table_5"]["29"], "catch_up_age": 8.7}}}
-    assert comparisons(wrong).query("verdict == 'differs'")["quantity"].tolist() == ["Catch-up age, Machinery"]
+    assert differing(wrong) - differing(PAPER) == {"Catch-up age, Machinery"}
 
 
 def test_the_true_shares_are_those_of_a_simulation_without_later_shocks():

@@ -37,7 +37,7 @@ def _said(cells: Cells, group: str) -> tuple[str, dict]:
         return f"No answer ({ratio.status}).", {}
     verdict = "" if pd.isna(ratio.ci_low) else ": neither clearly dominates"
     if ratio.ci_low > 1 or ratio.ci_high < 1:
-        verdict = ": firms are mostly born different" if ratio.ci_low > 1 else ": firms mostly become different"
+        verdict = ": differences at birth weigh more" if ratio.ci_low > 1 else ": later changes weigh more"
     return (
         f"Among survivors, the variance of differences at birth over that of later changes is {in_words(ratio)}"
         f"{verdict}.",

@@ -65,6 +65,8 @@ def _shares(parameters: Parameters) -> dict[str, float]:
     """The intrinsic share of the variance of log size by age, were there no exit. It needs one measure, no capital."""
     if len(parameters.capital) > 1 or parameters.capital.any():
         return {}
-    intrinsic, step, noise = (np.sum(x**2) for x in (parameters.intrinsic, parameters.innovation, parameters.noise))
+    intrinsic, step, noise = (
+        float(np.sum(x**2)) for x in (parameters.intrinsic, parameters.innovation, parameters.noise)
+    )
     ages = range(min(len(parameters.year_effects) - 1, OLDEST_AGE + 1))
     return {f"{SHARE}{age}": intrinsic / (intrinsic + age * step + noise) for age in ages}

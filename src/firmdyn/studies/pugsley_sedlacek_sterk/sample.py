@@ -103,7 +103,7 @@ def _profiles(rows: pd.DataFrame, max_age: int, min_firms: int) -> pd.DataFrame:
     age, size = rows["age"].to_numpy(), rows["size"].to_numpy()
     active = (age >= 0) & (age <= max_age) & ~(size <= 0)
 
-    def by_age(chosen: np.ndarray, weights: FloatArray | None = None) -> FloatArray:
+    def by_age(chosen: np.ndarray, weights: FloatArray | None = None) -> np.ndarray:
         return np.bincount(age[chosen].astype(int), None if weights is None else weights[chosen], max_age + 1)
 
     def ratio(total: FloatArray, firms: FloatArray) -> FloatArray:

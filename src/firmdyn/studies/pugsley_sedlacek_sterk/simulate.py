@@ -62,7 +62,7 @@ def firm_lives(cohort: Cohort, entrants: int, ages: int, rng: np.random.Generato
             demand, paid = np.full((2, stays.sum(), ages), np.nan)
         else:
             stays &= rng.random(len(u)) >= economy.exogenous_exit
-        firm, theta, start, u, shock = (values[stays] for values in (firm, theta, start, u, shock))
+        firm, theta, start, u, shock = firm[stays], theta[stays], start[stays], u[stays], shock[stays]
         u = economy.rho_u * u + theta
         shock = economy.persistence * shock + rng.normal(0, np.sqrt(economy.var_eps), len(u))
         demand[firm, age], paid[firm, age] = np.exp(u + shock), cost[stays]
