@@ -25,7 +25,7 @@ def with_dataset(**dataset):
         (with_dataset(columns={"employmnt": "n"}), "Did you mean 'employment'"),
         (with_dataset(logged=["year"]), "standard name of a size"),
         (with_dataset(builtin="Snmesp"), "exactly one of"),
-        (with_dataset(path=None, published=True), "klette_raknerud does not run on published"),
+        (with_dataset(path=None, moments="m.csv"), "klette_raknerud does not run on moments"),
         (with_dataset(studies={"klette_raknerud": {"draws": -1}}), "draws: .* not -1"),
         ({"datasets": {"../up": with_dataset()["datasets"]["mine"]}}, "cannot be the name of a results folder"),
     ],

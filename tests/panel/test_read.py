@@ -167,7 +167,9 @@ def test_survey_reports_what_is_odd_about_a_panel():
     ):
         assert expected in said
     np.testing.assert_array_equal(found.years["entries"], [np.nan, 0, 0, 0, 0, 60, 0, np.nan])
-    assert not survey(builtin_panel("Snmesp")[0].drop(columns=["materials", "capital"])).problems
+    spain = builtin_panel("Snmesp")[0].drop(columns=["materials", "capital"])
+    jumps = (np.log10(spain["sales"]).groupby(spain["firm"]).diff().abs() > 1).sum()
+    assert survey(spain).problems == [f"sales: {jumps} values change over 10-fold."]
 
 
 def test_monthly_dates_make_a_monthly_panel_whose_complete_years_are_summed(read):

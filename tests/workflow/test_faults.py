@@ -31,14 +31,16 @@ def finished_logs(results):
     return {logs[number] for number in re.findall(r"Finished jobid: (\d+)", said) if number in logs}
 
 
-def survives_kills(firmdyn, folder, kills, longest):
+def survives_kills(firmdyn, folder, kills):
     """Kill the whole run, or only its front door, at random moments. Returns the number of kills that hit."""
     generator, results, finished, hits = random.Random(1), folder / "results", {}, 0
     for attempt in range(kills):
         (results / "logs" / "snakemake.log").unlink(missing_ok=True)
         with start(folder) as process, suppress(ProcessLookupError):
+            while attempt % 2 == 0 and process.poll() is None and not finished_logs(results):
+                time.sleep(0.01)  # so that the run gets on, however slow the machine
             with suppress(subprocess.TimeoutExpired):
-                assert process.wait(generator.uniform(0.5, longest)) == 0
+                assert process.wait(generator.uniform(0, 3)) == 0
             (os.kill if attempt % 3 == 2 else os.killpg)(process.pid, signal.SIGKILL)
         hits += process.returncode != 0
         time.sleep(0.5)
@@ -62,14 +64,14 @@ def test_a_killed_run_goes_on_to_the_same_numbers(firmdyn, workflow, tmp_path):
         assert "Another run is at work" in firmdyn("run", "config.yaml", cwd=tmp_path, status=2).stderr
         os.killpg(first.pid, signal.SIGKILL)
     assert list((tmp_path / "results" / ".snakemake" / "locks").iterdir())
-    survives_kills(firmdyn, tmp_path, kills=3, longest=12)
+    survives_kills(firmdyn, tmp_path, kills=3)
     pd.testing.assert_frame_equal(read_parquet(tmp_path / "results" / "uk" / STUDY / "estimates.parquet"), expected)
 
 
 @pytest.mark.slow
 def test_all_five_studies_survive_twenty_kills(firmdyn, small_run, tmp_path):
     write_small_run(tmp_path)
-    assert survives_kills(firmdyn, tmp_path, kills=20, longest=9) == 20
+    assert survives_kills(firmdyn, tmp_path, kills=20) == 20
     files = sorted((small_run / "results" / DATASET).glob("*/estimates.parquet"))
     assert len(files) == 5
     for file in files:

@@ -49,8 +49,8 @@ def free_entry(economy: Economy, demand: Demand, selection: Selection, guess: Po
     expected = [demand.ex_ante(age) * surprise for age in range(max(demand.settled_age, 1) + 1)]
     patience = economy.discount * (1 - economy.exogenous_exit)
     # At this scale the first year alone repays a lifetime's costs, so the root is below it.
-    scale = (economy.entry_cost + economy.fixed_cost / (1 - patience)) / np.sum(demand.entrants * expected[0])
-    worth = scale * expected[-1] / (1 - patience)
+    scale = (economy.entry_cost + economy.fixed_cost / (1 - patience)) / float(np.sum(demand.entrants * expected[0]))
+    worth: FloatArray = scale * expected[-1] / (1 - patience)
     if guess is not None and guess.choices[-1].worth.shape == worth.shape:
         scale, worth = guess.scale, guess.choices[-1].worth
 
