@@ -1,6 +1,7 @@
 """The `firmdyn` command. Each command imports what it needs when it runs, which keeps `--help` quick."""
 
 import argparse
+import io
 import json
 import sys
 from collections.abc import Sequence
@@ -147,6 +148,8 @@ def _export(arguments: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 2 for a user's mistake and 1 for any other failure."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a column's name
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
     arguments = _parser().parse_args(words[:split], argparse.Namespace(for_snakemake=words[split + 1 :]))

@@ -102,3 +102,8 @@ def test_each_limit_refuses_with_its_cause(tmp_path):
     for name, cause in {**causes, "wide.csv": "over 150,000 columns", "row.csv": "a row of over 32 MB"}.items():
         with pytest.raises(InputError, match=cause):
             read_panel(tmp_path / name)
+
+
+def test_a_stray_byte_leaves_the_other_names_of_a_utf8_file_alone(tmp_path):
+    (tmp_path / "firms.csv").write_bytes("firm,year,region\nCafé,2000,Métal\nCafé,2001,".encode() + b"M\xe9tal\n")
+    assert read_panel(tmp_path / "firms.csv").frame[["firm", "region"]].to_numpy().tolist() == [["Café", "Métal"]] * 2

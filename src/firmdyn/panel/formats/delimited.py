@@ -26,7 +26,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_AS_WINDOWS = "firmdyn.windows"
 csv.field_size_limit(2 * LONGEST_ROW)
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -75,8 +84,12 @@ def _runs(name: str, blocks: Iterator[bytes], encoding: str | None, notes: list[
             try:
                 run.decode()
             except UnicodeDecodeError:
-                run = run.decode("cp1252", "backslashreplace").encode()
-                note = f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, set `encoding`."
+                # What is valid UTF-8 stays so, or one stray byte would split a name in two.
+                is_mixed = not run.decode(errors="ignore").isascii()
+                run = (
+                    run.decode(errors=_AS_WINDOWS) if is_mixed else run.decode("cp1252", "backslashreplace")
+                ).encode()
+                note = f"{name}: what is not UTF-8 was read as Windows-1252. If names look wrong, set `encoding`."
                 notes += [note] * (note not in notes)
         if run:
             yield run
