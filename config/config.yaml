@@ -21,9 +21,7 @@ datasets:
     studies: [klette_raknerud, huber_pfaffermayr, pugsley_sedlacek_sterk]
 
   simulated_klette_raknerud:
-    simulation:
-      study: klette_raknerud
-      industries: ["25", "29", "31", "32", "33", "35"]
+    simulation: {study: klette_raknerud, industries: ["29", "35"]}
     studies:
       klette_raknerud: {by: industry, draws: 50, bootstrap_models: [univariate, rank1]}
 
@@ -35,5 +33,5 @@ datasets:
   simulated_pugsley_sedlacek_sterk:
     simulation: {study: pugsley_sedlacek_sterk, industries: 1, cohorts: 1, years: 20}
     studies:
-      klette_raknerud: {min_years: 1, bootstrap_models: [univariate, rank1]}
-      pugsley_sedlacek_sterk: {}
+      klette_raknerud: {min_years: 1, draws: 50, bootstrap_models: [univariate, rank1]}
+      pugsley_sedlacek_sterk: {draws: 30}
