@@ -1,6 +1,6 @@
 from firmdyn.studies.abbring_campbell.settings import STEP_SETTINGS as ABBRING_STEPS
 
-ABBRING = DATASET + "/abbring_campbell"
+ABBRING = f"{DATASET}/abbring_campbell"
 ABBRING_TABLES = table_files(
     ABBRING,
     *("summary", "sample", *(f"table_{number}" for number in range(1, 8))),
@@ -114,7 +114,7 @@ rule bootstrap_abbring_campbell:
         ledger=f"{ABBRING}/dropped.parquet",
         fitted=f"{ABBRING}/point_estimates.parquet",
     output:
-        draws=ABBRING + "/bootstrap/{first}-{last}.parquet",
+        draws=f"{ABBRING}/bootstrap/{{first}}-{{last}}.parquet",
     log:
         log_file("abbring_campbell", "bootstrap", "{first}-{last}"),
     cache: True
