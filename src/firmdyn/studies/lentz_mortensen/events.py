@@ -1,0 +1,163 @@
+"""The simulator's kernel: firms' histories, event by event.
+
+A firm with k products gains one at the rate k gamma and loses one at the rate k delta. That is a branching process in
+which each product lives an exponential time and begets others while it lives. Each product draws its numbers from a
+hash of its place in the family tree, so a change of parameters that adds or removes a product leaves all others as
+they were, and no firm depends on which thread simulates it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from firmdyn.arrays import FloatArray
+
+CELLS, EXACT_CELLS, NOISE_BITS = 2048, 32, 12
+"""Quantiles are interpolated in a table of CELLS cells, except in the EXACT_CELLS at either end."""
+_STACK = 1 << 14
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_jit = numba.njit(cache=True, nogil=True, error_model="numpy")
+
+
+class Tables(NamedTuple):
+    """A `law.Law` in the form that the kernel reads."""
+
+    destruction_rate: float
+    demand_drift: float
+    demand_origin: float
+    demand_scale: float
+    demand_exponent: float
+    step_exponent: float
+    least_cost_share: float
+    labor_share: float
+    cumulative_share: FloatArray
+    creation_rate: FloatArray
+    single_product: FloatArray
+    step_origin: FloatArray
+    step_scale: FloatArray
+    research_cost: FloatArray
+    quantiles: FloatArray
+    """Rows: a standard exponential, and its powers for demand and for the step."""
+    noise: FloatArray
+    """Rows: equally likely factors of measurement error in value added and in the wage bill."""
+
+
+@_jit
+def _hash(key: np.uint64, index: int) -> np.uint64:
+    """Output number `index` of the SplitMix64 generator that starts at `key`."""
+    bits = key + np.uint64(index) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@_jit
+def _uniforms(bits: np.uint64) -> tuple[float, float]:
+    high, low = np.int64(bits >> np.uint64(32)), np.int64(bits & np.uint64(0xFFFFFFFF))
+    return float((high + 0.5) / 2.0**32), float((low + 0.5) / 2.0**32)
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy", inline="always")
+def exponential_power(quantiles: FloatArray, row: int, exponent: float, uniform: float) -> float:
+    """The quantile of E^exponent, for a standard exponential E."""
+    cell = int(uniform * CELLS)
+    low, high = quantiles[row, np.uint64(cell)], quantiles[row, np.uint64(cell + 1)]
+    value = low + (uniform * CELLS - cell) * (high - low)
+    if cell < EXACT_CELLS or cell >= CELLS - EXACT_CELLS:
+        value = (-math.log1p(-uniform)) ** exponent
+    return value
+
+
+@_jit
+def _products(uniform: float, ratio: float, single: float) -> int:
+    """A quantile of the logarithmic distribution (equation 15)."""
+    count, mass = 1, single
+    while uniform > mass and mass > 1e-18:
+        uniform -= mass
+        mass *= ratio * count / (count + 1)
+        count += 1
+    return count
+
+
+@_jit
+def simulate_block(
+    tables: Tables,
+    keys: NDArray[np.uint64],
+    dates: FloatArray,
+    levels: FloatArray,
+    entry: tuple[float, float],
+    siblings: int,
+    value_added: FloatArray,
+    wage_bill: FloatArray,
+) -> None:
+    """Fill the two arrays, of shape (panels, dates, firms), by equations 28 and 29. A firm not in business has zeros.
+
+    Each panel has its key, and each date its level of productivity. With `siblings` at zero the firms are drawn from
+    the steady state at time zero. Otherwise they enter evenly over the period `entry`, and each run of `siblings`
+    firms shares what is drawn at birth: the type, and the first product's demand and step.
+    """
+    quantiles, noise, cumulative = tables.quantiles, tables.noise, tables.cumulative_share
+    destruction, drift, horizon = tables.destruction_rate, tables.demand_drift, dates[-1]
+    lifetime, ageing = 1 / destruction, np.exp(drift * dates)
+    waiting, births = np.empty(_STACK, np.uint64), np.empty(_STACK)
+    sales, wages = np.zeros(len(dates)), np.zeros(len(dates))
+    mask = np.uint64((1 << NOISE_BITS) - 1)
+
+    for panel in range(len(keys)):
+        for firm in range(value_added.shape[2]):
+            firm_key = _hash(keys[panel], firm)
+            lineage = _hash(keys[panel], firm - firm % siblings) if siblings else firm_key
+            for_type, for_size = _uniforms(_hash(lineage, 1))
+            kind = 0
+            for other in range(len(cumulative) - 1):
+                kind += for_type > cumulative[other]
+            creation, research = tables.creation_rate[kind], tables.research_cost[kind]
+            step_origin, step_scale = 1 + tables.step_origin[kind], tables.step_scale[kind]
+            roots = 1 if siblings else _products(for_size, creation * lifetime, tables.single_product[kind])
+
+            for root in range(roots):
+                key, pending = _hash(firm_key, 3 + root), 0
+                traits = _hash(_hash(lineage, 3 + root), 1)
+                for_life, for_age = _uniforms(_hash(key, 2))
+                if siblings:
+                    born = since = entry[0] + for_age * (entry[1] - entry[0])
+                else:
+                    born, since = -lifetime * exponential_power(quantiles, 0, 1.0, for_age), 0.0
+
+                while True:
+                    lost = since + lifetime * exponential_power(quantiles, 0, 1.0, for_life)
+                    for_demand, for_step = _uniforms(traits)
+                    spread = exponential_power(quantiles, 1, tables.demand_exponent, for_demand)
+                    demand = (tables.demand_origin + tables.demand_scale * spread) * math.exp(-drift * born)
+                    step = step_origin + step_scale * exponential_power(quantiles, 2, tables.step_exponent, for_step)
+                    labor = demand * tables.labor_share * max(1 / step, tables.least_cost_share)
+                    for date in range(len(dates)):
+                        held = 1.0 * ((since <= dates[date]) & (dates[date] < lost))
+                        sales[date] += held * demand * ageing[date]
+                        wages[date] += held * (labor * ageing[date] + research)
+
+                    child, until = 3, min(lost, horizon)
+                    while creation > 0:
+                        child_key = _hash(key, child)
+                        since += exponential_power(quantiles, 0, 1.0, _uniforms(child_key)[0]) / creation
+                        if since >= until:
+                            break
+                        if pending == _STACK:
+                            raise OverflowError("a firm has too many products to simulate")
+                        waiting[pending], births[pending] = child_key, since
+                        pending, child = pending + 1, child + 1
+                    if pending == 0:
+                        break
+                    pending -= 1
+                    key, born, since = waiting[pending], births[pending], births[pending]
+                    traits, for_life = _hash(key, 1), _uniforms(_hash(key, 2))[0]
+
+            noise_key = _hash(firm_key, 2)
+            for date in range(len(dates)):
+                bits = _hash(noise_key, date + 1)
+                value_added[panel, date, firm] = sales[date] * levels[date] * noise[0, bits & mask]
+                wage_bill[panel, date, firm] = wages[date] * levels[date] * noise[1, (bits >> np.uint64(32)) & mask]
+                sales[date] = wages[date] = 0.0
