@@ -1,0 +1,85 @@
+"""Levenberg-Marquardt within bounds, for residuals that are rough at a small scale and undefined in places.
+
+SciPy's solvers stop on tolerances that a rough function never meets, and take a new Jacobian after each step, which
+here costs ten evaluations or more.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from firmdyn.arrays import FloatArray
+from firmdyn.errors import EstimationError
+
+Function = Callable[[FloatArray], FloatArray]
+LONGEST_STEP = 1.0
+
+
+@dataclass(frozen=True)
+class Descent:
+    point: FloatArray
+    criterion: float
+    iterations: int
+    converged: bool
+
+
+def _size(residuals: FloatArray) -> float:
+    return float(np.nan_to_num(residuals @ residuals, nan=np.inf, posinf=np.inf))
+
+
+def _step(point: FloatArray, gap: FloatArray, slopes: FloatArray, damping: float, bounds: FloatArray) -> FloatArray:
+    room = np.clip(bounds - point, -LONGEST_STEP, LONGEST_STEP)
+    matrix = np.vstack([slopes, np.sqrt(damping) * np.eye(len(point))])
+    move = lsq_linear(matrix, np.r_[-gap, np.zeros(len(point))], bounds=tuple(room), method="bvls").x
+    return np.clip(point + move, *bounds)
+
+
+def descend(
+    residuals: Function, jacobian: Function, start: FloatArray, bounds: FloatArray, *, iterations: int, tolerance: float
+) -> Descent:
+    """Minimise the sum of squared residuals, with at most `iterations` Jacobians.
+
+    It has converged when a new Jacobian, at any damping, lowers the criterion by less than `tolerance`, or by less
+    than that many hundredths of it where it is over 100.
+    """
+    point, gap = start, residuals(start)
+    if not np.isfinite(gap).all():
+        raise EstimationError("no start: the start has no steady state, or its simulated moments are not numbers")
+    damping = max(_size(gap) / 10, 1.0)
+    for iteration in range(1, iterations + 1):
+        slopes, before = jacobian(point), _size(gap)
+        if not np.isfinite(slopes).all():
+            return Descent(point, before, iteration, converged=False)
+        enough = tolerance * max(before / 100, 1.0)
+        if iteration > 1:
+            # Short steps fail on roughness alone, so each Jacobian is given long ones to try.
+            damping = min(damping, enough * 3)
+        failures = 0
+        for _ in range(12):
+            trial = _step(point, gap, slopes, damping, bounds)
+            promised = _size(gap) - _size(gap + slopes @ (trial - point))
+            if promised < enough / 2:
+                if failures or damping < 1e-2:
+                    break
+                damping /= 10
+                continue
+            trial_gap = residuals(trial)
+            if _size(gap) - _size(trial_gap) < promised / 2 and np.isfinite(trial_gap).all():
+                # In a curved valley the step leaves the floor, and a stiffer one from there returns to it.
+                back = _step(trial, trial_gap, slopes, 10 * damping, bounds)
+                trial, trial_gap = min((trial, trial_gap), (back, residuals(back)), key=lambda pair: _size(pair[1]))
+            gained = _size(gap) - _size(trial_gap)
+            if gained > 0:
+                point, gap = trial, trial_gap
+            if gained > promised / 4:
+                damping /= 4
+            elif before - _size(gap) > 4 * enough:
+                damping *= 2
+                break
+            else:
+                damping, failures = damping * 6, failures + 1
+        if before - _size(gap) < enough:
+            return Descent(point, _size(gap), iteration, converged=True)
+    return Descent(point, _size(gap), iterations, converged=False)
