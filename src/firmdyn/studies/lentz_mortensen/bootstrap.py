@@ -1,0 +1,77 @@
+"""The recentred bootstrap of section 4.3.
+
+Draw b fits the model's moments at the estimate, plus the error that resample b makes in the data's moments. It is a
+whole local search from the estimate, on random numbers of its own, so the spread includes the simulation's error.
+"""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import FloatArray
+from firmdyn.errors import EstimationError
+from firmdyn.inference.bootstrap import draws_frame
+from firmdyn.inference.seeds import stream
+from firmdyn.progress import progress
+from firmdyn.report.answer import SHARE
+from firmdyn.studies.lentz_mortensen import STUDY
+from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
+from firmdyn.studies.lentz_mortensen.fit import FITTED, FIXED, fitted_parameters
+from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
+from firmdyn.studies.lentz_mortensen.moments import MOMENTS
+from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Problem
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.targets import Target
+
+FAMILIES = 5_000
+logger = logging.getLogger(__name__)
+
+
+def moment_error(target: Target, resamples: pd.DataFrame, seed: int, draw: int) -> FloatArray:
+    """A resample's moments less the data's. Where there are no firms to resample it is a normal draw."""
+    if resamples.empty:
+        covariance, rng = target.sampling_covariance(), stream(seed, STUDY, "moment error", target.group, draw)
+        scale = np.sqrt(np.diag(covariance))
+        correlation = covariance / np.outer(scale, scale)
+        return scale * rng.multivariate_normal(np.zeros(len(scale)), correlation, method="eigh", check_valid="ignore")
+    row = resamples.loc[(resamples["group"] == target.group) & (resamples["draw"] == draw), MOMENTS]
+    return (row.to_numpy(dtype=float)[0] - target.values[: len(MOMENTS)])[target.used]
+
+
+def _one_draw(problem: Problem, estimate: Parameters, moments: FloatArray, draw: int) -> dict[str, float]:
+    end = problem.minimise(replace(problem.coarse("bootstrap", draw), observed=moments), estimate, COARSE)
+    if not end.converged:
+        raise EstimationError(end.status)
+    state = solve(end.parameters.ordered())
+    rng = stream(problem.method.seed, STUDY, "shares", problem.target.group, draw)
+    shares = dict(zip([f"{SHARE}{age}" for age in AGES], ex_ante_shares(state, AGES, rng, FAMILIES), strict=True))
+    held = (*GIVEN, "substitution") if problem.substitution else GIVEN
+    return {term: value for term, value in state.terms().items() if term not in held} | shares
+
+
+def bootstrap_draws(
+    targets: dict[str, Target],
+    resamples: pd.DataFrame,
+    fits: pd.DataFrame,
+    method: Method,
+    draws: range,
+    *,
+    free_substitution: bool = False,
+) -> pd.DataFrame:
+    """Each term in each draw. A draw that fails or does not converge leaves one empty row, so that it is counted."""
+    rows, never_free = [], set(fits.loc[fits["status"] == FIXED, "group"])
+    for group, estimate in fitted_parameters(fits).items():
+        is_free = free_substitution and group not in never_free
+        problem = Problem(targets[group], method, None if is_free else estimate.substitution)
+        centre = problem.fine().moments(problem.space.point(estimate)) if draws else np.empty(0)
+        for draw in progress(draws, f"bootstrap draws for {group}"):
+            try:
+                error = moment_error(problem.target, resamples, method.seed, draw)
+                terms = _one_draw(problem, estimate, centre + error, draw)
+                rows += [(group, draw, FITTED, term, value) for term, value in terms.items()]
+            except (EstimationError, np.linalg.LinAlgError) as failure:
+                logger.info("group %s, draw %d failed: %s", group, draw, failure)
+                rows.append((group, draw, "", "", np.nan))
+    return draws_frame(rows)

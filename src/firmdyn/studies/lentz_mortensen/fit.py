@@ -1,0 +1,130 @@
+"""The estimates: the lowest of the searches, finished on all the panels, and then each group in turn."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import EstimationError
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.progress import progress
+from firmdyn.studies.lentz_mortensen.identification import is_weak, local_errors
+from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
+from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Minimum, Problem
+from firmdyn.studies.lentz_mortensen.search import best_parameters, search_row, search_starts, searches_frame
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.targets import Target
+
+FITTED, PROFILE, LOCAL_ERROR = "fitted", "substitution=", ".local_error"
+HEADLINE = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate", "entry_rate", "criterion")
+SOURCES = ("growth_entry", "growth_residual", "growth_selection")
+AT_ZERO = "on a bound: it is at zero, where its standard error is not a normal one"
+WEAKLY = "weakly identified: the moments hardly move with it, once the other parameters adjust"
+FIXED = "fixed: it is not estimated for this group"
+
+
+@dataclass(frozen=True)
+class Fits:
+    estimates: pd.DataFrame
+    searches: pd.DataFrame
+
+
+def lead_target(targets: dict[str, Target]) -> Target:
+    """The group that gets the global search: all firms, or else the largest."""
+    return targets.get(EVERYONE) or max(targets.values(), key=lambda target: (target.status == OK, target.firms))
+
+
+def fitted_parameters(estimates: pd.DataFrame, model: str = FITTED) -> dict[str, Parameters]:
+    """For each group that has a fit."""
+    numbers = estimates[(estimates["model"] == model) & estimates["estimate"].notna()]
+    numbers = numbers[~numbers["term"].str.endswith(LOCAL_ERROR)]
+    return {
+        str(group): Parameters.from_terms(dict(zip(rows["term"], rows["estimate"], strict=True)))
+        for group, rows in numbers.groupby("group", sort=False)
+    }
+
+
+def _fit_status(problem: Problem, parameters: Parameters, searched: str) -> str:
+    """What casts doubt on every number of a fit."""
+    _, limited = problem.space.on_bounds(problem.space.point(parameters))
+    if searched == OK and limited:
+        return f"on a bound: the search ended at its limit for {', '.join(limited)}"
+    return searched
+
+
+def _fitted_rows(problem: Problem, end: Minimum) -> list[Estimate]:
+    target, space, parameters = problem.target, problem.space, end.parameters.ordered()
+    point, terms = space.point(parameters), solve(parameters).terms()
+    errors = local_errors(problem.fine(problem.method.panels), point, target.sampling_covariance())
+    overall, (at_zero, limited) = _fit_status(problem, parameters, end.status), space.on_bounds(point)
+    fixed = ["substitution"] if problem.substitution else []
+
+    def status(term: str) -> str:
+        if term in (*GIVEN, *fixed):
+            return FIXED if term in fixed else OK
+        if overall != OK:
+            return overall
+        return AT_ZERO if term in at_zero else WEAKLY if is_weak(term, terms, errors[term]) else OK
+
+    rows = [(term, value, status(term)) for term, value in terms.items()] + [("criterion", end.criterion, overall)]
+    judged = [term for term in (*parameters.terms(), *HEADLINE) if term in errors]
+    held = (*GIVEN, *fixed, *at_zero, *limited)
+    rows += [(term + LOCAL_ERROR, errors[term], OK) for term in dict.fromkeys(judged) if term not in held]
+    return [Estimate(target.group, FITTED, term, value, n_firms=target.firms, status=why) for term, value, why in rows]
+
+
+def _no_rows(target: Target, model: str, status: str) -> list[Estimate]:
+    return [Estimate(target.group, model, term, n_firms=target.firms, status=status) for term in (*HEADLINE, *SOURCES)]
+
+
+def _profile_rows(target: Target, method: Method, searches: pd.DataFrame) -> list[Estimate]:
+    rows = []
+    for end in searches[searches["kind"] == "profile"].drop_duplicates("substitution").to_dict("records"):
+        model = f"{PROFILE}{end['substitution']:g}"
+        if np.isnan(end["criterion"]):
+            rows += _no_rows(target, model, end["status"])
+            continue
+        parameters = Parameters.from_terms(end)
+        status = _fit_status(Problem(target, method, parameters.substitution), parameters, end["status"])
+        terms = solve(parameters).terms() | {"criterion": end["criterion"]}
+        rows += [Estimate(target.group, model, k, terms[k], n_firms=target.firms, status=status) for k in terms]
+    return rows
+
+
+def _finish(problem: Problem, searches: pd.DataFrame) -> tuple[list[Estimate], pd.DataFrame, Parameters | None]:
+    group, parameters = problem.target.group, None
+    try:
+        end = problem.minimise(problem.fine(), best_parameters(searches), FINE)
+        end = replace(end, parameters=end.parameters.ordered())
+        rows, last, parameters = _fitted_rows(problem, end), search_row(group, "finish", 0, end), end.parameters
+    except (EstimationError, np.linalg.LinAlgError) as error:
+        failure = error if isinstance(error, EstimationError) else EstimationError(f"not identified: {error}")
+        rows, last = _no_rows(problem.target, FITTED, str(failure)), search_row(group, "finish", 0, failure)
+    return rows, pd.concat([searches, searches_frame([last])], ignore_index=True), parameters
+
+
+def fit_groups(
+    targets: dict[str, Target],
+    method: Method,
+    searches: pd.DataFrame,
+    *,
+    starts: int,
+    substitution: float | None = None,
+    common_substitution: bool = True,
+) -> Fits:
+    """`searches` are those of the lead group. Each other group also starts from its estimate (Appendix D)."""
+    lead = lead_target(targets)
+    rows, history, common = _finish(Problem(lead, method, substitution), searches)
+    rows += _profile_rows(lead, method, searches)
+    histories = [history]
+    if common and common_substitution and lead.group == EVERYONE:
+        substitution = common.substitution
+    for target in progress([target for target in targets.values() if target is not lead], "groups"):
+        own = search_starts(target, method, range(starts), substitution=substitution)
+        if common:
+            borrowed = search_starts(target, method, range(1), substitution=substitution, start=common)
+            own = pd.concat([borrowed.assign(kind="pooled start"), own], ignore_index=True)
+        more, history, _ = _finish(Problem(target, method, substitution), own)
+        rows, histories = rows + more, [*histories, history]
+    return Fits(estimates_frame(rows), pd.concat(histories, ignore_index=True))

@@ -1,0 +1,49 @@
+"""Which parameters the moments identify weakly, from the sandwich formula at the estimate."""
+
+import numpy as np
+
+from firmdyn.arrays import FloatArray
+from firmdyn.studies.lentz_mortensen.criterion import Criterion
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+
+WEAK = 0.5
+"""A parameter is weakly identified if its local standard error is over this part of its scale."""
+_FLAT = 1e-4
+
+
+def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray) -> dict[str, float]:
+    """The standard error of every term if the moments were linear, with the parameters on a bound held there.
+
+    `covariance` is that of the moments used. A direction that moves no moment gets a huge error, not none.
+    """
+    space = criterion.space
+    held = [name for names in space.on_bounds(point) for name in names]
+    free = [index for index, name in enumerate(space.names) if name not in held]
+
+    def terms(at: FloatArray) -> dict[str, float]:
+        return solve(space.parameters(at)).terms()
+
+    here, gradients = terms(point), []
+    for index in free:
+        moved, step = criterion.neighbour(point, index, 1e-4)
+        gradients.append((np.array(list(terms(moved).values())) - list(here.values())) / (step or np.nan))
+    left, strength, right = np.linalg.svd(criterion.slopes(point)[:, free], full_matrices=False)
+    response = np.array(gradients).T @ (right.T / np.maximum(strength, _FLAT)) @ left.T @ criterion.whitener
+    return dict(zip(here, np.sqrt(np.einsum("ij,jk,ik->i", response, covariance, response)).tolist(), strict=True))
+
+
+def is_weak(term: str, terms: dict[str, float], error: float) -> bool:
+    """The scale is the estimate itself, except for what may well be zero, which is judged against its kin."""
+    name = term.partition(".")[0]
+    scale = abs(terms[term])
+    if term.startswith("share_"):
+        scale = 0.5
+    elif term.startswith("growth_"):
+        scale = terms["growth"] / 2
+    elif name == "demand_origin":
+        scale = terms["demand_mean"] / 2
+    elif name == "median_step":
+        scale = max(value - 1 for other, value in terms.items() if other.startswith(name))
+    elif name in ("step_scale", "creation_rate", "profit_rate", "mean_log_step", "product_value"):
+        scale = max(value for other, value in terms.items() if other.startswith(name))
+    return not error <= WEAK * scale

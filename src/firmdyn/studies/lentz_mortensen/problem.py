@@ -1,0 +1,99 @@
+"""One group's estimation problem: its criteria, coarse and fine, and a search on either."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from firmdyn.errors import EstimationError
+from firmdyn.inference.estimates import OK
+from firmdyn.inference.seeds import stream
+from firmdyn.studies.lentz_mortensen import STUDY
+from firmdyn.studies.lentz_mortensen.checkpoint import Journal
+from firmdyn.studies.lentz_mortensen.coordinates import Space
+from firmdyn.studies.lentz_mortensen.criterion import Criterion
+from firmdyn.studies.lentz_mortensen.descent import descend
+from firmdyn.studies.lentz_mortensen.evaluate import Panels, plan_panels
+from firmdyn.studies.lentz_mortensen.model import Parameters
+from firmdyn.studies.lentz_mortensen.moments import MOMENTS
+from firmdyn.studies.lentz_mortensen.targets import Target, Weight
+
+COARSE, FINE = 0.5, 0.2
+"""A search stops at gains below these. A gain of one is a move of about one standard error."""
+NOT_CONVERGED = "not converged: the criterion was still falling when the search stopped. Raise `iterations`"
+
+
+@dataclass(frozen=True)
+class Method:
+    """The settings that every search shares, and the job's means."""
+
+    seed: int
+    types: int
+    interest_rate: float
+    weight: Weight
+    panels: int
+    search_panels: int
+    iterations: int
+    threads: int = 1
+    journal: Journal = field(default_factory=Journal)
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], **means: Any) -> "Method":
+        return cls(**{name: value for name, value in settings.items() if name in cls.__dataclass_fields__}, **means)
+
+
+@dataclass(frozen=True)
+class Minimum:
+    parameters: Parameters
+    criterion: float
+    iterations: int
+    converged: bool
+
+    @property
+    def status(self) -> str:
+        return OK if self.converged else NOT_CONVERGED
+
+
+@dataclass(frozen=True)
+class Problem:
+    target: Target
+    method: Method
+    substitution: float | None = None
+    """The elasticity, if it is held fixed."""
+
+    @property
+    def space(self) -> Space:
+        return Space(self.method.types, self.target.wage, self.method.interest_rate, self.substitution)
+
+    def panels(self, count: int, *name: str | int) -> Panels:
+        rng = stream(self.method.seed, STUDY, "panels", self.target.group, *name)
+        return plan_panels(rng, max(count, 1), self.target.firms, self.target.years)
+
+    def _criterion(self, count: int, for_slopes: int, *name: str | int) -> Criterion:
+        target, method = self.target, self.method
+        if target.status != OK:
+            raise EstimationError(target.status)
+        if target.used.sum() < len(self.space.names):
+            raise EstimationError(f"not identified: {target.used.sum()} moments for {len(self.space.names)} parameters")
+        observed, whitener = target.values[: len(MOMENTS)][target.used], target.whitener(method.weight)
+        panels = self.panels(count, *name), self.panels(for_slopes, *name)
+        return Criterion(self.space, observed, target.used, whitener, *panels, method.threads, method.journal)
+
+    def coarse(self, *name: str | int) -> Criterion:
+        """On few panels. Each `name` has random numbers of its own."""
+        return self._criterion(self.method.search_panels, self.method.search_panels // 2, *name)
+
+    def fine(self, for_slopes: int | None = None) -> Criterion:
+        """On all the panels, always the same ones."""
+        return self._criterion(self.method.panels, for_slopes or self.method.panels // 4, "fine")
+
+    def minimise(self, criterion: Criterion, start: Parameters, tolerance: float) -> Minimum:
+        space, most = self.space, self.method.iterations
+        point = space.point(start)
+        end = descend(criterion.residuals, criterion.slopes, point, space.bounds, iterations=most, tolerance=tolerance)
+        return Minimum(space.parameters(end.point), end.criterion, end.iterations, end.converged)
+
+    def scored(self, minimum: Minimum) -> Minimum:
+        """With its types in order and its criterion on all the panels, so that searches can be compared."""
+        parameters = minimum.parameters.ordered()
+        residuals = self.fine().residuals(self.space.point(parameters))
+        return replace(minimum, parameters=parameters, criterion=float(residuals @ residuals))

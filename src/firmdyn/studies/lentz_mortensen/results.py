@@ -1,0 +1,95 @@
+"""The study's stored results: the data, the fits, what they imply and the bootstrap, in one table of estimates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import t as student
+
+from firmdyn.inference.bootstrap import with_bootstrap
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.progress import progress
+from firmdyn.report.answer import SHARE
+from firmdyn.studies.lentz_mortensen.fit import FITTED, fitted_parameters
+from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
+from firmdyn.studies.lentz_mortensen.observed import Observed
+from firmdyn.studies.lentz_mortensen.printed import Published, printed_errors, printed_parameters
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.targets import split_targets
+
+REFITTED = "refitted"
+"""Where the paper's parameters are the model `fitted`, this is the estimate from the paper's moments."""
+
+
+@dataclass(frozen=True)
+class Results:
+    estimates: pd.DataFrame
+    curves: pd.DataFrame
+    searches: pd.DataFrame
+
+
+def _printed_fits(published: Published) -> pd.DataFrame:
+    """The steady states of the paper's parameters, with the paper's standard errors."""
+    rows = []
+    for group, tables in published["groups"].items():
+        errors, firms = printed_errors(published, group), tables["firms"]
+        for term, value in solve(printed_parameters(published, group)).terms().items():
+            error = errors.get(term, np.nan)
+            rows.append(Estimate(group, FITTED, term, value, error, n_firms=firms))
+        rows.append(Estimate(group, FITTED, "criterion", n_firms=firms, status="not printed: the paper omits it"))
+    return estimates_frame(rows)
+
+
+def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
+    """The estimate plus and minus so many standard errors, within the term's range.
+
+    The percentile interval, which stays in `bootstrap_ci_*`, adds the estimator's bias a second time, and is short
+    when there are few draws.
+    """
+    draws = (estimates["bootstrap_draws"] - estimates["bootstrap_failed"]).to_numpy()
+    reach = student.ppf(0.975, np.where(draws > 1, draws - 1, np.inf)) * estimates["std_error"]
+    term, is_model = estimates["term"], estimates["model"] != "data"
+    is_share = term.str.match(rf"share_|research_share|(entry|firm|product)_share|profit_rate|{SHARE}")
+    low, high = (estimates["estimate"] - reach).clip(lower=0), estimates["estimate"] + reach
+    return estimates.assign(
+        ci_low=low.where(is_model, estimates["ci_low"]),
+        ci_high=high.mask(is_share & (high > 1), 1.0).where(is_model, estimates["ci_high"]),
+    )
+
+
+def _with_basis(frame: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
+    """What a model gives rests on the whole group."""
+    whole = moments[moments["moment"] == "firms"].set_index("group")
+    return frame.assign(**{name: frame["group"].map(whole[name]) for name in ("n_firms", "top_two_share")})
+
+
+def collect(
+    observed: Observed,
+    fits: pd.DataFrame,
+    searches: pd.DataFrame,
+    draws: pd.DataFrame,
+    *,
+    panels: int,
+    seed: int,
+    threads: int = 1,
+    printed: Published | None = None,
+) -> Results:
+    """With `printed`, the paper's own parameters take the name `fitted`."""
+    targets, models = split_targets(observed.moments), [FITTED]
+    if printed:
+        fits, draws = (frame.replace({"model": {FITTED: REFITTED}}) for frame in (fits, draws))
+        fits, models = pd.concat([_printed_fits(printed), fits], ignore_index=True), [FITTED, REFITTED]
+    parts, curves = [fits], []
+    for model in models:
+        for group, parameters in progress(fitted_parameters(fits, model).items(), "implications"):
+            target, state, status = targets[group], solve(parameters), fit_status(fits, group, model)
+            parts.append(implied(target, state, model, status, panels=panels, seed=seed, threads=threads))
+            if model == FITTED:
+                own = observed.data_curves[observed.data_curves["group"] == group]
+                curves.append(_with_basis(implied_curves(target, state, own, panels=panels, seed=seed), observed.moments))
+    modelled = _with_basis(pd.concat(parts, ignore_index=True), observed.moments)
+    estimates = _with_intervals(with_bootstrap(pd.concat([observed.description, modelled], ignore_index=True), draws))
+    doubtful = (estimates["bootstrap_failed"] > estimates["bootstrap_draws"] / 10) & (estimates["status"] == OK)
+    estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"
+    curves = [frame for frame in (observed.data_curves, *curves) if len(frame)] or [observed.data_curves]
+    return Results(estimates, pd.concat(curves, ignore_index=True), _with_basis(searches, observed.moments))

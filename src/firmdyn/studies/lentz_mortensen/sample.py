@@ -1,0 +1,122 @@
+"""The paper's sample (section 4.1): the firms of one year, followed until they leave. Entrants are left out."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.errors import InputError
+from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.groups import EVERYONE, group_labels
+from firmdyn.panel.trim import START, require_firms
+from firmdyn.panel.yearly import as_yearly
+from firmdyn.studies.lentz_mortensen import STUDY
+from firmdyn.studies.lentz_mortensen.moments import moment_dates, panel_moments
+from firmdyn.studies.lentz_mortensen.settings import MEASURES, lacks
+
+FAULTS = ("Absent in one of the four years that the moments use, and back later", "A value missing or not positive")
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One group's firms. Each array has the shape (4 dates, firms), with zeros once a firm has left."""
+
+    value_added: FloatArray
+    wage_bill: FloatArray
+    employment: FloatArray
+
+    @property
+    def firms(self) -> int:
+        return self.value_added.shape[1]
+
+    @property
+    def wage(self) -> FloatArray:
+        """w at each date (equation 1)."""
+        with np.errstate(invalid="ignore"):
+            return self.wage_bill.sum(axis=1) / self.employment.sum(axis=1)
+
+    def take(self, firms: IntArray) -> Self:
+        return type(self)(*(values.take(firms, axis=1) for values in vars(self).values()))
+
+    def statistics(self) -> FloatArray:
+        return panel_moments(self.value_added[None], self.wage_bill[None], self.wage)[0]
+
+
+@dataclass(frozen=True)
+class Sample:
+    cohorts: dict[str, Cohort]
+    """All firms first, and then each value of `by`."""
+    first_year: int
+    years: int
+    ledger: pd.DataFrame
+    missing_years: list[int]
+    """Years that the moments need and for which the panel has no row."""
+
+
+def _ledger(rules: dict[str, np.ndarray], rows: IntArray, unused: IntArray) -> pd.DataFrame:
+    """Each rule flags firms. `rows` counts a firm's rows, and `unused` those of them outside the four years."""
+    left = np.ones(len(rows), dtype=bool)
+    lines = [(START, 0, 0, len(rows), rows.sum())]
+    for rule, flagged in rules.items():
+        dropped, left = left & flagged, left & ~flagged
+        lines.append((rule, dropped.sum(), rows[dropped].sum(), left.sum(), rows[left].sum()))
+    lines.append(("Rows of other years", 0, unused[left].sum(), left.sum(), (rows - unused)[left].sum()))
+    return pd.DataFrame(lines, columns=["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"])
+
+
+def prepare(
+    panel: pd.DataFrame,
+    *,
+    first_year: int | None = None,
+    years: int = 6,
+    min_employment: float = 0,
+    by: str | None = None,
+) -> Sample:
+    """A firm has left once it has no more rows, or only rows with no employment and no wages."""
+    if lack := lacks(panel.columns):
+        raise InputError(f"{STUDY} needs {lack}. Name the column under `columns:`, or with --column NAME=THEIRS.")
+    wanted = {"firm", "year", "month", *MEASURES, by}
+    panel = as_yearly(panel[[name for name in panel if name in wanted]])
+    if panel.empty:
+        raise InputError(f"The panel has no complete year, so {STUDY} has no sample. Check the column `year`.")
+    firm, year = firm_codes(panel), panel["year"].to_numpy(dtype=np.int32)
+    covered = np.sort(pd.unique(year))
+    first = int(covered[0]) if first_year is None else first_year
+    if first not in covered:
+        raise InputError(f"`first_year: {first}` is not in the panel, which runs from {covered[0]} to {covered[-1]}.")
+    years = max(min(years, int(covered[-1]) - first + 1), 3)
+    dates = first + moment_dates(years).astype(int)
+
+    sizes = [panel[name].to_numpy(dtype=float, na_value=np.nan) for name in MEASURES]
+    active = ~((sizes[2] == 0) & ~(sizes[1] > 0))
+    starts = np.flatnonzero(np.r_[True, firm[1:] != firm[:-1]])
+    last_active = np.maximum.reduceat(np.where(active, year, first - 1), starts)
+    values, present = np.zeros((3, 4, len(starts))), np.zeros((4, len(starts)), dtype=bool)
+    for index, date in enumerate(dates):
+        seen = np.flatnonzero(active & (year == date))
+        present[index, firm[seen]] = True
+        values[:, index, firm[seen]] = [size[seen] for size in sizes]
+    rules = {
+        f"Not in business in {first}": ~present[0],
+        f"Employment under {min_employment:g} in {first}": values[2, 0] < (min_employment or -np.inf),
+        FAULTS[0]: (~present & (dates[:, None] < last_active) & np.isin(dates, covered)[:, None]).any(axis=0),
+        FAULTS[1]: (present & ~((values > 0) & np.isfinite(values)).all(axis=0)).any(axis=0),
+    }
+    rows = np.diff(np.r_[starts, len(firm)])
+    unused = rows - np.bincount(firm[np.isin(year, dates)], minlength=len(starts))
+    kept = ~np.any(list(rules.values()), axis=0)
+
+    members = {EVERYONE: np.arange(len(starts))}
+    if by is not None:
+        labels = group_labels(panel, by).iloc[starts].replace(EVERYONE, f"{EVERYONE} ({by})")
+        members |= dict(sorted(labels.groupby(labels.to_numpy()).indices.items()))
+    ledgers = {
+        group: _ledger({rule: flagged[firms] for rule, flagged in rules.items()}, rows[firms], unused[firms])
+        for group, firms in members.items()
+    }
+    require_firms(ledgers[EVERYONE], STUDY)
+    ledger = pd.concat(ledgers, names=["group", None]).reset_index("group").reset_index(drop=True)
+    cohorts = {group: Cohort(*values).take(firms[kept[firms]]) for group, firms in members.items()}
+    return Sample(cohorts, first, years, ledger, sorted(set(dates.tolist()) - set(covered.tolist())))

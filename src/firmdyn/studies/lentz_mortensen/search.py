@@ -1,0 +1,96 @@
+"""The global search: several starts, and a profile over the elasticity of substitution (Appendix C).
+
+Each search has random numbers of its own, so it ends at the same place in whichever job it runs.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import EstimationError
+from firmdyn.inference.seeds import stream
+from firmdyn.progress import progress
+from firmdyn.studies.lentz_mortensen import STUDY
+from firmdyn.studies.lentz_mortensen.coordinates import first_guess
+from firmdyn.studies.lentz_mortensen.model import Parameters
+from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Minimum, Problem
+from firmdyn.studies.lentz_mortensen.targets import Target
+
+SPREAD, ATTEMPTS = 0.3, 20
+COLUMNS = {"group": "str", "kind": "str", "number": "int64", "criterion": "float64", "status": "str"}
+"""A table of searches has these, and the parameters at which each ended."""
+Row = dict[str, Any]
+
+
+def searches_frame(rows: Sequence[Row]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows)
+    return frame.reindex(columns=list(dict.fromkeys([*COLUMNS, "substitution", *frame]))).astype(COLUMNS)
+
+
+def search_row(group: str, kind: str, number: int, end: Minimum | EstimationError) -> Row:
+    row = {"group": group, "kind": kind, "number": number}
+    if isinstance(end, EstimationError):
+        return row | {"status": str(end)}
+    return row | {"criterion": end.criterion, "status": end.status, "iterations": end.iterations} | end.parameters.terms()
+
+
+def best_parameters(searches: pd.DataFrame) -> Parameters:
+    """Where the lowest of the searches ended."""
+    ended = searches[np.isfinite(searches["criterion"])]
+    if ended.empty:
+        raise EstimationError(searches["status"].iloc[0])
+    return Parameters.from_terms(ended.iloc[ended["criterion"].argmin()].to_dict())
+
+
+def _search(problem: Problem, centre: Parameters | None, is_random: bool, *name: str | int) -> Minimum:
+    """One coarse search, from `centre` or from a point drawn around it. A start with no steady state is drawn again."""
+    criterion, space = problem.coarse(*name), problem.space
+    point = space.point(centre or first_guess(problem.target, space))
+    rng = stream(problem.method.seed, STUDY, "start", problem.target.group, *name)
+    for attempt in range(ATTEMPTS):
+        start = np.clip(point + (is_random or attempt > 0) * SPREAD * rng.normal(size=len(point)), *space.bounds)
+        if np.isfinite(criterion.moments(start)).all():
+            break
+    return problem.scored(problem.minimise(criterion, space.parameters(start), COARSE))
+
+
+def search_starts(
+    target: Target,
+    method: Method,
+    numbers: range,
+    *,
+    substitution: float | None = None,
+    start: Mapping[str, Any] | Parameters | None = None,
+) -> pd.DataFrame:
+    """Search 0 starts from `start`, or else from a guess; the others from points drawn around the same."""
+    if isinstance(start, Mapping):
+        start = Parameters(**start, wage=target.wage, interest_rate=method.interest_rate)
+    problem, rows = Problem(target, method, substitution), []
+    for number in progress(numbers, f"starts for {target.group}"):
+        try:
+            rows.append(search_row(target.group, "start", number, _search(problem, start, number > 0, "start", number)))
+        except EstimationError as error:
+            rows.append(search_row(target.group, "start", number, error))
+    return searches_frame(rows)
+
+
+def search_profile(
+    target: Target, method: Method, starts: pd.DataFrame, elasticities: Sequence[float], *, tries: int
+) -> pd.DataFrame:
+    """At each elasticity: searches from the best start's end and around it, and the lowest polished on all panels."""
+    rows = []
+    for elasticity in progress(elasticities, "elasticities of the profile"):
+        problem = Problem(target, method, elasticity)
+        try:
+            centre = replace(best_parameters(starts), substitution=elasticity)
+            ends = [_search(problem, centre, turn > 0, "profile", repr(elasticity), turn) for turn in range(tries)]
+            rows += [search_row(target.group, "profile start", turn, end) for turn, end in enumerate(ends)]
+            lowest = min(ends, key=lambda end: np.nan_to_num(end.criterion, nan=np.inf))
+            polished = problem.minimise(problem.fine(method.search_panels), lowest.parameters, 2 * COARSE)
+            rows.append(search_row(target.group, "profile", 0, polished))
+        except EstimationError as error:
+            rows.append(search_row(target.group, "profile", 0, error) | {"substitution": elasticity})
+    return searches_frame(rows)
