@@ -50,7 +50,8 @@ def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
     reach = student.ppf(0.975, np.where(draws > 1, draws - 1, np.inf)) * estimates["std_error"]
     term, is_model = estimates["term"], estimates["model"] != "data"
     is_share = term.str.match(rf"share_|research_share|(entry|firm|product)_share|profit_rate|{SHARE}")
-    low, high = (estimates["estimate"] - reach).clip(lower=0), estimates["estimate"] + reach
+    floor = np.where(term.str.match("median_step|mean_products"), 1.0, 0.0)
+    low, high = (estimates["estimate"] - reach).clip(lower=floor), estimates["estimate"] + reach
     return estimates.assign(
         ci_low=low.where(is_model, estimates["ci_low"]),
         ci_high=high.mask(is_share & (high > 1), 1.0).where(is_model, estimates["ci_high"]),
@@ -90,6 +91,7 @@ def collect(
     modelled = _with_basis(pd.concat(parts, ignore_index=True), observed.moments)
     estimates = _with_intervals(with_bootstrap(pd.concat([observed.description, modelled], ignore_index=True), draws))
     doubtful = (estimates["bootstrap_failed"] > estimates["bootstrap_draws"] / 10) & (estimates["status"] == OK)
+    doubtful &= estimates["model"] == models[-1]
     estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"
     curves = [frame for frame in (observed.data_curves, *curves) if len(frame)] or [observed.data_curves]
     return Results(estimates, pd.concat(curves, ignore_index=True), _with_basis(searches, observed.moments))
