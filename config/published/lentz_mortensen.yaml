@@ -444,6 +444,7 @@ text:
   - {section: "5.6", variant: no_noise, term: cor_productivity_change.first, value: -0.019, digits: 3}
   - {section: "5.7", variant: no_demand_risk, term: cor_growth_value_added, value: 0.04, digits: 2}
 research_share: 0.045 # section 4.6
+divisia_growth: 0.0148 # section 6
 
 exhibits:
   table_1: {shows: "correlations of productivity and size", needs: confidential data}

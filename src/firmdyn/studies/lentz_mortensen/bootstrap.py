@@ -11,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import draws_frame
+from firmdyn.inference.estimates import SHARE
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
-from firmdyn.report.answer import SHARE
 from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
-from firmdyn.studies.lentz_mortensen.fit import FITTED, FIXED, fitted_parameters
+from firmdyn.studies.lentz_mortensen.fit import FIXED, fitted_parameters
+from firmdyn.studies.lentz_mortensen.lookup import FITTED
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS
 from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Problem
@@ -68,10 +69,11 @@ def bootstrap_draws(
         centre = problem.fine().moments(problem.space.point(estimate)) if draws else np.empty(0)
         for draw in progress(draws, f"bootstrap draws for {group}"):
             try:
-                error = moment_error(problem.target, resamples, method.seed, draw)
-                terms = _one_draw(problem, estimate, centre + error, draw)
+                with isolated():
+                    error = moment_error(problem.target, resamples, method.seed, draw)
+                    terms = _one_draw(problem, estimate, centre + error, draw)
                 rows += [(group, draw, FITTED, term, value) for term, value in terms.items()]
-            except (EstimationError, np.linalg.LinAlgError) as failure:
+            except EstimationError as failure:
                 logger.info("group %s, draw %d failed: %s", group, draw, failure)
                 rows.append((group, draw, "", "", np.nan))
     return draws_frame(rows)

@@ -12,8 +12,8 @@ from firmdyn.studies.lentz_mortensen.steady_state import SteadyState
 
 TITLES = {
     "no_noise": "No measurement error",
-    "no_demand_risk": "Nor dispersion of demand",
-    "no_step_risk": "Nor of steps and product ages",
+    "no_demand_risk": "No error or dispersion of demand",
+    "no_step_risk": "No error or dispersion within types",
     "no_growth": "Constant prices",
 }
 

@@ -12,7 +12,7 @@ from firmdyn.arrays import FloatArray
 from firmdyn.panel.dominance import top_two_share
 
 POINTS, FEWEST_FIRMS, NORMAL_95 = 40, 5, 1.6448536269514722
-COLUMNS = ["group", "source", "curve", "x", "value", "low", "high", "n_firms", "top_two_share"]
+COLUMNS = ["group", "model", "series", "x", "value", "low", "high", "n_firms", "top_two_share"]
 CURVES = {
     "density": ("productivity", None),
     "raw_density": ("raw_productivity", None),
@@ -52,7 +52,11 @@ def grids(firms: Variables) -> dict[str, Grid]:
         return Grid(np.linspace(low, high, POINTS), max(silverman, 1.5 * (high - low) / POINTS, 1e-9 * high))
 
     productivity = grid("productivity", 0.002, 0.98)
-    return {"productivity": productivity, "raw_productivity": productivity, "value_added": grid("value_added", 0.05, 0.95)}
+    return {
+        "productivity": productivity,
+        "raw_productivity": productivity,
+        "value_added": grid("value_added", 0.05, 0.95),
+    }
 
 
 def _smooth(x: FloatArray, y: FloatArray | None, sizes: FloatArray | None, grid: Grid) -> FloatArray:
@@ -89,7 +93,7 @@ def stored_grids(curves: pd.DataFrame) -> dict[str, Grid]:
     """The grids of one group's `data_curves`."""
     return {
         CURVES[str(curve)][0]: Grid(rows["x"].to_numpy(), rows["bandwidth"].iloc[0])
-        for curve, rows in curves.groupby("curve")
+        for curve, rows in curves.groupby("series")
     }
 
 
@@ -101,6 +105,6 @@ def model_curves(group: str, panels: list[Variables], places: dict[str, Grid]) -
             grid = places[across]
             each = pd.DataFrame([_smooth(one[across], one[up] if up else None, None, grid)[:, 0] for one in panels])
             bounds = each.quantile([0.05, 0.95]).to_numpy()
-            columns = [group, "model", curve, grid.points, each.mean().to_numpy(), *bounds]
+            columns = [group, "fitted", curve, grid.points, each.mean().to_numpy(), *bounds]
             parts.append(pd.DataFrame(dict(zip(COLUMNS, columns, strict=False))).assign(bandwidth=grid.bandwidth))
     return pd.concat(parts, ignore_index=True)

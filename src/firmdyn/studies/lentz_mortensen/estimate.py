@@ -8,7 +8,7 @@ from firmdyn.studies.lentz_mortensen.bootstrap import bootstrap_draws
 from firmdyn.studies.lentz_mortensen.fit import fit_groups, lead_target
 from firmdyn.studies.lentz_mortensen.observed import Observed, observe
 from firmdyn.studies.lentz_mortensen.problem import Method
-from firmdyn.studies.lentz_mortensen.results import Results, collect
+from firmdyn.studies.lentz_mortensen.results import collect
 from firmdyn.studies.lentz_mortensen.sample import prepare
 from firmdyn.studies.lentz_mortensen.search import search_profile, search_starts
 from firmdyn.studies.lentz_mortensen.settings import Settings
@@ -19,12 +19,12 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     """The table of estimates from a panel in standard columns. `settings` are the config's, at quick effort."""
     chosen = Settings(**settings).at_effort("quick").model_dump()
     sample = prepare(panel, **{name: chosen[name] for name in ("first_year", "years", "min_employment", "by")})
-    resamples = max(chosen["covariance_draws"], chosen["draws"])
+    resamples = Settings(**settings).at_effort("quick").resamples
     observed = observe(sample, draws=resamples, seed=seed, min_firms=chosen["min_firms"])
-    return estimate_from_moments(observed, seed=seed, threads=threads, **settings).estimates
+    return estimate_from_moments(observed, seed=seed, threads=threads, **settings)
 
 
-def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int = 1, **settings: Any) -> Results:
+def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
     """The same from `observed.observe`, or from `observed.from_targets(files.read_moments(path)[0])`."""
     chosen = Settings(**settings).at_effort("quick").model_dump()
     method, targets = Method.of(chosen, seed=seed, threads=threads), split_targets(observed.moments)
@@ -37,4 +37,4 @@ def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int
     fits = fit_groups(targets, method, searches, **options)
     is_free, numbers = chosen["bootstrap_substitution"] == "free", range(chosen["draws"])
     draws = bootstrap_draws(targets, observed.resamples, fits.estimates, method, numbers, free_substitution=is_free)
-    return collect(observed, fits.estimates, fits.searches, draws, panels=method.panels, seed=seed, threads=threads)
+    return collect(observed, fits.estimates, draws, panels=method.panels, seed=seed, threads=threads).estimates

@@ -27,7 +27,9 @@ def ex_ante_shares(
     weights, means, totals, withins = np.empty((4, len(kinds), len(dates)))
     for kind, share in enumerate(state.parameters.entry_share):
         firms = families * SIBLINGS
-        _, wages = exact.with_types(kinds[kind]).draw(panel_keys(rng, 1), firms, dates, entry=(-1, 0), siblings=SIBLINGS)
+        _, wages = exact.with_types(kinds[kind]).draw(
+            panel_keys(rng, 1), firms, dates, entry=(-1, 0), siblings=SIBLINGS
+        )
         for date, sizes in enumerate(wages[0]):
             alive = np.flatnonzero(sizes)
             logs, family = np.log(sizes[alive]), alive // SIBLINGS

@@ -14,19 +14,9 @@ import pandas as pd
 from firmdyn.errors import InputError
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.storage import Origin, PathLike, write_text
+from firmdyn.storage import FORMULA, ORIGIN_COLUMN, Origin
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS, STATISTICS
 from firmdyn.studies.lentz_mortensen.targets import COVARIANCES, FACTS, Target, split_targets
-
-ORIGIN = "data_origin"
-_FORMULA = r"'*\s*[=+\-@]"
-
-
-def write_moments(moments: pd.DataFrame, path: PathLike, origin: Origin) -> None:
-    """A group that a spreadsheet would run as a formula gets a leading apostrophe, which `read_moments` removes."""
-    groups = moments["group"].astype("str")
-    safe = moments.assign(group=groups.mask(groups.str.match(_FORMULA), "'" + groups), **{ORIGIN: str(origin)})
-    write_text(safe.to_csv(index=False, lineterminator="\n"), path)
 
 
 def _read_text(path: Path) -> pd.DataFrame:
@@ -46,9 +36,9 @@ def _read_text(path: Path) -> pd.DataFrame:
     text = text[(text != "").any(axis=1)]
     if text.empty:
         raise InputError(f"{path.name} has no rows under its header. Check that it is the right file.")
-    defaults = {"group": EVERYONE, "status": OK, ORIGIN: "", **dict.fromkeys(["std_error", *COVARIANCES], "")}
+    defaults = {"group": EVERYONE, "status": OK, ORIGIN_COLUMN: "", **dict.fromkeys(["std_error", *COVARIANCES], "")}
     text = text.join(pd.DataFrame({k: v for k, v in defaults.items() if k not in text}, index=text.index))
-    groups = text["group"].map(lambda name: re.sub(f"^'(?={_FORMULA})", "", name))
+    groups = text["group"].map(lambda name: re.sub(f"^'(?={FORMULA})", "", name))
     return text.assign(group=groups, moment=text["moment"].str.strip(), status=text["status"].replace("", OK))
 
 
@@ -126,6 +116,6 @@ def read_moments(path: Path) -> tuple[list[Target], Origin]:
     rows = text[["group", "moment", "status"]].join(pd.DataFrame(numbers))
     _check_values(rows, text, path)
     rows = pd.concat([_with_precision(part, text, path) for _, part in rows.groupby("group")])
-    stated = text[ORIGIN].iloc[0].removeprefix("Data: ").removesuffix(".")
+    stated = text[ORIGIN_COLUMN].iloc[0].removeprefix("Data: ").removesuffix(".")
     origin = Origin("user", f"moments in {path.name}" + (f", from {stated}" if stated else ""))
     return list(split_targets(rows).values()), origin

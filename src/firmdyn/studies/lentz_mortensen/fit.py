@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.identification import is_weak, local_errors
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, LOCAL_ERROR, PROFILE
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Minimum, Problem
 from firmdyn.studies.lentz_mortensen.search import best_parameters, search_row, search_starts, searches_frame
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import Target
 
-FITTED, PROFILE, LOCAL_ERROR = "fitted", "substitution=", ".local_error"
 HEADLINE = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate", "entry_rate", "criterion")
 SOURCES = ("growth_entry", "growth_residual", "growth_selection")
 AT_ZERO = "on a bound: it is at zero, where its standard error is not a normal one"
@@ -95,12 +95,12 @@ def _profile_rows(target: Target, method: Method, searches: pd.DataFrame) -> lis
 def _finish(problem: Problem, searches: pd.DataFrame) -> tuple[list[Estimate], pd.DataFrame, Parameters | None]:
     group, parameters = problem.target.group, None
     try:
-        end = problem.minimise(problem.fine(), best_parameters(searches), FINE)
-        end = replace(end, parameters=end.parameters.ordered())
-        rows, last, parameters = _fitted_rows(problem, end), search_row(group, "finish", 0, end), end.parameters
-    except (EstimationError, np.linalg.LinAlgError) as error:
-        failure = error if isinstance(error, EstimationError) else EstimationError(f"not identified: {error}")
-        rows, last = _no_rows(problem.target, FITTED, str(failure)), search_row(group, "finish", 0, failure)
+        with isolated():
+            end = problem.minimise(problem.fine(), best_parameters(searches), FINE)
+            end = replace(end, parameters=end.parameters.ordered())
+            rows, last, parameters = _fitted_rows(problem, end), search_row(group, "finish", 0, end), end.parameters
+    except EstimationError as error:
+        rows, last = _no_rows(problem.target, FITTED, str(error)), search_row(group, "finish", 0, error)
     return rows, pd.concat([searches, searches_frame([last])], ignore_index=True), parameters
 
 

@@ -9,20 +9,19 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
-from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
-from firmdyn.report.answer import SHARE
 from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.counterfactuals import counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.curves import grids, model_curves, stored_grids, variables
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
 from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
+from firmdyn.studies.lentz_mortensen.lookup import MISSED, MOMENT, WITH_ENTRY
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS
 from firmdyn.studies.lentz_mortensen.steady_state import SteadyState
 from firmdyn.studies.lentz_mortensen.targets import Target
 
-MOMENT, WITH_ENTRY, MISSED = "moment.", "with_entry.", "missed_moments"
 FEWEST_FOR_BOUNDS, MOST_FOR_BOUNDS = 40, 200
 
 
@@ -63,10 +62,14 @@ def implied(
     ]
     undefined = "undefined: the simulated firms have no dispersion in it, or too few of them are left"
     rows = [row if np.isfinite(row.estimate) else replace(row, estimate=np.nan, status=undefined) for row in rows]
-    return estimates_frame(rows).assign(simulation_error=[pair[1] for terms in found.values() for pair in terms.values()])
+    return estimates_frame(rows).assign(
+        simulation_error=[pair[1] for terms in found.values() for pair in terms.values()]
+    )
 
 
-def implied_curves(target: Target, state: SteadyState, observed: pd.DataFrame, *, panels: int, seed: int) -> pd.DataFrame:
+def implied_curves(
+    target: Target, state: SteadyState, observed: pd.DataFrame, *, panels: int, seed: int
+) -> pd.DataFrame:
     """The model's curves, at the points of the group's `observed` curves if it has any."""
     count = int(np.clip(panels, FEWEST_FOR_BOUNDS, MOST_FOR_BOUNDS))
     keys, law = panel_keys(stream(seed, STUDY, "curves", target.group), count), Law.of(state)

@@ -17,6 +17,7 @@ from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample
 from firmdyn.studies.lentz_mortensen.targets import FACTS, Target
 
 FEWEST_SURVIVORS = 20
+_OF_SURVIVORS = (".last", "survivor_growth", "divisia_growth")
 TABLE_1 = {
     f"cor.{productivity}.{size}": (productivity, size)
     for productivity in ("raw_productivity", "productivity")
@@ -37,7 +38,8 @@ class Observed:
 
 def describe(target: Target, others: dict[str, float] | None = None) -> pd.DataFrame:
     """The target as rows of the table of estimates."""
-    facts = dict(zip(FACTS, (target.firms, target.years, target.wage), strict=True)) | (others or {})
+    facts = dict(zip(FACTS, (target.firms, target.years, target.wage), strict=True))
+    facts |= {"has_covariance": float(target.covariance is not None), **(others or {})}
     absent = target.status if target.status != OK else "not given: the moments do not include it"
     rows = [
         Estimate(target.group, "data", term, value, error, *normal_interval(value, error), target.firms)
@@ -50,13 +52,16 @@ def describe(target: Target, others: dict[str, float] | None = None) -> pd.DataF
     return estimates_frame(rows).assign(top_two_share=np.nan)
 
 
-def _too_little(cohort: Cohort, sample: Sample, min_firms: int) -> str | None:
+def _too_little(group: str, sample: Sample, min_firms: int) -> str | None:
+    cohort = sample.cohorts[group]
     survivors = int((cohort.value_added[-1] > 0).sum())
     if sample.missing_years:
         missing = " and ".join(map(str, sample.missing_years))
         return f"too few years: the moments need the first two years and the last two, and the panel lacks {missing}"
     if cohort.firms < min_firms:
         return f"too few firms: the group has fewer than min_firms, {min_firms}"
+    if sample.newborn[group] > cohort.firms / 2:
+        return "does not apply: most of the first year's firms are newborn, and the method needs firms of all ages"
     if survivors < FEWEST_SURVIVORS:
         return f"too few survivors: fewer than {FEWEST_SURVIVORS} firms reach the last year. Lower `years`"
     return None
@@ -82,20 +87,22 @@ def _target(group: str, cohort: Cohort, years: int, draws: FloatArray) -> Target
     return replace(target, std_errors=usable.std(axis=0, ddof=1), covariance=covariance, status=status)
 
 
-def _with_basis(frame: pd.DataFrame, term: str, cohort: Cohort) -> pd.DataFrame:
-    """Each row with the firms behind it: all, the survivors, or those who left."""
+def _with_basis(frame: pd.DataFrame, term: str, cohort: Cohort, faulty: int) -> pd.DataFrame:
+    """Each row with the firms behind it, `n_behind`: all, the survivors, those who left, or the one at a median."""
 
     def basis(firms: BoolArray, date: int) -> tuple[int, float]:
         return int(firms.sum()), max(top_two_share(size[date, firms]) for size in vars(cohort).values())
 
     seen = cohort.value_added > 0
     everyone, second, last, gone = basis(seen[0], 0), basis(seen[1], 1), basis(seen[3], 3), basis(~seen[3], 0)
-    own = dict.fromkeys(["survivors", "exit"], gone)
+    # The shares of the decomposition sum to one, so any three give away the fourth.
+    both = min(last[0], gone[0] or last[0]), max(last[1], gone[1])
+    own = dict.fromkeys(["survivors", "within", "between", "cross", "exit"], both)
     own |= dict.fromkeys(["cor_productivity_next.first", "cor_productivity_change.first"], second)
-    own |= {name: last for name in STATISTICS if name.endswith(".last")}
-    own |= dict.fromkeys(["within", "between", "cross", "survivor_growth", "divisia_growth"], last)
+    own |= {name: last for name in (*STATISTICS, "survivor_growth", "divisia_growth") if name.endswith(_OF_SURVIVORS)}
+    own |= {name: (1, 1.0) for name in STATISTICS if name.startswith("median_")} | {"faulty_share": (faulty, 0.0)}
     firms, shares = zip(*(own.get(name, everyone) for name in frame[term]), strict=True)
-    return frame.assign(n_firms=firms, top_two_share=shares)
+    return frame.assign(n_firms=cohort.firms, n_behind=firms, top_two_share=shares)
 
 
 def observe(sample: Sample, *, draws: int, seed: int, min_firms: int = 200) -> Observed:
@@ -104,7 +111,7 @@ def observe(sample: Sample, *, draws: int, seed: int, min_firms: int = 200) -> O
         ledger = sample.ledger[sample.ledger["group"] == group]
         faulty = int(ledger.loc[ledger["rule"].isin(FAULTS), "firms_dropped"].sum())
         others = {"first_year": sample.first_year, "faulty_share": faulty / max(faulty + cohort.firms, 1)}
-        if status := _too_little(cohort, sample, min_firms):
+        if status := _too_little(group, sample, min_firms):
             nothing = np.full(len(STATISTICS), np.nan)
             target = Target(group, cohort.firms, sample.years, np.nan, nothing, nothing, status=status)
         else:
@@ -121,8 +128,8 @@ def observe(sample: Sample, *, draws: int, seed: int, min_firms: int = 200) -> O
             growth = productivity_growth(cohort.value_added, cohort.wage_bill, cohort.wage, sample.years - 1)
             others |= {name: growth[COMPONENTS.index(name)] for name in ("survivor_growth", "divisia_growth")}
             others |= {"resamples": draws, "failed_resamples": (~np.isfinite(drawn).all(axis=1)).sum()}
-        moments.append(_with_basis(target.frame(), "moment", cohort))
-        descriptions.append(_with_basis(describe(target, others), "term", cohort))
+        moments.append(_with_basis(target.frame(), "moment", cohort, faulty))
+        descriptions.append(_with_basis(describe(target, others), "term", cohort, faulty))
     parts = [pd.concat(part, ignore_index=True) for part in (moments, descriptions, resamples, curves) if part]
     return Observed(*parts)
 

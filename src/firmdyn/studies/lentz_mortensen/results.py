@@ -7,25 +7,21 @@ import pandas as pd
 from scipy.stats import t as student
 
 from firmdyn.inference.bootstrap import with_bootstrap
-from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.progress import progress
-from firmdyn.report.answer import SHARE
-from firmdyn.studies.lentz_mortensen.fit import FITTED, fitted_parameters
+from firmdyn.studies.lentz_mortensen.fit import fitted_parameters
 from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, REFITTED
 from firmdyn.studies.lentz_mortensen.observed import Observed
 from firmdyn.studies.lentz_mortensen.printed import Published, printed_errors, printed_parameters
 from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.targets import split_targets
-
-REFITTED = "refitted"
-"""Where the paper's parameters are the model `fitted`, this is the estimate from the paper's moments."""
+from firmdyn.studies.lentz_mortensen.targets import split_targets, with_basis
 
 
 @dataclass(frozen=True)
-class Results:
+class Stored:
     estimates: pd.DataFrame
     curves: pd.DataFrame
-    searches: pd.DataFrame
 
 
 def _printed_fits(published: Published) -> pd.DataFrame:
@@ -58,23 +54,16 @@ def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _with_basis(frame: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
-    """What a model gives rests on the whole group."""
-    whole = moments[moments["moment"] == "firms"].set_index("group")
-    return frame.assign(**{name: frame["group"].map(whole[name]) for name in ("n_firms", "top_two_share")})
-
-
 def collect(
     observed: Observed,
     fits: pd.DataFrame,
-    searches: pd.DataFrame,
     draws: pd.DataFrame,
     *,
     panels: int,
     seed: int,
     threads: int = 1,
     printed: Published | None = None,
-) -> Results:
+) -> Stored:
     """With `printed`, the paper's own parameters take the name `fitted`."""
     targets, models = split_targets(observed.moments), [FITTED]
     if printed:
@@ -87,11 +76,13 @@ def collect(
             parts.append(implied(target, state, model, status, panels=panels, seed=seed, threads=threads))
             if model == FITTED:
                 own = observed.data_curves[observed.data_curves["group"] == group]
-                curves.append(_with_basis(implied_curves(target, state, own, panels=panels, seed=seed), observed.moments))
-    modelled = _with_basis(pd.concat(parts, ignore_index=True), observed.moments)
+                curves.append(
+                    with_basis(implied_curves(target, state, own, panels=panels, seed=seed), observed.moments)
+                )
+    modelled = with_basis(pd.concat(parts, ignore_index=True), observed.moments)
     estimates = _with_intervals(with_bootstrap(pd.concat([observed.description, modelled], ignore_index=True), draws))
     doubtful = (estimates["bootstrap_failed"] > estimates["bootstrap_draws"] / 10) & (estimates["status"] == OK)
     doubtful &= estimates["model"] == models[-1]
     estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"
     curves = [frame for frame in (observed.data_curves, *curves) if len(frame)] or [observed.data_curves]
-    return Results(estimates, pd.concat(curves, ignore_index=True), _with_basis(searches, observed.moments))
+    return Stored(estimates, pd.concat(curves, ignore_index=True))

@@ -16,6 +16,8 @@ from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.moments import moment_dates, panel_moments
 from firmdyn.studies.lentz_mortensen.settings import MEASURES, lacks
 
+COLUMNS = ("firm", "year", "month", "birth_year", "age", *MEASURES)
+_LEDGER = ["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"]
 FAULTS = ("Absent in one of the four years that the moments use, and back later", "A value missing or not positive")
 
 
@@ -53,6 +55,13 @@ class Sample:
     ledger: pd.DataFrame
     missing_years: list[int]
     """Years that the moments need and for which the panel has no row."""
+    newborn: dict[str, int]
+    """For each group, the firms that the panel says were born in the first year."""
+
+
+def no_ledger() -> pd.DataFrame:
+    """For moments that came without their firms."""
+    return pd.DataFrame(columns=["group", *_LEDGER])
 
 
 def _ledger(rules: dict[str, np.ndarray], rows: IntArray, unused: IntArray) -> pd.DataFrame:
@@ -63,7 +72,7 @@ def _ledger(rules: dict[str, np.ndarray], rows: IntArray, unused: IntArray) -> p
         dropped, left = left & flagged, left & ~flagged
         lines.append((rule, dropped.sum(), rows[dropped].sum(), left.sum(), rows[left].sum()))
     lines.append(("Rows of other years", 0, unused[left].sum(), left.sum(), (rows - unused)[left].sum()))
-    return pd.DataFrame(lines, columns=["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"])
+    return pd.DataFrame(lines, columns=_LEDGER)
 
 
 def prepare(
@@ -77,8 +86,7 @@ def prepare(
     """A firm has left once it has no more rows, or only rows with no employment and no wages."""
     if lack := lacks(panel.columns):
         raise InputError(f"{STUDY} needs {lack}. Name the column under `columns:`, or with --column NAME=THEIRS.")
-    wanted = {"firm", "year", "month", *MEASURES, by}
-    panel = as_yearly(panel[[name for name in panel if name in wanted]])
+    panel = as_yearly(panel[[name for name in panel if name in (*COLUMNS, by)]])
     if panel.empty:
         raise InputError(f"The panel has no complete year, so {STUDY} has no sample. Check the column `year`.")
     firm, year = firm_codes(panel), panel["year"].to_numpy(dtype=np.int32)
@@ -108,6 +116,11 @@ def prepare(
     unused = rows - np.bincount(firm[np.isin(year, dates)], minlength=len(starts))
     kept = ~np.any(list(rules.values()), axis=0)
 
+    is_newborn, opening = np.zeros(len(starts), dtype=bool), year == first
+    for column, at_birth in (("birth_year", first), ("age", 0)):
+        if column in panel:
+            is_newborn[firm[opening & (panel[column] == at_birth).to_numpy(dtype=bool, na_value=False)]] = True
+
     members = {EVERYONE: np.arange(len(starts))}
     if by is not None:
         labels = group_labels(panel, by).iloc[starts].replace(EVERYONE, f"{EVERYONE} ({by})")
@@ -119,4 +132,5 @@ def prepare(
     require_firms(ledgers[EVERYONE], STUDY)
     ledger = pd.concat(ledgers, names=["group", None]).reset_index("group").reset_index(drop=True)
     cohorts = {group: Cohort(*values).take(firms[kept[firms]]) for group, firms in members.items()}
-    return Sample(cohorts, first, years, ledger, sorted(set(dates.tolist()) - set(covered.tolist())))
+    newborn = {group: int((kept & is_newborn)[firms].sum()) for group, firms in members.items()}
+    return Sample(cohorts, first, years, ledger, sorted(set(dates.tolist()) - set(covered.tolist())), newborn)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen import STUDY
@@ -34,7 +34,9 @@ def search_row(group: str, kind: str, number: int, end: Minimum | EstimationErro
     row = {"group": group, "kind": kind, "number": number}
     if isinstance(end, EstimationError):
         return row | {"status": str(end)}
-    return row | {"criterion": end.criterion, "status": end.status, "iterations": end.iterations} | end.parameters.terms()
+    return (
+        row | {"criterion": end.criterion, "status": end.status, "iterations": end.iterations} | end.parameters.terms()
+    )
 
 
 def best_parameters(searches: pd.DataFrame) -> Parameters:
@@ -71,7 +73,9 @@ def search_starts(
     problem, rows = Problem(target, method, substitution), []
     for number in progress(numbers, f"starts for {target.group}"):
         try:
-            rows.append(search_row(target.group, "start", number, _search(problem, start, number > 0, "start", number)))
+            with isolated():
+                end = _search(problem, start, number > 0, "start", number)
+            rows.append(search_row(target.group, "start", number, end))
         except EstimationError as error:
             rows.append(search_row(target.group, "start", number, error))
     return searches_frame(rows)
@@ -85,11 +89,12 @@ def search_profile(
     for elasticity in progress(elasticities, "elasticities of the profile"):
         problem = Problem(target, method, elasticity)
         try:
-            centre = replace(best_parameters(starts), substitution=elasticity)
-            ends = [_search(problem, centre, turn > 0, "profile", repr(elasticity), turn) for turn in range(tries)]
+            with isolated():
+                centre = replace(best_parameters(starts), substitution=elasticity)
+                ends = [_search(problem, centre, turn > 0, "profile", repr(elasticity), turn) for turn in range(tries)]
+                lowest = min(ends, key=lambda end: np.nan_to_num(end.criterion, nan=np.inf))
+                polished = problem.minimise(problem.fine(method.search_panels), lowest.parameters, 2 * COARSE)
             rows += [search_row(target.group, "profile start", turn, end) for turn, end in enumerate(ends)]
-            lowest = min(ends, key=lambda end: np.nan_to_num(end.criterion, nan=np.inf))
-            polished = problem.minimise(problem.fine(method.search_panels), lowest.parameters, 2 * COARSE)
             rows.append(search_row(target.group, "profile", 0, polished))
         except EstimationError as error:
             rows.append(search_row(target.group, "profile", 0, error) | {"substitution": elasticity})

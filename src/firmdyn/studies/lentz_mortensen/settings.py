@@ -107,6 +107,11 @@ class Settings(StudySettings):
         return self
 
     @property
+    def resamples(self) -> int:
+        """The bootstrap's draws are the first of the resamples behind the covariance."""
+        return max(self.covariance_draws or 0, self.draws or 0)
+
+    @property
     def profile_points(self) -> int:
         return 0 if self.substitution else len(self.profile or ())
 

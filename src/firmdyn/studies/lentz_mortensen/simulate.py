@@ -16,6 +16,8 @@ from firmdyn.studies.lentz_mortensen.settings import Simulation
 from firmdyn.studies.lentz_mortensen.steady_state import SteadyState, solve
 
 FIRST_YEAR = 1992
+MEASURE = "employment"
+FROM_BIRTH = {"years": 18, "entrants": True}
 
 
 def _rows(state: SteadyState, firms: int, years: int, entrants: bool, rng: np.random.Generator) -> pd.DataFrame:

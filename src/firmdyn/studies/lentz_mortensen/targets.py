@@ -87,3 +87,9 @@ def split_targets(moments: pd.DataFrame) -> dict[str, Target]:
         known = covariance if np.isfinite(covariance).any() else None
         targets[group] = Target(group, int(firms), int(years), wage, values, errors, known, rows["status"].iloc[0])
     return targets
+
+
+def with_basis(frame: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
+    """What a model gives rests on the whole group."""
+    whole = moments[moments["moment"] == "firms"].set_index("group")
+    return frame.assign(**{name: frame["group"].map(whole[name]) for name in ("n_firms", "top_two_share")})

@@ -1,0 +1,43 @@
+"""The study's answer for each group."""
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, MISSED, Lookup
+
+ASSUMES = (
+    "A firm is born with a lasting type and one product, and changes only by winning and losing products; the first "
+    "year is a steady state, amounts are in constant prices, and a firm that leaves the panel has closed."
+)
+EXAMINED_WITH = {"draws": 0, "profile": [], "starts": 2}
+MOST_FAULTY = 0.05
+
+
+def _cautions(found: Lookup, group: str) -> list[str]:
+    statuses = dict.fromkeys(found.plain(group, FITTED, term).status for term in ("growth", "share_selection"))
+    said = [f"Take care ({status})." for status in statuses if status != OK]
+    if (missed := found.value(group, FITTED, MISSED)) > 0:
+        said.append(f"The model misses {missed:.0f} of the moments by over three standard errors.")
+    if (faulty := found.value(group, "data", "faulty_share")) > MOST_FAULTY:
+        said.append(f"{faulty:.0%} of the firms were dropped for gaps or unusable values, which distorts exit.")
+    return said
+
+
+def answers(estimates: pd.DataFrame) -> list[Answer]:
+    found, said = Lookup(estimates), []
+    for group in found.groups:
+        growth, selection, entry = (
+            found.with_interval(group, FITTED, term) for term in ("growth", "share_selection", "share_entry")
+        )
+        if not found.has(group, FITTED, "growth"):
+            said.append(Answer(group, f"No answer ({growth.status})."))
+            continue
+        sentence = (
+            f"Productivity grows by {in_words(growth, '.2%')} a year. Selection among types that are fixed at birth "
+            f"accounts for {in_words(selection, '.0%')} of that, and entry and exit for {in_words(entry, '.0%')}."
+        )
+        headline = {"growth": growth, "share_selection": selection, "share_entry": entry}
+        shares = ex_ante_shares(estimates, group, FITTED)
+        said.append(Answer(group, " ".join([sentence, *_cautions(found, group)]), headline, shares))
+    return said

@@ -1,0 +1,188 @@
+"""Tables 1 to 15. The first six are for all firms, and the rest for the three largest groups."""
+
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.report.context import Context
+from firmdyn.report.table import Cell, Entry, Table, bootstrap_note
+from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
+from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, ECONOMY, OF_TYPES, SOURCES, label
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, MOMENT, REFITTED, WITH_ENTRY, Lookup
+from firmdyn.studies.lentz_mortensen.moments import LABELS
+
+Row = dict[str, Entry]
+SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
+SIMULATED = "The model's numbers are means over simulated panels."
+DIAGONAL = (
+    "The moments' covariance is not known, only their standard errors. The weight is diagonal and the draws treat the "
+    "moments as independent, so the estimate and its errors are not those of the paper's method."
+)
+
+
+def titled(number: int | None, title: str, group: str) -> str:
+    return (f"Table {number}. " if number else "") + title + ("" if group == EVERYONE else f": {group}")
+
+
+def precision_notes(found: Lookup, group: str, model: str, context: Context) -> list[str]:
+    """Where a model's standard errors come from, and how many draws failed."""
+    if found.is_printed and model == FITTED:
+        return ["Computed from the paper's printed parameters. The standard errors in parentheses are the paper's."]
+    rows = found.estimates[(found.estimates["group"] == group) & (found.estimates["model"] == model)]
+    notes = [bootstrap_note(rows)]
+    if not found.has(group, "data", "resamples"):
+        notes = [notes[0].replace("resamples of whole firms", "normal draws of the moments")]
+    if rows["bootstrap_draws"].any():
+        held = context.settings["bootstrap_substitution"] == "fixed"
+        notes.append(
+            "Standard errors are in parentheses"
+            + (", and take the elasticity of substitution as known." if held else ".")
+            + " They take the weights and the model as right, and in simulations are somewhat too small."
+        )
+    is_diagonal = found.value(group, "data", "has_covariance") == 0 and found.has(group, model, "growth")
+    return [*notes, DIAGONAL] if is_diagonal else notes
+
+
+def _period(found: Lookup, group: str) -> str:
+    first, years = found.value(group, "data", "first_year"), found.value(group, "data", "years")
+    span = f"from {first:.0f} to {first + years - 1:.0f}" if first > 0 else f"for {years:.0f} years"
+    return f"{found.firms[group]:,} firms, followed {span}."
+
+
+def correlations_table(found: Lookup, context: Context) -> Table:
+    group, sizes = found.lead, {"N": "workers", "N*": "employment", "Y": "value_added"}
+    rows: list[Row] = []
+    notes = [f"The first year. N is employment. {SYMBOLS}"]
+    for name, productivity in {"Y/N": "raw_productivity", "Y/N*": "productivity"}.items():
+        terms = {heading: f"cor.{productivity}.{size}" for heading, size in sizes.items()}
+        if found.is_printed:
+            printed = {heading: context.published["table_1"][term] for heading, term in terms.items()}
+            rows.append({"Productivity": name, "Source": "As printed", **printed})
+        elif terms["N"] in found.terms(group, "data"):
+            own = {heading: found.plain(group, "data", term) for heading, term in terms.items()}
+            rows.append({"Productivity": name, "Source": "Data", **own})
+    with_workers, with_output = (
+        found.plain(group, FITTED, f"{MOMENT}cor_productivity_{size}.first") for size in ("employment", "value_added")
+    )
+    rows.append({"Productivity": "Y/N*", "Source": "Simulated model", "N": None, "N*": with_workers, "Y": with_output})
+    notes.append("Workers are alike in the model, so there N is N*.")
+    return Table(titled(1, "Correlations of productivity and size", group), rows, notes, digits=4)
+
+
+def moments_table(found: Lookup) -> Table:
+    group = found.lead
+    rows: list[Row] = [{"Moment": text, "Data": found.with_error(group, "data", name)} for name, text in LABELS.items()]
+    draws, failed = (found.value(group, "data", term) for term in ("resamples", "failed_resamples"))
+    source = f"from {draws:,.0f} resamples of whole firms, of which {failed:,.0f} failed" if draws > 0 else "as given"
+    notes = [
+        f"{_period(found, group)} {SYMBOLS} Standard errors are in parentheses, {source}.",
+        "Growth is over the first two years, and is -1 for a firm that leaves. The last four rows are shares of the "
+        "change in aggregate Y/N* from the first year to the last.",
+    ]
+    return Table(titled(2, "The data's moments", group), rows, notes)
+
+
+def parameters_table(number: int, found: Lookup, group: str, context: Context) -> Table:
+    kinds = [term.partition(".")[2] for term in found.terms(group, FITTED) if term.rpartition(".")[0] == "step_scale"]
+    rows: list[Row] = [
+        {"Parameter": text, "All types": found.with_error(group, FITTED, term)} for term, text in ECONOMY.items()
+    ]
+    rows += [
+        {"Parameter": text} | {f"Type {kind}": found.with_error(group, FITTED, f"{name}.{kind}") for kind in kinds}
+        for name, text in (OF_TYPES if kinds else {}).items()
+    ]
+    notes = precision_notes(found, group, FITTED, context)
+    if found.is_printed:
+        for term, fix in context.published["groups"][group]["corrections"].items():
+            notes.append(
+                f"{label(term)}, is misprinted as {fix['printed']:.4f}. The printed median gives {fix['corrected']:.4f}."
+            )
+    return Table(titled(number, "Parameters and steady state", group), rows, notes, digits=4)
+
+
+def fit_table(number: int, found: Lookup, group: str, context: Context) -> Table:
+    rows: list[Row] = []
+    for name, text in LABELS.items():
+        data, model = found.with_error(group, "data", name), found.plain(group, FITTED, MOMENT + name)
+        row: Row = {"Moment": text, "Data": found.plain(group, "data", name), "Model": model}
+        if data.std_error > 0:
+            row["Gap in standard errors"] = (model.value - data.value) / data.std_error
+        if found.is_printed:
+            row["The paper's model"] = float(context.published["groups"][group]["moments"][name][1])
+            if found.has(group, REFITTED, "growth"):
+                row["Estimated again"] = found.plain(group, REFITTED, MOMENT + name)
+        rows.append(row)
+    notes = [f"{_period(found, group)} {SYMBOLS} {SIMULATED}"]
+    if found.is_printed:
+        notes.append("Model is our simulation at the printed parameters. The table of comparisons judges each gap.")
+    return Table(titled(number, "Model fit", group), rows, notes, column_digits={"Gap in standard errors": 1})
+
+
+def decomposition_table(found: Lookup, context: Context) -> Table:
+    group, variants = found.lead, list(TITLES)[:3]
+    rows: list[Row] = []
+    for name, text in COMPONENT_LABELS.items():
+        row: Row = {"Component": text, "Data": None, "Model": None}
+        if name not in ("entry", "aggregate_growth"):
+            # Entrants play no part in the two rates of growth that the panel has.
+            term = WITH_ENTRY + name if name.endswith("growth") else MOMENT + name
+            row |= {"Data": found.plain(group, "data", name), "Model": found.plain(group, FITTED, term)}
+        if found.is_printed and name == "survivor_growth":
+            row["Data"] = context.published["table_5"]["data_survivor_growth"]
+        row["With entry"] = found.plain(group, FITTED, WITH_ENTRY + name)
+        for number, variant in enumerate(variants, 1):
+            row[f"Counterfactual {number}"] = found.plain(group, f"{FITTED}.{variant}", WITH_ENTRY + name)
+        rows.append(row)
+    notes = [
+        "The decomposition of Foster, Haltiwanger and Krizan, as shares of the change in value added per worker from "
+        f"the first year to the last. Growth is yearly. {SIMULATED}",
+        "The counterfactuals have entry. The first has no measurement error. In the second, all new products also have "
+        "the mean demand. In the third, each type also has a single quality step, and demand does not change with age.",
+    ]
+    return Table(titled(5, "The empirical decomposition of productivity growth", group), rows, notes, digits=4)
+
+
+def growth_table(found: Lookup, context: Context) -> Table:
+    group = found.lead
+    models = {"Printed parameters": FITTED, "Estimated again": REFITTED} if found.is_printed else {"Estimate": FITTED}
+    models |= {f"Elasticity {at:g}": model for at, model in found.profile(group).items()}
+    terms = ["growth", *(f"share_{source}" for source in SOURCES), "substitution", "criterion"]
+    rows: list[Row] = [
+        {"Term": label(term)} | {heading: found.with_error(group, model, term) for heading, model in models.items()}
+        for term in terms
+    ]
+    notes = [
+        "Selection is the growth that comes of the types' shares of products differing from their shares at entry "
+        "(equation 35). At each fixed elasticity all other parameters are estimated again.",
+        *precision_notes(found, group, FITTED, context),
+    ]
+    if found.is_printed:
+        notes[-1] = f"First column: {notes[-1]} The other columns are our estimates from the printed moments."
+        notes += precision_notes(found, group, REFITTED, context)
+    return Table(titled(6, "Growth and its sources", group), rows, notes, digits=4)
+
+
+def group_growth_table(number: int, found: Lookup, group: str, context: Context) -> Table:
+    def row(text: str, points: str, share: Entry) -> Row:
+        return {"Source": text, "Growth": found.with_error(group, FITTED, points), "Share of growth": share}
+
+    rows = [row("All", "growth", Cell())]
+    for source, text in SOURCES.items():
+        rows.append(row(text, f"growth_{source}", found.with_error(group, FITTED, f"share_{source}")))
+    notes = precision_notes(found, group, FITTED, context)
+    return Table(titled(number, "Growth and its sources", group), rows, notes, digits=4)
+
+
+def numbered_tables(found: Lookup, context: Context) -> dict[str, Table]:
+    tables = {
+        1: correlations_table(found, context),
+        2: moments_table(found),
+        3: parameters_table(3, found, found.lead, context),
+        4: fit_table(4, found, found.lead, context),
+        5: decomposition_table(found, context),
+        6: growth_table(found, context),
+    }
+    others = [group for group in found.groups if group != found.lead]
+    for place in range(3):
+        for number, build in enumerate((parameters_table, fit_table, group_growth_table), 7 + 3 * place):
+            reason = f"This table needs a group number {place + 1}. Set `by: industry`, or name another column."
+            absent = Table(f"Table {number}. By group", [{"No table": reason}])
+            tables[number] = build(number, found, others[place], context) if place < len(others) else absent
+    return {f"table_{number}": table for number, table in tables.items()}

@@ -1,0 +1,14 @@
+from firmdyn.jobs import job, shard_draws
+from firmdyn.storage import read_origin, read_parquet, write_parquet
+from firmdyn.studies.lentz_mortensen.bootstrap import bootstrap_draws
+from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
+from firmdyn.studies.lentz_mortensen.problem import Method
+from firmdyn.studies.lentz_mortensen.targets import split_targets
+
+with job(snakemake), checkpoint(snakemake.output[0], snakemake.params.code["digest"]) as journal:
+    method = Method(**snakemake.params.method, threads=snakemake.threads, journal=journal)
+    moments, resamples, fits = map(read_parquet, snakemake.input)
+    is_free = snakemake.params.settings["bootstrap_substitution"] == "free"
+    numbers = shard_draws(snakemake)
+    draws = bootstrap_draws(split_targets(moments), resamples, fits, method, numbers, free_substitution=is_free)
+    write_parquet(draws, snakemake.output[0], read_origin(snakemake.input.moments))
