@@ -5,7 +5,9 @@ LENTZ_DIAGNOSTICS = table_files(LENTZ, "groups", "counterfactuals", "identificat
 LENTZ_RECOVERY = table_files(LENTZ, "recovery")
 LENTZ_FIGURES = figure_files(LENTZ, *(f"figure_{number}" for number in range(1, 6)))
 
-lentz_method = setting("lentz_mortensen", "seed", "types", "interest_rate", "weight", "panels", "search_panels", "iterations")
+lentz_method = setting(
+    "lentz_mortensen", "seed", "types", "interest_rate", "weight", "panels", "search_panels", "iterations"
+)
 lentz_starts = shards(LENTZ + "/starts", "lentz_mortensen", "starts", "searches_per_job")
 
 STUDY_RESULTS["lentz_mortensen"] = lambda dataset: at(

@@ -33,7 +33,10 @@ LEVEL = (
     "The paper's value added and wage bills are {:.1%} above what its parameters imply, for a reason that is unknown. "
     "Scaled by that, with one year of growth too many after the first year, it agrees."
 )
-OTHER_WEIGHT = "Ours is fitted with a diagonal weight, as the paper does not print the moments' covariance."
+OTHER_WEIGHT = (
+    "The estimators differ: the paper does not print the moments' covariance, so ours has a diagonal weight. Whether "
+    "that is the whole reason is unknown."
+)
 
 
 class _ExtraYear(Law):
@@ -63,7 +66,7 @@ def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
     """Tables 3 and 6, or an industry's two. A misprinted scale is compared with the one that its median implies."""
     tables, given = published["groups"][group], printed_parameters(published, group)
     ours, reach = solve(given).terms(), _rounding(published, group)
-    for term, printed in printed_terms(published, group, corrected=False).items():
+    for term, (printed, *_) in {**tables["parameters"], **tables["growth"]}.items():
         exhibit = f"table_{tables['tables']['growth' if term in tables['growth'] else 'parameters']}"
         judge = partial(compare, exhibit, label(term), printed, tolerance=reach[term], because=ROUNDING, digits=4)
         if fix := tables["corrections"].get(term):

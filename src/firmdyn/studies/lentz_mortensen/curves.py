@@ -62,6 +62,8 @@ def grids(firms: Variables) -> dict[str, Grid]:
 def _smooth(x: FloatArray, y: FloatArray | None, sizes: FloatArray | None, grid: Grid) -> FloatArray:
     """For each point: the estimate, its standard error, its firms, and the share of the two largest of them."""
     order = np.argsort(x)
+    if y is not None:  # a mean of skewed sizes needs more firms than a density does
+        grid = Grid(grid.points, 2 * grid.bandwidth)
     x, out = x[order], np.full((len(grid.points), 4), np.nan)
     windows = np.searchsorted(x, grid.points[:, None] + grid.bandwidth * np.array([-1, 1]))
     for row, point, (low, high) in zip(out, grid.points, windows, strict=True):

@@ -60,7 +60,7 @@ def counterfactuals_table(found: Lookup) -> Table:
     models = {"Model": FITTED} | {title: f"{FITTED}.{name}" for name, title in TITLES.items()}
     rows: list[Row] = [
         {"Moment": LABELS[name]}
-        | {title: found.plain(found.lead, model, MOMENT + name) for title, model in models.items()}
+        | {title: found.simulated(found.lead, model, MOMENT + name) for title, model in models.items()}
         for name in _AFFECTED
     ]
     notes = [f"{SYMBOLS} {SIMULATED} The steady state stays as it was estimated. At constant prices nothing grows."]
@@ -91,6 +91,9 @@ def identification_table(found: Lookup, context: Context) -> Table:
 
 
 def searches_table(searches: pd.DataFrame) -> Table:
+    """A group with no search that ended has its reason once."""
+    has_any = searches["criterion"].notna().groupby(searches["group"]).transform("any")
+    searches = searches[has_any | (searches["kind"] == "finish")]
     rows: list[Row] = [
         {
             "Group": end["group"],

@@ -79,7 +79,8 @@ def _criterion(searches: pd.DataFrame, is_printed: bool) -> Chart:
     figure, axes = new_figure()
     kind = searches["kind"]
     lowest = searches[kind.isin(["profile", "finish"])].sort_values("substitution")
-    axes.plot(lowest["substitution"], lowest["criterion"], label="Lowest found at each elasticity", **series(0))
+    if len(lowest) > 1:
+        axes.plot(lowest["substitution"], lowest["criterion"], label="Lowest found at each elasticity", **series(0))
     others, best = searches[~kind.isin(["profile", "finish"])], searches[kind == "finish"]
     axes.plot(others["substitution"], others["criterion"], "x", color=GREY, label="Ends of searches on few panels")
     axes.plot(best["substitution"], best["criterion"], "*", color=series(1)["color"], markersize=11, label="Estimate")

@@ -8,7 +8,7 @@ from firmdyn.studies.lentz_mortensen.steady_state import solve
 
 WEAK = 0.5
 """A parameter is weakly identified if its local standard error is over this part of its scale."""
-_FLAT = 1e-4
+ALIKE, _FLAT = 0.15, 1e-4
 
 
 def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray) -> dict[str, float]:
@@ -32,9 +32,18 @@ def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray
     return dict(zip(here, np.sqrt(np.einsum("ij,jk,ik->i", response, covariance, response)).tolist(), strict=True))
 
 
+def _has_a_twin(kind: str, terms: dict[str, float]) -> bool:
+    """The moments cannot divide firms between two types that take nearly the same steps."""
+    steps = {term: value for term, value in terms.items() if term.startswith("mean_log_step.")}
+    own, largest = steps.pop(f"mean_log_step.{kind}"), max(steps.values(), default=0)
+    return any(abs(own - other) < ALIKE * max(own, largest) for other in steps.values())
+
+
 def is_weak(term: str, terms: dict[str, float], error: float) -> bool:
     """The scale is the estimate itself, except for what may well be zero, which is judged against its kin."""
-    name = term.partition(".")[0]
+    name, _, kind = term.partition(".")
+    if name in ("entry_share", "firm_share", "product_share") and _has_a_twin(kind, terms):
+        return True
     scale = abs(terms[term])
     if term.startswith("share_"):
         scale = 0.5

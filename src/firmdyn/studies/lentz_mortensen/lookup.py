@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
+from firmdyn.inference.estimates import KEY, OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells
 
@@ -18,6 +18,7 @@ MOMENT, WITH_ENTRY, MISSED = "moment.", "with_entry.", "missed_moments"
 class Lookup:
     def __init__(self, estimates: pd.DataFrame) -> None:
         self.estimates, self._cells = estimates, Cells(estimates)
+        self._noise = estimates.set_index(KEY).get("simulation_error", pd.Series()).to_dict()
         firms = estimates.groupby("group")["n_firms"].max()
         self.groups = sorted(firms.index, key=lambda group: (group != EVERYONE, -firms[group], group))
         """All firms first, and then from the largest group down."""
@@ -48,6 +49,10 @@ class Lookup:
     def with_interval(self, group: str, model: str, term: str) -> Cell:
         key = group, model, term
         return self._cells.with_interval(*key) if key in self._cells else self.plain(*key)
+
+    def simulated(self, group: str, model: str, term: str) -> Cell:
+        """With the Monte Carlo error of a mean over simulated panels."""
+        return replace(self.plain(group, model, term), std_error=self._noise.get((group, model, term), math.nan))
 
     def with_both(self, group: str, model: str, term: str) -> Cell:
         return replace(self.with_interval(group, model, term), std_error=self.with_error(group, model, term).std_error)

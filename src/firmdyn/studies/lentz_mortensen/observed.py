@@ -1,4 +1,4 @@
-"""All that the study takes from a panel: the moments, their resamples, Table 1 and the curves. No firm is left in it."""
+"""All that the study takes from a panel: the moments, their resamples, Table 1 and the curves."""
 
 from dataclasses import dataclass, field, replace
 
@@ -39,7 +39,8 @@ class Observed:
 def describe(target: Target, others: dict[str, float] | None = None) -> pd.DataFrame:
     """The target as rows of the table of estimates."""
     facts = dict(zip(FACTS, (target.firms, target.years, target.wage), strict=True))
-    facts |= {"has_covariance": float(target.covariance is not None), **(others or {})}
+    facts |= {"has_covariance": float(target.covariance is not None), "from_firms": float(others is not None)}
+    facts |= others or {}
     absent = target.status if target.status != OK else "not given: the moments do not include it"
     rows = [
         Estimate(target.group, "data", term, value, error, *normal_interval(value, error), target.firms)

@@ -16,11 +16,11 @@ PAPER_ORIGIN = Origin("published", "Lentz and Mortensen, 2007; what needs firms 
 NO_WEIGHT = "no weight: the paper prints no standard errors for this industry's moments"
 
 
-def printed_terms(published: Published, group: str, *, corrected: bool = True) -> dict[str, float]:
-    """A group's table of parameters and its growth decomposition."""
+def printed_terms(published: Published, group: str) -> dict[str, float]:
+    """A group's table of parameters and its growth decomposition, with the misprints corrected."""
     tables = published["groups"][group]
     terms = {term: float(pair[0]) for part in ("parameters", "growth") for term, pair in tables[part].items()}
-    mended = {term: fix["corrected"] for term, fix in tables["corrections"].items()} if corrected else {}
+    mended = {term: fix["corrected"] for term, fix in tables["corrections"].items()}
     return terms | mended | {"interest_rate": published["interest_rate"]}
 
 

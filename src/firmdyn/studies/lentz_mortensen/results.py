@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
@@ -43,7 +43,7 @@ def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
     when there are few draws.
     """
     draws = (estimates["bootstrap_draws"] - estimates["bootstrap_failed"]).to_numpy()
-    reach = student.ppf(0.975, np.where(draws > 1, draws - 1, np.inf)) * estimates["std_error"]
+    reach = stdtrit(np.where(draws > 1, draws - 1, 1e9), 0.975) * estimates["std_error"]
     term, is_model = estimates["term"], estimates["model"] != "data"
     is_share = term.str.match(rf"share_|research_share|(entry|firm|product)_share|profit_rate|{SHARE}")
     floor = np.where(term.str.match("median_step|mean_products"), 1.0, 0.0)

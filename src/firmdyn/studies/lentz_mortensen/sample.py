@@ -106,12 +106,15 @@ def prepare(
         seen = np.flatnonzero(active & (year == date))
         present[index, firm[seen]] = True
         values[:, index, firm[seen]] = [size[seen] for size in sizes]
+    too_small = f"Employment under {min_employment:g} in {first}"
     rules = {
         f"Not in business in {first}": ~present[0],
-        f"Employment under {min_employment:g} in {first}": values[2, 0] < (min_employment or -np.inf),
+        too_small: values[2, 0] < min_employment,
         FAULTS[0]: (~present & (dates[:, None] < last_active) & np.isin(dates, covered)[:, None]).any(axis=0),
         FAULTS[1]: (present & ~((values > 0) & np.isfinite(values)).all(axis=0)).any(axis=0),
     }
+    if not min_employment:
+        del rules[too_small]
     rows = np.diff(np.r_[starts, len(firm)])
     unused = rows - np.bincount(firm[np.isin(year, dates)], minlength=len(starts))
     kept = ~np.any(list(rules.values()), axis=0)

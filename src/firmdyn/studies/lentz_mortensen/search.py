@@ -4,7 +4,6 @@ Each search has random numbers of its own, so it ends at the same place in which
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -81,16 +80,24 @@ def search_starts(
     return searches_frame(rows)
 
 
+def _nearest_end(problem: Problem, starts: pd.DataFrame) -> Parameters:
+    """Of the starts' ends, the one that fits best once it is given the problem's elasticity."""
+    ends = [best_parameters(starts), *map(Parameters.from_terms, starts.dropna(subset="criterion").to_dict("records"))]
+    criterion = problem.coarse("profile")
+    sizes = [np.square(criterion.residuals(problem.space.point(end))).sum() for end in ends]
+    return ends[int(np.argmin(np.nan_to_num(sizes, nan=np.inf)))]
+
+
 def search_profile(
     target: Target, method: Method, starts: pd.DataFrame, elasticities: Sequence[float], *, tries: int
 ) -> pd.DataFrame:
-    """At each elasticity: searches from the best start's end and around it, and the lowest polished on all panels."""
+    """At each elasticity: searches from a start's end and around it, and the lowest polished on all panels."""
     rows = []
     for elasticity in progress(elasticities, "elasticities of the profile"):
         problem = Problem(target, method, elasticity)
         try:
             with isolated():
-                centre = replace(best_parameters(starts), substitution=elasticity)
+                centre = _nearest_end(problem, starts)
                 ends = [_search(problem, centre, turn > 0, "profile", repr(elasticity), turn) for turn in range(tries)]
                 lowest = min(ends, key=lambda end: np.nan_to_num(end.criterion, nan=np.inf))
                 polished = problem.minimise(problem.fine(method.search_panels), lowest.parameters, 2 * COARSE)

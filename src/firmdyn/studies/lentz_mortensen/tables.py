@@ -9,8 +9,9 @@ from firmdyn.studies.lentz_mortensen.lookup import FITTED, MOMENT, REFITTED, WIT
 from firmdyn.studies.lentz_mortensen.moments import LABELS
 
 Row = dict[str, Entry]
+GAP = "Gap, in the data's standard errors"
 SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
-SIMULATED = "The model's numbers are means over simulated panels."
+SIMULATED = "The model's numbers are means over simulated panels, with their Monte Carlo errors in parentheses."
 DIAGONAL = (
     "The moments' covariance is not known, only their standard errors. The weight is diagonal and the draws treat the "
     "moments as independent, so the estimate and its errors are not those of the paper's method."
@@ -27,7 +28,7 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
         return ["Computed from the paper's printed parameters. The standard errors in parentheses are the paper's."]
     rows = found.estimates[(found.estimates["group"] == group) & (found.estimates["model"] == model)]
     notes = [bootstrap_note(rows)]
-    if not found.has(group, "data", "resamples"):
+    if found.value(group, "data", "from_firms") == 0:
         notes = [notes[0].replace("resamples of whole firms", "normal draws of the moments")]
     if rows["bootstrap_draws"].any():
         held = context.settings["bootstrap_substitution"] == "fixed"
@@ -92,7 +93,7 @@ def parameters_table(number: int, found: Lookup, group: str, context: Context) -
     if found.is_printed:
         for term, fix in context.published["groups"][group]["corrections"].items():
             notes.append(
-                f"{label(term)}, is misprinted as {fix['printed']:.4f}. The printed median gives {fix['corrected']:.4f}."
+                f"{label(term)}, is misprinted as {fix['printed']:.4f}. Its median gives {fix['corrected']:.4f}."
             )
     return Table(titled(number, "Parameters and steady state", group), rows, notes, digits=4)
 
@@ -100,19 +101,19 @@ def parameters_table(number: int, found: Lookup, group: str, context: Context) -
 def fit_table(number: int, found: Lookup, group: str, context: Context) -> Table:
     rows: list[Row] = []
     for name, text in LABELS.items():
-        data, model = found.with_error(group, "data", name), found.plain(group, FITTED, MOMENT + name)
+        data, model = found.with_error(group, "data", name), found.simulated(group, FITTED, MOMENT + name)
         row: Row = {"Moment": text, "Data": found.plain(group, "data", name), "Model": model}
         if data.std_error > 0:
-            row["Gap in standard errors"] = (model.value - data.value) / data.std_error
+            row[GAP] = (model.value - data.value) / data.std_error
         if found.is_printed:
             row["The paper's model"] = float(context.published["groups"][group]["moments"][name][1])
             if found.has(group, REFITTED, "growth"):
-                row["Estimated again"] = found.plain(group, REFITTED, MOMENT + name)
+                row["Estimated again"] = found.simulated(group, REFITTED, MOMENT + name)
         rows.append(row)
     notes = [f"{_period(found, group)} {SYMBOLS} {SIMULATED}"]
     if found.is_printed:
         notes.append("Model is our simulation at the printed parameters. The table of comparisons judges each gap.")
-    return Table(titled(number, "Model fit", group), rows, notes, column_digits={"Gap in standard errors": 1})
+    return Table(titled(number, "Model fit", group), rows, notes, column_digits={GAP: 1})
 
 
 def decomposition_table(found: Lookup, context: Context) -> Table:
@@ -123,12 +124,12 @@ def decomposition_table(found: Lookup, context: Context) -> Table:
         if name not in ("entry", "aggregate_growth"):
             # Entrants play no part in the two rates of growth that the panel has.
             term = WITH_ENTRY + name if name.endswith("growth") else MOMENT + name
-            row |= {"Data": found.plain(group, "data", name), "Model": found.plain(group, FITTED, term)}
+            row |= {"Data": found.plain(group, "data", name), "Model": found.simulated(group, FITTED, term)}
         if found.is_printed and name == "survivor_growth":
             row["Data"] = context.published["table_5"]["data_survivor_growth"]
-        row["With entry"] = found.plain(group, FITTED, WITH_ENTRY + name)
+        row["With entry"] = found.simulated(group, FITTED, WITH_ENTRY + name)
         for number, variant in enumerate(variants, 1):
-            row[f"Counterfactual {number}"] = found.plain(group, f"{FITTED}.{variant}", WITH_ENTRY + name)
+            row[f"Counterfactual {number}"] = found.simulated(group, f"{FITTED}.{variant}", WITH_ENTRY + name)
         rows.append(row)
     notes = [
         "The decomposition of Foster, Haltiwanger and Krizan, as shares of the change in value added per worker from "

@@ -1,0 +1,200 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import least_squares
+
+from firmdyn.errors import EstimationError
+from firmdyn.inference.seeds import stream
+from firmdyn.studies.lentz_mortensen import criterion as criterion_module
+from firmdyn.studies.lentz_mortensen.answer import answers
+from firmdyn.studies.lentz_mortensen.bootstrap import bootstrap_draws, moment_error
+from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
+from firmdyn.studies.lentz_mortensen.descent import descend
+from firmdyn.studies.lentz_mortensen.estimate import estimate
+from firmdyn.studies.lentz_mortensen.fit import fit_groups
+from firmdyn.studies.lentz_mortensen.observed import observe
+from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
+from firmdyn.studies.lentz_mortensen.sample import prepare
+from firmdyn.studies.lentz_mortensen.search import search_starts
+from firmdyn.studies.lentz_mortensen.simulate import simulate
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.targets import split_targets
+from tests.studies.lentz_mortensen.helpers import fitted, thirty_percent_off
+
+SMALL = Method(seed=1, types=2, interest_rate=0.05, weight="full", panels=4, search_panels=4, iterations=30)
+
+
+@pytest.fixture(scope="module")
+def panel(state):
+    return simulate(state, 4872, stream(20011, "panel"))
+
+
+@pytest.fixture(scope="module")
+def recovered(state, panel):
+    start = thirty_percent_off(state.parameters, stream(20011, "start"))
+    return estimate(panel, start=start, starts=1, profile=[], draws=0)
+
+
+@pytest.fixture(scope="module")
+def small(state):
+    return observe(prepare(simulate(state, 1000, stream(2, "panel"))), draws=200, seed=1)
+
+
+@pytest.fixture(scope="module")
+def target(small):
+    return split_targets(small.moments)["all"]
+
+
+@pytest.fixture(scope="module")
+def fits(target):
+    return fit_groups({"all": target}, SMALL, search_starts(target, SMALL, range(1)), starts=1).estimates
+
+
+def test_growth_and_selection_are_recovered_from_a_start_30_percent_off(state, recovered):
+    rows = fitted(recovered)
+    print(rows.loc[["growth", "share_selection"], "estimate"])
+    assert rows.loc["growth", "estimate"] == pytest.approx(state.growth, abs=0.002)
+    assert rows.loc["share_selection", "estimate"] == pytest.approx(state.terms()["share_selection"], abs=0.10)
+    assert (rows.loc[["growth", "share_selection", "criterion"], "status"] == "ok").all()
+
+
+def test_the_scale_of_innovation_cost_is_reported_as_weakly_identified_and_the_capital_cost_is_not(recovered):
+    statuses = fitted(recovered)["status"]
+    assert statuses["cost_scale"].startswith("weakly identified")
+    assert statuses["capital_cost"] == "ok"
+
+
+def test_the_answer_has_the_shares_by_age(recovered):
+    (answer,) = answers(recovered)
+    assert list(answer.shares) == list(range(20))
+    assert f"{answer.headline['share_selection'].value:.0%}" in answer.sentence
+
+
+def test_the_descent_ends_where_scipys_does_on_a_smooth_problem_with_a_binding_bound():
+    def residuals(x):
+        return 30 * np.array([10 * (x[1] - x[0] ** 2), 1 - x[0], x[2] + 1])
+
+    def slopes(x):
+        return 30 * np.array([[-20 * x[0], 10, 0], [-1, 0, 0], [0, 0, 1.0]])
+
+    start, bounds = np.array([-1.2, 1, 2]), np.array([[-3, -3, 0], [3, 3, 3.0]])
+    ours = descend(residuals, slopes, start, bounds, iterations=200, tolerance=1e-8)
+    assert ours.converged
+    np.testing.assert_allclose(ours.point, least_squares(residuals, start, bounds=bounds).x, atol=1e-3)
+    assert not descend(residuals, slopes, start, bounds, iterations=1, tolerance=1e-8).converged
+    with pytest.raises(EstimationError, match="no start"):
+        descend(lambda x: x * np.nan, slopes, start, bounds, iterations=1, tolerance=1)
+
+
+def test_the_jacobian_by_the_chain_rule_agrees_with_plain_differences(state, target):
+    problem = Problem(target, replace(SMALL, types=3, panels=300, weight="diagonal"))
+    criterion = problem.fine(300)
+    point = problem.space.point(replace(state.parameters, step_scale=(0.02, 0.2, 0.6), demand_origin=4000))
+    slopes = criterion.slopes(point)[:-3]  # the decomposition's shares have no finite variance in panels so small
+    for index in (0, 3, 4, 8, 13, 15):
+        shift = 0.1 * np.eye(len(point))[index]
+        plain = (criterion.residuals(point + shift) - criterion.residuals(point - shift))[:-3] / 0.2
+        assert np.linalg.norm(slopes[:, index] - plain) < 0.25 * np.linalg.norm(plain), problem.space.names[index]
+
+
+def test_the_whitener_gives_the_inverse_covariance(target):
+    whitener = target.whitener("full")
+    np.testing.assert_allclose(whitener @ target.covariance @ whitener.T, np.eye(37), atol=1e-8)
+
+
+@pytest.mark.slow
+def test_a_general_optimiser_on_plain_differences_finds_the_same_economy(state, panel):
+    target = split_targets(observe(prepare(panel), draws=500, seed=1).moments)["all"]
+    problem = Problem(target, replace(SMALL, types=3, panels=48))
+    criterion, space = problem.fine(), problem.space
+    start = replace(state.parameters, **thirty_percent_off(state.parameters, stream(20011, "start")))
+
+    def differences(point):
+        ends = np.clip(point + 0.05 * np.array([1, -1])[:, None, None] * np.eye(len(point)), *space.bounds)
+        columns = [
+            (criterion.residuals(a) - criterion.residuals(b)) / (a - b).sum() for a, b in zip(*ends, strict=True)
+        ]
+        return np.array(columns).T
+
+    inside = np.clip(space.point(start), space.bounds[0] + 0.01, None)
+    theirs = least_squares(criterion.residuals, inside, differences, bounds=space.bounds, ftol=1e-4, max_nfev=60)
+    ours = problem.minimise(criterion, start, FINE)
+    first, second = solve(ours.parameters).terms(), solve(space.parameters(theirs.x)).terms()
+    print(ours.criterion, 2 * theirs.cost, [(first[term], second[term]) for term in ("growth", "share_selection")])
+    assert ours.criterion < 2 * theirs.cost + 2
+    assert first["growth"] == pytest.approx(second["growth"], abs=0.0004)
+    assert first["share_selection"] == pytest.approx(second["share_selection"], abs=0.05)
+
+
+def test_a_killed_search_goes_on_where_it_stopped(target, tmp_path, monkeypatch):
+    calls, simulate_moments, output = [], criterion_module.simulated_moments, tmp_path / "0-0.parquet"
+
+    def run(version, killed_at=None):
+        def counted(*arguments):
+            calls.append(1)
+            if len(calls) == killed_at:
+                raise KeyboardInterrupt
+            return simulate_moments(*arguments)
+
+        calls.clear()
+        monkeypatch.setattr(criterion_module, "simulated_moments", counted)
+        with checkpoint(output, version) as journal:
+            return search_starts(target, replace(SMALL, journal=journal), range(1)), len(calls)
+
+    whole, needed = run("one")
+    assert not list(tmp_path.iterdir())
+    for version, most in (("one", 30), ("changed code", needed)):
+        with pytest.raises(KeyboardInterrupt):
+            run("one", killed_at=needed - 3)
+        journal = output.with_suffix(".checkpoint")
+        journal.write_text(journal.read_text() + journal.read_text()[:200])
+        resumed, again = run(version)
+        pd.testing.assert_frame_equal(resumed, whole, check_exact=True)
+        assert again == needed if version != "one" else again < most < needed
+
+
+def test_draws_are_the_same_in_any_shards_and_the_elasticity_is_free_only_if_asked(small, target, fits):
+    def draws(numbers, **options):
+        return bootstrap_draws({"all": target}, small.resamples, fits, SMALL, numbers, **options)
+
+    whole = draws(range(2))
+    pd.testing.assert_frame_equal(whole, pd.concat([draws(range(1)), draws(range(1, 2))], ignore_index=True))
+    assert whole.loc[whole["term"] == "growth", "value"].nunique() == 2
+    assert "substitution" not in set(whole["term"])
+    free = draws(range(1), free_substitution=True).set_index("term")["value"]
+    assert free["substitution"] != fitted(fits)["estimate"]["substitution"]
+
+
+def test_a_draw_that_does_not_converge_is_counted_as_failed(small, target, fits):
+    draws = bootstrap_draws({"all": target}, small.resamples, fits, replace(SMALL, iterations=1), range(2))
+    assert draws["term"].tolist() == ["", ""]
+
+
+def test_without_firms_the_draws_have_the_given_covariance(target):
+    errors = np.array([moment_error(target, pd.DataFrame(), 1, draw) for draw in range(600)])
+    assert np.abs(np.cov(target.whitener("full") @ errors.T) - np.eye(37)).max() < 0.25
+
+
+def test_a_search_that_is_cut_short_says_so_in_every_row(target):
+    hurried = replace(SMALL, iterations=1)
+    rows = fit_groups({"all": target}, hurried, search_starts(target, hurried, range(1)), starts=1).estimates
+    assert fitted(rows).loc[["growth", "share_selection", "entry_rate"], "status"].str.startswith("not converged").all()
+
+
+def test_the_units_of_money_do_not_change_the_estimate(state):
+    panel = simulate(state, 1000, stream(2, "panel"))
+    scaled = panel.assign(value_added=1024 * panel["value_added"], wage_bill=1024 * panel["wage_bill"])
+    options = {"types": 2, "panels": 4, "search_panels": 4, "starts": 1, "profile": [], "draws": 0}
+    first, second = (fitted(estimate(one, **options))["estimate"] for one in (panel, scaled))
+    assert second["share_selection"] == pytest.approx(first["share_selection"], rel=1e-3)
+    assert second["capital_cost"] == pytest.approx(1024 * first["capital_cost"], rel=1e-3)
+
+
+def test_a_panel_without_exit_keeps_its_moments_and_gets_no_answer(panel):
+    stayers = panel[panel["firm"].isin(panel.loc[panel["year"] == 1997, "firm"])]
+    estimates = estimate(stayers, covariance_draws=100)
+    assert fitted(estimates, model="data").loc["mean_growth", "status"] == "ok"
+    assert fitted(estimates)["estimate"].isna().all()
+    assert answers(estimates)[0].sentence.startswith("No answer (no exit")

@@ -1,0 +1,79 @@
+import pandas as pd
+import pytest
+
+from firmdyn.inference.seeds import stream
+from firmdyn.resources import published
+from firmdyn.studies.lentz_mortensen.estimate import estimate
+from firmdyn.studies.lentz_mortensen.settings import Simulation
+from firmdyn.studies.lentz_mortensen.simulate import simulate_published
+
+STUDY = "lentz_mortensen"
+SMALL = {"types": 2, "panels": 4, "search_panels": 2, "starts": 1, "profile": [], "draws": 0, "covariance_draws": 100}
+SETTINGS = SMALL | {"by": "industry", "profile": [1.25], "draws": 1}
+
+
+@pytest.fixture(scope="module")
+def panel():
+    """Construction has too few firms for an estimate."""
+    return simulate_published(published(STUDY), Simulation(firms=1000, industries=True), stream(1, "panel"))
+
+
+@pytest.fixture(scope="module")
+def results(workflow, panel, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lentz")
+    panel.to_parquet(folder / "firms.parquet")
+    return workflow({"firms": {"path": "firms.parquet", "studies": {STUDY: SETTINGS}}}, "--cores", 1, folder=folder)
+
+
+def read_estimates(folder):
+    return pd.read_parquet(folder / STUDY / "estimates.parquet").set_index(["group", "model", "term"])
+
+
+def test_a_panel_gives_every_exhibit_and_a_small_group_only_a_status(results):
+    folder, estimates = results / "firms" / STUDY, read_estimates(results / "firms")
+    assert all((folder / "figures" / f"figure_{number}.pdf").stat().st_size > 5000 for number in range(1, 6))
+    assert all("firms.parquet" in (folder / "tables" / f"table_{number}.tex").read_text() for number in range(1, 16))
+    assert "manufacturing" in (folder / "tables" / "table_7.html").read_text()
+    assert "too few firms" in (folder / "tables" / "table_13.html").read_text()
+    assert "Elasticity 1.25" in (folder / "tables" / "table_6.csv").read_text()
+    elasticity = estimates.xs(("fitted", "substitution"), level=["model", "term"])
+    assert elasticity["estimate"].nunique() == 1
+    assert elasticity.loc["manufacturing", "status"].startswith("fixed")
+
+
+def test_the_plain_function_gives_the_workflows_numbers(results, panel):
+    direct = estimate(panel, **SETTINGS).set_index(["group", "model", "term"])
+    pd.testing.assert_frame_equal(direct, read_estimates(results / "firms"), check_dtype=False)
+
+
+def test_the_export_withholds_medians_and_its_moments_can_be_read_again(firmdyn, results):
+    from firmdyn.studies.lentz_mortensen.files import read_moments
+
+    firmdyn("export", results, "--out", "release", cwd=results.parent)
+    folder = results.parent / "release" / "firms"
+    released = read_estimates(folder)
+    assert released.loc[("all", "data", "median_value_added.first"), "status"].startswith("suppressed")
+    assert released.loc[("all", "fitted", "growth"), "estimate"] > 0
+    assert (folder / STUDY / "figures" / "figure_4.png").exists()
+    targets = {target.group: target for target in read_moments(folder / STUDY / "moments.csv")[0]}
+    assert targets["all"].used.sum() == 31
+
+
+@pytest.mark.slow
+def test_the_moments_alone_give_the_same_fit_on_two_cores(workflow, results):
+    dataset = {"moments": str(results / "firms" / STUDY / "moments.csv"), "studies": {STUDY: SETTINGS}}
+    again = workflow({"office": dataset}, "--cores", 2) / "office" / STUDY
+    first, second = (pd.read_parquet(place / "fits.parquet") for place in (results / "firms" / STUDY, again))
+    pd.testing.assert_frame_equal(first, second, check_exact=True)
+    assert b"a simulation, not real firms" in (again / "figures" / "figure_3.png").read_bytes()
+
+
+@pytest.mark.slow
+def test_the_published_numbers_give_every_table_with_a_verdict_for_each_number(workflow):
+    results = workflow({"paper": {"published": True, "studies": {STUDY: SMALL}}}, "--cores", 1)
+    compared = pd.read_parquet(results / "paper" / STUDY / "comparisons.parquet")
+    assert set(compared["exhibit"]) == {"text", *(f"table_{number}" for number in range(3, 16))}
+    assert (compared["verdict"] == "misprint").sum() == 4
+    assert (compared.loc[compared["verdict"] == "differs", "reason"] != "").all()
+    selection = read_estimates(results / "paper").loc[("all", "fitted", "share_selection"), "estimate"]
+    assert selection == pytest.approx(0.5559, abs=0.0005)
