@@ -1,4 +1,4 @@
-"""One evaluation against a stepped NumPy simulator, its memory, and with --full a whole estimate at the paper's effort."""
+"""One evaluation against a stepped NumPy simulator, its memory, and with --full a whole estimate."""
 
 import sys
 import time

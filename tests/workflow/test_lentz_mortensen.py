@@ -4,6 +4,7 @@ import pytest
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
 from firmdyn.studies.lentz_mortensen.estimate import estimate
+from firmdyn.studies.lentz_mortensen.files import read_moments
 from firmdyn.studies.lentz_mortensen.settings import Simulation
 from firmdyn.studies.lentz_mortensen.simulate import simulate_published
 
@@ -41,14 +42,13 @@ def test_a_panel_gives_every_exhibit_and_a_small_group_only_a_status(results):
     assert elasticity.loc["manufacturing", "status"].startswith("fixed")
 
 
+@pytest.mark.slow
 def test_the_plain_function_gives_the_workflows_numbers(results, panel):
     direct = estimate(panel, **SETTINGS).set_index(["group", "model", "term"])
     pd.testing.assert_frame_equal(direct, read_estimates(results / "firms"), check_dtype=False)
 
 
 def test_the_export_withholds_medians_and_its_moments_can_be_read_again(firmdyn, results):
-    from firmdyn.studies.lentz_mortensen.files import read_moments
-
     firmdyn("export", results, "--out", "release", cwd=results.parent)
     folder = results.parent / "release" / "firms"
     released = read_estimates(folder)

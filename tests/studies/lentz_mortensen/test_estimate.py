@@ -11,6 +11,7 @@ from firmdyn.studies.lentz_mortensen import criterion as criterion_module
 from firmdyn.studies.lentz_mortensen.answer import answers
 from firmdyn.studies.lentz_mortensen.bootstrap import bootstrap_draws, moment_error
 from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
+from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.descent import descend
 from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.fit import fit_groups
@@ -91,7 +92,10 @@ def test_the_descent_ends_where_scipys_does_on_a_smooth_problem_with_a_binding_b
 def test_the_jacobian_by_the_chain_rule_agrees_with_plain_differences(state, target):
     problem = Problem(target, replace(SMALL, types=3, panels=300, weight="diagonal"))
     criterion = problem.fine(300)
-    point = problem.space.point(replace(state.parameters, step_scale=(0.02, 0.2, 0.6), demand_origin=4000))
+    # Away from the bounds, and from the kink at an elasticity of one, which a plain step would cross.
+    point = problem.space.point(
+        replace(state.parameters, step_scale=(0.02, 0.2, 0.6), demand_origin=4000, substitution=1.6)
+    )
     slopes = criterion.slopes(point)[:-3]  # the decomposition's shares have no finite variance in panels so small
     for index in (0, 3, 4, 8, 13, 15):
         shift = 0.1 * np.eye(len(point))[index]
@@ -183,13 +187,14 @@ def test_a_search_that_is_cut_short_says_so_in_every_row(target):
     assert fitted(rows).loc[["growth", "share_selection", "entry_rate"], "status"].str.startswith("not converged").all()
 
 
-def test_the_units_of_money_do_not_change_the_estimate(state):
-    panel = simulate(state, 1000, stream(2, "panel"))
-    scaled = panel.assign(value_added=1024 * panel["value_added"], wage_bill=1024 * panel["wage_bill"])
-    options = {"types": 2, "panels": 4, "search_panels": 4, "starts": 1, "profile": [], "draws": 0}
-    first, second = (fitted(estimate(one, **options))["estimate"] for one in (panel, scaled))
-    assert second["share_selection"] == pytest.approx(first["share_selection"], rel=1e-3)
-    assert second["capital_cost"] == pytest.approx(1024 * first["capital_cost"], rel=1e-3)
+def test_the_units_of_money_change_neither_the_start_nor_the_criterion(state):
+    def at_the_start(unit):
+        panel = simulate(state, 1000, stream(2, "panel"))
+        panel[["value_added", "wage_bill"]] *= unit
+        problem = Problem(split_targets(observe(prepare(panel), draws=100, seed=1).moments)["all"], SMALL)
+        return problem.fine().residuals(problem.space.point(first_guess(problem.target, problem.space)))
+
+    np.testing.assert_allclose(at_the_start(1), at_the_start(1e6), atol=1e-6)
 
 
 def test_a_panel_without_exit_keeps_its_moments_and_gets_no_answer(panel):

@@ -14,7 +14,7 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 
 Function = Callable[[FloatArray], FloatArray]
-LONGEST_STEP = 1.0
+LONGEST_STEP, MOST_TRIALS = 1.0, 30
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def descend(
             # Short steps fail on roughness alone, so each Jacobian is given long ones to try.
             damping = min(damping, enough * 3)
         failures = 0
-        for _ in range(12):
+        for _ in range(MOST_TRIALS):
             trial = _step(point, gap, slopes, damping, bounds)
             promised = _size(gap) - _size(gap + slopes @ (trial - point))
             if promised < enough / 2:
@@ -80,6 +80,8 @@ def descend(
                 break
             else:
                 damping, failures = damping * 6, failures + 1
+        else:
+            continue
         if before - _size(gap) < enough:
             return Descent(point, _size(gap), iteration, converged=True)
     return Descent(point, _size(gap), iterations, converged=False)
