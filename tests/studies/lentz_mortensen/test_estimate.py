@@ -203,3 +203,8 @@ def test_a_panel_without_exit_keeps_its_moments_and_gets_no_answer(panel):
     assert fitted(estimates, model="data").loc["mean_growth", "status"] == "ok"
     assert fitted(estimates)["estimate"].isna().all()
     assert answers(estimates)[0].sentence.startswith("No answer (no exit")
+
+
+def test_a_panel_whose_productivity_falls_gets_no_answer(panel):
+    falling = panel.assign(value_added=panel["value_added"] * 0.96 ** (panel["year"] - 1992))
+    assert answers(estimate(falling, covariance_draws=100))[0].sentence.startswith("No answer (no growth")

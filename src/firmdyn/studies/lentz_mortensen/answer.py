@@ -19,6 +19,8 @@ def _cautions(found: Lookup, group: str) -> list[str]:
     said = [f"Take care ({status})." for status in statuses if status != OK]
     if (missed := found.value(group, FITTED, MISSED)) > 0:
         said.append(f"The model misses {missed:.0f} of the moments by over three standard errors.")
+    if found.value(group, "data", "has_covariance") == 0 and not found.is_printed:
+        said.append("The moments came without their covariance, and are treated as independent.")
     if (faulty := found.value(group, "data", "faulty_share")) > MOST_FAULTY:
         said.append(f"{faulty:.0%} of the firms were dropped for gaps or unusable values, which distorts exit.")
     return said

@@ -72,6 +72,12 @@ class Problem:
         target, method = self.target, self.method
         if target.status != OK:
             raise EstimationError(target.status)
+        levels = [
+            [target.value(f"{kind}_productivity.{year}") for year in ("first", "last")] for kind in ("mean", "median")
+        ]
+        rises = [last > first for first, last in levels if first + last > 0]
+        if rises and not any(rises):
+            raise EstimationError("no growth: productivity does not rise in the data, and in the model it must")
         if target.used.sum() < len(self.space.names):
             raise EstimationError(f"not identified: {target.used.sum()} moments for {len(self.space.names)} parameters")
         observed, whitener = target.values[: len(MOMENTS)][target.used], target.whitener(method.weight)

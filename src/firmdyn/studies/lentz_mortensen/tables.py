@@ -32,6 +32,7 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
         notes = [notes[0].replace("resamples of whole firms", "normal draws of the moments")]
     if rows["bootstrap_draws"].any():
         held = context.settings["bootstrap_substitution"] == "fixed"
+        held |= found.plain(group, model, "substitution").status.startswith("fixed")
         notes.append(
             "Standard errors are in parentheses"
             + (", and take the elasticity of substitution as known." if held else ".")
