@@ -278,7 +278,7 @@ def planned_parts():
 
 def planned_run():
     inputs = {
-        name: [file for path in paths_in(dataset) if path.exists() or dataset.path for file in content(path)]
+        name: [file for path in paths_in(dataset) for file in content(path)]
         for name, dataset in CONFIG.datasets.items()
     }
     return Plan(config=CONFIG.as_content(), parts=planned_parts(), inputs=inputs)

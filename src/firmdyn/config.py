@@ -127,7 +127,11 @@ class Config(Strict):
         for name in map(str, value):
             if not name.strip() or name.startswith(".") or set(name) & set("/\\\n\0") or name in RESERVED_NAMES:
                 raise ValueError(f"{name!r} cannot be the name of a results folder. Give the data set another name")
-        return {str(name): dataset for name, dataset in value.items()}
+        # Snakemake would take braces for a wildcard.
+        renamed = {str(name).replace("{", "(").replace("}", ")"): dataset for name, dataset in value.items()}
+        if len(renamed) < len(value):
+            raise ValueError("two data sets would share a folder. Give one another name")
+        return renamed
 
     def as_content(self) -> dict[str, Any]:
         """Plain values that load as this config again."""

@@ -43,7 +43,7 @@ def small_run(tmp_path_factory):
     """The folder of a finished run of all five studies. The test processes share it, so copy it to change it."""
     shared = tmp_path_factory.getbasetemp()
     shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
-    folder = shared / "my firms"
+    folder = shared / "Zoë's {own} firms"
     with (shared / "small_run.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "results" / "overview" / "no_failures").exists():

@@ -12,7 +12,7 @@ from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
 
 FIRMDYN = Path(sys.executable).with_name("firmdyn")
-DATASET = 'l\'été "q" {x} $y'
+DATASET = 'l\'été "q" (x) $y'
 GROUPS = ("<b>R&D_50%</b>", "=1+1")
 TINY = '../é/{z} "tiny"'
 SEED = 5
@@ -43,10 +43,12 @@ def small_panel():
 def write_small_run(folder, shard_size=2):
     """Write the panel and the config, and return the config's path."""
     folder.mkdir(parents=True, exist_ok=True)
-    small_panel().to_csv(folder / "my firms.csv", index=False)
+    small_panel().to_csv(folder / "my {firms}.csv", index=False)
     studies = {study: {**settings, "shard_size": shard_size} for study, settings in SETTINGS.items()}
-    dataset = {"path": "my firms.csv", "missing": [], "studies": studies}
-    (folder / "config.yaml").write_text(yaml.safe_dump({"seed": SEED, "datasets": {DATASET: dataset}}))
+    dataset = {"path": "my {firms}.csv", "missing": [], "studies": studies}
+    (folder / "config.yaml").write_text(
+        yaml.safe_dump({"seed": SEED, "datasets": {DATASET.replace("(x)", "{x}"): dataset}})
+    )
     return folder / "config.yaml"
 
 

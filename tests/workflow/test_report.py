@@ -31,7 +31,7 @@ def test_the_first_screen_has_every_method_and_the_page_its_provenance(small_run
     first_screen = page[: page.index("<nav>")]
     assert all(studies()[study].PAPER in first_screen for study in SETTINGS)
     assert re.search(r"their intervals|for want of an interval", first_screen)
-    assert hashlib.sha256((small_run / "my firms.csv").read_bytes()).hexdigest() in page
+    assert hashlib.sha256((small_run / "my {firms}.csv").read_bytes()).hexdigest() in page
 
 
 def test_the_scorecard_names_a_file_and_an_origin_for_the_53_exhibits(results):
@@ -85,7 +85,7 @@ def test_no_csv_file_has_a_formula(results):
 
 
 def test_no_name_leads_out_of_the_results_folder(small_run):
-    assert {file.name for file in small_run.iterdir()} == {"config.yaml", "my firms.csv", "results"}
+    assert {file.name for file in small_run.iterdir()} == {"config.yaml", "my {firms}.csv", "results"}
     assert {file.name for file in (small_run / "results").iterdir()} == {
         DATASET,
         "overview",

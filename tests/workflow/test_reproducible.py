@@ -69,14 +69,17 @@ def test_edited_figures_rerun_no_estimate(checkout, stale):
 
 def test_more_draws_reuse_the_finished_shards(run, stale):
     change_config(
-        run, lambda datasets: [settings.update(draws=6) for settings in datasets[DATASET]["studies"].values()]
+        run,
+        lambda datasets: [settings.update(draws=6) for settings in next(iter(datasets.values()))["studies"].values()],
     )
     steps = [f"{step}_{study}" for step in ("bootstrap", "estimates", "exhibits") for study in SETTINGS]
     assert stale() == sorted([*steps, *LAST])
 
 
 def test_one_setting_reruns_only_the_steps_that_read_it(run, stale):
-    change_config(run, lambda datasets: datasets[DATASET]["studies"]["huber_pfaffermayr"].update(min_firms=31))
+    change_config(
+        run, lambda datasets: next(iter(datasets.values()))["studies"]["huber_pfaffermayr"].update(min_firms=31)
+    )
     assert (
         set(stale()) == {f"{step}_huber_pfaffermayr" for step in ("fit", "bootstrap", "estimates", "exhibits")} | LAST
     )
@@ -89,7 +92,7 @@ def test_another_data_set_leaves_the_first_alone(run, stale):
 
 
 def test_changed_data_rerun_every_study_even_with_an_old_date(run, stale):
-    file = run / "my firms.csv"
+    file = run / "my {firms}.csv"
     file.write_text(file.read_text().replace("secret-", "hidden-"))
     os.utime(file, (0, 0))
     assert {"read_panel", *(f"fit_{study}" for study in SETTINGS)} <= set(stale())

@@ -24,24 +24,27 @@ def examination_origin(seed: int) -> Origin:
     return Origin("simulation", f"each paper's model at its published estimates, seed {seed}")
 
 
+def _born(panel: pd.DataFrame) -> pd.DataFrame:
+    return panel[panel["birth_year"] >= panel["year"].min()].reset_index(drop=True)
+
+
 def known_truth(
     name: str, published: Mapping[str, Any], firms: int, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame, Origin]:
-    """The firms that a study's simulation shows from birth, the true ex-ante shares, and their origin."""
+    """A study's simulation, the true ex-ante shares, and their origin."""
     simulate = part(name, "simulate")
     options = {**simulate.FROM_BIRTH, "firms": firms}
     panel, origin = simulated_panel(name, published, options, seed)
     panel = with_ages(panel).drop(columns="age")
-    panel = panel[panel["birth_year"] >= panel["year"].min()].reset_index(drop=True)
     true = simulate.true_shares(published, study(name).Simulation(**options), AGES)
-    shares = pd.DataFrame({"truth": name, "age": AGES, "true_share": true, "firms": panel["firm"].nunique()})
+    shares = pd.DataFrame({"truth": name, "age": AGES, "true_share": true, "firms": _born(panel)["firm"].nunique()})
     return panel.assign(**{SIZE: panel[simulate.MEASURE]}), shares, origin
 
 
 def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
-    """A method that takes one measure gets the one that the truth describes, under both usual names."""
+    """A method that takes one measure gets the one that the truth describes, and only the firms seen from birth."""
     keys = [name for name in ("firm", "year", "month", "birth_year") if name in panel]
-    single = panel[keys].assign(employment=panel[SIZE], sales=panel[SIZE])
+    single = _born(panel[keys].assign(employment=panel[SIZE], sales=panel[SIZE]))
     if not study(method).lacks(single.columns):
         return single
     if lack := study(method).lacks(panel.columns):

@@ -9,8 +9,8 @@ from firmdyn.report.table import Cell, Entry, Table
 
 SHOWN_AGES = (0, 5, 10)
 EXPLAINED = (
-    "The share of the variance of log size that was fixed at birth, were there no exit. Each panel holds the firms "
-    "that one paper's model shows from birth, with that model's exit."
+    "The share of the variance of log size that was fixed at birth. The truth is the share before exit selects, or "
+    "among survivors where a model's firms exit by shrinking to nothing."
 )
 
 
@@ -51,7 +51,7 @@ def misled_table(shares: pd.DataFrame) -> Table:
             rows.append(row)
     firms = shares.groupby("truth")["firms"].first()
     notes = [
-        f"{EXPLAINED} The panels have {firms.min():,} to {firms.max():,} firms.",
+        f"{EXPLAINED} The panels have {firms.min():,} to {firms.max():,} firms that are seen from birth.",
         f"Errors are the method's share less the truth, over the ages up to {shares['age'].max()} for which it gives "
         "one. A positive error overstates how much firms are born different. Brackets hold 95% intervals; an age is "
         "covered if its interval holds the truth. Each row is one sample, so a part of each error is chance.",
