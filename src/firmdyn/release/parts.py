@@ -9,6 +9,7 @@ import pandas as pd
 
 from firmdyn import registry
 from firmdyn.config import Config, Disclosure
+from firmdyn.errors import EstimationError, isolated
 from firmdyn.plan import DATA_CHECK, Part
 from firmdyn.report.context import Context
 from firmdyn.report.disclosure import CELL_COLUMNS, Screen
@@ -58,7 +59,11 @@ def _screened(part: Part, config: Config, rules: Disclosure, results: Path, out:
     origin, simulation = read_origin(results / folder / "estimates.parquet"), config.datasets[part.dataset].simulation
     own = simulation.model_dump(mode="json") if simulation and simulation.study == part.name else None
     settings = config.settings(part.dataset, part.name).model_dump(mode="json")
-    tables, charts = release.exhibits(frames, Context(settings, published(part.name), origin, own))
+    try:
+        with isolated():
+            tables, charts = release.exhibits(frames, Context(settings, published(part.name), origin, own))
+    except EstimationError:
+        return Released(cells=cells, reason="its exhibits cannot be drawn without the suppressed cells")
     if (cells["suppressed_because"] != "").any():
         note = "Disclosure control has left out any group, cell or point with too few firms, or two dominant ones."
         tables = {name: x if x.origin else replace(x, notes=[*x.notes, note]) for name, x in tables.items()}

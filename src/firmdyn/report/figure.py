@@ -80,7 +80,10 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
     for path in map(Path, paths):
         chart = charts[path.stem]
         source = str(chart.origin or origin)
-        chart.figure.supxlabel(textwrap.fill(plain(source), 125), x=0.01, ha="left", fontsize=7, color=GREY)
+        if layout := chart.figure.get_layout_engine():  # laid out once for all formats: it costs more than drawing
+            chart.figure.supxlabel(textwrap.fill(plain(source), 125), x=0.01, ha="left", fontsize=7, color=GREY)
+            layout.execute(chart.figure)
+            chart.figure.set_layout_engine(None)
         caption = f"{chart.caption} {source}"
         details = {"Subject": caption, "CreationDate": None} if path.suffix == ".pdf" else {"Description": caption}
         with atomically(path) as scratch:

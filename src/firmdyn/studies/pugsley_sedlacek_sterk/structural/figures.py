@@ -65,7 +65,7 @@ def structural_charts(
             }
             groups.append(_Group(targets, curves[curves["group"] == label], names))
     if not groups:
-        reason = f"There is no structural model. Its status is: {outputs['status'].iloc[0]}."
+        reason = f"There is no structural model. Its status is: {next(iter(outputs['status']), 'suppressed')}."
         return {name: empty_chart(title, reason) for name, (title, _) in figures.items()}
     if sources := {name for group in groups for name in group.targets.profiles["source"]}:
         remark += f" Size and exit by age are from: {', '.join(sorted(sources))}."
