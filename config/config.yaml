@@ -18,7 +18,7 @@ datasets:
 
   published:
     published: true
-    studies: [klette_raknerud, huber_pfaffermayr, pugsley_sedlacek_sterk]
+    studies: [klette_raknerud, abbring_campbell, huber_pfaffermayr, lentz_mortensen, pugsley_sedlacek_sterk]
 
   simulated_klette_raknerud:
     simulation: {study: klette_raknerud, industries: ["29", "35"]}

@@ -6,7 +6,7 @@ import socket
 import sys
 from pathlib import Path
 
-from firmdyn.config import load_config, paths_in
+from firmdyn.config import load_config, paths_in, with_paths
 from firmdyn.digests import PACKAGE, code_digest, file_digest
 from firmdyn.errors import USER_ERROR, InputError, disk_fault, failure_in
 from firmdyn.owner import OWNER, claim, die_with_owner
@@ -281,7 +281,9 @@ def planned_run():
         name: [file for path in paths_in(dataset) for file in content(path)]
         for name, dataset in CONFIG.datasets.items()
     }
-    return Plan(config=CONFIG.as_content(), parts=planned_parts(), inputs=inputs)
+    # A folder's name can tell of a person or a machine, and changes when the project moves.
+    portable = with_paths(CONFIG, lambda path: Path(path.name))
+    return Plan(config=portable.as_content(), parts=planned_parts(), inputs=inputs)
 
 
 def report_what_finished():

@@ -1,7 +1,7 @@
 """The config: its shape, its defaults and its error messages. `python -m firmdyn.config` prints its JSON schema."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args
 
@@ -214,15 +214,15 @@ def paths_in(block: Any) -> list[Path]:
     return [block] if isinstance(block, Path) else []
 
 
-def _anchored(block: Any, folder: Path) -> Any:
-    """The block with every path in it, a study's own settings included, made absolute."""
+def with_paths(block: Any, change: Callable[[Path], Path]) -> Any:
+    """The block with every path in it changed, a study's own settings included."""
     if isinstance(block, Path):
-        return (folder / block.expanduser()).resolve()
+        return change(block)
     if isinstance(block, BaseModel):
-        return block.model_copy(update={key: _anchored(value, folder) for key, value in block})
+        return block.model_copy(update={key: with_paths(value, change) for key, value in block})
     if isinstance(block, dict):
-        return {key: _anchored(value, folder) for key, value in block.items()}
-    return [_anchored(value, folder) for value in block] if isinstance(block, list) else block
+        return {key: with_paths(value, change) for key, value in block.items()}
+    return [with_paths(value, change) for value in block] if isinstance(block, list) else block
 
 
 def load_config(content: Mapping[str, Any], files: Sequence[Path] = ()) -> Config:
@@ -235,7 +235,8 @@ def load_config(content: Mapping[str, Any], files: Sequence[Path] = ()) -> Confi
         config = Config.model_validate(content)
     except ValidationError as error:
         raise InputError(_explain(error, str(files[-1] if files else source or "config"))) from None
-    return _anchored(config, source.parent if source else Path.cwd())
+    folder = source.parent if source else Path.cwd()
+    return with_paths(config, lambda path: (folder / path.expanduser()).resolve())
 
 
 def schema() -> str:

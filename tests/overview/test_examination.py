@@ -41,6 +41,6 @@ def test_two_methods_disagree_only_where_their_intervals_are_apart(other, words)
         return Finding(study, Origin("user", "x"), [answer], answer, {})
 
     first = finding("klette_raknerud", Cell(0.5, ci_low=0.45, ci_high=0.55))
-    (sentence,) = disagreements([first, finding(PUGSLEY, other)])
+    sentence, *assumptions = disagreements([first, finding(PUGSLEY, other)])
     assert words in sentence
-    assert (first.assumes in sentence) == (other.value == 0.8)
+    assert len(assumptions) == 2 * (other.value == 0.8)

@@ -14,7 +14,6 @@ from firmdyn.registry import studies
 from firmdyn.resources import workflow_root
 from firmdyn.storage import read_origin, read_parquet
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
-from tests.panel.savings import WRITERS
 from tests.workflow.small_run import small_panel
 
 STUDY = "huber_pfaffermayr"
@@ -22,7 +21,7 @@ STUDY = "huber_pfaffermayr"
 
 def test_a_stata_file_with_its_own_names_runs_every_study_that_it_allows(firmdyn, tmp_path):
     panel = builtin_panel("EmplUK")[0][["firm", "year", "employment"]]
-    WRITERS["firms.dta"](panel.rename(columns={"firm": "id", "employment": "emp"}), tmp_path / "uk.dta")
+    panel.rename(columns={"firm": "id", "employment": "emp"}).to_stata(tmp_path / "uk.dta", write_index=False)
     said = firmdyn("run", "uk.dta", "--levels", "employment", cwd=tmp_path).stdout
     assert "employment = emp (guessed)" in said
     assert "lentz_mortensen cannot run: it needs value_added" in said

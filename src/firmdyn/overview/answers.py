@@ -53,31 +53,33 @@ class Finding:
         return "" if self.main.group == EVERYONE else f"group {self.main.group}{others}"
 
 
-def _pair(first: Finding, second: Finding) -> str:
+def _pair(first: Finding, second: Finding) -> tuple[str, bool]:
+    """A sentence on two methods' shares, and whether they agree."""
     ours, theirs = first.main.shares, second.main.shares
     both = f"{first.paper} and {second.paper}"
     if not (ages := sorted(ours.keys() & theirs.keys())):
-        return f"{both} give the share at different ages."
+        return f"{both} give the share at different ages.", False
     age = max(ages, key=lambda age: abs(ours[age].value - theirs[age].value))
-    gap = f"{ours[age].value:.0%} against {theirs[age].value:.0%} at age {age}"
+    gap = f"The widest gap is {ours[age].value:.0%} against {theirs[age].value:.0%}, at age {age}."
     judged = [age for age in ages if not math.isnan(ours[age].ci_low + theirs[age].ci_low)]
     apart = [age for age in judged if ours[age].ci_low > theirs[age].ci_high or theirs[age].ci_low > ours[age].ci_high]
-    if judged and not apart:
-        return f"{both} agree: their intervals overlap at every age. The widest gap is {gap}."
-    verdict = f"disagree: their intervals are apart at {len(apart)} of {len(judged)} ages"
-    return (
-        f"{both} {verdict if apart else 'cannot be tested against each other, for want of an interval'}. The widest "
-        f"gap is {gap}. The first assumes this: {first.assumes} The second: {second.assumes}"
-    )
+    if not judged:
+        return f"{both} cannot be judged, for want of an interval. {gap}", False
+    if apart:
+        return f"{both} disagree: their intervals are apart at {len(apart)} of {len(judged)} ages. {gap}", False
+    return f"{both} agree: their intervals overlap at every age. {gap}", True
 
 
 def disagreements(findings: Sequence[Finding]) -> list[str]:
-    """For each pair of methods that imply the common scale: whether they agree, and if not, what each assumes."""
+    """For each pair of methods that imply the common scale, whether they agree; then what those that do not assume."""
     implying = [finding for finding in findings if finding.main.shares]
     if len(implying) < 2 and len(findings) > 1:
         who = f"Only {implying[0].paper}" if implying else "No method"
         return [f"{who} gives the share fixed at birth here, so the methods cannot be compared on that scale."]
-    return [_pair(*pair) for pair in itertools.combinations(implying, 2)]
+    pairs = [(pair, *_pair(*pair)) for pair in itertools.combinations(implying, 2)]
+    at_odds = {finding.paper: finding.assumes for pair, _, agree in pairs if not agree for finding in pair}
+    assumptions = [f"{paper} assume that {text[0].lower()}{text[1:]}" for paper, text in at_odds.items()]
+    return [sentence for _, sentence, _ in pairs] + assumptions
 
 
 def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:

@@ -9,7 +9,7 @@ import pandas as pd
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from firmdyn.config import Config, Disclosure, check_options, paths_in
+from firmdyn.config import Config, Disclosure, check_options
 from firmdyn.errors import InputError
 from firmdyn.overview.assemble import estimates_digests, write_report
 from firmdyn.overview.page import Section
@@ -37,15 +37,6 @@ FOR_THE_CHECKER = """\
 Suppression is primary. Check whether a suppressed group can be had by subtracting the others from a total, here or in
 an earlier release.
 """
-
-
-def _without_folders(block: Any, paths: set[str]) -> Any:
-    """The config with each file by its name alone: a folder's name can tell of a person or a machine."""
-    if isinstance(block, dict):
-        return {key: _without_folders(value, paths) for key, value in block.items()}
-    if isinstance(block, list):
-        return [_without_folders(value, paths) for value in block]
-    return Path(block).name if isinstance(block, str) and block in paths else block
 
 
 def _write_list(rows: pd.DataFrame, path: Path) -> None:
@@ -77,8 +68,7 @@ def _write(plan: Plan, config: Config, rules: Disclosure, results: Path, out: Pa
         withheld += [(file, released.reason) for file in part.files if file not in released.files]
         # The reason for a failure can quote a row.
         parts.append(part.model_copy(update={"files": released.files, "failure": part.failure and "See the logs."}))
-    content = _without_folders(plan.config, set(map(str, paths_in(config))))
-    content = {**content, "results": "results", "disclosure": rules.model_dump()}
+    content = {**plan.config, "results": "results", "disclosure": rules.model_dump()}
     plan = plan.model_copy(update={"parts": parts, "config": content})
     notice = (
         f"Cells with fewer than {rules.min_firms} firms, or whose two largest hold over {rules.top_two_share:.0%} of "

@@ -19,7 +19,7 @@ def macro_name(*parts: str) -> str:
 
 def macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
     """For each number: its value, and `Low` and `High` for its 95% interval where it has one."""
-    lines, taken = ["% The headline numbers, to three decimals. Each name is: data set, study, group, term."], set()
+    lines, taken = ["% The headline numbers. Each name is: data set, study, group, term."], set()
     for dataset, findings in datasets.items():
         for finding in findings:
             for answer in finding.answers:
@@ -29,8 +29,9 @@ def macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
                     while name in taken:  # two groups can differ only in signs that a name cannot hold
                         name += "X"
                     taken.add(name)
+                    decimals = next((places for places in range(3, 7) if abs(cell.value) * 10**places >= 100), 6)
                     lines += [
-                        rf"\newcommand{{\{name}{end}}}{{\ensuremath{{{value:.3f}}}}}"
+                        rf"\newcommand{{\{name}{end}}}{{\ensuremath{{{value:.{decimals}f}}}}}"
                         for end, value in {"": cell.value, "Low": cell.ci_low, "High": cell.ci_high}.items()
                         if math.isfinite(value)
                     ]
