@@ -12,7 +12,7 @@ from tests.studies.abbring_campbell.returns import filed, portal_text, serving, 
 
 STUDY = "abbring_campbell"
 LIGHT = {"draws": 12, "shard_size": 7, "table_draws": 20, "starts": 0, "histories": 2000, "profile_points": 3}
-LIGHT["bootstrap_models"] = ["stationary"]
+LIGHT |= {"bootstrap_models": ["stationary"], "null_draws": 3}
 
 
 @pytest.fixture(scope="module")

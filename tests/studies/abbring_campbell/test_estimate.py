@@ -19,16 +19,18 @@ from firmdyn.studies.abbring_campbell.estimate import estimate
 from firmdyn.studies.abbring_campbell.fit import Objective, maximise, moment_start, random_start
 from firmdyn.studies.abbring_campbell.likelihood import contributions
 from firmdyn.studies.abbring_campbell.nested import Search
+from firmdyn.studies.abbring_campbell.noise_test import NoiseTest, censored, scaled_ratio, simulated_test
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.resample import bootstrap_groups
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import STUDY, Settings, Simulation
-from firmdyn.studies.abbring_campbell.simulate import FROM_BIRTH, simulate_published, true_shares
+from firmdyn.studies.abbring_campbell.simulate import FROM_BIRTH, simulate_histories, simulate_published, true_shares
 from firmdyn.studies.abbring_campbell.specification import MODELS
 from firmdyn.studies.abbring_campbell.terms import CORE, PARAMETERS, model_terms
 from tests.studies.abbring_campbell.helpers import LEARNING, PUBLISHED, STATIONARY, as_cohort, as_panel, draw
 
 LIGHT = {"draws": 0, "table_draws": 0, "starts": 0, "histories": 2000, "derivative_firms": 60, "profile_points": 3}
+LIGHT["null_draws"] = 0
 
 
 def by_term(panel, **settings):
@@ -65,12 +67,28 @@ def test_the_cross_examinations_settings_find_the_true_shares():
 
 
 def test_learning_is_found_where_there_is_some():
-    found = by_term(as_panel(draw(LEARNING, 1000)), models=MODELS[2:]).loc["learning"]
+    found = by_term(as_panel(draw(LEARNING, 400)), models=MODELS[2:], null_draws=4).loc["learning"]
     noise = found.loc["signal_noise_var"]
     assert abs(noise["estimate"] - LEARNING.signal_noise_var) < 3 * noise["std_error"] < LEARNING.signal_noise_var
     values = found["estimate"]
     assert values["likelihood_ratio.p_value"] == pytest.approx(chi2.sf(values["likelihood_ratio"], 1) / 2, abs=0)
     assert values["scaled_ratio.p_value"] < 0.001
+    assert values[["signal_noise_var.p_value", "null_draws", "null_failed"]].tolist() == [1 / 5, 4, 0]
+    assert scaled_ratio(Search(draw(LEARNING, 400)), LEARNING) == pytest.approx(values["scaled_ratio"], rel=0.01)
+
+
+def test_the_simulated_test_stops_early_when_the_null_is_plausible():
+    search, followed = Search(draw(STATIONARY, 100)), np.arange(100) % 8 + 6
+    assert simulated_test(search, STATIONARY, 0.0, followed, draws=39, seed=1, group="all") == NoiseTest(1.0, 5, 0)
+
+
+def test_simulated_cohorts_are_censored_as_a_panel_is():
+    options = Simulation(firms=200, birth_periods=10, periods=12)
+    panel = simulate_published(PUBLISHED, options, np.random.default_rng(1))
+    cohort = next(cohorts(*build_sample(panel), seed=1, max_firms=None))
+    simulated = censored(simulate_histories(STATIONARY, 200, np.random.default_rng(1)), cohort.followed)
+    np.testing.assert_array_equal(simulated.fates, cohort.histories.fates)
+    np.testing.assert_allclose(simulated.sales, cohort.histories.sales)
 
 
 def test_far_starts_and_a_search_without_gradients_reach_one_peak(histories):

@@ -22,10 +22,10 @@ EXAMINED_WITH = {
 
 
 def _learning(found: Lookup, group: str) -> str:
-    p_value = found.value(group, "learning", "scaled_ratio.p_value")
+    p_value = found.value(group, "learning", "signal_noise_var.p_value")
     if math.isnan(p_value):
-        return "Learning could not be tested."
-    finding = "Owners appear to learn from a noisy signal" if p_value < 0.05 else "There is no sign of learning"
+        return "Learning was not tested."
+    finding = "Owners appear to learn from a noisy signal" if p_value <= 0.05 else "There is no sign of learning"
     return f"{finding} (p = {p_value:.3f})."
 
 

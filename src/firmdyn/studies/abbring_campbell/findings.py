@@ -17,11 +17,11 @@ SIGNS = [
 ]
 """A claim that a term lies on one side of a value."""
 EQUALITIES = [
-    ("The effect of first sales does not fade with age", "average_derivative", "first_trend", "first_trend"),
-    ("The persistent state is a random walk", "stationary", "persistence", "persistence"),
-    ("Owners see the persistent state without noise", "learning", "signal_noise_var", "scaled_ratio"),
+    ("The effect of first sales does not fade with age", "average_derivative", "first_trend"),
+    ("The persistent state is a random walk", "stationary", "persistence"),
+    ("Owners see the persistent state without noise", "learning", "signal_noise_var"),
 ]
-"""A claim that is a null hypothesis, with its term and its test."""
+"""A claim that is a null hypothesis, with its term."""
 SPLITS = {
     "growth": "Rise in mean log sales from the first age to the last",
     "growth_from_selection": "... because survivors were born larger",
@@ -56,9 +56,9 @@ def predictions_table(found: Lookup) -> Table:
             verdict = _verdict(cell, "" if math.isnan(cell.ci_low) else words)
             p_value = found.value(group, model, f"{term}.p_value")
             yield {"Claim": claim, "Term": f"{model}: {term}", "Estimate": cell, "p": p_value, "Verdict": verdict}
-        for claim, model, term, test in EQUALITIES:
-            cell, p_value = found.with_interval(group, model, term), found.value(group, model, f"{test}.p_value")
-            verdict = _verdict(cell, "rejected" if p_value < 0.05 else "not rejected" if p_value >= 0.05 else "")
+        for claim, model, term in EQUALITIES:
+            cell, p_value = found.with_interval(group, model, term), found.value(group, model, f"{term}.p_value")
+            verdict = _verdict(cell, "rejected" if p_value <= 0.05 else "not rejected" if p_value > 0.05 else "")
             yield {"Claim": claim, "Term": f"{model}: {term}", "Estimate": cell, "p": p_value, "Verdict": verdict}
 
     note = (

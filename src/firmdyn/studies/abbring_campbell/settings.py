@@ -24,10 +24,17 @@ class Settings(StudySettings):
 
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
         "quick": {
-            **{"draws": 50, "table_draws": 200, "starts": 1, "replications": 25},
+            **{"draws": 50, "table_draws": 200, "starts": 1, "null_draws": 39, "replications": 25},
             **{"max_firms": 5000, "derivative_firms": 2000},
         },
-        "paper": {"draws": 1000, "table_draws": 10_000, "starts": 5, "replications": 200, "derivative_firms": 10_000},
+        "paper": {
+            "draws": 1000,
+            "table_draws": 10_000,
+            "starts": 5,
+            "null_draws": 399,
+            "replications": 200,
+            "derivative_firms": 10_000,
+        },
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
 
@@ -53,6 +60,8 @@ class Settings(StudySettings):
     """Random starts for each model, beside those from the moments and from the nested model."""
     max_iterations: int = Field(300, ge=1)
     """The limit on quasi-Newton steps from each start."""
+    null_draws: int | None = Field(None, ge=0)
+    """The most cohorts without signal noise that are simulated for the test of learning."""
     profile_points: int = Field(8, ge=3)
     """The values of the signal noise variance in Figure 1."""
     profile_max: float | None = Field(None, gt=0)
@@ -76,7 +85,7 @@ STEP_SETTINGS = {
     "describe": ("horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
     "fit": (
         *("horizon", "min_firms", "node_density", "max_iterations", "histories"),
-        *("starts", "profile_points", "profile_max", "models"),
+        *("starts", "profile_points", "profile_max", "models", "null_draws"),
     ),
     "bootstrap": ("horizon", "bootstrap_models", "node_density", "max_iterations"),
 }

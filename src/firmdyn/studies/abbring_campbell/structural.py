@@ -13,6 +13,7 @@ from firmdyn.progress import progress
 from firmdyn.studies.abbring_campbell.cohort import Cohort
 from firmdyn.studies.abbring_campbell.implied import implied_terms
 from firmdyn.studies.abbring_campbell.nested import Nested, Search, fit_models, noise_upper_limit
+from firmdyn.studies.abbring_campbell.noise_test import MOST_EXITS, simulated_test
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.results import (
     NO_NOISE,
@@ -34,7 +35,24 @@ PROFILE_COLUMNS = {
 }
 
 
-def _model_rows(cohort: Cohort, search: Search, nested: Nested, model: str, *, seed: int, lives: int) -> list[Row]:
+def _noise_rows(
+    cohort: Cohort, search: Search, nested: Nested, mixture: dict[str, Row], maker: Rows, *, seed: int, draws: int
+) -> list[Row]:
+    """The p-value of no signal noise: by simulation, unless the statistic is zero or the exits are many."""
+    observed, term = mixture["scaled_ratio"].estimate, "signal_noise_var.p_value"
+    if not observed > 0 or search.histories.exits().sum() > MOST_EXITS:
+        return [replace(mixture["scaled_ratio.p_value"], term=term)]
+    if not draws:
+        return [replace(maker, status="not tested: `null_draws` is 0").of(term)]
+    null = nested.fits["nonstationary"].parameters
+    test = simulated_test(search, null, observed, cohort.followed, draws=draws, seed=seed, group=cohort.group)
+    tested = maker if test.failed < test.draws else replace(maker, status="not tested: every simulated cohort failed")
+    return [tested.of(term, test.p_value), maker.of("null_draws", test.draws), maker.of("null_failed", test.failed)]
+
+
+def _model_rows(
+    cohort: Cohort, search: Search, nested: Nested, model: str, *, seed: int, lives: int, null_draws: int
+) -> list[Row]:
     fit = nested.fits[model]
     precision = Precision.of(search.objective(model), fit)
     maker = Rows(cohort.group, model, cohort.basis(), fit_status(search, fit, precision))
@@ -50,6 +68,10 @@ def _model_rows(cohort: Cohort, search: Search, nested: Nested, model: str, *, s
     more = [maker.of("horizon", search.histories.horizon)]
     if NULL_OF.get(model) in nested.fits:
         more += ratio_rows(maker, search, nested.fits[NULL_OF[model]], fit, precision)
+        if model == "learning":
+            more += _noise_rows(
+                cohort, search, nested, {row.term: row for row in more}, maker, seed=seed, draws=null_draws
+            )
     if model in ("stationary", "nonstationary"):
         implied = implied_terms(fit.parameters, lives, stream(seed, STUDY, "implied", cohort.group, model))
         more += [maker.of(f"implied_{term}", value) for term, value in implied.items()]
@@ -65,6 +87,7 @@ def fit_groups(
     node_density: float,
     max_iterations: int,
     histories: int,
+    null_draws: int,
     **search_settings: Any,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The estimates without the bootstrap, and the profile. What cannot be fitted gets the reason as its status."""
@@ -81,7 +104,9 @@ def fit_groups(
                 if model in nested.failures:
                     raise EstimationError(nested.failures[model])
                 with isolated():
-                    rows += _model_rows(cohort, search, nested, model, seed=seed, lives=histories)
+                    rows += _model_rows(
+                        cohort, search, nested, model, seed=seed, lives=histories, null_draws=null_draws
+                    )
             except EstimationError as error:
                 rows += map(Rows(cohort.group, model, cohort.basis(), str(error)).of, CORE)
         points += [

@@ -117,12 +117,17 @@ def _models(found: Lookup, printed_ratio: float) -> Table:
                 for heading, term in {"Ratio": "likelihood_ratio", "Scaled ratio": "scaled_ratio"}.items():
                     row[heading] = found.plain(group, model, term)
                     row[f"{heading}, p"] = found.value(group, model, f"{term}.p_value")
+            if model == "learning":
+                row["Test of learning, p"] = found.plain(group, model, "signal_noise_var.p_value")
+                row["Simulated"], row["Failed"] = (found.count(group, model, f"null_{n}") for n in ("draws", "failed"))
             yield row
 
     notes = [
         "A likelihood ratio tests the model in the row above. That of `learning` has its null on the boundary, so its "
         "p-value is from an equal mixture of zero and a chi-square. The plain ratio assumes normal shocks; the scaled "
         "one is divided by the factor by which the sandwich says that they inflate it.",
+        "With few exits the mixture rejects too often, so read the test of learning. Unless the ratio is zero or the "
+        "exits are many, that ranks the scaled ratio among those of cohorts simulated without signal noise.",
         *([] if math.isnan(printed_ratio) else [f"The paper's ratio against one threshold is {printed_ratio}."]),
         *found.subsample_notes(),
     ]

@@ -1,0 +1,75 @@
+"""The test of no signal noise, against its distribution in cohorts simulated without any.
+
+A threshold for each age fits the few exits of a small cohort too well, which looks like learning. The chi-square
+mixture then rejects far too often.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from firmdyn.arrays import IntArray
+from firmdyn.errors import EstimationError
+from firmdyn.inference.seeds import stream
+from firmdyn.progress import progress
+from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.model import NOISE, UNKNOWN, Parameters
+from firmdyn.studies.abbring_campbell.nested import Search
+from firmdyn.studies.abbring_campbell.precision import Precision
+from firmdyn.studies.abbring_campbell.settings import STUDY
+from firmdyn.studies.abbring_campbell.simulate import simulate_histories
+
+MOST_EXITS = 2000
+"""With more exits than this, the mixture is used as it is."""
+
+
+@dataclass(frozen=True)
+class NoiseTest:
+    p_value: float
+    draws: int
+    failed: int
+
+
+def censored(histories: Histories, followed: IntArray) -> Histories:
+    """The histories as a panel shows them that follows each firm for so many periods."""
+    sales = np.where(np.arange(histories.horizon) < followed[:, None], histories.sales, np.nan)
+    fates = np.where(histories.lengths >= followed, UNKNOWN, histories.fates)
+    return Histories(sales, np.minimum(histories.lengths, followed), fates)
+
+
+def scaled_ratio(search: Search, start: Parameters) -> float:
+    """The statistic for one sample, or NaN if its fits fail."""
+    try:
+        null = search.fit("nonstationary", [start])
+        fit = search.fit("learning", [null.parameters])
+    except EstimationError:
+        return np.nan
+    if not (null.converged and fit.converged):
+        return np.nan
+    if not fit.parameters.signal_noise_var:
+        return 0.0
+    precision = Precision.of(search.objective("learning"), fit)
+    inflation = precision.inflation(fit.specification.design[[NOISE]]) if precision.at_a_peak else np.nan
+    return 2 * (fit.log_likelihood - null.log_likelihood) / inflation
+
+
+def null_statistic(search: Search, null: Parameters, followed: IntArray, rng: np.random.Generator) -> float:
+    histories = censored(simulate_histories(null, len(followed), rng), followed)
+    return scaled_ratio(replace(search, histories=histories), null)
+
+
+def simulated_test(
+    search: Search, null: Parameters, observed: float, followed: IntArray, *, draws: int, seed: int, group: str
+) -> NoiseTest:
+    """Besag and Clifford's sequential p-value: it stops once an eighth of `draws` have reached the observed value."""
+    enough, above, good, failed = max(draws // 8, 5), 0, 0, 0
+    for draw in progress(range(draws), f"cohorts without signal noise for {group}"):
+        statistic = null_statistic(search, null, followed, stream(seed, STUDY, "null", group, draw))
+        failed, good, above = (
+            failed + np.isnan(statistic),
+            good + np.isfinite(statistic),
+            above + (statistic >= observed),
+        )
+        if above == enough:
+            return NoiseTest(float(above / good), draw + 1, int(failed))
+    return NoiseTest(float((above + 1) / (good + 1)) if good else np.nan, draws, int(failed))
