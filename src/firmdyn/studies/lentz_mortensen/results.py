@@ -1,0 +1,88 @@
+"""The study's stored results: the data, the fits, what they imply and the bootstrap, in one table of estimates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from firmdyn.inference.bootstrap import with_bootstrap
+from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
+from firmdyn.progress import progress
+from firmdyn.studies.lentz_mortensen.fit import fitted_parameters
+from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, REFITTED
+from firmdyn.studies.lentz_mortensen.observed import Observed
+from firmdyn.studies.lentz_mortensen.printed import Published, printed_errors, printed_parameters
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.targets import split_targets, with_basis
+
+
+@dataclass(frozen=True)
+class Stored:
+    estimates: pd.DataFrame
+    curves: pd.DataFrame
+
+
+def _printed_fits(published: Published) -> pd.DataFrame:
+    """The steady states of the paper's parameters, with the paper's standard errors."""
+    rows = []
+    for group, tables in published["groups"].items():
+        errors, firms = printed_errors(published, group), tables["firms"]
+        for term, value in solve(printed_parameters(published, group)).terms().items():
+            error = errors.get(term, np.nan)
+            rows.append(Estimate(group, FITTED, term, value, error, n_firms=firms))
+        rows.append(Estimate(group, FITTED, "criterion", n_firms=firms, status="not printed: the paper omits it"))
+    return estimates_frame(rows)
+
+
+def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
+    """The estimate plus and minus so many standard errors, within the term's range.
+
+    The percentile interval, which stays in `bootstrap_ci_*`, adds the estimator's bias a second time, and is short
+    when there are few draws.
+    """
+    draws = (estimates["bootstrap_draws"] - estimates["bootstrap_failed"]).to_numpy()
+    reach = stdtrit(np.where(draws > 1, draws - 1, 1e9), 0.975) * estimates["std_error"]
+    term, is_model = estimates["term"], estimates["model"] != "data"
+    is_share = term.str.match(rf"share_|research_share|(entry|firm|product)_share|profit_rate|{SHARE}")
+    floor = np.where(term.str.match("median_step|mean_products"), 1.0, 0.0)
+    low, high = (estimates["estimate"] - reach).clip(lower=floor), estimates["estimate"] + reach
+    return estimates.assign(
+        ci_low=low.where(is_model, estimates["ci_low"]),
+        ci_high=high.mask(is_share & (high > 1), 1.0).where(is_model, estimates["ci_high"]),
+    )
+
+
+def collect(
+    observed: Observed,
+    fits: pd.DataFrame,
+    draws: pd.DataFrame,
+    *,
+    panels: int,
+    seed: int,
+    threads: int = 1,
+    printed: Published | None = None,
+) -> Stored:
+    """With `printed`, the paper's own parameters take the name `fitted`."""
+    targets, models = split_targets(observed.moments), [FITTED]
+    if printed:
+        fits, draws = (frame.replace({"model": {FITTED: REFITTED}}) for frame in (fits, draws))
+        fits, models = pd.concat([_printed_fits(printed), fits], ignore_index=True), [FITTED, REFITTED]
+    parts, curves = [fits], []
+    for model in models:
+        for group, parameters in progress(fitted_parameters(fits, model).items(), "implications"):
+            target, state, status = targets[group], solve(parameters), fit_status(fits, group, model)
+            parts.append(implied(target, state, model, status, panels=panels, seed=seed, threads=threads))
+            if model == FITTED:
+                own = observed.data_curves[observed.data_curves["group"] == group]
+                curves.append(
+                    with_basis(implied_curves(target, state, own, panels=panels, seed=seed), observed.moments)
+                )
+    modelled = with_basis(pd.concat(parts, ignore_index=True), observed.moments)
+    estimates = _with_intervals(with_bootstrap(pd.concat([observed.description, modelled], ignore_index=True), draws))
+    doubtful = (estimates["bootstrap_failed"] > estimates["bootstrap_draws"] / 10) & (estimates["status"] == OK)
+    doubtful &= estimates["model"] == models[-1]
+    estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"
+    curves = [frame for frame in (observed.data_curves, *curves) if len(frame)] or [observed.data_curves]
+    return Stored(estimates, pd.concat(curves, ignore_index=True))
