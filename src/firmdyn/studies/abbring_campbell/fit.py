@@ -15,7 +15,7 @@ from firmdyn.studies.abbring_campbell.specification import Specification
 
 TOLERANCE = 1e-5
 """A fit has converged when a scoring step would add less than this to the log-likelihood."""
-STEPS_IN_A_ROUND = 40
+STEPS_IN_A_ROUND, STEPS_WHEN_FAR = 40, 3
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300,
     Later rounds pay for the Hessian: where the model fits badly, the scores overstate the curvature many times.
     """
     specification = objective.specification
-    free, left, stuck = specification.nearest(start), max_iterations, False
+    free, left, stuck, searched = specification.nearest(start), max_iterations, False, False
     while True:
         value, gradient, outer = objective(free)
         if not np.isfinite(value + outer.sum()):
@@ -163,12 +163,13 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300,
         gain = 0.5 * np.sum((gradient[movable] @ unit_axes(outer[np.ix_(movable, movable)])) ** 2)
         if gain < TOLERANCE or left <= 0 or stuck:
             return Fit(specification, free, value, bool(gain < TOLERANCE))
-        if left < max_iterations:
-            axes = newton_axes(objective, free)
-        moved, steps = _climb(
-            objective, free, value, unit_axes(outer) if axes is None else axes, min(left, STEPS_IN_A_ROUND)
-        )
-        free, left, stuck = moved, left - steps, left < max_iterations and np.array_equal(moved, free)
+        # The gain is at most half the number of firms. Near that, no metric holds for long.
+        far = gain > len(objective.histories) / 10 and left > max_iterations / 2
+        if far or axes is None:
+            axes = newton_axes(objective, free) if searched and not far else unit_axes(outer)
+        moved, steps = _climb(objective, free, value, axes, min(left, STEPS_WHEN_FAR if far else STEPS_IN_A_ROUND))
+        stuck = (searched or far) and np.array_equal(moved, free)
+        free, left, searched, axes = moved, left - steps, not far, None
 
 
 def best_fit(
