@@ -39,7 +39,7 @@ def profile_figure(found: Lookup, profile: pd.DataFrame) -> Chart:
         axes.plot(noise[short], height[short] - top, "x", markersize=10, color=GREY)
     axes.set(xlabel="Signal noise variance", ylabel="Log-likelihood less its maximum")
     if found.groups != ["all"]:
-        axes.legend()
+        figure.legend(loc="outside upper center", ncols=3)
     caption = "At each point the nonstationary model's other parameters are fitted again. A ring marks the maximum"
     caption += "." if profile["converged"].all() else ", and a cross a fit that did not converge."
     return Chart(title, caption + note, figure)
