@@ -164,7 +164,7 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300,
         if gain < TOLERANCE or left <= 0 or stuck:
             return Fit(specification, free, value, bool(gain < TOLERANCE))
         # The gain is at most half the number of firms. Near that, no metric holds for long.
-        far = gain > len(objective.histories) / 10 and left > max_iterations / 2
+        far = bool(gain > len(objective.histories) / 10) and left > max_iterations / 2
         if far or axes is None:
             axes = newton_axes(objective, free) if searched and not far else unit_axes(outer)
         moved, steps = _climb(objective, free, value, axes, min(left, STEPS_WHEN_FAR if far else STEPS_IN_A_ROUND))
