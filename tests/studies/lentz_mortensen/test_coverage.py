@@ -42,7 +42,7 @@ def test_growth_and_selection_are_recovered_in_nine_panels_of_ten(replications):
 
 
 def test_the_intervals_cover_the_truth_in_three_panels_of_four(replications):
-    """That is less than the nominal 95%: the weights are estimated from the same heavy-tailed firms."""
+    """A floor against regressions. The intervals fall short of their nominal 95%, as the tables' notes say."""
     summary = replications.groupby("term").agg(
         bias=("error", "mean"),
         spread=("error", "std"),

@@ -9,7 +9,7 @@ from firmdyn.studies.lentz_mortensen.answer import ASSUMES, answers
 from firmdyn.studies.lentz_mortensen.figures import charts
 from firmdyn.studies.lentz_mortensen.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS
-from firmdyn.studies.lentz_mortensen.tables import numbered_tables
+from firmdyn.studies.lentz_mortensen.tables import TOO_NARROW, numbered_tables
 
 AGGREGATES = ("estimates", "moments", "curves", "searches", "dropped")
 MODELLED = ("searches",)
@@ -18,8 +18,9 @@ DATA_FREE = ()
 
 def exhibits(results: Results, context: Context) -> Exhibits:
     found = Lookup(results["estimates"])
+    note = ASSUMES if found.is_printed else f"{ASSUMES} {TOO_NARROW}"
     tables = numbered_tables(found, context) | {
-        "summary": summary_table(answers(results["estimates"]), ASSUMES),
+        "summary": summary_table(answers(results["estimates"]), note),
         "sample": diagnostics.sample_table(results.get("dropped")),
         "groups": diagnostics.groups_table(found),
         "counterfactuals": diagnostics.counterfactuals_table(found),

@@ -12,6 +12,10 @@ Row = dict[str, Entry]
 GAP = "Gap, in the data's standard errors"
 SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
 SIMULATED = "The model's numbers are means over simulated panels, with their Monte Carlo errors in parentheses."
+TOO_NARROW = (
+    "In simulations from the model, the bootstrap's 95% intervals for the shares of growth hold the truth only about "
+    "four times in five."
+)
 DIAGONAL = (
     "The moments' covariance is not known, only their standard errors. The weight is diagonal and the draws treat the "
     "moments as independent, so the estimate and its errors are not those of the paper's method."
@@ -36,7 +40,7 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
         notes.append(
             "Standard errors are in parentheses"
             + (", and take the elasticity of substitution as known." if held else ".")
-            + " They take the weights and the model as right, and in simulations are somewhat too small."
+            + f" {TOO_NARROW}"
         )
     is_diagonal = found.value(group, "data", "has_covariance") == 0 and found.has(group, model, "growth")
     return [*notes, DIAGONAL] if is_diagonal else notes
