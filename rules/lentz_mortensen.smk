@@ -1,4 +1,4 @@
-LENTZ = DATASET + "/lentz_mortensen"
+LENTZ = f"{DATASET}/lentz_mortensen"
 LENTZ_TABLES = table_files(LENTZ, "summary", "sample", *(f"table_{number}" for number in range(1, 7)))
 LENTZ_BY_GROUP = table_files(LENTZ, *(f"table_{number}" for number in range(7, 16)))
 LENTZ_DIAGNOSTICS = table_files(LENTZ, "groups", "counterfactuals", "identification", "searches")
@@ -8,13 +8,13 @@ LENTZ_FIGURES = figure_files(LENTZ, *(f"figure_{number}" for number in range(1, 
 lentz_method = setting(
     "lentz_mortensen", "seed", "types", "interest_rate", "weight", "panels", "search_panels", "iterations"
 )
-lentz_starts = shards(LENTZ + "/starts", "lentz_mortensen", "starts", "searches_per_job")
+lentz_starts = shards(f"{LENTZ}/starts", "lentz_mortensen", "starts", "searches_per_job")
 
 STUDY_RESULTS["lentz_mortensen"] = lambda dataset: at(
     [
-        LENTZ + "/estimates.parquet",
-        LENTZ + "/moments.csv",
-        *[LENTZ + "/comparisons.parquet"] * CONFIG.datasets[dataset].published,
+        f"{LENTZ}/estimates.parquet",
+        f"{LENTZ}/moments.csv",
+        *[f"{LENTZ}/comparisons.parquet"] * CONFIG.datasets[dataset].published,
         *LENTZ_TABLES,
         *LENTZ_BY_GROUP * bool(CONFIG.datasets[dataset].kind != "panel" or settings_of(dataset, "lentz_mortensen").by),
         *LENTZ_DIAGNOSTICS,
@@ -35,12 +35,12 @@ rule moments_lentz_mortensen:
     input:
         panel=if_panel(PANEL),
     output:
-        moments=LENTZ + "/moments.parquet",
-        description=LENTZ + "/description.parquet",
-        resamples=LENTZ + "/resamples.parquet",
-        data_curves=LENTZ + "/data_curves.parquet",
-        ledger=LENTZ + "/dropped.parquet",
-        moments_csv=LENTZ + "/moments.csv",
+        moments=f"{LENTZ}/moments.parquet",
+        description=f"{LENTZ}/description.parquet",
+        resamples=f"{LENTZ}/resamples.parquet",
+        data_curves=f"{LENTZ}/data_curves.parquet",
+        ledger=f"{LENTZ}/dropped.parquet",
+        moments_csv=f"{LENTZ}/moments.csv",
     log:
         log_file("lentz_mortensen", "moments"),
     cache: True
@@ -67,9 +67,9 @@ rule moments_lentz_mortensen:
 rule starts_lentz_mortensen:
     """Some starts of the global search, on few simulated panels."""
     input:
-        moments=LENTZ + "/moments.parquet",
+        moments=f"{LENTZ}/moments.parquet",
     output:
-        LENTZ + "/starts/{first}-{last}.parquet",
+        f"{LENTZ}/starts/{{first}}-{{last}}.parquet",
     log:
         log_file("lentz_mortensen", "starts", "{first}-{last}"),
     cache: True
@@ -90,10 +90,10 @@ rule starts_lentz_mortensen:
 rule profile_lentz_mortensen:
     """The search at some fixed elasticities of substitution."""
     input:
-        moments=LENTZ + "/moments.parquet",
+        moments=f"{LENTZ}/moments.parquet",
         starts=lentz_starts,
     output:
-        LENTZ + "/profile/{first}-{last}.parquet",
+        f"{LENTZ}/profile/{{first}}-{{last}}.parquet",
     log:
         log_file("lentz_mortensen", "profile", "{first}-{last}"),
     cache: True
@@ -114,12 +114,12 @@ rule profile_lentz_mortensen:
 rule fit_lentz_mortensen:
     """The lowest search finished on all the panels, and then each group."""
     input:
-        moments=LENTZ + "/moments.parquet",
+        moments=f"{LENTZ}/moments.parquet",
         starts=lentz_starts,
-        profile=shards(LENTZ + "/profile", "lentz_mortensen", "profile_points", "searches_per_job"),
+        profile=shards(f"{LENTZ}/profile", "lentz_mortensen", "profile_points", "searches_per_job"),
     output:
-        fits=LENTZ + "/fits.parquet",
-        searches=LENTZ + "/searches.parquet",
+        fits=f"{LENTZ}/fits.parquet",
+        searches=f"{LENTZ}/searches.parquet",
     log:
         log_file("lentz_mortensen", "fit"),
     cache: True
@@ -140,11 +140,11 @@ rule fit_lentz_mortensen:
 rule bootstrap_lentz_mortensen:
     """One shard of draws of the recentred bootstrap."""
     input:
-        moments=LENTZ + "/moments.parquet",
-        resamples=LENTZ + "/resamples.parquet",
-        fits=LENTZ + "/fits.parquet",
+        moments=f"{LENTZ}/moments.parquet",
+        resamples=f"{LENTZ}/resamples.parquet",
+        fits=f"{LENTZ}/fits.parquet",
     output:
-        LENTZ + "/bootstrap/{first}-{last}.parquet",
+        f"{LENTZ}/bootstrap/{{first}}-{{last}}.parquet",
     log:
         log_file("lentz_mortensen", "bootstrap", "{first}-{last}"),
     cache: True
@@ -165,14 +165,14 @@ rule bootstrap_lentz_mortensen:
 rule estimates_lentz_mortensen:
     """What the fits imply, by simulation, with the data and the bootstrap in one table."""
     input:
-        moments=LENTZ + "/moments.parquet",
-        description=LENTZ + "/description.parquet",
-        curves=LENTZ + "/data_curves.parquet",
-        fits=LENTZ + "/fits.parquet",
-        draws=shards(LENTZ + "/bootstrap", "lentz_mortensen"),
+        moments=f"{LENTZ}/moments.parquet",
+        description=f"{LENTZ}/description.parquet",
+        curves=f"{LENTZ}/data_curves.parquet",
+        fits=f"{LENTZ}/fits.parquet",
+        draws=shards(f"{LENTZ}/bootstrap", "lentz_mortensen"),
     output:
-        estimates=LENTZ + "/estimates.parquet",
-        curves=LENTZ + "/curves.parquet",
+        estimates=f"{LENTZ}/estimates.parquet",
+        curves=f"{LENTZ}/curves.parquet",
     log:
         log_file("lentz_mortensen", "estimates"),
     cache: True
@@ -193,10 +193,10 @@ rule estimates_lentz_mortensen:
 rule exhibits_lentz_mortensen:
     """Every table and figure."""
     input:
-        LENTZ + "/estimates.parquet",
-        LENTZ + "/curves.parquet",
-        LENTZ + "/searches.parquet",
-        LENTZ + "/dropped.parquet",
+        f"{LENTZ}/estimates.parquet",
+        f"{LENTZ}/curves.parquet",
+        f"{LENTZ}/searches.parquet",
+        f"{LENTZ}/dropped.parquet",
     output:
         tables=[*LENTZ_TABLES, *LENTZ_BY_GROUP, *LENTZ_DIAGNOSTICS, *LENTZ_RECOVERY],
         figures=LENTZ_FIGURES,
@@ -219,9 +219,9 @@ rule exhibits_lentz_mortensen:
 rule comparisons_lentz_mortensen:
     """The paper's derived and simulated numbers, computed again."""
     input:
-        estimates=LENTZ + "/estimates.parquet",
+        estimates=f"{LENTZ}/estimates.parquet",
     output:
-        comparisons=LENTZ + "/comparisons.parquet",
+        comparisons=f"{LENTZ}/comparisons.parquet",
     log:
         log_file("lentz_mortensen", "comparisons"),
     conda:

@@ -124,12 +124,17 @@ def test_a_general_optimiser_on_plain_differences_finds_the_same_economy(state, 
 
     inside = np.clip(space.point(start), space.bounds[0] + 0.01, None)
     theirs = least_squares(criterion.residuals, inside, differences, bounds=space.bounds, ftol=1e-4, max_nfev=60)
-    ours = problem.minimise(criterion, start, FINE)
-    first, second = solve(ours.parameters).terms(), solve(space.parameters(theirs.x)).terms()
-    print(ours.criterion, 2 * theirs.cost, [(first[term], second[term]) for term in ("growth", "share_selection")])
-    assert ours.criterion < 2 * theirs.cost + 2
-    assert first["growth"] == pytest.approx(second["growth"], abs=0.0004)
-    assert first["share_selection"] == pytest.approx(second["share_selection"], abs=0.05)
+    expected = solve(space.parameters(theirs.x)).terms()
+    print("SciPy:", 2 * theirs.cost, expected["growth"], expected["share_selection"])
+    # The quick finish takes its Jacobians on 12 panels, and their noise stops it short of the floor.
+    quick = problem.minimise(criterion, start, FINE)
+    thorough = problem.minimise(problem.fine(48), quick.parameters, FINE)
+    for ours in (quick, thorough):
+        found = solve(ours.parameters).terms()
+        print("ours:", ours.criterion, found["growth"], found["share_selection"])
+        assert found["growth"] == pytest.approx(expected["growth"], abs=0.0004)
+        assert found["share_selection"] == pytest.approx(expected["share_selection"], abs=0.05)
+    assert thorough.criterion < 2 * theirs.cost + 2
 
 
 def test_a_killed_search_goes_on_where_it_stopped(target, tmp_path, monkeypatch):
