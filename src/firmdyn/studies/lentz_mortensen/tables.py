@@ -156,7 +156,8 @@ def growth_table(found: Lookup, context: Context) -> Table:
     ]
     notes = [
         "Selection is the growth that comes of the types' shares of products differing from their shares at entry "
-        "(equation 35). At each fixed elasticity all other parameters are estimated again.",
+        "(equation 35). At each fixed elasticity all other parameters are estimated again. The criterion has local "
+        "minima, and an estimate is the lowest that the search found: `effort: paper` searches much further.",
         *precision_notes(found, group, FITTED, context),
     ]
     if found.is_printed:
