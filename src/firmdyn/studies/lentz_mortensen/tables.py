@@ -12,6 +12,10 @@ Row = dict[str, Entry]
 GAP = "Gap, in the data's standard errors"
 SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
 SIMULATED = "The model's numbers are means over simulated panels, with their Monte Carlo errors in parentheses."
+TOO_NARROW = (
+    "In simulations from the model, the bootstrap's 95% intervals for the shares of growth hold the truth only about "
+    "four times in five."
+)
 DIAGONAL = (
     "The moments' covariance is not known, only their standard errors. The weight is diagonal and the draws treat the "
     "moments as independent, so the estimate and its errors are not those of the paper's method."
@@ -36,7 +40,7 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
         notes.append(
             "Standard errors are in parentheses"
             + (", and take the elasticity of substitution as known." if held else ".")
-            + " They take the weights and the model as right, and in simulations are somewhat too small."
+            + f" {TOO_NARROW}"
         )
     is_diagonal = found.value(group, "data", "has_covariance") == 0 and found.has(group, model, "growth")
     return [*notes, DIAGONAL] if is_diagonal else notes
@@ -152,7 +156,8 @@ def growth_table(found: Lookup, context: Context) -> Table:
     ]
     notes = [
         "Selection is the growth that comes of the types' shares of products differing from their shares at entry "
-        "(equation 35). At each fixed elasticity all other parameters are estimated again.",
+        "(equation 35). At each fixed elasticity all other parameters are estimated again. The criterion has local "
+        "minima, and an estimate is the lowest that the search found: `effort: paper` searches much further.",
         *precision_notes(found, group, FITTED, context),
     ]
     if found.is_printed:
