@@ -18,17 +18,32 @@ datasets:
 
   published:
     published: true
-    studies: [klette_raknerud, abbring_campbell, huber_pfaffermayr, lentz_mortensen, pugsley_sedlacek_sterk]
+    studies:
+      klette_raknerud: {}
+      abbring_campbell: {}
+      huber_pfaffermayr: {}
+      lentz_mortensen: {starts: 2, profile: [0.6, 1.0, 1.25], draws: 0}
+      pugsley_sedlacek_sterk: {}
 
   simulated_klette_raknerud:
     simulation: {study: klette_raknerud, industries: ["29", "35"]}
     studies:
       klette_raknerud: {by: industry, draws: 50, bootstrap_models: [univariate, rank1]}
 
+  simulated_abbring_campbell:
+    simulation: {study: abbring_campbell}
+    studies:
+      abbring_campbell: {}
+
   simulated_huber_pfaffermayr:
     simulation: {study: huber_pfaffermayr}
     studies:
       huber_pfaffermayr: {size_classes: []}
+
+  simulated_lentz_mortensen:
+    simulation: {study: lentz_mortensen}
+    studies:
+      lentz_mortensen: {starts: 2, profile: [], draws: 12}
 
   simulated_pugsley_sedlacek_sterk:
     simulation: {study: pugsley_sedlacek_sterk, industries: 1, cohorts: 1, years: 20}

@@ -6,8 +6,6 @@ from firmdyn.studies.abbring_campbell.recovery import recovery_table
 from firmdyn.studies.abbring_campbell.tables import tables
 
 AGGREGATES = ("estimates", "profile", "dropped")
-DATA_FREE = ()
-"""For a panel, even Tables 5 and 7 come from its estimates."""
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:

@@ -13,7 +13,6 @@ from firmdyn.studies.lentz_mortensen.tables import TOO_NARROW, numbered_tables
 
 AGGREGATES = ("estimates", "moments", "curves", "searches", "dropped")
 MODELLED = ("searches",)
-DATA_FREE = ()
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:

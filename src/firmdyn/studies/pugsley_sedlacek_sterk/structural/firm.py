@@ -56,7 +56,8 @@ def free_entry(economy: Economy, demand: Demand, selection: Selection, guess: Po
 
     for _ in range(MAX_STEPS):
         choice, worth_slope = _settled_choice(economy, demand, scale, expected[-1], worth, selection.after_entry)
-        choices, slope = [choice], choice.stay * worth_slope
+        choices = [choice]
+        slope: FloatArray = choice.stay * worth_slope
         for age in reversed(range(len(expected) - 1)):
             young_worth = scale * expected[age] + patience * demand.expect(choices[0].value)
             choices.insert(0, _choose(economy, young_worth, selection.after_entry if age else selection.at_entry))
