@@ -9,7 +9,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
 from firmdyn.studies.klette_raknerud.ecm import ecm_step
-from firmdyn.studies.klette_raknerud.estimate import series_for
+from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.model import covariance
 from firmdyn.studies.klette_raknerud.patterns import residuals, summarise

@@ -16,7 +16,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariance
 from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
-from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
+from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import solve
@@ -57,14 +57,14 @@ def main() -> None:
         return simulate(printed_process(paper, "balanced"), firms, options, rng, exit_rate=exit_rate).head(ROWS)
 
     data = panel(1_700_000, paper["table_2"]["exogenous_exit"])
-    preparing, sample = timed(functools.partial(prepare, data), repeats=1)
+    preparing, sample = timed(functools.partial(build_sample, data), repeats=1)
     del data
     both, moments = timed(functools.partial(sample_moments, sample.rows), repeats=1)
     print(f"Ages, trimming and effects: {preparing:.1f} s; both panels with sampling covariances: {both:.1f} s")
     print(f"  peak memory of all that, the simulated panel included: {peak_gigabytes():.2f} GB (target 4)")
     against_pandas("with exit", sample.rows)
     del sample
-    against_pandas("without exit", prepare(panel(ROWS // AGES, 0.0)).rows)
+    against_pandas("without exit", build_sample(panel(ROWS // AGES, 0.0)).rows)
 
     fitting, _ = timed(lambda: fit_moments(moments[moments["panel"] == "unbalanced"]))
     print(f"The seven fits with their sandwich intervals: {fitting:.2f} s (target 2)")

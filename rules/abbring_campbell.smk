@@ -27,7 +27,7 @@ STUDY_RESULTS["abbring_campbell"] = lambda dataset: [
 
 
 # Both write Tables 5 and 7: one from the published estimates, the other from a panel's.
-ruleorder: comparison_abbring_campbell > exhibits_abbring_campbell
+ruleorder: comparisons_abbring_campbell > exhibits_abbring_campbell
 
 
 rule abbring_campbell:
@@ -202,13 +202,13 @@ rule recovery_abbring_campbell:
         "../workflow/scripts/exhibits.py"
 
 
-rule comparison_abbring_campbell:
+rule comparisons_abbring_campbell:
     """Tables 5 and 7 and the text's numbers, from the published estimates."""
     output:
         comparisons=f"{ABBRING}/comparisons.parquet",
         tables=ABBRING_PUBLISHED,
     log:
-        log_file("abbring_campbell", "comparison"),
+        log_file("abbring_campbell", "comparisons"),
     wildcard_constraints:
         dataset=datasets_from("published"),
     conda:

@@ -87,7 +87,7 @@ rule bootstrap_huber_pfaffermayr:
         runtime=scaled_by_input(base=20, factor=2),
     params:
         settings=setting("huber_pfaffermayr", "seed", "min_firms"),
-        code=calls("studies.huber_pfaffermayr.estimate:bootstrap_groups"),
+        code=calls("studies.huber_pfaffermayr.resample:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"
 

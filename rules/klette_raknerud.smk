@@ -59,7 +59,7 @@ rule fit_klette_raknerud:
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=setting("klette_raknerud", "seed", "starts", "tolerance", "max_iterations"),
-        code=calls("studies.klette_raknerud.estimate:fit_groups"),
+        code=calls("studies.klette_raknerud.groups:fit_groups"),
     script:
         "../workflow/scripts/step.py"
 
@@ -82,7 +82,7 @@ rule bootstrap_klette_raknerud:
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=setting("klette_raknerud", "seed", "bootstrap_models", "max_iterations"),
-        code=calls("studies.klette_raknerud.estimate:bootstrap_groups"),
+        code=calls("studies.klette_raknerud.resample:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"
 

@@ -109,7 +109,7 @@ rule bootstrap_pugsley_sedlacek_sterk:
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=setting("pugsley_sedlacek_sterk", "min_firms", "seed"),
-        code=calls("studies.pugsley_sedlacek_sterk.resample:bootstrap_draws"),
+        code=calls("studies.pugsley_sedlacek_sterk.resample:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"
 

@@ -72,6 +72,8 @@ def _pair(first: Finding, second: Finding) -> tuple[str, bool]:
 
 def disagreements(findings: Sequence[Finding]) -> list[str]:
     """For each pair of methods that imply the common scale, whether they agree; then what those that do not assume."""
+    if any(finding.origin.kind == "published" for finding in findings):
+        return ["Each paper's numbers describe its own firms, so they are not compared."] * (len(findings) > 1)
     implying = [finding for finding in findings if finding.main.shares]
     if len(implying) < 2 and len(findings) > 1:
         who = f"Only {implying[0].paper}" if implying else "No method"
@@ -94,6 +96,9 @@ def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
         "Near 100% firms are born different, and near 0% they become different. Bands are 95% intervals. Each method "
         "uses the measure of size that its section names, and its largest group."
     )
+    for name, finding in ((name, finding) for name, findings in datasets.items() for finding in findings):
+        if labels := sorted({share.status.split(":")[0] for share in finding.main.shares.values()} - {OK}):
+            caption += f" Take care with {finding.paper} on {name}: {', '.join(labels)}."
     return Chart(TITLE, caption, scale_figure(panels))
 
 

@@ -13,10 +13,10 @@ from firmdyn.errors import FAILED, INTERNAL_ERROR
 from firmdyn.overview.answers import Finding, answers_table, common_scale, disagreements
 from firmdyn.overview.page import Section, as_markup, exhibit, render_page
 from firmdyn.overview.provenance import inputs_table, times_table, versions
-from firmdyn.overview.scorecard import comparison_tables, scorecard_table
+from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
 from firmdyn.plan import DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Part, Plan
 from firmdyn.registry import studies
-from firmdyn.report.figure import caption_of, write_figures
+from firmdyn.report.figure import NOT_DRAWN, caption_of, write_figures
 from firmdyn.report.render import to_html, write_tables
 from firmdyn.storage import Origin, origin_kind, read_origin, read_parquet, write_text
 
@@ -45,7 +45,8 @@ def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
     """The kind of origin that each table and figure states."""
     for file in (file for part in plan.parts if not part.failure for file in part.files):
         if file.endswith(".png"):
-            yield file, origin_kind(caption_of(results / file))
+            caption = caption_of(results / file)
+            yield file, BLANK if caption.startswith(NOT_DRAWN) else origin_kind(caption)
         elif file.endswith(".csv") and Path(file).parent.name == "tables":
             yield file, origin_kind((results / file).read_text(encoding="utf-8"))
 

@@ -30,6 +30,10 @@ def scale_figure(panels: Sequence[Panel]) -> Figure:
     rows = math.ceil(len(panels) / columns)
     figure, grid = new_figure(rows, columns, height=1.3 + 1.8 * rows, sharey=True, squeeze=False)
     keys = {}
+    oldest = min(
+        max(age for panel in panels for shares in (panel.truth, *panel.methods.values()) for age in shares),
+        OLDEST_DRAWN,
+    )
     for panel, axes in zip(panels, grid.flat, strict=False):
         if panel.truth:
             true = [cell.value for cell in panel.truth.values()]
@@ -43,7 +47,7 @@ def scale_figure(panels: Sequence[Panel]) -> Figure:
         axes.set_title(
             plain("\n".join(textwrap.fill(line, 78 // columns) for line in panel.title.splitlines())), fontsize=8
         )
-        axes.set(xlabel="Age in years", ylim=(0, 1.04))
+        axes.set(xlabel="Age in years", xlim=(-0.4, max(oldest, 1) + 0.4), ylim=(0, 1.04))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in grid[:, 0]:

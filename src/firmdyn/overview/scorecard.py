@@ -14,13 +14,25 @@ from firmdyn.storage import Origin
 Files = Mapping[str, str]
 """For each table (.csv) and figure (.png) of the run, the kind of its data's origin."""
 
+BLANK = "blank"
+"""In the place of the kind, for a figure that the data could not give."""
 CONFIDENTIAL = "confidential data"
-ORIGINS = {"user": "your file", "public": "public data", "published": "published numbers", "simulation": "a simulation"}
+ORIGINS = {
+    "user": "your file",
+    "public": "public data",
+    "published": "published numbers",
+    "simulation": "a simulation",
+    BLANK: "none: the figure says why",
+}
 
 
 def _best_file(files: Files, study: str, exhibit: str, needs: str) -> str | None:
     """Real firms come nearest to what needs the confidential data, and the paper's own numbers to the rest."""
-    order = ["user", "public", "simulation", "published"] if needs == CONFIDENTIAL else ["published", "simulation"]
+    order = (
+        ["user", "public", "simulation", "published"]
+        if needs == CONFIDENTIAL
+        else ["published", "simulation", "user", "public"]
+    )
     rank = {kind: place for place, kind in enumerate(order)}
     own = [file for file in files if PurePosixPath(file).parts[1:2] == (study,) and PurePosixPath(file).stem == exhibit]
     return min(own, key=lambda file: rank.get(files[file], len(order)), default=None)
@@ -50,7 +62,7 @@ def scorecard_table(files: Files, comparisons: Mapping[str, pd.DataFrame]) -> Ta
                     "Against the paper": _verdict(compared, exhibit, about["needs"]),
                 }
             )
-    made = sum(bool(row["Data"]) for row in rows)
+    made = sum(row["Data"] not in ("", ORIGINS[BLANK]) for row in rows)
     note = (
         f"This run has {made} of the {len(rows)} exhibits. One drawn from other data than the paper's applies its "
         "method and replicates nothing. The printed numbers are compared for a data set with `published: true`."

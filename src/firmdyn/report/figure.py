@@ -19,6 +19,7 @@ MARKERS = ("o", "^", "s", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
 GREY = "#666666"
 WIDTH = 6.5
+NOT_DRAWN = "Not drawn."
 
 _STYLE: Any = {
     "font.size": 9,
@@ -72,7 +73,7 @@ def empty_chart(title: str, reason: str) -> Chart:
     figure, axes = new_figure(height=1.2)
     axes.set_axis_off()
     axes.text(0.5, 0.5, textwrap.fill(plain(reason), 90), ha="center", va="center", transform=axes.transAxes)
-    return Chart(title, reason, figure)
+    return Chart(title, f"{NOT_DRAWN} {reason}", figure)
 
 
 def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin: Origin) -> None:

@@ -7,10 +7,10 @@ from firmdyn.report.table import Cells
 from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
 from firmdyn.studies.huber_pfaffermayr.answer import sentence, verdict
-from firmdyn.studies.huber_pfaffermayr.estimate import bootstrap_groups, estimate, fit_groups
+from firmdyn.studies.huber_pfaffermayr.estimate import estimate, fit_groups
 from firmdyn.studies.huber_pfaffermayr.fit import fit
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, z_statistics
-from firmdyn.studies.huber_pfaffermayr.resample import p_values, with_p_values
+from firmdyn.studies.huber_pfaffermayr.resample import bootstrap_groups, p_values, with_p_values
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample
 from firmdyn.studies.huber_pfaffermayr.tables import tables
 from tests.studies.huber_pfaffermayr.helpers import as_panel, draw_sample, stationary_sample

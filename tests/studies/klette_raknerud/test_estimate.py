@@ -8,8 +8,9 @@ from scipy.optimize import minimize
 from firmdyn.errors import InputError
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.resources import published
-from firmdyn.studies.klette_raknerud.estimate import estimate, series_for
+from firmdyn.studies.klette_raknerud.estimate import estimate
 from firmdyn.studies.klette_raknerud.fit import fit_model, moment_start
+from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.patterns import summarise
 from firmdyn.studies.klette_raknerud.results import model_estimates
 from firmdyn.studies.klette_raknerud.sample import build_sample

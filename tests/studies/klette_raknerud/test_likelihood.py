@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from firmdyn.inference.curvature import jacobian
 from firmdyn.studies.klette_raknerud.ecm import ecm_step
-from firmdyn.studies.klette_raknerud.estimate import series_for
 from firmdyn.studies.klette_raknerud.fit import as_start, fit_model, moment_start, objective
+from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.patterns import summarise
 from firmdyn.studies.klette_raknerud.specification import Specification

@@ -8,10 +8,11 @@ from firmdyn.inference.bootstrap import bootstrap, with_bootstrap
 from firmdyn.inference.estimates import estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
-from firmdyn.studies.klette_raknerud.estimate import refitting_statistic, series_for
 from firmdyn.studies.klette_raknerud.fit import fit_model, moment_start
+from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.patterns import summarise
 from firmdyn.studies.klette_raknerud.posterior import cross_section
+from firmdyn.studies.klette_raknerud.resample import refitting_statistic
 from firmdyn.studies.klette_raknerud.results import model_estimates
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from firmdyn.studies.klette_raknerud.estimate import series_for
+from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.model import covariance, principal_factors
 from firmdyn.studies.klette_raknerud.patterns import summarise
 from firmdyn.studies.klette_raknerud.posterior import components, cross_section

@@ -9,7 +9,6 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen import criterion as criterion_module
 from firmdyn.studies.lentz_mortensen.answer import answers
-from firmdyn.studies.lentz_mortensen.bootstrap import bootstrap_draws, moment_error
 from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.descent import descend
@@ -17,7 +16,8 @@ from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.fit import fit_groups
 from firmdyn.studies.lentz_mortensen.observed import observe
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
-from firmdyn.studies.lentz_mortensen.sample import prepare
+from firmdyn.studies.lentz_mortensen.resample import bootstrap_groups, moment_error
+from firmdyn.studies.lentz_mortensen.sample import build_sample
 from firmdyn.studies.lentz_mortensen.search import search_starts
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from firmdyn.studies.lentz_mortensen.steady_state import solve
@@ -40,7 +40,7 @@ def recovered(state, panel):
 
 @pytest.fixture(scope="module")
 def small(state):
-    return observe(prepare(simulate(state, 1000, stream(2, "panel"))), draws=200, seed=1)
+    return observe(build_sample(simulate(state, 1000, stream(2, "panel"))), draws=200, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +110,7 @@ def test_the_whitener_gives_the_inverse_covariance(target):
 
 @pytest.mark.slow
 def test_a_general_optimiser_on_plain_differences_finds_the_same_economy(state, panel):
-    target = split_targets(observe(prepare(panel), draws=500, seed=1).moments)["all"]
+    target = split_targets(observe(build_sample(panel), draws=500, seed=1).moments)["all"]
     problem = Problem(target, replace(SMALL, types=3, panels=48))
     criterion, space = problem.fine(), problem.space
     start = replace(state.parameters, **thirty_percent_off(state.parameters, stream(20011, "start")))
@@ -166,7 +166,7 @@ def test_a_killed_search_goes_on_where_it_stopped(target, tmp_path, monkeypatch)
 
 def test_draws_are_the_same_in_any_shards_and_the_elasticity_is_free_only_if_asked(small, target, fits):
     def draws(numbers, **options):
-        return bootstrap_draws({"all": target}, small.resamples, fits, SMALL, numbers, **options)
+        return bootstrap_groups({"all": target}, small.resamples, fits, SMALL, numbers, **options)
 
     whole = draws(range(2))
     pd.testing.assert_frame_equal(whole, pd.concat([draws(range(1)), draws(range(1, 2))], ignore_index=True))
@@ -177,7 +177,7 @@ def test_draws_are_the_same_in_any_shards_and_the_elasticity_is_free_only_if_ask
 
 
 def test_a_draw_that_does_not_converge_is_counted_as_failed(small, target, fits):
-    draws = bootstrap_draws({"all": target}, small.resamples, fits, replace(SMALL, iterations=1), range(2))
+    draws = bootstrap_groups({"all": target}, small.resamples, fits, replace(SMALL, iterations=1), range(2))
     assert draws["term"].tolist() == ["", ""]
 
 
@@ -196,7 +196,7 @@ def test_the_units_of_money_change_neither_the_start_nor_the_criterion(state):
     def at_the_start(unit):
         panel = simulate(state, 1000, stream(2, "panel"))
         panel[["value_added", "wage_bill"]] *= unit
-        problem = Problem(split_targets(observe(prepare(panel), draws=100, seed=1).moments)["all"], SMALL)
+        problem = Problem(split_targets(observe(build_sample(panel), draws=100, seed=1).moments)["all"], SMALL)
         return problem.fine().residuals(problem.space.point(first_guess(problem.target, problem.space)))
 
     np.testing.assert_allclose(at_the_start(1), at_the_start(1e6), atol=1e-6)

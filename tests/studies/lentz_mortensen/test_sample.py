@@ -11,7 +11,7 @@ from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.curves import data_curves
 from firmdyn.studies.lentz_mortensen.moments import STATISTICS, median, productivity_growth
 from firmdyn.studies.lentz_mortensen.observed import observe, resample
-from firmdyn.studies.lentz_mortensen.sample import FAULTS, prepare
+from firmdyn.studies.lentz_mortensen.sample import FAULTS, build_sample
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from firmdyn.studies.lentz_mortensen.targets import split_targets
 from tests.studies.lentz_mortensen import naive
@@ -24,11 +24,11 @@ def rough_panel(state, firms=600, seed=1, **options):
 
 
 def statistics(panel, **options):
-    return dict(zip(STATISTICS, prepare(panel, **options).cohorts["all"].statistics(), strict=True))
+    return dict(zip(STATISTICS, build_sample(panel, **options).cohorts["all"].statistics(), strict=True))
 
 
 def status(panel, group="all", by=None):
-    return split_targets(observe(prepare(panel, by=by), draws=20, seed=1).moments)[group].status
+    return split_targets(observe(build_sample(panel, by=by), draws=20, seed=1).moments)[group].status
 
 
 @given(seed=st.integers(0, 999), years=st.integers(3, 9), firms=st.integers(60, 200))
@@ -60,7 +60,7 @@ def test_a_resample_is_the_moments_of_the_repeated_firms(state):
     names = np.repeat(panel["firm"].unique(), counts)
     repeated = pd.concat([panel[panel["firm"] == name].assign(firm=copy) for copy, name in enumerate(names)])
     expected = naive.moments(repeated)
-    drawn = resample(prepare(panel).cohorts["all"], draws=2, seed=3, group="all")[1]
+    drawn = resample(build_sample(panel).cohorts["all"], draws=2, seed=3, group="all")[1]
     assert drawn == pytest.approx([expected[name] for name in STATISTICS])
 
 
@@ -85,7 +85,7 @@ def test_each_rule_drops_its_firm_and_the_ledger_counts_it(state):
     survivors = (panel["year"] == 1997).sum()
     panel = panel[~(at(gap, 1993) | at(late, 1997))]
 
-    sample = prepare(panel, min_employment=20)
+    sample = build_sample(panel, min_employment=20)
     ledger = sample.ledger.set_index("rule")
     assert ledger.loc[["Employment under 20 in 1992", *FAULTS], "firms_dropped"].tolist() == [1, 2, 2]
     assert ledger["rows_dropped"].sum() + ledger["rows_left"].iloc[-1] == len(panel)
@@ -101,7 +101,7 @@ def test_a_monthly_panel_gives_the_moments_of_its_years(state):
 
 def test_a_group_called_all_does_not_replace_all_firms(state):
     panel = rough_panel(state).assign(kind=lambda rows: np.where(rows["firm"] < "000250", "all", "007"))
-    sizes = {group: cohort.firms for group, cohort in prepare(panel, by="kind").cohorts.items()}
+    sizes = {group: cohort.firms for group, cohort in build_sample(panel, by="kind").cohorts.items()}
     assert sizes == {"all": 600, "007": 350, "all (kind)": 250}
 
 
@@ -130,7 +130,7 @@ def test_a_sample_that_cannot_identify_the_model_says_why(state):
 )
 def test_a_mistake_is_refused_with_its_remedy(state, change, options, message):
     with pytest.raises(InputError, match=message):
-        prepare(change(rough_panel(state)), **options)
+        build_sample(change(rough_panel(state)), **options)
 
 
 def test_the_curves_find_a_known_density_and_a_known_line():

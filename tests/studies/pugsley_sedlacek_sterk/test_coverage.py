@@ -9,8 +9,8 @@ from firmdyn.inference.seeds import stream
 from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_draws
-from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
+from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
@@ -23,7 +23,7 @@ def coverage(process, replications, firms, intervals):
     frames = []
     for replication in range(replications):
         panel = simulate(process, firms, Simulation(), stream(1, "coverage", replication), exit_rate=0.0594)
-        frames.append(intervals(prepare(panel).rows, replication))
+        frames.append(intervals(build_sample(panel).rows, replication))
     found = pd.concat(frames).query("term in @TERMS")
     found["truth"] = found["term"].map(truth)
     found["covered"] = found["truth"].between(found["ci_low"], found["ci_high"])
@@ -42,7 +42,7 @@ def test_sandwich_intervals_cover(process):
 def test_bootstrap_intervals_cover(process):
     def intervals(rows, replication):
         rows = rows.assign(balanced=np.nan)  # one panel, to halve the time
-        draws = bootstrap_draws(rows, draws=range(39), seed=replication, models=["baseline"])
+        draws = bootstrap_groups(rows, draws=range(39), seed=replication, models=["baseline"])
         return summarise_draws(draws).rename(columns=lambda name: name.removeprefix("bootstrap_"))
 
     replications = 300

@@ -8,7 +8,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles
-from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
+from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
 
@@ -29,7 +29,7 @@ def file(tmp_path):
 def test_exported_moments_give_the_same_estimates_and_intervals(process, tmp_path):
     panel = simulate(process, 900, Simulation(years=6, cohorts=2), np.random.default_rng(7), exit_rate=0.1)
     panel["region"] = np.select([panel["firm"] < "004", panel["firm"] < "400"], ["NA", "007"], "=1+1")
-    sample = prepare(panel, by="region")
+    sample = build_sample(panel, by="region")
     moments, origin = sample_moments(sample.rows), Origin("simulation", "a test")
     write_csv(moments, tmp_path / "moments.csv", origin)
     write_csv(sample.profiles, tmp_path / "profiles.csv", origin)

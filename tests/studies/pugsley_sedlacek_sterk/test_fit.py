@@ -14,8 +14,8 @@ from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, sample_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_process
-from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_draws
-from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
+from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import log_sizes, simulate
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
@@ -83,16 +83,16 @@ def test_shares_below_the_youngest_age_are_marked(process):
 
 def test_a_panel_gives_back_its_process_and_the_two_kinds_of_error_agree(process):
     panel = simulate(process, 20_000, Simulation(), np.random.default_rng(4), exit_rate=0.06)
-    sample = prepare(panel).rows
+    sample = build_sample(panel).rows
     fit = fit_moments(sample_moments(sample), ["baseline"]).estimates.set_index(["group", "term"])
-    draws = bootstrap_draws(sample, draws=range(40), seed=1, models=["baseline"])
+    draws = bootstrap_groups(sample, draws=range(40), seed=1, models=["baseline"])
     spread = draws.groupby(["group", "term"])["value"].std()
     for group in ("balanced", "unbalanced"):
         found = fit.loc[group].loc[term_names(19)]
         assert (np.abs(found["estimate"] - term_values(process, 19)) < 3.5 * found["std_error"]).all()
         np.testing.assert_allclose(spread[group][found.index], found["std_error"], rtol=0.4)
 
-    last = bootstrap_draws(sample, draws=range(39, 40), seed=1, models=["baseline"])
+    last = bootstrap_groups(sample, draws=range(39, 40), seed=1, models=["baseline"])
     pd.testing.assert_frame_equal(last, draws[draws["draw"] == 39].reset_index(drop=True), check_exact=True)
 
 

@@ -14,7 +14,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
 from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
 from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
+from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
 
@@ -68,7 +68,7 @@ def panel(process):
 
 
 def covariances(panel):
-    return sample_moments(prepare(panel).rows)["covariance"]
+    return sample_moments(build_sample(panel).rows)["covariance"]
 
 
 def test_moments_ignore_row_order_and_the_effects_of_industry_cohort_and_age(panel):
@@ -78,17 +78,17 @@ def test_moments_ignore_row_order_and_the_effects_of_industry_cohort_and_age(pan
 
 
 def test_the_balanced_panel_holds_the_firms_that_reach_the_oldest_age(panel):
-    balanced, unbalanced = split_moments(sample_moments(prepare(panel, max_age=5).rows))
+    balanced, unbalanced = split_moments(sample_moments(build_sample(panel, max_age=5).rows))
     assert set(balanced.cells.n_firms) == {(panel["year"] - panel["birth_year"] == 5).sum()}
     assert unbalanced.n_firms == 1500
 
 
 def test_firms_first_seen_after_birth_count_only_if_their_age_is_known(panel):
     late = panel[panel["year"] >= 1982]
-    cells = split_moments(sample_moments(prepare(late).rows))[1].cells
+    cells = split_moments(sample_moments(build_sample(late).rows))[1].cells
     assert cells.n_firms[(cells.age == 7) & (cells.earlier_age == 3)] == (late["year"] - late["birth_year"] == 7).sum()
     assert not ((cells.age == 7) & (cells.earlier_age == 2)).any()
-    ledger = prepare(late.drop(columns="birth_year")).ledger.set_index("rule")
+    ledger = build_sample(late.drop(columns="birth_year")).ledger.set_index("rule")
     assert ledger.loc["Age unknown", "firms_dropped"] == (late["year"] == 1982).sum()
 
 
@@ -101,7 +101,7 @@ def test_exit_is_the_last_year_with_a_size_and_neither_a_gap_nor_the_end_of_the_
         "stops reporting": {1: 2, 2: 8, 3: np.nan},
     }
     rows = [(firm, year, 1, size) for firm, life in lives.items() for year, size in life.items()]
-    sample = prepare(pd.DataFrame(rows, columns=["firm", "year", "birth_year", "employment"]), min_firms=2)
+    sample = build_sample(pd.DataFrame(rows, columns=["firm", "year", "birth_year", "employment"]), min_firms=2)
     np.testing.assert_allclose(sample.profiles["exit_rate"], [np.nan, 2 / 5, 0])
     np.testing.assert_allclose(sample.profiles["mean_size"], [2, 6, 4])
     dropped = sample.ledger.set_index("rule")["rows_dropped"]
@@ -110,7 +110,7 @@ def test_exit_is_the_last_year_with_a_size_and_neither_a_gap_nor_the_end_of_the_
 
 def test_fine_industries_get_a_caution(panel):
     fine = panel.assign(industry=panel["firm"].str[:3])
-    assert sample_moments(prepare(fine).rows)["caution"].str.startswith("many effects").all()
+    assert sample_moments(build_sample(fine).rows)["caution"].str.startswith("many effects").all()
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_fine_industries_get_a_caution(panel):
 )
 def test_a_panel_that_cannot_be_used_is_refused(panel, spoil, message):
     with pytest.raises(InputError, match=message):
-        prepare(spoil(panel))
+        build_sample(spoil(panel))
 
 
 def test_a_panel_without_ages_gets_a_status_and_no_numbers(panel):
@@ -134,4 +134,6 @@ def test_a_panel_without_ages_gets_a_status_and_no_numbers(panel):
 
 def test_a_monthly_panel_gives_the_moments_of_its_years(panel):
     monthly = panel.merge(pd.DataFrame({"month": range(1, 13)}), how="cross")
-    pd.testing.assert_frame_equal(sample_moments(prepare(monthly).rows), sample_moments(prepare(panel).rows), rtol=1e-6)
+    pd.testing.assert_frame_equal(
+        sample_moments(build_sample(monthly).rows), sample_moments(build_sample(panel).rows), rtol=1e-6
+    )

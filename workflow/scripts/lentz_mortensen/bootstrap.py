@@ -1,8 +1,8 @@
 from firmdyn.jobs import job, shard_draws
 from firmdyn.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.lentz_mortensen.bootstrap import bootstrap_draws
 from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.problem import Method
+from firmdyn.studies.lentz_mortensen.resample import bootstrap_groups
 from firmdyn.studies.lentz_mortensen.targets import split_targets
 
 with job(snakemake), checkpoint(snakemake.output[0], snakemake.params.code["digest"]) as journal:
@@ -10,5 +10,5 @@ with job(snakemake), checkpoint(snakemake.output[0], snakemake.params.code["dige
     moments, resamples, fits = map(read_parquet, snakemake.input)
     is_free = snakemake.params.settings["bootstrap_substitution"] == "free"
     numbers = shard_draws(snakemake)
-    draws = bootstrap_draws(split_targets(moments), resamples, fits, method, numbers, free_substitution=is_free)
+    draws = bootstrap_groups(split_targets(moments), resamples, fits, method, numbers, free_substitution=is_free)
     write_parquet(draws, snakemake.output[0], read_origin(snakemake.input.moments))

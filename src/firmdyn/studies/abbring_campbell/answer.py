@@ -1,6 +1,7 @@
 """The study's answer to "born different, or become different?"."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ ASSUMES = (
 MODEL = "stationary"
 MISFIT = 0.1
 """The answer warns if the model misses the standard deviation of growth by this share, and misses its interval."""
+FITS_BADLY = "fits badly: the model misses the spread of growth in the data"
 EXAMINED_WITH = {
     **{"models": [MODEL], "horizon": 11, "max_firms": 2000, "starts": 0, "draws": 0},
     **{"table_draws": 0, "derivative_firms": 30, "histories": 10_000},
@@ -57,7 +59,9 @@ def _answer(found: Lookup, group: str) -> Answer:
         f"{in_words(terms['transitory_share_growth'], '.0%')} of the variance of growth. {_learning(found, group)}"
     )
     caution = "" if status == OK else f" Take care ({status})."
-    return Answer(group, sentence + caution + _misfit(found, group), {f"{SHARE}{age}": shares[age], **terms}, shares)
+    if misfit := _misfit(found, group):
+        shares = {age: replace(share, status=FITS_BADLY) for age, share in shares.items()}
+    return Answer(group, sentence + caution + misfit, {f"{SHARE}{age}": shares[age], **terms}, shares)
 
 
 def answers(estimates: pd.DataFrame) -> list[Answer]:

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.errors import EstimationError, isolated
-from firmdyn.inference.bootstrap import bootstrap, draws_frame
 from firmdyn.inference.estimates import estimates_frame
 from firmdyn.panel.dominance import top_two_share
 from firmdyn.studies.huber_pfaffermayr.describe import densities, varying_controls
-from firmdyn.studies.huber_pfaffermayr.fit import MODELS, fit, system
-from firmdyn.studies.huber_pfaffermayr.resample import statistic, with_p_values
+from firmdyn.studies.huber_pfaffermayr.fit import MODELS, fit
+from firmdyn.studies.huber_pfaffermayr.resample import bootstrap_groups, with_p_values
 from firmdyn.studies.huber_pfaffermayr.results import descriptives, failed_estimates, model_estimates
-from firmdyn.studies.huber_pfaffermayr.sample import STUDY, build_sample, subsamples
+from firmdyn.studies.huber_pfaffermayr.sample import build_sample, subsamples
 from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS, Settings
 
 SAMPLE_SETTINGS = {"by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"}
@@ -38,20 +37,6 @@ def fit_groups(sample: pd.DataFrame, ledger: pd.DataFrame | None = None, *, min_
 def fit_and_describe(sample: pd.DataFrame, ledger: pd.DataFrame, *, min_firms: int) -> tuple[pd.DataFrame, ...]:
     """The estimates, the densities of size, and the controls that vary."""
     return fit_groups(sample, ledger, min_firms=min_firms), densities(sample, min_firms), varying_controls(sample)
-
-
-def bootstrap_groups(
-    sample: pd.DataFrame, estimates: pd.DataFrame, draws: range, *, seed: int, min_firms: int = MIN_FIRMS
-) -> pd.DataFrame:
-    """These draws, for every group and model that has estimates."""
-    fitted = estimates[(estimates["term"] == "var_initial") & estimates["estimate"].notna()]
-    have_estimates = set(zip(fitted["group"], fitted["model"], strict=True))
-    frames = [draws_frame([])]
-    for group, firms in subsamples(sample):
-        if systems := {model: system(firms, model=model) for model in MODELS if (group, model) in have_estimates}:
-            draw = statistic(systems, min_firms)
-            frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))
-    return pd.concat(frames, ignore_index=True)
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:

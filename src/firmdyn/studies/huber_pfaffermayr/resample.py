@@ -9,11 +9,13 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
-from firmdyn.inference.bootstrap import Statistic, with_bootstrap
+from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import KEY
-from firmdyn.studies.huber_pfaffermayr.fit import System
+from firmdyn.studies.huber_pfaffermayr.fit import MODELS, System, system
 from firmdyn.studies.huber_pfaffermayr.model import quantities
 from firmdyn.studies.huber_pfaffermayr.results import terms_of, tests_of
+from firmdyn.studies.huber_pfaffermayr.sample import STUDY, subsamples
+from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS
 
 # With fewer draws no p-value can reach 0.05.
 FEWEST_DRAWS = 19
@@ -38,6 +40,20 @@ def statistic(systems: Mapping[str, System], min_firms: int) -> Statistic:
         return values
 
     return draw
+
+
+def bootstrap_groups(
+    sample: pd.DataFrame, estimates: pd.DataFrame, draws: range, *, seed: int, min_firms: int = MIN_FIRMS
+) -> pd.DataFrame:
+    """These draws, for every group and model that has estimates."""
+    fitted = estimates[(estimates["term"] == "var_initial") & estimates["estimate"].notna()]
+    have_estimates = set(zip(fitted["group"], fitted["model"], strict=True))
+    frames = [draws_frame([])]
+    for group, firms in subsamples(sample):
+        if systems := {model: system(firms, model=model) for model in MODELS if (group, model) in have_estimates}:
+            draw = statistic(systems, min_firms)
+            frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))
+    return pd.concat(frames, ignore_index=True)
 
 
 def p_values(z: float, centred: FloatArray) -> tuple[float, float]:

@@ -8,7 +8,8 @@ from firmdyn.panel.cohorts import firm_codes
 from firmdyn.panel.dominance import top_two_share, top_two_shares
 from firmdyn.panel.groups import EVERYONE, split_groups
 from firmdyn.studies.klette_raknerud.basis import firms_behind
-from firmdyn.studies.klette_raknerud.estimate import smoothed_components
+from firmdyn.studies.klette_raknerud.groups import fits_of, series_for
+from firmdyn.studies.klette_raknerud.posterior import components
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
 
 PROFILE_COLUMNS = ["series", "x", "value", "spread", "n_firms", "top_two_share"]
@@ -64,7 +65,7 @@ def _clock(rows: pd.DataFrame, sample: pd.DataFrame, by_age: bool) -> pd.Series:
     return rows["year"] - rows["firm"].map(sample.groupby("firm")["year"].min())
 
 
-def profiles(sample: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
+def profiles(sample: pd.DataFrame, smoothed: pd.DataFrame) -> pd.DataFrame:
     """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
     by_age = sample.loc[sample["born"], "firm"].nunique() >= FEWEST_IN_A_POINT
     age, size, firm = _clock(sample, sample, by_age), sample[measures_in(sample)[0]], firm_codes(sample)
@@ -76,14 +77,14 @@ def profiles(sample: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
             _points(name, relative, age, size, of_mean=False),
             _persistence(f"{name}_correlation", relative, firm, age, size),
         ]
-    if len(components):
-        age, innovation = _clock(components, sample, by_age), components["innovation_factor"]
-        squares = (innovation - innovation.groupby(age).transform("mean")) ** 2 + components["innovation_factor_var"]
-        firms = components[components["born"] & (np.diff(firm_codes(components), append=-1) != 0)]
+    if len(smoothed):
+        age, innovation = _clock(smoothed, sample, by_age), smoothed["innovation_factor"]
+        squares = (innovation - innovation.groupby(age).transform("mean")) ** 2 + smoothed["innovation_factor_var"]
+        firms = smoothed[smoothed["born"] & (np.diff(firm_codes(smoothed), append=-1) != 0)]
         intrinsic, cohort = firms["intrinsic_factor"], firms["year"] - firms["age"]
         parts += [
-            _points("innovation_mean", innovation, age, components["log_size"], of_mean=True),
-            _points("innovation_variance", squares, age, components["log_size"], of_mean=True),
+            _points("innovation_mean", innovation, age, smoothed["log_size"], of_mean=True),
+            _points("innovation_variance", squares, age, smoothed["log_size"], of_mean=True),
             _points("intrinsic_by_cohort", intrinsic, cohort, firms["log_size"], of_mean=True),
             _points("intrinsic_by_life", intrinsic, firms["age"], firms["log_size"], of_mean=True),
         ]
@@ -92,7 +93,17 @@ def profiles(sample: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
     return points.assign(group=EVERYONE, by_age=by_age).reset_index(drop=True)
 
 
+def smoothed_components(sample: pd.DataFrame, fits: pd.DataFrame, model: str = "rank1") -> pd.DataFrame:
+    """Each firm's components under one model, for the groups in which it converged."""
+    frames = [
+        components(rows, series_for(rows, univariate=model == "univariate"), fit.parameters)
+        for group, rows in split_groups(sample)
+        if (fit := fits_of(fits, group).get(model)) and fit.converged
+    ]
+    return pd.concat(frames, ignore_index=True) if frames else sample[["group", "firm", "year"]].iloc[:0]
+
+
 def describe(sample: pd.DataFrame, fits: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Each firm's components, each group's description, and the figures' points."""
-    components = smoothed_components(sample, fits)
-    return components, describe_groups(sample), profiles(sample, components)
+    smoothed = smoothed_components(sample, fits)
+    return smoothed, describe_groups(sample), profiles(sample, smoothed)

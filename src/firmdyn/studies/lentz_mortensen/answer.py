@@ -17,6 +17,8 @@ MOST_FAULTY = 0.05
 def _cautions(found: Lookup, group: str) -> list[str]:
     statuses = dict.fromkeys(found.plain(group, FITTED, term).status for term in ("growth", "share_selection"))
     said = [f"Take care ({status})." for status in statuses if status != OK]
+    if pd.notna(found.with_interval(group, FITTED, "share_selection").ci_low):
+        said.append("In simulations, this method's intervals for shares are too narrow.")
     if (missed := found.value(group, FITTED, MISSED)) > 0:
         said.append(f"The model misses {missed:.0f} of the moments by over three standard errors.")
     if found.value(group, "data", "has_covariance") == 0 and not found.is_printed:

@@ -5,7 +5,6 @@ moment. The rows `firms`, `years` and `wage` describe the panel. `group` is opti
 """
 
 import difflib
-import re
 from pathlib import Path
 
 import numpy as np
@@ -13,55 +12,26 @@ import pandas as pd
 
 from firmdyn.errors import InputError
 from firmdyn.inference.estimates import OK
-from firmdyn.panel.groups import EVERYONE
-from firmdyn.storage import FORMULA, ORIGIN_COLUMN, Origin
+from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
+from firmdyn.storage import Origin
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS, STATISTICS
 from firmdyn.studies.lentz_mortensen.targets import COVARIANCES, FACTS, Target, split_targets
 
 
 def _read_text(path: Path) -> pd.DataFrame:
-    """The file as text, indexed by its row numbers."""
-    try:
-        text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig", skip_blank_lines=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path.name} cannot be read: {str(error).strip()}. Save it as CSV in UTF-8.") from None
-    if not isinstance(text.index, pd.RangeIndex):
-        raise InputError(f"{path.name}: the rows have more fields than the header. Give every column a heading.")
-    text = text.fillna("").rename(columns=str.strip).set_axis(text.index + 2)
-    if missing := [name for name in ("moment", "value") if name not in text]:
-        raise InputError(
-            f"{path.name} has no column {' or '.join(missing)}. Give the columns moment, value and std_error, "
-            "as in the moments.csv that a run on a panel writes."
-        )
-    text = text[(text != "").any(axis=1)]
-    if text.empty:
-        raise InputError(f"{path.name} has no rows under its header. Check that it is the right file.")
-    defaults = {"group": EVERYONE, "status": OK, ORIGIN_COLUMN: "", **dict.fromkeys(["std_error", *COVARIANCES], "")}
-    text = text.join(pd.DataFrame({k: v for k, v in defaults.items() if k not in text}, index=text.index))
-    groups = text["group"].map(lambda name: re.sub(f"^'(?={FORMULA})", "", name))
-    return text.assign(group=groups, moment=text["moment"].str.strip(), status=text["status"].replace("", OK))
-
-
-def _refuse(wrong: pd.Series, text: pd.DataFrame, column: str, path: Path, remedy: str) -> None:
-    if wrong.any():
-        row = wrong.idxmax()
-        raise InputError(f"{path.name}, row {row:,}, column {column}: {text[column][row]!r} {remedy}.")
-
-
-def _numbers(text: pd.DataFrame, column: str, path: Path) -> pd.Series:
-    given = ~text[column].str.strip().isin(["", "NA", "."])
-    readable = np.isfinite(pd.to_numeric(text[column], errors="coerce").astype(float))
-    _refuse(given & ~readable, text, column, path, "is not a number. Mend it, or leave it empty")
-    # Python's own parser gives back the very number that was written; pandas's may miss the last digit.
-    return text[column].where(given, "nan").map(float).astype(float)
+    text = read_csv(path)
+    advice = "Give the columns moment, value and std_error, as in the moments.csv that a run on a panel writes."
+    require_columns(text, ["moment", "value"], path, advice)
+    text = with_defaults(text, {"status": OK, **dict.fromkeys(["std_error", *COVARIANCES], "")})
+    return text.assign(moment=text["moment"].str.strip(), status=text["status"].replace("", OK))
 
 
 def _check_names(text: pd.DataFrame, path: Path) -> None:
     known = [*FACTS, *STATISTICS]
     if (unknown := ~text["moment"].isin(known)).any():
         nearest = difflib.get_close_matches(text["moment"][unknown.idxmax()], known, n=1, cutoff=0)[0]
-        _refuse(unknown, text, "moment", path, f"is not a moment. The nearest is {nearest!r}")
-    _refuse(text.duplicated(["group", "moment"]), text, "moment", path, "comes twice in its group. Remove one")
+        refuse_rows(unknown, text, "moment", path, f"is not a moment. The nearest is {nearest!r}")
+    refuse_rows(text.duplicated(["group", "moment"]), text, "moment", path, "comes twice in its group. Remove one")
     for group, rows in text.groupby("group"):
         if missing := [name for name in FACTS if name not in set(rows["moment"])]:
             raise InputError(
@@ -82,7 +52,7 @@ def _check_values(rows: pd.DataFrame, text: pd.DataFrame, path: Path) -> None:
         "must be a count of firms, from 1 to `firms`": (name == "survivors") & ((value < 1) | (value > firms)),
     }
     for remedy, wrong in faults.items():
-        _refuse(wrong, text, "value", path, remedy)
+        refuse_rows(wrong, text, "value", path, remedy)
 
 
 def _with_precision(rows: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.DataFrame:
@@ -91,17 +61,17 @@ def _with_precision(rows: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.Da
     block = used[["cov." + name for name in used["moment"]]]
     if not block.notna().any(axis=None):
         remedy = "must be above zero. Give the moment's standard error, or the columns cov.<moment>"
-        _refuse(~(used["std_error"] > 0), text, "std_error", path, remedy)
+        refuse_rows(~(used["std_error"] > 0), text, "std_error", path, remedy)
         return rows
     matrix = block.to_numpy()
     for place, column in enumerate(block):
-        _refuse(block[column].isna(), text, column, path, "is empty. Give the whole covariance, or none of it")
+        refuse_rows(block[column].isna(), text, column, path, "is empty. Give the whole covariance, or none of it")
         is_own = pd.Series(np.arange(len(block)) == place, index=block.index)
-        _refuse(is_own & (block[column] <= 0), text, column, path, "is a variance, so it must be above zero")
+        refuse_rows(is_own & (block[column] <= 0), text, column, path, "is a variance, so it must be above zero")
     scale = np.sqrt(np.diag(matrix))
     correlation = pd.DataFrame(matrix / np.outer(scale, scale), index=block.index, columns=block.columns)
     for column, mirrored in zip(block, correlation.to_numpy(), strict=True):
-        _refuse((correlation[column] - mirrored).abs() > 1e-6, text, column, path, "differs from its mirror image")
+        refuse_rows((correlation[column] - mirrored).abs() > 1e-6, text, column, path, "differs from its mirror image")
     if np.linalg.eigvalsh(correlation)[0] < -1e-6:
         group = rows["group"].iloc[0]
         raise InputError(f"{path.name}: the covariance of group {group} is not positive definite. Give more digits.")
@@ -112,10 +82,8 @@ def read_moments(path: Path) -> tuple[list[Target], Origin]:
     """A moment that is absent or empty is left out of the fit."""
     text = _read_text(path)
     _check_names(text, path)
-    numbers = {column: _numbers(text, column, path) for column in ("value", "std_error", *COVARIANCES)}
-    rows = text[["group", "moment", "status"]].join(pd.DataFrame(numbers))
+    values = {column: numbers(text, column, path) for column in ("value", "std_error", *COVARIANCES)}
+    rows = text[["group", "moment", "status"]].join(pd.DataFrame(values))
     _check_values(rows, text, path)
     rows = pd.concat([_with_precision(part, text, path) for _, part in rows.groupby("group")])
-    stated = text[ORIGIN_COLUMN].iloc[0].removeprefix("Data: ").removesuffix(".")
-    origin = Origin("user", f"moments in {path.name}" + (f", from {stated}" if stated else ""))
-    return list(split_targets(rows).values()), origin
+    return list(split_targets(rows).values()), moments_origin(text, path)

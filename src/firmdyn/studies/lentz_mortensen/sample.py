@@ -75,7 +75,7 @@ def _ledger(rules: dict[str, np.ndarray], rows: IntArray, unused: IntArray) -> p
     return pd.DataFrame(lines, columns=_LEDGER)
 
 
-def prepare(
+def build_sample(
     panel: pd.DataFrame,
     *,
     first_year: int | None = None,

@@ -8,8 +8,8 @@ from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, with_dominance
 from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles
-from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_draws
-from firmdyn.studies.pugsley_sedlacek_sterk.sample import prepare
+from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Settings
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.calibrate import Assumptions, calibrate_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import outcomes
@@ -19,11 +19,13 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import group_targ
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
     """The table of estimates from a panel in standard columns. `settings` are the config's, at quick effort."""
     chosen = Settings(**settings).at_effort("quick")
-    sample = prepare(panel, measure=chosen.measure, max_age=chosen.max_age, min_firms=chosen.min_firms, by=chosen.by)
+    sample = build_sample(
+        panel, measure=chosen.measure, max_age=chosen.max_age, min_firms=chosen.min_firms, by=chosen.by
+    )
     moments, profiles = sample_moments(sample.rows, sample.ledger, min_firms=chosen.min_firms), sample.profiles
     if chosen.profiles:
         profiles = read_profiles(chosen.profiles, moments["group"].unique(), chosen.max_age)
-    draws = bootstrap_draws(sample.rows, draws=range(chosen.draws or 0), seed=seed, min_firms=chosen.min_firms)
+    draws = bootstrap_groups(sample.rows, draws=range(chosen.draws or 0), seed=seed, min_firms=chosen.min_firms)
 
     assumptions = Assumptions(**chosen.model_dump(include={"discount", "substitution", "entry_cost_ratio", "weights"}))
     starts = [

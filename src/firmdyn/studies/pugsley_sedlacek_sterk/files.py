@@ -1,54 +1,13 @@
 """Moments and profiles as CSV files, which a user can take out of a statistical office and bring back as input."""
 
-import re
-from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from firmdyn.errors import InputError
-from firmdyn.panel.groups import EVERYONE
-from firmdyn.storage import FORMULA, ORIGIN_COLUMN, Origin
+from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
+from firmdyn.storage import Origin
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS, SAMPLING
-
-
-def read_csv(path: Path) -> pd.DataFrame:
-    """The file as text, indexed by its row numbers."""
-    try:
-        text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig", skip_blank_lines=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path.name} cannot be read: {str(error).strip()}. Save it as CSV in UTF-8.") from None
-    if not isinstance(text.index, pd.RangeIndex):
-        raise InputError(f"{path.name}: the rows have more fields than the header. Give every column a heading.")
-    text = text.fillna("").rename(columns=str.strip).set_axis(text.index + 2)
-    if "group" in text:
-        text["group"] = text["group"].map(lambda name: re.sub(f"^'(?={FORMULA})", "", name))
-    text = text[(text != "").any(axis=1)]
-    if text.empty:
-        raise InputError(f"{path.name} has no rows under its header. Check that it is the right file.")
-    return text
-
-
-def require_columns(text: pd.DataFrame, columns: Sequence[str], path: Path, advice: str) -> None:
-    if missing := [name for name in columns if name not in text]:
-        raise InputError(f"{path.name} has no column {', '.join(missing)}. {advice}")
-
-
-def refuse_rows(wrong: pd.Series, text: pd.DataFrame, column: str, path: Path, remedy: str) -> None:
-    if wrong.any():
-        row = wrong.idxmax()
-        raise InputError(f"{path.name}, row {row:,}, column {column}: {text[column][row]!r} {remedy}.")
-
-
-def numbers(text: pd.DataFrame, column: str, path: Path, *, whole: bool = False) -> pd.Series:
-    """A column as floats, NaN where it is empty."""
-    values = pd.to_numeric(text[column], errors="coerce").astype(float)
-    given = ~text[column].str.strip().isin(["", "NA", "."])
-    refuse_rows(given & ~np.isfinite(values), text, column, path, "is not a number. Mend it, or leave it empty")
-    if whole:
-        refuse_rows(given & ((values < 0) | (values % 1 != 0)), text, column, path, "must be a whole number from 0 up")
-    return values
 
 
 def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd.DataFrame, Origin]:
@@ -58,15 +17,7 @@ def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd
         text = _from_square(text, path)
     advice = "Give the columns age, earlier_age and covariance, or a square matrix with the ages as its headings."
     require_columns(text, ["age", "earlier_age", "covariance"], path, advice)
-    defaults = {
-        "group": EVERYONE,
-        "panel": "unbalanced",
-        "n_firms": "",
-        "panel_firms": "",
-        "caution": "",
-        ORIGIN_COLUMN: "",
-    }
-    text = text.join(pd.DataFrame({k: v for k, v in defaults.items() if k not in text}, index=text.index))
+    text = with_defaults(text, {"panel": "unbalanced", "n_firms": "", "panel_firms": "", "caution": ""})
     refuse_rows(~text["panel"].isin(PANELS), text, "panel", path, "must be balanced or unbalanced")
 
     whole = {name: numbers(text, name, path, whole=True) for name in ("age", "earlier_age", "n_firms", "panel_firms")}
@@ -81,9 +32,7 @@ def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd
     counts = cells[["n_firms", "panel_firms"]].fillna(0).astype("int64")
     cells["n_firms"], cells["panel_firms"] = counts["n_firms"], counts.max(axis=1)
 
-    stated = text[ORIGIN_COLUMN].iloc[0].removeprefix("Data: ").removesuffix(".")
-    origin = Origin("user", f"moments in {path.name}" + (f", from {stated}" if stated else ""))
-    return cells.reset_index(drop=True), origin
+    return cells.reset_index(drop=True), moments_origin(text, path)
 
 
 def _from_square(text: pd.DataFrame, path: Path) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, panels
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
 
-def bootstrap_draws(
+def bootstrap_groups(
     sample: pd.DataFrame, *, draws: range, seed: int, min_firms: int = 10, models: Sequence[str] = tuple(SPECIFICATIONS)
 ) -> pd.DataFrame:
     """Every term of every model in each draw, for each group and panel of `Sample.rows`."""

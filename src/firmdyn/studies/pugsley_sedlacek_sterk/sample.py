@@ -26,7 +26,7 @@ class Sample:
     ledger: pd.DataFrame
 
 
-def prepare(
+def build_sample(
     panel: pd.DataFrame, *, measure: str = "employment", max_age: int = 19, min_firms: int = 10, by: str | None = None
 ) -> Sample:
     """The sample of each group, its mean size and exit rate by age, and the count of rows dropped by reason."""

@@ -52,7 +52,7 @@ def _one_draw(problem: Problem, estimate: Parameters, moments: FloatArray, draw:
     return {term: value for term, value in state.terms().items() if term not in held} | shares
 
 
-def bootstrap_draws(
+def bootstrap_groups(
     targets: dict[str, Target],
     resamples: pd.DataFrame,
     fits: pd.DataFrame,

@@ -1,0 +1,110 @@
+"""Every model for every group."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import EstimationError, isolated
+from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.inference.seeds import stream
+from firmdyn.panel.groups import split_groups
+from firmdyn.progress import progress
+from firmdyn.studies.klette_raknerud.basis import with_basis
+from firmdyn.studies.klette_raknerud.fit import Fit, fit_model, moment_start, random_start
+from firmdyn.studies.klette_raknerud.patterns import Moments, Series, arrange, summarise
+from firmdyn.studies.klette_raknerud.results import FEWEST_FIRMS, comparisons, failed_estimates, model_estimates
+from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
+from firmdyn.studies.klette_raknerud.specification import Specification
+
+STUDY = "klette_raknerud"
+FIT_COLUMNS = ["group", "model", "specification", "vector", "log_likelihood", "information", "converged"]
+logger = logging.getLogger(__name__)
+
+
+def series_for(rows: pd.DataFrame, *, univariate: bool) -> Series:
+    """A group's rows as a model sees them. The univariate model has the first measure and no capital."""
+    measures = measures_in(rows)
+    return arrange(rows, measures[:1] if univariate else measures, capital=LAG in rows and not univariate)
+
+
+def _fit_family(
+    moments: Moments, models: Sequence[str], rng: np.random.Generator, starts: int, **search: Any
+) -> tuple[dict[str, Fit], dict[str, str]]:
+    """Fit nested models, smallest first. Each starts from the one before too, and so cannot end below it."""
+    if moments.firms() < FEWEST_FIRMS:
+        raise EstimationError(f"too few firms: {moments.firms():.0f}, and the model needs {FEWEST_FIRMS}")
+    rough = moment_start(moments)
+    fits: dict[str, Fit] = {}
+    failures = {}
+    for model in progress(models, "models"):
+        nested = [fit.parameters for fit in fits.values()][-1:]
+        random = [random_start(rough, rng) for _ in range(starts)]
+        try:
+            fits[model] = fit_model(moments, Specification.of(model, moments), [*nested, rough, *random], **search)
+        except EstimationError as error:
+            failures[model] = str(error)
+        except np.linalg.LinAlgError:
+            failures[model] = "singular: a covariance became singular, as it does with very few firms"
+    return fits, failures
+
+
+def fit_groups(
+    sample: pd.DataFrame,
+    ledger: pd.DataFrame | None = None,
+    *,
+    seed: int,
+    starts: int = 1,
+    tolerance: float = 1e-6,
+    max_iterations: int = 1000,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The fits, and their estimates without the bootstrap. A group of the ledger that has no firms gets a status."""
+    ranks = [f"rank{rank + 1}" for rank in range(len(measures_in(sample)))]
+    samples = dict(split_groups(sample))
+    stored: list[tuple[Any, ...]] = []
+    rows: list[Estimate] = []
+    for group in progress(sorted({*samples, *(() if ledger is None else ledger["group"])}), "groups"):
+        for models in (["univariate"], ["structural", *ranks]):
+            try:
+                if group not in samples:
+                    raise EstimationError("too few firms: none is left after trimming")
+                with isolated():
+                    moments = summarise(series_for(samples[group], univariate=models == ["univariate"]))
+                    rng = stream(seed, STUDY, "starts", group)
+                    search = {"tolerance": tolerance, "max_iterations": max_iterations}
+                    fits, failures = _fit_family(moments, models, rng, starts, **search)
+                    fitted = [row for model, fit in fits.items() for row in model_estimates(group, model, fit, moments)]
+                    rows += comparisons(group, fits, int(moments.firms())) + fitted
+            except EstimationError as error:
+                fits, failures = {}, dict.fromkeys(models, str(error))
+            for model, fit in fits.items():
+                logger.info(
+                    "%s, %s: log-likelihood %.4f, converged: %s", group, model, fit.log_likelihood, fit.converged
+                )
+                specification = vars(fit.specification)
+                fields = {name: specification[name] for name in Specification.__dataclass_fields__}
+                stored.append(
+                    (group, model, fields, fit.vector, fit.log_likelihood, fit.information.ravel(), fit.converged)
+                )
+            for model, status in failures.items():
+                rows += failed_estimates(
+                    group, model, status, samples[group]["firm"].nunique() if group in samples else 0
+                )
+    estimates = estimates_frame(rows).sort_values(["group", "model"], kind="stable", ignore_index=True)
+    return pd.DataFrame(stored, columns=FIT_COLUMNS), with_basis(estimates, sample)
+
+
+def fits_of(fits: pd.DataFrame, group: str) -> dict[str, Fit]:
+    """One group's fits by model, from the table that `fit_groups` returns."""
+    return {
+        row.model: Fit(
+            Specification(**{**row.specification, "measures": tuple(row.specification["measures"])}),
+            np.array(row.vector),
+            row.log_likelihood,
+            np.reshape(row.information, (len(row.vector), -1)),
+            row.converged,
+        )
+        for row in fits[fits["group"] == group].itertuples()
+    }
