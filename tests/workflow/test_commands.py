@@ -20,14 +20,14 @@ STUDY = "huber_pfaffermayr"
 
 
 def test_a_stata_file_with_its_own_names_runs_every_study_that_it_allows(firmdyn, tmp_path):
-    panel = builtin_panel("EmplUK")[0][["firm", "year", "employment"]]
-    panel.rename(columns={"firm": "id", "employment": "emp"}).to_stata(tmp_path / "uk.dta", write_index=False)
-    said = firmdyn("run", "uk.dta", "--levels", "employment", cwd=tmp_path).stdout
+    panel = builtin_panel("Snmesp")[0][["firm", "year", "employment"]]
+    panel.rename(columns={"firm": "id", "employment": "emp"}).to_stata(tmp_path / "spain.dta", write_index=False)
+    said = firmdyn("run", "spain.dta", cwd=tmp_path).stdout
     assert "employment = emp (guessed)" in said
     assert "lentz_mortensen cannot run: it needs value_added" in said
-    stored = read_parquet(tmp_path / "results" / "uk" / STUDY / "estimates.parquet")
+    stored = read_parquet(tmp_path / "results" / "spain" / STUDY / "estimates.parquet")
     pd.testing.assert_frame_equal(stored, estimate(panel))
-    assert "Nothing to be done" in firmdyn("run", "uk.dta", "--levels", "employment", cwd=tmp_path).stdout
+    assert "Nothing to be done" in firmdyn("run", "spain.dta", cwd=tmp_path).stdout
 
 
 @pytest.mark.parametrize("study", studies())

@@ -64,6 +64,9 @@ def run_workflow(config: Config, out: Path, cores: int | None, for_snakemake: Se
     command += ["--snakefile", snakefile(), "--directory", str(out), "--configfile", str(used)]
     if cores or not any(re.match(r"--cores|-c|--profile", word) for word in for_snakemake):
         command += ["--cores", str(cores or "all")]
+    if not any(re.match(r"--res|--profile|--executor", word) for word in for_snakemake):
+        # Two jobs on a large panel then take turns, where together they would not fit.
+        command += ["--resources", f"mem_mb={os.sysconf('SC_PHYS_PAGES') * os.sysconf('SC_PAGE_SIZE') // 10**6}"]
 
     earlier = report.stat().st_mtime_ns if report.exists() else None
     status, lines = _follow(command, log, verbose=bool(for_snakemake))

@@ -31,7 +31,7 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 def require_columns(text: pd.DataFrame, columns: Sequence[str], path: Path, advice: str) -> None:
     if missing := [name for name in columns if name not in text]:
-        raise InputError(f"{path.name} has no column {', '.join(missing)}. {advice}")
+        raise InputError(f"{path.name} has no column {' or '.join(missing)}. {advice}")
 
 
 def refuse_rows(wrong: pd.Series, text: pd.DataFrame, column: str, path: Path, remedy: str) -> None:
