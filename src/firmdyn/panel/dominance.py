@@ -29,7 +29,11 @@ def basis(rows: pd.DataFrame, cell: Sequence[str], sizes: Sequence[str]) -> pd.D
 
 def top_two_shares(sizes: pd.Series, cell: pd.Series) -> pd.Series:
     """`top_two_share` for each cell, where no firm has two rows in one. Sizes are positive."""
-    cells = sizes.groupby(cell)
-    largest = cells.max()
-    second = sizes.drop(cells.idxmax()).groupby(cell).max().reindex(largest.index, fill_value=0)
-    return (largest + second) / cells.sum()
+    codes, cells = pd.factorize(cell, sort=True)
+    codes += 1  # rows without a cell go to 0
+    values, largest, second = sizes.to_numpy(), np.zeros(len(cells) + 1), np.zeros(len(cells) + 1)
+    np.fmax.at(largest, codes, values)
+    is_largest = values == largest[codes]
+    np.fmax.at(second, codes, np.where(is_largest, 0, values))
+    second = np.where(np.bincount(codes[is_largest], minlength=len(largest)) > 1, largest, second)
+    return pd.Series((largest + second)[1:] / np.bincount(codes, values, len(largest))[1:], index=cells)

@@ -8,7 +8,7 @@ import pandas as pd
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes, life_histories
-from firmdyn.panel.dominance import top_two_shares
+from firmdyn.panel.dominance import top_two_share
 from firmdyn.panel.groups import group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, trim
@@ -119,7 +119,7 @@ def _profiles(rows: pd.DataFrame, max_age: int, min_firms: int) -> pd.DataFrame:
             "mean_size": ratio(by_age(sized, size), by_age(sized)),
             "exit_rate": np.r_[np.nan, exit_rate[:-1]],
             "n_firms": by_age(sized),
-            "top_two_share": top_two_shares(pd.Series(size[sized]), pd.Series(age[sized])).reindex(ages).to_numpy(),
+            "top_two_share": [top_two_share(size[sized & (age == one)]) for one in ages],
         }
     )
     at_risk_before = np.r_[0, by_age(at_risk)[:-1]]

@@ -42,7 +42,7 @@ class Settings(StudySettings):
     """Leave out pairs of ages at which fewer firms are seen."""
     draws: int | None = Field(None, ge=0)
     """Bootstrap draws."""
-    shard_size: int = Field(100, ge=1)
+    shard_size: int = Field(50, ge=1)
     """Bootstrap draws in one job."""
     starts: int | None = Field(None, ge=0)
     """Random starts of the calibration, one job each; 0 skips it."""
