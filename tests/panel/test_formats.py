@@ -107,3 +107,8 @@ def test_each_limit_refuses_with_its_cause(tmp_path):
 def test_a_stray_byte_leaves_the_other_names_of_a_utf8_file_alone(tmp_path):
     (tmp_path / "firms.csv").write_bytes("firm,year,region\nCafé,2000,Métal\nCafé,2001,".encode() + b"M\xe9tal\n")
     assert read_panel(tmp_path / "firms.csv").frame[["firm", "region"]].to_numpy().tolist() == [["Café", "Métal"]] * 2
+
+
+def test_spaces_in_the_headings_of_a_comma_file_split_nothing(tmp_path):
+    (tmp_path / "firms.csv").write_text("Firm Id,Fiscal Year,Name of State or County Office,Total Sales\n1,2000,a,5\n")
+    assert read_panel(tmp_path / "firms.csv", guess=True).columns == {"firm": "Firm Id", "year": "Fiscal Year"}

@@ -88,3 +88,9 @@ def test_the_sixth_study_of_the_docs_needs_one_folder_and_one_rule_file(firmdyn,
     np.testing.assert_allclose(ours["estimate"], fit.params)
     np.testing.assert_allclose(ours["std_error"], fit.bse, rtol=0.2)
     assert "Gibrat (1931)" in (tmp_path / "export" / "report.html").read_text().split("<nav>")[0]
+
+
+def test_inspect_turns_tax_returns_into_their_panel(firmdyn, public_data, tmp_path):
+    found = json.loads(firmdyn("inspect", public_data / "texas_portal_sample.csv", "--json", cwd=tmp_path).stdout)
+    assert found["rows"] == found["firms"] > 0
+    assert "abbring_campbell" in found["studies"]

@@ -174,6 +174,9 @@ def read_delimited(name: str, blocks: Iterator[bytes], reading: Reading, score: 
     tops = {delimiter: list(_rows("".join(lines), delimiter)) for delimiter in DELIMITERS}
     if not any(any(rows) for rows in tops.values()):
         raise InputError(f"{name} has no header in its first {HEADER_WITHIN} rows. Remove the rows above it.")
+    # The words of `Firm Name,Total Sales` are no columns, however like them they look.
+    if any(mark in "".join(max(tops[" "], key=score)) for mark in DELIMITERS[:-1]):
+        tops[" "] = []
     delimiter = max(DELIMITERS, key=lambda delimiter: _fit(tops[delimiter], score) if any(tops[delimiter]) else (0, 0))
     rows = tops[delimiter]
     position = header_row(rows, score)
