@@ -309,3 +309,11 @@ def report_what_finished():
         Path(RESULTS + FAILURES_FILE).unlink(missing_ok=True)  # so that the next run makes the report again
     except OSError as error:
         print(f"{USER_ERROR}{disk_fault(error)}", file=sys.stderr)
+
+
+def refuse_unquotable_names():
+    """Snakemake puts these names into a cluster job's command without quoting them for the shell."""
+    if workflow.executor_plugin.common_settings.non_local_exec:
+        for name in (*CONFIG.datasets, os.getcwd(), RESULTS):
+            if signs := " ".join(sorted(set(name) & set("'\"`$\\" + "," * (name in CONFIG.datasets)))):
+                refuse(f"Snakemake cannot pass the name {name} to a cluster's job. Rename it without {signs}.")

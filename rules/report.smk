@@ -44,5 +44,9 @@ rule no_failures:
         "tee {log:q} < {input:q} >&2 && test ! -s {input:q} && touch {output:q}"
 
 
+onstart:
+    refuse_unquotable_names()
+
+
 onerror:
     report_what_finished()

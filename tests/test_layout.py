@@ -22,6 +22,21 @@ def test_a_shared_package_imports_no_study(name):
     assert not studies_imported_by(PACKAGE / name)
 
 
+@pytest.mark.parametrize("name", ["panel", "inference", "report", "studies"])
+def test_the_mathematics_knows_nothing_of_what_runs_it(name):
+    files = imported_files(*(PACKAGE / name).rglob("*.py"))
+    above = {"overview", "release", "commands", "cli.py", "config.py", "jobs.py", "registry.py"}
+    assert not {file.relative_to(PACKAGE).parts[0] for file in files} & above
+    assert not [file for file in files if re.search(r"^\s*(from|import) snakemake", file.read_text(), re.MULTILINE)]
+
+
+def test_every_rule_with_a_job_states_its_threads_memory_and_time():
+    for file in (workflow_root() / "rules").glob("*.smk"):
+        for rule in file.read_text().split("\nrule ")[1:]:
+            if "    output:" in rule:
+                assert all(word in rule for word in ("threads:", "mem_mb=", "runtime=")), rule
+
+
 def test_every_rule_carries_the_digest_of_its_own_script():
     rules = [rule for file in (workflow_root() / "rules").glob("*.smk") for rule in file.read_text().split("\nrule ")]
     scripts = [(found[1], rule) for rule in rules if (found := re.search(r'"\.\./workflow/scripts/(.+)"', rule))]

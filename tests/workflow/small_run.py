@@ -40,14 +40,14 @@ def small_panel():
     return panel.assign(firm="secret-" + panel["firm"], industry=industry)
 
 
-def write_small_run(folder, shard_size=2):
+def write_small_run(folder, shard_size=2, name=None):
     """Write the panel and the config, and return the config's path."""
     folder.mkdir(parents=True, exist_ok=True)
     small_panel().to_csv(folder / "my {firms}.csv", index=False)
     studies = {study: {**settings, "shard_size": shard_size} for study, settings in SETTINGS.items()}
     dataset = {"path": "my {firms}.csv", "missing": [], "studies": studies}
     (folder / "config.yaml").write_text(
-        yaml.safe_dump({"seed": SEED, "datasets": {DATASET.replace("(x)", "{x}"): dataset}})
+        yaml.safe_dump({"seed": SEED, "datasets": {name or DATASET.replace("(x)", "{x}"): dataset}})
     )
     return folder / "config.yaml"
 
