@@ -2,12 +2,15 @@
 
 import os
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 import yaml
 
 from firmdyn.registry import part
+from firmdyn.resources import workflow_root
 from firmdyn.storage import read_parquet
 from tests.workflow.small_run import DATASET, SEED, SETTINGS, rules_run
 
@@ -119,3 +122,18 @@ def test_a_second_workflow_takes_cleaning_and_estimation_from_the_cache(firmdyn,
     assert ran == ["estimates"]
     # Shards that the cache took for one another would have two distinct draws, not four.
     pd.testing.assert_frame_equal(read_parquet(tmp_path / "second" / file), read_parquet(small_run / "results" / file))
+
+
+@pytest.mark.slow
+@each_study
+def test_code_that_was_just_compiled_gives_the_numbers_of_cached_code(tmp_path, study):
+    script = (
+        "import sys; from tests.workflow.small_run import *; from firmdyn.registry import part;"
+        f"part({study!r}, 'estimate').estimate(small_panel(), **SETTINGS[{study!r}]).to_parquet(sys.argv[1])"
+    )
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "empty")}
+    for name in ("fresh", "cached"):
+        subprocess.run(
+            [sys.executable, "-c", script, tmp_path / name], cwd=workflow_root(), env=environment, check=True
+        )
+    pd.testing.assert_frame_equal(*(pd.read_parquet(tmp_path / name) for name in ("fresh", "cached")), check_exact=True)

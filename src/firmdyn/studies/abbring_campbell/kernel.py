@@ -15,7 +15,9 @@ from firmdyn.arrays import FloatArray, IntArray
 REACH = 6.5
 """The nodes span this many standard deviations on each side of the most likely path."""
 MOST_NODES = 256
-compiled: Any = njit(cache=True, fastmath={"reassoc", "contract", "nsz", "arcp"}, error_model="numpy")
+# Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
+# the two order their sums differently.
+compiled: Any = njit(cache=True, forceinline=True, fastmath={"reassoc", "contract", "nsz", "arcp"}, error_model="numpy")
 
 
 @compiled

@@ -46,7 +46,11 @@ MOMENTS = STATISTICS[:-1]
 """The exit share is left out of the fit: the four shares sum to one."""
 COMPONENTS = ("within", "between", "cross", "exit", "entry", "survivor_growth", "aggregate_growth", "divisia_growth")
 _COUNT = len(STATISTICS)
-_jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+# Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
+# the two order their sums differently.
+_jit = numba.njit(
+    cache=True, nogil=True, forceinline=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}
+)
 
 
 def moment_dates(years: int) -> FloatArray:
