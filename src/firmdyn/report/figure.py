@@ -82,7 +82,7 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
         chart = charts[path.stem]
         source = str(chart.origin or origin)
         if layout := chart.figure.get_layout_engine():  # laid out once for all formats: it costs more than drawing
-            chart.figure.supxlabel(textwrap.fill(plain(source), 125), x=0.01, ha="left", fontsize=7, color=GREY)
+            chart.figure.supxlabel(textwrap.fill(plain(source), 112), x=0.01, ha="left", fontsize=7, color=GREY)
             layout.execute(chart.figure)
             chart.figure.set_layout_engine(None)
         caption = f"{chart.caption} {source}"
