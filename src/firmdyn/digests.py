@@ -16,6 +16,7 @@ PACKAGE = Path(__file__).resolve().parent
 _IMPORT = re.compile(r"^[ \t]*(from firmdyn[\w.]* import (?:\([^)]*\)|.*)|import firmdyn.*)", re.MULTILINE)
 
 
+@functools.cache
 def _module_files(module: str, package: Path) -> list[Path]:
     """The files that run when `module` is imported: its own and its parents' `__init__.py`."""
     parts = module.split(".")[1:]

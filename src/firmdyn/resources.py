@@ -1,5 +1,7 @@
 """Where the workflow's own files are."""
 
+import copy
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +19,13 @@ def snakefile() -> str:
     return str(workflow_root() / "Snakefile")
 
 
-def published(study: str) -> dict[str, Any]:
-    """The numbers printed in a study's paper, if it has a file of them."""
+@functools.cache
+def _published(study: str) -> dict[str, Any]:
     file = workflow_root() / "config" / "published" / f"{study}.yaml"
     text = file.read_text(encoding="utf-8") if file.is_file() else "{}"
     return yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def published(study: str) -> dict[str, Any]:
+    """The numbers printed in a study's paper, if it has a file of them."""
+    return copy.deepcopy(_published(study))

@@ -1,16 +1,19 @@
 """What every study's settings share. The Snakefile imports this, so it must not import numpy or pandas."""
 
+import sys
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Effort = Literal["quick", "paper"]
+# Reading the settings' docstrings from the source is slow, and neither Snakemake nor its jobs show them.
+_DESCRIBED = "snakemake" not in sys.modules
 
 
 class Strict(BaseModel):
     """A block of the config. A key that it does not know is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=_DESCRIBED, allow_inf_nan=False)
 
 
 class StudySettings(Strict):
