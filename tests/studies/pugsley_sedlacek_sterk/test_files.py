@@ -63,7 +63,7 @@ def test_a_matrix_a_triangle_and_a_list_of_cells_read_alike(file, text):
     [
         ("", "cannot be read"),
         (CELLS, "has no rows"),
-        ("age,value\n0,1\n", "no column earlier_age, covariance"),
+        ("age,value\n0,1\n", "no column earlier_age or covariance"),
         (CELLS + "0,0,1\n1,0,high\n", "row 3, column covariance: 'high' is not a number"),
         (CELLS + "0.5,0,1\n", "row 2, column age"),
         (CELLS + ",0,1\n", "row 2, column age"),
