@@ -40,7 +40,7 @@ def firm_by_firm(series):
         model["design"] = model["transition"] = model["selection"] = np.eye(4)
         model["obs_cov"], model["state_cov"] = covariance(TRUTH.noise), covariance(TRUTH.innovation)
         levels = TRUTH.level_covariance(block.born)[block.cell_pattern]
-        for cell, firm in zip(block.firm_cell, residuals(block, block.values, block.firm_cell, TRUTH), strict=True):
+        for cell, firm in zip(block.firm_cell, residuals(block, block.values(), block.firm_cell, TRUTH), strict=True):
             model.bind(np.ascontiguousarray(firm))
             model._representations.clear()  # or statsmodels keeps filtering the firm that it was first given
             model._statespaces.clear()

@@ -11,12 +11,11 @@ import numpy as np
 
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.evaluate import plan_panels, simulated_moments
 from firmdyn.studies.lentz_mortensen.law import Law
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
-from firmdyn.studies.lentz_mortensen.settings import Settings
+from firmdyn.studies.lentz_mortensen.settings import STUDY, Settings
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 

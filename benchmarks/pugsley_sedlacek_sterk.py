@@ -11,13 +11,12 @@ import pandas as pd
 
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
-from firmdyn.studies.pugsley_sedlacek_sterk import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, size_matrix
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
-from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY, Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import solve
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import grid_error
@@ -66,7 +65,7 @@ def main() -> None:
     del sample
     against_pandas("without exit", build_sample(panel(ROWS // AGES, 0.0)).rows)
 
-    fitting, _ = timed(lambda: fit_moments(moments[moments["panel"] == "unbalanced"]))
+    fitting, _ = timed(lambda: fit_groups(moments[moments["panel"] == "unbalanced"]))
     print(f"The seven fits with their sandwich intervals: {fitting:.2f} s (target 2)")
     economy = printed_economy(paper)
     print(f"One equilibrium: {timed(lambda: solve(economy))[0]:.3f} s (target 0.2)")

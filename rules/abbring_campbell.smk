@@ -1,5 +1,3 @@
-from firmdyn.studies.abbring_campbell.settings import STEP_SETTINGS as ABBRING_STEPS
-
 ABBRING = f"{DATASET}/abbring_campbell"
 ABBRING_TABLES = table_files(
     ABBRING,
@@ -9,6 +7,7 @@ ABBRING_TABLES = table_files(
 ABBRING_FIGURES = figure_files(ABBRING, "figure_1", "cohort")
 ABBRING_RECOVERY = table_files(ABBRING, "recovery")
 ABBRING_PUBLISHED = table_files(ABBRING, "table_5", "table_7", "comparison")
+abbring_threads = lambda wildcards, input: settings_of(wildcards.dataset, "abbring_campbell").threads(input.size_mb)
 
 
 include: "abbring_campbell_texas.smk"
@@ -52,10 +51,11 @@ rule sample_abbring_campbell:
         mem_mb=scaled_by_input(base=500, factor=30),
         runtime=scaled_by_input(base=10, factor=0.05),
     params:
-        settings=setting("abbring_campbell", *ABBRING_STEPS["sample"]),
-        code=code("abbring_campbell/sample.py"),
+        settings=step_settings("abbring_campbell", "sample"),
+        unread=unread_sizes("abbring_campbell"),
+        code=calls("studies.abbring_campbell.sample:build_sample"),
     script:
-        "../workflow/scripts/abbring_campbell/sample.py"
+        "../workflow/scripts/step.py"
 
 
 rule describe_abbring_campbell:
@@ -75,11 +75,10 @@ rule describe_abbring_campbell:
         mem_mb=scaled_by_input(base=800, factor=20),
         runtime=scaled_by_input(base=30, factor=1),
     params:
-        subsample=setting("abbring_campbell", "seed", "max_firms"),
-        settings=setting("abbring_campbell", "seed", *ABBRING_STEPS["describe"]),
-        code=code("abbring_campbell/describe.py"),
+        settings=step_settings("abbring_campbell", "describe"),
+        code=calls("studies.abbring_campbell.describe:describe_groups"),
     script:
-        "../workflow/scripts/abbring_campbell/describe.py"
+        "../workflow/scripts/step.py"
 
 
 rule fit_abbring_campbell:
@@ -88,23 +87,22 @@ rule fit_abbring_campbell:
         sample=f"{ABBRING}/sample.parquet",
         ledger=f"{ABBRING}/dropped.parquet",
     output:
-        fitted=f"{ABBRING}/point_estimates.parquet",
+        estimates=f"{ABBRING}/point_estimates.parquet",
         profile=f"{ABBRING}/profile.parquet",
     log:
         log_file("abbring_campbell", "fit"),
     cache: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: abbring_threads
     resources:
         mem_mb=scaled_by_input(base=1000, factor=20),
         runtime=scaled_by_input(base=30, factor=5),
     params:
-        subsample=setting("abbring_campbell", "seed", "max_firms"),
-        settings=setting("abbring_campbell", "seed", *ABBRING_STEPS["fit"]),
-        code=code("abbring_campbell/fit.py"),
+        settings=step_settings("abbring_campbell", "fit"),
+        code=calls("studies.abbring_campbell.groups:fit_groups"),
     script:
-        "../workflow/scripts/abbring_campbell/fit.py"
+        "../workflow/scripts/step.py"
 
 
 rule bootstrap_abbring_campbell:
@@ -112,7 +110,7 @@ rule bootstrap_abbring_campbell:
     input:
         sample=f"{ABBRING}/sample.parquet",
         ledger=f"{ABBRING}/dropped.parquet",
-        fitted=f"{ABBRING}/point_estimates.parquet",
+        estimates=f"{ABBRING}/point_estimates.parquet",
     output:
         draws=f"{ABBRING}/bootstrap/{{first}}-{{last}}.parquet",
     log:
@@ -120,23 +118,22 @@ rule bootstrap_abbring_campbell:
     cache: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: abbring_threads
     resources:
         mem_mb=scaled_by_input(base=800, factor=20),
         runtime=scaled_by_input(base=30, factor=5),
     params:
-        subsample=setting("abbring_campbell", "seed", "max_firms"),
-        settings=setting("abbring_campbell", "seed", *ABBRING_STEPS["bootstrap"]),
-        code=code("abbring_campbell/bootstrap.py"),
+        settings=step_settings("abbring_campbell", "bootstrap"),
+        code=calls("studies.abbring_campbell.resample:bootstrap_groups"),
     script:
-        "../workflow/scripts/abbring_campbell/bootstrap.py"
+        "../workflow/scripts/step.py"
 
 
 rule estimates_abbring_campbell:
     """All estimates, with their bootstrap errors."""
     input:
-        fitted=f"{ABBRING}/point_estimates.parquet",
-        described=f"{ABBRING}/described.parquet",
+        estimates=f"{ABBRING}/point_estimates.parquet",
+        finished=f"{ABBRING}/described.parquet",
         draws=shards(f"{ABBRING}/bootstrap", "abbring_campbell"),
     output:
         estimates=f"{ABBRING}/estimates.parquet",
@@ -150,9 +147,9 @@ rule estimates_abbring_campbell:
         mem_mb=scaled_by_input(base=500, factor=30),
         runtime=scaled_by_input(base=10, factor=0.1),
     params:
-        code=code("abbring_campbell/estimates.py"),
+        code=calls("inference.bootstrap:with_bootstrap"),
     script:
-        "../workflow/scripts/abbring_campbell/estimates.py"
+        "../workflow/scripts/step.py"
 
 
 rule exhibits_abbring_campbell:
@@ -162,7 +159,7 @@ rule exhibits_abbring_campbell:
         profile=f"{ABBRING}/profile.parquet",
         dropped=f"{ABBRING}/dropped.parquet",
     output:
-        tables=ABBRING_TABLES,
+        tables=ABBRING_TABLES + ABBRING_RECOVERY,
         figures=ABBRING_FIGURES,
     log:
         log_file("abbring_campbell", "exhibits"),
@@ -176,28 +173,6 @@ rule exhibits_abbring_campbell:
     params:
         context=context("abbring_campbell"),
         code=calls("studies.abbring_campbell.release:exhibits", "exhibits.py"),
-    script:
-        "../workflow/scripts/exhibits.py"
-
-
-rule recovery_abbring_campbell:
-    """For the study's own simulation: the estimates beside the truth."""
-    input:
-        estimates=f"{ABBRING}/estimates.parquet",
-    output:
-        tables=ABBRING_RECOVERY,
-    log:
-        log_file("abbring_campbell", "recovery"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=500, factor=30),
-        runtime=scaled_by_input(base=10, factor=0.1),
-    params:
-        context=context("abbring_campbell"),
-        code=calls("studies.abbring_campbell.release:recovery", "exhibits.py"),
     script:
         "../workflow/scripts/exhibits.py"
 
@@ -219,7 +194,7 @@ rule comparisons_abbring_campbell:
         runtime=scaled_by_input(base=15, factor=0),
     params:
         published=published("abbring_campbell"),
-        settings=setting("abbring_campbell", "seed", "replications"),
+        settings=step_settings("abbring_campbell", "comparisons"),
         code=code("abbring_campbell/comparison.py"),
     script:
         "../workflow/scripts/abbring_campbell/comparison.py"

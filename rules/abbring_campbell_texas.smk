@@ -4,9 +4,6 @@ TEXAS = f"{DATASET}/tax_returns"
 TEXAS_STEPS = table_files(TEXAS, "steps")
 
 
-include: "abbring_campbell_common.smk"
-
-
 rule download_abbring_campbell:
     """The portal's export. Delete it to fetch a newer one."""
     output:
@@ -45,13 +42,13 @@ rule returns_abbring_campbell:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_returns(base=800, factor=10),
-        runtime=scaled_by_returns(base=10, factor=0.02),
+        mem_mb=scaled_by_source(base=800, factor=10),
+        runtime=scaled_by_source(base=10, factor=0.02),
     params:
-        files=lambda wildcards: [content(file) for file in tax_return_files(wildcards)],
+        files=lambda wildcards: [content(file) for file in source_files(wildcards)],
         url=lambda wildcards: dataset_of(wildcards).tax_returns.url,
         # Snakemake does not compare a param that takes `input`, so moving the files reruns nothing.
-        paths=lambda wildcards, input: list(input) or tax_return_files(wildcards),
+        paths=lambda wildcards, input: list(input) or source_files(wildcards),
         code=code("abbring_campbell/returns.py"),
     script:
         "../workflow/scripts/abbring_campbell/returns.py"

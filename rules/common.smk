@@ -2,15 +2,12 @@
 
 import os
 import re
-import socket
-import sys
 from pathlib import Path
 
 from firmdyn.config import load_config, paths_in, with_paths
 from firmdyn.digests import PACKAGE, code_digest, file_digest
-from firmdyn.errors import USER_ERROR, InputError, disk_fault, failure_in
-from firmdyn.owner import OWNER, claim, die_with_owner
-from firmdyn.panel.columns import STANDARD
+from firmdyn.lifecycle import refuse_unquotable_names, refusing, report_what_finished, take_over
+from firmdyn.panel.columns import SIZES, STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
 from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
@@ -18,26 +15,9 @@ from firmdyn.plan import PLAN_FILE, Part, Plan
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
 
-
-def refuse(message):
-    """End the run over a user's mistake. Snakemake would wrap an exception in a traceback."""
-    print(f"{USER_ERROR}{message}", file=sys.stderr, flush=True)
-    os._exit(2)
-
-
-try:
+with refusing():
     CONFIG = load_config(config, workflow.configfiles)
-    if not workflow.is_main_process:  # a cluster's job, which may share its disk with other kinds of processor
-        os.environ.pop(OWNER, None)
-        os.environ.setdefault("NUMBA_CACHE_DIR", os.path.abspath(f".snakemake/firmdyn/numba/{socket.gethostname()}"))
-    elif not workflow.output_settings.dryrun:
-        die_with_owner()
-        claim(Path.cwd())
-        os.environ[OWNER] = str(os.getpid())
-except InputError as error:
-    refuse(error)
-except OSError as error:
-    refuse(disk_fault(error))
+    take_over(workflow)
 
 ROOT = workflow_root()
 RESULTS = "" if CONFIG.results == "." else os.path.join(CONFIG.results, "")
@@ -56,44 +36,72 @@ wildcard_constraints:
     last=r"\d+",
 
 
+# --- Settings ---
+
+
 def dataset_of(wildcards):
-    if wildcards.dataset not in CONFIG.datasets:
-        refuse(f"The config has no data set {wildcards.dataset!r}, only {', '.join(CONFIG.datasets)}.")
-    return CONFIG.datasets[wildcards.dataset]
+    with refusing():
+        return CONFIG.dataset(wildcards.dataset)
 
 
 def settings_of(dataset, study):
     """A study's settings for one data set, with the effort's defaults filled in."""
-    try:
+    with refusing():
         return CONFIG.settings(dataset, study)
-    except InputError as error:
-        refuse(error)
 
 
-def setting(study, *names):
-    """A param: the named settings of a study as a dict. `seed` may be among them."""
-
-    def chosen(wildcards):
-        values = settings_of(wildcards.dataset, study).model_dump(mode="json")
-        return {name: CONFIG.seed if name == "seed" else values[name] for name in names}
-
-    return chosen
+def step_settings(study, step):
+    """A param: the settings that the study's `STEPS` lists for a step, as one dict."""
+    return lambda wildcards: settings_of(wildcards.dataset, study).of_step(step, CONFIG.seed)
 
 
-def is_simulated_by(dataset, study):
-    simulation = CONFIG.datasets[dataset].simulation
-    return simulation is not None and simulation.study == study
+def unread_sizes(study):
+    """A param: the panel's sizes that the study's sample leaves on the disk."""
+
+    def names(wildcards):
+        settings = settings_of(wildcards.dataset, study)
+        return [name for name in SIZES if name not in (*(settings.sizes() or SIZES), settings.by)]
+
+    return names
 
 
-def simulated_with(study):
-    """A param: the simulation's options where this study's own model made the data set, else None."""
+def context(study):
+    """A param: what `workflow/scripts/exhibits.py` tells a study besides its results."""
 
-    def options(wildcards):
-        simulation = dataset_of(wildcards).simulation
-        mine = is_simulated_by(wildcards.dataset, study)
-        return simulation.model_dump(mode="json", exclude={"study"}) if mine else None
+    def known(wildcards):
+        with refusing():
+            return CONFIG.context(wildcards.dataset, study)
 
-    return options
+    return known
+
+
+def if_published(study):
+    """A param: the paper's numbers, where they are the data set."""
+    return lambda wildcards: published(study) if dataset_of(wildcards).published else None
+
+
+def reading_options(wildcards):
+    dataset = dataset_of(wildcards)
+    keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
+    return {**dataset.model_dump(mode="json", include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
+
+
+def simulation_options(wildcards):
+    simulation = dataset_of(wildcards).simulation
+    options = simulation.model_dump(mode="json", exclude={"study"})
+    return {"name": simulation.study, "published": published(simulation.study), "options": options, "seed": CONFIG.seed}
+
+
+def simulators():
+    return [name for name, module in studies().items() if hasattr(module, "Simulation")]
+
+
+def examination_settings(wildcards):
+    firms = CONFIG.cross_examination.firms or {"quick": 4_000, "paper": 40_000}[CONFIG.effort]
+    return {"seed": CONFIG.seed, "firms": firms, "published": published(wildcards.truth)}
+
+
+# --- Staleness ---
 
 
 def code(script, *modules, **more):
@@ -122,18 +130,21 @@ def modules_of(names, *modules):
     return [file for file in files if file.is_file()]
 
 
-def context(study):
-    """A param: what `workflow/scripts/exhibits.py` tells a study besides its results."""
-    return lambda wildcards: {
-        "settings": settings_of(wildcards.dataset, study).model_dump(mode="json"),
-        "published": published(study),
-        "simulation": simulated_with(study)(wildcards),
-    }
+def content(path):
+    """For a param: the name and digest of each of a user's files. As an `input` they would go stale when touched."""
+    memory = Path(".snakemake") / "firmdyn" / "digests"
+    with refusing():
+        return [
+            (str(file.relative_to(path)) if path.is_dir() else file.name, file_digest(file, memory))
+            for file in list_files(path)
+        ]
 
 
-def if_published(study):
-    """A param: the paper's numbers, where they are the data set."""
-    return lambda wildcards: published(study) if dataset_of(wildcards).published else None
+def source_files(wildcards):
+    """The user's files from which the data set's panel is made, each once."""
+    paths = paths_in({**dict(dataset_of(wildcards)), "studies": None})
+    with refusing():
+        return sorted({file for path in paths for file in list_files(path)})
 
 
 def files_of(wildcards, study):
@@ -142,32 +153,7 @@ def files_of(wildcards, study):
     return {key: value for key, value in named.items() if isinstance(value, Path)}
 
 
-def if_panel(paths):
-    """An input that exists only where the data set is a panel: a path, or a function that gives paths."""
-
-    def chosen(wildcards):
-        if dataset_of(wildcards).kind != "panel":
-            return []
-        return paths(wildcards) if callable(paths) else at(paths, wildcards.dataset)
-
-    return chosen
-
-
-def content(path):
-    """For a param: the name and digest of each of a user's files. As an `input` they would go stale when touched."""
-    try:
-        files, memory = list_files(path), Path(".snakemake") / "firmdyn" / "digests"
-        return [
-            (str(file.relative_to(path)) if path.is_dir() else file.name, file_digest(file, memory)) for file in files
-        ]
-    except (InputError, OSError) as error:
-        refuse(error)
-
-
-def datasets_from(*sources):
-    """A wildcard constraint: the data sets that have one of these sources."""
-    names = [name for name, dataset in CONFIG.datasets.items() if any(getattr(dataset, key) for key in sources)]
-    return "|".join(map(re.escape, names)) or "(?!)"
+# --- Paths and targets ---
 
 
 def at(pattern, dataset):
@@ -175,18 +161,6 @@ def at(pattern, dataset):
     if isinstance(pattern, str):
         return pattern.replace("{dataset}", dataset)
     return [at(one, dataset) for one in pattern]
-
-
-def shards(folder, study, count="draws", size="shard_size"):
-    """An input: `folder`/{first}-{last}.parquet for the draws 0 to `count` - 1, both being settings of the study."""
-
-    def paths(wildcards):
-        settings = settings_of(wildcards.dataset, study)
-        total, step = getattr(settings, count), getattr(settings, size)
-        place = at(folder, wildcards.dataset)
-        return [f"{place}/{first}-{min(first + step, total) - 1}.parquet" for first in range(0, total, step)]
-
-    return paths
 
 
 def table_files(folder, *names):
@@ -201,9 +175,33 @@ def log_file(*parts):
     return f"{os.path.join(DATASET, 'logs', *parts)}.log"
 
 
-def scaled_by_input(base, factor):
-    """A resource, in megabytes or minutes: `base`, plus `factor` for each megabyte of input, and more on each retry."""
-    return lambda wildcards, input, attempt: int(attempt * (base + factor * input.size_mb))
+def shards(folder, study, count="draws", size="shard_size"):
+    """An input: `folder`/{first}-{last}.parquet for the draws 0 to `count` - 1, both being settings of the study."""
+
+    def paths(wildcards):
+        settings = settings_of(wildcards.dataset, study)
+        total, step = getattr(settings, count), getattr(settings, size)
+        place = at(folder, wildcards.dataset)
+        return [f"{place}/{first}-{min(first + step, total) - 1}.parquet" for first in range(0, total, step)]
+
+    return paths
+
+
+def if_panel(paths):
+    """An input that exists only where the data set is a panel: a path, or a function that gives paths."""
+
+    def chosen(wildcards):
+        if dataset_of(wildcards).kind != "panel":
+            return []
+        return paths(wildcards) if callable(paths) else at(paths, wildcards.dataset)
+
+    return chosen
+
+
+def datasets_from(*sources):
+    """A wildcard constraint: the data sets that have one of these sources."""
+    names = [name for name, dataset in CONFIG.datasets.items() if any(getattr(dataset, key) for key in sources)]
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def results_by_source(study, panel, simulation=(), published=()):
@@ -212,53 +210,15 @@ def results_by_source(study, panel, simulation=(), published=()):
     def files(dataset):
         if CONFIG.datasets[dataset].published:
             return at(published, dataset)
-        return at([*panel, *(simulation if is_simulated_by(dataset, study) else [])], dataset)
+        return at([*panel, *(simulation if CONFIG.datasets[dataset].simulated_by(study) else [])], dataset)
 
     return files
 
 
 def study_targets(study):
     """Every result of a study, over the data sets that run it."""
-    names = [name for name, dataset in CONFIG.datasets.items() if study in dataset.chosen()]
-    if not names:
-        refuse(f"No data set in the config runs {study}. Add it under a data set's `studies:`.")
-    return [path for name in names for path in STUDY_RESULTS[study](name)]
-
-
-def scaled_by_source(base, factor):
-    """As `scaled_by_input`, for the user's own files."""
-
-    def resource(wildcards, attempt):
-        megabytes = sum(file.stat().st_size for file in list_files(dataset_of(wildcards).path)) / 1e6
-        return int(attempt * (base + factor * megabytes))
-
-    return resource
-
-
-def scaled_by_firms(base, factor):
-    """As `scaled_by_input`, for each firm of a simulation."""
-    return lambda wildcards, attempt: int(attempt * (base + factor * (dataset_of(wildcards).simulation.firms or 0)))
-
-
-def reading_options(wildcards):
-    dataset = dataset_of(wildcards)
-    keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
-    return {**dataset.model_dump(mode="json", include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
-
-
-def simulation_options(wildcards):
-    simulation = dataset_of(wildcards).simulation
-    options = simulation.model_dump(mode="json", exclude={"study"})
-    return {"name": simulation.study, "published": published(simulation.study), "options": options, "seed": CONFIG.seed}
-
-
-def simulators():
-    return [name for name, module in studies().items() if hasattr(module, "Simulation")]
-
-
-def examination_settings(wildcards):
-    firms = CONFIG.cross_examination.firms or {"quick": 4_000, "paper": 40_000}[CONFIG.effort]
-    return {"seed": CONFIG.seed, "firms": firms, "published": published(wildcards.truth)}
+    with refusing():
+        return [path for name in CONFIG.running(study) for path in STUDY_RESULTS[study](name)]
 
 
 def planned_parts():
@@ -286,34 +246,25 @@ def planned_run():
     return Plan(config=portable.as_content(), parts=planned_parts(), inputs=inputs)
 
 
-def report_what_finished():
-    """After a failure: the report, with the reason in the place of each part that is missing or out of date."""
-    from firmdyn.overview.assemble import write_overview
-
-    waiting = set(workflow.dag.needrun_jobs())
-    producers = {str(file): job for job in waiting for file in job.output}
-    if f"{RESULTS}report.html" not in producers:
-        return
-
-    def causes(job):
-        earlier = waiting & set(workflow.dag.dependencies[job])
-        return set().union(*map(causes, earlier)) if earlier else {failure_in(job.rule.name, Path(job.log[0]))}
-
-    plan = planned_run()
-    for part in plan.parts:
-        jobs = {producers[RESULTS + file] for file in part.files if RESULTS + file in producers}
-        part.failure = " ".join(sorted(set().union(*map(causes, jobs))))
-    try:
-        if not all(part.failure for part in plan.parts):
-            write_overview(plan, Path(RESULTS))
-        Path(RESULTS + FAILURES_FILE).unlink(missing_ok=True)  # so that the next run makes the report again
-    except OSError as error:
-        print(f"{USER_ERROR}{disk_fault(error)}", file=sys.stderr)
+# --- Resources ---
 
 
-def refuse_unquotable_names():
-    """Snakemake puts these names into a cluster job's command without quoting them for the shell."""
-    if workflow.executor_plugin.common_settings.non_local_exec:
-        for name in (*CONFIG.datasets, os.getcwd(), RESULTS):
-            if signs := " ".join(sorted(set(name) & set("'\"`$\\" + "," * (name in CONFIG.datasets)))):
-                refuse(f"Snakemake cannot pass the name {name} to a cluster's job. Rename it without {signs}.")
+def scaled_by_input(base, factor):
+    """A resource, in megabytes or minutes: `base`, plus `factor` for each megabyte of input, and more on each retry."""
+    return lambda wildcards, input, attempt: int(attempt * (base + factor * input.size_mb))
+
+
+def scaled_by_source(base, factor):
+    """As `scaled_by_input`, counting the user's own files too. A compressed one counts five times."""
+
+    def resource(wildcards, input, attempt):
+        packed = (".gz", ".bz2", ".xz", ".zip")
+        size = sum(file.stat().st_size * (5 if file.suffix in packed else 1) for file in source_files(wildcards))
+        return scaled_by_input(base + factor * size / 1e6, factor)(wildcards, input, attempt)
+
+    return resource
+
+
+def scaled_by_firms(base, factor):
+    """As `scaled_by_input`, for each firm of a simulation."""
+    return lambda wildcards, attempt: int(attempt * (base + factor * (dataset_of(wildcards).simulation.firms or 0)))

@@ -36,9 +36,8 @@ rule sample_huber_pfaffermayr:
         mem_mb=scaled_by_input(base=1000, factor=20),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
-        settings=setting(
-            "huber_pfaffermayr", "by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"
-        ),
+        settings=step_settings("huber_pfaffermayr", "sample"),
+        unread=unread_sizes("huber_pfaffermayr"),
         code=calls("studies.huber_pfaffermayr.sample:build_sample"),
     script:
         "../workflow/scripts/step.py"
@@ -63,8 +62,8 @@ rule fit_huber_pfaffermayr:
         mem_mb=scaled_by_input(base=1000, factor=30),
         runtime=scaled_by_input(base=10, factor=0.2),
     params:
-        settings=setting("huber_pfaffermayr", "min_firms"),
-        code=calls("studies.huber_pfaffermayr.estimate:fit_and_describe"),
+        settings=step_settings("huber_pfaffermayr", "fit"),
+        code=calls("studies.huber_pfaffermayr.groups:fit_and_describe"),
     script:
         "../workflow/scripts/step.py"
 
@@ -86,7 +85,7 @@ rule bootstrap_huber_pfaffermayr:
         mem_mb=scaled_by_input(base=1000, factor=30),
         runtime=scaled_by_input(base=20, factor=2),
     params:
-        settings=setting("huber_pfaffermayr", "seed", "min_firms"),
+        settings=step_settings("huber_pfaffermayr", "bootstrap"),
         code=calls("studies.huber_pfaffermayr.resample:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"
@@ -122,7 +121,7 @@ rule exhibits_huber_pfaffermayr:
         f"{HUBER}/controls.parquet",
         f"{HUBER}/dropped.parquet",
     output:
-        tables=HUBER_TABLES,
+        tables=HUBER_TABLES + table_files(HUBER, "recovery"),
         figures=HUBER_FIGURES,
     log:
         log_file("huber_pfaffermayr", "exhibits"),
@@ -136,28 +135,6 @@ rule exhibits_huber_pfaffermayr:
     params:
         context=context("huber_pfaffermayr"),
         code=calls("studies.huber_pfaffermayr.release:exhibits", "exhibits.py"),
-    script:
-        "../workflow/scripts/exhibits.py"
-
-
-rule recovery_huber_pfaffermayr:
-    """For the study's own simulation: the estimates beside the truth."""
-    input:
-        f"{HUBER}/estimates.parquet",
-    output:
-        tables=table_files(HUBER, "recovery"),
-    log:
-        log_file("huber_pfaffermayr", "recovery"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
-        runtime=scaled_by_input(base=10, factor=1),
-    params:
-        context=context("huber_pfaffermayr"),
-        code=calls("studies.huber_pfaffermayr.release:recovery", "exhibits.py"),
     script:
         "../workflow/scripts/exhibits.py"
 
@@ -176,7 +153,7 @@ rule monte_carlo_huber_pfaffermayr:
         mem_mb=scaled_by_input(base=1000, factor=0),
         runtime=scaled_by_input(base=30, factor=0),
     params:
-        settings=setting("huber_pfaffermayr", "seed"),
+        settings=step_settings("huber_pfaffermayr", "monte_carlo"),
         code=code("huber_pfaffermayr/monte_carlo.py"),
     script:
         "../workflow/scripts/huber_pfaffermayr/monte_carlo.py"

@@ -32,9 +32,7 @@ rule sample_klette_raknerud:
         mem_mb=scaled_by_input(base=1000, factor=20),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
-        settings=setting(
-            "klette_raknerud", "measures", "lagged_capital", "by", "min_years", "drop_returning", "outlier_sd"
-        ),
+        settings=step_settings("klette_raknerud", "sample"),
         code=calls("studies.klette_raknerud.sample:build_sample"),
     script:
         "../workflow/scripts/step.py"
@@ -58,7 +56,7 @@ rule fit_klette_raknerud:
         mem_mb=scaled_by_input(base=1000, factor=10),
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
-        settings=setting("klette_raknerud", "seed", "starts", "tolerance", "max_iterations"),
+        settings=step_settings("klette_raknerud", "fit"),
         code=calls("studies.klette_raknerud.groups:fit_groups"),
     script:
         "../workflow/scripts/step.py"
@@ -81,7 +79,7 @@ rule bootstrap_klette_raknerud:
         mem_mb=scaled_by_input(base=1000, factor=10),
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
-        settings=setting("klette_raknerud", "seed", "bootstrap_models", "max_iterations"),
+        settings=step_settings("klette_raknerud", "bootstrap"),
         code=calls("studies.klette_raknerud.resample:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"
@@ -140,7 +138,7 @@ rule exhibits_klette_raknerud:
         f"{KLETTE}/profiles.parquet",
         f"{KLETTE}/dropped.parquet",
     output:
-        tables=KLETTE_TABLES,
+        tables=KLETTE_TABLES + table_files(KLETTE, "recovery"),
         figures=KLETTE_FIGURES,
     log:
         log_file("klette_raknerud", "exhibits"),
@@ -154,29 +152,6 @@ rule exhibits_klette_raknerud:
     params:
         context=context("klette_raknerud"),
         code=calls("studies.klette_raknerud.release:exhibits", "exhibits.py"),
-    script:
-        "../workflow/scripts/exhibits.py"
-
-
-rule recovery_klette_raknerud:
-    """For the study's own simulation: the estimates beside the truth."""
-    input:
-        f"{KLETTE}/estimates.parquet",
-        f"{KLETTE}/description.parquet",
-    output:
-        tables=table_files(KLETTE, "recovery"),
-    log:
-        log_file("klette_raknerud", "recovery"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
-        runtime=scaled_by_input(base=10, factor=1),
-    params:
-        context=context("klette_raknerud"),
-        code=calls("studies.klette_raknerud.release:recovery", "exhibits.py"),
     script:
         "../workflow/scripts/exhibits.py"
 

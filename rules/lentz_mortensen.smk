@@ -5,9 +5,7 @@ LENTZ_DIAGNOSTICS = table_files(LENTZ, "groups", "counterfactuals", "identificat
 LENTZ_RECOVERY = table_files(LENTZ, "recovery")
 LENTZ_FIGURES = figure_files(LENTZ, *(f"figure_{number}" for number in range(1, 6)))
 
-lentz_method = setting(
-    "lentz_mortensen", "seed", "types", "interest_rate", "weight", "panels", "search_panels", "iterations"
-)
+lentz_method = step_settings("lentz_mortensen", "method")
 lentz_starts = shards(f"{LENTZ}/starts", "lentz_mortensen", "starts", "searches_per_job")
 
 STUDY_RESULTS["lentz_mortensen"] = lambda dataset: at(
@@ -18,7 +16,7 @@ STUDY_RESULTS["lentz_mortensen"] = lambda dataset: at(
         *LENTZ_TABLES,
         *LENTZ_BY_GROUP * bool(CONFIG.datasets[dataset].kind != "panel" or settings_of(dataset, "lentz_mortensen").by),
         *LENTZ_DIAGNOSTICS,
-        *LENTZ_RECOVERY * is_simulated_by(dataset, "lentz_mortensen"),
+        *LENTZ_RECOVERY * CONFIG.datasets[dataset].simulated_by("lentz_mortensen"),
         *LENTZ_FIGURES,
     ],
     dataset,
@@ -51,11 +49,9 @@ rule moments_lentz_mortensen:
         mem_mb=scaled_by_input(base=1000, factor=8),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
-        sample=setting("lentz_mortensen", "first_year", "years", "min_employment", "by"),
-        settings=lambda wildcards: {
-            **setting("lentz_mortensen", "min_firms", "seed")(wildcards),
-            "draws": settings_of(wildcards.dataset, "lentz_mortensen").resamples,
-        },
+        sample=step_settings("lentz_mortensen", "sample"),
+        unread=unread_sizes("lentz_mortensen"),
+        settings=step_settings("lentz_mortensen", "moments"),
         printed=if_published("lentz_mortensen"),
         contents=lambda wildcards: [content(file) for file in files_of(wildcards, "lentz_mortensen").values()],
         files=lambda wildcards, input: {key: str(file) for key, file in files_of(wildcards, "lentz_mortensen").items()},
@@ -81,7 +77,7 @@ rule starts_lentz_mortensen:
         runtime=scaled_by_input(base=30, factor=0),
     params:
         method=lentz_method,
-        settings=setting("lentz_mortensen", "substitution", "start"),
+        settings=step_settings("lentz_mortensen", "starts"),
         code=code("lentz_mortensen/starts.py"),
     script:
         "../workflow/scripts/lentz_mortensen/starts.py"
@@ -105,7 +101,7 @@ rule profile_lentz_mortensen:
         runtime=scaled_by_input(base=60, factor=0),
     params:
         method=lentz_method,
-        settings=setting("lentz_mortensen", "profile", "profile_starts"),
+        settings=step_settings("lentz_mortensen", "profile"),
         code=code("lentz_mortensen/profile_search.py"),
     script:
         "../workflow/scripts/lentz_mortensen/profile_search.py"
@@ -131,7 +127,7 @@ rule fit_lentz_mortensen:
         runtime=scaled_by_input(base=60, factor=300),
     params:
         method=lentz_method,
-        settings=setting("lentz_mortensen", "starts", "substitution", "common_substitution"),
+        settings=step_settings("lentz_mortensen", "fit"),
         code=code("lentz_mortensen/fit.py"),
     script:
         "../workflow/scripts/lentz_mortensen/fit.py"
@@ -156,7 +152,7 @@ rule bootstrap_lentz_mortensen:
         runtime=scaled_by_input(base=30, factor=20),
     params:
         method=lentz_method,
-        settings=setting("lentz_mortensen", "bootstrap_substitution"),
+        settings=step_settings("lentz_mortensen", "bootstrap"),
         code=code("lentz_mortensen/bootstrap.py"),
     script:
         "../workflow/scripts/lentz_mortensen/bootstrap.py"
@@ -183,7 +179,7 @@ rule estimates_lentz_mortensen:
         mem_mb=scaled_by_input(base=1500, factor=30),
         runtime=scaled_by_input(base=15, factor=5),
     params:
-        settings=setting("lentz_mortensen", "panels", "seed"),
+        settings=step_settings("lentz_mortensen", "estimates"),
         printed=if_published("lentz_mortensen"),
         code=code("lentz_mortensen/estimates.py"),
     script:
@@ -232,7 +228,7 @@ rule comparisons_lentz_mortensen:
         runtime=scaled_by_input(base=15, factor=0),
     params:
         settings=lambda wildcards: {
-            **setting("lentz_mortensen", "panels", "seed")(wildcards),
+            **step_settings("lentz_mortensen", "estimates")(wildcards),
             "published": published("lentz_mortensen"),
         },
         code=calls("studies.lentz_mortensen.comparison:comparisons"),

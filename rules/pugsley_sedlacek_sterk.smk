@@ -52,10 +52,11 @@ rule sample_pugsley_sedlacek_sterk:
         mem_mb=scaled_by_input(base=1000, factor=25),
         runtime=scaled_by_input(base=10, factor=0.05),
     params:
-        settings=setting("pugsley_sedlacek_sterk", "measure", "max_age", "min_firms", "by"),
-        code=code("pugsley_sedlacek_sterk/sample.py"),
+        settings=step_settings("pugsley_sedlacek_sterk", "sample"),
+        unread=unread_sizes("pugsley_sedlacek_sterk"),
+        code=calls("studies.pugsley_sedlacek_sterk.sample:build_sample"),
     script:
-        "../workflow/scripts/pugsley_sedlacek_sterk/sample.py"
+        "../workflow/scripts/step.py"
 
 
 rule fit_pugsley_sedlacek_sterk:
@@ -81,7 +82,7 @@ rule fit_pugsley_sedlacek_sterk:
         mem_mb=scaled_by_input(base=1000, factor=10),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
-        settings=setting("pugsley_sedlacek_sterk", "max_age", "min_firms"),
+        settings=step_settings("pugsley_sedlacek_sterk", "fit"),
         printed=if_published("pugsley_sedlacek_sterk"),
         contents=lambda wildcards: [content(file) for file in files_of(wildcards, "pugsley_sedlacek_sterk").values()],
         files=lambda wildcards, input: {
@@ -108,7 +109,7 @@ rule bootstrap_pugsley_sedlacek_sterk:
         mem_mb=scaled_by_input(base=1000, factor=10),
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
-        settings=setting("pugsley_sedlacek_sterk", "min_firms", "seed"),
+        settings=step_settings("pugsley_sedlacek_sterk", "bootstrap"),
         code=calls("studies.pugsley_sedlacek_sterk.resample:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"
@@ -131,8 +132,8 @@ rule calibrate_pugsley_sedlacek_sterk:
         mem_mb=scaled_by_input(base=1000, factor=10),
         runtime=scaled_by_input(base=30, factor=10),
     params:
-        settings=setting("pugsley_sedlacek_sterk", "calibrate_to", "seed"),
-        assumptions=setting("pugsley_sedlacek_sterk", "discount", "substitution", "entry_cost_ratio", "weights"),
+        settings=step_settings("pugsley_sedlacek_sterk", "calibrate"),
+        assumptions=step_settings("pugsley_sedlacek_sterk", "assumptions"),
         given=pugsley_given,
         code=code("pugsley_sedlacek_sterk/calibrate.py"),
     script:
@@ -162,7 +163,7 @@ rule experiments_pugsley_sedlacek_sterk:
         mem_mb=scaled_by_input(base=2000, factor=10),
         runtime=scaled_by_input(base=30, factor=10),
     params:
-        settings=setting("pugsley_sedlacek_sterk", "calibrate_to", "entry_cost_multiples"),
+        settings=step_settings("pugsley_sedlacek_sterk", "experiments"),
         given=pugsley_given,
         code=code("pugsley_sedlacek_sterk/experiments.py"),
     script:
@@ -188,7 +189,7 @@ rule estimates_pugsley_sedlacek_sterk:
         mem_mb=scaled_by_input(base=500, factor=30),
         runtime=scaled_by_input(base=10, factor=0.1),
     params:
-        code=calls("studies.pugsley_sedlacek_sterk.estimate:all_estimates"),
+        code=calls("studies.pugsley_sedlacek_sterk.results:all_estimates"),
     script:
         "../workflow/scripts/step.py"
 

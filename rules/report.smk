@@ -45,8 +45,8 @@ rule no_failures:
 
 
 onstart:
-    refuse_unquotable_names()
+    refuse_unquotable_names(workflow, CONFIG.datasets, RESULTS)
 
 
 onerror:
-    report_what_finished()
+    report_what_finished(workflow, planned_run(), RESULTS)

@@ -25,7 +25,7 @@ rule sample_gibrat:
         mem_mb=scaled_by_input(base=1000, factor=20),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
-        settings=setting("gibrat", "by"),
+        settings=step_settings("gibrat", "sample"),
         code=calls("studies.gibrat.sample:build_sample"),
     script:
         "../workflow/scripts/step.py"
@@ -66,7 +66,7 @@ rule bootstrap_gibrat:
         mem_mb=scaled_by_input(base=1000, factor=10),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
-        settings=setting("gibrat", "seed"),
+        settings=step_settings("gibrat", "bootstrap"),
         code=calls("studies.gibrat.estimate:bootstrap_groups"),
     script:
         "../workflow/scripts/step.py"

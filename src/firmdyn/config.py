@@ -12,7 +12,7 @@ from firmdyn.errors import InputError
 from firmdyn.panel.options import Reading, nearest
 from firmdyn.plan import CROSS_EXAMINATION, OVERVIEW
 from firmdyn.registry import studies
-from firmdyn.resources import workflow_root
+from firmdyn.resources import published, workflow_root
 from firmdyn.settings import Effort, Strict, StudySettings
 
 Options = TypeVar("Options", bound=BaseModel)
@@ -82,6 +82,9 @@ class Dataset(Sources):
         """What the studies get: panel, published or moments."""
         return "published" if self.published else "moments" if self.moments else "panel"
 
+    def simulated_by(self, study: str) -> bool:
+        return self.simulation is not None and self.simulation.study == study
+
     def chosen(self) -> dict[str, StudySettings]:
         """The settings of each study to run."""
         return {name: settings for name, settings in self.studies if settings is not None}
@@ -144,12 +147,32 @@ class Config(Strict):
             content["datasets"][name] = {**given, "studies": chosen}
         return content
 
+    def dataset(self, name: str) -> Dataset:
+        if name not in self.datasets:
+            raise InputError(f"The config has no data set {name!r}, only {', '.join(self.datasets)}.")
+        return self.datasets[name]
+
+    def running(self, study: str) -> list[str]:
+        """The data sets that run a study. None is an error."""
+        if names := [name for name, dataset in self.datasets.items() if study in dataset.chosen()]:
+            return names
+        raise InputError(f"No data set in the config runs {study}. Add it under a data set's `studies:`.")
+
     def settings(self, dataset: str, study: str) -> StudySettings:
         """One study's settings for one data set, at this effort."""
         chosen = self.datasets[dataset].chosen() if dataset in self.datasets else {}
         if study not in chosen:
             raise InputError(f"The config does not run {study} on a data set {dataset!r}. Add it under `datasets`.")
         return chosen[study].at_effort(self.effort)
+
+    def context(self, dataset: str, study: str) -> dict[str, Any]:
+        """The fields of `report.context.Context` but the origin, as plain values."""
+        simulation, is_own = self.dataset(dataset).simulation, self.dataset(dataset).simulated_by(study)
+        return {
+            "settings": self.settings(dataset, study).model_dump(mode="json"),
+            "published": published(study),
+            "simulation": simulation.model_dump(mode="json", exclude={"study"}) if simulation and is_own else None,
+        }
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

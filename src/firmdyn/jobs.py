@@ -16,10 +16,12 @@ from firmdyn.storage import remove_scraps
 
 # The imports that follow in a script make many objects and no garbage. Collecting would take a fifth of their time.
 gc.disable()
+# A job's threads take whole parts of its work. Those of BLAS would add to them, and round by their number.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 
 def _limit_threads(threads: int) -> None:
-    """Snakemake limits BLAS and OpenMP, and Arrow follows OpenMP. These two are left."""
+    """Snakemake limits OpenMP, and Arrow follows OpenMP. These two are left."""
     os.environ["NUMBA_NUM_THREADS"] = os.environ["ARROW_IO_THREADS"] = str(threads)
     if numba := sys.modules.get("numba"):
         numba.config.reload_config()

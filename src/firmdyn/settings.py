@@ -1,11 +1,15 @@
 """What every study's settings share. The Snakefile imports this, so it must not import numpy or pandas."""
 
 import sys
+from collections.abc import Collection, Mapping
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Effort = Literal["quick", "paper"]
+Measure = Literal["employment", "sales", "materials", "labor_cost", "capital", "value_added", "wage_bill"]
+Published = Mapping[str, Any]
+"""A paper's printed numbers: the content of its file in config/published."""
 # Reading the settings' docstrings from the source is slow, and neither Snakemake nor its jobs show them.
 _DESCRIBED = "snakemake" not in sys.modules
 
@@ -24,12 +28,24 @@ class StudySettings(Strict):
     SOURCES: ClassVar[tuple[str, ...]] = ("panel",)
     """The kinds of data set that the study runs on: panel, published, moments."""
 
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {}
+    """The settings that each step reads, `seed` among them. A change to any other leaves the step as it is."""
+
     by: str | None = None
     """Run once for each value of this column. A firm belongs to the first value that it has."""
 
     def at_effort(self, effort: Effort) -> Self:
         """These settings with every open value filled in."""
         return self.model_copy(update={k: v for k, v in self.EFFORT[effort].items() if getattr(self, k) is None})
+
+    def of_step(self, step: str, seed: int) -> dict[str, Any]:
+        """The keyword arguments of a step's function, as plain values."""
+        values = {**self.model_dump(mode="json"), "seed": seed}
+        return {name: values[name] if name in values else getattr(self, name) for name in self.STEPS[step]}
+
+    def sizes(self) -> Collection[str] | None:
+        """The sizes that the sample reads, so that the others need no memory. None stands for all."""
+        return None
 
     def text_columns(self) -> list[str]:
         """Columns that the panel must carry for these settings, whether or not they are standard."""

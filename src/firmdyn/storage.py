@@ -3,7 +3,7 @@
 import glob
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
@@ -18,10 +18,17 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMAT_VERSION = 1
+ROWS_IN_A_BATCH = 1 << 20
 ORIGIN_COLUMN = "data_origin"
 FORMULA = r"'*\s*[=+\-@]"
 PathLike = str | os.PathLike[str]
 
+SHORT_KINDS = {
+    "user": "your file",
+    "public": "public data",
+    "published": "published numbers",
+    "simulation": "simulated",
+}
 _KINDS = {
     "user": "the user's file",
     "public": "a public data set",
@@ -42,10 +49,9 @@ class Origin:
         return f"Data: {_KINDS[self.kind]} ({self.description})."
 
 
-def origin_kind(text: str) -> str:
-    """The kind of the first origin that a caption or a table states."""
-    places = {kind: text.find(f"Data: {words} (") for kind, words in _KINDS.items()}
-    return min((kind for kind in places if places[kind] >= 0), key=places.__getitem__)
+def origin_kind(statement: str) -> str:
+    """The kind of the origin that reads so as text."""
+    return next(kind for kind, words in _KINDS.items() if statement.startswith(f"Data: {words} ("))
 
 
 @contextmanager
@@ -113,10 +119,23 @@ def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin,
             batch = upcoming.result()
 
 
-def write_parquet(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
+def _batches(frame: "pd.DataFrame") -> Iterator["pa.Table"]:
+    """Text that is held as categories is stored as text."""
     import pyarrow as pa
 
-    write_batches([pa.Table.from_pandas(frame, preserve_index=False)], path, origin)
+    coded = [name for name, kind in frame.dtypes.items() if kind == "category" and not kind.ordered]
+    for start in range(0, max(len(frame), 1), ROWS_IN_A_BATCH):
+        rows = frame.iloc[start : start + ROWS_IN_A_BATCH]
+        text = {name: rows[name].cat.categories.array.take(rows[name].cat.codes, allow_fill=True) for name in coded}
+        yield pa.Table.from_pandas(rows.assign(**text), preserve_index=False)
+
+
+def write_parquet(frame: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike, origin: Origin) -> None:
+    """A table, or the parts of one that is too large to hold."""
+    import pandas as pd
+
+    parts = [frame] if isinstance(frame, pd.DataFrame) else frame
+    write_batches((batch for part in parts for batch in _batches(part)), path, origin)
 
 
 def _schema(path: PathLike) -> "pa.Schema":
@@ -134,6 +153,27 @@ def read_parquet(path: PathLike, columns: Sequence[str] | None = None) -> "pd.Da
 
     wanted = [name for name in _schema(path).names if columns is None or name in columns]
     return pq.ParquetFile(Path(path)).read(wanted).to_pandas(self_destruct=True, split_blocks=True)
+
+
+def read_firms(path: PathLike, without: Container[str] = ()) -> "pd.DataFrame":
+    """A panel or a sample in little memory: a column at a time, with its text as categories in alphabetical order."""
+    import pandas as pd
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    wanted = [field for field in _schema(path) if field.name not in without]
+    text = [field.name for field in wanted if field.type in (pa.string(), pa.large_string())]
+    file, columns = pq.ParquetFile(Path(path), read_dictionary=text), {}
+    for name in (field.name for field in wanted):
+        column = file.read([name]).to_pandas()[name]
+        if name in text:
+            names = column.cat.categories.astype("str")
+            column = column.cat.rename_categories(names)
+            if not names.is_monotonic_increasing:
+                column = column.cat.reorder_categories(names.sort_values())
+        columns[name] = column
+        pa.default_memory_pool().release_unused()
+    return pd.DataFrame(columns, copy=False)
 
 
 def read_shards(paths: Iterable[PathLike]) -> "pd.DataFrame":

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmdyn.panel.dominance import top_two_share, top_two_shares
+from firmdyn.panel.dominance import top_two_share
 from firmdyn.report.disclosure import DOMINATED, FEW, SUPPRESSED, Screen
 from firmdyn.report.table import Cell
 
@@ -59,9 +59,6 @@ def test_a_small_count_cannot_be_had_from_the_ledger():
     assert shown.fillna(-1).to_numpy().tolist() == [[0, 0, -1, -1], [-1, -1, -1, -1], [20, 200, 30, 300]]
 
 
-@given(st.lists(st.tuples(st.integers(0, 3), st.floats(0.1, 1e6)), min_size=1))
-def test_both_shares_of_the_two_largest_agree_with_sorting(rows):
-    frame = pd.DataFrame(rows, columns=["cell", "size"])
-    for cell, share in top_two_shares(frame["size"], frame["cell"]).items():
-        sizes = sorted(frame.loc[frame["cell"] == cell, "size"])
-        assert share == pytest.approx(sum(sizes[-2:]) / sum(sizes)) == top_two_share(sizes)
+@given(st.lists(st.floats(0.1, 1e6), min_size=1))
+def test_the_share_of_the_two_largest_agrees_with_sorting(sizes):
+    assert top_two_share(sizes) == pytest.approx(sum(sorted(sizes)[-2:]) / sum(sizes))

@@ -60,5 +60,5 @@ def bootstrap_groups(sample: pd.DataFrame, draws: range, *, seed: int) -> pd.Dat
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
     """The whole study on a panel in standard columns."""
     chosen = Settings(**settings).at_effort("quick")
-    sample, _ = build_sample(panel, by=chosen.by)
+    sample, _ = build_sample(panel, **chosen.of_step("sample", seed))
     return with_bootstrap(fit_groups(sample), bootstrap_groups(sample, range(chosen.draws or 0), seed=seed))

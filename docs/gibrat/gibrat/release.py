@@ -2,7 +2,7 @@
 
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.table import Cells, Entry, Table, bootstrap_note, ledger_table
+from firmdyn.report.table import Cells, Row, Table, bootstrap_note, ledger_table
 from firmdyn.studies.gibrat.answer import ASSUMES, answers
 from firmdyn.studies.gibrat.estimate import TERMS
 
@@ -11,7 +11,7 @@ AGGREGATES = ("estimates", "dropped")
 
 def exhibits(results: Results, context: Context) -> Exhibits:
     estimates, cells = results["estimates"], Cells(results["estimates"])
-    rows: list[dict[str, Entry]] = [
+    rows: list[Row] = [
         {"Group": group, **{term.capitalize(): cells.with_interval(group, "ols", term) for term in TERMS}}
         for group in estimates["group"].unique()
     ]

@@ -71,8 +71,11 @@ def _quantile(values: pd.Series, level: float) -> float:
     return float(np.quantile(values.dropna(), level, method="weibull")) if values.count() else np.nan
 
 
-def with_bootstrap(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
-    """The estimates with the `bootstrap_*` columns. An estimate that has no standard error takes the bootstrap's."""
+def with_bootstrap(estimates: pd.DataFrame, draws: pd.DataFrame, finished: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The estimates with the `bootstrap_*` columns, and under them any `finished` rows, which have their own.
+
+    An estimate that has no standard error takes the bootstrap's.
+    """
     summary = summarise_draws(draws if len(draws) else draws_frame([]))
     merged = estimates.merge(summary.astype(dict.fromkeys(KEY, "str")), on=KEY, how="left")
     spread = ["std_error", "ci_low", "ci_high"]
@@ -85,4 +88,4 @@ def with_bootstrap(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame
     for column in ("bootstrap_draws", "bootstrap_failed"):
         merged[column] = merged[column].fillna(merged["group"].map(lost).astype("float64"))
         merged[column] = merged[column].where(has_number).astype("float64").fillna(0).astype("int64")
-    return merged
+    return merged if finished is None else pd.concat([merged, finished], ignore_index=True)

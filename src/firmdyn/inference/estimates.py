@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
+import numpy as np
 import pandas as pd
 
 OK = "ok"
@@ -38,6 +39,22 @@ def normal_interval(estimate: float, std_error: float, *, positive: bool = False
         return estimate / factor, estimate * factor
     low, high = estimate - NORMAL_975 * std_error, estimate + NORMAL_975 * std_error
     return (0.0 if positive and low < 0 else low), high
+
+
+def share_interval(share: float, std_error: float) -> tuple[float, float]:
+    """The same within 0 and 1: on the logit scale, or cut to that range where the error is too large for it."""
+    slope = share * (1 - share)
+    if 0 < std_error < slope:
+        low, high = (
+            1 / (1 + math.exp(-end)) for end in normal_interval(math.log(share / (1 - share)), std_error / slope)
+        )
+    else:
+        low, high = np.clip(normal_interval(share, std_error), 0, 1)
+    return float(low), float(high)
+
+
+def two_sided_p_value(z: float) -> float:
+    return math.erfc(abs(z) / math.sqrt(2))
 
 
 def estimates_frame(rows: Iterable[Estimate]) -> pd.DataFrame:

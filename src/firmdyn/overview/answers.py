@@ -13,11 +13,10 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.registry import part, study
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
-from firmdyn.report.table import Entry, Table
-from firmdyn.storage import Origin
+from firmdyn.report.table import Row, Table
+from firmdyn.storage import SHORT_KINDS, Origin
 
 TITLE = "The share of the variance of log size that was fixed at birth"
-KINDS = {"user": "your file", "public": "public data", "published": "published numbers", "simulation": "simulated"}
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def disagreements(findings: Sequence[Finding]) -> list[str]:
 
 def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
     panels = [
-        Panel(f"{name}\n({KINDS[findings[0].origin.kind]})", shares)
+        Panel(f"{name}\n({SHORT_KINDS[findings[0].origin.kind]})", shares)
         for name, findings in datasets.items()
         if (shares := {finding.study: finding.main.shares for finding in findings if finding.main.shares})
     ]
@@ -103,10 +102,10 @@ def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
 
 
 def answers_table(datasets: Mapping[str, Sequence[Finding]]) -> Table:
-    rows: list[dict[str, Entry]] = [
+    rows: list[Row] = [
         {
             "Data set": name,
-            "Data": KINDS[finding.origin.kind],
+            "Data": SHORT_KINDS[finding.origin.kind],
             "Method": finding.paper,
             "Group": x.group,
             "Answer": x.sentence,

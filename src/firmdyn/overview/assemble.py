@@ -1,7 +1,6 @@
 """From a results folder to its overview and its report."""
 
 import csv
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,12 +15,17 @@ from firmdyn.overview.provenance import inputs_table, times_table, versions
 from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
 from firmdyn.plan import DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Part, Plan
 from firmdyn.registry import studies
-from firmdyn.report.figure import NOT_DRAWN, caption_of, write_figures
+from firmdyn.report.data_check import SERIOUS
+from firmdyn.report.figure import source_of, write_figures
 from firmdyn.report.render import to_html, write_tables
-from firmdyn.storage import Origin, origin_kind, read_origin, read_parquet, write_text
+from firmdyn.storage import ORIGIN_COLUMN, Origin, origin_kind, read_origin, read_parquet, write_text
 
 MIXED = Origin("mixed", "each row or panel names its own")
-SERIOUS = re.compile(r"change of units|register|No firm has a row|No firm has age 0")
+
+
+def _rows(table: Path) -> list[dict[str, str]]:
+    with table.open(encoding="utf-8", newline="") as text:
+        return list(csv.DictReader(text))
 
 
 def _section(part: Part, results: Path) -> Section:
@@ -30,8 +34,7 @@ def _section(part: Part, results: Path) -> Section:
         return Section(title, [], failure=part.failure)
     exhibits = [exhibit(results / file) for file in part.files if file.endswith((".html", ".png"))]
     if part.name == DATA_CHECK and (file := part.file("tables/findings.csv")):
-        with (results / file).open(encoding="utf-8", newline="") as rows:
-            warnings = [row["Finding"] for row in csv.DictReader(rows) if SERIOUS.search(row["Finding"])]
+        warnings = [row["Finding"] for row in _rows(results / file) if row.get(SERIOUS)]
         return Section(title, exhibits, warnings=warnings)
     if not (file := part.file("estimates.parquet")):
         return Section(title, exhibits)
@@ -45,10 +48,9 @@ def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
     """The kind of origin that each table and figure states."""
     for file in (file for part in plan.parts if not part.failure for file in part.files):
         if file.endswith(".png"):
-            caption = caption_of(results / file)
-            yield file, BLANK if caption.startswith(NOT_DRAWN) else origin_kind(caption)
+            yield file, origin_kind(source) if (source := source_of(results / file)) else BLANK
         elif file.endswith(".csv") and Path(file).parent.name == "tables":
-            yield file, origin_kind((results / file).read_text(encoding="utf-8"))
+            yield file, origin_kind(_rows(results / file)[0][ORIGIN_COLUMN])
 
 
 def _comparisons(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:

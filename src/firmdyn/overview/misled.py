@@ -5,7 +5,7 @@ import pandas as pd
 from firmdyn.overview.scale import Panel, scale_figure
 from firmdyn.registry import studies, study
 from firmdyn.report.figure import Chart
-from firmdyn.report.table import Cell, Entry, Table
+from firmdyn.report.table import Cell, Row, Table
 
 SHOWN_AGES = (0, 5, 10)
 EXPLAINED = (
@@ -32,9 +32,9 @@ def _true(rows: pd.DataFrame) -> dict[int, Cell]:
 
 
 def misled_table(shares: pd.DataFrame) -> Table:
-    rows: list[dict[str, Entry]] = []
+    rows: list[Row] = []
 
-    def at_ages(cells: dict[int, Cell]) -> dict[str, Entry]:
+    def at_ages(cells: dict[int, Cell]) -> Row:
         return {f"Age {age}": cells.get(age) for age in SHOWN_AGES}
 
     for truth, panel in shares.groupby("truth", sort=False):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from firmdyn import __version__
 from firmdyn.plan import CROSS_EXAMINATION, Plan
-from firmdyn.report.table import Entry, Table
+from firmdyn.report.table import Row, Table
 
 PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "pyarrow", "numba", "matplotlib")
 _FINISHED = re.compile(r"finished in ([\d.]+) s, after ([\d.]+) CPU s of start-up")
@@ -30,7 +30,7 @@ def times_table(plan: Plan, results: Path) -> Table:
     folders = {step: results / step[0] / "logs" / step[1] for step in steps}
     if any(part.name == CROSS_EXAMINATION for part in plan.parts):
         folders["", CROSS_EXAMINATION] = results / CROSS_EXAMINATION / "logs"
-    rows: list[dict[str, Entry]] = [
+    rows: list[Row] = [
         {"Data set": dataset, "Step": name, "Jobs": len(times), "Seconds": sum(map(sum, times))}
         for (dataset, name), folder in folders.items()
         if (times := job_times(folder))
@@ -39,7 +39,7 @@ def times_table(plan: Plan, results: Path) -> Table:
 
 
 def inputs_table(plan: Plan) -> Table:
-    rows: list[dict[str, Entry]] = [
+    rows: list[Row] = [
         {"Data set": dataset, "File": name, "SHA-256": digest}
         for dataset, files in plan.inputs.items()
         for name, digest in files

@@ -7,9 +7,9 @@ import pandas as pd
 
 from firmdyn.registry import studies
 from firmdyn.report.comparison import comparison_table, exhibit_title
-from firmdyn.report.table import Entry, Table
+from firmdyn.report.table import Row, Table
 from firmdyn.resources import published
-from firmdyn.storage import Origin
+from firmdyn.storage import SHORT_KINDS, Origin
 
 Files = Mapping[str, str]
 """For each table (.csv) and figure (.png) of the run, the kind of its data's origin."""
@@ -17,13 +17,7 @@ Files = Mapping[str, str]
 BLANK = "blank"
 """In the place of the kind, for a figure that the data could not give."""
 CONFIDENTIAL = "confidential data"
-ORIGINS = {
-    "user": "your file",
-    "public": "public data",
-    "published": "published numbers",
-    "simulation": "a simulation",
-    BLANK: "none: the figure says why",
-}
+ORIGINS = {**SHORT_KINDS, BLANK: "none: the figure says why"}
 
 
 def _best_file(files: Files, study: str, exhibit: str, needs: str) -> str | None:
@@ -47,7 +41,7 @@ def _verdict(compared: pd.DataFrame, exhibit: str, needs: str) -> str:
 
 
 def scorecard_table(files: Files, comparisons: Mapping[str, pd.DataFrame]) -> Table:
-    rows: list[dict[str, Entry]] = []
+    rows: list[Row] = []
     for name, module in studies().items():
         compared = comparisons.get(name, pd.DataFrame(columns=["exhibit", "verdict"]))
         for exhibit, about in published(name).get("exhibits", {}).items():

@@ -2,13 +2,30 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from firmdyn.arrays import IntArray
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
 
 
 def firm_codes(panel: pd.DataFrame) -> IntArray:
     """The firms numbered from 0, in the order in which they first appear."""
-    return pd.factorize(panel["firm"])[0].astype(np.int64)
+    return pd.factorize(panel["firm"])[0].astype(np.int64, copy=False)
+
+
+def over_firms(extreme: np.ufunc, values: ArrayLike, codes: IntArray) -> FloatArray:
+    """Each firm's `np.fmin` or `np.fmax` of the values, NaN if it has none. A groupby needs four times the memory."""
+    found = np.full(codes.max(initial=-1) + 1, np.nan)
+    with np.errstate(invalid="ignore"):
+        extreme.at(found, codes, np.asarray(values, dtype=np.float64))
+    return found
+
+
+def follows_on(panel: pd.DataFrame) -> BoolArray:
+    """For each row of a sorted yearly panel, whether the row before is the same firm's, a year earlier."""
+    follows = np.zeros(len(panel), dtype=bool)
+    follows[1:] = np.diff(firm_codes(panel)) == 0
+    follows[1:] &= np.diff(panel["year"]) == 1
+    return follows
 
 
 def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
@@ -20,16 +37,13 @@ def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
     the whole panel, before any firm or year is dropped.
     """
     codes, firms = pd.factorize(panel["firm"])
-    years = panel["year"].groupby(codes)
-    first, last = years.min().to_numpy(), years.max().to_numpy()
+    first, last = (over_firms(extreme, panel["year"], codes).astype(np.int64) for extreme in (np.fmin, np.fmax))
     covered = panel["year"].unique()
     if "birth_year" in panel or "age" in panel:
-        stated = pd.Series(np.nan, index=panel.index)
-        if "birth_year" in panel:
-            stated = panel["birth_year"].astype("float64")
+        stated = panel["birth_year"].astype("float64") if "birth_year" in panel else pd.Series(np.nan, panel.index)
         if "age" in panel:
             stated = stated.fillna(panel["year"] - panel["age"].astype("float64"))
-        birth = stated.groupby(codes).min().to_numpy()
+        birth = over_firms(np.fmin, stated, codes)
         birth = np.where(birth <= first, birth, np.nan)
     else:
         birth = np.where(np.isin(first - 1, covered), first, np.nan)

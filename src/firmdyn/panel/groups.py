@@ -1,30 +1,51 @@
 """Splitting a panel into the groups that a study runs on."""
 
 from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from firmdyn.arrays import IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.cohorts import firm_codes, over_firms
 
 EVERYONE = "all"
 NO_GROUP = "(missing)"
 
 
+def first_known(panel: pd.DataFrame, column: str) -> pd.Series:
+    """Each firm's first value that is not missing, in the order of `firm_codes`."""
+    codes = firm_codes(panel)
+    place = over_firms(np.fmin, np.where(panel[column].notna(), np.arange(len(panel)), np.nan), codes)
+    return pd.Series(panel[column].array.take(np.nan_to_num(place, nan=-1).astype(np.int64), allow_fill=True))
+
+
 def group_labels(panel: pd.DataFrame, by: str | None) -> pd.Series:
-    """Each row's group as text. A firm stays in the first group that it has, so that none is split."""
+    """Each row's group, as categories of text. A firm stays in the first group that it has, so that none is split."""
     if by is None:
-        return pd.Series(EVERYONE, index=panel.index, dtype="str")
+        return pd.Series(pd.Categorical.from_codes(np.zeros(len(panel), np.int8), [EVERYONE]), index=panel.index)
     if by not in panel:
         raise InputError(f"`by: {by}` names a column that the panel lacks. Map it under `columns:`, or remove `by`.")
-    first = panel[by].groupby(firm_codes(panel)).transform("first")
-    return first.convert_dtypes().astype("string").fillna(NO_GROUP).astype("str")
+    names = first_known(panel, by).convert_dtypes().astype("string").fillna(NO_GROUP).astype("str")
+    return pd.Series(pd.Categorical(names).take(firm_codes(panel)), index=panel.index)
+
+
+def positions_by(values: ArrayLike) -> dict[Any, IntArray]:
+    """The rows that have each value, in the values' order. Rows without a value are left out."""
+    codes, distinct = pd.factorize(values, sort=True)
+    # NumPy sorts small whole numbers in linear time.
+    codes = (codes + 1).astype(np.min_scalar_type(len(distinct)))
+    order, ends = np.argsort(codes, kind="stable"), np.bincount(codes, minlength=1).cumsum()
+    return dict(zip(distinct, np.split(order, ends[:-1])[1:], strict=True))
 
 
 def split_groups(sample: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The rows of each value of the column `group`, in alphabetical order."""
-    if sample["group"].nunique() == 1:  # spares a copy of the panel
+    """The rows of each value of the column `group`, in alphabetical order. Rows that lie together are not copied."""
+    if sample["group"].nunique() == 1:
         yield str(sample["group"].iloc[0]), sample
         return
-    for name, rows in sample.groupby("group", sort=True, observed=True):
-        yield str(name), rows
+    for name, rows in positions_by(sample["group"]).items():
+        together = rows[-1] - rows[0] == len(rows) - 1
+        yield str(name), sample.iloc[rows[0] : rows[-1] + 1] if together else sample.take(rows)

@@ -17,4 +17,5 @@ def log_sizes(panel: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFrame
                 f"Name it with --column {column}=THEIRS, or under `columns:` in the config."
             )
     levels = panel[list(columns)].astype("float64")
-    return np.log(levels.where(levels > 0)), levels <= 0
+    logs = {name: np.log(values.where(values > 0)) for name, values in levels.items()}
+    return pd.DataFrame(logs, copy=False), levels <= 0

@@ -4,39 +4,77 @@ A rule takes the rows that are left, sorted by firm and year, and flags those to
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.arrays import BoolArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes
-from firmdyn.panel.groups import EVERYONE, split_groups
+from firmdyn.panel.cohorts import firm_codes, follows_on
+from firmdyn.panel.groups import EVERYONE, first_known, positions_by
 
-Rule = Callable[[pd.DataFrame], "BoolArray | pd.Series"]
 START = "In the panel"
+LEDGER = ["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"]
+
+
+@dataclass(frozen=True)
+class Left:
+    """The rows that earlier rules have left. It is read like a DataFrame, and copies only the column asked for."""
+
+    panel: pd.DataFrame
+    positions: IntArray
+
+    def __getitem__(self, name: str) -> pd.Series:
+        column = self.panel[name].array
+        return pd.Series(column if len(self) == len(column) else column.take(self.positions), copy=False)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.panel
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+
+Rule = Callable[[Left], "BoolArray | pd.Series"]
+
+
+def _apply(left: Left, rules: Mapping[str, Rule]) -> tuple[IntArray, pd.DataFrame]:
+    firms, rows = left["firm"].nunique(), len(left)
+    ledger = [(START, 0, 0, firms, rows)]
+    for reason, rule in rules.items():
+        if len(left) and (drop := np.asarray(rule(left), dtype=bool)).any():
+            left = Left(left.panel, left.positions[~drop])
+        firms_left = left["firm"].nunique() if len(left) < rows else firms
+        ledger.append((reason, firms - firms_left, rows - len(left), firms_left, len(left)))
+        firms, rows = firms_left, len(left)
+    return left.positions, pd.DataFrame(ledger, columns=LEDGER)
 
 
 def trim(panel: pd.DataFrame, rules: Mapping[str, Rule]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Apply the rules in order. Returns the rows left and, for each rule, the firms and rows dropped and left."""
-    firms, rows = panel["firm"].nunique(), len(panel)
-    ledger = [(START, 0, 0, firms, rows)]
-    for reason, rule in rules.items():
-        if len(panel) and (drop := np.asarray(rule(panel), dtype=bool)).any():
-            panel = panel[~drop]
-        firms_left = panel["firm"].nunique() if len(panel) < rows else firms
-        ledger.append((reason, firms - firms_left, rows - len(panel), firms_left, len(panel)))
-        firms, rows = firms_left, len(panel)
-    return panel, pd.DataFrame(ledger, columns=["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"])
+    kept, ledger = _apply(Left(panel, np.arange(len(panel))), rules)
+    return panel if len(kept) == len(panel) else panel.take(kept), ledger
+
+
+def one_ledger(ledgers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The groups' ledgers, one under the other."""
+    return pd.concat(ledgers, names=["group", None]).reset_index("group").reset_index(drop=True)
+
+
+def rows_kept(rows: pd.DataFrame, rules: Mapping[str, Rule]) -> tuple[IntArray, pd.DataFrame]:
+    """Apply the rules to each value of the column `group`: the positions of the rows left, by group, and the ledger."""
+    groups = positions_by(rows["group"]) or {EVERYONE: np.arange(0)}
+    trimmed = {str(group): _apply(Left(rows, positions), rules) for group, positions in groups.items()}
+    kept = np.concatenate([positions for positions, _ in trimmed.values()])
+    return kept, one_ledger({group: ledger for group, (_, ledger) in trimmed.items()})
 
 
 def trim_groups(rows: pd.DataFrame, rules: Mapping[str, Rule], study: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`trim` for each value of the column `group`: the rows left and one ledger. No firm left at all is an error."""
-    trimmed = {group: trim(part, rules) for group, part in split_groups(rows)} or {EVERYONE: trim(rows, rules)}
-    ledger = pd.concat({group: ledger for group, (_, ledger) in trimmed.items()}, names=["group", None])
+    """The rows that `rows_kept` leaves, and the ledger. No firm left at all is an error."""
+    kept, ledger = rows_kept(rows, rules)
     require_firms(ledger, study)
-    kept = pd.concat([part for part, _ in trimmed.values()], ignore_index=True)
-    return kept, ledger.reset_index("group").reset_index(drop=True)
+    return rows.take(kept).reset_index(drop=True), ledger
 
 
 def require_firms(ledger: pd.DataFrame, study: str) -> None:
@@ -52,26 +90,25 @@ def require_firms(ledger: pd.DataFrame, study: str) -> None:
 
 
 def _whole_firms(codes: IntArray, flagged: BoolArray) -> BoolArray:
-    return (np.bincount(codes, weights=flagged) > 0)[codes]
+    return (np.bincount(codes[flagged], minlength=codes.max() + 1) > 0)[codes]
 
 
-def _complete(panel: pd.DataFrame, columns: Sequence[str]) -> BoolArray:
-    return panel[list(columns)].notna().all(axis=1).to_numpy()
+def incomplete(columns: Sequence[str]) -> Rule:
+    """Rows that lack a value of one of the columns."""
+    return lambda panel: np.any([panel[column].isna() for column in columns], axis=0)
 
 
 def missing_in_a_row(columns: Sequence[str], years: int = 2) -> Rule:
     """Firms that are on file without a value of one of the columns for `years` years running."""
 
-    def rule(panel: pd.DataFrame) -> BoolArray:
-        codes, year = firm_codes(panel), panel["year"].to_numpy()
-        follows = np.r_[False, (np.diff(codes) == 0) & (np.diff(year) == 1)]
-        flagged = np.zeros(len(panel), dtype=bool)
+    def rule(panel: Left) -> BoolArray:
+        follows, flagged = follows_on(panel), np.zeros(len(panel), dtype=bool)
         for column in columns:
             missing = run = panel[column].isna().to_numpy()
             for _ in range(years - 1):
                 run = missing & follows & np.roll(run, 1)
             flagged |= run
-        return _whole_firms(codes, flagged)
+        return _whole_firms(firm_codes(panel), flagged)
 
     return rule
 
@@ -79,10 +116,10 @@ def missing_in_a_row(columns: Sequence[str], years: int = 2) -> Rule:
 def vanish_and_return(covered_years: IntArray) -> Rule:
     """Firms that have no row in a year that the panel covers, and have one later."""
 
-    def rule(panel: pd.DataFrame) -> BoolArray:
+    def rule(panel: Left) -> BoolArray:
+        skips = np.diff(np.searchsorted(np.sort(covered_years), panel["year"])) > 1
         codes = firm_codes(panel)
-        position = np.searchsorted(np.sort(covered_years), panel["year"].to_numpy())
-        return _whole_firms(codes, np.r_[False, (np.diff(codes) == 0) & (np.diff(position) > 1)])
+        return _whole_firms(codes, np.r_[False, skips & (codes[1:] == codes[:-1])])
 
     return rule
 
@@ -90,9 +127,9 @@ def vanish_and_return(covered_years: IntArray) -> Rule:
 def too_few_years(columns: Sequence[str], years: int = 2) -> Rule:
     """Firms with fewer than `years` years in which every column has a value."""
 
-    def rule(panel: pd.DataFrame) -> BoolArray:
-        codes = firm_codes(panel)
-        return (np.bincount(codes, weights=_complete(panel, columns)) < years)[codes]
+    def rule(panel: Left) -> BoolArray:
+        lacking, codes = incomplete(columns)(panel), firm_codes(panel)
+        return (np.bincount(codes) - np.bincount(codes[lacking], minlength=codes.max() + 1) < years)[codes]
 
     return rule
 
@@ -103,19 +140,17 @@ def extreme_changes(columns: Sequence[str], deviations: float = 4.0) -> Rule:
     The columns are logarithms. The mean and standard deviation are those of the firm's industry, where there is one.
     """
 
-    def rule(panel: pd.DataFrame) -> BoolArray:
-        codes = firm_codes(panel)
-        follows = np.r_[False, (np.diff(codes) == 0) & (np.diff(panel["year"].to_numpy()) == 1)]
-        starts = np.flatnonzero(np.r_[True, np.diff(codes) != 0])
-        sector = np.zeros(len(starts), dtype=np.int64)
+    def rule(panel: Left) -> BoolArray:
+        follows, lengths = follows_on(panel), np.bincount(firm_codes(panel))
+        sector = np.zeros(len(lengths), dtype=np.int64)
         if "industry" in panel:
-            sector = pd.factorize(panel["industry"].groupby(codes).first(), use_na_sentinel=False)[0]
-        flagged = np.zeros(len(starts), dtype=bool)
+            sector = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
+        flagged = np.zeros(len(lengths), dtype=bool)
         for column in columns:
-            change: FloatArray = np.where(follows, np.abs(np.diff(panel[column].to_numpy(), prepend=np.nan)), np.nan)
-            largest = pd.Series(np.fmax.reduceat(change, starts))
+            change = panel[column].diff().abs().where(follows).to_numpy()
+            largest = pd.Series(np.fmax.reduceat(change, lengths.cumsum() - lengths))
             peers = largest.groupby(sector)
             flagged |= ((largest - peers.transform("mean")).abs() > deviations * peers.transform("std")).to_numpy()
-        return flagged[codes]
+        return np.repeat(flagged, lengths)
 
     return rule

@@ -15,7 +15,6 @@ from firmdyn.report.context import Context
 from firmdyn.report.disclosure import CELL_COLUMNS, Screen
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
-from firmdyn.resources import published
 from firmdyn.storage import read_origin, read_parquet, write_csv, write_parquet
 
 FOR_THE_CHECKER = ["top_two_share", "n_behind"]
@@ -56,12 +55,10 @@ def _screened(part: Part, config: Config, rules: Disclosure, results: Path, out:
     if frames["estimates"].empty:
         return Released(cells=cells, reason="every group is suppressed")
 
-    origin, simulation = read_origin(results / folder / "estimates.parquet"), config.datasets[part.dataset].simulation
-    own = simulation.model_dump(mode="json") if simulation and simulation.study == part.name else None
-    settings = config.settings(part.dataset, part.name).model_dump(mode="json")
+    origin = read_origin(results / folder / "estimates.parquet")
     try:
         with isolated():
-            tables, charts = release.exhibits(frames, Context(settings, published(part.name), origin, own))
+            tables, charts = release.exhibits(frames, Context(origin=origin, **config.context(part.dataset, part.name)))
     except EstimationError:
         return Released(cells=cells, reason="its exhibits cannot be drawn without the suppressed cells")
     if (cells["suppressed_because"] != "").any():

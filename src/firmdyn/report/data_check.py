@@ -7,17 +7,21 @@ from matplotlib.ticker import MaxNLocator
 
 from firmdyn.panel.survey import JUMP, Survey
 from firmdyn.report.figure import Chart, new_figure, series
-from firmdyn.report.table import Entry, Table
+from firmdyn.report.table import Row, Table
 
+SERIOUS = "Can change an answer"
 UNKNOWN = "Entries and exits are a firm's first and last year, and are unknown next to a year that the panel lacks."
 
 
 def data_check_tables(survey: Survey, reading_notes: Sequence[str]) -> dict[str, Table]:
-    findings: list[dict[str, Entry]] = [{"Step": "reading", "Finding": note} for note in reading_notes]
-    findings += [{"Step": "checking", "Finding": problem} for problem in survey.problems]
+    findings: list[Row] = [{"Step": "reading", "Finding": note} for note in reading_notes]
+    findings += [
+        {"Step": "checking", "Finding": problem, SERIOUS: "yes" if problem in survey.warnings else ""}
+        for problem in survey.problems
+    ]
     headings = {"not_positive": "Zero or less", "jumps": f"Changes over {JUMP:g}-fold"}
     sizes = survey.sizes.rename(columns=lambda name: headings.get(name, name.capitalize()))
-    years: list[dict[str, Entry]] = [
+    years: list[Row] = [
         {"Year": str(row.pop("year")), **{key.capitalize(): None if pd.isna(n) else int(n) for key, n in row.items()}}
         for row in survey.years.to_dict("records")
     ]

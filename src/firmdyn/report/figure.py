@@ -19,7 +19,6 @@ MARKERS = ("o", "^", "s", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
 GREY = "#666666"
 WIDTH = 6.5
-NOT_DRAWN = "Not drawn."
 
 _STYLE: Any = {
     "font.size": 9,
@@ -47,6 +46,7 @@ class Chart:
     figure: Figure
     origin: Origin | None = None
     """Where it is not that of the study's data."""
+    is_blank: bool = False
 
 
 def new_figure(rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any) -> tuple[Figure, Any]:
@@ -73,7 +73,7 @@ def empty_chart(title: str, reason: str) -> Chart:
     figure, axes = new_figure(height=1.2)
     axes.set_axis_off()
     axes.text(0.5, 0.5, textwrap.fill(plain(reason), 90), ha="center", va="center", transform=axes.transAxes)
-    return Chart(title, f"{NOT_DRAWN} {reason}", figure)
+    return Chart(title, f"Not drawn. {reason}", figure, is_blank=True)
 
 
 def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin: Origin) -> None:
@@ -86,11 +86,14 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
             layout.execute(chart.figure)
             chart.figure.set_layout_engine(None)
         caption = f"{chart.caption} {source}"
-        details = {"Subject": caption, "CreationDate": None} if path.suffix == ".pdf" else {"Description": caption}
+        details: dict[str, str | None] = {"Subject": caption, "CreationDate": None}
+        if path.suffix == ".png":
+            details = {"Description": caption, "Source": "" if chart.is_blank else source}
         with atomically(path) as scratch:
             chart.figure.savefig(scratch, format=path.suffix[1:], dpi=150, metadata={"Title": chart.title, **details})
 
 
-def caption_of(png: Path) -> str:
+def source_of(png: Path) -> str:
+    """The origin that a stored figure states. One that is blank states none."""
     with Image.open(png) as image:
-        return str(image.info["Description"])
+        return str(image.info.get("Source", ""))

@@ -11,7 +11,7 @@ from firmdyn.inference.estimates import OK
 from firmdyn.report.latex import to_latex
 from firmdyn.report.shown import Shown, layout, sentence
 from firmdyn.report.table import Cell, Entry, Table
-from firmdyn.storage import Origin, PathLike, write_text
+from firmdyn.storage import ORIGIN_COLUMN, Origin, PathLike, write_text
 
 HTML_HEAD = '<meta charset="utf-8">\n'
 
@@ -60,7 +60,7 @@ def to_csv(table: Table, origin: Origin) -> str:
             values = [getattr(entry, part) if isinstance(entry, Cell) else None for entry in entries]
             if any(_for_csv(value) not in ("", OK) for value in values):
                 columns[f"{name} ({part})"] = values
-    columns["data_origin"] = [str(origin)] * max(len(table.rows), 1)
+    columns[ORIGIN_COLUMN] = [str(origin)] * max(len(table.rows), 1)
     columns["notes"] = [" ".join(table.notes), *[""] * (len(table.rows) - 1)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

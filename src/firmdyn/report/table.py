@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ class Cell:
 
 
 Entry = Cell | str | int | float | None
+Row = dict[str, Entry]
 
 
 @dataclass(frozen=True)
@@ -42,31 +43,62 @@ class Table:
 
 
 class Cells:
-    """Looks up the cells of a table of estimates."""
+    """Looks up the cells of a table of estimates. A study in which a term can be absent overrides `absent`."""
 
     def __init__(self, estimates: pd.DataFrame) -> None:
+        self.estimates = estimates
+        self.firms: dict[str, int] = estimates.groupby("group", sort=False)["n_firms"].max().to_dict()
+        self.groups = list(self.firms)
         self._rows = estimates.set_index(KEY).to_dict("index")
 
     def __contains__(self, key: tuple[str, str, str]) -> bool:
         return key in self._rows
 
+    def absent(self, group: str, model: str, term: str) -> str:
+        """The status of a term that has no row."""
+        raise KeyError((group, model, term))
+
+    def status(self, group: str, model: str, term: str) -> str:
+        key = group, model, term
+        return str(self._rows[key]["status"]) if key in self else self.absent(*key)
+
+    def value(self, group: str, model: str, term: str, column: str = "estimate") -> float:
+        """NaN where there is no number."""
+        return float(self._rows.get((group, model, term), {}).get(column, math.nan))
+
+    def has(self, group: str, model: str, term: str) -> bool:
+        return not math.isnan(self.value(group, model, term))
+
+    def _cell(self, key: tuple[str, str, str], **columns: str) -> Cell:
+        parts = {part: self.value(*key, column) for part, column in columns.items()}
+        return Cell(self.value(*key), **parts, status=self.status(*key))
+
     def plain(self, group: str, model: str, term: str) -> Cell:
-        row = self._rows[group, model, term]
-        return Cell(row["estimate"], status=row["status"])
+        return self._cell((group, model, term))
 
     def with_error(self, group: str, model: str, term: str) -> Cell:
-        row = self._rows[group, model, term]
-        return Cell(row["estimate"], std_error=row["std_error"], status=row["status"])
+        return self._cell((group, model, term), std_error="std_error")
 
     def with_interval(self, group: str, model: str, term: str) -> Cell:
-        row = self._rows[group, model, term]
-        return Cell(row["estimate"], ci_low=row["ci_low"], ci_high=row["ci_high"], status=row["status"])
+        return self._cell((group, model, term), ci_low="ci_low", ci_high="ci_high")
+
+    def with_both(self, group: str, model: str, term: str) -> Cell:
+        return self._cell((group, model, term), std_error="std_error", ci_low="ci_low", ci_high="ci_high")
 
     def with_bootstrap(self, group: str, model: str, term: str) -> Cell:
         """The bootstrap's interval, and the standard error if that has another source."""
-        row = self._rows[group, model, term]
-        error = math.nan if row["std_error"] == row["bootstrap_std_error"] else row["std_error"]
-        return Cell(row["estimate"], error, row["bootstrap_ci_low"], row["bootstrap_ci_high"], row["status"])
+        key = group, model, term
+        cell = self._cell(key, std_error="std_error", ci_low="bootstrap_ci_low", ci_high="bootstrap_ci_high")
+        return replace(cell, std_error=math.nan) if cell.std_error == self.value(*key, "bootstrap_std_error") else cell
+
+    def draws_note(self, *models: str) -> str:
+        """`bootstrap_note` for these models."""
+        return bootstrap_note(self.estimates[self.estimates["model"].isin(models)])
+
+
+def no_table(title: str, reason: str) -> Table:
+    """Stands in for a table that the data cannot give, and says why."""
+    return Table(title, [{"No table": reason}])
 
 
 def bootstrap_note(estimates: pd.DataFrame) -> str:

@@ -9,14 +9,14 @@ import pytest
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.fit import moment_start
+from firmdyn.studies.abbring_campbell.groups import fit_cohort
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.noise_test import null_statistic, scaled_ratio
 from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.resample import bootstrap_groups
+from firmdyn.studies.abbring_campbell.resample import bootstrap_cohort
 from firmdyn.studies.abbring_campbell.results import fit_status, parameter_rows, ratio_rows
-from firmdyn.studies.abbring_campbell.rows import Rows, rows_frame
+from firmdyn.studies.abbring_campbell.rows import Reporter, rows_frame
 from firmdyn.studies.abbring_campbell.specification import MODELS
-from firmdyn.studies.abbring_campbell.structural import fit_groups
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, STATIONARY, as_cohort, draw
 
@@ -28,7 +28,7 @@ def fitted_rows(histories, model):
     search = Search(histories)
     fit = search.fit(model, [moment_start(histories)])
     precision = Precision.of(search.objective(model), fit)
-    maker = Rows("all", model, (len(histories), 0.0), fit_status(search, fit, precision))
+    maker = Reporter("all", model, (len(histories), 0.0), fit_status(search, fit, precision))
     return rows_frame(parameter_rows(maker, fit, precision, 12))
 
 
@@ -90,7 +90,7 @@ def test_bootstrap_intervals_cover():
     for seed in range(100):
         histories = draw(STATIONARY, 305, seed)
         rows = fitted_rows(histories, "stationary")
-        rows = with_bootstrap(rows, bootstrap_groups([as_cohort(histories)], rows, range(39), seed=seed, **settings))
+        rows = with_bootstrap(rows, bootstrap_cohort(as_cohort(histories), rows, range(39), seed=seed, **settings))
         frames.append(rows.assign(ci_low=rows["bootstrap_ci_low"], ci_high=rows["bootstrap_ci_high"]))
     print("failed draws:", sum(frame["bootstrap_failed"].max() for frame in frames))
     assert (summary(frames, STATIONARY, "stationary", TERMS)["sandwich"] > 0.88).all()
@@ -106,7 +106,7 @@ def test_ratio_against_one_threshold_rejects_a_true_null_rarely(shocks):
         for model in ("nonstationary", "learning"):
             fit = search.fit(model, [null.parameters])
             precision = Precision.of(search.objective(model), fit)
-            rows += ratio_rows(Rows("all", model, (305, 0.0)), search, null, fit, precision)
+            rows += ratio_rows(Reporter("all", model, (305, 0.0)), search, null, fit, precision)
             null = fit
     p_values = rows_frame(rows).query("term.str.endswith('p_value')").groupby(["model", "term"])["estimate"]
     rates = p_values.agg(rejected=lambda p: (p < 0.05).mean(), missing=lambda p: p.isna().sum())
@@ -134,9 +134,7 @@ def test_interval_for_a_little_signal_noise_covers(shocks):
     settings = {"horizon": 12, "min_firms": 30, "node_density": 1.6, "max_iterations": 300, "histories": 1000}
     for seed in range(60):
         cohort = as_cohort(draw(truth, 305, seed) if shocks == "normal" else fat_tailed(truth, 305, seed))
-        rows, _ = fit_groups(
-            [cohort], seed=seed, starts=0, profile_points=4, null_draws=0, models=MODELS[2:], **settings
-        )
+        rows, _ = fit_cohort(cohort, seed=seed, starts=0, profile_points=4, null_draws=0, models=MODELS[2:], **settings)
         noise = rows.set_index(["model", "term"]).loc["learning", "signal_noise_var"]
         covered.append(noise["ci_low"] <= truth.signal_noise_var <= noise["ci_high"])
         held.append(noise["estimate"] == 0)

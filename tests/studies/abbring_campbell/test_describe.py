@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from firmdyn.studies.abbring_campbell.comparison import compare_published
+from firmdyn.studies.abbring_campbell.comparison import comparisons
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
-from firmdyn.studies.abbring_campbell.describe import describe_groups
+from firmdyn.studies.abbring_campbell.describe import describe_cohort
 from firmdyn.studies.abbring_campbell.implied import implied_terms, unselected
 from firmdyn.studies.abbring_campbell.model import UNKNOWN
 from firmdyn.studies.abbring_campbell.moments import Powers
@@ -16,7 +16,7 @@ from tests.studies.abbring_campbell.helpers import NONSTATIONARY, PUBLISHED, STA
 
 def described(cohort, draws=0):
     settings = {"horizon": 11, "min_firms": 30, "derivative_firms": 50, "bandwidth": 2.0}
-    return describe_groups([cohort], seed=1, table_draws=draws, **settings).set_index(["model", "term"]).sort_index()
+    return describe_cohort(cohort, seed=1, table_draws=draws, **settings).set_index(["model", "term"]).sort_index()
 
 
 def test_weighted_moments_are_those_of_the_repeated_firms():
@@ -87,7 +87,7 @@ def test_without_exit_the_simulated_cohort_is_the_unselected_one():
 
 def test_a_published_cell_that_is_off_is_said_to_differ():
     wrong = {**PUBLISHED["table_7"], 6: {**PUBLISHED["table_7"][6], "survival": 85.0}}
-    tables, compared = compare_published({**PUBLISHED, "histories": 10_000, "table_7": wrong}, seed=1, replications=10)
+    tables, compared = comparisons({**PUBLISHED, "histories": 10_000, "table_7": wrong}, seed=1, replications=10)
     assert len(compared[compared["exhibit"] != "text"]) == 2 * 12 * 6
     seventh = compared[compared["exhibit"] == "table_7"].set_index("quantity")["verdict"]
     assert seventh["Firms of 100 at age 6"] == "differs"

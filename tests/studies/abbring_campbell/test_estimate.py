@@ -21,7 +21,7 @@ from firmdyn.studies.abbring_campbell.likelihood import contributions
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.noise_test import NoiseTest, censored, scaled_ratio, simulated_test
 from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.resample import bootstrap_groups
+from firmdyn.studies.abbring_campbell.resample import bootstrap_cohort
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import STUDY, Settings, Simulation
 from firmdyn.studies.abbring_campbell.simulate import FROM_BIRTH, simulate_histories, simulate_published, true_shares
@@ -131,7 +131,7 @@ def test_a_change_of_units_moves_only_the_levels(histories, rows):
 
 def test_a_bootstrap_draw_is_the_fit_to_the_repeated_firms(histories, rows):
     settings = {"horizon": 12, "bootstrap_models": ["nonstationary"], "node_density": 1.6, "max_iterations": 300}
-    drawn = bootstrap_groups([as_cohort(histories)], rows.reset_index(), range(3, 4), seed=7, **settings)
+    drawn = bootstrap_cohort(as_cohort(histories), rows.reset_index(), range(3, 4), seed=7, **settings)
     repeated = histories.take(np.repeat(np.arange(400), firm_counts(400, seed=7, study=STUDY, group="all", draw=3)))
     expected = model_terms(Search(repeated).fit("nonstationary", [STATIONARY]).parameters, "nonstationary", 12)
     assert len(drawn) > 30
@@ -144,7 +144,7 @@ def test_noise_on_its_bound_says_so_and_has_the_profiles_interval():
     found = by_term(as_panel(histories)).loc["learning"]
     noise = found.loc["signal_noise_var"]
     assert (noise["estimate"], noise["ci_low"], found["estimate"]["likelihood_ratio.p_value"]) == (0, 0, 1)
-    assert noise["status"].startswith("on bound") and np.isnan(noise["std_error"])
+    assert noise["status"].startswith("on a bound") and np.isnan(noise["std_error"])
     at_limit = maximise(Search(histories).objective("nonstationary", noise["ci_high"]), STATIONARY)
     assert 1.9 < found["estimate"]["log_likelihood"] - at_limit.log_likelihood < 10
 

@@ -3,17 +3,25 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from firmdyn.report.context import Context
 from firmdyn.report.table import Cells
 from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
+from firmdyn.storage import Origin
 from firmdyn.studies.huber_pfaffermayr.answer import sentence, verdict
-from firmdyn.studies.huber_pfaffermayr.estimate import estimate, fit_groups
+from firmdyn.studies.huber_pfaffermayr.estimate import estimate
 from firmdyn.studies.huber_pfaffermayr.fit import fit
+from firmdyn.studies.huber_pfaffermayr.groups import fit_groups
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, z_statistics
 from firmdyn.studies.huber_pfaffermayr.resample import bootstrap_groups, p_values, with_p_values
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample
 from firmdyn.studies.huber_pfaffermayr.tables import tables
 from tests.studies.huber_pfaffermayr.helpers import as_panel, draw_sample, stationary_sample
+
+
+def tables_of(estimates):
+    results = {"estimates": estimates, "dropped": pd.DataFrame(), "controls": pd.DataFrame({"control": []})}
+    return tables(results, Context({"size_classes": []}, {}, Origin("simulation", "a test")))
 
 
 def terms(estimates, group="all", model="gmm"):
@@ -59,8 +67,8 @@ def test_each_fault_has_its_status_and_spares_the_other_groups(awkward, group, t
 
 
 def test_statuses_reach_table_3(awkward):
-    panel, estimates = awkward
-    rows = {row["Group"]: row for row in tables(estimates, build_sample(panel)[1])["table_3"].rows}
+    _, estimates = awkward
+    rows = {row["Group"]: row for row in tables_of(estimates)["table_3"].rows}
     assert rows["sound"]["Status"] == "ok"
     assert rows["collinear"]["Status"].status.startswith("collinear controls: 3 dropped")
     assert rows["tiny"]["Status"].status.startswith("too few firms: 8")
@@ -102,7 +110,7 @@ def test_failed_draws_are_counted_and_shown():
     estimates = estimate(as_panel(sample), draws=60)
     failed = terms(estimates).loc["wald_variance.p_value_bootstrap", "bootstrap_failed"]
     assert 10 < failed < 35
-    assert f"Failed: {failed} for all, gmm" in " ".join(tables(estimates, pd.DataFrame())["p_values"].notes)
+    assert f"Failed: {failed} for all, gmm" in " ".join(tables_of(estimates)["p_values"].notes)
 
 
 def test_averaging_growth_finds_convergence_in_a_stationary_panel_and_the_direct_comparison_does_not():

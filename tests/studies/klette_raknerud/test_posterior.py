@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from firmdyn.studies.klette_raknerud.components import components
 from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.model import covariance, principal_factors
 from firmdyn.studies.klette_raknerud.patterns import summarise
-from firmdyn.studies.klette_raknerud.posterior import components, cross_section
+from firmdyn.studies.klette_raknerud.posterior import cross_section
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import simulate
@@ -15,7 +17,7 @@ from tests.studies.klette_raknerud.naive import MEASURES, histories, random_para
 def test_components_and_cross_section_agree_with_conditioning_firm_by_firm():
     sample, truth = small_sample(7, 3, 2, firms=150)
     series, names = series_for(sample, univariate=False), MEASURES[:3]
-    smoothed = components(sample, series, truth).set_index("firm")
+    smoothed = pd.concat(components(sample, series, truth)).set_index("firm")
     means, variances, noises, sizes = [], [], [], []
     for firm, ages, residual, level, matrix in histories(sample, names, truth):
         cross = np.hstack([np.vstack([level, age * covariance(truth.innovation)]) for age in ages])
@@ -55,7 +57,7 @@ def test_without_selection_both_ratios_agree_and_the_factors_are_standard():
     assert terms["conditional_variance_ratio"] == pytest.approx(terms["variance_ratio"], rel=0.05)
     assert terms["survivor_correlation"] == pytest.approx(0, abs=0.02)
     assert terms["var_efficiency_survivors"] == pytest.approx(terms["var_efficiency_unselected"], rel=0.04)
-    smoothed = components(sample, series, truth)
+    smoothed = pd.concat(components(sample, series, truth))
     total = smoothed["innovation_factor"].var() + smoothed["innovation_factor_var"].mean()
     assert total == pytest.approx(1, abs=0.01)
 

@@ -1,8 +1,8 @@
 import pytest
 
 from firmdyn.resources import published
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 
 

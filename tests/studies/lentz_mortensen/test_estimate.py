@@ -13,7 +13,7 @@ from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.descent import descend
 from firmdyn.studies.lentz_mortensen.estimate import estimate
-from firmdyn.studies.lentz_mortensen.fit import fit_groups
+from firmdyn.studies.lentz_mortensen.groups import fit_groups
 from firmdyn.studies.lentz_mortensen.observed import observe
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
 from firmdyn.studies.lentz_mortensen.resample import bootstrap_groups, moment_error
@@ -40,7 +40,7 @@ def recovered(state, panel):
 
 @pytest.fixture(scope="module")
 def small(state):
-    return observe(build_sample(simulate(state, 1000, stream(2, "panel"))), draws=200, seed=1)
+    return observe(build_sample(simulate(state, 1000, stream(2, "panel"))), resamples=200, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +110,7 @@ def test_the_whitener_gives_the_inverse_covariance(target):
 
 @pytest.mark.slow
 def test_a_general_optimiser_on_plain_differences_finds_the_same_economy(state, panel):
-    target = split_targets(observe(build_sample(panel), draws=500, seed=1).moments)["all"]
+    target = split_targets(observe(build_sample(panel), resamples=500, seed=1).moments)["all"]
     problem = Problem(target, replace(SMALL, types=3, panels=48))
     criterion, space = problem.fine(), problem.space
     start = replace(state.parameters, **thirty_percent_off(state.parameters, stream(20011, "start")))
@@ -196,7 +196,7 @@ def test_the_units_of_money_change_neither_the_start_nor_the_criterion(state):
     def at_the_start(unit):
         panel = simulate(state, 1000, stream(2, "panel"))
         panel[["value_added", "wage_bill"]] *= unit
-        problem = Problem(split_targets(observe(build_sample(panel), draws=100, seed=1).moments)["all"], SMALL)
+        problem = Problem(split_targets(observe(build_sample(panel), resamples=100, seed=1).moments)["all"], SMALL)
         return problem.fine().residuals(problem.space.point(first_guess(problem.target, problem.space)))
 
     np.testing.assert_allclose(at_the_start(1), at_the_start(1e6), atol=1e-6)

@@ -17,7 +17,7 @@ from firmdyn.studies.lentz_mortensen.targets import split_targets
 def moments(state):
     panel = simulate(state, 700, stream(1, "panel"))
     panel["kind"] = np.select([panel["firm"] < "000300", panel["firm"] < "000690"], ["=1+1", "007"], "NA")
-    return observe(build_sample(panel, by="kind"), draws=100, seed=1).moments
+    return observe(build_sample(panel, by="kind"), resamples=100, seed=1).moments
 
 
 def test_a_written_file_reads_back_exactly_with_its_groups_as_text(moments, tmp_path):

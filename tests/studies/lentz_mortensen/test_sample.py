@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from firmdyn.errors import InputError
 from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.curves import data_curves
 from firmdyn.studies.lentz_mortensen.moments import STATISTICS, median, productivity_growth
 from firmdyn.studies.lentz_mortensen.observed import observe, resample
 from firmdyn.studies.lentz_mortensen.sample import FAULTS, build_sample
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from firmdyn.studies.lentz_mortensen.targets import split_targets
 from tests.studies.lentz_mortensen import naive
@@ -28,7 +28,7 @@ def statistics(panel, **options):
 
 
 def status(panel, group="all", by=None):
-    return split_targets(observe(build_sample(panel, by=by), draws=20, seed=1).moments)[group].status
+    return split_targets(observe(build_sample(panel, by=by), resamples=20, seed=1).moments)[group].status
 
 
 @given(seed=st.integers(0, 999), years=st.integers(3, 9), firms=st.integers(60, 200))

@@ -6,7 +6,7 @@ import pytest
 
 from firmdyn.inference.bootstrap import summarise_draws
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_groups
@@ -34,7 +34,7 @@ def coverage(process, replications, firms, intervals):
 
 @pytest.mark.slow
 def test_sandwich_intervals_cover(process):
-    covered = coverage(process, 1000, 20_000, lambda rows, _: fit_moments(sample_moments(rows), ["baseline"]).estimates)
+    covered = coverage(process, 1000, 20_000, lambda rows, _: fit_groups(sample_moments(rows), ["baseline"]).estimates)
     assert covered.between(0.92, 0.97).all()
 
 

@@ -5,7 +5,7 @@ import pytest
 from firmdyn.errors import InputError
 from firmdyn.storage import Origin, write_csv
 from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
@@ -37,7 +37,7 @@ def test_exported_moments_give_the_same_estimates_and_intervals(process, tmp_pat
 
     again, stated = read_moments(tmp_path / "moments.csv")
     assert "a simulation, not real firms" in str(stated)
-    first, second = (fit_moments(table, ["hopenhayn_rogerson"]).estimates for table in (moments, again))
+    first, second = (fit_groups(table, ["hopenhayn_rogerson"]).estimates for table in (moments, again))
     assert first["std_error"].max() > 0
     pd.testing.assert_frame_equal(first, second, atol=1e-7)
     profiles, columns = read_profiles(tmp_path / "profiles.csv", []), ["group", "mean_size", "exit_rate"]

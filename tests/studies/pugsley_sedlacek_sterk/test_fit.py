@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances, autocovariances
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import HIGHEST, LOWEST, Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import fit_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, sample_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_process
@@ -28,7 +28,7 @@ def exact_fit(process, oldest=19, youngest=0, models=("baseline",)):
     kept = (oldest >= AGE) & (youngest <= EARLIER)
     age, earlier = AGE[kept], EARLIER[kept]
     cells = Autocovariances(age, earlier, process.autocovariance(age, earlier), np.zeros_like(age))
-    return fit_moments(PanelMoments("all", "balanced", cells).frame(), models).estimates.set_index(["model", "term"])
+    return fit_groups(PanelMoments("all", "balanced", cells).frame(), models).estimates.set_index(["model", "term"])
 
 
 @pytest.mark.parametrize("model", SPECIFICATIONS)
@@ -84,7 +84,7 @@ def test_shares_below_the_youngest_age_are_marked(process):
 def test_a_panel_gives_back_its_process_and_the_two_kinds_of_error_agree(process):
     panel = simulate(process, 20_000, Simulation(), np.random.default_rng(4), exit_rate=0.06)
     sample = build_sample(panel).rows
-    fit = fit_moments(sample_moments(sample), ["baseline"]).estimates.set_index(["group", "term"])
+    fit = fit_groups(sample_moments(sample), ["baseline"]).estimates.set_index(["group", "term"])
     draws = bootstrap_groups(sample, draws=range(40), seed=1, models=["baseline"])
     spread = draws.groupby(["group", "term"])["value"].std()
     for group in ("balanced", "unbalanced"):

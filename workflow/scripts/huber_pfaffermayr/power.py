@@ -2,8 +2,8 @@ from firmdyn.jobs import job
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
 from firmdyn.storage import read_origin, read_shards, write_parquet
+from firmdyn.studies.huber_pfaffermayr.comparison import comparisons, rejection_rates, table_1
 from firmdyn.studies.huber_pfaffermayr.figures import power_curves
-from firmdyn.studies.huber_pfaffermayr.rejections import comparisons, rejection_rates, table_1
 
 with job(snakemake):
     rates, origin = (

@@ -8,7 +8,6 @@ from firmdyn.studies.lentz_mortensen.targets import split_targets
 with job(snakemake), checkpoint(snakemake.output[0], snakemake.params.code["digest"]) as journal:
     method = Method(**snakemake.params.method, threads=snakemake.threads, journal=journal)
     moments, resamples, fits = map(read_parquet, snakemake.input)
-    is_free = snakemake.params.settings["bootstrap_substitution"] == "free"
-    numbers = shard_draws(snakemake)
-    draws = bootstrap_groups(split_targets(moments), resamples, fits, method, numbers, free_substitution=is_free)
+    targets, numbers = split_targets(moments), shard_draws(snakemake)
+    draws = bootstrap_groups(targets, resamples, fits, method, numbers, **snakemake.params.settings)
     write_parquet(draws, snakemake.output[0], read_origin(snakemake.input.moments))

@@ -3,9 +3,9 @@ from firmdyn.panel.survey import survey
 from firmdyn.report.data_check import data_check_figures, data_check_tables
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
-from firmdyn.storage import read_notes, read_origin, read_parquet
+from firmdyn.storage import read_firms, read_notes, read_origin
 
 with job(snakemake):
-    found, origin = survey(read_parquet(snakemake.input.panel)), read_origin(snakemake.input.panel)
+    found, origin = survey(read_firms(snakemake.input.panel)), read_origin(snakemake.input.panel)
     write_tables(data_check_tables(found, read_notes(snakemake.input.panel)), snakemake.output.tables, origin)
     write_figures(data_check_figures(found), snakemake.output.figures, origin)

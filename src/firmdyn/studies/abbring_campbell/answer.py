@@ -46,7 +46,7 @@ def _misfit(found: Lookup, group: str) -> str:
 
 
 def _answer(found: Lookup, group: str) -> Answer:
-    shares = ex_ante_shares(found.frame, group, MODEL)
+    shares = ex_ante_shares(found.estimates, group, MODEL)
     terms = {term: found.with_interval(group, MODEL, term) for term in ("persistence", "transitory_share_growth")}
     if not shares or any(math.isnan(cell.value) for cell in terms.values()):
         statuses = (found.status(group, MODEL, term) for term in (*terms, f"{SHARE}0"))

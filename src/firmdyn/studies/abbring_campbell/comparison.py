@@ -1,8 +1,5 @@
 """What follows from the paper's printed numbers alone: Tables 5 and 7, and the figures in its text."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
@@ -10,7 +7,8 @@ from scipy.special import ndtr
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
 from firmdyn.report.comparison import Comparison, compare, comparison_table, comparisons_frame
-from firmdyn.report.table import Entry, Table
+from firmdyn.report.table import Row, Table
+from firmdyn.settings import Published
 from firmdyn.studies.abbring_campbell.implied import implied_terms
 from firmdyn.studies.abbring_campbell.moments import split_growth
 from firmdyn.studies.abbring_campbell.settings import STUDY
@@ -26,7 +24,7 @@ CHANCE = (
 ROUNDING = "Half of the last printed digit."
 
 
-def repeats(published: Mapping[str, Any], model: str, *, seed: int, replications: int) -> pd.DataFrame:
+def repeats(published: Published, model: str, *, seed: int, replications: int) -> pd.DataFrame:
     """The paper's simulation, a row for each repeat, from values that round to its printed estimates."""
     printed, decimals = published[TABLE_OF[model]], published["decimals"][TABLE_OF[model]]
     values = np.array([pair[0] for pair in printed.values()])
@@ -40,11 +38,11 @@ def repeats(published: Mapping[str, Any], model: str, *, seed: int, replications
     return frame * np.where(frame.columns.str.startswith("survival."), 100, 1)
 
 
-def _simulated(published: Mapping[str, Any], exhibit: str, drawn: pd.DataFrame) -> tuple[Table, list[Comparison]]:
-    rows, comparisons = [], []
+def _simulated(published: Published, exhibit: str, drawn: pd.DataFrame) -> tuple[Table, list[Comparison]]:
+    rows, verdicts = [], []
     for age, printed in published[exhibit].items():
-        ours: dict[str, Entry] = {"Age": age, "Source": "ours"}
-        theirs: dict[str, Entry] = {"Age": age, "Source": "paper"}
+        ours: Row = {"Age": age, "Source": "ours"}
+        theirs: Row = {"Age": age, "Source": "paper"}
         differing = []
         for name, digits in published["decimals"][exhibit].items():
             values, quantity = drawn[f"{name}.{age}"], f"{HEADINGS[name]} at age {age}"
@@ -54,7 +52,7 @@ def _simulated(published: Mapping[str, Any], exhibit: str, drawn: pd.DataFrame) 
             )
             ours[HEADINGS[name]], theirs[HEADINGS[name]] = judged.ours, printed[name]
             differing += [HEADINGS[name].lower()] * (judged.verdict == "differs")
-            comparisons.append(judged)
+            verdicts.append(judged)
         rows += [ours | {"Verdict": f"differs: {', '.join(differing)}" if differing else "within tolerance"}, theirs]
     number, model = exhibit.removeprefix("table_"), SIMULATED[exhibit]
     notes = [
@@ -62,10 +60,10 @@ def _simulated(published: Mapping[str, Any], exhibit: str, drawn: pd.DataFrame) 
         f"{TABLE_OF[model].removeprefix('table_')}. Age is in months. The tolerance: {CHANCE[0].lower()}{CHANCE[1:]}"
     ]
     title = f"Table {number}. A cohort of the {model} model at the published estimates"
-    return Table(title, rows, notes, column_digits={HEADINGS["survival"]: 1}), comparisons
+    return Table(title, rows, notes, column_digits={HEADINGS["survival"]: 1}), verdicts
 
 
-def _in_the_text(published: Mapping[str, Any]) -> list[Comparison]:
+def _in_the_text(published: Published) -> list[Comparison]:
     everyone, survivors = published["table_1"], published["table_2"]
     last = max(everyone)
     ours = {"data": split_growth(everyone[1]["mean"], survivors[1]["mean"], survivors[last]["mean"])}
@@ -83,9 +81,7 @@ def _in_the_text(published: Mapping[str, Any]) -> list[Comparison]:
     ]
 
 
-def compare_published(
-    published: Mapping[str, Any], *, seed: int, replications: int
-) -> tuple[dict[str, Table], pd.DataFrame]:
+def comparisons(published: Published, *, seed: int, replications: int) -> tuple[dict[str, Table], pd.DataFrame]:
     """Tables 5 and 7 beside the paper's, a table of the text's numbers and of what differs, and every comparison."""
     tables, rows = {}, _in_the_text(published)
     for exhibit, model in SIMULATED.items():

@@ -1,7 +1,7 @@
 """What the data say without the model: Tables 1 to 3, and the split of growth (sections 2.2 and 2.3)."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,12 @@ import pandas as pd
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import bootstrap, draws_frame, with_bootstrap
-from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS
 from firmdyn.studies.abbring_campbell.moments import GrowthSpread, Powers, by_age, split_growth, survival_statistics
-from firmdyn.studies.abbring_campbell.rows import Row, Rows, rows_frame
+from firmdyn.studies.abbring_campbell.rows import Reported, Reporter, rows_frame
 from firmdyn.studies.abbring_campbell.settings import STUDY
 
 CENSORED = "censored: the panel does not show what followed this age"
@@ -30,7 +30,7 @@ def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
     return float(counts[counts > 0].min()) if counts.any() else np.nan
 
 
-def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> tuple[list[Row], pd.DataFrame]:
+def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> tuple[list[Reported], pd.DataFrame]:
     """Tables 1 and 2, and their bootstrap draws."""
     powers, survivors = Powers(histories.sales), histories.lengths == histories.horizon
     spread = GrowthSpread(histories.sales)
@@ -50,11 +50,11 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
     for (model, term), value in statistic(np.ones(len(cohort), dtype=np.int64)).items():
         name, _, age = term.partition(".")
         basis = cohort.basis(int(age) if age else None, None if model == "data" and age else survivors)
-        maker = Rows(cohort.group, model, basis)
+        reporter = Reporter(cohort.group, model, basis)
         if np.isnan(value):
             why = CENSORED if name in ("exit_rate", "survival") else "undefined: sales do not vary"
-            maker = replace(maker, status=why)
-        row = replace(maker.of(term, value), n_behind=_given_away(histories, model, name, int(age or 0)))
+            reporter = replace(reporter, status=why)
+        row = replace(reporter.of(term, value), n_behind=_given_away(histories, model, name, int(age or 0)))
         if name == "exit_rate" and value in (0, 1):
             # Every resample would give the same rate, so the interval is Clopper and Pearson's.
             edge = 0.025 ** (1 / histories.at_risk()[int(age) - 1])
@@ -63,39 +63,39 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
     return rows, bootstrap(statistic, len(cohort), draws=range(draws), seed=seed, study=STUDY, group=cohort.group)
 
 
-def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Row]:
+def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Reported]:
     """Table 3, and the mean and trend over the ages of the derivative in first sales."""
-    rows: list[Row] = []
+    rows: list[Reported] = []
     histories, ages, slopes, influences = cohort.histories.cut(horizon), [], [], []
     for age in range(3, histories.horizon + 1):
-        alive, maker = histories.lengths >= age, Rows(cohort.group, "average_derivative", cohort.basis(age))
+        alive, reporter = histories.lengths >= age, Reporter(cohort.group, "average_derivative", cohort.basis(age))
         terms, sales = [f"previous.{age}", f"first.{age}"], histories.sales[alive]
         try:
             if len(sales) < 3 * FEWEST_FIRMS:
                 raise EstimationError(f"too few firms: a kernel estimate needs {3 * FEWEST_FIRMS}")
             found = average_derivative(sales[:, age - 1], sales[:, [age - 2, 0]], bandwidth)
         except EstimationError as error:
-            rows += map(replace(maker, status=str(error)).of, terms)
+            rows += map(replace(reporter, status=str(error)).of, terms)
             continue
-        rows += map(maker.of, terms, found.slopes, np.linalg.norm(found.influence, axis=0))
+        rows += map(reporter.of, terms, found.slopes, np.linalg.norm(found.influence, axis=0))
         ages.append(age)
         slopes.append(found.slopes[1])
         influences.append(np.zeros(len(alive)))
         influences[-1][alive] = found.influence[:, 1]
     if len(ages) > 1:
-        maker, centred = (
-            Rows(cohort.group, "average_derivative", cohort.basis(ages[-1])),
+        reporter, centred = (
+            Reporter(cohort.group, "average_derivative", cohort.basis(ages[-1])),
             np.array(ages) - np.mean(ages),
         )
         summaries = {"first_mean": np.full(len(ages), 1 / len(ages)), "first_trend": centred / (centred @ centred)}
         for term, weights in summaries.items():
-            row = maker.of(term, float(weights @ slopes), float(np.linalg.norm(weights @ np.array(influences))))
-            rows += [row, maker.p_value(row)]
+            row = reporter.of(term, float(weights @ slopes), float(np.linalg.norm(weights @ np.array(influences))))
+            rows += [row, reporter.p_value(row)]
     return rows
 
 
-def describe_groups(
-    cohorts: Iterable[Cohort],
+def describe_cohort(
+    cohort: Cohort,
     *,
     seed: int,
     horizon: int,
@@ -105,18 +105,22 @@ def describe_groups(
     bandwidth: float,
 ) -> pd.DataFrame:
     """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon."""
-    rows: list[Row] = []
-    draws = [draws_frame([])]
-    for cohort in cohorts:
-        few = cohort.at_most(derivative_firms, seed)
-        facts = {"births": cohort.births, "firms_used": len(cohort), "kernel_firms": len(few)}
-        facts["periods_in_year"] = cohort.periods_in_year
-        rows += map(Rows(cohort.group, "sample", cohort.basis()).of, facts, facts.values())
-        try:
-            with isolated():
-                statistics, drawn = _statistics(cohort, cohort.up_to(horizon + 1, min_firms, ages=2), table_draws, seed)
-                rows += statistics + _derivatives(few, horizon + 1, bandwidth)
-                draws.append(drawn)
-        except EstimationError as error:
-            rows.append(Rows(cohort.group, "data", cohort.basis(), str(error)).of("growth"))
-    return with_bootstrap(rows_frame(rows), pd.concat(draws, ignore_index=True))
+    few, draws = cohort.at_most(derivative_firms, seed), draws_frame([])
+    facts = {"births": cohort.births, "firms_used": len(cohort), "kernel_firms": len(few)}
+    facts["periods_in_year"] = cohort.periods_in_year
+    rows = list(map(Reporter(cohort.group, "sample", cohort.basis()).of, facts, facts.values()))
+    try:
+        with isolated():
+            statistics, drawn = _statistics(cohort, cohort.up_to(horizon + 1, min_firms, ages=2), table_draws, seed)
+            rows, draws = rows + statistics + _derivatives(few, horizon + 1, bandwidth), drawn
+    except EstimationError as error:
+        rows.append(Reporter(cohort.group, "data", cohort.basis(), str(error)).of("growth"))
+    return with_bootstrap(rows_frame(rows), draws)
+
+
+def describe_groups(
+    sample: pd.DataFrame, ledger: pd.DataFrame, *, seed: int, max_firms: int | None, **settings: Any
+) -> pd.DataFrame:
+    """`describe_cohort` for every group."""
+    groups = cohorts(sample, ledger, seed=seed, max_firms=max_firms)
+    return pd.concat([describe_cohort(cohort, seed=seed, **settings) for cohort in groups], ignore_index=True)

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from firmdyn.panel.groups import split_groups
+from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 
@@ -70,6 +71,6 @@ def cohort_figure(found: Lookup) -> Chart:
     return Chart(title, f"Tables 1, 5 and 7. The band joins the data's 95% intervals.{note}", figure)
 
 
-def figures(estimates: pd.DataFrame, profile: pd.DataFrame) -> dict[str, Chart]:
-    found = Lookup(estimates)
-    return {"figure_1": profile_figure(found, profile), "cohort": cohort_figure(found)}
+def figures(results: Results, context: Context) -> dict[str, Chart]:
+    found = Lookup(results["estimates"])
+    return {"figure_1": profile_figure(found, results["profile"]), "cohort": cohort_figure(found)}

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from firmdyn.inference.estimates import OK
-from firmdyn.report.table import Cell, Table
-from firmdyn.studies.abbring_campbell.lookup import Lookup, TableRow
+from firmdyn.report.table import Cell, Row, Table
+from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 SIGNS = [
     ("Mean size rises with age", "data", "growth", 0.0, 1),
@@ -43,12 +43,12 @@ SHOWN = ("stationary", "nonstationary")
 
 
 def _verdict(cell: Cell, words: str) -> str:
-    doubtful = cell.status != OK and not cell.status.startswith("on bound")
+    doubtful = cell.status != OK and not cell.status.startswith("on a bound")
     return "not tested" if doubtful or not words else words
 
 
 def predictions_table(found: Lookup) -> Table:
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         for claim, model, term, value, side in SIGNS:
             cell = found.with_interval(group, model, term)
             where = (cell.ci_low > value) - (cell.ci_high < value)
@@ -72,7 +72,7 @@ def predictions_table(found: Lookup) -> Table:
 
 
 def decomposition_table(found: Lookup) -> Table:
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         last = {model: found.ages(group, model, "implied_mean")[-1] for model in SHOWN}
         oldest = found.ages(group, "data", "mean")[-1]
         yield {"Quantity": "Last age", "Data": oldest, **{model.capitalize(): last[model] for model in SHOWN}}

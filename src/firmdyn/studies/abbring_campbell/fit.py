@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError
+from firmdyn.parallel import in_threads
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY, contributions
 from firmdyn.studies.abbring_campbell.model import EXITED, Parameters
@@ -16,6 +17,8 @@ from firmdyn.studies.abbring_campbell.specification import Specification
 TOLERANCE = 1e-5
 """A fit has converged when a scoring step would add less than this to the log-likelihood."""
 STEPS_IN_A_ROUND, STEPS_WHEN_FAR = 40, 3
+FIRMS_AT_A_TIME = 5000
+"""The same on any number of threads, so that the sums are too."""
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,24 @@ class Objective:
     specification: Specification
     node_density: float = NODE_DENSITY
     counts: IntArray | None = None
+    threads: int = 1
 
     def __call__(self, free: FloatArray) -> tuple[float, FloatArray, FloatArray]:
         """The value, the gradient and the outer product of the scores."""
         counts = np.ones(len(self.histories)) if self.counts is None else self.counts
+        parameters = self.specification.parameters(free)
+
+        def sums(first: int) -> tuple[float, FloatArray, FloatArray]:
+            firms = slice(first, first + FIRMS_AT_A_TIME)
+            with np.errstate(all="ignore"):
+                terms = contributions(self.histories.take(firms), parameters, self.node_density)
+                scores, weights = terms.scores @ self.specification.design, counts[firms]
+                return float(weights @ terms.values), weights @ scores, (scores.T * weights) @ scores
+
+        parts = in_threads(sums, range(0, len(counts), FIRMS_AT_A_TIME), self.threads)
         with np.errstate(all="ignore"):
-            terms = contributions(self.histories, self.specification.parameters(free), self.node_density)
-            scores = terms.scores @ self.specification.design
-            return float(counts @ terms.values), counts @ scores, (scores.T * counts) @ scores
+            value, gradient, outer = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
+        return float(value), gradient, outer
 
 
 def moment_start(histories: Histories) -> Parameters:

@@ -23,7 +23,7 @@ class Histories:
     def horizon(self) -> int:
         return self.sales.shape[1]
 
-    def take(self, firms: IntArray | BoolArray) -> "Histories":
+    def take(self, firms: IntArray | BoolArray | slice) -> "Histories":
         return Histories(self.sales[firms], self.lengths[firms], self.fates[firms])
 
     def cut(self, horizon: int) -> "Histories":

@@ -17,7 +17,9 @@ REACH = 6.5
 MOST_NODES = 256
 # Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
 # the two order their sums differently.
-compiled: Any = njit(cache=True, forceinline=True, fastmath={"reassoc", "contract", "nsz", "arcp"}, error_model="numpy")
+compiled: Any = njit(
+    cache=True, nogil=True, forceinline=True, fastmath={"reassoc", "contract", "nsz", "arcp"}, error_model="numpy"
+)
 
 
 @compiled

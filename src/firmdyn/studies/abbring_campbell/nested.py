@@ -36,10 +36,11 @@ class Search:
     histories: Histories
     node_density: float = NODE_DENSITY
     max_iterations: int = 300
+    threads: int = 1
 
     def objective(self, model: str, signal_noise_var: float = 0.0) -> Objective:
         specification = Specification.of(model, self.histories, signal_noise_var=signal_noise_var)
-        return Objective(self.histories, specification, self.node_density)
+        return Objective(self.histories, specification, self.node_density, threads=self.threads)
 
     def fit(self, model: str, starts: Iterable[Parameters]) -> Fit:
         return best_fit(self.objective(model), starts, self.max_iterations)

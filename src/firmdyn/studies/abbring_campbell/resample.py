@@ -1,6 +1,7 @@
 """The bootstrap of the likelihood's estimates. A draw weights each firm's likelihood by its count."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from firmdyn.arrays import IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
-from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.fit import Objective, maximise, newton_axes
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.settings import STUDY
@@ -44,7 +45,7 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
             try:
                 specification = Specification.of(model, histories, counts)
                 axes = np.linalg.qr((np.linalg.pinv(specification.design) @ metrics[model]).T).R.T
-                objective = Objective(histories, specification, search.node_density, counts)
+                objective = Objective(histories, specification, search.node_density, counts, search.threads)
                 fit = maximise(objective, start, search.max_iterations, axes)
                 terms = model_terms(fit.parameters, model, periods_in_year) if fit.converged else {}
             except EstimationError:
@@ -55,8 +56,8 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
     return statistic
 
 
-def bootstrap_groups(
-    cohorts: Iterable[Cohort],
+def bootstrap_cohort(
+    cohort: Cohort,
     estimates: pd.DataFrame,
     draws: range,
     *,
@@ -65,19 +66,35 @@ def bootstrap_groups(
     bootstrap_models: Sequence[str],
     node_density: float,
     max_iterations: int,
+    threads: int = 1,
 ) -> pd.DataFrame:
-    """These draws, for every group and chosen model that has errors. A draw that does not converge has failed."""
-    frames = [draws_frame([])]
+    """These draws, for each chosen model that has errors. A draw that does not converge has failed."""
     needed = ["initial_mean", "initial_sd", "persistence", "drift", "shock_sd", "transitory_sd", "signal_noise_var"]
-    for cohort in cohorts:
-        mine = estimates[(estimates["group"] == cohort.group) & estimates["model"].isin(bootstrap_models)]
-        fitted = {
-            str(model): rows
-            for model, rows in mine.set_index("term").groupby("model")
-            if rows.loc[needed, "estimate"].notna().all() and rows["std_error"].notna().any()
-        }
-        if fitted and draws:
-            search = Search(cohort.histories.cut(horizon), node_density, max_iterations)
-            statistic = _statistic(search, fitted, cohort.periods_in_year)
-            frames.append(bootstrap(statistic, len(cohort), draws=draws, seed=seed, study=STUDY, group=cohort.group))
-    return pd.concat(frames, ignore_index=True)
+    mine = estimates[(estimates["group"] == cohort.group) & estimates["model"].isin(bootstrap_models)]
+    fitted = {
+        str(model): rows
+        for model, rows in mine.set_index("term").groupby("model")
+        if rows.loc[needed, "estimate"].notna().all() and rows["std_error"].notna().any()
+    }
+    if not (fitted and draws):
+        return draws_frame([])
+    search = Search(cohort.histories.cut(horizon), node_density, max_iterations, threads)
+    statistic = _statistic(search, fitted, cohort.periods_in_year)
+    return bootstrap(statistic, len(cohort), draws=draws, seed=seed, study=STUDY, group=cohort.group)
+
+
+def bootstrap_groups(
+    sample: pd.DataFrame,
+    ledger: pd.DataFrame,
+    estimates: pd.DataFrame,
+    draws: range,
+    *,
+    seed: int,
+    max_firms: int | None,
+    threads: int = 1,
+    **settings: Any,
+) -> pd.DataFrame:
+    """`bootstrap_cohort` for every group."""
+    groups = cohorts(sample, ledger, seed=seed, max_firms=max_firms)
+    drawn = [bootstrap_cohort(cohort, estimates, draws, seed=seed, threads=threads, **settings) for cohort in groups]
+    return pd.concat(drawn, ignore_index=True)

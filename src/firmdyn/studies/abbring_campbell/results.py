@@ -12,14 +12,14 @@ from firmdyn.studies.abbring_campbell.likelihood import contributions
 from firmdyn.studies.abbring_campbell.model import INITIAL, NOISE, PERSISTENCE, SHOCK, TRANSITORY
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.rows import Row, Rows
+from firmdyn.studies.abbring_campbell.rows import Reported, Reporter
 from firmdyn.studies.abbring_campbell.terms import model_terms
 
 BOUNDED = {INITIAL: "initial_sd", SHOCK: "shock_sd", TRANSITORY: "transitory_sd", PERSISTENCE: "persistence"}
 NULLS = {"persistence": 1.0, "drift": 0.0, "threshold_trend": 0.0, "transitory_share_growth": 0.5}
 """The values against which the paper's findings are tested."""
 NOT_CONVERGED = "not converged: the search ended short of a maximum. Raise `max_iterations` or `starts`"
-NO_NOISE = "on bound: the likelihood is highest with no signal noise. Any interval comes from the profile"
+NO_NOISE = "on a bound: the likelihood is highest with no signal noise. Any interval comes from the profile"
 FLAT = "not identified: the likelihood is flat in this term"
 NO_THRESHOLD = "no threshold: no firm exits here, or all do, so the likelihood has no finite maximum in it"
 
@@ -36,18 +36,18 @@ def fit_status(search: Search, fit: Fit, precision: Precision) -> str:
     if not precision.at_a_peak:
         return "not identified: the likelihood does not curve down in every direction, so there are no errors"
     if held := [name for place, name in BOUNDED.items() if _held(fit, place)]:
-        return f"on bound: the fit puts {' and '.join(held)} at the lower limit, and the errors take that as known"
+        return f"on a bound: the fit puts {' and '.join(held)} at the lower limit, and the errors take that as known"
     return OK
 
 
-def parameter_rows(maker: Rows, fit: Fit, precision: Precision, periods_in_year: int) -> list[Row]:
+def parameter_rows(reporter: Reporter, fit: Fit, precision: Precision, periods_in_year: int) -> list[Reported]:
     """Every term of a fit, with errors by the delta method where the fit is a peak."""
-    terms = model_terms(fit.parameters, maker.model, periods_in_year)
+    terms = model_terms(fit.parameters, reporter.model, periods_in_year)
     # Steps are relative for the variances, which may be near zero.
     scale = np.where(fit.specification.lower > 0, fit.free, 1.0)
 
     def values(move: np.ndarray) -> np.ndarray:
-        moved = model_terms(fit.specification.parameters(fit.free + scale * move), maker.model, periods_in_year)
+        moved = model_terms(fit.specification.parameters(fit.free + scale * move), reporter.model, periods_in_year)
         return np.nan_to_num(list(moved.values()), posinf=0.0, neginf=0.0)
 
     gradients = jacobian(values, np.zeros(len(scale)), step=1e-6) / scale
@@ -58,11 +58,15 @@ def parameter_rows(maker: Rows, fit: Fit, precision: Precision, periods_in_year:
     rows = []
     for (term, value), robust, outer in zip(terms.items(), sandwich, score, strict=True):
         if not np.isfinite(value) or np.isinf(outer):
-            row = replace(maker, status=FLAT if np.isfinite(value) else NO_THRESHOLD).of(term)
+            row = replace(reporter, status=FLAT if np.isfinite(value) else NO_THRESHOLD).of(term)
         else:
-            row = maker.of(term, value, robust, outer) if robust > 0 else maker.of(term, value)
-        rows += [row, maker.p_value(row, NULLS[term])] if term in NULLS else [row]
-    return [*rows, maker.of("log_likelihood", fit.log_likelihood), maker.of("starts_agreeing", fit.starts_agreeing)]
+            row = reporter.of(term, value, robust, outer) if robust > 0 else reporter.of(term, value)
+        rows += [row, reporter.p_value(row, NULLS[term])] if term in NULLS else [row]
+    return [
+        *rows,
+        reporter.of("log_likelihood", fit.log_likelihood),
+        reporter.of("starts_agreeing", fit.starts_agreeing),
+    ]
 
 
 def noise_is_held(fit: Fit) -> bool:
@@ -80,22 +84,22 @@ def noise_inflation(search: Search, fit: Fit, held: Precision) -> float:
     return max(1 / float(np.linalg.eigvalsh(held.hessian)[0]), 1.0)
 
 
-def ratio_rows(maker: Rows, search: Search, null: Fit, fit: Fit, precision: Precision) -> list[Row]:
+def ratio_rows(reporter: Reporter, search: Search, null: Fit, fit: Fit, precision: Precision) -> list[Reported]:
     """The likelihood ratio against the nested model, as it is and scaled to allow for shocks that are not normal.
 
     For `nonstationary` the null is one threshold (footnote 13). For `learning` it is on the boundary, where the ratio
     is zero half of the time and chi-square with one degree of freedom otherwise.
     """
-    design, learning = fit.specification.design, maker.model == "learning"
+    design, learning = fit.specification.design, reporter.model == "learning"
     thresholds = design[-search.histories.horizon :]
     restrictions = design[[NOISE]] if learning else np.diff(thresholds[thresholds.any(axis=1)], axis=0)
     degrees = 1 if learning else int((search.histories.at_risk() > 0).sum()) - 1
     ratio = 2 * (fit.log_likelihood - null.log_likelihood)
     terms = ["likelihood_ratio", "likelihood_ratio.p_value", "scaled_ratio", "scaled_ratio.p_value"]
     if not (fit.converged and null.converged and ratio > -200 * TOLERANCE):
-        return list(map(replace(maker, status=NOT_CONVERGED).of, terms))
+        return list(map(replace(reporter, status=NOT_CONVERGED).of, terms))
     if not search.histories.exits().any() or not degrees:
-        return list(map(replace(maker, status=NO_THRESHOLD).of, terms))
+        return list(map(replace(reporter, status=NO_THRESHOLD).of, terms))
 
     ratio = scaled = 0.0 if learning and noise_is_held(fit) else max(ratio, 0.0)
     if ratio:
@@ -105,6 +109,8 @@ def ratio_rows(maker: Rows, search: Search, null: Fit, fit: Fit, precision: Prec
         return float(chdtrc(degrees, statistic) / (2 if learning and statistic else 1))
 
     values = [ratio, p_value(ratio), scaled, p_value(scaled)]
-    unscaled = replace(maker, status="not scaled: the fit has no sandwich errors for these restrictions")
-    rows = [(unscaled if np.isnan(value) else maker).of(term, value) for term, value in zip(terms, values, strict=True)]
-    return [*rows, maker.of("likelihood_ratio.degrees", degrees)]
+    unscaled = replace(reporter, status="not scaled: the fit has no sandwich errors for these restrictions")
+    rows = [
+        (unscaled if np.isnan(value) else reporter).of(term, value) for term, value in zip(terms, values, strict=True)
+    ]
+    return [*rows, reporter.of("likelihood_ratio.degrees", degrees)]

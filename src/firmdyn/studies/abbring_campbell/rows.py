@@ -6,15 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
+from firmdyn.inference.estimates import (
+    OK,
+    Estimate,
+    estimates_frame,
+    normal_interval,
+    share_interval,
+    two_sided_p_value,
+)
 
 FURTHER = ("top_two_share", "score_std_error", "n_behind")
 
 
 @dataclass(frozen=True)
-class Row(Estimate):
+class Reported(Estimate):
     top_two_share: float = 0.0
     score_std_error: float = math.nan
     """From the outer product of the scores, as in the paper. `std_error` is the sandwich's."""
@@ -23,7 +29,7 @@ class Row(Estimate):
 
 
 @dataclass(frozen=True)
-class Rows:
+class Reporter:
     """Makes the rows of one group and model."""
 
     group: str
@@ -33,26 +39,25 @@ class Rows:
 
     def of(
         self, term: str, estimate: float = math.nan, std_error: float = math.nan, score_std_error: float = math.nan
-    ) -> Row:
+    ) -> Reported:
         """A row with the 95% Wald interval, if it has an error. A share's is formed on the logit scale."""
         low, high = normal_interval(estimate, std_error, positive=term.endswith("_sd"))
-        if "_share" in term and 0 < std_error < estimate * (1 - estimate):
-            odds = normal_interval(math.log(estimate / (1 - estimate)), std_error / (estimate * (1 - estimate)))
-            low, high = (1 / (1 + math.exp(-end)) for end in odds)
-        elif "_share" in term or term.endswith("_var"):
-            low, high = np.clip([low, high], 0, 1 if "_share" in term else None)
+        if "_share" in term:
+            low, high = share_interval(estimate, std_error)
+        elif term.endswith("_var"):
+            low, high = np.clip([low, high], 0, None)
         firms, share = self.basis
-        return Row(
+        return Reported(
             self.group, self.model, term, estimate, std_error, low, high, firms, self.status, share, score_std_error
         )
 
-    def p_value(self, row: Row, null: float = 0.0) -> Row:
+    def p_value(self, row: Reported, null: float = 0.0) -> Reported:
         """The two-sided Wald test of the row's estimate."""
         distance = abs(row.estimate - null) / row.std_error if row.std_error > 0 else math.nan
-        return replace(self.of(f"{row.term}.p_value", 2 * float(ndtr(-distance))), status=row.status)
+        return replace(self.of(f"{row.term}.p_value", two_sided_p_value(distance)), status=row.status)
 
 
-def rows_frame(rows: Iterable[Row]) -> pd.DataFrame:
+def rows_frame(rows: Iterable[Reported]) -> pd.DataFrame:
     rows = list(rows)
     more = {name: np.array([getattr(row, name) for row in rows]) for name in FURTHER}
     return estimates_frame(rows).assign(**more).astype(dict.fromkeys(["group", "model", "term", "status"], "str"))

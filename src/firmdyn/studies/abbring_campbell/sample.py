@@ -3,20 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, IntArray
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import life_histories
-from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
+from firmdyn.panel.cohorts import life_histories, over_firms
+from firmdyn.panel.groups import group_labels
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, trim
+from firmdyn.panel.trim import Rule, rows_kept
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, UNKNOWN
-
-COLUMNS = ["group", "firm", "age", "size", "log_sales", "fate", "followed"]
-
-
-def panel_columns(measure: str, by: str | None) -> list[str]:
-    """The columns that the sample reads."""
-    return ["firm", "year", "month", "birth_year", "age", "region", measure, *([by] if by else [])]
 
 
 def _in_order(panel: pd.DataFrame) -> tuple[pd.DataFrame, IntArray, pd.Index]:
@@ -36,10 +29,11 @@ def _in_order(panel: pd.DataFrame) -> tuple[pd.DataFrame, IntArray, pd.Index]:
     if "month" in panel:
         period = 12 * period + panel["month"].to_numpy(dtype=np.int64) - 1
     codes, names = pd.factorize(panel["firm"], sort=True)
-    order = np.argsort(codes * (period.max(initial=0) + 1) + period, kind="stable")
-    panel, codes, period = panel.take(order).reset_index(drop=True), codes[order], period[order]
+    if (np.diff(key := codes * (period.max(initial=0) + 1) + period) < 0).any():
+        order = np.argsort(key, kind="stable")
+        panel, codes, period = panel.take(order), codes[order], period[order]
     refuse((np.diff(codes) == 0) & (np.diff(period) == 0), "this period has two rows. Remove one, or sum them")
-    return panel.assign(firm=codes), period, names
+    return panel.reset_index(drop=True).assign(firm=codes.astype(np.int32)), period.astype(np.int32), names
 
 
 def _seen_from_birth(panel: pd.DataFrame, first: IntArray, covered: IntArray) -> BoolArray:
@@ -74,36 +68,29 @@ def build_sample(
     that the panel skips, and before a missing value, where the firm is known to have survived only if it sells again.
     `followed` is the number of periods for which a firm could have been seen.
     """
-    panel, period, names = _in_order(panel[[name for name in panel if name in panel_columns(measure, by)]])
+    panel, period, names = _in_order(panel)
     logs, idle = (frame[measure] for frame in log_sizes(panel, [measure]))
     logs = _relative(logs.where(np.isfinite(logs)), panel, period, relative_to)
-    codes, covered, periods = panel["firm"].to_numpy(), np.sort(pd.unique(period)), pd.Series(period)
+    codes, covered = panel["firm"].to_numpy(), np.sort(pd.unique(period))
 
-    operating = periods.where(~idle).groupby(codes)
-    first, last = (end.fillna(0).to_numpy(dtype=np.int64) for end in (operating.min(), operating.max()))
+    def extreme(kind: np.ufunc, among: pd.Series) -> FloatArray:
+        return over_firms(kind, np.where(among, period, np.nan), codes)
+
+    first, last = (np.nan_to_num(extreme(kind, ~idle)).astype(np.int32) for kind in (np.fmin, np.fmax))
     span = np.searchsorted(covered, last) - np.searchsorted(covered, first) + 1
     breaks = covered[~np.isin(covered + 1, covered)]
     panel_end = breaks[np.searchsorted(breaks, first)]
-    first_missing = periods.where(logs.isna() & ~idle).groupby(codes).min().to_numpy()
-    last_sale = periods.where(logs.notna()).groupby(codes).max().to_numpy()
+    first_missing, last_sale = extreme(np.fmin, logs.isna() & ~idle), extreme(np.fmax, logs.notna())
     end = np.fmin(np.minimum.reduce([last, panel_end, first + horizon]), first_missing - 1)
     fate = np.select([end == panel_end, end == last, end == last_sale], [UNKNOWN, EXITED, UNKNOWN], SURVIVED)
 
-    rows = pd.DataFrame(
-        {
-            "group": group_labels(panel, by),
-            "firm": codes,
-            "age": period - first[codes] + 1,
-            "size": panel[measure].astype("float64"),
-            "log_sales": logs,
-            "fate": fate.astype(np.int8)[codes],
-            "followed": (panel_end - first + 1)[codes],
-            "idle": idle,
-            "old": ~_seen_from_birth(panel, first, covered)[codes],
-            "returns": (operating.count().to_numpy() < span)[codes],
-            "unseen": period >= np.fmin(first_missing, panel_end + 1)[codes],
-        }
-    )
+    flags = {
+        "idle": idle,
+        "old": ~_seen_from_birth(panel, first, covered)[codes],
+        "returns": (np.bincount(codes[~idle], minlength=len(span)) < span)[codes],
+        "unseen": period >= np.fmin(first_missing, panel_end + 1)[codes],
+    }
+    rows = pd.DataFrame({"group": group_labels(panel, by), "firm": codes, "age": period - first[codes] + 1, **flags})
     rules: dict[str, Rule] = {
         f"Rows with {measure} of zero or less": lambda left: left["idle"],
         "Not seen from birth": lambda left: left["old"],
@@ -111,8 +98,15 @@ def build_sample(
         f"Rows past age {horizon + 1}": lambda left: left["age"] > horizon + 1,
         "Rows from a missing value or period on": lambda left: left["unseen"],
     }
-    trimmed = {group: trim(part, rules) for group, part in split_groups(rows)} or {EVERYONE: trim(rows, rules)}
-    ledger = pd.concat({group: ledger for group, (_, ledger) in trimmed.items()}, names=["group", None])
-    ledger = ledger.reset_index("group").reset_index(drop=True).assign(period="month" if "month" in panel else "year")
-    sample = pd.concat([kept[COLUMNS] for kept, _ in trimmed.values()], ignore_index=True)
-    return sample.assign(firm=names.take(sample["firm"])), ledger
+    kept, ledger = rows_kept(rows, rules)
+    firms = codes[kept]
+    sample = {
+        "group": rows["group"].array.take(kept),
+        "firm": names.take(firms),
+        "age": rows["age"].to_numpy()[kept],
+        "size": panel[measure].to_numpy(dtype=float)[kept],
+        "log_sales": logs.to_numpy()[kept],
+        "fate": fate.astype(np.int8)[firms],
+        "followed": (panel_end - first + 1)[firms],
+    }
+    return pd.DataFrame(sample, copy=False), ledger.assign(period="month" if "month" in panel else "year")

@@ -1,12 +1,13 @@
 """The study's settings, and what it needs from a panel."""
 
+import math
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
-from firmdyn.settings import Effort, SimulationSettings, StudySettings
+from firmdyn.settings import Effort, Measure, SimulationSettings, StudySettings
 from firmdyn.studies.abbring_campbell.texas.layouts import holds_returns
 from firmdyn.studies.abbring_campbell.texas.options import TaxReturns
 
@@ -16,7 +17,6 @@ STUDY = "abbring_campbell"
 SOURCES = {"tax_returns": TaxReturns}
 
 Model = Literal["stationary", "one_threshold", "nonstationary", "learning"]
-Measure = Literal["sales", "employment", "value_added", "wage_bill", "labor_cost", "materials", "capital"]
 
 
 class Settings(StudySettings):
@@ -37,6 +37,16 @@ class Settings(StudySettings):
         },
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "sample": ("measure", "horizon", "relative_to", "by"),
+        "describe": ("seed", "max_firms", "horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
+        "fit": (
+            *("seed", "max_firms", "horizon", "min_firms", "node_density", "max_iterations", "histories"),
+            *("starts", "profile_points", "profile_max", "models", "null_draws"),
+        ),
+        "bootstrap": ("seed", "max_firms", "horizon", "bootstrap_models", "node_density", "max_iterations"),
+        "comparisons": ("seed", "replications"),
+    }
 
     measure: Measure = "sales"
     """The size that stands for sales."""
@@ -79,17 +89,13 @@ class Settings(StudySettings):
     replications: int | None = Field(None, ge=10)
     """With `published: true`, how often the paper's simulation of Tables 5 and 7 is repeated."""
 
+    def threads(self, megabytes: float) -> int:
+        """For the likelihood of a stored sample of this size: about one for each 10,000 firms, and 16 at most."""
+        firms = min(self.max_firms or math.inf, 10_000 * megabytes)
+        return int(min(max(firms // 10_000, 1), 16))
 
-STEP_SETTINGS = {
-    "sample": ("measure", "horizon", "relative_to", "by"),
-    "describe": ("horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
-    "fit": (
-        *("horizon", "min_firms", "node_density", "max_iterations", "histories"),
-        *("starts", "profile_points", "profile_max", "models", "null_draws"),
-    ),
-    "bootstrap": ("horizon", "bootstrap_models", "node_density", "max_iterations"),
-}
-"""The settings that each step reads."""
+    def sizes(self) -> Collection[str]:
+        return [self.measure]
 
 
 class Simulation(SimulationSettings):

@@ -1,12 +1,12 @@
 """Histories and panels from the model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from firmdyn.settings import Published
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, Parameters, ex_ante_share, owner_filter
 from firmdyn.studies.abbring_campbell.settings import Simulation
@@ -20,7 +20,7 @@ FROM_BIRTH = {"monthly": False, "birth_periods": 1, "periods": 13}
 TABLE_OF = {"stationary": "table_4", "nonstationary": "table_6"}
 
 
-def published_parameters(published: Mapping[str, Any], model: str, horizon: int = 12) -> Parameters:
+def published_parameters(published: Published, model: str, horizon: int = 12) -> Parameters:
     """Table 4 (stationary) or Table 6 (nonstationary). Past the printed ages, the last values carry on."""
     terms = {term: pair[0] for term, pair in published[TABLE_OF[model]].items()}
     printed = parameters_of(terms, published["horizon"])
@@ -60,16 +60,16 @@ def simulate(parameters: Parameters, firms: int, options: Simulation, rng: np.ra
     return pd.DataFrame(columns)
 
 
-def true_parameters(published: Mapping[str, Any], options: Simulation) -> Parameters:
+def true_parameters(published: Published, options: Simulation) -> Parameters:
     parameters = published_parameters(published, options.model, options.periods)
     return replace(parameters, signal_noise_var=options.signal_noise_var)
 
 
-def true_shares(published: Mapping[str, Any], options: Simulation, ages: Sequence[int]) -> list[float]:
+def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
     """The ex-ante share at each age in years. In a monthly panel it is that of one month's sales, not of a year's."""
     parameters = true_parameters(published, options)
     return [ex_ante_share(parameters, age * (12 if options.monthly else 1)) for age in ages]
 
 
-def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+def simulate_published(published: Published, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
     return simulate(true_parameters(published, options), options.firms or DEFAULT_FIRMS, options, rng)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
 from firmdyn.report.answer import summary_table
-from firmdyn.report.table import Cell, Table, bootstrap_note, ledger_table
+from firmdyn.report.context import Context, Results
+from firmdyn.report.table import Cell, Row, Table, ledger_table
 from firmdyn.studies.abbring_campbell.answer import ASSUMES, answers
 from firmdyn.studies.abbring_campbell.findings import decomposition_table, predictions_table
-from firmdyn.studies.abbring_campbell.lookup import Lookup, TableRow
+from firmdyn.studies.abbring_campbell.lookup import Lookup
 from firmdyn.studies.abbring_campbell.moments import MOMENTS
+from firmdyn.studies.abbring_campbell.recovery import recovery_table
 from firmdyn.studies.abbring_campbell.specification import MODELS
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS
 
@@ -27,19 +27,19 @@ def _age_note(found: Lookup, measure: str) -> str:
 
 
 def _statistics(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Table:
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         for age in found.ages(group, model, "mean"):
             names = [*MOMENTS, "exit_rate"] if model == "data" else MOMENTS
             cells = {HEADINGS[name]: found.with_error(group, model, f"{name}.{age}") for name in names}
             yield {"Age": age, "Firms": found.count(group, model, f"mean.{age}", "n_firms"), **cells}
 
-    drawn = bootstrap_note(found.frame[found.frame["model"] == model])
+    drawn = found.draws_note(model)
     notes = [*notes, f"Bootstrap standard errors are in parentheses. {drawn}", *found.subsample_notes()]
     return Table(title, found.by_group(rows), notes)
 
 
 def _derivatives(found: Lookup, printed: Mapping[int, Any], bandwidth: float, age_note: str) -> Table:
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         model = "average_derivative"
         for age in found.ages(group, model, "first", first=3):
             cells = {
@@ -67,16 +67,16 @@ def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any
         ages = found.ages(group, model, "exit_threshold")
         return [*shared, *(f"drift.{age}" for age in ages[1:]), *(f"exit_threshold.{age}" for age in ages)]
 
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         for term in terms(group):
-            row: TableRow = {"Term": term, "Estimate": found.with_interval(group, model, term)}
+            row: Row = {"Term": term, "Estimate": found.with_interval(group, model, term)}
             for heading, source in {"Sandwich": "", "Scores": "score_", "Bootstrap": "bootstrap_"}.items():
                 row[heading] = found.value(group, model, term, f"{source}std_error")
             drawn = found.count(group, model, term, "bootstrap_draws")
             row["Failed draws"] = found.count(group, model, term, "bootstrap_failed") if drawn else None
             yield row | ({"Paper": Cell(*printed[term])} if term in printed else {})
 
-    draws = found.frame.loc[found.frame["model"] == model, "bootstrap_draws"].max()
+    draws = found.estimates.loc[found.estimates["model"] == model, "bootstrap_draws"].max()
     notes = [
         f"Periods are {found.period}s. The three columns after the estimate are its standard errors, and the 95% "
         "interval uses the sandwich's. Those from the scores, which the paper prints, are too small when shocks have "
@@ -93,7 +93,7 @@ def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any
 
 
 def _implied(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Table:
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         for age in found.ages(group, model, "implied_mean"):
             cells = {name: found.plain(group, model, f"implied_{name}.{age}") for name in HEADINGS}
             cells["survival"] = Cell(100 * cells["survival"].value, status=cells["survival"].status)
@@ -103,9 +103,9 @@ def _implied(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Tab
 
 
 def _models(found: Lookup, printed_ratio: float) -> Table:
-    def rows(group: str) -> Iterator[TableRow]:
+    def rows(group: str) -> Iterator[Row]:
         for model in MODELS:
-            row: TableRow = {
+            row: Row = {
                 "Model": model,
                 "Firms": found.count(group, model, "log_likelihood", "n_firms"),
                 "Ages": found.count(group, model, "horizon"),
@@ -134,12 +134,11 @@ def _models(found: Lookup, printed_ratio: float) -> Table:
     return Table("The four models and their likelihood ratios", found.by_group(rows), notes)
 
 
-def tables(
-    estimates: pd.DataFrame, ledger: pd.DataFrame, settings: Mapping[str, Any], published: Mapping[str, Any]
-) -> dict[str, Table]:
+def tables(results: Results, context: Context) -> dict[str, Table]:
     """The paper's own estimates are shown only beside those of a monthly panel."""
+    estimates, ledger, settings = results["estimates"], results["dropped"], context.settings
     found = Lookup(estimates)
-    printed, age = published if found.monthly else {}, _age_note(found, settings["measure"])
+    printed, age = context.published if found.monthly else {}, _age_note(found, settings["measure"])
     exits = "The exit rate is among the firms whose fate the panel shows. A rate of 0 or 1 has an exact 95% interval."
     simulated = [f"{age} {settings['histories']:,} lives are simulated from these firms' estimates. Compare Table 1."]
     return {
@@ -156,4 +155,5 @@ def tables(
         "models": _models(found, printed.get("likelihood_ratio", math.nan)),
         "decomposition": decomposition_table(found),
         "predictions": predictions_table(found),
+        "recovery": recovery_table(found, context),
     }

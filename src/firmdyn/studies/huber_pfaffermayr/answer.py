@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import Answer, in_words
-from firmdyn.report.table import Cell, Cells, Table
+from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share
 
 ASSUMES = "Size reverts at one rate to a mean that firms share, so nothing that a firm is born with lasts."
@@ -81,25 +80,3 @@ def shares_from_birth(estimates: pd.DataFrame, ages: Sequence[int]) -> dict[int,
     cells = Cells(estimates)
     values = {term: cells.plain(EVERYONE, "gmm", term).value for term in ("persistence", "var_initial", "var_shock")}
     return {age: Cell(share) for age in ages if not math.isnan(share := inherited_share(age, **values))}
-
-
-def status_cell(status: str) -> Cell | str:
-    return OK if status == OK else Cell(status=status)
-
-
-def summary_table(estimates: pd.DataFrame) -> Table:
-    cells = Cells(estimates)
-    fits = estimates[(estimates["model"] == "gmm") & (estimates["term"] == "var_initial")]
-    rows = [
-        {"Group": group, "Firms": firms, "Finding": sentence(cells, group), "Status": status_cell(status)}
-        for group, firms, status in zip(fits["group"], fits["n_firms"], fits["status"], strict=True)
-    ]
-    notes = [
-        "A moment converges if it moves toward zero, given the controls. Tests are two-sided at 5%, by the bootstrap "
-        "where there are draws, and skewness is tested in difference form.",
-        "The paper's method averages growth over the years between a firm's first and last observation, which can "
-        "show convergence in a distribution that is not changing. Its size classes lean the other way. The direct "
-        "comparison of the two observations uses neither: where they disagree, it is the one that says whether the "
-        "distribution changed.",
-    ]
-    return Table("Does the size distribution converge?", rows, notes)

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 from matplotlib.lines import Line2D
 
+from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, series
 
 TEST_TITLES = {
@@ -69,3 +70,7 @@ def size_distributions(densities: pd.DataFrame) -> Chart:
     if left_out := ", ".join(densities.loc[densities["initial"].isna(), "group"].unique()):
         caption += f" Too few firms to draw: {left_out}."
     return Chart(title, caption, figure)
+
+
+def figures(results: Results, context: Context) -> dict[str, Chart]:
+    return {"size_distributions": size_distributions(results["densities"])}

@@ -17,6 +17,7 @@ from firmdyn.storage import Origin
 from firmdyn.studies.huber_pfaffermayr.kernel import fit_errors
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, z_statistics
+from firmdyn.studies.huber_pfaffermayr.settings import STUDY
 
 INITIAL = LogGamma(shape=4, variance=4)
 SHOCK = LogGamma(shape=1, variance=1.56)
@@ -31,12 +32,12 @@ def experiment_origin(seed: int) -> Origin:
 
 
 def draw_regressor(seed: int, firms: int) -> FloatArray:
-    return stream(seed, "huber_pfaffermayr", "regressor", firms).uniform(-3, 3, firms)
+    return stream(seed, STUDY, "regressor", firms).uniform(-3, 3, firms)
 
 
 def draw_errors(seed: int, firms: int, replication: int) -> tuple[FloatArray, FloatArray]:
     """v and u of one replication."""
-    generator = stream(seed, "huber_pfaffermayr", "monte_carlo", firms, replication)
+    generator = stream(seed, STUDY, "monte_carlo", firms, replication)
     return INITIAL.draw(generator, firms), SHOCK.draw(generator, firms)
 
 

@@ -14,8 +14,8 @@ from firmdyn.inference.estimates import KEY
 from firmdyn.studies.huber_pfaffermayr.fit import MODELS, System, system
 from firmdyn.studies.huber_pfaffermayr.model import quantities
 from firmdyn.studies.huber_pfaffermayr.results import terms_of, tests_of
-from firmdyn.studies.huber_pfaffermayr.sample import STUDY, subsamples
-from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS
+from firmdyn.studies.huber_pfaffermayr.sample import subsamples
+from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS, STUDY
 
 # With fewer draws no p-value can reach 0.05.
 FEWEST_DRAWS = 19

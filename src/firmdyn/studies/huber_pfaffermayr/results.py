@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, normal_interval
+from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, normal_interval, two_sided_p_value
 from firmdyn.studies.huber_pfaffermayr.fit import Fit
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, quantities
 
@@ -47,7 +47,7 @@ def _test_terms(test: str, z: float) -> dict[str, float]:
     return {
         test: z**2,
         f"{test}.z": z,
-        f"{test}.p_value": math.erfc(abs(z) / math.sqrt(2)),
+        f"{test}.p_value": two_sided_p_value(z),
         f"{test}.p_value_one_sided": math.erfc(-z / math.sqrt(2)) / 2,
     }
 

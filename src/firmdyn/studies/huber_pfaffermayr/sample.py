@@ -9,11 +9,10 @@ import pandas as pd
 from firmdyn.panel.cohorts import firm_codes, with_ages
 from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, too_few_years, trim_groups
+from firmdyn.panel.trim import Rule, require_firms, rows_kept, too_few_years
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, SIZE_CLASSES
+from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, SIZE_CLASSES, STUDY
 
-STUDY = "huber_pfaffermayr"
 UNKNOWN_AGE = "age unknown"
 # A count that was stored as a rounded logarithm comes back just under the boundary that it lies on.
 ROUNDING = 1e-5
@@ -44,10 +43,8 @@ def build_sample(
     known = [name for name in dict.fromkeys(controls) if name in panel]
     rows = panel[["firm", "year"]].assign(
         group=group_labels(panel, by),
-        age=with_ages(panel)["age"],
         size=logs["employment"],
         not_positive=not_positive["employment"],
-        **{name: group_labels(panel, name) for name in known},
     )
     last_year = panel["year"].max()
     rules: dict[str, Rule] = {
@@ -59,9 +56,12 @@ def build_sample(
         rules["Firms without employment in the last year"] = lambda left: (
             left["year"].groupby(firm_codes(left)).transform("max") < last_year
         )
-    kept, ledger = trim_groups(rows, rules, STUDY)
-    starts = np.diff(firm_codes(kept), prepend=-1) != 0
-    first, last = (kept[ends].reset_index(drop=True) for ends in (starts, np.roll(starts, -1)))
+    kept, ledger = rows_kept(rows, rules)
+    require_firms(ledger, STUDY)
+
+    starts = np.diff(firm_codes(panel)[kept], prepend=-1) != 0
+    rows = rows.assign(age=with_ages(panel)["age"], **{name: group_labels(panel, name) for name in known})
+    first, last = (rows.take(kept[ends]).reset_index(drop=True) for ends in (starts, np.roll(starts, -1)))
     years = (last["year"] - first["year"]).astype("float64")
     sample = first[["firm", "group", *known]].assign(
         age_group=_age_group(first if age_at == "first" else last, age_groups),

@@ -10,6 +10,7 @@ from firmdyn.settings import Effort, SimulationSettings, StudySettings
 
 PAPER = "Huber and Pfaffermayr (2007)"
 YEAR = 2007
+STUDY = "huber_pfaffermayr"
 
 AGE_GROUPS = (5, 10, 15, 25, 30, 35)
 SIZE_CLASSES = (25.0, 100.0, 250.0)
@@ -26,6 +27,12 @@ class Settings(StudySettings):
         "paper": {"draws": 999, "replications": 20_000},
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "sample": ("by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"),
+        "fit": ("min_firms",),
+        "bootstrap": ("seed", "min_firms"),
+        "monte_carlo": ("seed",),
+    }
 
     age_groups: list[PositiveInt] = Field(list(AGE_GROUPS))
     """The ages at which a new group starts: [5, 10] gives 0-4, 5-9 and 10+. An empty list gives one group."""
@@ -54,6 +61,9 @@ class Settings(StudySettings):
         if any(low >= high for low, high in pairwise(edges)):
             raise ValueError("list the boundaries in rising order, each once")
         return edges
+
+    def sizes(self) -> Collection[str]:
+        return ["employment"]
 
 
 class Simulation(SimulationSettings):

@@ -1,12 +1,12 @@
 """A panel from the growth equation (2), at the estimates of the paper's Table 3."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
+from firmdyn.settings import Published
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation
@@ -29,7 +29,7 @@ def deviations(parameters: Mapping[str, float], firms: int, years: int, rng: np.
     return np.column_stack(path)
 
 
-def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+def simulate_published(published: Published, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
     """A balanced panel whose age cohorts have the paper's shares. A firm keeps its first year's parameters."""
     firms, years, cohorts = options.firms or DEFAULT_FIRMS, options.years, published["cohorts"]
     if options.newborn:
@@ -49,7 +49,7 @@ def simulate_published(published: Mapping[str, Any], options: Simulation, rng: n
     return panel.assign(employment=np.exp(sizes).ravel())
 
 
-def true_shares(published: Mapping[str, Any], options: Simulation, ages: Sequence[int]) -> list[float]:
+def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
     """For the simulation with `newborn: true`."""
     youngest = {term: published["cohorts"][0][term] for term in ("persistence", "var_initial", "var_shock")}
     return [inherited_share(age, **youngest) for age in ages]

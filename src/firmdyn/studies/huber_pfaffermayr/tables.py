@@ -1,16 +1,16 @@
 """Tables 2 and 3, and the study's other tables of a panel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
-from firmdyn.report.table import Cells, Entry, Table, bootstrap_note, ledger_table
-from firmdyn.studies.huber_pfaffermayr.answer import status_cell, summary_table
+from firmdyn.report.context import Context, Results
+from firmdyn.report.table import Row, Table, ledger_table
+from firmdyn.studies.huber_pfaffermayr.answer import sentence
+from firmdyn.studies.huber_pfaffermayr.lookup import Lookup
 from firmdyn.studies.huber_pfaffermayr.model import TESTS
+from firmdyn.studies.huber_pfaffermayr.recovery import recovery_table
 
-Row = dict[str, Entry]
 TEST_NAMES = dict(zip(TESTS, ("W1", "W2", "W3", "W3 difference"), strict=True))
 HYPOTHESES = dict(zip(TESTS, ("Variance", "Third moment", "Skewness, ratio", "Skewness, difference"), strict=True))
 WALD_COLUMNS = {
@@ -41,27 +41,29 @@ P_VALUES = {
 ERRORS_NOTE = "Standard errors, robust to heteroskedasticity, are in parentheses."
 
 
-class _Study:
-    """The estimates, looked up so that a fit's status stands once in its row."""
+def _summary(found: Lookup) -> Table:
+    rows = [
+        {"Group": group, "Firms": firms, "Finding": sentence(found, group), **found.row(group, "gmm", {})}
+        for group, firms in found.firms.items()
+    ]
+    notes = [
+        "A moment converges if it moves toward zero, given the controls. Tests are two-sided at 5%, by the bootstrap "
+        "where there are draws, and skewness is tested in difference form.",
+        "The paper's method averages growth over the years between a firm's first and last observation, which can "
+        "show convergence in a distribution that is not changing. Its size classes lean the other way. The direct "
+        "comparison of the two observations uses neither: where they disagree, it is the one that says whether the "
+        "distribution changed.",
+    ]
+    return Table("Does the size distribution converge?", rows, notes)
 
-    def __init__(self, estimates: pd.DataFrame) -> None:
-        self.estimates, self.cells = estimates, Cells(estimates)
-        self.firms = estimates.groupby("group", sort=False)["n_firms"].first().to_dict()
 
-    def row(self, group: str, model: str, terms: Mapping[str, str]) -> Row:
-        status = self.cells.plain(group, model, "var_initial").status
-        cells = {heading: self.cells.with_error(group, model, term) for heading, term in terms.items()}
-        own = {heading: replace(cell, status=OK) if cell.status == status else cell for heading, cell in cells.items()}
-        return {**own, "Status": status_cell(status)}
-
-
-def _descriptives(study: _Study) -> Table:
+def _descriptives(found: Lookup) -> Table:
     rows: list[Row] = []
-    for group, firms in study.firms.items():
+    for group, firms in found.firms.items():
         for period in ("initial", "final", "last"):
             terms = {"Mean": f"mean_{period}", "Variance": f"var_{period}", "Skewness": f"skewness_{period}"}
             start: Row = {"Group": group, "Period": period, "Firms": firms}
-            rows.append(start | study.row(group, "data", terms | {"Years": "mean_years"}))
+            rows.append(start | found.row(group, "data", terms | {"Years": "mean_years"}))
     note = (
         "No controls. Initial and last are a firm's first and last observation, and Years is the mean time between "
         "them. Final is initial size plus one year of the firm's average growth, as in the paper."
@@ -69,11 +71,11 @@ def _descriptives(study: _Study) -> Table:
     return Table("Table 2. Log employment by age group", rows, [note], column_digits={"Years": 1})
 
 
-def _by_group(study: _Study, terms: Mapping[str, str]) -> list[Row]:
-    return [{"Group": group, **study.row(group, "gmm", terms)} for group in study.firms]
+def _by_group(found: Lookup, terms: Mapping[str, str]) -> list[Row]:
+    return [{"Group": group, **found.row(group, "gmm", terms)} for group in found.firms]
 
 
-def _wald(study: _Study, controls: str) -> Table:
+def _wald(found: Lookup, controls: str) -> Table:
     notes = [
         f"π is persistence. Changes are over one year of average growth. {controls} {ERRORS_NOTE}",
         "Each W tests that the column before it is zero, and rejects at 5% above 3.84. The ratio gap is the paper's "
@@ -81,30 +83,30 @@ def _wald(study: _Study, controls: str) -> Table:
         "to the power 1.5. Prefer the difference form, which does not divide by a third moment.",
     ]
     digits = dict.fromkeys(TEST_NAMES.values(), 1)
-    return Table("Table 3. Wald tests of convergence", _by_group(study, WALD_COLUMNS), notes, 4, digits)
+    return Table("Table 3. Wald tests of convergence", _by_group(found, WALD_COLUMNS), notes, 4, digits)
 
 
-def _decomposition(study: _Study) -> Table:
+def _decomposition(found: Lookup) -> Table:
     note = (
         "v is initial log size net of the controls, u the shock, and third() the third central moment. A final moment "
         f"is the part inherited from v plus that of u. {ERRORS_NOTE}"
     )
-    return Table("Table 3. Mean reversion and shocks", _by_group(study, DECOMPOSITION_COLUMNS), [note], 5)
+    return Table("Table 3. Mean reversion and shocks", _by_group(found, DECOMPOSITION_COLUMNS), [note], 5)
 
 
-def _p_values(study: _Study, model: str, title: str, note: str) -> Table:
+def _p_values(found: Lookup, model: str, title: str, note: str) -> Table:
     rows: list[Row] = []
-    for group in study.firms:
+    for group in found.firms:
         for test, change in TESTS.items():
-            if (group, model, test) in study.cells:
+            if (group, model, test) in found:
                 terms = {"Change": change} | {heading: f"{test}.{name}" for heading, name in P_VALUES.items()}
-                rows.append({"Group": group, "Test of": HYPOTHESES[test], **study.row(group, model, terms)})
-    draws = bootstrap_note(study.estimates[study.estimates["model"] == model])
+                rows.append({"Group": group, "Test of": HYPOTHESES[test], **found.row(group, model, terms)})
+    draws = found.draws_note(model)
     notes = [f"{note} {ERRORS_NOTE}", f"The last columns are p-values. The one-sided alternative is a fall. {draws}"]
     return Table(title, rows, notes, column_digits={"Change": 4})
 
 
-def controls_note(controls: pd.DataFrame, size_classes: Sequence[float]) -> str:
+def _controls_note(controls: pd.DataFrame, size_classes: Sequence[float]) -> str:
     """`controls` are those that vary in the sample, and so were used."""
     used = [name.replace("_", " ") for name in controls["control"] if name != "size_class"]
     text = f"Dummies: {', '.join(used) or 'none'}."
@@ -114,15 +116,17 @@ def controls_note(controls: pd.DataFrame, size_classes: Sequence[float]) -> str:
     return text
 
 
-def tables(estimates: pd.DataFrame, ledger: pd.DataFrame, controls: str = "") -> dict[str, Table]:
-    study = _Study(estimates)
+def tables(results: Results, context: Context) -> dict[str, Table]:
+    found, ledger = Lookup(results["estimates"]), results["dropped"]
+    controls = _controls_note(results["controls"], context.settings["size_classes"])
     direct = "Changes are from a firm's first observation to its last, with Table 3's dummies and no size classes."
     return {
-        "summary": summary_table(estimates),
+        "summary": _summary(found),
         "sample": ledger_table(ledger, ["Of the rows left, each firm's first and last are used."]),
-        "table_2": _descriptives(study),
-        "table_3": _wald(study, controls),
-        "table_3_decomposition": _decomposition(study),
-        "p_values": _p_values(study, "gmm", "The p-values of Table 3", "Changes are over one year of average growth."),
-        "direct": _p_values(study, "direct", "The direct comparison", direct),
+        "table_2": _descriptives(found),
+        "table_3": _wald(found, controls),
+        "table_3_decomposition": _decomposition(found),
+        "p_values": _p_values(found, "gmm", "The p-values of Table 3", "Changes are over one year of average growth."),
+        "direct": _p_values(found, "direct", "The direct comparison", direct),
+        "recovery": recovery_table(found, context),
     }

@@ -5,8 +5,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words
 from firmdyn.report.table import Cells
-from firmdyn.studies.klette_raknerud.results import NO_BIRTHS
-from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
+from firmdyn.studies.klette_raknerud.terms import NO_BIRTHS, PRESAMPLE
 
 ASSUMES = "A difference at birth stays the same for life, and every later change is permanent or lasts one year."
 EXAMINED_WITH = {"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]}

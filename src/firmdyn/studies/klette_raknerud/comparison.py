@@ -1,13 +1,13 @@
 """The numbers of Tables 4 and 5 that follow from other printed numbers, computed again."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from firmdyn.report.comparison import Comparison, compare, comparisons_frame
+from firmdyn.settings import Published
 
 ROUNDING = "The most that the rounding of the printed inputs and of the printed result can do."
 
@@ -27,7 +27,7 @@ def _check(
     return compare(exhibit, name, theirs, ours, tolerance=tolerance, because=ROUNDING, digits=digits)
 
 
-def _industry(published: Mapping[str, Any], code: str) -> Iterator[Comparison]:
+def _industry(published: Published, code: str) -> Iterator[Comparison]:
     name, ratios, variances = published["industries"][code], published["table_4"][code], published["table_5"][code]
     three = [(variances["var_intrinsic"], 2), (variances["var_innovation"], 2), (variances["mean_age"], 1)]
     share, ratio = ratios["intrinsic_share"], ratios["variance_ratio"]
@@ -40,6 +40,6 @@ def _industry(published: Mapping[str, Any], code: str) -> Iterator[Comparison]:
     yield _check("table_5", f"Catch-up age, {name}", variances["catch_up_age"], 1, np.divide, three[:2])
 
 
-def comparisons(published: Mapping[str, Any]) -> pd.DataFrame:
+def comparisons(published: Published) -> pd.DataFrame:
     rows = [row for code in published["industries"] for row in _industry(published, code)]
     return comparisons_frame(sorted(rows, key=lambda row: row.exhibit))

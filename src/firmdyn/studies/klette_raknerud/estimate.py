@@ -1,4 +1,4 @@
-"""The whole study as one function. The workflow runs the same steps as separate jobs."""
+"""The whole study as one function, for notebooks. The workflow runs the same steps as separate jobs."""
 
 from typing import Any
 
@@ -12,16 +12,9 @@ from firmdyn.studies.klette_raknerud.settings import Settings
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
-    """The whole study on a panel in standard columns. `settings` are the config's, at quick effort."""
+    """The estimates for a panel in standard columns. `settings` are the config's, at `effort: quick`."""
     chosen = Settings(**settings).at_effort("quick")
-
-    def pick(*names: str) -> dict[str, Any]:
-        return chosen.model_dump(include=set(names))
-
-    trimming = pick("measures", "lagged_capital", "by", "min_years", "drop_returning", "outlier_sd")
-    sample, ledger = build_sample(panel, **trimming)
-    fits, estimates = fit_groups(sample, ledger, seed=seed, **pick("starts", "tolerance", "max_iterations"))
-    draws = bootstrap_groups(
-        sample, fits, range(chosen.draws or 0), seed=seed, **pick("bootstrap_models", "max_iterations")
-    )
+    sample, ledger = build_sample(panel, **chosen.of_step("sample", seed))
+    fits, estimates = fit_groups(sample, ledger, **chosen.of_step("fit", seed))
+    draws = bootstrap_groups(sample, fits, range(chosen.draws or 0), **chosen.of_step("bootstrap", seed))
     return with_bootstrap(estimates, draws)

@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from firmdyn.inference.estimates import NORMAL_975
+from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series
 from firmdyn.report.table import count_text
-from firmdyn.studies.klette_raknerud.describe import FEWEST_IN_A_POINT
+from firmdyn.studies.klette_raknerud.settings import FEWEST_IN_A_POINT
 
 NO_BIRTHS = "Not identified: this needs firms that are seen from birth, and a converged one-factor model."
 
@@ -114,7 +115,8 @@ def _selection(estimates: pd.DataFrame) -> Chart:
     return Chart(title, caption, figure)
 
 
-def figures(points: pd.DataFrame, description: pd.DataFrame, estimates: pd.DataFrame) -> dict[str, Chart]:
+def figures(results: Results, context: Context) -> dict[str, Chart]:
+    points, description, estimates = results["profiles"], results["description"], results["estimates"]
     profiles, measure = _Profiles(points), description["measures"].iloc[0][0].replace("_", " ")
     unlogged = (
         f" Value added is zero or less, and has no log, in {count_text(description['no_log_productivity'])} rows."

@@ -15,11 +15,11 @@ from firmdyn.progress import progress
 from firmdyn.studies.klette_raknerud.basis import with_basis
 from firmdyn.studies.klette_raknerud.fit import Fit, fit_model, moment_start, random_start
 from firmdyn.studies.klette_raknerud.patterns import Moments, Series, arrange, summarise
-from firmdyn.studies.klette_raknerud.results import FEWEST_FIRMS, comparisons, failed_estimates, model_estimates
+from firmdyn.studies.klette_raknerud.results import FEWEST_FIRMS, failed_estimates, model_choice, model_estimates
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
+from firmdyn.studies.klette_raknerud.settings import STUDY
 from firmdyn.studies.klette_raknerud.specification import Specification
 
-STUDY = "klette_raknerud"
 FIT_COLUMNS = ["group", "model", "specification", "vector", "log_likelihood", "information", "converged"]
 logger = logging.getLogger(__name__)
 
@@ -76,7 +76,7 @@ def fit_groups(
                     search = {"tolerance": tolerance, "max_iterations": max_iterations}
                     fits, failures = _fit_family(moments, models, rng, starts, **search)
                     fitted = [row for model, fit in fits.items() for row in model_estimates(group, model, fit, moments)]
-                    rows += comparisons(group, fits, int(moments.firms())) + fitted
+                    rows += model_choice(group, fits, int(moments.firms())) + fitted
             except EstimationError as error:
                 fits, failures = {}, dict.fromkeys(models, str(error))
             for model, fit in fits.items():

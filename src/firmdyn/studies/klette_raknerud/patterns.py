@@ -5,18 +5,23 @@ covariance matrix. A cell is a pattern with its calendar years: firms that share
 then enter only through each cell's mean and each pattern's cross-products about its cells' means.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.panel.cohorts import firm_codes
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
+
+FIRMS_AT_A_TIME = 1024
+"""So that a pass over the firms stays in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,16 @@ class Block:
     """Each firm's number in the sample, which is its place in a vector of bootstrap counts."""
     rows: IntArray
     """Firms by steps: positions in the sample."""
-    values: FloatArray
-    """Firms by steps by variables: the measures, then lagged capital about its mean (0 where the model has none)."""
+    columns: Sequence[FloatArray | None]
+    """The sample's own measures, and then lagged capital or None. They are not copied."""
+    lag_mean: float
+
+    def values(self, firms: IntArray | slice = slice(None)) -> FloatArray:
+        """Firms by steps by variables: the measures, then lagged capital about its mean (0 if the model has none)."""
+        rows = self.rows[firms].astype(np.intp)
+        values = np.stack([np.zeros(rows.shape) if column is None else column[rows] for column in self.columns], axis=2)
+        values[:, :, -1] -= self.lag_mean  # or capital's coefficient is nearly collinear with the year effects
+        return values
 
 
 @dataclass(frozen=True)
@@ -129,24 +142,27 @@ def _number_rows(table: IntArray) -> tuple[IntArray, IntArray]:
 
 def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> Series:
     """Sort a group's sample, whose rows are in order of firm and year, into blocks."""
-    lag = sample[LAG].to_numpy() if capital else np.zeros(len(sample))
-    values = np.column_stack([sample[list(measures)].to_numpy(), lag])
-    codes, year, born = firm_codes(sample), sample["year"].to_numpy(), sample["born"].to_numpy()
-    usable = np.flatnonzero(np.isfinite(values).all(axis=1))
-    if not len(usable):
+    lag = sample[LAG].to_numpy() if capital else None
+    columns = [*(sample[name].to_numpy() for name in measures), lag]
+    is_usable = np.all([np.isfinite(column) for column in columns if column is not None], axis=0)
+    if not is_usable.any():
         raise EstimationError("too few firms: no year has both the measures and lagged capital")
-    values[:, -1] -= values[usable, -1].mean()  # or capital's coefficient is nearly collinear with the year effects
-    years = np.unique(year[usable])
-    firms, starts, lengths = np.unique(codes[usable], return_index=True, return_counts=True)
-    is_last = np.r_[np.diff(codes) != 0, True]
-    final, age = sample["survivor"].to_numpy() & is_last, sample["age"].to_numpy()
+    lag_mean = 0.0 if lag is None else float(lag[is_usable].mean())
+    year, born = sample["year"].to_numpy(dtype=np.int16), sample["born"].to_numpy()
+    years, age = np.sort(pd.unique(year[is_usable])).astype(np.int64), sample["age"].to_numpy()
+    ends = np.bincount(firm_codes(sample)).cumsum()
+    lengths = np.add.reduceat(is_usable, np.r_[0, ends[:-1]], dtype=np.int16).astype(np.int64)
+    usable, starts = np.arange(len(sample), dtype=np.int32)[is_usable], lengths.cumsum() - lengths
+    is_final = np.zeros(len(sample), dtype=bool)
+    is_final[ends - 1] = sample["survivor"].to_numpy()[ends - 1]
 
     blocks = []
-    for length in np.unique(lengths):
-        rows = usable[starts[lengths == length, None] + np.arange(length)]
+    for length in np.unique(lengths[lengths > 0]):
+        firms = np.flatnonzero(lengths == length)
+        rows = sliding_window_view(usable, length)[starts[firms]]
         is_born, seen = born[rows[:, 0]], year[rows]
-        ages = np.where(is_born[:, None], age[rows], seen - seen[:, :1]).astype(np.int64)
-        flags = np.column_stack([is_born, is_born & final[rows[:, -1]]])
+        ages = seen - seen[:, :1] + np.where(is_born, age[rows[:, 0]], 0).astype(np.int16)[:, None]
+        flags = np.column_stack([is_born, is_born & is_final[rows[:, -1]]])
         pattern, first_of_pattern = _number_rows(np.column_stack([flags, ages]))
         cell, first_of_cell = _number_rows(np.column_stack([pattern, seen[:, 0]]))
         order = np.argsort(cell, kind="stable")
@@ -158,30 +174,42 @@ def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> 
                 cell_pattern=pattern[first_of_cell],
                 cell_years=np.searchsorted(years, seen[first_of_cell]),
                 firm_cell=cell[order],
-                firms=firms[lengths == length][order],
+                firms=firms[order],
                 rows=rows[order],
-                values=values[rows[order]],
+                columns=columns,
+                lag_mean=lag_mean,
             )
         )
-    return Series(blocks, list(measures), capital, years, int(codes.max()) + 1)
+    return Series(blocks, list(measures), capital, years, len(lengths))
 
 
-def pattern_slices(block: Block) -> list[slice]:
-    """Where each pattern's firms lie in the block."""
-    edges = np.searchsorted(block.cell_pattern[block.firm_cell], np.arange(len(block.ages) + 1))
-    return list(map(slice, edges[:-1], edges[1:]))
+def runs(kinds: IntArray) -> Iterator[tuple[int, slice]]:
+    """Each kind in a sorted array, and where it lies."""
+    edges = np.flatnonzero(np.diff(kinds, prepend=-1, append=-1)).tolist()
+    return ((int(kinds[start]), slice(start, stop)) for start, stop in pairwise(edges))
+
+
+def _summarise_block(block: Block, weights: FloatArray) -> BlockMoments:
+    drawn, (cells, steps) = np.flatnonzero(weights), block.cell_years.shape
+    chunks = [drawn[start : start + FIRMS_AT_A_TIME] for start in range(0, len(drawn), FIRMS_AT_A_TIME)]
+    counts = np.bincount(block.firm_cell, weights, cells).astype(np.float64)
+    means = np.zeros((cells, steps, len(block.columns)))
+    for firms in chunks:
+        present, starts = np.unique(block.firm_cell[firms], return_index=True)
+        means[present] += np.add.reduceat(block.values(firms) * weights[firms, None, None], starts)
+    means /= np.maximum(counts, 1)[:, None, None]
+
+    within = np.zeros((len(block.ages), means[0].size, means[0].size))
+    for firms in chunks:
+        cell = block.firm_cell[firms]
+        centred = (block.values(firms) - means[cell]).reshape(len(firms), -1) * np.sqrt(weights[firms, None])
+        for pattern, part in runs(block.cell_pattern[cell]):
+            within[pattern] += centred[part].T @ centred[part]
+    return BlockMoments(block, counts, means, within)
 
 
 def summarise(series: Series, counts: IntArray | None = None) -> Moments:
     """The sufficient statistics, with each firm counted as often as `counts` says."""
-    parts = []
-    for block in series.blocks:
-        weights = np.ones(len(block.firms)) if counts is None else counts[block.firms].astype(np.float64)
-        flat = block.values.reshape(len(weights), -1)
-        starts = np.searchsorted(block.firm_cell, np.arange(len(block.cell_pattern)))
-        cell_counts = np.add.reduceat(weights, starts)
-        means = np.add.reduceat(flat * weights[:, None], starts) / np.maximum(cell_counts, 1)[:, None]
-        centred = (flat - means[block.firm_cell]) * np.sqrt(weights)[:, None]
-        within = np.stack([centred[firms].T @ centred[firms] for firms in pattern_slices(block)])
-        parts.append(BlockMoments(block, cell_counts, means.reshape(-1, *block.values.shape[1:]), within))
+    weights = np.ones(series.n_sample_firms) if counts is None else counts.astype(np.float64)
+    parts = [_summarise_block(block, weights[block.firms]) for block in series.blocks]
     return Moments(parts, series.measures, series.has_capital, series.years)

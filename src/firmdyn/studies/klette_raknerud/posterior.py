@@ -7,15 +7,14 @@ covariance of v with a.
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.studies.klette_raknerud.model import Parameters, covariance, principal_factors
-from firmdyn.studies.klette_raknerud.patterns import Block, Moments, Series, pattern_slices, residuals
+from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.studies.klette_raknerud.model import Parameters, covariance
+from firmdyn.studies.klette_raknerud.patterns import Moments
 
 
 @dataclass(frozen=True)
-class _Joint:
+class JointLaw:
     """For each pattern: the covariances of v, of a and of e with the stacked residuals, and the latter's precision."""
 
     level: FloatArray
@@ -24,12 +23,12 @@ class _Joint:
     precision: FloatArray
 
 
-def _joint(block: Block, parameters: Parameters) -> _Joint:
-    steps = block.ages.shape[1]
-    level = np.tile(parameters.level_covariance(block.born), steps)
-    walk = np.kron(np.minimum(block.ages[:, :, None], block.ages[:, None, :]), covariance(parameters.innovation))
+def joint_law(ages: FloatArray, born: BoolArray, parameters: Parameters) -> JointLaw:
+    steps = ages.shape[1]
+    level = np.tile(parameters.level_covariance(born), steps)
+    walk = np.kron(np.minimum(ages[:, :, None], ages[:, None, :]), covariance(parameters.innovation))
     noise = np.kron(np.eye(steps), covariance(parameters.noise))
-    return _Joint(level, walk, noise, np.linalg.inv(np.tile(level, (1, steps, 1)) + walk + noise))
+    return JointLaw(level, walk, noise, np.linalg.inv(np.tile(level, (1, steps, 1)) + walk + noise))
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def cross_section(moments: Moments, parameters: Parameters) -> CrossSection:
     latent_sum, latent_squares = np.zeros(2 * size), np.zeros((2 * size, 2 * size))
     for part in moments.blocks:
         block, (patterns, steps) = part.block, part.block.ages.shape
-        joint = _joint(block, parameters)
+        joint = joint_law(block.ages, block.born, parameters)
         products = part.products(parameters).reshape(patterns, steps, size + 1, steps, size + 1)
         squares = products[:, :, :-1, :, :-1].reshape(joint.precision.shape)
         sums = part.by_pattern(part.residual_means(parameters)).reshape(patterns, -1, 1)
@@ -77,45 +76,3 @@ def cross_section(moments: Moments, parameters: Parameters) -> CrossSection:
     unexplained = (noise_squares - noise_sum @ noise_sum / rows) / (size_squares - size_sum @ size_sum / rows)
     spread = latent_squares / divisor - np.outer(latent_sum, latent_sum) / divisor**2
     return CrossSection(float(1 - unexplained), survivors, ages / divisor, spread)
-
-
-def components(sample: pd.DataFrame, series: Series, parameters: Parameters) -> pd.DataFrame:
-    """Each firm's smoothed components, one row for each year that the model uses.
-
-    `level.<measure>` is v: the intrinsic difference where `born`, and for an incumbent the sum of that and all that
-    it cumulated before it was seen. `intrinsic_factor` and `innovation_factor` are the standardised first factors of
-    v and of the year's innovation, and `innovation_factor_var` the variance that remains in the latter.
-    """
-    size = len(series.measures)
-    names = [f"{kind}.{measure}" for kind in ("level", "cumulated", "noise") for measure in series.measures]
-    names += ["intrinsic_factor", "innovation_factor", "innovation_factor_var"]
-    table = np.full((len(sample), len(names)), np.nan)
-    values, vectors = principal_factors(covariance(parameters.intrinsic))
-    to_factor = vectors[:, 0] / (np.sqrt(values[0]) or np.nan)
-    values, vectors = principal_factors(covariance(parameters.innovation))
-    innovation_loading = vectors[:, 0] * np.sqrt(values[0])
-
-    for block in series.blocks:
-        steps, joint = block.ages.shape[1], _joint(block, parameters)
-        stacked = residuals(block, block.values, block.firm_cell, parameters).reshape(len(block.firms), -1)
-        with_innovations = np.kron(np.tri(steps).T, innovation_loading)
-        for pattern, firms in enumerate(pattern_slices(block)):
-            born, precision = block.born[pattern], joint.precision[pattern]
-            scores = stacked[firms] @ precision
-            level = scores @ joint.level[pattern].T + (not born) * parameters.incumbent_mean
-            # A step that spans several years, or none, is no single year's innovation.
-            yearly = np.where(np.diff(block.ages[pattern], prepend=0) == 1, 1.0, np.nan)
-            parts = [
-                level[:, None, :],
-                (scores @ joint.walk[pattern]).reshape(-1, steps, size),
-                (scores @ joint.noise).reshape(-1, steps, size),
-                (level @ to_factor * (1.0 if born else np.nan))[:, None, None],
-                (scores @ with_innovations.T * yearly)[:, :, None],
-                ((1 - np.sum(with_innovations @ precision * with_innovations, axis=1)) * yearly)[None, :, None],
-            ]
-            shape = (len(scores), steps)
-            table[block.rows[firms]] = np.dstack([np.broadcast_to(part, (*shape, part.shape[2])) for part in parts])
-    keys = sample[["group", "firm", "year", "age", "born", "survivor"]]
-    keys = keys.assign(log_size=sample[series.measures[0]])
-    used = ~np.isnan(table[:, 0])
-    return pd.concat([keys[used].reset_index(drop=True), pd.DataFrame(table[used], columns=names)], axis=1)

@@ -2,7 +2,7 @@
 
 from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.klette_raknerud.figures import figures
-from firmdyn.studies.klette_raknerud.tables import recovery_table, tables
+from firmdyn.studies.klette_raknerud.tables import tables
 
 AGGREGATES = ("estimates", "description", "profiles", "dropped")
 COUNTS = {"description": ("born", "firms_last_year", "rows_without_lag", "no_log_productivity")}
@@ -10,10 +10,4 @@ SINGLE_VALUES = {"description": ("median",)}
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:
-    estimates, description = results["estimates"], results["description"]
-    return tables(estimates, description, results["dropped"]), figures(results["profiles"], description, estimates)
-
-
-def recovery(results: Results, context: Context) -> Exhibits:
-    industries = (context.simulation or {}).get("industries", [])
-    return {"recovery": recovery_table(results["estimates"], results["description"], context.published, industries)}, {}
+    return tables(results, context), figures(results, context)

@@ -11,10 +11,11 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.panel.groups import split_groups
 from firmdyn.studies.klette_raknerud.fit import Fit, metric, refit
-from firmdyn.studies.klette_raknerud.groups import STUDY, fits_of, series_for
+from firmdyn.studies.klette_raknerud.groups import fits_of, series_for
 from firmdyn.studies.klette_raknerud.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.patterns import summarise
 from firmdyn.studies.klette_raknerud.posterior import cross_section
+from firmdyn.studies.klette_raknerud.settings import STUDY
 from firmdyn.studies.klette_raknerud.terms import derived_terms, parameter_terms
 
 logger = logging.getLogger(__name__)

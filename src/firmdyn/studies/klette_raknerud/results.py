@@ -13,16 +13,12 @@ from firmdyn.inference.estimates import OK, SHARE, Estimate, normal_interval
 from firmdyn.studies.klette_raknerud.fit import Fit
 from firmdyn.studies.klette_raknerud.patterns import Moments
 from firmdyn.studies.klette_raknerud.posterior import cross_section
-from firmdyn.studies.klette_raknerud.terms import NEED_SURVIVORS, PRESAMPLE, derived_terms, parameter_terms
+from firmdyn.studies.klette_raknerud.terms import NEED_SURVIVORS, NO_BIRTHS, PRESAMPLE, derived_terms, parameter_terms
 
 FEWEST_FIRMS = 10
 ZERO_SHARE = 1e-6
 """An eigenvalue below this share of the yearly variance of innovations and noise counts as zero."""
 FLAT_CURVATURE = 1e-6
-NO_BIRTHS = (
-    "not identified: no firm is seen from its birth, so intrinsic differences cannot be told from the innovations "
-    "that were cumulated before the sample"
-)
 FLAT = "not identified: the likelihood is flat in this direction"
 ON_BOUND = "on a bound: this variance is estimated at zero, where the Hessian gives no standard error"
 NOT_CONVERGED = "not converged: the search stopped short of a maximum; raise max_iterations or starts"
@@ -131,7 +127,7 @@ def failed_estimates(group: str, model: str, status: str, n_firms: int) -> list[
     ]
 
 
-def comparisons(group: str, fits: Mapping[str, Fit], n_firms: int) -> list[Estimate]:
+def model_choice(group: str, fits: Mapping[str, Fit], n_firms: int) -> list[Estimate]:
     """The rank with the lowest BIC, and the likelihood-ratio test of the structural model against rank 1."""
     bic = {
         model: fit.specification.size * np.log(n_firms) - 2 * fit.log_likelihood

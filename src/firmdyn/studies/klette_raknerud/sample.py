@@ -1,25 +1,29 @@
 """The study's sample: logarithms, lagged capital, ages, and the trimming of the paper's section 5."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from firmdyn.arrays import BoolArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.panel.cohorts import firm_codes, follows_on, over_firms, with_ages
 from firmdyn.panel.columns import SIZES
 from firmdyn.panel.groups import group_labels
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import (
     Rule,
     extreme_changes,
+    incomplete,
     missing_in_a_row,
+    require_firms,
+    rows_kept,
     too_few_years,
-    trim_groups,
     vanish_and_return,
 )
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.klette_raknerud.settings import default_measures, lacks
+from firmdyn.studies.klette_raknerud.settings import STUDY, default_measures, lacks
 
 LAG = "lagged_capital"
 
@@ -49,45 +53,57 @@ def build_sample(
         raise InputError(f"klette_raknerud needs {lacks(panel.columns)}. Name it with --column sales=THEIRS.")
     if lagged_capital is None:
         lagged_capital = "capital" in panel or "opening_capital" in panel
-    panel = with_ages(as_yearly(panel))
-    logs, not_positive = log_sizes(panel, names)
-    rows = panel[[name for name in ("firm", "year", "age", "industry") if name in panel]].assign(
-        group=group_labels(panel, by),
-        born=panel["birth_year"] >= panel["year"].min(),
-        not_positive=not_positive.any(axis=1),
-        **logs,
-    )
+    panel = as_yearly(panel)
+    groups = group_labels(panel, by)
+    rules = _rules(names, panel["year"].unique(), min_years, drop_returning, outlier_sd)
+    kept, ledger = rows_kept(_to_trim(panel, names).assign(group=groups), rules)
+    require_firms(ledger, STUDY)
+
+    # Each column is cut to the rows left as soon as it is made, so that no second panel is in memory.
+    sample: dict[str, Any] = {"group": groups.array.take(kept), "firm": panel["firm"].array.take(kept)}
+    sample["year"] = panel["year"].to_numpy()[kept]
+    sample["age"] = with_ages(panel)["age"].to_numpy()[kept]
+    sample["born"] = sample["year"] - sample["age"] >= panel["year"].min()
+    sample["survivor"] = _reaches(firm_codes(sample), sample["year"], panel["year"].max())
     if lagged_capital:
-        rows[LAG] = _lagged_capital(panel)
-    rows["productivity"] = _productivity(panel)
+        sample[LAG] = _lagged_capital(panel).to_numpy()[kept]
+    sample["productivity"] = _productivity(panel).to_numpy(dtype=float)[kept]
+    for name in names:
+        sample[name] = np.log(panel[name].to_numpy(dtype=float)[kept])
+    return pd.DataFrame(sample, copy=False), ledger
 
-    rules: dict[str, Rule] = {
-        "Firms with a measure missing, zero or less for two years running": missing_in_a_row(names)
-    }
+
+def _to_trim(panel: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
+    logs, not_positive = log_sizes(panel, measures)
+    return panel.filter(["firm", "year", "industry"]).assign(not_positive=not_positive.any(axis=1), **logs)
+
+
+def _rules(
+    measures: Sequence[str], years: IntArray, min_years: int, drop_returning: bool, outlier_sd: float | None
+) -> dict[str, Rule]:
+    rules = {"Firms with a measure missing, zero or less for two years running": missing_in_a_row(measures)}
     if drop_returning:
-        rules["Firms that vanish and return"] = vanish_and_return(panel["year"].unique())
-    rules[f"Firms with fewer than {min_years} complete years"] = too_few_years(names, min_years)
+        rules["Firms that vanish and return"] = vanish_and_return(years)
+    rules[f"Firms with fewer than {min_years} complete years"] = too_few_years(measures, min_years)
     if outlier_sd:
-        rules[f"Firms whose largest change is over {outlier_sd:g} sd from the mean"] = extreme_changes(
-            names, outlier_sd
-        )
+        reason = f"Firms whose largest change is over {outlier_sd:g} sd from the mean"
+        rules[reason] = extreme_changes(measures, outlier_sd)
     rules["Single years with a measure of zero or less"] = lambda left: left["not_positive"]
-    rules["Single years with a measure missing"] = lambda left: left[names].isna().any(axis=1)
+    rules["Single years with a measure missing"] = incomplete(measures)
+    return rules
 
-    sample, ledger = trim_groups(rows, rules, "klette_raknerud")
-    sample["survivor"] = sample["year"].groupby(firm_codes(sample)).transform("max") == panel["year"].max()
-    sample = sample.drop(columns=["not_positive", "industry"], errors="ignore")
-    return sample, ledger
+
+def _reaches(firms: IntArray, years: IntArray, last_year: int) -> BoolArray:
+    return (over_firms(np.fmax, years, firms) == last_year)[firms]
 
 
 def _lagged_capital(panel: pd.DataFrame) -> pd.Series:
     """Log capital at the start of the year, k_{i,t-1}: `opening_capital` where it is given, else last year's."""
     given = [name for name in ("capital", "opening_capital") if name in panel] or ["capital"]
     logs, _ = log_sizes(panel, given)
-    lag = pd.Series(np.nan, index=panel.index)
-    if "capital" in logs:
-        follows = (np.diff(firm_codes(panel), prepend=-1) == 0) & (panel["year"].diff() == 1)
-        lag = logs["capital"].shift().where(follows)
+    if "capital" not in logs:
+        return logs["opening_capital"]
+    lag = logs["capital"].shift().where(follows_on(panel))
     return logs["opening_capital"].fillna(lag) if "opening_capital" in logs else lag
 
 

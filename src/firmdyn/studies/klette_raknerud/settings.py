@@ -5,12 +5,14 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from firmdyn.settings import Effort, SimulationSettings, StudySettings
+from firmdyn.settings import Effort, Measure, SimulationSettings, StudySettings
 
 PAPER = "Klette and Raknerud (2001)"
 YEAR = 2001
+STUDY = "klette_raknerud"
+FEWEST_IN_A_POINT = 5
+"""A figure leaves out a point with fewer firms."""
 
-Measure = Literal["sales", "materials", "labor_cost", "capital", "employment", "value_added", "wage_bill"]
 Model = Literal["univariate", "rank1", "rank2", "rank3", "rank4", "structural"]
 Industry = Literal["25", "29", "31", "32", "33", "35"]
 
@@ -23,6 +25,11 @@ class Settings(StudySettings):
         "paper": {"draws": 1000, "starts": 5},
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "sample": ("measures", "lagged_capital", "by", "min_years", "drop_returning", "outlier_sd"),
+        "fit": ("seed", "starts", "tolerance", "max_iterations"),
+        "bootstrap": ("seed", "bootstrap_models", "max_iterations"),
+    }
 
     measures: list[Measure] | None = Field(None, min_length=1, max_length=4)
     """The size measures. By default: sales, materials, labour and capital, as far as the panel has them."""

@@ -1,8 +1,7 @@
 """Panels from the model, with entry and exit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from firmdyn.arrays import FloatArray
+from firmdyn.settings import Published
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, triangular_factor
 from firmdyn.studies.klette_raknerud.settings import Simulation
 
@@ -29,7 +29,7 @@ NOISE_ORDER = (2, 0, 1, 3)
 """Which of Table 2's noise eigenvalues is the variance of sales, materials, labour cost and capital."""
 
 
-def published_parameters(published: Mapping[str, Any], industry: str, years: int) -> Parameters:
+def published_parameters(published: Published, industry: str, years: int) -> Parameters:
     """Table 3's loadings and capital coefficients, with Table 2's noise eigenvalues on a diagonal."""
     row = published["table_3"][industry]
     innovation, intrinsic = np.array(row["innovation"])[:, None], np.array(row["intrinsic"])[:, None]
@@ -112,7 +112,7 @@ def simulate(
     return panel.assign(opening_capital=np.exp(opening[alive])) if parameters.capital.any() else panel
 
 
-def simulate_published(published: Mapping[str, Any], options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
+def simulate_published(published: Published, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
     """A panel of the chosen industries, each at its published estimates."""
     printed = np.array([published["table_1"][industry]["firms"] for industry in options.industries])
     total = options.firms or (printed.sum() if len(printed) > 1 else DEFAULT_FIRMS)
@@ -128,7 +128,7 @@ def simulate_published(published: Mapping[str, Any], options: Simulation, rng: n
     return pd.concat(panels, ignore_index=True)
 
 
-def true_shares(published: Mapping[str, Any], options: Simulation, ages: Sequence[int]) -> list[float]:
+def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
     """For log sales in the first industry, were there no exit. A firm's first capital is fixed at birth."""
     parameters = published_parameters(published, options.industries[0], options.years)
     # The state is the four latent sizes and opening capital. Capital is the last measure.

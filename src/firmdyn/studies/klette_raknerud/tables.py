@@ -1,17 +1,17 @@
 """Tables 1 to 5, and the study's other tables."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import summary_table
-from firmdyn.report.table import Cell, Cells, Entry, Table, bootstrap_note, count_text, ledger_table
+from firmdyn.report.context import Context, Results
+from firmdyn.report.table import Cell, Entry, Row, Table, count_text, ledger_table
 from firmdyn.studies.klette_raknerud.answer import answers
+from firmdyn.studies.klette_raknerud.lookup import Lookup
+from firmdyn.studies.klette_raknerud.recovery import recovery_table
 from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
 
-Row = dict[str, Entry]
 COVARIANCES = {
     "innovation": "Innovations",
     "intrinsic": "Intrinsic differences",
@@ -28,30 +28,8 @@ PRECISION_NOTE = (
 )
 
 
-class _Study:
-    """The estimates, looked up so that a model that failed fills its cells with the reason."""
-
-    def __init__(self, estimates: pd.DataFrame, measures: Sequence[str]) -> None:
-        self.estimates, self.measures, self.cells = estimates, list(measures), Cells(estimates)
-        self.groups = list(estimates["group"].unique())
-        self.ranks = [f"rank{rank + 1}" for rank in range(len(measures))]
-
-    def cell(self, group: str, model: str, term: str, form: str = "with_bootstrap") -> Cell | None:
-        if (group, model, term) in self.cells:
-            return getattr(self.cells, form)(group, model, term)
-        fit = self.cells.plain(group, model, "log_likelihood")
-        return fit if pd.isna(fit.value) else None
-
-    def row(self, group: str, model: str, terms: Mapping[str, str], form: str = "with_bootstrap") -> Row:
-        return {name: cell for name, term in terms.items() if (cell := self.cell(group, model, term, form))}
-
-    def fit(self, group: str, model: str) -> Row:
-        status = self.cells.plain(group, model, "log_likelihood").status
-        return {"Fit": "converged" if status == OK else Cell(status=status)}
-
-    def precision(self, *models: str) -> str:
-        shown = self.estimates[self.estimates["model"].isin(models)]
-        return f"{PRECISION_NOTE} {bootstrap_note(shown)}"
+def _precision(found: Lookup, *models: str) -> str:
+    return f"{PRECISION_NOTE} {found.draws_note(*models)}"
 
 
 def _descriptives(description: pd.DataFrame, measure: str) -> Table:
@@ -78,73 +56,75 @@ def _descriptives(description: pd.DataFrame, measure: str) -> Table:
     return Table("Table 1. Descriptive statistics", rows, [note], digits=2)
 
 
-def _eigenvalues(study: _Study) -> Table:
-    model, rows = study.ranks[-1], []
-    for group in study.groups:
-        first: Row = {**study.row(group, model, {"Pseudo R²": "pseudo_r_squared"}, "plain"), **study.fit(group, model)}
+def _eigenvalues(found: Lookup) -> Table:
+    model, rows = found.ranks[-1], []
+    for group in found.groups:
+        first: Row = {
+            **found.row(group, model, {"Pseudo R²": "pseudo_r_squared"}, bare=True),
+            **found.fit(group, model),
+        }
         for kind, name in COVARIANCES.items():
-            terms = {f"Eigenvalue {j}": f"eigenvalue_{kind}.{j}" for j in range(1, len(study.ranks) + 1)}
-            if values := study.row(group, model, terms):
+            terms = {f"Eigenvalue {j}": f"eigenvalue_{kind}.{j}" for j in range(1, len(found.ranks) + 1)}
+            if values := found.row(group, model, terms):
                 rows.append({"Group": group, "Covariance": name, **values, **first})
                 first = {}
-    title = f"Table 2. Eigenvalues in the model of full rank ({len(study.ranks)})"
-    return Table(title, rows, [study.precision(model), PRESAMPLE_NOTE], digits=4, column_digits={"Pseudo R²": 3})
+    title = f"Table 2. Eigenvalues in the model of full rank ({len(found.ranks)})"
+    return Table(title, rows, [_precision(found, model), PRESAMPLE_NOTE], digits=4, column_digits={"Pseudo R²": 3})
 
 
-def _loadings(study: _Study, model: str, title: str, more: Mapping[str, str], note: str) -> Table:
+def _loadings(found: Lookup, model: str, title: str, more: Mapping[str, str], note: str) -> Table:
     kinds = {name: f"loading_{kind}" for kind, name in COVARIANCES.items()} | {"Capital coefficient": "capital_coef"}
     rows = []
-    for group in study.groups:
-        first: Row = study.row(group, model, {"Pseudo R²": "pseudo_r_squared", **more}, "plain") | study.fit(
+    for group in found.groups:
+        first: Row = found.row(group, model, {"Pseudo R²": "pseudo_r_squared", **more}, bare=True) | found.fit(
             group, model
         )
         for name, stem in kinds.items():
-            terms = {measure.replace("_", " ").capitalize(): f"{stem}.{measure}" for measure in study.measures}
-            if name != "Noise" and (values := study.row(group, model, terms)):
+            terms = {measure.replace("_", " ").capitalize(): f"{stem}.{measure}" for measure in found.measures}
+            if name != "Noise" and (values := found.row(group, model, terms)):
                 rows.append({"Group": group, "Loadings": name, **values, **first})
                 first = {}
     notes = [
         note,
-        study.precision(model),
+        _precision(found, model),
         f"{PRESAMPLE_NOTE} Its covariance is unrestricted, and its first factor is shown.",
     ]
     return Table(title, rows, notes, column_digits={"Degrees of freedom": 0, "Likelihood ratio": 1})
 
 
-def _derived(study: _Study, title: str, terms: Mapping[str, str], note: str) -> Table:
-    rows = [{"Group": group, **study.row(group, "rank1", terms), **study.fit(group, "rank1")} for group in study.groups]
-    return Table(title, rows, [note, study.precision("rank1")])
+def _derived(found: Lookup, title: str, terms: Mapping[str, str], note: str) -> Table:
+    rows = [{"Group": group, **found.row(group, "rank1", terms), **found.fit(group, "rank1")} for group in found.groups]
+    return Table(title, rows, [note, _precision(found, "rank1")])
 
 
-def _models(study: _Study) -> Table:
+def _models(found: Lookup) -> Table:
     fit = {"Log-likelihood": "log_likelihood", "Parameters": "n_parameters", "BIC": "bic"}
     variances = {"Innovations": "var_innovation", "Intrinsic": "var_intrinsic", "Noise": "var_noise"}
     rows: list[Row] = []
-    for group in study.groups:
-        for model in ("univariate", "structural", *study.ranks):
-            chosen = study.cell(group, model, "selected")
+    for group in found.groups:
+        for model in ("univariate", "structural", *found.ranks):
             rows.append(
                 {
                     "Group": group,
-                    "Model": model + (" (lowest BIC)" if chosen and chosen.value == 1 else ""),
-                    **study.row(group, model, fit, "plain"),
-                    **study.row(group, model, variances),
-                    **study.row(group, model, {"Variance ratio": "variance_ratio"}),
-                    **study.row(group, model, {"Pseudo R²": "pseudo_r_squared"}, "plain"),
+                    "Model": model + (" (lowest BIC)" if found.value(group, model, "selected") == 1 else ""),
+                    **found.row(group, model, fit, bare=True),
+                    **found.row(group, model, variances),
+                    **found.row(group, model, {"Variance ratio": "variance_ratio"}),
+                    **found.row(group, model, {"Pseudo R²": "pseudo_r_squared"}, bare=True),
                 }
             )
     notes = [
-        f"Variances are traces. The univariate model has {study.measures[0]} alone and no capital, so its likelihood "
+        f"Variances are traces. The univariate model has {found.measures[0]} alone and no capital, so its likelihood "
         "and BIC cannot be compared with the others.",
-        study.precision(*study.estimates["model"].unique()),
+        _precision(found, *found.estimates["model"].unique()),
     ]
     return Table(
         "All models, and the choice of rank", rows, notes, column_digits=dict(zip(fit, (1, 0, 1), strict=True))
     )
 
 
-def _sample(study: _Study, ledger: pd.DataFrame, description: pd.DataFrame) -> Table:
-    notes = [f"Measures, in logarithms: {', '.join(study.measures)}."]
+def _sample(found: Lookup, ledger: pd.DataFrame, description: pd.DataFrame) -> Table:
+    notes = [f"Measures, in logarithms: {', '.join(found.measures)}."]
     if not description["has_capital"].any():
         notes.append("Lagged capital is not in the model.")
     else:
@@ -161,40 +141,9 @@ def _sample(study: _Study, ledger: pd.DataFrame, description: pd.DataFrame) -> T
     return ledger_table(ledger, notes)
 
 
-def recovery_table(
-    estimates: pd.DataFrame, description: pd.DataFrame, published: Mapping[str, Any], industries: Sequence[str]
-) -> Table:
-    """For a simulation from the paper's estimates: each estimate beside the value that generated the data."""
-    study = _Study(estimates, description["measures"].iloc[0])
-    rows: list[Row] = []
-    for group in study.groups:
-        industry = group if group in industries else industries[0] if len(industries) == 1 else None
-        if industry is None or study.measures != published["measures"]:
-            continue
-        printed = published["table_3"][industry]
-        truth = {f"var_{kind}": sum(value**2 for value in printed[kind]) for kind in ("intrinsic", "innovation")}
-        truth["var_noise"] = sum(published["table_2"][industry]["noise"])
-        truth["capital_coef.sales"] = printed["capital_coef"][0]
-        for term, value in truth.items():
-            if cell := study.cell(group, "rank1", term, "with_interval"):
-                covered = "" if pd.isna(cell.ci_low) else "yes" if cell.ci_low <= value <= cell.ci_high else "no"
-                rows.append({"Group": group, "Term": term, "Truth": value, "Estimate": cell, "Covered": covered})
-        paper = {"mean_age": published["table_5"][industry]["mean_age"], **published["table_4"][industry]}
-        for term, value in paper.items():
-            if cell := study.cell(group, "rank1", term, "with_interval"):
-                rows.append({"Group": group, "Term": term, "Estimate": cell, "In the paper's data": value})
-    notes = [
-        "This tests the estimator. It does not replicate the paper, whose data are confidential. Brackets hold 95% "
-        "intervals, so about one in twenty should miss the truth.",
-        "The rows beside the paper's data are not expected to agree: they depend on who enters and exits, for which "
-        "the paper prints no model, so the simulator's rules are assumptions.",
-        "The comparison needs the paper's four measures, and one industry in each group.",
-    ]
-    return Table("The one-factor estimates against the values that were simulated", rows, notes)
-
-
-def tables(estimates: pd.DataFrame, description: pd.DataFrame, ledger: pd.DataFrame) -> dict[str, Table]:
-    study = _Study(estimates, description["measures"].iloc[0])
+def tables(results: Results, context: Context) -> dict[str, Table]:
+    estimates, description, ledger = results["estimates"], results["description"], results["dropped"]
+    found = Lookup(estimates, description["measures"].iloc[0])
     test = {
         "Likelihood ratio": "likelihood_ratio",
         "Degrees of freedom": "likelihood_ratio.df",
@@ -217,28 +166,29 @@ def tables(estimates: pd.DataFrame, description: pd.DataFrame, ledger: pd.DataFr
         "summary": summary_table(
             answers(estimates), "From the one-factor model, for firms born in the sample and seen in its last year."
         ),
-        "sample": _sample(study, ledger, description),
-        "table_1": _descriptives(description, study.measures[0].replace("_", " ")),
-        "table_2": _eigenvalues(study),
+        "sample": _sample(found, ledger, description),
+        "table_1": _descriptives(description, found.measures[0].replace("_", " ")),
+        "table_2": _eigenvalues(found),
         "table_3": _loadings(
-            study, "rank1", "Table 3. Loadings in the one-factor model", {}, "Loadings are signed to sum above zero."
+            found, "rank1", "Table 3. Loadings in the one-factor model", {}, "Loadings are signed to sum above zero."
         ),
         "table_4": _derived(
-            study,
+            found,
             "Table 4. Intrinsic differences against cumulated innovations",
             ratios,
             "One-factor model. The first two columns ignore selection and cumulate innovations to the survivors' mean "
             "age. The last two describe the firms born in the sample and observed in its last year.",
         ),
         "table_5": _derived(
-            study,
+            found,
             "Table 5. Mean age, the two variances, and the age at which innovations catch up",
             variances,
             f"One-factor model. {PRESAMPLE_NOTE}",
         ),
-        "models": _models(study),
+        "models": _models(found),
+        "recovery": recovery_table(found, context),
         "structural": _loadings(
-            study,
+            found,
             "structural",
             "The structural model: equal loadings",
             test,

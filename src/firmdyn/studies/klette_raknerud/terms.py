@@ -12,6 +12,10 @@ OLDEST_AGE = 19
 PRESAMPLE = "intrinsic_and_presample"
 KINDS = {"innovation": "innovation", "intrinsic": "intrinsic", PRESAMPLE: "incumbent", "noise": "noise"}
 """Each covariance's name in the results, and its factor in `Parameters`."""
+NO_BIRTHS = (
+    "not identified: no firm is seen from its birth, so intrinsic differences cannot be told from the innovations "
+    "that were cumulated before the sample"
+)
 NEED_SURVIVORS = (
     "mean_age",
     "intrinsic_share",

@@ -13,7 +13,7 @@ from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.comparison import Comparison, compare, comparisons_frame
 from firmdyn.report.table import Cells
-from firmdyn.studies.lentz_mortensen import STUDY
+from firmdyn.settings import Published
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES, counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, label
@@ -21,7 +21,8 @@ from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.lookup import PROFILE, REFITTED
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, LABELS, STATISTICS
-from firmdyn.studies.lentz_mortensen.printed import Published, printed_errors, printed_parameters, printed_terms
+from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_parameters, printed_terms
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 
 FEWEST_PANELS, HALF_DIGIT = 250, 0.00005

@@ -1,22 +1,19 @@
-"""The tables that the paper does not number: groups, counterfactuals, identification, searches and recovery."""
+"""The tables that the paper does not number: groups, counterfactuals, identification and searches."""
 
 import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE
-from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context
-from firmdyn.report.table import Cell, Table, bootstrap_note, ledger_table
+from firmdyn.report.table import Cell, Row, Table, bootstrap_note, ledger_table, no_table
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.identification import WEAK
 from firmdyn.studies.lentz_mortensen.labels import label
-from firmdyn.studies.lentz_mortensen.lookup import FITTED, LOCAL_ERROR, MOMENT, Lookup
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, LOCAL_ERROR, MAIN_TERMS, MOMENT, Lookup
 from firmdyn.studies.lentz_mortensen.model import GIVEN
 from firmdyn.studies.lentz_mortensen.moments import LABELS
+from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, precision_notes, titled
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
-from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.tables import SIMULATED, SYMBOLS, Row, precision_notes, titled
 
-_MAIN = ["growth", "share_entry", "share_residual", "share_selection", "destruction_rate"]
 _SHOWN_AGES = (0, 5, 10, 19)
 _AFFECTED = (
     "mean_value_added.first",
@@ -35,7 +32,7 @@ _AFFECTED = (
 
 def sample_table(ledger: pd.DataFrame | None) -> Table:
     if ledger is None or ledger.empty:
-        return Table("The sample", [{"No table": "The moments came without their firms, so none was dropped here."}])
+        return no_table("The sample", "The moments came without their firms, so none was dropped here.")
     return ledger_table(ledger, ["The moments use the first two years and the last two. Entrants are left out."])
 
 
@@ -73,7 +70,7 @@ def identification_table(found: Lookup, context: Context) -> Table:
     names = {name.partition(".")[0] for name in estimated} - set(GIVEN)
     terms = [term for term in own if term.partition(".")[0] in names and not term.endswith(LOCAL_ERROR)]
     rows: list[Row] = []
-    for term in dict.fromkeys([*terms, *_MAIN]):
+    for term in dict.fromkeys([*terms, *MAIN_TERMS]):
         cell = found.with_error(group, model, term)
         row: Row = {"Term": label(term), "Estimate": cell}
         if found.is_printed:
@@ -108,20 +105,3 @@ def searches_table(searches: pd.DataFrame) -> Table:
         "Where each search ended. A group's criteria are all on the same panels, and its finish starts at the lowest."
     )
     return Table("The global search", rows, [note], column_digits={"Criterion": 1})
-
-
-def recovery_table(found: Lookup, context: Context) -> Table:
-    """For the study's own simulation. Three industries pooled are no steady state, and have no truth."""
-    is_mixed, rows = (context.simulation or {}).get("industries"), []
-    for group in found.groups:
-        if context.simulation and group in context.published["groups"] and (group == EVERYONE) != is_mixed:
-            truth = solve(printed_parameters(context.published, group))
-            names = [term for term in truth.parameters.terms() if term not in GIVEN]
-            for term in [*_MAIN, *names]:
-                cell = found.with_both(group, FITTED, term)
-                rows.append({"Group": group, "Term": label(term), "Truth": truth.terms()[term], "Estimate": cell})
-    note = "The truth is the published economy from which the panel was simulated. Brackets hold 95% intervals."
-    absent = [{"No table": "No group of this panel was simulated from one known economy."}]
-    return Table(
-        "Recovery of the simulation's parameters", rows or absent, [note, bootstrap_note(found.estimates)], digits=4
-    )

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.studies.lentz_mortensen.fit import fit_groups, lead_target
+from firmdyn.studies.lentz_mortensen.groups import fit_groups, lead_target
 from firmdyn.studies.lentz_mortensen.observed import Observed, observe
 from firmdyn.studies.lentz_mortensen.problem import Method
 from firmdyn.studies.lentz_mortensen.resample import bootstrap_groups
@@ -16,25 +16,22 @@ from firmdyn.studies.lentz_mortensen.targets import split_targets
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
-    """The table of estimates from a panel in standard columns. `settings` are the config's, at quick effort."""
-    chosen = Settings(**settings).at_effort("quick").model_dump()
-    sample = build_sample(panel, **{name: chosen[name] for name in ("first_year", "years", "min_employment", "by")})
-    resamples = Settings(**settings).at_effort("quick").resamples
-    observed = observe(sample, draws=resamples, seed=seed, min_firms=chosen["min_firms"])
+    """The estimates for a panel in standard columns. `settings` are the config's, at `effort: quick`."""
+    chosen = Settings(**settings).at_effort("quick")
+    observed = observe(build_sample(panel, **chosen.of_step("sample", seed)), **chosen.of_step("moments", seed))
     return estimate_from_moments(observed, seed=seed, threads=threads, **settings)
 
 
 def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
     """The same from `observed.observe`, or from `observed.from_targets(files.read_moments(path)[0])`."""
-    chosen = Settings(**settings).at_effort("quick").model_dump()
-    method, targets = Method.of(chosen, seed=seed, threads=threads), split_targets(observed.moments)
-    lead, fixed = lead_target(targets), chosen["substitution"]
-    searches = search_starts(lead, method, range(chosen["starts"]), substitution=fixed, start=chosen["start"])
-    if chosen["profile"] and not fixed:
-        profile = search_profile(lead, method, searches, chosen["profile"], tries=chosen["profile_starts"])
+    chosen = Settings(**settings).at_effort("quick")
+    method, targets = Method(**chosen.of_step("method", seed), threads=threads), split_targets(observed.moments)
+    lead = lead_target(targets)
+    searches = search_starts(lead, method, range(chosen.starts or 0), **chosen.of_step("starts", seed))
+    if chosen.profile_points:
+        profile = search_profile(lead, method, searches, chosen.profile or [], tries=chosen.profile_starts or 1)
         searches = pd.concat([searches, profile], ignore_index=True)
-    options = {name: chosen[name] for name in ("starts", "substitution", "common_substitution")}
-    fits = fit_groups(targets, method, searches, **options)
-    is_free, numbers = chosen["bootstrap_substitution"] == "free", range(chosen["draws"])
-    draws = bootstrap_groups(targets, observed.resamples, fits.estimates, method, numbers, free_substitution=is_free)
-    return collect(observed, fits.estimates, draws, panels=method.panels, seed=seed, threads=threads).estimates
+    fits = fit_groups(targets, method, searches, **chosen.of_step("fit", seed)).estimates
+    numbers = range(chosen.draws or 0)
+    draws = bootstrap_groups(targets, observed.resamples, fits, method, numbers, **chosen.of_step("bootstrap", seed))
+    return collect(observed, fits, draws, threads=threads, **chosen.of_step("estimates", seed)).estimates

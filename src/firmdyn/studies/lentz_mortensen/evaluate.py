@@ -1,12 +1,12 @@
 """The model's moments: the mean over simulated panels (section 4.3), of which only a block is held at a time."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from firmdyn.arrays import FloatArray
+from firmdyn.parallel import in_threads
 from firmdyn.studies.lentz_mortensen.law import Keys, Law, panel_keys
 from firmdyn.studies.lentz_mortensen.moments import moment_dates, panel_moments
 
@@ -44,12 +44,7 @@ def moments_by_panel(law: Law, panels: Panels, threads: int = 1) -> FloatArray:
     def block(first: int) -> FloatArray:
         return panel_moments(*law.draw(panels.keys[first : first + step], panels.firms, dates), wage)
 
-    firsts = range(0, len(panels.keys), step)
-    if threads > 1 and len(firsts) > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            rows = np.concatenate(list(pool.map(block, firsts)))
-    else:
-        rows = np.concatenate([block(first) for first in firsts])
+    rows = np.concatenate(in_threads(block, range(0, len(panels.keys), step), threads))
     rows[:, 0] *= panels.data_firms / panels.firms
     return rows
 

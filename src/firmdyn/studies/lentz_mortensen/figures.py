@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, series
 from firmdyn.storage import Origin
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, Lookup
@@ -92,14 +93,15 @@ def _criterion(searches: pd.DataFrame, is_printed: bool) -> Chart:
     return Chart(TITLES["figure_5"], f"Every point is evaluated on the same simulated panels.{source}", figure)
 
 
-def charts(found: Lookup, curves: pd.DataFrame, searches: pd.DataFrame, origin: Origin) -> dict[str, Chart]:
+def figures(results: Results, context: Context) -> dict[str, Chart]:
+    found, curves, searches = Lookup(results["estimates"]), results["curves"], results["searches"]
     curves = curves[curves["group"] == found.lead]
     searches = searches[(searches["group"] == found.lead) & searches["criterion"].notna()]
     reason = f"No figure ({found.plain(found.lead, found.estimated, 'growth').status})."
     drawn = {name: empty_chart(title, reason) for name, title in TITLES.items()}
     if len(curves):
         has_data = bool((curves["model"] == "data").any())
-        source = "the paper's printed estimates" if found.is_printed else f"its fit to {origin.description}"
+        source = "the paper's printed estimates" if found.is_printed else f"its fit to {context.origin.description}"
         simulated = None if has_data else Origin("simulation", f"the model of Lentz and Mortensen at {source}")
         four = [_densities(curves, has_data), _sizes(curves), _fit(curves), _growth(curves)]
         drawn |= {name: replace(chart, origin=simulated) for name, chart in zip(TITLES, four, strict=False)}

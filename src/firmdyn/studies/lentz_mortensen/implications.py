@@ -11,7 +11,6 @@ import pandas as pd
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.counterfactuals import counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.curves import grids, model_curves, stored_grids, variables
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, moments_by_panel, plan_panels
@@ -19,6 +18,7 @@ from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
 from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.lookup import MISSED, MOMENT, WITH_ENTRY
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import SteadyState
 from firmdyn.studies.lentz_mortensen.targets import Target
 

@@ -1,61 +1,37 @@
-"""The table of estimates as the exhibits read it: any cell may be absent, and then says why."""
-
-import math
-from dataclasses import replace
+"""The table of estimates as the exhibits read it."""
 
 import pandas as pd
 
-from firmdyn.inference.estimates import KEY, OK
+from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells
 
 FITTED, REFITTED = "fitted", "refitted"
 """Where the paper's parameters are the model `fitted`, the estimate from the paper's moments is `refitted`."""
 PROFILE, LOCAL_ERROR = "substitution=", ".local_error"
+MAIN_TERMS = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate")
 MOMENT, WITH_ENTRY, MISSED = "moment.", "with_entry.", "missed_moments"
 
 
-class Lookup:
+class Lookup(Cells):
     def __init__(self, estimates: pd.DataFrame) -> None:
-        self.estimates, self._cells = estimates, Cells(estimates)
-        self._noise = estimates.set_index(KEY).get("simulation_error", pd.Series()).to_dict()
-        firms = estimates.groupby("group")["n_firms"].max()
-        self.groups = sorted(firms.index, key=lambda group: (group != EVERYONE, -firms[group], group))
+        super().__init__(estimates)
+        self.groups = sorted(self.firms, key=lambda group: (group != EVERYONE, -self.firms[group], group))
         """All firms first, and then from the largest group down."""
-        self.firms = firms.to_dict()
         self.is_printed = bool((estimates["model"] == REFITTED).any())
         self.estimated = REFITTED if self.is_printed else FITTED
         """The model that this run estimated."""
         searched = [group for group in self.groups if self.has(group, self.estimated, "growth")]
         self.lead = self.groups[0] if EVERYONE in self.groups or not searched else searched[0]
 
-    def has(self, group: str, model: str, term: str) -> bool:
-        return not math.isnan(self.value(group, model, term))
-
-    def value(self, group: str, model: str, term: str) -> float:
-        return self.plain(group, model, term).value
-
-    def plain(self, group: str, model: str, term: str) -> Cell:
-        if (group, model, term) in self._cells:
-            return self._cells.plain(group, model, term)
-        first = (group, "data", "survivors") if model == "data" else (group, model.partition(".")[0], "growth")
-        whole = self._cells.plain(*first) if first in self._cells else Cell()
-        return Cell(status=whole.status if math.isnan(whole.value) else OK)
-
-    def with_error(self, group: str, model: str, term: str) -> Cell:
-        key = group, model, term
-        return self._cells.with_error(*key) if key in self._cells else self.plain(*key)
-
-    def with_interval(self, group: str, model: str, term: str) -> Cell:
-        key = group, model, term
-        return self._cells.with_interval(*key) if key in self._cells else self.plain(*key)
+    def absent(self, group: str, model: str, term: str) -> str:
+        """The status of its model, if that has no numbers."""
+        whole = (group, "data", "survivors") if model == "data" else (group, model.partition(".")[0], "growth")
+        return self.status(*whole) if whole in self and not self.has(*whole) else OK
 
     def simulated(self, group: str, model: str, term: str) -> Cell:
         """With the Monte Carlo error of a mean over simulated panels."""
-        return replace(self.plain(group, model, term), std_error=self._noise.get((group, model, term), math.nan))
-
-    def with_both(self, group: str, model: str, term: str) -> Cell:
-        return replace(self.with_interval(group, model, term), std_error=self.with_error(group, model, term).std_error)
+        return self._cell((group, model, term), std_error="simulation_error")
 
     def terms(self, group: str, model: str) -> list[str]:
         rows = self.estimates

@@ -10,10 +10,10 @@ from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
 from firmdyn.panel.dominance import top_two_share
 from firmdyn.progress import progress
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.curves import COLUMNS, data_curves, variables
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, productivity_growth
 from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.targets import FACTS, Target
 
 FEWEST_SURVIVORS = 20
@@ -106,8 +106,8 @@ def _with_basis(frame: pd.DataFrame, term: str, cohort: Cohort, faulty: int) -> 
     return frame.assign(n_firms=cohort.firms, n_behind=firms, top_two_share=shares)
 
 
-def observe(sample: Sample, *, draws: int, seed: int, min_firms: int = 200) -> Observed:
-    moments, descriptions, resamples, curves = [], [], [], []
+def observe(sample: Sample, *, resamples: int, seed: int, min_firms: int = 200) -> Observed:
+    moments, descriptions, drawn_moments, curves = [], [], [], []
     for group, cohort in sample.cohorts.items():
         ledger = sample.ledger[sample.ledger["group"] == group]
         faulty = int(ledger.loc[ledger["rule"].isin(FAULTS), "firms_dropped"].sum())
@@ -116,10 +116,10 @@ def observe(sample: Sample, *, draws: int, seed: int, min_firms: int = 200) -> O
             nothing = np.full(len(STATISTICS), np.nan)
             target = Target(group, cohort.firms, sample.years, np.nan, nothing, nothing, status=status)
         else:
-            drawn = resample(cohort, draws=draws, seed=seed, group=group)
+            drawn = resample(cohort, draws=resamples, seed=seed, group=group)
             target = _target(group, cohort, sample.years, drawn)
             frame = pd.DataFrame(drawn[:, : len(MOMENTS)], columns=MOMENTS)
-            resamples.append(frame.assign(group=group, draw=np.arange(draws)))
+            drawn_moments.append(frame.assign(group=group, draw=np.arange(resamples)))
 
             firms = variables(cohort.value_added, cohort.wage_bill, target.wage, cohort.employment[0])
             curves.append(data_curves(group, firms))
@@ -128,10 +128,10 @@ def observe(sample: Sample, *, draws: int, seed: int, min_firms: int = 200) -> O
                 others |= {term: np.corrcoef(firms[a], firms[b])[0, 1] for term, (a, b) in TABLE_1.items()}
             growth = productivity_growth(cohort.value_added, cohort.wage_bill, cohort.wage, sample.years - 1)
             others |= {name: growth[COMPONENTS.index(name)] for name in ("survivor_growth", "divisia_growth")}
-            others |= {"resamples": draws, "failed_resamples": (~np.isfinite(drawn).all(axis=1)).sum()}
+            others |= {"resamples": resamples, "failed_resamples": (~np.isfinite(drawn).all(axis=1)).sum()}
         moments.append(_with_basis(target.frame(), "moment", cohort, faulty))
         descriptions.append(_with_basis(describe(target, others), "term", cohort, faulty))
-    parts = [pd.concat(part, ignore_index=True) for part in (moments, descriptions, resamples, curves) if part]
+    parts = [pd.concat(part, ignore_index=True) for part in (moments, descriptions, drawn_moments, curves) if part]
     return Observed(*parts)
 
 

@@ -1,17 +1,14 @@
-"""The paper's tables as the package's own objects. `published` is the content of its file in config/published."""
-
-from collections.abc import Mapping
-from typing import Any
+"""The paper's tables as the package's own objects."""
 
 import numpy as np
 
 from firmdyn.inference.estimates import OK
+from firmdyn.settings import Published
 from firmdyn.storage import Origin
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.moments import STATISTICS
 from firmdyn.studies.lentz_mortensen.targets import Target
 
-Published = Mapping[str, Any]
 PAPER_ORIGIN = Origin("published", "Lentz and Mortensen, 2007; what needs firms is simulated from its estimates")
 NO_WEIGHT = "no weight: the paper prints no standard errors for this industry's moments"
 

@@ -1,13 +1,10 @@
 """One group's estimation problem: its criteria, coarse and fine, and a search on either."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.checkpoint import Journal
 from firmdyn.studies.lentz_mortensen.coordinates import Space
 from firmdyn.studies.lentz_mortensen.criterion import Criterion
@@ -15,6 +12,7 @@ from firmdyn.studies.lentz_mortensen.descent import descend
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, plan_panels
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.targets import Target, Weight
 
 COARSE, FINE = 0.5, 0.2
@@ -35,10 +33,6 @@ class Method:
     iterations: int
     threads: int = 1
     journal: Journal = field(default_factory=Journal)
-
-    @classmethod
-    def of(cls, settings: Mapping[str, Any], **means: Any) -> "Method":
-        return cls(**{name: value for name, value in settings.items() if name in cls.__dataclass_fields__}, **means)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from scipy.special import stdtrit
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.progress import progress
-from firmdyn.studies.lentz_mortensen.fit import fitted_parameters
+from firmdyn.settings import Published
+from firmdyn.studies.lentz_mortensen.groups import fitted_parameters
 from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, REFITTED
 from firmdyn.studies.lentz_mortensen.observed import Observed
-from firmdyn.studies.lentz_mortensen.printed import Published, printed_errors, printed_parameters
+from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_parameters
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import split_targets, with_basis
 

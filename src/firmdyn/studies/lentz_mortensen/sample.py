@@ -10,14 +10,11 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes
 from firmdyn.panel.groups import EVERYONE, group_labels
-from firmdyn.panel.trim import START, require_firms
+from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.moments import moment_dates, panel_moments
-from firmdyn.studies.lentz_mortensen.settings import MEASURES, lacks
+from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY, lacks
 
-COLUMNS = ("firm", "year", "month", "birth_year", "age", *MEASURES)
-_LEDGER = ["rule", "firms_dropped", "rows_dropped", "firms_left", "rows_left"]
 FAULTS = ("Absent in one of the four years that the moments use, and back later", "A value missing or not positive")
 
 
@@ -61,7 +58,7 @@ class Sample:
 
 def no_ledger() -> pd.DataFrame:
     """For moments that came without their firms."""
-    return pd.DataFrame(columns=["group", *_LEDGER])
+    return pd.DataFrame(columns=["group", *LEDGER])
 
 
 def _ledger(rules: dict[str, np.ndarray], rows: IntArray, unused: IntArray) -> pd.DataFrame:
@@ -72,7 +69,7 @@ def _ledger(rules: dict[str, np.ndarray], rows: IntArray, unused: IntArray) -> p
         dropped, left = left & flagged, left & ~flagged
         lines.append((rule, dropped.sum(), rows[dropped].sum(), left.sum(), rows[left].sum()))
     lines.append(("Rows of other years", 0, unused[left].sum(), left.sum(), (rows - unused)[left].sum()))
-    return pd.DataFrame(lines, columns=_LEDGER)
+    return pd.DataFrame(lines, columns=LEDGER)
 
 
 def build_sample(
@@ -86,7 +83,7 @@ def build_sample(
     """A firm has left once it has no more rows, or only rows with no employment and no wages."""
     if lack := lacks(panel.columns):
         raise InputError(f"{STUDY} needs {lack}. Name the column under `columns:`, or with --column NAME=THEIRS.")
-    panel = as_yearly(panel[[name for name in panel if name in (*COLUMNS, by)]])
+    panel = as_yearly(panel)
     if panel.empty:
         raise InputError(f"The panel has no complete year, so {STUDY} has no sample. Check the column `year`.")
     firm, year = firm_codes(panel), panel["year"].to_numpy(dtype=np.int32)
@@ -126,14 +123,14 @@ def build_sample(
 
     members = {EVERYONE: np.arange(len(starts))}
     if by is not None:
-        labels = group_labels(panel, by).iloc[starts].replace(EVERYONE, f"{EVERYONE} ({by})")
+        labels = group_labels(panel, by).iloc[starts].astype("str").replace(EVERYONE, f"{EVERYONE} ({by})")
         members |= dict(sorted(labels.groupby(labels.to_numpy()).indices.items()))
     ledgers = {
         group: _ledger({rule: flagged[firms] for rule, flagged in rules.items()}, rows[firms], unused[firms])
         for group, firms in members.items()
     }
     require_firms(ledgers[EVERYONE], STUDY)
-    ledger = pd.concat(ledgers, names=["group", None]).reset_index("group").reset_index(drop=True)
+    ledger = one_ledger(ledgers)
     cohorts = {group: Cohort(*values).take(firms[kept[firms]]) for group, firms in members.items()}
     newborn = {group: int((kept & is_newborn)[firms].sum()) for group, firms in members.items()}
     return Sample(cohorts, first, years, ledger, sorted(set(dates.tolist()) - set(covered.tolist())), newborn)

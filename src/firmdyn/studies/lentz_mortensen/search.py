@@ -12,10 +12,10 @@ import pandas as pd
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
-from firmdyn.studies.lentz_mortensen import STUDY
 from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Minimum, Problem
+from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.targets import Target
 
 SPREAD, ATTEMPTS = 0.3, 20

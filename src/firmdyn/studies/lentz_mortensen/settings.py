@@ -9,6 +9,7 @@ from firmdyn.settings import Effort, SimulationSettings, Strict, StudySettings
 
 PAPER = "Lentz and Mortensen (2007)"
 YEAR = 2007
+STUDY = "lentz_mortensen"
 MEASURES = ("value_added", "wage_bill", "employment")
 
 Elasticity = Annotated[float, Field(ge=0.1, le=10)]
@@ -56,6 +57,16 @@ class Settings(StudySettings):
         },
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published", "moments")
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "sample": ("first_year", "years", "min_employment", "by"),
+        "moments": ("seed", "resamples", "min_firms"),
+        "method": ("seed", "types", "interest_rate", "weight", "panels", "search_panels", "iterations"),
+        "starts": ("substitution", "start"),
+        "profile": ("profile", "profile_starts"),
+        "fit": ("starts", "substitution", "common_substitution"),
+        "bootstrap": ("free_substitution",),
+        "estimates": ("seed", "panels"),
+    }
 
     first_year: int | None = None
     """Follow the firms of this year. By default it is the panel's first."""
@@ -112,8 +123,15 @@ class Settings(StudySettings):
         return max(self.covariance_draws or 0, self.draws or 0)
 
     @property
+    def free_substitution(self) -> bool:
+        return self.bootstrap_substitution == "free"
+
+    @property
     def profile_points(self) -> int:
         return 0 if self.substitution else len(self.profile or ())
+
+    def sizes(self) -> Collection[str]:
+        return MEASURES
 
 
 class Simulation(SimulationSettings):

@@ -1,49 +1,18 @@
 """Tables 1 to 15. The first six are for all firms, and the rest for the three largest groups."""
 
-from firmdyn.panel.groups import EVERYONE
-from firmdyn.report.context import Context
-from firmdyn.report.table import Cell, Entry, Table, bootstrap_note
+from firmdyn.report.answer import summary_table
+from firmdyn.report.context import Context, Results
+from firmdyn.report.table import Cell, Entry, Row, Table, no_table
+from firmdyn.studies.lentz_mortensen import diagnostics
+from firmdyn.studies.lentz_mortensen.answer import ASSUMES, answers
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, ECONOMY, OF_TYPES, SOURCES, label
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, MOMENT, REFITTED, WITH_ENTRY, Lookup
 from firmdyn.studies.lentz_mortensen.moments import LABELS
+from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, TOO_NARROW, precision_notes, titled
+from firmdyn.studies.lentz_mortensen.recovery import recovery_table
 
-Row = dict[str, Entry]
 GAP = "Gap, in the data's standard errors"
-SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
-SIMULATED = "The model's numbers are means over simulated panels, with their Monte Carlo errors in parentheses."
-TOO_NARROW = (
-    "In simulations from the model, the bootstrap's 95% intervals for the shares of growth hold the truth only about "
-    "four times in five."
-)
-DIAGONAL = (
-    "The moments' covariance is not known, only their standard errors. The weight is diagonal and the draws treat the "
-    "moments as independent, so the estimate and its errors are not those of the paper's method."
-)
-
-
-def titled(number: int | None, title: str, group: str) -> str:
-    return (f"Table {number}. " if number else "") + title + ("" if group == EVERYONE else f": {group}")
-
-
-def precision_notes(found: Lookup, group: str, model: str, context: Context) -> list[str]:
-    """Where a model's standard errors come from, and how many draws failed."""
-    if found.is_printed and model == FITTED:
-        return ["Computed from the paper's printed parameters. The standard errors in parentheses are the paper's."]
-    rows = found.estimates[(found.estimates["group"] == group) & (found.estimates["model"] == model)]
-    notes = [bootstrap_note(rows)]
-    if found.value(group, "data", "from_firms") == 0:
-        notes = [notes[0].replace("resamples of whole firms", "normal draws of the moments")]
-    if rows["bootstrap_draws"].any():
-        held = context.settings["bootstrap_substitution"] == "fixed"
-        held |= found.plain(group, model, "substitution").status.startswith("fixed")
-        notes.append(
-            "Standard errors are in parentheses"
-            + (", and take the elasticity of substitution as known." if held else ".")
-            + f" {TOO_NARROW}"
-        )
-    is_diagonal = found.value(group, "data", "has_covariance") == 0 and found.has(group, model, "growth")
-    return [*notes, DIAGONAL] if is_diagonal else notes
 
 
 def _period(found: Lookup, group: str) -> str:
@@ -177,7 +146,7 @@ def group_growth_table(number: int, found: Lookup, group: str, context: Context)
     return Table(titled(number, "Growth and its sources", group), rows, notes, digits=4)
 
 
-def numbered_tables(found: Lookup, context: Context) -> dict[str, Table]:
+def _numbered(found: Lookup, context: Context) -> dict[str, Table]:
     tables = {
         1: correlations_table(found, context),
         2: moments_table(found),
@@ -190,6 +159,20 @@ def numbered_tables(found: Lookup, context: Context) -> dict[str, Table]:
     for place in range(3):
         for number, build in enumerate((parameters_table, fit_table, group_growth_table), 7 + 3 * place):
             reason = f"This table needs a group number {place + 1}. Set `by: industry`, or name another column."
-            absent = Table(f"Table {number}. By group", [{"No table": reason}])
+            absent = no_table(f"Table {number}. By group", reason)
             tables[number] = build(number, found, others[place], context) if place < len(others) else absent
     return {f"table_{number}": table for number, table in tables.items()}
+
+
+def tables(results: Results, context: Context) -> dict[str, Table]:
+    found = Lookup(results["estimates"])
+    note = ASSUMES if found.is_printed else f"{ASSUMES} {TOO_NARROW}"
+    return _numbered(found, context) | {
+        "summary": summary_table(answers(results["estimates"]), note),
+        "sample": diagnostics.sample_table(results.get("dropped")),
+        "groups": diagnostics.groups_table(found),
+        "counterfactuals": diagnostics.counterfactuals_table(found),
+        "identification": diagnostics.identification_table(found, context),
+        "searches": diagnostics.searches_table(results["searches"]),
+        "recovery": recovery_table(found, context),
+    }

@@ -1,3 +1,1 @@
 """Pugsley, Sedláček and Sterk (2017): how much of size dispersion is fixed at birth, and what it means for output."""
-
-STUDY = "pugsley_sedlacek_sterk"

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.report.comparison import UNKNOWN, Comparison, compare, comparisons_frame
-from firmdyn.report.table import Entry, Table
+from firmdyn.report.table import Row, Table
+from firmdyn.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import Published, printed, printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed, printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import (
     entry_cost_curve,
@@ -19,7 +20,6 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import (
 )
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.readings import readings
 
-Row = dict[str, Entry]
 ROUNDING = 0.0003
 RMSE_TOLERANCE = 0.001
 BECAUSE = {

@@ -1,55 +1,30 @@
-"""Figures 1 to 4: the autocovariances and the statistical model."""
+"""Figures 1 to 4, of the statistical model, and all the study's figures together."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from firmdyn.arrays import FloatArray
 from firmdyn.inference.estimates import OK, SHARE
+from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
+from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, data_and_model, fan, largest_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.implied import TABLE_2_PROFILES
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.origins import ILLUSTRATION_ORIGIN
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.figures import simple_cases_chart, structural_charts
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import group_targets
 
 Processes = Mapping[tuple[str, str], SizeProcess]
-Captioned = tuple[Figure, str]
 Faults = Mapping[tuple[str, str], str]
-MOST_GROUPS = 4
+SOURCE_NAMES = {"published": "Implied by Table 1", "simulation": "Simulated data"}
 LAST_AGE_DRAWN = 50
 COMPARED = ("baseline", "hopenhayn_rogerson")
 
 
-def largest_groups(parts: Sequence[PanelMoments]) -> tuple[list[PanelMoments], str]:
-    """The panels to draw, and what a caption must say if some are left out."""
-    filled = [part for part in parts if len(part.cells.age)]
-    groups = list(dict.fromkeys(part.group for part in sorted(filled, key=lambda part: -part.n_firms)))
-    remark = f" Only the {MOST_GROUPS} largest of {len(groups)} groups are drawn." if len(groups) > MOST_GROUPS else ""
-    return [part for part in filled if part.group in groups[:MOST_GROUPS]], remark
-
-
-def by_age(axes: Axes, title: str, ylabel: str = "") -> None:
-    axes.set(title=plain(title), xlabel="Age", ylabel=ylabel)
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-
-
-def fan(axes: Axes, matrix: FloatArray, label: str, **style: Any) -> None:
-    """One line for each earlier age h, over the ages from h on."""
-    ages = np.arange(len(matrix))
-    lines = [np.r_[ages[h:], np.nan] for h in ages], [np.r_[matrix[h:, h], np.nan] for h in ages]
-    axes.plot(*map(np.concatenate, lines), label=label, **style)
-
-
-def data_and_model(axes: Axes, data: FloatArray, model: FloatArray | None, source: str) -> None:
-    fan(axes, data, source, color=COLOURS[2], linestyle="", marker="o", markersize=1.8)
-    if model is not None:
-        fan(axes, model, "Model", color=COLOURS[0], linestyle="-", linewidth=0.8)
-
-
-def statistical_charts(
+def _statistical(
     parts: Sequence[PanelMoments], estimates: pd.DataFrame, processes: pd.DataFrame, source: str = "Data"
 ) -> dict[str, Chart]:
     """`source` names the autocovariances in legends."""
@@ -153,3 +128,15 @@ def _growth_share(parts: Sequence[PanelMoments], fitted: Processes, faults: Faul
         rows[0, 1].legend(loc="upper left")
     caption = "Each line is for growth from one age to each later one: the share of its variance fixed before birth."
     return figure, caption
+
+
+def figures(results: Results, context: Context) -> dict[str, Chart]:
+    estimates, moments, profiles = results["estimates"], results["moments"], results["profiles"]
+    # Drawn as data, Table 2's own profiles would show a perfect fit.
+    targets = group_targets(moments, profiles[profiles["source"] != TABLE_2_PROFILES], context.settings["calibrate_to"])
+    source = SOURCE_NAMES.get(context.origin.kind, "Data")
+    return {
+        **_statistical(split_moments(moments), estimates, results["processes"], source),
+        **structural_charts(targets, estimates, results["curves"], source),
+        "simple_cases": replace(simple_cases_chart(), origin=ILLUSTRATION_ORIGIN),
+    }

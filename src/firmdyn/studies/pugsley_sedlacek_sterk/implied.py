@@ -7,10 +7,11 @@ import pandas as pd
 
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.panel.groups import EVERYONE
+from firmdyn.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import Fits
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import Fits
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS, PanelMoments
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import Published, printed, printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed, printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 

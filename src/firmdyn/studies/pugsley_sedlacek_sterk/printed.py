@@ -1,12 +1,8 @@
-"""The paper's tables as the package's own objects. `published` is the content of its file in config/published."""
+"""The paper's tables as the package's own objects."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from firmdyn.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SizeProcess
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
-
-Published = Mapping[str, Any]
 
 
 def printed(published: Published, panel: str, model: str, term: str) -> float:

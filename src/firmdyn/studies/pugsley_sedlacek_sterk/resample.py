@@ -8,16 +8,16 @@ import pandas as pd
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
-from firmdyn.studies.pugsley_sedlacek_sterk import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, reweighted
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import distance_for
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, panels
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
 
 def bootstrap_groups(
-    sample: pd.DataFrame, *, draws: range, seed: int, min_firms: int = 10, models: Sequence[str] = tuple(SPECIFICATIONS)
+    sample: pd.DataFrame, draws: range, *, seed: int, min_firms: int = 10, models: Sequence[str] = tuple(SPECIFICATIONS)
 ) -> pd.DataFrame:
     """Every term of every model in each draw, for each group and panel of `Sample.rows`."""
     frames = [draws_frame([])]

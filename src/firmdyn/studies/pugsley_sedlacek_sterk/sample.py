@@ -1,6 +1,6 @@
 """From a panel to log sizes by age, net of industry and cohort effects (section 2.1), and to the profiles by age."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,15 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes, life_histories
 from firmdyn.panel.dominance import top_two_share
-from firmdyn.panel.groups import group_labels, split_groups
+from firmdyn.panel.groups import first_known, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, trim
+from firmdyn.panel.trim import Rule, one_ledger, trim
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
 
 
-@dataclass(frozen=True)
-class Sample:
-    """`rows` has group, firm (numbered from zero in each group), age, cohort, industry, size, and the residual log size
+class Sample(NamedTuple):
+    """`rows` has group, firm (panel from zero in each group), age, cohort, industry, size, and the residual log size
     in the `unbalanced` and in the `balanced` panel; the latter is NaN for firms that do not reach the oldest age."""
 
     rows: pd.DataFrame
@@ -37,7 +36,7 @@ def build_sample(
         f"Zero or negative {measure}": lambda rows: rows["size"] <= 0,
         f"Missing {measure}": lambda rows: rows["size"].isna(),
     }
-    samples, profiles, ledgers = [], [], []
+    samples, profiles, ledgers = [], [], {}
     life_cycles = _life_cycles(as_yearly(panel), measure, by)
     if not (life_cycles["size"] > 0).any():
         raise InputError(
@@ -45,13 +44,10 @@ def build_sample(
             "is the right one, and that `logged` names it if it is in logarithms."
         )
     for group, rows in split_groups(life_cycles):
-        kept, ledger = trim(rows, rules)
-        ledgers.append(ledger.assign(group=group))
-        samples.append(_residuals(kept, min_firms).assign(group=kept["group"].array))
+        kept, ledgers[group] = trim(rows, rules)
         profiles.append(_profiles(rows, max_age, min_firms).assign(group=group, source="the panel"))
-    ledger = pd.concat(ledgers, ignore_index=True)
-    ledger = ledger[["group", *ledger.columns.drop("group")]]
-    return Sample(pd.concat(samples, ignore_index=True), pd.concat(profiles, ignore_index=True), ledger)
+        samples.append(_residuals(kept, min_firms).assign(group=kept["group"].array))
+    return Sample(pd.concat(samples, ignore_index=True), pd.concat(profiles, ignore_index=True), one_ledger(ledgers))
 
 
 def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
@@ -59,16 +55,15 @@ def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFr
     not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
 
-    numbered = panel.assign(firm=firm)
-    birth = life_histories(numbered)["birth_year"].to_numpy(dtype=np.float32)
+    birth = life_histories(panel)["birth_year"].to_numpy(dtype=np.float32)
     # A firm that stays on file with a size of zero has left; one whose size is only missing has not.
     last_year = np.zeros(len(birth), dtype=np.int32)
     np.maximum.at(last_year, firm, np.where(not_positive, 0, year))
     industry = np.zeros(len(birth), dtype=np.int32)
     if "industry" in panel:
-        industry = pd.factorize(panel["industry"].groupby(firm).first(), use_na_sentinel=False)[0].astype(np.int32)
+        industry = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0].astype(np.int32)
     columns = {
-        "group": group_labels(numbered, by).astype("category").array,
+        "group": group_labels(panel, by).array,
         "firm": firm,
         "age": year.astype(np.float32) - birth[firm],
         "cohort": birth[firm],

@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, PositiveFloat
 
-from firmdyn.settings import Effort, SimulationSettings, Strict, StudySettings
+from firmdyn.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
 
 PAPER = "Pugsley, Sedláček and Sterk (2017)"
 YEAR = 2017
+STUDY = "pugsley_sedlacek_sterk"
 
-Measure = Literal["employment", "sales", "materials", "labor_cost", "capital", "value_added", "wage_bill"]
 Panel = Literal["balanced", "unbalanced"]
 
 
@@ -33,6 +33,14 @@ class Settings(StudySettings):
         "paper": {"draws": 1000, "starts": 20},
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published", "moments")
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "sample": ("measure", "max_age", "min_firms", "by"),
+        "fit": ("max_age", "min_firms"),
+        "bootstrap": ("seed", "min_firms"),
+        "calibrate": ("seed", "calibrate_to"),
+        "assumptions": ("discount", "substitution", "entry_cost_ratio", "weights"),
+        "experiments": ("calibrate_to", "entry_cost_multiples"),
+    }
 
     measure: Measure = "employment"
     """The size measure. The structural model is calibrated only to employment."""
@@ -62,6 +70,9 @@ class Settings(StudySettings):
 
     def calibration_starts(self) -> range:
         return range(self.starts or 0) if self.measure == "employment" else range(0)
+
+    def sizes(self) -> Collection[str]:
+        return [self.measure]
 
 
 class Simulation(SimulationSettings):

@@ -7,8 +7,9 @@ import pandas as pd
 from scipy.ndimage import map_coordinates
 
 from firmdyn.arrays import FloatArray
+from firmdyn.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import Published, printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy

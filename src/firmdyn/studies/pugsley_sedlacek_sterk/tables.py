@@ -1,18 +1,22 @@
-"""The tables of the statistical model."""
+"""The tables of the statistical model, and all the study's tables together."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from firmdyn.inference.estimates import SHARE
 from firmdyn.report.answer import summary_table
-from firmdyn.report.table import Cell, Cells, Entry, Table, bootstrap_note, ledger_table
+from firmdyn.report.context import Context, Results
+from firmdyn.report.table import Cell, Cells, Entry, Row, Table, bootstrap_note, ledger_table
 from firmdyn.studies.pugsley_sedlacek_sterk.answer import answers
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
+from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.origins import ILLUSTRATION_ORIGIN
+from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.tables import simple_cases_table, structural_tables
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
-Row = dict[str, Entry]
 HEADINGS = {
     "rho_u": "rho_u",
     "rho_v": "rho_v",
@@ -29,7 +33,7 @@ PRINTED = "The parameters and RMSE are the paper's, as printed; all that follows
 NO_ERRORS = "There are no standard errors where the moments come without their sampling covariance."
 
 
-def statistical_tables(
+def _statistical(
     estimates: pd.DataFrame,
     parts: Sequence[PanelMoments],
     ledger: pd.DataFrame | None,
@@ -117,3 +121,25 @@ def _sample(parts: Sequence[PanelMoments], ledger: pd.DataFrame | None) -> Table
     if ledger is None:
         return Table("The moments", [{"Panel": part.label, "Moments": described(part)} for part in parts])
     return ledger_table(ledger, [f"Panel {part.label}: {described(part)}." for part in parts])
+
+
+def tables(results: Results, context: Context) -> dict[str, Table]:
+    settings, simulation = context.settings, context.simulation or {}
+    is_printed, model = context.origin.kind == "published", simulation.get("model")
+    statistical = _statistical(
+        results["estimates"],
+        split_moments(results["moments"]),
+        results.get("dropped"),
+        measure=settings["measure"],
+        is_printed=is_printed,
+        truth=printed_process(context.published, simulation["panel"]) if model == "statistical" else None,
+    )
+    structural = structural_tables(
+        results["estimates"],
+        results["starts"],
+        results["profiles"],
+        printed_economy(context.published),
+        is_printed=is_printed and not settings["profiles"],
+        is_truth=model == "structural",
+    )
+    return statistical | structural | {"simple_cases": replace(simple_cases_table(), origin=ILLUSTRATION_ORIGIN)}

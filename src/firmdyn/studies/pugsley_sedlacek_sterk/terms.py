@@ -1,11 +1,10 @@
 """What is reported of a fitted process, and how precise it is: the sandwich of section 5.1.1 with W = I."""
 
 import numpy as np
-from scipy.special import expit, logit
 
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method, jacobian
-from firmdyn.inference.estimates import SHARE, normal_interval
+from firmdyn.inference.estimates import SHARE, normal_interval, share_interval
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCES, SizeProcess, Specification
 
@@ -54,9 +53,9 @@ def interval(term: str, value: float, error: float) -> tuple[float, float]:
     """A 95% interval that stays within the term's range."""
     if not np.isfinite(error):
         return np.nan, np.nan
-    if term.startswith(SHARE) and error < value * (1 - value):
-        low, high = expit(normal_interval(logit(value), error / (value * (1 - value))))
-    elif term.startswith(SHARE) or term in PERSISTENCES:
+    if term.startswith(SHARE):
+        return share_interval(value, error)
+    if term in PERSISTENCES:
         low, high = np.clip(normal_interval(value, error), 0, 1)
     else:
         low, high = normal_interval(value, error, positive=True)

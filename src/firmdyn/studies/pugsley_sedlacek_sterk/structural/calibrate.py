@@ -12,7 +12,7 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.pugsley_sedlacek_sterk import STUDY
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy, free_entry

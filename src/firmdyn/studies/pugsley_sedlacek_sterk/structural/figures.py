@@ -12,7 +12,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
-from firmdyn.studies.pugsley_sedlacek_sterk.figures import Captioned, by_age, data_and_model, largest_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, data_and_model, largest_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import simple
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import ECONOMIES
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets

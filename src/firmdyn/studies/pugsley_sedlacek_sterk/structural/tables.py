@@ -5,13 +5,12 @@ from dataclasses import asdict, replace
 
 import pandas as pd
 
-from firmdyn.report.table import Cell, Entry, Table
+from firmdyn.report.table import Cell, Row, Table
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import simple
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import solve
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import CALIBRATED, ECONOMIES
 
-Row = dict[str, Entry]
 _PARAMETERS = {
     "discount": "Discount factor, β (set)",
     "substitution": "Elasticity of substitution, η (set)",

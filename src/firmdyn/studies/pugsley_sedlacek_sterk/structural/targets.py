@@ -7,7 +7,7 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
-from firmdyn.studies.pugsley_sedlacek_sterk.fit import distance_for
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort
 

@@ -31,7 +31,7 @@ class Fits:
     processes: pd.DataFrame
 
 
-def fit_moments(moments: pd.DataFrame, models: Sequence[str] = tuple(SPECIFICATIONS)) -> Fits:
+def fit_groups(moments: pd.DataFrame, models: Sequence[str] = tuple(SPECIFICATIONS)) -> Fits:
     """Each specification on each group and panel of a table of moments."""
     rows: list[Estimate] = []
     processes = []

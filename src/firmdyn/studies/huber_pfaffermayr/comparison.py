@@ -1,6 +1,5 @@
 """The rejection rates of the Monte Carlo study beside the published ones, and Table 1."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from firmdyn.report.comparison import compare, comparisons_frame
 from firmdyn.report.table import Cell, Table
+from firmdyn.settings import Published
 from firmdyn.studies.huber_pfaffermayr.tables import TEST_NAMES
 
 CELL = ["firms", "change", "sides", "test"]
@@ -17,7 +17,7 @@ PRINTED_ROUNDING = 0.0005
 AGREES, NEAR, DIFFERS, UNPUBLISHED = "agrees", f"within {CLOSE}", "differs", "not in the paper"
 
 
-def rejection_rates(shards: pd.DataFrame, published: Mapping[str, Any]) -> pd.DataFrame:
+def rejection_rates(shards: pd.DataFrame, published: Published) -> pd.DataFrame:
     """For each cell, side and test: the rate, its Monte Carlo error, the published rate and a verdict."""
     printed = {
         (firms, change, *column): rate

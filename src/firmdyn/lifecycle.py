@@ -1,0 +1,70 @@
+"""What a Snakemake run does before its first job, and after one has failed."""
+
+import os
+import socket
+import sys
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from firmdyn.errors import USER_ERROR, InputError, disk_fault, failure_in
+from firmdyn.owner import OWNER, claim, die_with_owner
+from firmdyn.plan import FAILURES_FILE, Plan
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """End the run over a user's mistake. Snakemake would wrap the exception in a traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        print(f"{USER_ERROR}{disk_fault(error) if isinstance(error, OSError) else error}", file=sys.stderr, flush=True)
+        os._exit(2)
+
+
+def take_over(workflow: Any) -> None:
+    """Claim the working directory, unless this is a dry run or a cluster's job."""
+    if not workflow.is_main_process:
+        os.environ.pop(OWNER, None)
+        # The nodes may share their disk, and differ in their processors.
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(Path.cwd() / ".snakemake/firmdyn/numba" / socket.gethostname()))
+    elif not workflow.output_settings.dryrun:
+        die_with_owner()
+        claim(Path.cwd())
+        os.environ[OWNER] = str(os.getpid())
+
+
+@refusing()
+def refuse_unquotable_names(workflow: Any, datasets: Collection[str], results: str) -> None:
+    """Snakemake puts these names into a cluster job's command without quoting them for the shell."""
+    if workflow.executor_plugin.common_settings.non_local_exec:
+        for name in (*datasets, str(Path.cwd()), results):
+            if signs := " ".join(sorted(set(name) & set("'\"`$\\" + "," * (name in datasets)))):
+                raise InputError(
+                    f"Snakemake cannot pass the name {name} to a cluster's job. Rename it without {signs}."
+                )
+
+
+def report_what_finished(workflow: Any, plan: Plan, results: str) -> None:
+    """The report, with the reason in the place of each part that is missing or out of date."""
+    from firmdyn.overview.assemble import write_overview
+
+    waiting = set(workflow.dag.needrun_jobs())
+    producers = {str(file): job for job in waiting for file in job.output}
+    if f"{results}report.html" not in producers:
+        return
+
+    def causes(job: Any) -> set[str]:
+        earlier = waiting & set(workflow.dag.dependencies[job])
+        return set().union(*map(causes, earlier)) if earlier else {failure_in(job.rule.name, Path(job.log[0]))}
+
+    for part in plan.parts:
+        jobs = {producers[results + file] for file in part.files if results + file in producers}
+        part.failure = " ".join(sorted(set().union(*map(causes, jobs))))
+    try:
+        if not all(part.failure for part in plan.parts):
+            write_overview(plan, Path(results))
+        Path(results + FAILURES_FILE).unlink(missing_ok=True)  # so that the next run makes the report again
+    except OSError as error:
+        print(f"{USER_ERROR}{disk_fault(error)}", file=sys.stderr)

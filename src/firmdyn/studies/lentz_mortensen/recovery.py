@@ -1,0 +1,28 @@
+"""For the study's own simulation: the estimates beside the truth."""
+
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.report.context import Context
+from firmdyn.report.recovery import beside_truth, truth_table
+from firmdyn.report.table import Row, Table
+from firmdyn.studies.lentz_mortensen.labels import label
+from firmdyn.studies.lentz_mortensen.lookup import FITTED, MAIN_TERMS, Lookup
+from firmdyn.studies.lentz_mortensen.model import GIVEN
+from firmdyn.studies.lentz_mortensen.notes import TOO_NARROW
+from firmdyn.studies.lentz_mortensen.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+
+
+def recovery_table(found: Lookup, context: Context) -> Table:
+    """Three industries pooled are no steady state, and have no truth."""
+    if context.simulation is None:
+        return truth_table([])
+    rows: list[Row] = []
+    for group in found.groups:
+        if group in context.published["groups"] and (group == EVERYONE) != context.simulation["industries"]:
+            state = solve(printed_parameters(context.published, group))
+            truth, estimated = state.terms(), [term for term in state.parameters.terms() if term not in GIVEN]
+            rows += [
+                {"Group": group, "Term": label(term), **beside_truth(found.with_both(group, FITTED, term), truth[term])}
+                for term in (*MAIN_TERMS, *estimated)
+            ]
+    return truth_table(rows, [TOO_NARROW, found.draws_note(FITTED)])
