@@ -6,7 +6,7 @@ from pathlib import Path
 
 from firmdyn.config import load_config, paths_in, with_paths
 from firmdyn.digests import PACKAGE, code_digest, file_digest
-from firmdyn.lifecycle import refuse_unquotable_names, refusing, report_what_finished, take_over
+from firmdyn.lifecycle import before_jobs, refusing, report_what_finished, take_over
 from firmdyn.panel.columns import SIZES, STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading

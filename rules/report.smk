@@ -45,7 +45,7 @@ rule no_failures:
 
 
 onstart:
-    refuse_unquotable_names(workflow, CONFIG.datasets, RESULTS)
+    before_jobs(workflow, CONFIG.datasets, RESULTS)
 
 
 onerror:

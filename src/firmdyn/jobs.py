@@ -5,26 +5,37 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from firmdyn import preload
 from firmdyn.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fault
 from firmdyn.owner import die_with_owner
 from firmdyn.storage import remove_scraps
 
-# The imports that follow in a script make many objects and no garbage. Collecting would take a fifth of their time.
+# A script imports this before the libraries, and stops here if a process that has them can take its place.
+preload.hand_over()
+os.environ.update(preload.ONE_THREAD)
+# The imports that follow make many objects and no garbage. Collecting would take a fifth of their time.
 gc.disable()
-# A job's threads take whole parts of its work. Those of BLAS would add to them, and round by their number.
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 
 def _limit_threads(threads: int) -> None:
-    """Snakemake limits OpenMP, and Arrow follows OpenMP. These two are left."""
+    """Snakemake's own limits come too late for a library that was preloaded."""
     os.environ["NUMBA_NUM_THREADS"] = os.environ["ARROW_IO_THREADS"] = str(threads)
     if numba := sys.modules.get("numba"):
         numba.config.reload_config()
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.set_cpu_count(threads)
+        arrow.set_io_thread_count(threads)
+
+
+def _timing_numba(record: Callable[[float], None]) -> AbstractContextManager[Any]:
+    """Records the seconds in which numba compiles, or loads what it has compiled."""
+    events = sys.modules.get("numba.core.event")
+    return events.install_timer("numba:compiler_lock", record) if events else nullcontext()
 
 
 @contextmanager
@@ -45,11 +56,13 @@ def job(snakemake: Any) -> Iterator[None]:
     screen.setFormatter(logging.Formatter("  %(label)s: %(message)s", defaults={"label": label}))
     logging.getLogger("firmdyn.progress").addHandler(screen)
 
-    started, start_up = time.monotonic(), time.process_time()
+    started, start_up = time.monotonic(), preload.start_up_seconds()
+    compiling: list[float] = []
     logger.info("started %s", label)
     try:
         remove_scraps(snakemake.output)
-        yield
+        with _timing_numba(compiling.append):
+            yield
     except (InputError, OSError) as error:
         message = f"{label}: {disk_fault(error)}" if isinstance(error, OSError) else error
         logger.error("%s%s", USER_ERROR, message)
@@ -60,7 +73,10 @@ def job(snakemake: Any) -> Iterator[None]:
         logger.error("%s%s: %s", INTERNAL_ERROR, type(error).__name__, error)
         print(f"{INTERNAL_ERROR}{type(error).__name__}: {error}. The details are in {log}.", file=sys.stderr)
         sys.exit(1)
-    logger.info("finished in %.1f s, after %.1f CPU s of start-up", time.monotonic() - started, start_up)
+    work, start_up = time.monotonic() - started - sum(compiling), start_up + sum(compiling)
+    logger.info(
+        "finished in %.2f s, after %.2f CPU s of start-up, %.2f of them in numba", work, start_up, sum(compiling)
+    )
 
 
 def shard_draws(snakemake: Any) -> range:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from firmdyn import preload
 from firmdyn.errors import USER_ERROR, InputError, disk_fault, failure_in
 from firmdyn.owner import OWNER, claim, die_with_owner
 from firmdyn.plan import FAILURES_FILE, Plan
@@ -27,6 +28,7 @@ def take_over(workflow: Any) -> None:
     """Claim the working directory, unless this is a dry run or a cluster's job."""
     if not workflow.is_main_process:
         os.environ.pop(OWNER, None)
+        os.environ.pop(preload.ADDRESS, None)  # or the job could run outside its allocation
         # The nodes may share their disk, and differ in their processors.
         os.environ.setdefault("NUMBA_CACHE_DIR", str(Path.cwd() / ".snakemake/firmdyn/numba" / socket.gethostname()))
     elif not workflow.output_settings.dryrun:
@@ -35,8 +37,13 @@ def take_over(workflow: Any) -> None:
         os.environ[OWNER] = str(os.getpid())
 
 
-@refusing()
-def refuse_unquotable_names(workflow: Any, datasets: Collection[str], results: str) -> None:
+def before_jobs(workflow: Any, datasets: Collection[str], results: str) -> None:
+    with refusing():
+        _refuse_unquotable_names(workflow, datasets, results)
+    preload.start()
+
+
+def _refuse_unquotable_names(workflow: Any, datasets: Collection[str], results: str) -> None:
     """Snakemake puts these names into a cluster job's command without quoting them for the shell."""
     if workflow.executor_plugin.common_settings.non_local_exec:
         for name in (*datasets, str(Path.cwd()), results):

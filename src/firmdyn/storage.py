@@ -126,16 +126,18 @@ def _batches(frame: "pd.DataFrame") -> Iterator["pa.Table"]:
     coded = [name for name, kind in frame.dtypes.items() if kind == "category" and not kind.ordered]
     for start in range(0, max(len(frame), 1), ROWS_IN_A_BATCH):
         rows = frame.iloc[start : start + ROWS_IN_A_BATCH]
-        text = {name: rows[name].cat.categories.array.take(rows[name].cat.codes, allow_fill=True) for name in coded}
+        text = {name: rows[name].cat.categories.array.take(rows[name].array.codes, allow_fill=True) for name in coded}
         yield pa.Table.from_pandas(rows.assign(**text), preserve_index=False)
 
 
-def write_parquet(frame: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike, origin: Origin) -> None:
+def write_parquet(
+    frame: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike, origin: Origin, notes: Sequence[str] = ()
+) -> None:
     """A table, or the parts of one that is too large to hold."""
     import pandas as pd
 
     parts = [frame] if isinstance(frame, pd.DataFrame) else frame
-    write_batches((batch for part in parts for batch in _batches(part)), path, origin)
+    write_batches((batch for part in parts for batch in _batches(part)), path, origin, notes)
 
 
 def _schema(path: PathLike) -> "pa.Schema":

@@ -1,10 +1,8 @@
 import logging
 
-import pyarrow as pa
-
 from firmdyn.jobs import job
 from firmdyn.report.render import write_tables
-from firmdyn.storage import read_origin, read_parquet, write_batches, write_parquet
+from firmdyn.storage import read_origin, read_parquet, write_parquet
 from firmdyn.studies.abbring_campbell.texas.bars import build_bars, steps_table
 from firmdyn.studies.abbring_campbell.texas.options import Steps
 
@@ -13,6 +11,6 @@ with job(snakemake):
     bars = build_bars(read_parquet(snakemake.input.returns), Steps(**snakemake.params.steps))
     for note in bars.notes:
         logging.getLogger("firmdyn.progress").info(note)
-    write_batches([pa.Table.from_pandas(bars.panel, preserve_index=False)], snakemake.output.panel, origin, bars.notes)
+    write_parquet(bars.panel, snakemake.output.panel, origin, bars.notes)
     write_parquet(bars.ledger, snakemake.output.ledger, origin)
     write_tables({"steps": steps_table(bars)}, snakemake.output.table, origin)
