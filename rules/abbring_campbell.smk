@@ -48,7 +48,7 @@ rule sample_abbring_campbell:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=500, factor=30),
+        mem_mb=scaled_by_rows(base=600, factor=100),
         runtime=scaled_by_input(base=10, factor=0.05),
     params:
         settings=step_settings("abbring_campbell", "sample"),
@@ -72,7 +72,7 @@ rule describe_abbring_campbell:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=800, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=150),
         runtime=scaled_by_input(base=30, factor=1),
     params:
         settings=step_settings("abbring_campbell", "describe"),
@@ -96,7 +96,7 @@ rule fit_abbring_campbell:
         ENVIRONMENT
     threads: abbring_threads
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=100),
         runtime=scaled_by_input(base=30, factor=5),
     params:
         settings=step_settings("abbring_campbell", "fit"),
@@ -120,7 +120,7 @@ rule bootstrap_abbring_campbell:
         ENVIRONMENT
     threads: abbring_threads
     resources:
-        mem_mb=scaled_by_input(base=800, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=100),
         runtime=scaled_by_input(base=30, factor=5),
     params:
         settings=step_settings("abbring_campbell", "bootstrap"),

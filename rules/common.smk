@@ -14,6 +14,7 @@ from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW,
 from firmdyn.plan import PLAN_FILE, Part, Plan
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
+from firmdyn.storage import count_rows
 
 with refusing():
     CONFIG = load_config(config, workflow.configfiles)
@@ -252,6 +253,16 @@ def planned_run():
 def scaled_by_input(base, factor):
     """A resource, in megabytes or minutes: `base`, plus `factor` for each megabyte of input, and more on each retry."""
     return lambda wildcards, input, attempt: int(attempt * (base + factor * input.size_mb))
+
+
+def scaled_by_rows(base, factor):
+    """As `scaled_by_input`, for each million rows of the first input. Its size on disk depends on how it compresses."""
+
+    def resource(wildcards, input, attempt):
+        # Counting needs Arrow, whose import a small file does not repay.
+        return int(attempt * (base + (factor * count_rows(input[0]) / 1e6 if input.size_mb > 1 else 0)))
+
+    return resource
 
 
 def scaled_by_source(base, factor):

@@ -33,7 +33,7 @@ rule sample_huber_pfaffermayr:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=90),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=step_settings("huber_pfaffermayr", "sample"),
@@ -59,7 +59,7 @@ rule fit_huber_pfaffermayr:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=30),
+        mem_mb=scaled_by_rows(base=600, factor=600),
         runtime=scaled_by_input(base=10, factor=0.2),
     params:
         settings=step_settings("huber_pfaffermayr", "fit"),
@@ -82,7 +82,7 @@ rule bootstrap_huber_pfaffermayr:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=30),
+        mem_mb=scaled_by_rows(base=600, factor=600),
         runtime=scaled_by_input(base=20, factor=2),
     params:
         settings=step_settings("huber_pfaffermayr", "bootstrap"),

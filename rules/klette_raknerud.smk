@@ -29,7 +29,7 @@ rule sample_klette_raknerud:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=170),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=step_settings("klette_raknerud", "sample"),
@@ -53,7 +53,7 @@ rule fit_klette_raknerud:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
+        mem_mb=scaled_by_rows(base=600, factor=110),
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=step_settings("klette_raknerud", "fit"),
@@ -76,7 +76,7 @@ rule bootstrap_klette_raknerud:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
+        mem_mb=scaled_by_rows(base=600, factor=105),
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=step_settings("klette_raknerud", "bootstrap"),
@@ -122,7 +122,7 @@ rule describe_klette_raknerud:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=125),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         code=calls("studies.klette_raknerud.describe:describe"),

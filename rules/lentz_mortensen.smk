@@ -46,7 +46,7 @@ rule moments_lentz_mortensen:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=8),
+        mem_mb=scaled_by_rows(base=600, factor=80),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
         sample=step_settings("lentz_mortensen", "sample"),

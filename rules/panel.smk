@@ -87,7 +87,7 @@ rule data_check:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=110),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=code("panel/data_check.py"),

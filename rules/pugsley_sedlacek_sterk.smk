@@ -49,7 +49,7 @@ rule sample_pugsley_sedlacek_sterk:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=25),
+        mem_mb=scaled_by_rows(base=600, factor=140),
         runtime=scaled_by_input(base=10, factor=0.05),
     params:
         settings=step_settings("pugsley_sedlacek_sterk", "sample"),
@@ -79,7 +79,7 @@ rule fit_pugsley_sedlacek_sterk:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
+        mem_mb=scaled_by_rows(base=600, factor=70),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         settings=step_settings("pugsley_sedlacek_sterk", "fit"),
@@ -106,7 +106,7 @@ rule bootstrap_pugsley_sedlacek_sterk:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
+        mem_mb=scaled_by_rows(base=600, factor=60),
         runtime=scaled_by_input(base=60, factor=0.1),
     params:
         settings=step_settings("pugsley_sedlacek_sterk", "bootstrap"),

@@ -22,7 +22,7 @@ rule sample_gibrat:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=20),
+        mem_mb=scaled_by_rows(base=600, factor=150),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=step_settings("gibrat", "sample"),
@@ -43,7 +43,7 @@ rule fit_gibrat:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
+        mem_mb=scaled_by_rows(base=600, factor=150),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
         code=calls("studies.gibrat.estimate:fit_groups"),
@@ -63,7 +63,7 @@ rule bootstrap_gibrat:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=1000, factor=10),
+        mem_mb=scaled_by_rows(base=600, factor=150),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=step_settings("gibrat", "bootstrap"),

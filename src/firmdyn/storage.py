@@ -165,9 +165,9 @@ def read_firms(path: PathLike, without: Container[str] = ()) -> "pd.DataFrame":
 
     wanted = [field for field in _schema(path) if field.name not in without]
     text = [field.name for field in wanted if field.type in (pa.string(), pa.large_string())]
-    file, columns = pq.ParquetFile(Path(path), read_dictionary=text), {}
+    file, columns = pq.ParquetFile(Path(path), read_dictionary=text, pre_buffer=False), {}
     for name in (field.name for field in wanted):
-        column = file.read([name]).to_pandas()[name]
+        column = file.read([name], use_threads=False).to_pandas()[name]
         if name in text:
             names = column.cat.categories.astype("str")
             column = column.cat.rename_categories(names)
@@ -176,6 +176,12 @@ def read_firms(path: PathLike, without: Container[str] = ()) -> "pd.DataFrame":
         columns[name] = column
         pa.default_memory_pool().release_unused()
     return pd.DataFrame(columns, copy=False)
+
+
+def count_rows(path: PathLike) -> int:
+    import pyarrow.parquet as pq
+
+    return int(pq.read_metadata(Path(path)).num_rows)
 
 
 def read_shards(paths: Iterable[PathLike]) -> "pd.DataFrame":

@@ -18,6 +18,7 @@ from firmdyn.resources import snakefile, workflow_root
 from firmdyn.storage import write_text
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
+MEGABYTES_A_CORE = 2800
 
 
 def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:
@@ -54,6 +55,12 @@ def _follow(command: Sequence[str], log: Path, *, verbose: bool) -> tuple[int, l
     return run.returncode, lines
 
 
+def _memory_budget(cores: int | None) -> int:
+    """In megabytes. Jobs on a large panel take turns to keep within it, and one that needs more runs alone."""
+    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 10**6
+    return min(machine, MEGABYTES_A_CORE * (cores or os.cpu_count() or 1))
+
+
 def run_workflow(config: Config, out: Path, cores: int | None, for_snakemake: Sequence[str]) -> int:
     """Run the workflow and return the exit status. Snakemake's own messages go to a log unless it was given options."""
     out = out.resolve()
@@ -65,9 +72,7 @@ def run_workflow(config: Config, out: Path, cores: int | None, for_snakemake: Se
     if cores or not any(re.match(r"--cores|-c|--profile", word) for word in for_snakemake):
         command += ["--cores", str(cores or "all")]
     if not any(re.match(r"--res|--profile|--executor", word) for word in for_snakemake):
-        # Two jobs on a large panel then take turns, where together they would not fit.
-        command += ["--resources", f"mem_mb={os.sysconf('SC_PHYS_PAGES') * os.sysconf('SC_PAGE_SIZE') // 10**6}"]
-
+        command += ["--resources", f"mem_mb={_memory_budget(cores)}"]
     earlier = report.stat().st_mtime_ns if report.exists() else None
     status, lines = _follow(command, log, verbose=bool(for_snakemake))
     if report.exists() and (report.stat().st_mtime_ns != earlier or (status == 0 and not for_snakemake)):

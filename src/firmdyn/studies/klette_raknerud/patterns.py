@@ -20,7 +20,7 @@ from firmdyn.panel.cohorts import firm_codes
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
 
-FIRMS_AT_A_TIME = 1024
+FIRMS_AT_A_TIME = 512
 """So that a pass over the firms stays in the processor's cache."""
 
 
@@ -190,22 +190,26 @@ def runs(kinds: IntArray) -> Iterator[tuple[int, slice]]:
 
 
 def _summarise_block(block: Block, weights: FloatArray) -> BlockMoments:
-    drawn, (cells, steps) = np.flatnonzero(weights), block.cell_years.shape
-    chunks = [drawn[start : start + FIRMS_AT_A_TIME] for start in range(0, len(drawn), FIRMS_AT_A_TIME)]
-    counts = np.bincount(block.firm_cell, weights, cells).astype(np.float64)
-    means = np.zeros((cells, steps, len(block.columns)))
-    for firms in chunks:
-        present, starts = np.unique(block.firm_cell[firms], return_index=True)
-        means[present] += np.add.reduceat(block.values(firms) * weights[firms, None, None], starts)
-    means /= np.maximum(counts, 1)[:, None, None]
+    """One pass, in which each firm is measured from the first of its cell, so that little cancels."""
+    drawn, cells = np.flatnonzero(weights), len(block.cell_pattern)
+    origins = block.values(np.searchsorted(block.firm_cell, np.arange(cells))).reshape(cells, -1)
+    sums, within = np.zeros_like(origins), np.zeros((len(block.ages), origins.shape[1], origins.shape[1]))
+    for start in range(0, len(drawn), FIRMS_AT_A_TIME):
+        firms = drawn[start : start + FIRMS_AT_A_TIME]
+        cell, root = block.firm_cell[firms], np.sqrt(weights[firms])
+        shifted = block.values(firms).reshape(len(firms), -1)
+        shifted -= origins[cell]
+        shifted *= root[:, None]
+        for kind, part in runs(cell):
+            sums[kind] += root[part] @ shifted[part]
+        for kind, part in runs(block.cell_pattern[cell]):
+            within[kind] += shifted[part].T @ shifted[part]
 
-    within = np.zeros((len(block.ages), means[0].size, means[0].size))
-    for firms in chunks:
-        cell = block.firm_cell[firms]
-        centred = (block.values(firms) - means[cell]).reshape(len(firms), -1) * np.sqrt(weights[firms, None])
-        for pattern, part in runs(block.cell_pattern[cell]):
-            within[pattern] += centred[part].T @ centred[part]
-    return BlockMoments(block, counts, means, within)
+    counts = np.bincount(block.firm_cell, weights, cells).astype(np.float64)
+    shifts = sums / np.maximum(counts, 1)[:, None]
+    for kind, part in runs(block.cell_pattern):
+        within[kind] -= sums[part].T @ shifts[part]
+    return BlockMoments(block, counts, (origins + shifts).reshape(cells, block.ages.shape[1], -1), within)
 
 
 def summarise(series: Series, counts: IntArray | None = None) -> Moments:

@@ -54,7 +54,6 @@ def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFr
     """The panel as numbers, with what only the whole panel can tell: each firm's last age, and whether it exits."""
     not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
-
     birth = life_histories(panel)["birth_year"].to_numpy(dtype=np.float32)
     # A firm that stays on file with a size of zero has left; one whose size is only missing has not.
     last_year = np.zeros(len(birth), dtype=np.int32)
