@@ -38,7 +38,7 @@ class Run:
     is_wide: bool
 
     def __len__(self) -> int:
-        return len(self.labels["firm"].places)
+        return len(self.labels["firm"])
 
     def place(self, index: int, column: str | None = None) -> str:
         where = f"{self.source}, row {self.first_row + index:,}"
@@ -90,7 +90,7 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int) -> l
                 labels = {name: column for name, column in own.items() if isinstance(column, Labels)}
                 values = {name: column for name, column in own.items() if isinstance(column, Values)} | rest
                 if year is not None:
-                    values["year"] = Values(np.full(len(labels["firm"].places), year, dtype=np.float32))
+                    values["year"] = Values(np.full(len(labels["firm"]), year, dtype=np.float32))
                 headings = {name: table.header[at].strip() for name, at in positions.items()}
                 runs.append(Run(table.name, 0, headings, labels, values, layout.is_wide))
             return runs

@@ -48,6 +48,8 @@ def join_runs(runs: list[Run]) -> Rows:
             for run, length in zip(runs, lengths, strict=True)
         ]
         rows.names[name], rows.codes[name] = unite_labels(parts, identifiers=name == "firm")
+        del parts
+        pa.default_memory_pool().release_unused()
     empty = np.empty(0)
     for name in dict.fromkeys(name for run in runs for name in run.values):
         kind = next(run.values[name].numbers.dtype for run in runs if name in run.values)

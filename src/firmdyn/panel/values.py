@@ -162,10 +162,16 @@ class Labels:
     """A run of a column of identifiers or codes."""
 
     names: pa.Array
-    places: IntArray
+    places: IntArray | None
+    """Each row's place among the names, or None where the names are the rows'."""
+
+    def __len__(self) -> int:
+        return len(self.names if self.places is None else self.places)
 
 
 def parse_labels(array: pa.Array) -> Labels:
+    if array.type == pa.string() and len(pc.unique(array[:1000])) == 1000:
+        return Labels(array, None)  # as in a file sorted by year, where finding the distinct ones would save nothing
     distinct, places = _distinct(array)
     if pa.types.is_floating(distinct.type):
         numbers = np.asarray(distinct.fill_null(np.nan))
@@ -184,8 +190,9 @@ def parse_labels(array: pa.Array) -> Labels:
 
 def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, IntArray]:
     """The column's distinct labels, trimmed and sorted, and each row's place among them: -1 where it has none."""
-    raw, raw_place = _distinct(pa.concat_arrays([run.names.cast(pa.large_string()) for run in runs]))
-    text = _trimmed(raw)
+    runs = [run for run in runs if len(run)]
+    coded = pa.chunked_array([run.names for run in runs], pa.string()).dictionary_encode(null_encoding="encode")
+    text = _trimmed(coded.chunks[-1].dictionary)
     text = pc.if_else(_matches(text, r"^(|\.|NA|N/A|nan|NaN|NULL|<NA>|#N/A)$"), pa.scalar(None, pa.string()), text)
     # Spreadsheets protect leading zeros as ="007", and pandas writes a whole number beside a missing one as 7.0.
     if _matches(text, r"""^['=]|\.0$""").any():
@@ -197,8 +204,8 @@ def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, In
     rank = np.full(len(names), -1, dtype=np.int32)
     rank[order] = np.arange(len(order))
     final = rank[place]
-    codes, start, first_name = np.empty(sum(len(run.places) for run in runs), dtype=np.int32), 0, 0
-    for run in runs:
-        own = final[raw_place[first_name : (first_name := first_name + len(run.names))]]
-        np.take(own, run.places, out=codes[start : (start := start + len(run.places))])
+    codes, start = np.empty(sum(map(len, runs)), dtype=np.int32), 0
+    for run, chunk in zip(runs, coded.chunks, strict=True):
+        own = final[np.asarray(chunk.indices)]
+        codes[start : (start := start + len(run))] = own if run.places is None else own[run.places]
     return names.take(order), codes
