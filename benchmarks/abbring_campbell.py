@@ -6,7 +6,9 @@
 import resource
 import sys
 import time
+import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +83,14 @@ def fit_speed() -> None:
         print(f"  {model}: {spent:.1f} s, {spent / FIT_SECONDS:.2f} of the target")
 
 
+def two_threads() -> None:
+    histories = draw(STATIONARY, 200_000)
+    objectives = [Search(histories, threads=threads).objective("learning") for threads in (1, 2)]
+    point = objectives[0].specification.nearest(STATIONARY)
+    one, two = (min(timeit.repeat(partial(objective, point), number=1, repeat=5)) for objective in objectives)
+    print(f"200,000 firms by the clock, one thread {one:.2f} s and two {two:.2f} s: {one / two:.2f} times")
+
+
 def census() -> None:
     options = Simulation(firms=1_000_000, monthly=False, birth_periods=1, periods=20)
     panel = simulate_published(PUBLISHED, options, np.random.default_rng(1))
@@ -93,5 +103,6 @@ if __name__ == "__main__":
     likelihood_speed()
     brute_force()
     fit_speed()
+    two_threads()
     if "census" in sys.argv:
         census()

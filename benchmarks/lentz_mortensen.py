@@ -2,8 +2,10 @@
 
 import sys
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +49,10 @@ def main() -> None:
     print(f"One evaluation of {PANELS:,} panels, with its steady state and moments, on one thread: {min(ours):.2f} s")
     print(f"  NumPy in 104 steps a year, without the moments, scaled from {STEPPED_PANELS} panels: {min(theirs):.0f} s")
     print(f"  {min(theirs) / min(ours):.0f} times faster (target 50)")
+
+    law, design = Law.of(state), plan_panels(rng, PANELS, FIRMS, YEARS)
+    one, two = (min(timeit.repeat(partial(simulated_moments, law, design, n), number=1, repeat=7)) for n in (1, 2))
+    print(f"  by the clock, one thread {one:.2f} s and two {two:.2f} s: {one / two:.2f} times (target 1.7)")
 
     for panels in (10, 100, PANELS):
         tracemalloc.start()

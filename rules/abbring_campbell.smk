@@ -7,7 +7,10 @@ ABBRING_TABLES = table_files(
 ABBRING_FIGURES = figure_files(ABBRING, "figure_1", "cohort")
 ABBRING_RECOVERY = table_files(ABBRING, "recovery")
 ABBRING_PUBLISHED = table_files(ABBRING, "table_5", "table_7", "comparison")
-abbring_threads = lambda wildcards, input: settings_of(wildcards.dataset, "abbring_campbell").threads(input.size_mb)
+# Snakemake asks once the sample is there, but for a dry run.
+abbring_threads = lambda wildcards, input: settings_of(wildcards.dataset, "abbring_campbell").threads(
+    input.size_mb if all(map(os.path.exists, input)) else 0
+)
 
 
 include: "abbring_campbell_texas.smk"

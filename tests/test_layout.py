@@ -3,8 +3,8 @@ import re
 import pytest
 
 from firmdyn.digests import PACKAGE, code_digest, imported_files
-from firmdyn.registry import studies
-from firmdyn.resources import workflow_root
+from firmdyn.registry import part, studies
+from firmdyn.resources import published, workflow_root
 
 
 def studies_imported_by(folder):
@@ -28,6 +28,50 @@ def test_the_mathematics_knows_nothing_of_what_runs_it(name):
     above = {"overview", "release", "commands", "cli.py", "config.py", "jobs.py", "registry.py"}
     assert not {file.relative_to(PACKAGE).parts[0] for file in files} & above
     assert not [file for file in files if re.search(r"^\s*(from|import) snakemake", file.read_text(), re.MULTILINE)]
+
+
+@pytest.mark.parametrize("name", ["panel", "inference"])
+def test_the_data_and_the_inference_know_nothing_of_the_report(name):
+    assert not [file for file in imported_files(*(PACKAGE / name).rglob("*.py")) if PACKAGE / "report" in file.parents]
+
+
+SHAPE = {
+    "settings": ["PAPER", "YEAR", "STUDY", "Settings", "Simulation", "lacks"],
+    "model": [],
+    "sample": ["build_sample"],
+    "groups": ["fit_groups"],
+    "resample": ["bootstrap_groups"],
+    "estimate": ["estimate"],
+    "answer": ["ASSUMES", "answers"],
+    "simulate": ["simulate_published", "true_shares"],
+    "tables": ["tables"],
+    "figures": ["figures"],
+    "comparison": ["comparisons"],
+    "release": ["AGGREGATES", "exhibits"],
+}
+
+
+@pytest.mark.parametrize("study", [name for name in studies() if published(name)])
+def test_each_paper_has_the_same_things_under_the_same_names(study):
+    lacking = [
+        (module, name)
+        for module in SHAPE
+        for name in ["__doc__", *SHAPE[module]]
+        if not getattr(part(study, module), name, None)
+    ]
+    assert lacking == []
+    assert {"sample", "fit", "bootstrap"} <= set(studies()[study].Settings.STEPS)
+
+
+@pytest.mark.parametrize("study", [name for name in studies() if published(name)])
+def test_no_estimating_step_imports_a_table_or_a_figure(study):
+    steps = [PACKAGE / "studies" / study / f"{module}.py" for module in ("sample", "groups", "resample")]
+    assert not {file.name for file in imported_files(*steps)} & {"tables.py", "figures.py", "figure.py", "render.py"}
+
+
+def test_only_common_smk_defines_functions():
+    files = (workflow_root() / "rules").glob("*.smk")
+    assert [file.name for file in files if re.search("^def ", file.read_text(), re.MULTILINE)] == ["common.smk"]
 
 
 def test_every_rule_with_a_job_states_its_threads_memory_and_time():

@@ -7,11 +7,11 @@ from scipy.linalg import helmert as scipy_helmert
 
 from firmdyn.errors import InputError
 from firmdyn.panel.builtin import builtin_panel
-from firmdyn.panel.cohorts import cohort, life_histories, with_ages
-from firmdyn.panel.groups import group_labels
+from firmdyn.panel.cohorts import cohort, firm_codes, life_histories, over_firms, with_ages
+from firmdyn.panel.groups import first_known, group_labels, positions_by
 from firmdyn.panel.helmert import helmert, helmert_matrix
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import extreme_changes, trim, vanish_and_return
+from firmdyn.panel.trim import extreme_changes, rows_kept, trim, vanish_and_return
 
 
 def panel_of(**years):
@@ -54,6 +54,26 @@ def test_a_firm_stays_in_its_first_group():
     assert group_labels(panel, "industry").tolist() == ["01", "01", "03", "03", "(missing)"]
     with pytest.raises(InputError, match="by: region"):
         group_labels(panel, "region")
+
+
+@given(st.lists(st.tuples(st.sampled_from("abc"), st.sampled_from([np.nan, -1.0, 0.0, 2.5])), min_size=1))
+def test_the_lean_reductions_agree_with_groupby(rows):
+    panel = pd.DataFrame(rows, columns=["firm", "x"])
+    firms = panel.groupby("firm", sort=False)["x"]
+    np.testing.assert_array_equal(first_known(panel, "x"), firms.first())
+    np.testing.assert_array_equal(over_firms(np.fmax, panel["x"], firm_codes(panel)), firms.max())
+    found = {x: list(positions) for x, positions in positions_by(panel["x"]).items()}
+    assert list(found.items()) == [(x, list(part.index)) for x, part in panel.groupby("x")]
+
+
+def test_each_rule_sees_only_its_own_group_and_what_earlier_rules_left():
+    rows = panel_of(a=[1, 2], b=[1], c=[1, 2], d=[1]).assign(group=list("yyxyyx"), x=[9, 1, 4, 2, 3, 5])
+    largest = {name: lambda left: left["x"] == left["x"].max() for name in ("largest", "next")}
+    kept, ledger = rows_kept(rows, largest)
+    assert kept.tolist() == [1, 3]
+    assert ledger[["group", "firms_left", "rows_left"]].to_numpy().tolist() == [
+        *(["x", 2, 2], ["x", 1, 1], ["x", 0, 0], ["y", 2, 4], ["y", 2, 3], ["y", 2, 2])
+    ]
 
 
 def test_sizes_of_zero_or_less_are_flagged_and_get_no_logarithm():

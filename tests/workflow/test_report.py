@@ -40,7 +40,7 @@ def test_the_scorecard_names_a_file_and_an_origin_for_the_53_exhibits(results):
     made = scorecard.dropna(subset="Data")
     assert len(made) == 52  # the Monte Carlo table comes with `published: true`
     assert all((results / file).is_file() for file in made["Target file"])
-    assert set(made["Data"]) == {"your file", "a simulation", "none: the figure says why"}
+    assert set(made["Data"]) == {"your file", "simulated", "none: the figure says why"}
 
 
 @pytest.mark.parametrize(("width", "medium"), [(1280, "screen"), (375, "screen"), (718, "print")])

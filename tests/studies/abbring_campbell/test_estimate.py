@@ -214,3 +214,14 @@ def test_counts_weight_the_objective(histories):
     )
     for once, twice in zip(plain(free), doubled(free), strict=True):
         np.testing.assert_allclose(twice, 2 * once)
+
+
+def test_the_likelihood_is_the_same_on_any_number_of_threads(histories, monkeypatch):
+    objective = Search(histories).objective("stationary")
+    point = objective.specification.nearest(STATIONARY)
+    whole = objective(point)
+    monkeypatch.setattr("firmdyn.studies.abbring_campbell.fit.FIRMS_AT_A_TIME", 64)
+    one, three = (Search(histories, threads=threads).objective("stationary")(point) for threads in (1, 3))
+    for at_once, alone, together in zip(whole, one, three, strict=True):
+        np.testing.assert_array_equal(alone, together)
+        np.testing.assert_allclose(alone, at_once, rtol=1e-9)

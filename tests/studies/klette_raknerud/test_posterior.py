@@ -76,3 +76,17 @@ def test_loadings_do_not_depend_on_the_sign_or_rotation_of_a_factor():
     np.testing.assert_allclose(vectors[:, :2], turned[:, :2], atol=1e-9)
     assert (vectors.sum(axis=0) > 0).all()
     assert values[0] > values[1] > 1e-3 > values[2]
+
+
+def test_the_numbers_do_not_depend_on_how_many_firms_are_taken_at_a_time(monkeypatch):
+    sample, truth = small_sample(7, 3, 2, firms=150)
+    series = series_for(sample, univariate=False)
+    counts = np.random.default_rng(1).poisson(1, series.n_sample_firms)
+    whole, moments = pd.concat(components(sample, series, truth)), summarise(series, counts)
+    monkeypatch.setattr("firmdyn.studies.klette_raknerud.components.FIRMS_IN_A_PART", 16)
+    monkeypatch.setattr("firmdyn.studies.klette_raknerud.patterns.FIRMS_AT_A_TIME", 3)
+    parts = list(components(sample, series, truth))
+    assert len(parts) > 5
+    pd.testing.assert_frame_equal(pd.concat(parts), whole, rtol=1e-10)
+    for one, other in zip(summarise(series, counts).blocks, moments.blocks, strict=True):
+        np.testing.assert_allclose(one.products(truth), other.products(truth), atol=1e-9)
