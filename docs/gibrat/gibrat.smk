@@ -26,6 +26,7 @@ rule sample_gibrat:
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
         settings=step_settings("gibrat", "sample"),
+        unread=unread_sizes("gibrat"),
         code=calls("studies.gibrat.sample:build_sample"),
     script:
         "../workflow/scripts/step.py"

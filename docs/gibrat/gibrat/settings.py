@@ -22,6 +22,9 @@ class Settings(StudySettings):
     shard_size: int = Field(500, ge=1)
     """Bootstrap draws in one job."""
 
+    def sizes(self) -> Collection[str]:
+        return ["employment"]
+
 
 def lacks(columns: Collection[str]) -> str | None:
     return None if "employment" in columns else "employment"
