@@ -1,4 +1,4 @@
-"""One evaluation against a stepped NumPy simulator, its memory, and with --full a whole estimate."""
+"""One evaluation against a stepped NumPy simulator, its memory, and a whole estimate."""
 
 import sys
 import time
@@ -60,13 +60,12 @@ def main() -> None:
         print(f"Peak memory of an evaluation of {panels:,} panels: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
         tracemalloc.stop()
 
-    if "--full" in sys.argv:
-        panel, settings = simulate(state, FIRMS, rng), Settings.EFFORT["paper"] | {"draws": 0}
-        seconds, estimates = timed(lambda: estimate(panel, **settings))
-        print(f"A whole estimate at the paper's effort, without the bootstrap: {seconds:.0f} s on one thread")
-        print(f"  {seconds / 900:.2f} of the target, 15 minutes, which allows two cores")
-        shown = estimates[estimates["term"].isin(["growth", "share_selection", "substitution", "criterion"])]
-        print(shown.pivot(index="model", columns="term", values="estimate").to_string())
+    panel, settings = simulate(state, FIRMS, rng), Settings.EFFORT["paper"] | {"draws": 0}
+    seconds, estimates = timed(lambda: estimate(panel, **settings))
+    print(f"A whole estimate at the paper's effort, without the bootstrap: {seconds:.0f} s on one thread")
+    print(f"  {seconds / 900:.2f} of the target, 15 minutes, which allows two cores")
+    shown = estimates[estimates["term"].isin(["growth", "share_selection", "substitution", "criterion"])]
+    print(shown.pivot(index="model", columns="term", values="estimate").to_string())
 
 
 if __name__ == "__main__":

@@ -7,10 +7,6 @@ ABBRING_TABLES = table_files(
 ABBRING_FIGURES = figure_files(ABBRING, "figure_1", "cohort")
 ABBRING_RECOVERY = table_files(ABBRING, "recovery")
 ABBRING_PUBLISHED = table_files(ABBRING, "table_5", "table_7", "comparison")
-# Snakemake asks once the sample is there, but for a dry run.
-abbring_threads = lambda wildcards, input: settings_of(wildcards.dataset, "abbring_campbell").threads(
-    input.size_mb if all(map(os.path.exists, input)) else 0
-)
 
 
 include: "abbring_campbell_texas.smk"
@@ -97,7 +93,7 @@ rule fit_abbring_campbell:
     cache: True
     conda:
         ENVIRONMENT
-    threads: abbring_threads
+    threads: threads_by_input("abbring_campbell")
     resources:
         mem_mb=scaled_by_rows(base=600, factor=100),
         runtime=scaled_by_input(base=30, factor=5),
@@ -121,7 +117,7 @@ rule bootstrap_abbring_campbell:
     cache: True
     conda:
         ENVIRONMENT
-    threads: abbring_threads
+    threads: threads_by_input("abbring_campbell")
     resources:
         mem_mb=scaled_by_rows(base=600, factor=100),
         runtime=scaled_by_input(base=30, factor=5),

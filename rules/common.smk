@@ -81,6 +81,16 @@ def if_published(study):
     return lambda wildcards: published(study) if dataset_of(wildcards).published else None
 
 
+def published_table(study, name, unless):
+    """As `if_published`, for one table, and only while the study's setting `unless` is not given."""
+
+    def table(wildcards):
+        replaced = getattr(settings_of(wildcards.dataset, study), unless)
+        return published(study)[name] if dataset_of(wildcards).published and not replaced else None
+
+    return table
+
+
 def reading_options(wildcards):
     dataset = dataset_of(wildcards)
     keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
@@ -248,6 +258,15 @@ def planned_run():
 
 
 # --- Resources ---
+
+
+def threads_by_input(study):
+    """What the study's settings choose for the input's megabytes. Only a dry run asks before the input is there."""
+
+    def threads(wildcards, input):
+        return settings_of(wildcards.dataset, study).threads(input.size_mb if all(map(os.path.exists, input)) else 0)
+
+    return threads
 
 
 def scaled_by_input(base, factor):

@@ -21,13 +21,6 @@ STUDY_RESULTS["pugsley_sedlacek_sterk"] = results_by_source(
     published=[*PUGSLEY_FILES, f"{PUGSLEY}/comparisons.parquet", *PUGSLEY_TABLES, *PUGSLEY_READINGS, *PUGSLEY_FIGURES],
 )
 
-# Table 2, where there is nothing but the paper to calibrate to.
-pugsley_given = lambda wildcards: (
-    published("pugsley_sedlacek_sterk")["table_2"]
-    if dataset_of(wildcards).published and not settings_of(wildcards.dataset, "pugsley_sedlacek_sterk").profiles
-    else None
-)
-
 
 rule pugsley_sedlacek_sterk:
     input:
@@ -134,7 +127,7 @@ rule calibrate_pugsley_sedlacek_sterk:
     params:
         settings=step_settings("pugsley_sedlacek_sterk", "calibrate"),
         assumptions=step_settings("pugsley_sedlacek_sterk", "assumptions"),
-        given=pugsley_given,
+        given=published_table("pugsley_sedlacek_sterk", "table_2", unless="profiles"),
         code=code("pugsley_sedlacek_sterk/calibrate.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/calibrate.py"
@@ -164,7 +157,7 @@ rule experiments_pugsley_sedlacek_sterk:
         runtime=scaled_by_input(base=30, factor=10),
     params:
         settings=step_settings("pugsley_sedlacek_sterk", "experiments"),
-        given=pugsley_given,
+        given=published_table("pugsley_sedlacek_sterk", "table_2", unless="profiles"),
         code=code("pugsley_sedlacek_sterk/experiments.py"),
     script:
         "../workflow/scripts/pugsley_sedlacek_sterk/experiments.py"

@@ -12,11 +12,12 @@ from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import Settings
 
 
-def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
+def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
     """The estimates for a panel in standard columns. `settings` are the config's, at `effort: quick`."""
     chosen = Settings(**settings).at_effort("quick")
     sample, ledger = build_sample(panel, **chosen.of_step("sample", seed))
-    estimates, _ = fit_groups(sample, ledger, **chosen.of_step("fit", seed))
-    draws = bootstrap_groups(sample, ledger, estimates, range(chosen.draws or 0), **chosen.of_step("bootstrap", seed))
+    estimates, _ = fit_groups(sample, ledger, threads=threads, **chosen.of_step("fit", seed))
+    numbers = range(chosen.draws or 0)
+    draws = bootstrap_groups(sample, ledger, estimates, numbers, threads=threads, **chosen.of_step("bootstrap", seed))
     described = describe_groups(sample, ledger, **chosen.of_step("describe", seed))
     return with_bootstrap(estimates, draws, described)
