@@ -7,7 +7,7 @@ import pytest
 
 from firmdyn.errors import InputError
 from firmdyn.overview.page import exhibit
-from firmdyn.report.figure import Chart, new_figure, plain, write_figures
+from firmdyn.report.figure import Chart, new_figure, plain, whole_ticks, write_figures
 from firmdyn.report.latex import to_latex
 from firmdyn.report.render import to_csv, to_html
 from firmdyn.report.shown import format_number
@@ -79,3 +79,15 @@ def test_parquet_carries_its_origin_and_a_later_format_is_refused(tmp_path):
     pq.write_table(pq.read_table(path).replace_schema_metadata({"firmdyn.format_version": "999"}), path)
     with pytest.raises(InputError, match="later firmdyn"):
         read_parquet(path)
+
+
+@pytest.mark.parametrize("years", [[2000], [2000, 2001], [0], list(range(1974, 1997))])
+def test_an_axis_of_years_has_whole_ticks_near_its_data(years):
+    _, axes = new_figure()
+    axes.axhline(0)
+    axes.plot(years, years)
+    whole_ticks(axes)
+    low, high = axes.get_xlim()
+    ticks = [tick for tick in axes.get_xticks() if low <= tick <= high]
+    assert len(ticks) >= 2
+    assert all(tick == int(tick) and years[0] - 2 <= tick <= years[-1] + 2 for tick in ticks)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from firmdyn.registry import studies, study
-from firmdyn.report.figure import new_figure, plain, series
+from firmdyn.report.figure import new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Cell
 
 Shares = Mapping[int, Cell]
@@ -48,7 +48,7 @@ def scale_figure(panels: Sequence[Panel]) -> Figure:
             plain("\n".join(textwrap.fill(line, 78 // columns) for line in panel.title.splitlines())), fontsize=8
         )
         axes.set(xlabel="Age in years", xlim=(-0.4, max(oldest, 1) + 0.4), ylim=(0, 1.04))
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        whole_ticks(axes)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in grid[:, 0]:
         axes.set_ylabel("Fixed at birth")

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from firmdyn.panel.survey import JUMP, Survey
-from firmdyn.report.figure import Chart, new_figure, series
+from firmdyn.report.figure import Chart, new_figure, series, whole_ticks
 from firmdyn.report.table import Row, Table
 
 SERIOUS = "Can change an answer"
@@ -43,6 +42,6 @@ def data_check_figures(survey: Survey) -> dict[str, Chart]:
     right.set_ylabel("Per cent of the year's firms")
     right.legend()
     for axes in (left, right):
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        whole_ticks(axes)
     caption = f"A spike in both entries and exits often marks a change of register. {UNKNOWN}"
     return {"coverage": Chart("Coverage, entry and exit", caption, figure)}

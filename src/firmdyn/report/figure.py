@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from firmdyn.storage import Origin, PathLike, atomically
@@ -61,6 +63,15 @@ def series(index: int, *, marker: bool = True) -> dict[str, Any]:
     turn, place = divmod(index, len(COLOURS))
     style = {"color": COLOURS[place], "linestyle": DASHES[(place + turn) % len(DASHES)]}
     return {**style, "marker": MARKERS[place]} if marker else style
+
+
+def whole_ticks(axes: Axes, most: int = 5) -> None:
+    """For ages and years on the horizontal axis. Around a single year, matplotlib would show two centuries."""
+    axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+    first, last = axes.dataLim.intervalx
+    if first == last:
+        axes.update_datalim([(first - 1, 0), (last + 1, 0)], updatey=False)
+        axes.autoscale_view(scaley=False)
 
 
 def plain(text: str) -> str:

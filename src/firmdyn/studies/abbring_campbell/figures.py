@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from firmdyn.panel.groups import split_groups
 from firmdyn.report.context import Context, Results
-from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series
+from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 MOST_GROUPS = 6
@@ -65,7 +64,7 @@ def cohort_figure(found: Lookup) -> Chart:
                 implied = [found.value(group, model, f"implied_{name}.{age}") for age in ages]
                 axes.plot(ages, implied, label=model.capitalize(), **series(index, marker=False))
             axes.set(title=heading, xlabel=f"Age in {found.period}s")
-            axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+            whole_ticks(axes)
         row[0].set_ylabel(plain(group) if found.groups != ["all"] else "")
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return Chart(title, f"Tables 1, 5 and 7. The band joins the data's 95% intervals.{note}", figure)

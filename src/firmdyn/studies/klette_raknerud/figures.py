@@ -2,11 +2,10 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.report.context import Context, Results
-from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series
+from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import count_text
 from firmdyn.studies.klette_raknerud.settings import FEWEST_IN_A_POINT
 
@@ -31,7 +30,7 @@ class _Profiles:
 
 def _label(axes: Axes, x: str, y: str) -> None:
     axes.set(xlabel=x.capitalize(), ylabel=y)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    whole_ticks(axes, 12)
 
 
 def _with_band(axes: Axes, points: pd.DataFrame, reference: float, x: str, y: str) -> None:

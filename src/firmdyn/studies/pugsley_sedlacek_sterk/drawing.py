@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from firmdyn.arrays import FloatArray
-from firmdyn.report.figure import COLOURS, plain
+from firmdyn.report.figure import COLOURS, plain, whole_ticks
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
 
 Captioned = tuple[Figure, str]
@@ -26,7 +25,7 @@ def largest_groups(parts: Sequence[PanelMoments]) -> tuple[list[PanelMoments], s
 
 def by_age(axes: Axes, title: str, ylabel: str = "") -> None:
     axes.set(title=plain(title), xlabel="Age", ylabel=ylabel)
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    whole_ticks(axes)
 
 
 def fan(axes: Axes, matrix: FloatArray, label: str, **style: Any) -> None:
