@@ -69,7 +69,7 @@ def default(folder):
 
 
 def cores(folder):
-    """Whole commands that run only the shards. The steps before them, and numba's compilation, are run first."""
+    """The median of three pairs of whole commands that run only the shards, after the steps before them."""
     simulation = {"study": "klette_raknerud", "years": 12}
     datasets = {
         "firms": {"simulation": simulation, "studies": {"klette_raknerud": {"starts": 0}}},
@@ -86,8 +86,10 @@ def cores(folder):
 
     for name, (place, total, size) in shards.items():
         seconds(2, [f"{place}/0-0.parquet"])
-        one, two = (seconds(n, [f"{place}/{i}-{i + size - 1}.parquet" for i in range(0, total, size)]) for n in (1, 2))
-        print(f"Two cores against one on {name}: {one:.0f} s and {two:.0f} s, {one / two:.2f} times (target 1.7)")
+        files = [f"{place}/{first}-{first + size - 1}.parquet" for first in range(0, total, size)]
+        one, two = np.array([[seconds(count, files) for count in (1, 2)] for _ in range(3)]).T
+        print(f"Two cores against one on {name}: {np.median(one / two):.2f} times (target 1.7)")
+        print(f"  each pair: {np.round(one / two, 2)}, from {one.round()} s and {two.round()} s")
 
 
 def write_census(path, firms, years=20):
