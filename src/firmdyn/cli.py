@@ -43,6 +43,8 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame in an R file")
     add("--short-rows", choices=["error", "pad"], help="pad: rows may leave out empty fields at their end")
     add("--duplicates", choices=["error", "sum", "sum_all"], help="for several rows of one firm and period")
+    add("--where", action="append", metavar="CONDITION", help="keep rows that meet it, as indfmt=INDL or 'sales>0'")
+    add("--births-from", type=int, metavar="YEAR", help="the first year in which a first appearance is a birth")
     add("--deflator", metavar="THEIRS", help="your column with a price index")
 
 

@@ -11,16 +11,6 @@ from firmdyn.panel.yearly import as_yearly
 from tests.panel.savings import clean_panel
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "firms.csv"
-        path.write_text(content if isinstance(content, str) else content.to_csv(index=False))
-        return read_panel(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [

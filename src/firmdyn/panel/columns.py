@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from firmdyn.errors import InputError
 
+KEYS = ("firm", "year", "month")
 TEXT = ("firm", "industry", "region")
 WHOLE = ("year", "month", "birth_year", "age")
 SIZES = (
@@ -60,8 +61,15 @@ def standard_names(heading: str, given: Mapping[str, str | None]) -> list[str]:
 def match_columns(
     header: Sequence[str], given: Mapping[str, str | None], *, guess: bool, source: str
 ) -> dict[str, str]:
-    """The file's name for each standard column: as `given`, else the standard name, else (with `guess`) a usual one."""
-    found = {name: find_column(header, theirs, source) for name, theirs in given.items() if theirs}
+    """The file's name for each standard column: as `given`, else the standard name, else (with `guess`) a usual one.
+
+    A given column that is not among the `KEYS` may be absent, since another file may have it.
+    """
+    found = {
+        name: find_column(header, theirs, source)
+        for name, theirs in given.items()
+        if theirs and (name in KEYS or has_column(header, theirs))
+    }
     free = [theirs for theirs in header if theirs not in found.values()]
     for name in STANDARD:
         if name in given:
@@ -83,6 +91,10 @@ def match_columns(
                 f"Name it with --column {name}=THEIRS, or under `columns:` in the config."
             )
     return {name: found[name] for name in STANDARD if name in found}
+
+
+def has_column(header: Sequence[str], theirs: str) -> bool:
+    return _plain(theirs) in map(_plain, header)
 
 
 def find_column(header: Sequence[str], theirs: str, source: str) -> str:

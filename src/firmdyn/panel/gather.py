@@ -15,7 +15,7 @@ from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES
 from firmdyn.panel.formats.detect import damage_reported
 from firmdyn.panel.formats.raw import Piece, RawTable, RowError
-from firmdyn.panel.layout import DEFLATOR, Layout
+from firmdyn.panel.layout import DEFLATOR, TESTED_NUMBER, Layout
 from firmdyn.panel.options import Reading
 from firmdyn.panel.values import Labels, Values, parse_labels, parse_numbers, parse_periods
 
@@ -57,8 +57,12 @@ def in_order(tasks: Iterator[Callable[[], Result]], threads: int) -> Iterator[Re
             yield waiting.popleft().result()
 
 
+def _is_number(name: str) -> bool:
+    return name in NUMBERS or name.startswith(TESTED_NUMBER)
+
+
 def _convert(name: str, array: pa.Array, missing: list[str]) -> Labels | Values:
-    if name in NUMBERS:
+    if _is_number(name):
         return parse_numbers(array, missing)
     return parse_periods(array, missing, month=name == "month") if name in PERIODS else parse_labels(array)
 
@@ -74,7 +78,7 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int) -> l
     others = []
     if reading.duplicates == "sum":
         others = [at for at, heading in enumerate(table.header) if at not in wanted and heading.strip()]
-    missing = [code for code in reading.missing or () if isinstance(code, str)]
+    missing = reading.missing_texts()
 
     def convert(piece: Piece) -> Callable[[], list[Run] | RowError]:
         def task() -> list[Run] | RowError:
@@ -100,7 +104,8 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int) -> l
     runs: list[Run] = []
     row = table.first_row
     with damage_reported(table.name):
-        pieces = table.pieces([*wanted, *others], {at for name, at in roles if name not in (*NUMBERS, *PERIODS)})
+        labels = {at for name, at in roles if not _is_number(name) and name not in PERIODS}
+        pieces = table.pieces([*wanted, *others], labels)
         for result in in_order(map(convert, pieces), threads):
             if isinstance(result, RowError):
                 raise InputError(f"{table.name}, row {row + result.index:,}: {result}.")

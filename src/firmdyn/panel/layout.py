@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from firmdyn.errors import InputError
-from firmdyn.panel.columns import find_column, match_columns, standard_names
+from firmdyn.panel.columns import TEXT, find_column, has_column, match_columns, standard_names
+from firmdyn.panel.conditions import ORDERINGS
 from firmdyn.panel.formats.raw import MOST_COLUMNS, RawTable
 from firmdyn.panel.options import Reading
 
 DEFLATOR = "deflator"
 FROM_HEADINGS, FROM_NAME = "(year in the headings)", "(year in the file's name)"
+TESTED_NUMBER, TESTED_TEXT = "(number) ", "(text) "
+"""Before the name of a column that is read only for a condition."""
 BARE = "value"
 """What the headings of a wide table are called where they are years and nothing else."""
 _YEAR = r"(?<!\d)(1[89]\d\d|20\d\d)(?!\d)"
@@ -22,6 +25,10 @@ class Layout:
     """The file's name for each standard column."""
     slices: dict[int | None, dict[str, int]]
     """The position of each column: under None where years are a column, and otherwise under each year."""
+    subjects: list[str]
+    """For each condition, the column that it tests."""
+    offered: list[str]
+    """The table's columns. In a wide table, those that differ only in the year are one."""
 
     @property
     def is_wide(self) -> bool:
@@ -40,6 +47,18 @@ def header_score(row: Sequence[str], reading: Reading) -> int:
     if "firm" in names and len(split) > 1:
         names |= {"year", *(name for stem, _ in split for name in standard_names(stem, reading.columns))}
     return len(names)
+
+
+def _subjects(offered: list[str], columns: dict[str, str], reading: Reading, source: str) -> list[tuple[str, str]]:
+    """For each condition, the name under which its column is read, and the file's name for that column."""
+    subjects = []
+    for condition in reading.conditions():
+        is_standard = condition.column in columns and not has_column(offered, condition.column)
+        theirs = columns[condition.column] if is_standard else find_column(offered, condition.column, source)
+        roles = [name for name, heading in columns.items() if heading == theirs and name not in TEXT]
+        own = (TESTED_NUMBER if condition.operator in ORDERINGS else TESTED_TEXT) + condition.column
+        subjects.append((roles[0] if roles else own, theirs))
+    return subjects
 
 
 def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess: bool) -> Layout:
@@ -71,11 +90,15 @@ def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess
 
     columns = match_columns(offered, given, guess=guess, source=table.name)
     wanted = columns | {name: find_column(offered, name, table.name) for name in keep if name not in columns}
+    tested = _subjects(offered, columns, reading, table.name)
+    wanted |= dict(tested)
+    subjects = [name for name, _ in tested]
     if isinstance(reading.deflator, str):
         wanted[DEFLATOR] = find_column(offered, reading.deflator, table.name)
     if columns["year"] != FROM_HEADINGS:
         positions = {name: header.index(theirs) for name, theirs in wanted.items() if theirs != FROM_NAME}
-        return Layout(columns, {int(named_years[0]) if columns["year"] == FROM_NAME else None: positions})
+        only_year = int(named_years[0]) if columns["year"] == FROM_NAME else None
+        return Layout(columns, {only_year: positions}, subjects, offered)
 
     fixed = {name: header.index(theirs) for name, theirs in wanted.items() if theirs not in (*by_year, FROM_HEADINGS)}
     varying = {name: by_year[theirs] for name, theirs in wanted.items() if theirs in by_year}
@@ -93,4 +116,6 @@ def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess
             year: fixed | {name: years[year] for name, years in varying.items() if year in years}
             for year in sorted({year for years in varying.values() for year in years})
         },
+        subjects,
+        offered,
     )

@@ -3,12 +3,13 @@
 import codecs
 import difflib
 from collections.abc import Iterable, Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES, STANDARD
+from firmdyn.panel.conditions import Condition, parse_condition
 from firmdyn.settings import Strict
 
 
@@ -44,10 +45,28 @@ class Reading(Strict):
     """pad: a row with fewer fields than the header has left out empty ones at its end."""
     duplicates: Literal["error", "sum", "sum_all"] = "error"
     """For several rows of one firm and period. sum adds them after dropping exact copies; sum_all adds those too."""
+    where: list[str] = Field(default_factory=list)
+    """Conditions that a row must meet to be read, such as indfmt = INDL, sales > 0 or sales is not missing."""
+    births_from: int | None = Field(None, ge=0, le=2200)
+    """The first year in which a first appearance is a birth. Firms that are seen earlier have no known birth year."""
     entry_is_birth: bool = True
     """False where firms enter the file at any age, so that a first appearance is no birth."""
     deflator: str | dict[int, Annotated[float, Field(gt=0)]] | None = None
     """A price index that divides every size but employment: a column of the file, or a value for each year."""
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _conditions_as_text(cls, value: Any) -> Any:
+        """One condition stands for a list of one, and `column: value` for `column = value`."""
+        texts = []
+        for entry in value if isinstance(value, list | tuple) else [value]:
+            if not isinstance(entry, dict):
+                texts.append(str(entry))
+                continue
+            for column, values in entry.items():
+                listed = values if isinstance(values, list) else [values]
+                texts.append(f'"{column}" = ' + ", ".join(f'"{one}"' for one in listed))
+        return [parse_condition(text).text for text in texts]
 
     @field_validator("encoding")
     @classmethod
@@ -62,4 +81,15 @@ class Reading(Strict):
     def _standard_names(self) -> Self:
         _check(self.columns, STANDARD, "a standard column")
         _check([*self.logged, *self.levels], SIZES, "the standard name of a size")
+        if self.births_from is not None and not self.entry_is_birth:
+            raise InputError("births_from says that entry is birth, and entry_is_birth that it is not. Remove one")
         return self
+
+    def conditions(self) -> list[Condition]:
+        return [parse_condition(text) for text in self.where]
+
+    def missing_numbers(self) -> list[float]:
+        return [code for code in self.missing or () if not isinstance(code, str)]
+
+    def missing_texts(self) -> list[str]:
+        return [code for code in self.missing or () if isinstance(code, str)]

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -14,14 +13,16 @@ import pyarrow as pa
 
 from firmdyn.arrays import BoolArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.columns import SIZES, STANDARD
+from firmdyn.panel.births import date_births
+from firmdyn.panel.columns import KEYS, SIZES, STANDARD, find_column
 from firmdyn.panel.doubts import NEGATIVE_CODES, looks_logged, suspected_code
 from firmdyn.panel.formats.detect import raw_tables
 from firmdyn.panel.formats.raw import BATCH_ROWS
 from firmdyn.panel.gather import REST, Run, gather
-from firmdyn.panel.layout import DEFLATOR, find_layout, header_score
+from firmdyn.panel.layout import DEFLATOR, Layout, find_layout, header_score
 from firmdyn.panel.options import Reading
 from firmdyn.panel.rows import LAST_YEAR, Rows, check_keys, data_rows, join_runs, merge_duplicates, sorted_positions
+from firmdyn.panel.where import rows_left_out
 from firmdyn.storage import Origin, PathLike, find_origin
 
 SIMULATION_MARK = "firmdyn_simulation"
@@ -68,9 +69,27 @@ class Panel:
 
 def find_columns(path: Path, reading: Reading) -> dict[str, str]:
     """The guess of a file's columns, from its header alone."""
-    tables: Any = raw_tables(path, reading, partial(header_score, reading=reading))
-    with closing(tables):
-        return find_layout(next(tables), reading, (), guess=True).columns
+    tables = raw_tables(path, reading, partial(header_score, reading=reading))
+    return _all_columns({table.name: find_layout(table, reading, (), guess=True) for table in tables}, reading, [])
+
+
+def _all_columns(layouts: dict[str, Layout], reading: Reading, notes: list[str]) -> dict[str, str]:
+    """The columns of all tables. One that the user has named may be absent from some, and is then missing there."""
+    columns = {name: theirs for layout in reversed(layouts.values()) for name, theirs in layout.columns.items()}
+    for name in STANDARD:
+        lacking = [source for source, layout in layouts.items() if name not in layout.columns]
+        if (named := reading.columns.get(name)) and name not in columns:
+            find_column(layouts[lacking[-1]].offered, named, lacking[-1])
+        if name not in columns or not lacking:
+            continue
+        files = f"{len(lacking)} of the {len(layouts)} files, the first being {lacking[0]}"
+        if not named or name in KEYS:
+            raise InputError(
+                f"The files do not all have {name}: there is no column {columns[name]!r} in {files}. Give them the "
+                f"same columns. If it is missing there, name it: --column {name}={columns[name]!r}."
+            )
+        notes.append(f"Taken as missing: {name}, where there is no column {named!r}. That is so in {files}.")
+    return {name: columns[name] for name in STANDARD if name in columns}
 
 
 def read_panel(
@@ -90,18 +109,15 @@ def read_panel(
     path, reading = Path(path), Reading(**options)
     runs: list[Run] = []
     notes: list[str] = []
-    columns: dict[str, str] = {}
+    layouts: dict[str, Layout] = {}
     origin = Origin("user", path.name)
     for table in raw_tables(path, reading, partial(header_score, reading=reading)):
-        layout = find_layout(table, reading, keep, guess=guess)
-        if columns and layout.columns.keys() != columns.keys():
-            odd = ", ".join(sorted(layout.columns.keys() ^ columns.keys()))
-            raise InputError(f"{table.name} and the files before it do not all have {odd}. Give them the same columns.")
-        columns = columns or layout.columns
+        layout = layouts[table.name] = find_layout(table, reading, keep, guess=guess)
         runs += gather(table, layout, reading, threads or min(os.cpu_count() or 1, 4))
         notes += table.notes
         if SIMULATION_MARK in table.header:
             origin = Origin("simulation", f"{path.name}, from `firmdyn simulate`")
+    columns = _all_columns(layouts, reading, notes)
     if path.is_file() and path.suffix.lower() == ".parquet":
         origin = find_origin(path) or origin
     if not sum(map(len, runs)):
@@ -109,7 +125,7 @@ def read_panel(
 
     dated = [months for run in runs if (months := run.values["year"].months) is not None]
     rows = join_runs(runs)
-    data = data_rows(rows, notes)
+    data = data_rows(rows, rows_left_out(rows, layout.subjects, reading, notes), notes)
     if not data.any():
         raise InputError(f"{path.name} is empty: no row has a firm, a year and a value. Check the columns {columns}.")
     check_keys(rows, data, notes)
@@ -124,9 +140,8 @@ def read_panel(
             rows.numbers["month"], columns = months, {**columns, "month": columns["year"]}
             notes.append(f"The dates in {columns['year']!r} are monthly, so the panel is too.")
             order, repeats = sorted_positions(rows, data)
-    if not reading.entry_is_birth:
-        rows.numbers.setdefault("birth_year", np.full(len(data), np.nan, dtype=np.float32))
     order = merge_duplicates(rows, order, repeats, reading.duplicates, notes)
+    date_births(rows, order, reading, notes)
     return Panel(columns, origin, notes, doubts, rows, order)
 
 
@@ -150,7 +165,7 @@ def _blank(values: Any, flagged: BoolArray, what: str, notes: list[str]) -> None
 def _clean_numbers(rows: Rows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
     """Blank the codes for missing, undo logarithms and deflate, in place. Returns the doubts."""
     doubts = []
-    declared = [code for code in reading.missing or () if not isinstance(code, str)]
+    declared = reading.missing_numbers()
     for name in reading.logged:
         if name not in rows.numbers:
             raise InputError(

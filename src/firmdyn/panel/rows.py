@@ -68,7 +68,7 @@ def _any_number(rows: Rows, positions: IntArray) -> BoolArray:
     return found
 
 
-def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
+def data_rows(rows: Rows, left_out: BoolArray, notes: list[str]) -> BoolArray:
     """Which rows are data. Empty rows, repeated headers, totals and footers are counted; other faults are errors."""
     firm, year = rows.codes["firm"], rows.numbers["year"]
     keep = (firm >= 0) & ~np.isnan(year)
@@ -80,7 +80,9 @@ def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
             keep[start:end] &= _any_number(rows, np.arange(start, end))
 
     keep[_dated_footers(rows)] = False
-    doubtful = np.setdiff1d(np.flatnonzero(~keep), set_aside["rows of totals"])
+    keep &= ~left_out
+    doubtful = np.setdiff1d(np.flatnonzero(~keep & ~left_out), set_aside["rows of totals"])
+    set_aside["rows of totals"] = set_aside["rows of totals"][~left_out[set_aside["rows of totals"]]]
     run_of = np.searchsorted(rows.starts, doubtful, side="right") - 1
     wide = np.array([run.is_wide for run in rows.runs])[run_of]
     has_number, has_firm = _any_number(rows, doubtful), firm[doubtful] >= 0

@@ -1,0 +1,24 @@
+# yaml-language-server: $schema=config.schema.json
+# Every US coal mine, 1983-2013: firmdyn run config/coal.yaml. The units are mines, and size is short tons.
+seed: 20011
+
+datasets:
+  coal:
+    # The folder of yearly files of the Energy Information Administration's Historical Coal Production Data, as CSV.
+    path: ../data/coal
+    columns:
+      firm: MSHA ID
+      year: Year
+      industry: Mine Type
+      sales: Production (short tons)
+      employment: Average Employees  # from 2001
+    decimal: "."
+    short_rows: pad  # the file of 2000 has headings for employees and hours, but no fields
+    where:
+      - MSHA ID != -, 0  # remainders, not mines
+      - Operation Type != Preparation Plant
+      - Production (short tons) > 0
+    duplicates: sum  # a mine in two counties has two rows
+    births_from: 1987  # mines under 10,000 tons are absent before 1986
+    studies:
+      klette_raknerud: {measures: [sales]}
