@@ -2,7 +2,7 @@ ABBRING = f"{DATASET}/abbring_campbell"
 ABBRING_TABLES = table_files(
     ABBRING,
     *("summary", "sample", *(f"table_{number}" for number in range(1, 8))),
-    *("learning", "models", "decomposition", "predictions"),
+    *("learning", "chance_exit", "chance_learning", "models", "decomposition", "predictions"),
 )
 ABBRING_FIGURES = figure_files(ABBRING, "figure_1", "cohort")
 ABBRING_RECOVERY = table_files(ABBRING, "recovery")

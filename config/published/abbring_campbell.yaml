@@ -1,14 +1,14 @@
 # Abbring and Campbell (2003): the printed numbers, by table and by row (the age in months).
 horizon: 12
 exhibits:
-  table_1: {shows: size and exit of new bars by age, needs: confidential data}
-  table_2: {shows: size of the surviving bars by age, needs: confidential data}
-  table_3: {shows: average derivatives in previous and first sales, needs: confidential data}
-  table_4: {shows: estimates of the stationary model, needs: confidential data}
+  table_1: {shows: size and exit of new bars by age, needs: public data}
+  table_2: {shows: size of the surviving bars by age, needs: public data}
+  table_3: {shows: average derivatives in previous and first sales, needs: public data}
+  table_4: {shows: estimates of the stationary model, needs: public data}
   table_5: {shows: a cohort of the stationary model, needs: simulation}
-  table_6: {shows: estimates of the nonstationary model, needs: confidential data}
+  table_6: {shows: estimates of the nonstationary model, needs: public data}
   table_7: {shows: a cohort of the nonstationary model, needs: simulation}
-  figure_1: {shows: the likelihood against the signal noise variance, needs: confidential data}
+  figure_1: {shows: the likelihood against the signal noise variance, needs: public data}
 table_1:
   1: {firms: 305, mean: 0.06, sd: 0.87, skewness: -0.003, kurtosis: 3.53, exit_rate: 0.003}
   2: {firms: 304, mean: 0.08, sd: 0.89, skewness: -0.066, kurtosis: 3.39, exit_rate: 0.016}

@@ -17,14 +17,16 @@ Files = Mapping[str, str]
 BLANK = "blank"
 """In the place of the kind, for a figure that the data could not give."""
 CONFIDENTIAL = "confidential data"
+OWN_DATA = {CONFIDENTIAL: "needs the confidential data", "public data": "needs the paper's years of a public source"}
+"""What an exhibit that rests on the paper's own firms may need, and the scorecard's words for that."""
 ORIGINS = {**SHORT_KINDS, BLANK: "none: the figure says why"}
 
 
 def _best_file(files: Files, study: str, exhibit: str, needs: str) -> str | None:
-    """Real firms come nearest to what needs the confidential data, and the paper's own numbers to the rest."""
+    """Real firms come nearest to what needs the paper's own, and the paper's own numbers to the rest."""
     order = (
         ["user", "public", "simulation", "published"]
-        if needs == CONFIDENTIAL
+        if needs in OWN_DATA
         else ["published", "simulation", "user", "public"]
     )
     rank = {kind: place for place, kind in enumerate(order)}
@@ -35,8 +37,8 @@ def _best_file(files: Files, study: str, exhibit: str, needs: str) -> str | None
 def _verdict(compared: pd.DataFrame, exhibit: str, needs: str) -> str:
     counts = compared.loc[compared["exhibit"] == exhibit, "verdict"].value_counts()
     tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
-    if needs == CONFIDENTIAL:
-        return "needs the confidential data" + (f"; of its numbers that do not: {tally}" if tally else "")
+    if needs in OWN_DATA:
+        return OWN_DATA[needs] + (f"; of its numbers that do not: {tally}" if tally else "")
     return tally or "no printed number was compared"
 
 

@@ -82,6 +82,7 @@ def _lines(shown: Shown, width: int, is_text: bool) -> list[str]:
 
 def to_latex(table: Table, origin: Origin) -> str:
     """A table that is too long for a page goes on in further floats, under the same number."""
+    table = table.for_readers()
     body, is_text, marks = layout(table)
     size, widths = _fit(table.columns, body, is_text)
 

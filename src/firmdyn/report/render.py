@@ -17,6 +17,7 @@ HTML_HEAD = '<meta charset="utf-8">\n'
 
 
 def to_html(table: Table, origin: Origin | None) -> str:
+    table = table.for_readers()
     body, is_text, marks = layout(table)
     kinds = ["text" if text else "number" for text in is_text]
 

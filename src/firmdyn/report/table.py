@@ -36,6 +36,12 @@ class Table:
     column_digits: Mapping[str, int] = field(default_factory=dict)
     origin: Origin | None = None
     """Where it is not that of the study's data."""
+    csv_only: Sequence[str] = ()
+    """Columns for scripts, such as the terms' names, which HTML and LaTeX leave out."""
+
+    def for_readers(self) -> "Table":
+        rows = [{column: entry for column, entry in row.items() if column not in self.csv_only} for row in self.rows]
+        return replace(self, rows=rows)
 
     @property
     def columns(self) -> list[str]:

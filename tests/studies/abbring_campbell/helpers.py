@@ -29,3 +29,12 @@ def as_panel(histories, group=None):
     names = [f"{group or ''}{number:05}" for number in firm]
     panel = pd.DataFrame({"firm": names, "year": 2000 + age, "birth_year": 2000, "sales": np.exp(sales[firm, age])})
     return panel.assign(industry=group) if group else panel
+
+
+def closed_at_random(histories, closures, seed):
+    """The same firms, but that so many of the survivors close at a random age."""
+    rng, lengths, fates = np.random.default_rng(seed), histories.lengths.copy(), histories.fates.copy()
+    closed = rng.choice(np.flatnonzero(fates == 1), closures, replace=False)
+    lengths[closed], fates[closed] = rng.integers(2, histories.horizon, closures), -1
+    sales = np.where(np.arange(histories.horizon) < lengths[:, None], histories.sales, np.nan)
+    return replace(histories, sales=sales, lengths=lengths, fates=fates)

@@ -40,6 +40,14 @@ def firm_likelihood(sales, fate, p, rule, reach=9.0):
     return total
 
 
+def with_chance_exit(sales, fate, p, rule):
+    """The sum over what can end a history: the threshold, or chance after the threshold has been passed."""
+    hazard, passed = p.exit_hazard, np.exp(firm_likelihood(sales, 1, p, rule))
+    failed = np.exp(firm_likelihood(sales, -1, p, rule)) if np.isfinite(p.thresholds[len(sales) - 1]) else 0.0
+    last = {1: passed * (1 - hazard), 0: passed + failed, -1: failed + passed * hazard}[fate]
+    return np.log((1 - hazard) ** (len(sales) - 1) * last)
+
+
 def log_likelihoods(histories, p, nodes=150, reach=12.0):
     rule, firms = roots_legendre(nodes), zip(histories.sales, histories.lengths, histories.fates, strict=True)
     return np.array([firm_likelihood(sales[:length], fate, p, rule, reach) for sales, length, fate in firms])

@@ -7,21 +7,25 @@ import pandas as pd
 import pytest
 
 from firmdyn.inference.bootstrap import with_bootstrap
+from firmdyn.studies.abbring_campbell.chance import with_chance_models
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.fit import moment_start
 from firmdyn.studies.abbring_campbell.groups import fit_cohort
-from firmdyn.studies.abbring_campbell.nested import Search
+from firmdyn.studies.abbring_campbell.nested import Nested, Search
 from firmdyn.studies.abbring_campbell.noise_test import null_statistic, scaled_ratio
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.resample import bootstrap_cohort
 from firmdyn.studies.abbring_campbell.results import fit_status, parameter_rows, ratio_rows
 from firmdyn.studies.abbring_campbell.rows import Reporter, rows_frame
-from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.specification import CHANCE_MODELS, MODELS
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
+from tests.rates import assert_rate
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, STATIONARY, as_cohort, draw
 
 pytestmark = pytest.mark.slow
 TERMS = [*PARAMETERS, "ex_ante_share.1"]
+QUICK = {"horizon": 12, "min_firms": 30, "node_density": 1.6, "max_iterations": 300, "histories": 20_000}
+QUICK |= {"starts": 0, "null_draws": 0}
 
 
 def fitted_rows(histories, model):
@@ -75,7 +79,7 @@ def test_signal_noise_is_recovered():
     table = summary(frames, LEARNING, "learning", ["signal_noise_var", "transitory_sd", "shock_sd", "persistence"])
     # The estimate of the noise leans upward by a part of its standard error: see the docs.
     assert abs(table.loc["signal_noise_var", "bias"]) < 0.1 * LEARNING.signal_noise_var
-    assert (table["sandwich"] > 0.88).all()
+    assert_rate(table["sandwich"], 0.95, 100)
 
 
 def test_sandwich_covers_better_than_the_scores_under_fat_tails():
@@ -93,7 +97,7 @@ def test_bootstrap_intervals_cover():
         rows = with_bootstrap(rows, bootstrap_cohort(as_cohort(histories), rows, range(39), seed=seed, **settings))
         frames.append(rows.assign(ci_low=rows["bootstrap_ci_low"], ci_high=rows["bootstrap_ci_high"]))
     print("failed draws:", sum(frame["bootstrap_failed"].max() for frame in frames))
-    assert (summary(frames, STATIONARY, "stationary", TERMS)["sandwich"] > 0.88).all()
+    assert_rate(summary(frames, STATIONARY, "stationary", TERMS)["sandwich"], 0.95, 100)
 
 
 @pytest.mark.parametrize("shocks", ["normal", "fat"])
@@ -111,7 +115,7 @@ def test_ratio_against_one_threshold_rejects_a_true_null_rarely(shocks):
     p_values = rows_frame(rows).query("term.str.endswith('p_value')").groupby(["model", "term"])["estimate"]
     rates = p_values.agg(rejected=lambda p: (p < 0.05).mean(), missing=lambda p: p.isna().sum())
     print(rates.to_string())
-    assert rates.loc[("nonstationary", "scaled_ratio.p_value"), "rejected"] < 0.15
+    assert_rate(rates.loc[("nonstationary", "scaled_ratio.p_value"), "rejected"], 0.05, 200)
 
 
 @pytest.mark.parametrize("shocks", ["normal", "fat"])
@@ -125,7 +129,50 @@ def test_simulated_test_of_learning_has_its_size(shocks):
         reference.append(null_statistic(search, null, np.full(305, 13), np.random.default_rng(seed)))
     rejected = np.mean(np.array(observed) > np.nanquantile(reference, 0.95))
     print(f"rejected {rejected:.3f}; failed {np.isnan(observed).sum()} and {np.isnan(reference).sum()}")
-    assert rejected < 0.1
+    assert_rate(rejected, 0.05, 200)
+
+
+def test_intervals_cover_with_three_per_cent_exit_by_chance():
+    truth, frames = replace(STATIONARY, exit_hazard=0.03), []
+    for seed in range(200):
+        rows, _ = fit_cohort(as_cohort(draw(truth, 305, seed)), seed=seed, models=["chance_exit"], **QUICK)
+        frames.append(rows.query("model == 'chance_exit'"))
+    assert_rate(summary(frames, truth, "chance_exit", [*TERMS, "exit_hazard"])["sandwich"], 0.95, 200)
+
+
+def test_the_papers_model_is_rarely_said_to_fit_badly_where_it_is_true():
+    marked = []
+    for seed in range(200):
+        cohort = as_cohort(draw(STATIONARY, 305, seed))
+        rows, _ = fit_cohort(cohort, seed=seed, models=["stationary", "chance_exit"], **QUICK)
+        marked.append(rows.query("model == 'stationary'")["status"].str.startswith("fits badly").any())
+    print(f"marked {np.mean(marked):.3f}")
+    assert np.mean(marked) <= 0.05
+
+
+def learning_statistic(truth, seed):
+    """The scaled ratio as the study finds it with the hazard free, and the fit without learning."""
+    search = Search(draw(replace(truth, exit_hazard=0.03), 305, seed))
+    nested = with_chance_models(search, Nested({}, {}, []), seed=seed, group="all", starts=0, models=CHANCE_MODELS)
+    null, fit = (nested.fits[model] for model in CHANCE_MODELS[1:])
+    precision = Precision.of(search.objective_of(fit.specification), fit)
+    rows = ratio_rows(Reporter("all", "chance_learning", (305, 0.0)), search, null, fit, precision)
+    return rows[2].estimate, search, null.parameters
+
+
+def test_the_test_of_learning_has_size_and_power_with_three_per_cent_exit_by_chance():
+    """The samples of each truth pool their simulated statistics, one each."""
+    rejected = {}
+    for name, truth, samples in (("size", NONSTATIONARY, 150), ("power", LEARNING, 50)):
+        observed, reference = [], []
+        for seed in range(samples):
+            statistic, search, null = learning_statistic(truth, seed)
+            observed.append(statistic)
+            reference.append(null_statistic(search, null, np.full(305, 13), np.random.default_rng(seed)))
+        rejected[name] = np.mean(np.array(observed) > np.nanquantile(reference, 0.95))
+        print(f"{name} {rejected[name]:.3f}; failed {np.isnan(observed).sum()} and {np.isnan(reference).sum()}")
+    assert_rate(rejected["size"], 0.05, 150)
+    assert rejected["power"] >= 0.8
 
 
 @pytest.mark.parametrize("shocks", ["normal", "fat"])
@@ -139,7 +186,7 @@ def test_interval_for_a_little_signal_noise_covers(shocks):
         covered.append(noise["ci_low"] <= truth.signal_noise_var <= noise["ci_high"])
         held.append(noise["estimate"] == 0)
     print(f"covered {np.mean(covered):.3f}, on the bound {np.mean(held):.3f}")
-    assert shocks == "fat" or np.mean(covered) > 0.87
+    assert_rate(np.mean(covered), 0.95, 60)
 
 
 def test_average_derivative_intervals_cover():

@@ -10,6 +10,7 @@ from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import recognise
 from firmdyn.studies.abbring_campbell.texas.bars import build_bars
 from firmdyn.studies.abbring_campbell.texas.download import download
+from firmdyn.studies.abbring_campbell.texas.link import establishments
 from firmdyn.studies.abbring_campbell.texas.names import has_word
 from firmdyn.studies.abbring_campbell.texas.options import BAR_WORDS, Steps
 from firmdyn.studies.abbring_campbell.texas.read import read_returns
@@ -64,6 +65,14 @@ def cases():
         "opens too near the start": (bar(25, range(2, 24)), DROPPED),
         "is a branch": (bar(26, ALL, name="THE OLD TAVERN #2"), DROPPED),
         "serves food": (bar(27, ALL, name="CAFÉ BAR"), DROPPED),
+        "has a zero filed under another bar's address": (
+            bar(29, [4, 5], 0, address="1 MAIN ST") + bar(29, range(6, 12)),
+            CLOSED,
+        ),
+        "follows an idle permit at its address": (
+            bar(30, range(6), 0) + bar(130, ALL, address="30 MAIN ST"),
+            DROPPED,
+        ),
         "files the same sum, once late": (bar(28, range(6, 11), tax=900) + bar(28, [11], tax=900, lag=2), CLOSED),
     }
 
@@ -234,6 +243,7 @@ def test_a_failed_download_leaves_no_file(reply, tries, message, tmp_path, monke
 def test_the_real_files_show_no_wave_of_births_or_exits(public_data):
     returns = read_returns(sorted((public_data / "texas").iterdir()))
     assert (len(returns), returns["permit"].nunique()) == (434_668, 18_741)
+    assert establishments(returns)[["MB114673", "MB116519"]].nunique() == 2
     bars = build_bars(returns, Steps())
     assert "complete from 2014-08 to 2016-10" in bars.notes[1]
     months = (12 * bars.panel["year"] + bars.panel["month"]).groupby(bars.panel["firm"])

@@ -1,7 +1,6 @@
 """The study's answer to "born different, or become different?"."""
 
 import math
-from dataclasses import replace
 
 import pandas as pd
 
@@ -10,58 +9,64 @@ from firmdyn.report.answer import Answer, ex_ante_shares, in_words
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 ASSUMES = (
-    "Log size is one persistent state plus transitory noise, all shocks are normal, and a firm exits only when its "
-    "owner's estimate of that state falls to a threshold."
+    "Log size is one persistent state plus transitory noise, all shocks are normal, and a firm exits when its owner's "
+    "estimate of that state falls to a threshold, or else by a chance that is the same for all."
 )
 MODEL = "stationary"
-MISFIT = 0.1
-"""The answer warns if the model misses the standard deviation of growth by this share, and misses its interval."""
-FITS_BADLY = "fits badly: the model misses the spread of growth in the data"
+"""The paper's, from which the answer comes if it fits as well as the one with exit by chance."""
 EXAMINED_WITH = {
-    **{"models": [MODEL], "horizon": 11, "max_firms": 2000, "starts": 0, "draws": 0},
+    **{"models": [MODEL, "chance_exit"], "horizon": 11, "max_firms": 2000, "starts": 0, "draws": 0},
     **{"table_draws": 0, "derivative_firms": 30, "histories": 10_000},
 }
 
 
-def _learning(found: Lookup, group: str) -> str:
-    p_value = found.value(group, "learning", "signal_noise_var.p_value")
-    if math.isnan(p_value):
-        return "Learning was not tested."
-    finding = "Owners appear to learn from a noisy signal" if p_value <= 0.05 else "There is no sign of learning"
-    return f"{finding} (p = {p_value:.3f})."
+def _learning(found: Lookup, group: str, said: str) -> str:
+    """`said` is a status that the sentence gives anyway."""
+    model = found.testing_learning(group)
+    test = found.plain(group, model, "signal_noise_var.p_value")
+    if math.isnan(test.value):
+        return f"Learning was not tested ({test.status})."
+    finding = "Owners appear to learn from a noisy signal" if test.value <= 0.05 else "There is no sign of learning"
+    notes = [f"p = {test.value:.3f}"]
+    if model != "learning":
+        notes[0] += ", allowing for exit by chance"
+        paper = found.plain(group, "learning", "signal_noise_var.p_value")
+        if paper.status == OK and (paper.value <= 0.05) != (test.value <= 0.05):
+            notes.append(f"the paper's test gives {paper.value:.3f}")
+    if test.status not in (OK, said):
+        notes.append(test.status)
+    return f"{finding} ({'; '.join(notes)})."
 
 
-def _misfit(found: Lookup, group: str) -> str:
-    """Exit that does not depend on size makes the model overstate the noise, and this is where that shows."""
-    data, model = (
-        found.with_interval(group, "data", "growth_spread"),
-        found.value(group, MODEL, "implied_growth_spread"),
-    )
-    if not abs(model - data.value) > MISFIT * data.value or data.ci_low <= model <= data.ci_high:
-        return ""
-    return (
-        f" The model fits badly: growth has a standard deviation of {model:.2f} in it and {data.value:.2f} in the "
-        "data, so do not rely on these shares."
-    )
+def _chance(found: Lookup, group: str) -> str:
+    hazard = in_words(found.with_interval(group, "chance_exit", "exit_hazard"), ".2%")
+    return f"Each {found.period}, {hazard} of firms exit by chance, which the paper's model leaves out."
 
 
 def _answer(found: Lookup, group: str) -> Answer:
-    shares = ex_ante_shares(found.estimates, group, MODEL)
-    terms = {term: found.with_interval(group, MODEL, term) for term in ("persistence", "transitory_share_growth")}
+    model = found.answering(group)
+    shares = ex_ante_shares(found.estimates, group, model)
+    terms = {term: found.with_interval(group, model, term) for term in ("persistence", "transitory_share_growth")}
     if not shares or any(math.isnan(cell.value) for cell in terms.values()):
-        statuses = (found.status(group, MODEL, term) for term in (*terms, f"{SHARE}0"))
+        statuses = (found.status(group, model, term) for term in (*terms, f"{SHARE}0"))
         return Answer(group, f"No answer ({next(status for status in statuses if status != OK)}).")
     age, status = max(shares), terms["persistence"].status
-    sentence = (
+    sentences = [
         f"If no firm exited, differences at birth would be {in_words(shares[age], '.0%')} of the variance of log size "
         f"at age {age} (in years). Persistence from {found.period} to {found.period} is "
         f"{in_words(terms['persistence'], '.3f')}, and transitory shocks are "
-        f"{in_words(terms['transitory_share_growth'], '.0%')} of the variance of growth. {_learning(found, group)}"
-    )
-    caution = "" if status == OK else f" Take care ({status})."
-    if misfit := _misfit(found, group):
-        shares = {age: replace(share, status=FITS_BADLY) for age, share in shares.items()}
-    return Answer(group, sentence + caution + misfit, {f"{SHARE}{age}": shares[age], **terms}, shares)
+        f"{in_words(terms['transitory_share_growth'], '.0%')} of the variance of growth."
+    ]
+    if model != MODEL:
+        sentences.append(_chance(found, group))
+    sentences.append(_learning(found, group, status))
+    tested = found.testing_learning(group)
+    if found.value(group, tested, "signal_noise_var.p_value") <= 0.05:
+        share = found.with_interval(group, tested, "transitory_share_growth")
+        sentences.append(f"With learning, the transitory share of growth is {in_words(share, '.0%')}.")
+    if status != OK:
+        sentences.append(f"Take care ({status}).")
+    return Answer(group, " ".join(sentences), {f"{SHARE}{age}": shares[age], **terms}, shares)
 
 
 def answers(estimates: pd.DataFrame) -> list[Answer]:

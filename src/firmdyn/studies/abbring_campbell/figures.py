@@ -1,12 +1,16 @@
 """Figure 1, and the models' cohorts against the data's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from firmdyn.panel.groups import split_groups
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
-from firmdyn.studies.abbring_campbell.lookup import Lookup
+from firmdyn.studies.abbring_campbell.findings import SHOWN
+from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS
+from firmdyn.studies.abbring_campbell.lookup import FITS_BADLY, Lookup
 
 MOST_GROUPS = 6
 PANELS = {"mean": "Mean of log size", "sd": "Standard deviation", "exit_rate": "Exit rate"}
@@ -21,6 +25,16 @@ def _shown(found: Lookup, groups: list[str]) -> tuple[list[str], str]:
     largest = sorted(groups, key=lambda group: -found.value(group, "sample", "births"))[:MOST_GROUPS]
     notes = [f"The {MOST_GROUPS} largest of {len(groups)} groups are shown."] * (len(groups) > MOST_GROUPS)
     return largest, " ".join(["", *notes, *found.subsample_notes()])
+
+
+def _bad_fits(found: Lookup, groups: list[str], models: Sequence[str]) -> str:
+    named = [
+        MODEL_LABELS[model].lower() + ("" if found.groups == ["all"] else f" ({group})")
+        for group in groups
+        for model in models
+        if found.status(group, model, "log_likelihood").startswith(FITS_BADLY)
+    ]
+    return f" Do not rely on the models that fit badly: {'; '.join(named)}." if named else ""
 
 
 def profile_figure(found: Lookup, profile: pd.DataFrame) -> Chart:
@@ -42,7 +56,7 @@ def profile_figure(found: Lookup, profile: pd.DataFrame) -> Chart:
         figure.legend(loc="outside upper center", ncols=3)
     caption = "At each point the nonstationary model's other parameters are fitted again. A ring marks the maximum"
     caption += "." if profile["converged"].all() else ", and a cross a fit that did not converge."
-    return Chart(title, caption + note, figure)
+    return Chart(title, caption + _bad_fits(found, groups, ["learning"]) + note, figure)
 
 
 def cohort_figure(found: Lookup) -> Chart:
@@ -60,14 +74,15 @@ def cohort_figure(found: Lookup) -> Chart:
             )
             axes.fill_between(ages, low, high, color="#DDDDDD", linewidth=0)
             axes.plot(ages, value, "o", color="black", markersize=3, label="Data")
-            for index, model in enumerate(("stationary", "nonstationary")):
+            for index, model in enumerate(SHOWN):
                 implied = [found.value(group, model, f"implied_{name}.{age}") for age in ages]
-                axes.plot(ages, implied, label=model.capitalize(), **series(index, marker=False))
+                axes.plot(ages, implied, label=MODEL_LABELS[model], **series(index, marker=False))
             axes.set(title=heading, xlabel=f"Age in {found.period}s")
             whole_ticks(axes)
         row[0].set_ylabel(plain(group) if found.groups != ["all"] else "")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    return Chart(title, f"Tables 1, 5 and 7. The band joins the data's 95% intervals.{note}", figure)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    caption = "Tables 1, 5 and 7, and the model with exit by chance. The band joins the data's 95% intervals."
+    return Chart(title, caption + _bad_fits(found, groups, SHOWN) + note, figure)
 
 
 def figures(results: Results, context: Context) -> dict[str, Chart]:

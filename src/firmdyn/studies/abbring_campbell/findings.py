@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Row, Table
-from firmdyn.studies.abbring_campbell.lookup import Lookup
+from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS
+from firmdyn.studies.abbring_campbell.lookup import FITS_BADLY, Lookup
 
 SIGNS = [
     ("Mean size rises with age", "data", "growth", 0.0, 1),
@@ -39,55 +40,63 @@ VARIANCES = {
     "transitory_share_growth": "... transitory share of its variance",
     "level_growth": "Expected first growth of the persistent state's level",
 }
-SHOWN = ("stationary", "nonstationary")
+SHOWN = ("stationary", "nonstationary", "chance_exit")
 
 
 def _verdict(cell: Cell, words: str) -> str:
+    if cell.status.startswith(FITS_BADLY):
+        return "not tested: the model fits badly"
     doubtful = cell.status != OK and not cell.status.startswith("on a bound")
     return "not tested" if doubtful or not words else words
 
 
+def _claim(claim: str, model: str, term: str) -> Row:
+    return {"Claim": claim, "Judged by": MODEL_LABELS[model], "Term": f"{model}: {term}"}
+
+
 def predictions_table(found: Lookup) -> Table:
     def rows(group: str) -> Iterator[Row]:
-        for claim, model, term, value, side in SIGNS:
+        used = {"stationary": found.answering(group), "learning": found.testing_learning(group)}
+        for claim, papers, term, value, side in SIGNS:
+            model = used.get(papers, papers)
             cell = found.with_interval(group, model, term)
             where = (cell.ci_low > value) - (cell.ci_high < value)
             words = {1: "supported", 0: "undecided", -1: "contradicted"}[side * where]
             verdict = _verdict(cell, "" if math.isnan(cell.ci_low) else words)
             p_value = found.value(group, model, f"{term}.p_value")
-            yield {"Claim": claim, "Term": f"{model}: {term}", "Estimate": cell, "p": p_value, "Verdict": verdict}
-        for claim, model, term in EQUALITIES:
+            yield _claim(claim, model, term) | {"Estimate": cell, "p": p_value, "Verdict": verdict}
+        for claim, papers, term in EQUALITIES:
+            model = used.get(papers, papers)
             cell, p_value = found.with_interval(group, model, term), found.value(group, model, f"{term}.p_value")
             verdict = _verdict(cell, "rejected" if p_value <= 0.05 else "not rejected" if p_value > 0.05 else "")
-            yield {"Claim": claim, "Term": f"{model}: {term}", "Estimate": cell, "p": p_value, "Verdict": verdict}
+            yield _claim(claim, model, term) | {"Estimate": cell, "p": p_value, "Verdict": verdict}
 
     note = (
         "Each claim is a finding of the paper, judged at 5% with no allowance for testing several. Brackets hold 95% "
         "intervals. That first sales matter is Pakes and Ericson's (1998) sign of learning, but transitory shocks "
         "alone produce it too."
     )
-    return Table(
-        "The paper's findings, tested on these firms", found.by_group(rows), [note, *found.subsample_notes()], 4
-    )
+    title = "The paper's findings, tested on these firms"
+    return Table(title, found.by_group(rows), [note, *found.subsample_notes()], 4, csv_only=["Term"])
 
 
 def decomposition_table(found: Lookup) -> Table:
     def rows(group: str) -> Iterator[Row]:
         last = {model: found.ages(group, model, "implied_mean")[-1] for model in SHOWN}
         oldest = found.ages(group, "data", "mean")[-1]
-        yield {"Quantity": "Last age", "Data": oldest, **{model.capitalize(): last[model] for model in SHOWN}}
+        yield {"Quantity": "Last age", "Data": oldest, **{MODEL_LABELS[model]: last[model] for model in SHOWN}}
         yield {
             "Quantity": "Share of firms that reach it",
             "Data": found.with_interval(group, "data", f"survival.{oldest}"),
-            **{model.capitalize(): found.plain(group, model, f"implied_survival.{last[model]}") for model in SHOWN},
+            **{MODEL_LABELS[model]: found.plain(group, model, f"implied_survival.{last[model]}") for model in SHOWN},
         }
         for term, label in SPLITS.items():
             own = f"sd.{oldest}" if term == "sd_with_exit" else term
             data = None if "without" in term else found.with_interval(group, "data", own)
-            models = {model.capitalize(): found.plain(group, model, f"implied_{term}") for model in SHOWN}
+            models = {MODEL_LABELS[model]: found.plain(group, model, f"implied_{term}") for model in SHOWN}
             yield {"Quantity": label, "Data": data, **models}
         for term, label in VARIANCES.items():
-            models = {model.capitalize(): found.with_interval(group, model, term) for model in SHOWN}
+            models = {MODEL_LABELS[model]: found.with_interval(group, model, term) for model in SHOWN}
             yield {"Quantity": label, **models}
 
     notes = [

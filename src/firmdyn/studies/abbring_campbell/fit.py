@@ -189,7 +189,10 @@ def best_fit(
     objective: Objective, starts: Iterable[Parameters], max_iterations: int = 300, axes: FloatArray | None = None
 ) -> Fit:
     """The highest maximum from several starts."""
-    fits = [maximise(objective, start, max_iterations, axes) for start in starts]
+    return highest_of([maximise(objective, start, max_iterations, axes) for start in starts])
+
+
+def highest_of(fits: list[Fit]) -> Fit:
     highest = max(fit.log_likelihood for fit in fits)
     if not np.isfinite(highest):
         raise EstimationError("failed: the likelihood is not finite at any start")

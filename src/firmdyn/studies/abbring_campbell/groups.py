@@ -1,5 +1,6 @@
-"""Section 6 for every group: the four models, their tests, what they imply, and the profile."""
+"""Section 6 for every group: the models, their tests, what they imply, and the profile."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +10,17 @@ from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
+from firmdyn.studies.abbring_campbell.chance import with_chance_models
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.implied import implied_terms
+from firmdyn.studies.abbring_campbell.misfit import marked, misfits
 from firmdyn.studies.abbring_campbell.nested import Nested, Search, fit_models, noise_upper_limit
 from firmdyn.studies.abbring_campbell.noise_test import MOST_EXITS, simulated_test
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.results import (
     NO_NOISE,
     fit_status,
+    hazard_rows,
     noise_inflation,
     noise_is_held,
     parameter_rows,
@@ -24,10 +28,13 @@ from firmdyn.studies.abbring_campbell.results import (
 )
 from firmdyn.studies.abbring_campbell.rows import Reported, Reporter, rows_frame
 from firmdyn.studies.abbring_campbell.settings import STUDY
-from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
 from firmdyn.studies.abbring_campbell.terms import CORE
 
-NULL_OF = {"nonstationary": "one_threshold", "learning": "nonstationary"}
+NULL_OF = {"nonstationary": "one_threshold", "learning": "nonstationary", "chance_learning": "chance_nonstationary"}
+SIMULATED = ("stationary", "nonstationary", "chance_exit")
+"""The models whose cohorts are reported. The others are simulated only to check their fit, on CHECK_LIVES at most."""
+CHECK_LIVES = 20_000
 PROFILE_COLUMNS = {
     **{"group": "str", "signal_noise_var": "float64", "log_likelihood": "float64", "converged": "bool"},
     **{"n_firms": "int64", "top_two_share": "float64"},
@@ -50,7 +57,9 @@ def _noise_rows(
         return [replace(mixture["scaled_ratio.p_value"], term=term)]
     if not draws:
         return [replace(reporter, status="not tested: `null_draws` is 0").of(term)]
-    null = nested.fits["nonstationary"].parameters
+    null = nested.fits[NULL_OF[reporter.model]].parameters
+    if not (null.exit_hazard or nested.fits[reporter.model].parameters.exit_hazard):
+        null = replace(null, exit_hazard=None)  # both fits are then the paper's, and so is the test
     test = simulated_test(search, null, observed, cohort.followed, draws=draws, seed=seed, group=cohort.group)
     tested = (
         reporter if test.failed < test.draws else replace(reporter, status="not tested: every simulated cohort failed")
@@ -66,12 +75,12 @@ def _model_rows(
     cohort: Cohort, search: Search, nested: Nested, model: str, *, seed: int, lives: int, null_draws: int
 ) -> list[Reported]:
     fit = nested.fits[model]
-    precision = Precision.of(search.objective(model), fit)
+    precision = Precision.of(search.objective_of(fit.specification), fit)
     reporter = Reporter(cohort.group, model, cohort.basis(), fit_status(search, fit, precision))
     rows = {row.term: row for row in parameter_rows(reporter, fit, precision, cohort.periods_in_year)}
-    if model == "learning" and noise_is_held(fit) and reporter.status == OK:
+    if model in WITH_NOISE and noise_is_held(fit) and reporter.status == OK:
         rows["signal_noise_var"] = noise = replace(rows["signal_noise_var"], status=NO_NOISE)
-        if nested.profile:
+        if model == "learning" and nested.profile:
             limit = noise_upper_limit(search, nested.profile, noise_inflation(search, fit, precision))
             rows["signal_noise_var"] = replace(noise, ci_low=0.0, ci_high=limit)
     for age, exits in enumerate(search.histories.exits(), 1):
@@ -80,14 +89,18 @@ def _model_rows(
     more = [reporter.of("horizon", search.histories.horizon)]
     if NULL_OF.get(model) in nested.fits:
         more += ratio_rows(reporter, search, nested.fits[NULL_OF[model]], fit, precision)
-        if model == "learning":
+        if model in WITH_NOISE:
             more += _noise_rows(
                 cohort, search, nested, {row.term: row for row in more}, reporter, seed=seed, draws=null_draws
             )
-    if model in ("stationary", "nonstationary"):
-        implied = implied_terms(fit.parameters, lives, stream(seed, STUDY, "implied", cohort.group, model))
+    if model == "chance_exit" and "stationary" in nested.fits:
+        more += hazard_rows(reporter, nested.fits["stationary"], fit)
+    lives = lives if model in SIMULATED else min(lives, CHECK_LIVES)
+    implied = implied_terms(fit.parameters, lives, stream(seed, STUDY, "implied", cohort.group, model))
+    if model in SIMULATED:
         more += [reporter.of(f"implied_{term}", value) for term, value in implied.items()]
-    return [*rows.values(), *more]
+    with_hazard = nested.fits.get("chance_exit") if model == "stationary" else None
+    return marked([*rows.values(), *more], misfits(search, fit, implied["growth_spread"], with_hazard))
 
 
 def fit_cohort(
@@ -100,25 +113,29 @@ def fit_cohort(
     max_iterations: int,
     histories: int,
     null_draws: int,
+    starts: int,
+    models: Collection[str] = ALL_MODELS,
     threads: int = 1,
-    **search_settings: Any,
+    **profile_settings: Any,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The estimates without the bootstrap, and the profile. What cannot be fitted gets the reason as its status."""
     try:
         search = Search(cohort.up_to(horizon, min_firms, ages=3), node_density, max_iterations, threads)
         with isolated():
-            nested = fit_models(search, seed=seed, group=cohort.group, **search_settings)
+            chosen: dict[str, Any] = {"seed": seed, "group": cohort.group, "starts": starts, "models": models}
+            nested = with_chance_models(search, fit_models(search, **chosen, **profile_settings), **chosen)
     except EstimationError as error:
-        nested = Nested({}, dict.fromkeys(MODELS, str(error)), [])
+        nested = Nested({}, dict.fromkeys(ALL_MODELS, str(error)), [])
     rows = []
-    for model in MODELS:
+    for model in ALL_MODELS:
         try:
             if model in nested.failures:
                 raise EstimationError(nested.failures[model])
             with isolated():
                 rows += _model_rows(cohort, search, nested, model, seed=seed, lives=histories, null_draws=null_draws)
         except EstimationError as error:
-            rows += map(Reporter(cohort.group, model, cohort.basis(), str(error)).of, CORE)
+            terms = [*CORE, "exit_hazard"] if model in CHANCE_MODELS else CORE
+            rows += map(Reporter(cohort.group, model, cohort.basis(), str(error)).of, terms)
     points = [
         (cohort.group, fit.parameters.signal_noise_var, fit.log_likelihood, fit.converged, *cohort.basis())
         for fit in nested.profile

@@ -1,7 +1,7 @@
 """The likelihood of sales and survival (equations 19 to 24), with each firm's scores."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import roots_legendre
@@ -9,9 +9,20 @@ from scipy.special import roots_legendre
 from firmdyn.arrays import FloatArray
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.kernel import MOST_NODES, firm_terms
-from firmdyn.studies.abbring_campbell.model import PERSISTENCE, SCALARS, TRANSITORY, Parameters, owner_filter
+from firmdyn.studies.abbring_campbell.model import (
+    EXITED,
+    HAZARD,
+    PERSISTENCE,
+    SCALARS,
+    SURVIVED,
+    TRANSITORY,
+    Parameters,
+    owner_filter,
+)
 
 NODE_DENSITY = 1.6
+_LARGEST_LOG = 300.0
+"""Of a score, so that its square is still a number."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +74,31 @@ def posterior_chains(parameters: Parameters, inverse_gain: FloatArray, revision_
 
 
 def contributions(histories: Histories, parameters: Parameters, node_density: float = NODE_DENSITY) -> Contributions:
+    """The paper's likelihood, or with an exit hazard h its mixture over the two reasons for an exit.
+
+    A firm that is known to survive k periods has (1 - h)^k times the paper's likelihood. If it then exits, the paper's
+    L(exit) becomes L(exit) + h L(survival).
+    """
+    hazard, paper = parameters.exit_hazard, replace(parameters, exit_hazard=None)
+    chosen = _by_choice(histories, paper, node_density)
+    if hazard is None:
+        return chosen
+    left = histories.fates == EXITED
+    leavers = histories.take(left)
+    stayed = _by_choice(replace(leavers, fates=np.full(len(leavers), SURVIVED)), paper, node_density)
+    values, scores = chosen.values, np.column_stack([chosen.scores, np.zeros(len(histories))])
+    by_choice = np.where(parameters.thresholds[leavers.lengths - 1] > -np.inf, values[left], -np.inf)
+    with np.errstate(divide="ignore"):
+        values[left] = np.logaddexp(by_choice, np.log(hazard) + stayed.values)
+    per_hazard = np.exp(np.minimum(stayed.values - values[left], _LARGEST_LOG))
+    by_chance = hazard * per_hazard[:, None]
+    scores[left] = np.column_stack([(1 - by_chance) * chosen.scores[left] + by_chance * stayed.scores, per_hazard])
+    survived = histories.lengths - (histories.fates != SURVIVED)
+    scores[:, HAZARD] -= survived / (1 - hazard)
+    return Contributions(values + survived * np.log1p(-hazard), scores, chosen.resolved and stayed.resolved)
+
+
+def _by_choice(histories: Histories, parameters: Parameters, node_density: float) -> Contributions:
     """An infinite threshold is taken to agree with the data: nobody exits at minus infinity, everybody at plus."""
     horizon, vector = parameters.horizon, parameters.as_vector()
     if horizon != histories.horizon:

@@ -8,13 +8,14 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells, Row
 
 DESCRIPTIVE = ("data", "survivors", "average_derivative")
+FITS_BADLY = "fits badly"
 
 
 class Lookup(Cells):
     def absent(self, group: str, model: str, term: str) -> str:
         """The status of its model, if that failed as a whole."""
         whole = (group, "data", "growth") if model in DESCRIPTIVE else (group, model, "log_likelihood")
-        failed = self.status(*whole) if whole in self else OK
+        failed = self.status(*whole) if whole in self and not self.has(*whole) else OK
         return failed if failed != OK else "not available: the sample is too small or too short for it"
 
     def with_error(self, group: str, model: str, term: str) -> Cell:
@@ -33,6 +34,19 @@ class Lookup(Cells):
         while (group, model, f"{name}.{ages[-1] + 1}") in self:
             ages.append(ages[-1] + 1)
         return ages
+
+    def answering(self, group: str) -> str:
+        """The model with exit by chance, unless it has no fit or the paper's stationary one fits as well."""
+        p_value = self.value(group, "chance_exit", "likelihood_ratio.p_value")
+        fitted = [model for model in ("chance_exit", "stationary") if self.has(group, model, "persistence")]
+        converged = [m for m in fitted if not self.status(group, m, "persistence").startswith("not converged")]
+        return "stationary" if p_value > 0.05 or not fitted else (converged or fitted)[0]
+
+    def testing_learning(self, group: str) -> str:
+        """The model with the hazard free, unless the settings leave it out."""
+        is_fitted = (group, "chance_learning", "log_likelihood") in self
+        is_fitted = is_fitted and not self.status(group, "chance_learning", "log_likelihood").startswith("not fitted")
+        return "chance_learning" if is_fitted else "learning"
 
     @property
     def monthly(self) -> bool:

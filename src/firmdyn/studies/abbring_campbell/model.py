@@ -6,6 +6,8 @@
 
 The owner's estimate of A_t is the Kalman filter's (5), and the firm exits after a period in which that estimate is at
 or below the threshold alpha_t (9). All shocks are normal and independent.
+
+The paper stops there. With an `exit_hazard` h, a firm above the threshold also exits with the chance h in each period.
 """
 
 from dataclasses import dataclass
@@ -36,6 +38,8 @@ class Parameters:
     """mu_t for each age. The first is the initial mean."""
     thresholds: FloatArray
     """alpha_t for each age. Minus infinity means that nobody exits."""
+    exit_hazard: float | None = None
+    """h. The paper's models have no such parameter."""
 
     @property
     def horizon(self) -> int:
@@ -43,17 +47,20 @@ class Parameters:
 
     def as_vector(self) -> FloatArray:
         scalars = [self.initial_var, self.shock_var, self.transitory_var, self.signal_noise_var, self.persistence]
-        return np.concatenate([scalars, self.intercepts, self.thresholds])
+        hazard = [] if self.exit_hazard is None else [self.exit_hazard]
+        return np.concatenate([scalars, self.intercepts, self.thresholds, hazard])
 
     @classmethod
     def from_vector(cls, vector: FloatArray) -> "Parameters":
         horizon = (len(vector) - SCALARS) // 2
         initial, shock, transitory, noise, persistence = vector[:SCALARS]
-        return cls(initial, shock, transitory, noise, persistence, vector[SCALARS:-horizon], vector[-horizon:])
+        intercepts, thresholds, hazard = np.split(vector[SCALARS:], [horizon, 2 * horizon])
+        return cls(initial, shock, transitory, noise, persistence, intercepts, thresholds, *hazard)
 
 
 SCALARS = 5
 INITIAL, SHOCK, TRANSITORY, NOISE, PERSISTENCE = range(SCALARS)
+HAZARD = -1
 """Places in `Parameters.as_vector`."""
 
 

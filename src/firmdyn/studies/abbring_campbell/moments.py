@@ -53,6 +53,13 @@ class GrowthSpread:
         pairs, total, squares = counts @ self._sums
         return float(np.sqrt(max(squares / pairs - (total / pairs) ** 2, 0))) if pairs else np.nan
 
+    def std_error(self) -> float:
+        """By the delta method, with firms independent of each other."""
+        pairs, total, squares = self._sums.T
+        mean, spread = total.sum() / pairs.sum(), self(np.ones(len(pairs), dtype=np.int64))
+        influence = squares - 2 * mean * total + pairs * (mean**2 - spread**2)
+        return float(np.linalg.norm(influence) / (2 * spread * pairs.sum()))
+
 
 def split_growth(everyone_first: float, survivors_first: float, survivors_last: float) -> dict[str, float]:
     """The rise in mean log sales is that survivors began larger (selection) plus their own growth."""

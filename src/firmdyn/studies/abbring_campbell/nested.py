@@ -27,6 +27,7 @@ from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import MODELS, NO_EXITS, Specification
 
 DROP_AT_95 = NORMAL_975**2 / 2
+LEFT_OUT = "not fitted: the setting `models` leaves it out"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Search:
     threads: int = 1
 
     def objective(self, model: str, signal_noise_var: float = 0.0) -> Objective:
-        specification = Specification.of(model, self.histories, signal_noise_var=signal_noise_var)
+        return self.objective_of(Specification.of(model, self.histories, signal_noise_var=signal_noise_var))
+
+    def objective_of(self, specification: Specification) -> Objective:
         return Objective(self.histories, specification, self.node_density, threads=self.threads)
 
     def fit(self, model: str, starts: Iterable[Parameters]) -> Fit:
@@ -92,7 +95,7 @@ def fit_models(
         known = list(fits.values())[-1:]
         try:
             if model not in models:
-                raise EstimationError("not fitted: the setting `models` leaves it out")
+                raise EstimationError(LEFT_OUT)
             if model == "learning" and not search.histories.exits().any():
                 raise EstimationError(NO_EXITS)
             if model == "learning" and "nonstationary" in fits:

@@ -12,6 +12,7 @@ from firmdyn.arrays import IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
+from firmdyn.studies.abbring_campbell.chance import learning_fits
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.model import NOISE, UNKNOWN, Parameters
 from firmdyn.studies.abbring_campbell.nested import Search
@@ -38,17 +39,20 @@ def censored(histories: Histories, followed: IntArray) -> Histories:
 
 
 def scaled_ratio(search: Search, start: Parameters) -> float:
-    """The statistic for one sample, or NaN if its fits fail."""
+    """The statistic for one sample, or NaN if its fits fail. If `start` has an exit hazard, both fits free it."""
     try:
-        null = search.fit("nonstationary", [start])
-        fit = search.fit("learning", [null.parameters])
+        if start.exit_hazard is None:
+            null = search.fit("nonstationary", [start])
+            fit = search.fit("learning", [null.parameters])
+        else:
+            null, fit = learning_fits(search, start, thorough=False)
     except EstimationError:
         return np.nan
     if not (null.converged and fit.converged):
         return np.nan
     if not fit.parameters.signal_noise_var:
         return 0.0
-    precision = Precision.of(search.objective("learning"), fit)
+    precision = Precision.of(search.objective_of(fit.specification), fit)
     inflation = precision.inflation(fit.specification.design[[NOISE]]) if precision.at_a_peak else np.nan
     return 2 * (fit.log_likelihood - null.log_likelihood) / inflation
 

@@ -9,11 +9,12 @@ import pandas as pd
 from firmdyn.arrays import IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
+from firmdyn.studies.abbring_campbell.chance import chance_fit
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.fit import Objective, maximise, newton_axes
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.settings import STUDY
-from firmdyn.studies.abbring_campbell.specification import ONE_THRESHOLD, Specification
+from firmdyn.studies.abbring_campbell.specification import CHANCE_MODELS, ONE_THRESHOLD, Specification
 from firmdyn.studies.abbring_campbell.terms import model_terms, parameters_of
 
 
@@ -32,7 +33,7 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
     }
 
     # Every draw searches in the metric of the whole sample's curvature, which saves most of its steps.
-    objectives = {model: search.objective(model) for model in fitted}
+    objectives = {model: search.objective(model) for model in fitted if model not in CHANCE_MODELS}
     metrics = {
         model: whole.specification.design @ newton_axes(whole, whole.specification.nearest(starts[model]))
         for model, whole in objectives.items()
@@ -44,9 +45,12 @@ def _statistic(search: Search, fitted: Mapping[str, pd.DataFrame], periods_in_ye
         for model, start in starts.items():
             try:
                 specification = Specification.of(model, histories, counts)
-                axes = np.linalg.qr((np.linalg.pinv(specification.design) @ metrics[model]).T).R.T
                 objective = Objective(histories, specification, search.node_density, counts, search.threads)
-                fit = maximise(objective, start, search.max_iterations, axes)
+                if model in CHANCE_MODELS:
+                    fit = chance_fit(objective, start, search.max_iterations)
+                else:
+                    axes = np.linalg.qr((np.linalg.pinv(specification.design) @ metrics[model]).T).R.T
+                    fit = maximise(objective, start, search.max_iterations, axes)
                 terms = model_terms(fit.parameters, model, periods_in_year) if fit.converged else {}
             except EstimationError:
                 terms = {}

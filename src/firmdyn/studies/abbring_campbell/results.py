@@ -9,10 +9,11 @@ from firmdyn.inference.curvature import jacobian
 from firmdyn.inference.estimates import OK
 from firmdyn.studies.abbring_campbell.fit import TOLERANCE, Fit
 from firmdyn.studies.abbring_campbell.likelihood import contributions
-from firmdyn.studies.abbring_campbell.model import INITIAL, NOISE, PERSISTENCE, SHOCK, TRANSITORY
+from firmdyn.studies.abbring_campbell.model import HAZARD, INITIAL, NOISE, PERSISTENCE, SCALARS, SHOCK, TRANSITORY
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.rows import Reported, Reporter
+from firmdyn.studies.abbring_campbell.specification import WITH_NOISE
 from firmdyn.studies.abbring_campbell.terms import model_terms
 
 BOUNDED = {INITIAL: "initial_sd", SHOCK: "shock_sd", TRANSITORY: "transitory_sd", PERSISTENCE: "persistence"}
@@ -20,8 +21,9 @@ NULLS = {"persistence": 1.0, "drift": 0.0, "threshold_trend": 0.0, "transitory_s
 """The values against which the paper's findings are tested."""
 NOT_CONVERGED = "not converged: the search ended short of a maximum. Raise `max_iterations` or `starts`"
 NO_NOISE = "on a bound: the likelihood is highest with no signal noise. Any interval comes from the profile"
+NO_HAZARD = "on a bound: the likelihood is highest with no exit by chance"
 FLAT = "not identified: the likelihood is flat in this term"
-NO_THRESHOLD = "no threshold: no firm exits here, or all do, so the likelihood has no finite maximum in it"
+NO_THRESHOLD = "no threshold: no firm exits here by choice, or all do, so the likelihood has no finite maximum in it"
 
 
 def _held(fit: Fit, place: int) -> bool:
@@ -61,6 +63,8 @@ def parameter_rows(reporter: Reporter, fit: Fit, precision: Precision, periods_i
             row = replace(reporter, status=FLAT if np.isfinite(value) else NO_THRESHOLD).of(term)
         else:
             row = reporter.of(term, value, robust, outer) if robust > 0 else reporter.of(term, value)
+        if term == "exit_hazard" and _held(fit, HAZARD) and reporter.status == OK:
+            row = replace(row, status=NO_HAZARD)
         rows += [row, reporter.p_value(row, NULLS[term])] if term in NULLS else [row]
     return [
         *rows,
@@ -90,8 +94,8 @@ def ratio_rows(reporter: Reporter, search: Search, null: Fit, fit: Fit, precisio
     For `nonstationary` the null is one threshold (footnote 13). For `learning` it is on the boundary, where the ratio
     is zero half of the time and chi-square with one degree of freedom otherwise.
     """
-    design, learning = fit.specification.design, reporter.model == "learning"
-    thresholds = design[-search.histories.horizon :]
+    design, learning = fit.specification.design, reporter.model in WITH_NOISE
+    thresholds = design[SCALARS + search.histories.horizon :]
     restrictions = design[[NOISE]] if learning else np.diff(thresholds[thresholds.any(axis=1)], axis=0)
     degrees = 1 if learning else int((search.histories.at_risk() > 0).sum()) - 1
     ratio = 2 * (fit.log_likelihood - null.log_likelihood)
@@ -114,3 +118,12 @@ def ratio_rows(reporter: Reporter, search: Search, null: Fit, fit: Fit, precisio
         (unscaled if np.isnan(value) else reporter).of(term, value) for term, value in zip(terms, values, strict=True)
     ]
     return [*rows, reporter.of("likelihood_ratio.degrees", degrees)]
+
+
+def hazard_rows(reporter: Reporter, null: Fit, fit: Fit) -> list[Reported]:
+    """The likelihood ratio against the stationary model, whose hazard of zero is on the boundary."""
+    terms = ["likelihood_ratio", "likelihood_ratio.p_value", "likelihood_ratio.degrees"]
+    if not (fit.converged and null.converged):
+        return list(map(replace(reporter, status=NOT_CONVERGED).of, terms))
+    ratio = 0.0 if _held(fit, HAZARD) else max(2 * (fit.log_likelihood - null.log_likelihood), 0.0)
+    return list(map(reporter.of, terms, [ratio, float(chdtrc(1, ratio) / 2) if ratio else 1.0, 1]))

@@ -42,7 +42,7 @@ class Reporter:
     ) -> Reported:
         """A row with the 95% Wald interval, if it has an error. A share's is formed on the logit scale."""
         low, high = normal_interval(estimate, std_error, positive=term.endswith("_sd"))
-        if "_share" in term:
+        if "_share" in term or term == "exit_hazard":
             low, high = share_interval(estimate, std_error)
         elif term.endswith("_var"):
             low, high = np.clip([low, high], 0, None)

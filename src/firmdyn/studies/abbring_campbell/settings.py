@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
@@ -16,7 +16,8 @@ YEAR = 2003
 STUDY = "abbring_campbell"
 SOURCES = {"tax_returns": TaxReturns}
 
-Model = Literal["stationary", "one_threshold", "nonstationary", "learning"]
+PapersModel = Literal["stationary", "one_threshold", "nonstationary", "learning"]
+Model = Literal[PapersModel, "chance_exit", "chance_nonstationary", "chance_learning"]
 
 
 class Settings(StudySettings):
@@ -62,8 +63,8 @@ class Settings(StudySettings):
     """The same limit for Table 3, whose cost grows with the square of the firms."""
     bandwidth: float = Field(2.0, gt=0)
     """Table 3's bandwidth, in standard deviations of the regressors."""
-    models: list[Model] = Field(["stationary", "one_threshold", "nonstationary", "learning"], min_length=1)
-    """The models to fit. A likelihood ratio needs its model and the one before it."""
+    models: list[Model] = Field(list(get_args(Model)), min_length=1)
+    """The models to fit. A likelihood ratio needs its model and the one nested in it."""
     node_density: float = Field(1.6, ge=1, le=8)
     """Quadrature nodes for each conditional standard deviation of the hidden state."""
     starts: int | None = Field(None, ge=0)
@@ -80,7 +81,7 @@ class Settings(StudySettings):
     """Bootstrap draws of the likelihood's estimates."""
     shard_size: int = Field(100, ge=1)
     """Bootstrap draws in one job."""
-    bootstrap_models: list[Model] = Field(["stationary", "nonstationary"])
+    bootstrap_models: list[Model] = Field(["stationary", "nonstationary", "chance_exit"])
     """The models to bootstrap."""
     table_draws: int | None = Field(None, ge=0)
     """Bootstrap draws of Tables 1 and 2."""
@@ -105,6 +106,8 @@ class Simulation(SimulationSettings):
     """Table 4 or Table 6. Past the twelfth period, its intercept and threshold carry on."""
     signal_noise_var: float = Field(0.0, ge=0)
     """The variance of the noise in the owner's signal. The paper's estimate is 0."""
+    exit_hazard: float = Field(0.0, ge=0, lt=1)
+    """The chance, in each period, that a firm exits whatever its size. The paper has none."""
     birth_periods: int = Field(60, ge=1)
     """Births are spread evenly over this many periods."""
     periods: int = Field(87, ge=2)

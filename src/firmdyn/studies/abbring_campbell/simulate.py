@@ -41,6 +41,8 @@ def simulate_histories(parameters: Parameters, firms: int, rng: np.random.Genera
         belief = forecast + gain * (signal - forecast)
         sales[:, age] = np.where(alive, signal + np.sqrt(parameters.transitory_var) * transitory, np.nan)
         alive &= belief > parameters.thresholds[age]
+        if parameters.exit_hazard:
+            alive &= rng.uniform(size=firms) >= parameters.exit_hazard
     return Histories(sales, np.isfinite(sales).sum(axis=1), np.where(alive, SURVIVED, EXITED))
 
 
@@ -62,7 +64,7 @@ def simulate(parameters: Parameters, firms: int, options: Simulation, rng: np.ra
 
 def true_parameters(published: Published, options: Simulation) -> Parameters:
     parameters = published_parameters(published, options.model, options.periods)
-    return replace(parameters, signal_noise_var=options.signal_noise_var)
+    return replace(parameters, signal_noise_var=options.signal_noise_var, exit_hazard=options.exit_hazard or None)
 
 
 def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:

@@ -9,10 +9,11 @@ from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Row, Table, ledger_table
 from firmdyn.studies.abbring_campbell.answer import ASSUMES, answers
 from firmdyn.studies.abbring_campbell.findings import decomposition_table, predictions_table
+from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS, label
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 from firmdyn.studies.abbring_campbell.moments import MOMENTS
 from firmdyn.studies.abbring_campbell.recovery import recovery_table
-from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS
 
 HEADINGS = {
@@ -61,15 +62,17 @@ def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any
     def terms(group: str) -> list[str]:
         if model == "stationary":
             return list(PARAMETERS)
+        if model == "chance_exit":
+            return [*PARAMETERS, "exit_hazard"]
         shared = [term for term in PARAMETERS if term not in ("drift", "exit_threshold")]
-        if model == "learning":
-            return ["signal_noise_var", *shared]
+        if model in WITH_NOISE:
+            return ["signal_noise_var", *shared, *(["exit_hazard"] if model in CHANCE_MODELS else [])]
         ages = found.ages(group, model, "exit_threshold")
         return [*shared, *(f"drift.{age}" for age in ages[1:]), *(f"exit_threshold.{age}" for age in ages)]
 
     def rows(group: str) -> Iterator[Row]:
         for term in terms(group):
-            row: Row = {"Term": term, "Estimate": found.with_interval(group, model, term)}
+            row: Row = {"Parameter": label(term), "Term": term, "Estimate": found.with_interval(group, model, term)}
             for heading, source in {"Sandwich": "", "Scores": "score_", "Bootstrap": "bootstrap_"}.items():
                 row[heading] = found.value(group, model, term, f"{source}std_error")
             drawn = found.count(group, model, term, "bootstrap_draws")
@@ -89,7 +92,7 @@ def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any
         *([PAPER_NOTE] if printed else []),
         *found.subsample_notes(),
     ]
-    return Table(title, found.by_group(rows), notes, digits=4)
+    return Table(title, found.by_group(rows), notes, digits=4, csv_only=["Term"])
 
 
 def _implied(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Table:
@@ -104,34 +107,40 @@ def _implied(found: Lookup, model: str, title: str, notes: Sequence[str]) -> Tab
 
 def _models(found: Lookup, printed_ratio: float) -> Table:
     def rows(group: str) -> Iterator[Row]:
-        for model in MODELS:
+        for model in ALL_MODELS:
             row: Row = {
+                "Specification": MODEL_LABELS[model],
                 "Model": model,
                 "Firms": found.count(group, model, "log_likelihood", "n_firms"),
                 "Ages": found.count(group, model, "horizon"),
                 "Log-likelihood": found.plain(group, model, "log_likelihood"),
                 "Starts at the peak": found.count(group, model, "starts_agreeing"),
             }
-            if model in MODELS[2:]:
+            if model == "chance_exit":
+                row["Degrees"] = found.count(group, model, "likelihood_ratio.degrees")
+                row["Ratio"] = found.plain(group, model, "likelihood_ratio")
+                row["Ratio, p"] = found.value(group, model, "likelihood_ratio.p_value")
+            elif model in ("nonstationary", *WITH_NOISE):
                 row["Degrees"] = found.count(group, model, "likelihood_ratio.degrees")
                 for heading, term in {"Ratio": "likelihood_ratio", "Scaled ratio": "scaled_ratio"}.items():
                     row[heading] = found.plain(group, model, term)
                     row[f"{heading}, p"] = found.value(group, model, f"{term}.p_value")
-            if model == "learning":
+            if model in WITH_NOISE:
                 row["Test of learning, p"] = found.plain(group, model, "signal_noise_var.p_value")
                 row["Simulated"], row["Failed"] = (found.count(group, model, f"null_{n}") for n in ("draws", "failed"))
             yield row
 
     notes = [
-        "A likelihood ratio tests the model in the row above. That of `learning` has its null on the boundary, so its "
-        "p-value is from an equal mixture of zero and a chi-square. The plain ratio assumes normal shocks; the scaled "
-        "one is divided by the factor by which the sandwich says that they inflate it.",
+        "The first four models are the paper's. A likelihood ratio tests the model in the row above, but that of exit "
+        "by chance tests the stationary one. No learning and no exit by chance are on the boundary, so those p-values "
+        "are from an equal mixture of zero and a chi-square. The plain ratio assumes normal shocks; the scaled one is "
+        "divided by the factor by which the sandwich says that they inflate it.",
         "With few exits the mixture rejects too often, so read the test of learning. Unless the ratio is zero or the "
         "exits are many, that ranks the scaled ratio among those of cohorts simulated without signal noise.",
         *([] if math.isnan(printed_ratio) else [f"The paper's ratio against one threshold is {printed_ratio}."]),
         *found.subsample_notes(),
     ]
-    return Table("The four models and their likelihood ratios", found.by_group(rows), notes)
+    return Table("The models and their likelihood ratios", found.by_group(rows), notes, csv_only=["Model"])
 
 
 def tables(results: Results, context: Context) -> dict[str, Table]:
@@ -152,6 +161,8 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
         "table_6": _parameters(found, "nonstationary", "Table 6. The nonstationary model", printed.get("table_6", {})),
         "table_7": _implied(found, "nonstationary", "Table 7. A cohort of the nonstationary model", simulated),
         "learning": _parameters(found, "learning", "The nonstationary model with learning", {}),
+        "chance_exit": _parameters(found, "chance_exit", "The stationary model with exit by chance", {}),
+        "chance_learning": _parameters(found, "chance_learning", "The model with learning and exit by chance", {}),
         "models": _models(found, printed.get("likelihood_ratio", math.nan)),
         "decomposition": decomposition_table(found),
         "predictions": predictions_table(found),

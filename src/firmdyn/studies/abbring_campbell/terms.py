@@ -6,7 +6,7 @@ import numpy as np
 
 from firmdyn.inference.estimates import SHARE
 from firmdyn.studies.abbring_campbell.model import Parameters, ex_ante_share
-from firmdyn.studies.abbring_campbell.specification import ONE_THRESHOLD
+from firmdyn.studies.abbring_campbell.specification import ONE_DRIFT, ONE_THRESHOLD
 
 PARAMETERS = ("initial_mean", "initial_sd", "persistence", "drift", "shock_sd", "exit_threshold", "transitory_sd")
 """Table 4's columns."""
@@ -46,7 +46,9 @@ def model_terms(parameters: Parameters, model: str, periods_in_year: int) -> dic
         "signal_noise_var": parameters.signal_noise_var,
         **variance_terms(parameters),
     }
-    if model != "stationary":
+    if parameters.exit_hazard is not None:
+        terms["exit_hazard"] = parameters.exit_hazard
+    if model not in ONE_DRIFT:
         terms |= {f"drift.{age}": parameters.intercepts[age - 1] for age in ages[1:]}
     if model not in ONE_THRESHOLD:
         terms |= {f"exit_threshold.{age}": parameters.thresholds[age - 1] for age in ages}
@@ -66,4 +68,6 @@ def parameters_of(terms: Mapping[str, float], horizon: int) -> Parameters:
     noise, intercepts = terms.get("signal_noise_var", 0.0), np.array([terms["initial_mean"], *drifts])
     limits = np.array(thresholds, dtype=np.float64)
     limits[np.isnan(limits)] = -np.inf
-    return Parameters(initial, shock, transitory, noise, terms["persistence"], intercepts, limits)
+    return Parameters(
+        initial, shock, transitory, noise, terms["persistence"], intercepts, limits, terms.get("exit_hazard")
+    )

@@ -8,13 +8,24 @@ from scipy.sparse.csgraph import connected_components
 from firmdyn.studies.abbring_campbell.texas.names import brand, street
 
 
+def _places(returns: pd.DataFrame) -> pd.DataFrame:
+    """Where each permit sold something. One that never did has only the place of its last return.
+
+    A return of zero can carry another business's name and address, and would join two unrelated bars.
+    """
+    sold = returns["receipts"] > 0
+    idle = returns[~returns["permit"].isin(returns.loc[sold, "permit"])].sort_values("month", kind="stable")
+    places = pd.concat([returns[sold], idle.drop_duplicates("permit", keep="last")], ignore_index=True)
+    return places[["permit", "name", "address", "zip"]].drop_duplicates()
+
+
 def establishments(returns: pd.DataFrame) -> pd.Series:
     """For each permit, its establishment, which is named after its first permit in alphabetical order.
 
-    Permits are linked if they ever share an address and zip code, or, since addresses get retyped, a trade name, house
-    number and zip code.
+    Permits are linked if their places share an address and zip code, or, since addresses get retyped, a trade name,
+    house number and zip code.
     """
-    places = returns[["permit", "name", "address", "zip"]].drop_duplicates()
+    places = _places(returns)
     address, name = street(places["address"]), brand(places["name"])
     house = address.str.replace(" .*", "", regex=True)
     keys = pd.concat(
