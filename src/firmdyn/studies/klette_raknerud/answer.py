@@ -5,6 +5,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words
 from firmdyn.report.table import Cells
+from firmdyn.studies.klette_raknerud.cautions import industry_note, rank_note
 from firmdyn.studies.klette_raknerud.terms import NO_BIRTHS, PRESAMPLE
 
 ASSUMES = "A difference at birth stays the same for life, and every later change is permanent or lasts one year."
@@ -15,10 +16,15 @@ RATIO = "conditional_variance_ratio"
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     """The sentence is from the one-factor model. The shares are the univariate one's, which has no capital."""
     cells = Cells(estimates)
-    return [
-        Answer(group, *_said(cells, group), shares=ex_ante_shares(estimates, group, "univariate"))
-        for group in estimates["group"].unique()
-    ]
+    found = []
+    for group in estimates["group"].unique():
+        sentence, headline = _said(cells, group)
+        if headline:
+            term, words = (RATIO, "the ratio") if RATIO in headline else ("var_innovation", "a year's addition")
+            cautions = industry_note(cells, group), rank_note(cells, group, term, words)
+            sentence = " ".join(filter(None, [sentence, *cautions]))
+        found.append(Answer(group, sentence, headline, ex_ante_shares(estimates, group, "univariate")))
+    return found
 
 
 def _said(cells: Cells, group: str) -> tuple[str, dict]:

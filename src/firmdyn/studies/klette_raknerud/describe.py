@@ -14,6 +14,7 @@ from firmdyn.panel.sizes import log_sizes
 from firmdyn.studies.klette_raknerud.basis import firms_behind
 from firmdyn.studies.klette_raknerud.components import components
 from firmdyn.studies.klette_raknerud.groups import fits_of, series_for
+from firmdyn.studies.klette_raknerud.industries import net_of_industries
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
 from firmdyn.studies.klette_raknerud.settings import FEWEST_IN_A_POINT
 
@@ -75,8 +76,11 @@ def _persistence(
 
 
 def _relative(values: pd.Series, sample: pd.DataFrame) -> FloatArray:
-    """Less the mean of the same group and year."""
+    """Less any effect of the industry, and the mean of the same group and year."""
     relative, groups = values.to_numpy(copy=True), sample["group"].array
+    if "industry" in sample:
+        for _, part in split_groups(sample[["group", "firm", "year", "born", "industry"]].assign(value=values)):
+            relative[part.index] = net_of_industries(part, ["value"])["value"]
     for rows in positions_by(sample["year"]).values():
         relative[rows] -= pd.Series(relative[rows]).groupby(groups[rows]).transform("mean").to_numpy()
     return relative

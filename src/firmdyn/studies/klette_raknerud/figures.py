@@ -10,18 +10,22 @@ from firmdyn.report.table import count_text
 from firmdyn.studies.klette_raknerud.settings import FEWEST_IN_A_POINT
 
 NO_BIRTHS = "Not identified: this needs firms that are seen from birth, and a converged one-factor model."
+ZERO = "Zero by construction: each mean is over all the firms of a year, and is removed."
+ONE_COHORT = "Zero by construction: all firms are born in one year."
+NO_EXIT = "Zero by construction: all firms are last seen at one age."
 
 
 class _Profiles:
-    def __init__(self, profiles: pd.DataFrame) -> None:
+    def __init__(self, profiles: pd.DataFrame, within_industries: bool) -> None:
+        whose = "industry" if within_industries else "group"
+        self.relative = f"Values are relative to the firm's {whose} in the same year."
         self.points = profiles
         self.by_age = bool(profiles["by_age"].all())
         self.clock = "age" if self.by_age else "years since first seen"
         self.note = f"Points with fewer than {FEWEST_IN_A_POINT} firms are left out. " + (
             "Only firms born in the sample are shown."
             if self.by_age
-            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure. "
-            "In a balanced panel the means are then zero by construction."
+            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure."
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -41,6 +45,15 @@ def _with_band(axes: Axes, points: pd.DataFrame, reference: float, x: str, y: st
     _label(axes, x, y)
 
 
+def _say_if_zero(axes: Axes, points: pd.DataFrame, reason: str) -> str:
+    """Write the reason on means that can only be zero, and return it for the caption."""
+    if points.empty or not (points["value"].abs() < 0.01 * points["spread"]).all():
+        return ""
+    box = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.5}
+    axes.text(0.5, 0.62, reason, ha="center", fontsize=8, transform=axes.transAxes, bbox=box)
+    return f" {reason}"
+
+
 def _dispersion(number: int, profiles: _Profiles, name: str, what: str, lacking: str, extra: str = "") -> Chart:
     title, points = f"Figure {number}. Differences in log {what} by {profiles.clock}", profiles[name]
     if points.empty:
@@ -48,7 +61,8 @@ def _dispersion(number: int, profiles: _Profiles, name: str, what: str, lacking:
     figure, axes = new_figure()
     axes.errorbar(points["x"], points["value"], points["spread"], capsize=2, elinewidth=0.8, **series(0))
     _label(axes, profiles.clock, f"Log {what}, relative")
-    caption = "Means, relative to the group's mean in the same year. Whiskers: one standard deviation across firms."
+    caption = f"Means. {profiles.relative} Whiskers: one standard deviation across firms."
+    caption += _say_if_zero(axes, points.assign(spread=points["spread"] / points["n_firms"] ** 0.5), ZERO)
     return Chart(title, f"{caption} {profiles.note}{extra}", figure)
 
 
@@ -62,7 +76,7 @@ def _persistence(profiles: _Profiles, measure: str) -> Chart:
             axes.plot(points["x"], points["value"], label=f"Log {label}", **series(index))
     _label(axes, profiles.clock, "Correlation with the first year")
     axes.legend()
-    return Chart(title, f"Values are relative to the group's mean in the same year. {profiles.note}", figure)
+    return Chart(title, f"{profiles.relative} {profiles.note}", figure)
 
 
 def _innovations(profiles: _Profiles) -> Chart:
@@ -76,6 +90,7 @@ def _innovations(profiles: _Profiles) -> Chart:
         "Smoothed innovations of the one-factor model, in units of their group's standard deviation. The model "
         "implies a mean of 0 and a variance of 1 throughout. Dotted: 95% intervals that take the parameters as known."
     )
+    caption += _say_if_zero(upper, profiles["innovation_mean"], ZERO)
     return Chart(title, f"{caption} {profiles.note}", figure)
 
 
@@ -90,11 +105,13 @@ def _intrinsic(profiles: _Profiles) -> Chart:
         "The smoothed intrinsic factor of the one-factor model, in units of its group's standard deviation. Lives "
         "are cut off at the panel's end. Dotted: 95% intervals that take the parameters as known."
     )
+    for axes, name, reason in ((upper, "intrinsic_by_cohort", ONE_COHORT), (lower, "intrinsic_by_life", NO_EXIT)):
+        caption += _say_if_zero(axes, profiles[name], reason) if len(profiles[name]) == 1 else ""
     return Chart(title, f"{caption} {profiles.note}", figure)
 
 
 def _selection(estimates: pd.DataFrame) -> Chart:
-    title = "Figure 6. Differences in efficiency among survivors, and without selection"
+    title = "Figure 6. Differences in efficiency among survivors, and as the model predicts them"
     rows = estimates[(estimates["model"] == "rank1") & (estimates["status"] == "ok")]
     names = ["var_efficiency_unselected", "var_efficiency_survivors"]
     points = rows.pivot(index="group", columns="term", values="estimate").reindex(columns=names).dropna()
@@ -106,17 +123,27 @@ def _selection(estimates: pd.DataFrame) -> Chart:
     axes.plot(*points.to_numpy().T, **{**series(0), "linestyle": "none"})
     for group, point in points.iterrows():
         axes.annotate(plain(group), tuple(point), xytext=(4, -9), textcoords="offset points", fontsize=8)
-    axes.set(xlim=(0, top), ylim=(0, top), xlabel="Variance without selection", ylabel="Variance among survivors")
+    axes.set(
+        xlim=(0, top),
+        ylim=(0, top),
+        xlabel="Variance that the model predicts without exit",
+        ylabel="Variance among survivors",
+    )
     caption = (
         "The variance of intrinsic differences plus cumulated innovations in the last year, one point for each "
-        "group. A point below the dashed line means that exit has narrowed the differences."
+        "group. Below the dashed line, survivors differ less than a random walk implies. The paper credits that to "
+        "exit, but sizes that revert to a mean give such a gap without any exit."
     )
+    counts = rows.pivot(index="group", columns="term", values="estimate").reindex(columns=["n_born", "n_survivors"])
+    if stayed := [group for group in points.index if counts.loc[group, "n_born"] == counts.loc[group, "n_survivors"]]:
+        caption += f" Exit explains none of it where no newborn firm exits: {', '.join(stayed)}."
     return Chart(title, caption, figure)
 
 
 def figures(results: Results, context: Context) -> dict[str, Chart]:
     points, description, estimates = results["profiles"], results["description"], results["estimates"]
-    profiles, measure = _Profiles(points), description["measures"].iloc[0][0].replace("_", " ")
+    profiles = _Profiles(points, bool((estimates["term"] == "industry_effects").any()))
+    measure = description["measures"].iloc[0][0].replace("_", " ")
     unlogged = (
         f" Value added is zero or less, and has no log, in {count_text(description['no_log_productivity'])} rows."
     )

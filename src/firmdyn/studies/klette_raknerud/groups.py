@@ -1,7 +1,7 @@
 """Every model for every group."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from firmdyn.panel.groups import split_groups
 from firmdyn.progress import progress
 from firmdyn.studies.klette_raknerud.basis import with_basis
 from firmdyn.studies.klette_raknerud.fit import Fit, fit_model, moment_start, random_start
+from firmdyn.studies.klette_raknerud.industries import FEWEST_FOR_AN_EFFECT, industry_sizes, net_of_industries
 from firmdyn.studies.klette_raknerud.patterns import Moments, Series, arrange, summarise
 from firmdyn.studies.klette_raknerud.results import FEWEST_FIRMS, failed_estimates, model_choice, model_estimates
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
@@ -26,8 +27,18 @@ logger = logging.getLogger(__name__)
 
 def series_for(rows: pd.DataFrame, *, univariate: bool) -> Series:
     """A group's rows as a model sees them. The univariate model has the first measure and no capital."""
-    measures = measures_in(rows)
-    return arrange(rows, measures[:1] if univariate else measures, capital=LAG in rows and not univariate)
+    measures = measures_in(rows)[:1] if univariate else measures_in(rows)
+    capital = LAG in rows and not univariate
+    return arrange(net_of_industries(rows, [*measures, LAG] if capital else measures), measures, capital=capital)
+
+
+def _industry_rows(group: str, rows: pd.DataFrame, fits: Mapping[str, Fit], n_firms: int) -> list[Estimate]:
+    """How many industries have effects, and the share of the firms whose industry is too small for one."""
+    if not len(sizes := industry_sizes(rows)):
+        return []
+    small = sizes < FEWEST_FOR_AN_EFFECT
+    terms = {"industry_effects": float((~small).sum()), "share_without_effect": sizes[small].sum() / sizes.sum()}
+    return [Estimate(group, model, *item, n_firms=n_firms) for model in fits for item in terms.items()]
 
 
 def _fit_family(
@@ -77,6 +88,7 @@ def fit_groups(
                     fits, failures = _fit_family(moments, models, rng, starts, **search)
                     fitted = [row for model, fit in fits.items() for row in model_estimates(group, model, fit, moments)]
                     rows += model_choice(group, fits, int(moments.firms())) + fitted
+                    rows += _industry_rows(group, samples[group], fits, int(moments.firms()))
             except EstimationError as error:
                 fits, failures = {}, dict.fromkeys(models, str(error))
             for model, fit in fits.items():

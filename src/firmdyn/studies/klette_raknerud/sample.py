@@ -39,6 +39,7 @@ def build_sample(
     measures: Sequence[str] | None = None,
     lagged_capital: bool | None = None,
     by: str | None = None,
+    industry_effects: bool = True,
     min_years: int = 2,
     drop_returning: bool = True,
     outlier_sd: float | None = 4.0,
@@ -46,7 +47,8 @@ def build_sample(
     """The sample, and the ledger of what each rule dropped in each group.
 
     The sample holds the measures in logarithms. `born` marks firms born within the panel's years, and `survivor`
-    those seen in its last year. A row whose lagged capital is missing serves only the univariate model.
+    those seen in its last year. A row whose lagged capital is missing serves only the univariate model. It has
+    `industry` if the models are to remove its effects.
     """
     names = list(measures or default_measures(panel.columns))
     if not names:
@@ -65,6 +67,8 @@ def build_sample(
     sample["age"] = with_ages(panel)["age"].to_numpy()[kept]
     sample["born"] = sample["year"] - sample["age"] >= panel["year"].min()
     sample["survivor"] = _reaches(firm_codes(sample), sample["year"], panel["year"].max())
+    if industry_effects and by != "industry" and "industry" in panel and panel["industry"].nunique() > 1:
+        sample["industry"] = group_labels(panel, "industry").array.take(kept)
     if lagged_capital:
         sample[LAG] = _lagged_capital(panel).to_numpy()[kept]
     sample["productivity"] = _productivity(panel).to_numpy(dtype=float)[kept]

@@ -26,7 +26,7 @@ class Settings(StudySettings):
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
-        "sample": ("measures", "lagged_capital", "by", "min_years", "drop_returning", "outlier_sd"),
+        "sample": ("measures", "lagged_capital", "by", "industry_effects", "min_years", "drop_returning", "outlier_sd"),
         "fit": ("seed", "starts", "tolerance", "max_iterations"),
         "bootstrap": ("seed", "bootstrap_models", "max_iterations"),
     }
@@ -35,6 +35,8 @@ class Settings(StudySettings):
     """The size measures. By default: sales, materials, labour and capital, as far as the panel has them."""
     lagged_capital: bool | None = None
     """Whether last year's capital is a regressor. By default it is, where the panel has capital."""
+    industry_effects: bool = True
+    """Remove industry-by-year effects, where a group has several industries. Without that, gaps are intrinsic."""
     min_years: int = Field(2, ge=1)
     """Drop firms seen in fewer years. The paper's 2 selects on size where small firms exit after one year."""
     drop_returning: bool = True

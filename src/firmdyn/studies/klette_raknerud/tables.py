@@ -8,6 +8,7 @@ from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Entry, Row, Table, count_text, ledger_table
 from firmdyn.studies.klette_raknerud.answer import answers
+from firmdyn.studies.klette_raknerud.cautions import table_notes
 from firmdyn.studies.klette_raknerud.lookup import Lookup
 from firmdyn.studies.klette_raknerud.recovery import recovery_table
 from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
@@ -28,8 +29,9 @@ PRECISION_NOTE = (
 )
 
 
-def _precision(found: Lookup, *models: str) -> str:
-    return f"{PRECISION_NOTE} {found.draws_note(*models)}"
+def _notes(found: Lookup, *models: str) -> list[str]:
+    cautions = table_notes(found, found.groups, one_factor=models == ("rank1",))
+    return [f"{PRECISION_NOTE} {found.draws_note(*models)}", *cautions]
 
 
 def _descriptives(description: pd.DataFrame, measure: str) -> Table:
@@ -69,7 +71,7 @@ def _eigenvalues(found: Lookup) -> Table:
                 rows.append({"Group": group, "Covariance": name, **values, **first})
                 first = {}
     title = f"Table 2. Eigenvalues in the model of full rank ({len(found.ranks)})"
-    return Table(title, rows, [_precision(found, model), PRESAMPLE_NOTE], digits=4, column_digits={"Pseudo R²": 3})
+    return Table(title, rows, [*_notes(found, model), PRESAMPLE_NOTE], digits=4, column_digits={"Pseudo R²": 3})
 
 
 def _loadings(found: Lookup, model: str, title: str, more: Mapping[str, str], note: str) -> Table:
@@ -86,7 +88,7 @@ def _loadings(found: Lookup, model: str, title: str, more: Mapping[str, str], no
                 first = {}
     notes = [
         note,
-        _precision(found, model),
+        *_notes(found, model),
         f"{PRESAMPLE_NOTE} Its covariance is unrestricted, and its first factor is shown.",
     ]
     return Table(title, rows, notes, column_digits={"Degrees of freedom": 0, "Likelihood ratio": 1})
@@ -94,7 +96,7 @@ def _loadings(found: Lookup, model: str, title: str, more: Mapping[str, str], no
 
 def _derived(found: Lookup, title: str, terms: Mapping[str, str], note: str) -> Table:
     rows = [{"Group": group, **found.row(group, "rank1", terms), **found.fit(group, "rank1")} for group in found.groups]
-    return Table(title, rows, [note, _precision(found, "rank1")])
+    return Table(title, rows, [note, *_notes(found, "rank1")])
 
 
 def _models(found: Lookup) -> Table:
@@ -116,7 +118,7 @@ def _models(found: Lookup) -> Table:
     notes = [
         f"Variances are traces. The univariate model has {found.measures[0]} alone and no capital, so its likelihood "
         "and BIC cannot be compared with the others.",
-        _precision(found, *found.estimates["model"].unique()),
+        *_notes(found, *found.estimates["model"].unique()),
     ]
     return Table(
         "All models, and the choice of rank", rows, notes, column_digits=dict(zip(fit, (1, 0, 1), strict=True))
@@ -138,7 +140,7 @@ def _sample(found: Lookup, ledger: pd.DataFrame, description: pd.DataFrame) -> T
             "Dropping short-lived firms, as the paper does, understates intrinsic differences if small firms exit "
             "first. `min_years: 1` keeps them."
         )
-    return ledger_table(ledger, notes)
+    return ledger_table(ledger, [*notes, *table_notes(found, found.groups, one_factor=False)])
 
 
 def tables(results: Results, context: Context) -> dict[str, Table]:
