@@ -1,6 +1,15 @@
 HUBER = f"{DATASET}/huber_pfaffermayr"
 HUBER_TABLES = table_files(
-    HUBER, "summary", "sample", "table_2", "table_3", "table_3_decomposition", "p_values", "direct"
+    HUBER,
+    "summary",
+    "sample",
+    "table_2",
+    "table_3",
+    "table_3_decomposition",
+    "p_values",
+    "direct",
+    "paper",
+    "two_dates",
 )
 HUBER_FIGURES = figure_files(HUBER, "size_distributions")
 HUBER_TABLE_1 = table_files(HUBER, "table_1")
@@ -26,6 +35,7 @@ rule sample_huber_pfaffermayr:
     output:
         sample=f"{HUBER}/sample.parquet",
         ledger=f"{HUBER}/dropped.parquet",
+        dates=f"{HUBER}/dates.parquet",
     log:
         log_file("huber_pfaffermayr", "sample"),
     cache: True
@@ -36,9 +46,9 @@ rule sample_huber_pfaffermayr:
         mem_mb=scaled_by_rows(base=600, factor=90),
         runtime=scaled_by_input(base=10, factor=0.03),
     params:
-        settings=step_settings("huber_pfaffermayr", "sample"),
+        settings=step_settings("huber_pfaffermayr", "samples"),
         unread=unread_sizes("huber_pfaffermayr"),
-        code=calls("studies.huber_pfaffermayr.sample:build_sample"),
+        code=calls("studies.huber_pfaffermayr.dates:build_samples"),
     script:
         "../workflow/scripts/step.py"
 
@@ -48,6 +58,7 @@ rule fit_huber_pfaffermayr:
     input:
         sample=f"{HUBER}/sample.parquet",
         ledger=f"{HUBER}/dropped.parquet",
+        dates=f"{HUBER}/dates.parquet",
     output:
         estimates=f"{HUBER}/point_estimates.parquet",
         densities=f"{HUBER}/densities.parquet",
@@ -73,6 +84,7 @@ rule bootstrap_huber_pfaffermayr:
     input:
         sample=f"{HUBER}/sample.parquet",
         estimates=f"{HUBER}/point_estimates.parquet",
+        dates=f"{HUBER}/dates.parquet",
     output:
         draws=f"{HUBER}/bootstrap/{{first}}-{{last}}.parquet",
     log:

@@ -4,7 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from firmdyn.report.context import Context
+from firmdyn.storage import Origin
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
+from firmdyn.studies.huber_pfaffermayr.tables import tables
 
 TRUTH = np.array([0.9, 1.0, 0.6, 0.25, -0.05])
 
@@ -89,3 +92,12 @@ def stationary_sample(generator, firms, persistence):
     return pd.DataFrame(
         {"initial": 3 + initial, "last": 3 + persistence * initial + np.sqrt(1 - persistence**2) * shock}
     )
+
+
+def tables_of(estimates):
+    results = {"estimates": estimates, "dropped": pd.DataFrame(), "controls": pd.DataFrame({"control": []})}
+    return tables(results, Context({"size_classes": []}, {}, Origin("simulation", "a test")))
+
+
+def terms(estimates, group="all", model="gmm"):
+    return estimates[(estimates["group"] == group) & (estimates["model"] == model)].set_index("term")

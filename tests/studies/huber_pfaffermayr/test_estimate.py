@@ -3,11 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from firmdyn.report.context import Context
 from firmdyn.report.table import Cells
 from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
-from firmdyn.storage import Origin
 from firmdyn.studies.huber_pfaffermayr.answer import sentence, verdict
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
 from firmdyn.studies.huber_pfaffermayr.fit import fit
@@ -15,17 +13,7 @@ from firmdyn.studies.huber_pfaffermayr.groups import fit_groups
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, z_statistics
 from firmdyn.studies.huber_pfaffermayr.resample import bootstrap_groups, p_values, with_p_values
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample
-from firmdyn.studies.huber_pfaffermayr.tables import tables
-from tests.studies.huber_pfaffermayr.helpers import as_panel, draw_sample, stationary_sample
-
-
-def tables_of(estimates):
-    results = {"estimates": estimates, "dropped": pd.DataFrame(), "controls": pd.DataFrame({"control": []})}
-    return tables(results, Context({"size_classes": []}, {}, Origin("simulation", "a test")))
-
-
-def terms(estimates, group="all", model="gmm"):
-    return estimates[(estimates["group"] == group) & (estimates["model"] == model)].set_index("term")
+from tests.studies.huber_pfaffermayr.helpers import as_panel, draw_sample, stationary_sample, tables_of, terms
 
 
 @pytest.fixture(scope="module")
@@ -116,8 +104,8 @@ def test_failed_draws_are_counted_and_shown():
 def test_averaging_growth_finds_convergence_in_a_stationary_panel_and_the_direct_comparison_does_not():
     panel = as_panel(stationary_sample(np.random.default_rng(4), 5000, 0.95**9), years=9)
     estimates = estimate(panel, size_classes=[], draws=0)
-    paper, direct = sentence(Cells(estimates), "all").split(";")
-    assert "the variance converges" in paper
+    direct, paper = sentence(Cells(estimates), "all").split("By the paper's method")
+    assert "show convergence in the variance" in paper and "long span" in paper
     assert "the variance, the third moment and skewness show no clear change" in direct
 
 

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
+from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import Answer, in_words
 from firmdyn.report.table import Cell, Cells
-from firmdyn.studies.huber_pfaffermayr.model import inherited_share
+from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_process
+from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS, listed
 
 ASSUMES = "Size reverts at one rate to a mean that firms share, so nothing that a firm is born with lasts."
 EXAMINED_WITH = {"age_groups": [], "size_classes": [], "draws": 0}
@@ -35,10 +38,6 @@ def verdict(initial: float, final: float, p_value: float) -> str:
     return "converges" if abs(final) < abs(initial) else "diverges"
 
 
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
 def _clause(cells: Cells, group: str, model: str) -> str:
     def value(term: str) -> float:
         return cells.plain(group, model, term).value
@@ -50,33 +49,65 @@ def _clause(cells: Cells, group: str, model: str) -> str:
         drawn = value(f"{test}.p_value_bootstrap")
         p_value = value(f"{test}.p_value") if math.isnan(drawn) else drawn
         moments.setdefault(verdict(value(f"{stem}_initial"), value(f"{stem}_final"), p_value), []).append(name)
-    parts = [f"{_listed(names)} {PLURALS[verb] if names[1:] else verb}" for verb, names in moments.items()]
-    return ", while ".join(filter(None, [parts[0], _listed(parts[1:])]))
+    parts = [f"{listed(names)} {PLURALS[verb] if names[1:] else verb}" for verb, names in moments.items()]
+    return ", while ".join(filter(None, [parts[0], listed(parts[1:])]))
+
+
+def _years(cells: Cells, group: str, model: str) -> tuple[int, int]:
+    return round(cells.value(group, model, "first_year")), round(cells.value(group, model, "last_year"))
+
+
+def _of_the_distribution(cells: Cells, group: str) -> str:
+    """Only the comparison of all firms at two dates can say this. An age group has none."""
+    if not cells.has(group, "two_dates", "first_year"):
+        return ""
+    first, last = _years(cells, group, "two_dates")
+    said = f"Among all firms of {first} and of {last}, {_clause(cells, group, 'two_dates')}."
+    change = cells.with_interval(group, "two_dates", "change_variance")
+    if math.isnan(change.value):
+        return said
+    return f"{said} The variance of log employment changes by {in_words(change, '+.3f')}."
+
+
+def _by_the_paper(cells: Cells, group: str) -> str:
+    """Its one-sided tests at 5%, with skewness in ratio form."""
+    if not cells.has(group, "paper", "var_initial"):
+        why = cells.status(group, "paper", "var_initial") if (group, "paper", "var_initial") in cells else "not fitted"
+        return f"By the paper's method there is no answer ({why.split(':')[0]})."
+    first, last = _years(cells, group, "paper")
+    falling = [test for test in PAPERS_TESTS if cells.value(group, "paper", f"{test}.p_value_one_sided") <= LEVEL]
+    finding = f"convergence in {listed([PAPERS_TESTS[test] for test in falling])}" if falling else "no convergence"
+    said = f"By the paper's method, the firms seen in both {first} and {last} show {finding}."
+    statuses = dict.fromkeys(cells.status(group, "paper", test) for test in ["mean_years", *falling] if falling)
+    cautions = [status for status in statuses if status != OK]
+    return f"{said} Take care ({'; '.join(cautions)})." if cautions else said
 
 
 def sentence(cells: Cells, group: str) -> str:
-    paper, direct = _clause(cells, group, "gmm"), _clause(cells, group, "direct")
-    if paper == direct:
-        return f"By the paper's method and by the direct comparison alike, {paper}."
-    return f"By the paper's method {paper}; by the direct comparison {direct}."
+    return " ".join(filter(None, [_of_the_distribution(cells, group), _by_the_paper(cells, group)]))
 
 
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     cells, found = Cells(estimates), []
     for group in estimates["group"].unique():
-        change, text = cells.with_interval(group, "direct", "change_variance"), sentence(cells, group)
-        if math.isnan(change.value):
-            found.append(Answer(group, text))
-            continue
-        text += " From a firm's first year to its last, the variance of log employment changes by "
-        text += in_words(change, "+.3f") + "."
-        headline = {"change_variance": change, "persistence": cells.with_interval(group, "gmm", "persistence")}
-        found.append(Answer(group, text, headline))
+        sources = {"change_variance": "two_dates", "persistence": "gmm"}
+        headline = {
+            term: cells.with_interval(group, model, term)
+            for term, model in sources.items()
+            if cells.has(group, model, term)
+        }
+        found.append(Answer(group, sentence(cells, group), headline))
     return found
 
 
 def shares_from_birth(estimates: pd.DataFrame, ages: Sequence[int]) -> dict[int, Cell]:
-    """What the growth equation implies if every firm is first seen at birth. The paper draws no such conclusion."""
-    cells = Cells(estimates)
-    values = {term: cells.plain(EVERYONE, "gmm", term).value for term in ("persistence", "var_initial", "var_shock")}
-    return {age: Cell(share) for age in ages if not math.isnan(share := inherited_share(age, **values))}
+    """What the growth equation implies if the firms are newborn at the first date. The paper draws no such conclusion.
+
+    It takes the model `paper`, since the averaging of growth can be undone only over a common span.
+    """
+    value = partial(Cells(estimates).value, EVERYONE, "paper")
+    rho, shock = yearly_process(value("mean_years"), persistence=value("persistence"), var_shock=value("var_shock"))
+    if math.isnan(rho):
+        return {}
+    yearly = {"persistence": rho, "var_initial": value("var_initial"), "var_shock": shock}
+    return {age: Cell(inherited_share(age, **yearly)) for age in ages}

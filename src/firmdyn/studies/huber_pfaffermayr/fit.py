@@ -1,27 +1,31 @@
 """The GMM estimator of the system (2) and the covariance (5) of its estimates.
 
-Two models share it.
+Four models share it.
 
-`gmm` is the paper's: final size is initial size plus one year of average growth, and the equation for initial size
-has dummies for size classes.
+`gmm` has the paper's equations: final size is initial size plus one year of average growth, and the equation for
+initial size has dummies for size classes. `paper` is the same on the firms that are seen at both of two dates.
 
 `direct` compares the first observation with the last, each net of the same controls. It is (2) with pi fixed at
 zero, so its final variance and third moment are those of the residuals and need no independence of u and v.
+`two_dates` is the same with each equation on all the firms of its date.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.studies.huber_pfaffermayr.design import Design
-from firmdyn.studies.huber_pfaffermayr.equation import fit_equation
+from firmdyn.studies.huber_pfaffermayr.equation import Equation, fit_equation
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, MIN_FIRMS
 
 MODELS = ("gmm", "direct")
+DATED_MODELS = ("paper", "two_dates")
+"""Their firms come from `dates.build_dates`."""
+WITH_PERSISTENCE = ("gmm", "paper")
 # A variance of log size below this is rounding error.
 NO_VARIANCE = 1e-12
 
@@ -46,20 +50,31 @@ class System:
     initial_design: Design
     final_design: Design
     has_persistence: bool
+    seen: tuple[BoolArray, BoolArray] | None = None
+    """The firms in each equation, where not all are in both."""
+
+    def _equation(self, place: int, design: Design, outcome: FloatArray, shares: FloatArray) -> Equation:
+        """A firm that is absent has no influence, and those present have that much more."""
+        if self.seen is None:
+            return fit_equation(design, outcome, shares)
+        weights = self.seen[place] / (shares @ self.seen[place])
+        equation = fit_equation(design, outcome, shares * weights)
+        return replace(equation, influence=equation.influence * weights)
 
     def fit(self, counts: FloatArray | IntArray | None = None, *, min_firms: int = MIN_FIRMS) -> Fit:
         """`counts` says how many times each firm is in the sample, as in a bootstrap draw."""
         counts = np.ones(len(self.initial)) if counts is None else counts
         firms = int(counts.sum())
-        if firms < min_firms:
-            raise EstimationError(f"too few firms: {firms}, and {min_firms} are needed")
+        fewest = min(int(counts @ seen) for seen in self.seen) if self.seen else firms
+        if fewest < min_firms:
+            raise EstimationError(f"too few firms: {fewest}, and {min_firms} are needed")
         shares = counts / firms
-        first = fit_equation(self.initial_design, self.initial, shares)
-        if firms - first.rank < min_firms / 2:
-            raise EstimationError(f"too few firms: {firms} for {first.rank} coefficients; use fewer controls")
+        first = self._equation(0, self.initial_design, self.initial, shares)
+        if fewest - first.rank < min_firms / 2:
+            raise EstimationError(f"too few firms: {fewest} for {first.rank} coefficients; use fewer controls")
         if first.estimates[1] < NO_VARIANCE:
             raise EstimationError("not identified: initial size does not vary, given the controls")
-        second = fit_equation(self.final_design, self.final, shares)
+        second = self._equation(1, self.final_design, self.final, shares)
         if second.estimates[1] < NO_VARIANCE:
             raise EstimationError("not identified: final size has no shocks, given initial size and the controls")
         free = float(self.has_persistence)
@@ -79,8 +94,8 @@ def system(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str
 
     Each of `CONTROLS` that it has becomes dummies. `covariates` names numeric columns that enter linearly.
     """
-    if model not in MODELS:
-        raise ValueError(f"model must be one of {MODELS}, not {model!r}")
+    if model not in MODELS + DATED_MODELS:
+        raise ValueError(f"model must be one of {MODELS + DATED_MODELS}, not {model!r}")
     if sample.empty:
         raise EstimationError("too few firms: none is seen twice")
     factors = _factors(sample, CONTROLS) or (np.zeros(len(sample), dtype=np.int64),)
@@ -91,7 +106,12 @@ def system(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str
             raise EstimationError(f"{name} is missing or infinite for {np.sum(~np.isfinite(values))} firms")
         return values - values.mean()
 
-    initial, numeric = centred("initial"), tuple(centred(name) for name in covariates)
+    numeric = tuple(centred(name) for name in covariates)
+    if model == "two_dates":
+        design, (early, late) = Design(numeric, factors), sample[["initial", "last"]].to_numpy(dtype=float).T
+        seen = np.isfinite(early), np.isfinite(late)
+        return System(np.nan_to_num(early), np.nan_to_num(late), design, design, has_persistence=False, seen=seen)
+    initial = centred("initial")
     if model == "direct":
         design = Design(numeric, factors)
         return System(initial, centred("last"), design, design, has_persistence=False)

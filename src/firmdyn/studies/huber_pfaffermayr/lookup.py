@@ -3,11 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import pandas as pd
+
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Cells, Row
+from firmdyn.studies.huber_pfaffermayr.fit import DATED_MODELS
 
 
 class Lookup(Cells):
+    def __init__(self, estimates: pd.DataFrame) -> None:
+        super().__init__(estimates)
+        own = estimates[~estimates["model"].isin(DATED_MODELS)].groupby("group", sort=False)["n_firms"].max()
+        self.firms = own.to_dict()
+
+    def absent(self, group: str, model: str, term: str) -> str:
+        """The status of a fit that failed."""
+        return self.status(group, model, "var_initial") if term != "var_initial" else super().absent(group, model, term)
+
     def row(self, group: str, model: str, terms: Mapping[str, str]) -> Row:
         """A cell for each heading's term. The fit's status stands once, at the end."""
         status = self.status(group, model, "var_initial")

@@ -99,3 +99,15 @@ def inherited_share(years: int, *, persistence: float, var_initial: float, var_s
     """The share of the variance of log size that comes from v, when (2) has held for this many years."""
     inherited = persistence ** (2 * years) * var_initial
     return inherited / (inherited + var_shock * sum(persistence ** (2 * year) for year in range(years)))
+
+
+def yearly_process(years: float, *, persistence: float, var_shock: float) -> tuple[float, float]:
+    """The yearly rho and shock variance behind (2), where y_T is y_0 plus the average growth over so many years.
+
+    Footnote 2 gives pi = 1 + (rho^T - 1) / T, and var(u) = the yearly variance times (1 + ... + rho^(2T - 2)) / T^2.
+    Both are NaN if no positive rho fits.
+    """
+    if not (kept := 1 + years * (persistence - 1)) > 0:
+        return np.nan, np.nan
+    rho = kept ** (1 / years)
+    return rho, years**2 * var_shock / sum(rho ** (2 * year) for year in range(round(years)))

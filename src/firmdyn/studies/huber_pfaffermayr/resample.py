@@ -11,6 +11,7 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import KEY
+from firmdyn.studies.huber_pfaffermayr.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.fit import MODELS, System, system
 from firmdyn.studies.huber_pfaffermayr.model import quantities
 from firmdyn.studies.huber_pfaffermayr.results import terms_of, tests_of
@@ -43,15 +44,25 @@ def statistic(systems: Mapping[str, System], min_firms: int) -> Statistic:
 
 
 def bootstrap_groups(
-    sample: pd.DataFrame, estimates: pd.DataFrame, draws: range, *, seed: int, min_firms: int = MIN_FIRMS
+    sample: pd.DataFrame,
+    estimates: pd.DataFrame,
+    draws: range,
+    dates: pd.DataFrame | None = None,
+    *,
+    seed: int,
+    min_firms: int = MIN_FIRMS,
 ) -> pd.DataFrame:
-    """These draws, for every group and model that has estimates."""
+    """These draws, for every group and model that has estimates. The paper's test is asymptotic and has none."""
     fitted = estimates[(estimates["term"] == "var_initial") & estimates["estimate"].notna()]
     have_estimates = set(zip(fitted["group"], fitted["model"], strict=True))
     frames = [draws_frame([])]
     for group, firms in subsamples(sample):
         if systems := {model: system(firms, model=model) for model in MODELS if (group, model) in have_estimates}:
             draw = statistic(systems, min_firms)
+            frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))
+    for (group, model), firms in () if dates is None else dated_samples(dates):
+        if model == "two_dates" and (group, model) in have_estimates:
+            draw = statistic({model: system(firms, model=model)}, min_firms)
             frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))
     return pd.concat(frames, ignore_index=True)
 
@@ -74,7 +85,7 @@ def with_p_values(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
         finite = draws[np.isfinite(draws["value"]) & draws["term"].str.endswith(".z_centred")]
         centred = {key: part.to_numpy() for key, part in finite.groupby(KEY)["value"]}
     added, places = [], []
-    for place, row in merged[merged["term"].str.endswith(".z")].to_dict("index").items():
+    for place, row in merged[merged["term"].str.endswith(".z") & (merged["model"] != "paper")].to_dict("index").items():
         values = centred.get((row["group"], row["model"], row["term"] + "_centred"), np.empty(0))
         if not math.isnan(row["estimate"]):
             row["bootstrap_draws"] = attempted.get(row["group"], 0)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, normal_interval, two_sided_p_value
-from firmdyn.studies.huber_pfaffermayr.fit import Fit
+from firmdyn.studies.huber_pfaffermayr.fit import WITH_PERSISTENCE, Fit
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, quantities
 
 RATIO_FORM = ("wald_skewness", "skewness_ratio_gap")
@@ -17,11 +17,11 @@ MANY_CONTROLS = 0.1
 
 
 def tests_of(model: str) -> dict[str, str]:
-    return {test: change for test, change in TESTS.items() if model == "gmm" or test not in ONLY_GMM}
+    return {test: change for test, change in TESTS.items() if model in WITH_PERSISTENCE or test not in ONLY_GMM}
 
 
 def terms_of(model: str) -> list[str]:
-    return [term for term in quantities(np.ones(len(PARAMETERS))) if model == "gmm" or term not in ONLY_GMM]
+    return [term for term in quantities(np.ones(len(PARAMETERS))) if model in WITH_PERSISTENCE or term not in ONLY_GMM]
 
 
 def _fit_warnings(fit: Fit) -> list[str]:

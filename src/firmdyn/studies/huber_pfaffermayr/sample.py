@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.panel.cohorts import firm_codes, with_ages
 from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
@@ -64,8 +65,9 @@ def build_sample(
     first, last = (rows.take(kept[ends]).reset_index(drop=True) for ends in (starts, np.roll(starts, -1)))
     years = (last["year"] - first["year"]).astype("float64")
     sample = first[["firm", "group", *known]].assign(
-        age_group=_age_group(first if age_at == "first" else last, age_groups),
-        size_class=np.digitize(first["size"] + ROUNDING, np.log(size_classes)),
+        age_group=age_group_of(first if age_at == "first" else last, age_groups),
+        size_class=size_class_of(first["size"].to_numpy(), size_classes),
+        last_class=size_class_of(last["size"].to_numpy(), size_classes),
         years=years,
         initial=first["size"],
         final=first["size"] + (last["size"] - first["size"]) / years,
@@ -74,11 +76,19 @@ def build_sample(
     return sample, ledger
 
 
-def _age_group(rows: pd.DataFrame, edges: Sequence[int]) -> pd.Categorical:
+def size_class_of(log_size: FloatArray, edges: Sequence[float]) -> IntArray:
+    return np.digitize(log_size + ROUNDING, np.log(edges))
+
+
+def age_group_of(rows: pd.DataFrame, edges: Sequence[int]) -> pd.Categorical:
     """An age below zero is a wrong birth year, and counts as unknown."""
     age = rows["age"].to_numpy()
     codes = np.where((age >= 0) & bool(edges), np.digitize(age, edges), len(edges) + 1)
     return pd.Categorical.from_codes(codes, age_labels(edges), ordered=True)
+
+
+def group_name(group: str, age: str) -> str:
+    return age if group == EVERYONE else f"{group}, {age}"
 
 
 def split_ages(rows: pd.DataFrame, group: str = EVERYONE) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -86,7 +96,7 @@ def split_ages(rows: pd.DataFrame, group: str = EVERYONE) -> Iterator[tuple[str,
     yield group, rows
     if rows["age_group"].nunique() > 1:
         for age, part in rows.groupby("age_group", observed=True):
-            yield (str(age) if group == EVERYONE else f"{group}, {age}"), part
+            yield group_name(group, str(age)), part
 
 
 def subsamples(sample: pd.DataFrame, groups: Sequence[str] = ()) -> Iterator[tuple[str, pd.DataFrame]]:

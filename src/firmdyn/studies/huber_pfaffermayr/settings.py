@@ -29,6 +29,7 @@ class Settings(StudySettings):
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
         "sample": ("by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"),
+        "samples": ("by", "age_groups", "age_at", "size_classes", "controls", "survivors_only", "span"),
         "fit": ("min_firms",),
         "bootstrap": ("seed", "min_firms"),
         "monte_carlo": ("seed",),
@@ -43,7 +44,9 @@ class Settings(StudySettings):
     controls: list[Literal["industry", "region"]] = Field(["industry", "region"])
     """The dummies in both equations, as far as the panel has these columns."""
     survivors_only: bool = False
-    """Keep only firms with employment in the panel's last year, as the paper does."""
+    """Keep only firms with employment in the panel's last year in the models `gmm` and `direct`."""
+    span: list[int] | None = Field(None, min_length=2, max_length=2)
+    """The two years of the models `paper` and `two_dates`. By default they are the panel's first and last."""
     min_firms: int = Field(MIN_FIRMS, ge=10)
     """A group with fewer firms gets a status and no estimates."""
     draws: int | None = Field(None, ge=0)
@@ -55,10 +58,10 @@ class Settings(StudySettings):
     replications_per_shard: int = Field(2500, ge=1)
     """Replications in one job."""
 
-    @field_validator("age_groups", "size_classes")
+    @field_validator("age_groups", "size_classes", "span")
     @classmethod
-    def _rising(cls, edges: list[float]) -> list[float]:
-        if any(low >= high for low, high in pairwise(edges)):
+    def _rising(cls, edges: list[float] | None) -> list[float] | None:
+        if any(low >= high for low, high in pairwise(edges or [])):
             raise ValueError("list the boundaries in rising order, each once")
         return edges
 
