@@ -6,6 +6,10 @@ datasets:
   coal:
     # The folder of yearly files of the Energy Information Administration's Historical Coal Production Data, as CSV.
     path: ../data/coal
+    title: US coal mines
+    public: >-
+      US coal mines, 1983-2013, from the Energy Information Administration and the Mine Safety and Health
+      Administration. The units are mines, sales are short tons, and an exit can be an exhausted seam
     columns:
       firm: MSHA ID
       year: Year
@@ -21,4 +25,4 @@ datasets:
     duplicates: sum  # a mine in two counties has two rows
     births_from: 1987  # mines under 10,000 tons are absent before 1986
     studies:
-      klette_raknerud: {measures: [sales]}
+      fixed_at_birth: {names: {firms: mines, sales: tons}}

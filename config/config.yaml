@@ -5,13 +5,22 @@ effort: quick
 cross_examination: {in_report: true}
 
 datasets:
+  coal:
+    title: US coal mines
+    moments: coal_moments.csv  # firmdyn's own export from config/coal.yaml: see docs/fixed_at_birth.md
+    studies:
+      fixed_at_birth: {names: {firms: mines, sales: tons}}
+
   spain:
+    title: Spanish manufacturers
     builtin: Snmesp
     studies:
+      fixed_at_birth: {}
       klette_raknerud: {}
       huber_pfaffermayr: {}
 
   uk:
+    title: UK companies
     builtin: EmplUK
     studies:
       huber_pfaffermayr: {size_classes: [0.025, 0.1, 0.25]}  # EmplUK counts thousands
@@ -24,6 +33,11 @@ datasets:
       huber_pfaffermayr: {}
       lentz_mortensen: {starts: 2, profile: [0.6, 1.0, 1.25], draws: 0}
       pugsley_sedlacek_sterk: {}
+
+  simulated_fixed_at_birth:
+    simulation: {study: fixed_at_birth, fat_tails: true, whole_workers: true, industries: 4}
+    studies:
+      fixed_at_birth: {measures: [employment]}
 
   simulated_klette_raknerud:
     simulation: {study: klette_raknerud, industries: ["29", "35"]}

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from firmdyn.config import load_config, paths_in, with_paths
+from firmdyn.config import SOURCES, load_config, paths_in, with_paths
 from firmdyn.digests import PACKAGE, code_digest, file_digest
 from firmdyn.lifecycle import before_jobs, refusing, report_what_finished, take_over
 from firmdyn.panel.columns import SIZES, STANDARD

@@ -21,6 +21,7 @@ rule read_panel:
     params:
         files=lambda wildcards: content(dataset_of(wildcards).path),
         reading=reading_options,
+        public=lambda wildcards: dataset_of(wildcards).public or "",
         # Snakemake does not compare a param that takes `input`, so moving the file reruns nothing.
         path=lambda wildcards, input: str(dataset_of(wildcards).path),
         code=code("panel/read.py"),

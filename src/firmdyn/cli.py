@@ -86,11 +86,14 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("folder", type=Path, metavar="DIR")
     init.set_defaults(command=_init)
 
-    simulate = commands.add_parser("simulate", help="write a panel from a paper's model at its published estimates")
+    simulate = commands.add_parser("simulate", help="write a simulated register, or a panel from a paper's model")
     simulate.add_argument("study")
     simulate.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .csv or .parquet file")
     simulate.add_argument("--firms", type=_positive, metavar="N")
     simulate.add_argument("--seed", type=int, default=20011, metavar="S")
+    simulate.add_argument(
+        "--option", action="append", default=[], metavar="NAME=VALUE", help="as under `simulation:`, as fat_tails=true"
+    )
     simulate.set_defaults(command=_simulate)
 
     export = commands.add_parser("export", help="write the aggregates that may leave a statistical office")
@@ -136,7 +139,7 @@ def _init(arguments: argparse.Namespace) -> int:
 def _simulate(arguments: argparse.Namespace) -> int:
     from firmdyn.commands.simulate import write_simulation
 
-    print(write_simulation(arguments.study, arguments.out, arguments.firms, arguments.seed))
+    print(write_simulation(arguments.study, arguments.out, arguments.firms, arguments.seed, arguments.option))
     return 0
 
 

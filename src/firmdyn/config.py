@@ -53,6 +53,10 @@ class Dataset(Sources):
     """No data: work from the numbers that the papers print."""
     moments: Path | None = None
     """A file of moments in place of a panel, relative to the config file."""
+    title: str | None = None
+    """What the report calls the data set."""
+    public: str | None = None
+    """For a `path` to public data: what it is and whose. Every table and figure gives this as its origin."""
     studies: Studies
     """The studies to run, each with its settings."""
 
@@ -70,6 +74,8 @@ class Dataset(Sources):
         for key, field in Reading.model_fields.items():
             if getattr(self, key) != field.get_default(call_default_factory=True) and not self.path:
                 raise ValueError(f"{key} goes only with path")
+        if self.public and not self.path:
+            raise ValueError("public goes only with path")
         if not self.chosen():
             raise ValueError(f"studies: name at least one of {', '.join(studies())}")
         for name, settings in self.chosen().items():

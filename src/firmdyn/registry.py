@@ -8,13 +8,16 @@ from types import ModuleType
 
 from firmdyn.errors import InputError
 
+HEADLINE = "fixed_at_birth"
+"""The study whose answer is firmdyn's."""
+
 
 @functools.cache
 def studies() -> dict[str, ModuleType]:
-    """Each study's `settings` module by the study's name, oldest paper first."""
+    """Each study's `settings` module by the study's name, the headline first, then the oldest paper."""
     names = [path.parent.name for path in (Path(__file__).parent / "studies").glob("*/settings.py")]
     modules = {name: importlib.import_module(f"firmdyn.studies.{name}.settings") for name in names}
-    return dict(sorted(modules.items(), key=lambda item: (item[1].YEAR, item[0])))
+    return dict(sorted(modules.items(), key=lambda item: (item[0] != HEADLINE, item[1].YEAR, item[0])))
 
 
 def study(name: str) -> ModuleType:

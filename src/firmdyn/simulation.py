@@ -18,4 +18,5 @@ def simulated_panel(
     simulate = part(name, "simulate")
     panel = simulate.simulate_published(published, settings.Simulation(**options), stream(seed, name, "simulation"))
     panel = panel.sort_values([key for key in ("firm", "year", "month") if key in panel], ignore_index=True)
-    return panel, Origin("simulation", f"the model of {settings.PAPER} at its published estimates, seed {seed}")
+    source = getattr(simulate, "DESCRIPTION", f"the model of {settings.PAPER} at its published estimates")
+    return panel, Origin("simulation", f"{source}, seed {seed}")

@@ -178,6 +178,10 @@ def read_firms(path: PathLike, without: Container[str] = ()) -> "pd.DataFrame":
     return pd.DataFrame(columns, copy=False)
 
 
+def column_names(path: PathLike) -> list[str]:
+    return list(_schema(path).names)
+
+
 def count_rows(path: PathLike) -> int:
     import pyarrow.parquet as pq
 

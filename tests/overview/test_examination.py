@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.overview.answers import Finding, disagreements
+from firmdyn.overview.answers import Finding, common_scale, disagreements
 from firmdyn.overview.examination import examine, known_truth
 from firmdyn.overview.misled import against_truth, misled_chart, misled_table
 from firmdyn.report.answer import Answer
@@ -37,10 +37,21 @@ def test_a_method_recovers_its_own_truth_and_is_misled_by_another():
 )
 def test_two_methods_disagree_only_where_their_intervals_are_apart(other, words):
     def finding(study, share):
-        answer = Answer("all", "", shares={5: share})
+        answer = Answer("all", "", shares={5: share}, measure="sales")
         return Finding(study, Origin("user", "x"), [answer], answer, {})
 
     first = finding("klette_raknerud", Cell(0.5, ci_low=0.45, ci_high=0.55))
     sentence, *assumptions = disagreements([first, finding(PUGSLEY, other)])
     assert words in sentence
     assert len(assumptions) == 2 * (other.value == 0.8)
+
+
+def test_shares_of_different_measures_are_not_set_against_each_other():
+    def finding(study, measure, share):
+        answer = Answer("all", "", shares={5: Cell(share, ci_low=share - 0.01, ci_high=share + 0.01)}, measure=measure)
+        return Finding(study, Origin("user", "x"), [answer], answer, {})
+
+    findings = [finding("klette_raknerud", "sales", 0.2), finding(PUGSLEY, "employment", 0.8)]
+    (sentence,) = disagreements(findings)
+    assert "different measures" in sentence
+    assert len(common_scale({"firms": findings}).figure.axes) == 2

@@ -40,7 +40,7 @@ def workflow(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def small_run(tmp_path_factory):
-    """The folder of a finished run of all five studies. The test processes share it, so copy it to change it."""
+    """The folder of a finished run of all studies. The test processes share it, so copy it to change it."""
     shared = tmp_path_factory.getbasetemp()
     shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
     folder = shared / "Zoë's {own} firms"

@@ -1,7 +1,12 @@
 """`firmdyn simulate`: a study's simulated panel as a file."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+import yaml
+
+from firmdyn.config import check_options
 from firmdyn.errors import InputError
 from firmdyn.panel.read import SIMULATION_MARK
 from firmdyn.registry import study
@@ -10,7 +15,19 @@ from firmdyn.simulation import simulated_panel
 from firmdyn.storage import atomically, write_parquet
 
 
-def write_simulation(name: str, out: Path, firms: int | None, seed: int) -> str:
+def _options(given: Sequence[str]) -> dict[str, Any]:
+    """Each NAME=VALUE, with the value read as in a config."""
+    options = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        try:
+            options[name.strip().replace("-", "_")] = yaml.safe_load(value) if equals else True
+        except yaml.YAMLError:
+            raise InputError(f"--option {text}: the value cannot be read. Write it as in a config.") from None
+    return options
+
+
+def write_simulation(name: str, out: Path, firms: int | None, seed: int, options: Sequence[str] = ()) -> str:
     """Write the panel, and return a line that describes it."""
     if not hasattr(study(name), "Simulation"):
         raise InputError(f"{name} has no model to simulate. Choose another study.")
@@ -18,7 +35,8 @@ def write_simulation(name: str, out: Path, firms: int | None, seed: int) -> str:
         raise InputError(f"{out}: the name must end in .csv or .parquet.")
     if seed < 0:
         raise InputError("--seed must be 0 or more.")
-    panel, origin = simulated_panel(name, published(name), {"firms": firms} if firms else {}, seed)
+    chosen = check_options(study(name).Simulation, _options(options) | ({"firms": firms} if firms else {}))
+    panel, origin = simulated_panel(name, published(name), chosen.model_dump(exclude_unset=True), seed)
     if out.suffix.lower() == ".parquet":
         write_parquet(panel, out, origin)
     else:

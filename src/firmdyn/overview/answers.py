@@ -3,7 +3,8 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.registry import part, study
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
-from firmdyn.report.table import Row, Table
+from firmdyn.report.table import Cell, Row, Table
 from firmdyn.storage import SHORT_KINDS, Origin
 
 TITLE = "The share of the variance of log size that was fixed at birth"
@@ -31,8 +32,12 @@ class Finding:
     """For the label of each status, the number of estimates that have it."""
 
     @classmethod
-    def of(cls, name: str, estimates: pd.DataFrame, origin: Origin) -> "Finding":
-        answers = part(name, "answer").answers(estimates)
+    def of(
+        cls, name: str, estimates: pd.DataFrame, origin: Origin, settings: Mapping[str, Any] | None = None
+    ) -> "Finding":
+        """`settings` are those of the study that are not at their defaults."""
+        measure = getattr(study(name).Settings(**settings or {}), "measure", "")
+        answers = [replace(x, measure=x.measure or measure) for x in part(name, "answer").answers(estimates)]
         faults = estimates.loc[estimates["status"] != OK, "status"]
         labels = faults.str.findall(r"(?:^|; )([a-z][a-z -]{2,30}): ").explode().value_counts()
         return cls(name, origin, answers, main_answer(answers, estimates), labels.to_dict())
@@ -48,14 +53,23 @@ class Finding:
     @property
     def scope(self) -> str:
         """Which firms the main answer is for, if not all."""
-        others = f", the largest of {len(self.answers)}" if len(self.answers) > 1 else ""
+        groups = len({answer.group for answer in self.answers})
+        others = f", the largest of {groups}" if groups > 1 else ""
         return "" if self.main.group == EVERYONE else f"group {self.main.group}{others}"
+
+    def shares_by_measure(self) -> dict[str, Mapping[int, Cell]]:
+        """For the main answer's group."""
+        return {x.measure: x.shares for x in self.answers if x.group == self.main.group and x.shares}
 
 
 def _pair(first: Finding, second: Finding) -> tuple[str, bool]:
     """A sentence on two methods' shares, and whether they agree."""
-    ours, theirs = first.main.shares, second.main.shares
-    both = f"{first.paper} and {second.paper}"
+    both = f"{first.paper[0].upper()}{first.paper[1:]} and {second.paper}"
+    by_measure = first.shares_by_measure(), second.shares_by_measure()
+    measure = next((name for name in by_measure[0] if name in by_measure[1]), None)
+    if measure is None:
+        return f"{both} describe different measures of size, so they are not compared.", True
+    ours, theirs = (shares[measure] for shares in by_measure)
     if not (ages := sorted(ours.keys() & theirs.keys())):
         return f"{both} give the share at different ages.", False
     age = max(ages, key=lambda age: abs(ours[age].value - theirs[age].value))
@@ -79,21 +93,24 @@ def disagreements(findings: Sequence[Finding]) -> list[str]:
         return [f"{who} gives the share fixed at birth here, so the methods cannot be compared on that scale."]
     pairs = [(pair, *_pair(*pair)) for pair in itertools.combinations(implying, 2)]
     at_odds = {finding.paper: finding.assumes for pair, _, agree in pairs if not agree for finding in pair}
-    assumptions = [f"{paper} assume that {text[0].lower()}{text[1:]}" for paper, text in at_odds.items()]
+    assumptions = [f"Assumed by {paper}: {text[0].lower()}{text[1:]}" for paper, text in at_odds.items()]
     return [sentence for _, sentence, _ in pairs] + assumptions
 
 
 def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
     panels = [
-        Panel(f"{name}\n({SHORT_KINDS[findings[0].origin.kind]})", shares)
+        Panel(
+            f"{name}\n({', '.join(filter(None, [measure.replace('_', ' '), SHORT_KINDS[findings[0].origin.kind]]))})",
+            {x.study: shares for x in findings if (shares := x.shares_by_measure().get(measure))},
+        )
         for name, findings in datasets.items()
-        if (shares := {finding.study: finding.main.shares for finding in findings if finding.main.shares})
+        for measure in dict.fromkeys(measure for finding in findings for measure in finding.shares_by_measure())
     ]
     if not panels:
         return empty_chart(TITLE, "No method gives this share here. It needs firms that are seen while young.")
     caption = (
-        "Near 100% firms are born different, and near 0% they become different. Bands are 95% intervals. Each method "
-        "uses the measure of size that its section names, and its largest group."
+        "Near 100% firms are born different, and near 0% they become different. Bands are 95% intervals. A panel holds "
+        "one measure of size, and each method's largest group. The birth year's lasting shock counts as fixed at birth."
     )
     for name, finding in ((name, finding) for name, findings in datasets.items() for finding in findings):
         if labels := sorted({share.status.split(":")[0] for share in finding.main.shares.values()} - {OK}):

@@ -28,7 +28,7 @@ def _rows(table: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(text))
 
 
-def _section(part: Part, results: Path) -> Section:
+def _section(part: Part, plan: Plan, results: Path) -> Section:
     title = studies()[part.name].PAPER if part.name in studies() else part.name.replace("_", " ").capitalize()
     if part.failure:
         return Section(title, [], failure=part.failure)
@@ -41,7 +41,8 @@ def _section(part: Part, results: Path) -> Section:
     estimates = read_parquet(results / file)
     broken = estimates[estimates["status"].str.startswith(f"{FAILED}:")].drop_duplicates(["group", "status"])
     failure = " ".join(f"Group {row.group} {row.status}." for row in broken.itertuples())
-    return Section(title, exhibits, Finding.of(part.name, estimates, read_origin(results / file)), failure)
+    settings = plan.config["datasets"][part.dataset]["studies"][part.name]
+    return Section(title, exhibits, Finding.of(part.name, estimates, read_origin(results / file), settings), failure)
 
 
 def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
@@ -60,7 +61,7 @@ def _comparisons(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
 
 def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> dict[str, list[Section]]:
     """Write the overview's tables and figure and the page, from the files that the plan lists under `results`."""
-    datasets = {name: [_section(part, results) for part in plan.of(name)] for name in plan.config["datasets"]}
+    datasets = {name: [_section(part, plan, results) for part in plan.of(name)] for name in plan.config["datasets"]}
     findings = {name: [one.finding for one in sections if one.finding] for name, sections in datasets.items()}
     comparisons = _comparisons(plan, results)
     compared, scorecard = comparison_tables(comparisons), scorecard_table(dict(_origins(plan, results)), comparisons)
@@ -75,7 +76,7 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
         datasets=datasets,
         disagreements={name: disagreements(found) for name, found in findings.items()},
         scale=exhibit(figures[1]),
-        examination=[_section(part, results) for part in plan.of("")],
+        examination=[_section(part, plan, results) for part in plan.of("")],
         scorecard=as_markup(to_html(scorecard, MIXED)),
         comparisons=[
             (

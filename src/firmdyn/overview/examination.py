@@ -1,4 +1,4 @@
-"""The cross-examination: every method on a panel from every paper's model, where the truth is known."""
+"""The cross-examination: every method on a panel from a register and every paper's model, where the truth is known."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -21,7 +21,7 @@ SIZE = "size"
 
 
 def examination_origin(seed: int) -> Origin:
-    return Origin("simulation", f"each paper's model at its published estimates, seed {seed}")
+    return Origin("simulation", f"a register, and each paper's model at its published estimates, seed {seed}")
 
 
 def _born(panel: pd.DataFrame) -> pd.DataFrame:
@@ -36,7 +36,7 @@ def known_truth(
     options = {**simulate.FROM_BIRTH, "firms": firms}
     panel, origin = simulated_panel(name, published, options, seed)
     panel = with_ages(panel).drop(columns="age")
-    true = simulate.true_shares(published, study(name).Simulation(**options), AGES)
+    true = getattr(simulate, "twin_shares", simulate.true_shares)(published, study(name).Simulation(**options), AGES)
     shares = pd.DataFrame({"truth": name, "age": AGES, "true_share": true, "firms": _born(panel)["firm"].nunique()})
     return panel.assign(**{SIZE: panel[simulate.MEASURE]}), shares, origin
 

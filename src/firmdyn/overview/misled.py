@@ -3,15 +3,20 @@
 import pandas as pd
 
 from firmdyn.overview.scale import Panel, scale_figure
-from firmdyn.registry import studies, study
+from firmdyn.registry import HEADLINE, studies, study
 from firmdyn.report.figure import Chart
 from firmdyn.report.table import Cell, Row, Table
 
 SHOWN_AGES = (0, 5, 10)
 EXPLAINED = (
-    "The share of the variance of log size that was fixed at birth. The truth is the share before exit selects, or "
-    "among survivors where a model's firms exit by shrinking to nothing."
+    "The share of the variance of log size that was fixed at birth. For every method and truth it is the correlation "
+    "of twins who share all that lasts of their birth year, in one measure of size. The truth is the share before exit "
+    "selects, or among survivors where a model's firms exit by shrinking to nothing."
 )
+
+
+def _truth_title(name: str) -> str:
+    return "A realistic register" if name == HEADLINE else str(study(name).PAPER)
 
 
 def against_truth(found: pd.DataFrame, truths: pd.DataFrame) -> pd.DataFrame:
@@ -38,9 +43,9 @@ def misled_table(shares: pd.DataFrame) -> Table:
         return {f"Age {age}": cells.get(age) for age in SHOWN_AGES}
 
     for truth, panel in shares.groupby("truth", sort=False):
-        rows.append({"Whose model is true": study(truth).PAPER, "Method": "The truth", **at_ages(_true(panel))})
+        rows.append({"Whose model is true": _truth_title(truth), "Method": "The truth", **at_ages(_true(panel))})
         for method, own in panel.groupby("method", sort=False):
-            row = {"Whose model is true": study(truth).PAPER, "Method": study(method).PAPER, **at_ages(_cells(own))}
+            row = {"Whose model is true": _truth_title(truth), "Method": study(method).PAPER, **at_ages(_cells(own))}
             if own["error"].notna().any():
                 covers = own["true_share"].between(own["ci_low"], own["ci_high"])
                 row["Mean absolute error"] = own["error"].abs().mean()
@@ -62,7 +67,7 @@ def misled_table(shares: pd.DataFrame) -> Table:
 def misled_chart(shares: pd.DataFrame) -> Chart:
     panels = [
         Panel(
-            f"True: {study(truth).PAPER}",
+            f"True: {_truth_title(truth)}",
             {method: _cells(own) for method, own in rows.groupby("method", sort=False) if own["value"].notna().any()},
             _true(rows),
         )

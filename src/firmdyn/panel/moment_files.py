@@ -59,6 +59,8 @@ def with_defaults(text: pd.DataFrame, defaults: Mapping[str, str]) -> pd.DataFra
 
 
 def moments_origin(text: pd.DataFrame, path: Path) -> Origin:
-    """The user's file, and what firmdyn wrote in it of its data."""
+    """The user's file, and what firmdyn wrote in it of its data. The moments of public data are public data."""
     stated = text[ORIGIN_COLUMN].iloc[0].removeprefix("Data: ").removesuffix(".") if ORIGIN_COLUMN in text else ""
+    if public := re.fullmatch(r"a public data set \((.+)\)", stated):
+        return Origin("public", f"{public[1]}; from its moments in {path.name}")
     return Origin("user", f"moments in {path.name}" + (f", from {stated}" if stated else ""))

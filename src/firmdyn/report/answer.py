@@ -18,7 +18,12 @@ class Answer:
     headline: Mapping[str, Cell] = field(default_factory=dict)
     """The numbers of the sentence, by their terms."""
     shares: Mapping[int, Cell] = field(default_factory=dict)
-    """By age in years, the share of the variance of log size that was fixed at birth, if the method implies it."""
+    """By age in years, the share of the variance of log size that was fixed at birth, if the method implies it.
+
+    All methods use one definition: the correlation of twins who share all that lasts of their birth year.
+    """
+    measure: str = ""
+    """The size that the shares describe. Where it is empty, that is the study's setting `measure`."""
 
 
 def main_answer(answers: Sequence[Answer], estimates: pd.DataFrame) -> Answer:
@@ -27,12 +32,12 @@ def main_answer(answers: Sequence[Answer], estimates: pd.DataFrame) -> Answer:
     return max(answers, key=lambda answer: firms.get(answer.group, 0))
 
 
-def ex_ante_shares(estimates: pd.DataFrame, group: str, model: str) -> dict[int, Cell]:
+def ex_ante_shares(estimates: pd.DataFrame, group: str, model: str, stem: str = SHARE) -> dict[int, Cell]:
     """A model's terms `ex_ante_share.<age>` that have a number."""
     mine = estimates[(estimates["group"] == group) & (estimates["model"] == model)]
-    terms = mine.loc[mine["term"].str.startswith(SHARE) & mine["estimate"].notna(), "term"]
+    terms = mine.loc[mine["term"].str.startswith(stem) & mine["estimate"].notna(), "term"]
     cells = Cells(mine)
-    return dict(sorted((int(term.removeprefix(SHARE)), cells.with_interval(group, model, term)) for term in terms))
+    return dict(sorted((int(term.removeprefix(stem)), cells.with_interval(group, model, term)) for term in terms))
 
 
 def in_words(cell: Cell, form: str = ".2f") -> str:

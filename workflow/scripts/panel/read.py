@@ -2,10 +2,12 @@ import logging
 
 from firmdyn.jobs import job
 from firmdyn.panel.read import read_panel
-from firmdyn.storage import write_batches
+from firmdyn.storage import Origin, write_batches
 
 with job(snakemake):
     panel = read_panel(snakemake.params.path, threads=snakemake.threads, **snakemake.params.reading)
     for note in panel.notes:
         logging.getLogger("firmdyn.progress").info(note)
-    write_batches(panel.batches(), snakemake.output.panel, panel.origin, panel.notes)
+    is_public = snakemake.params.public and panel.origin.kind == "user"
+    origin = Origin("public", snakemake.params.public) if is_public else panel.origin
+    write_batches(panel.batches(), snakemake.output.panel, origin, panel.notes)

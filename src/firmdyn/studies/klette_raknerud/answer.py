@@ -23,8 +23,14 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
             term, words = (RATIO, "the ratio") if RATIO in headline else ("var_innovation", "a year's addition")
             cautions = industry_note(cells, group), rank_note(cells, group, term, words)
             sentence = " ".join(filter(None, [sentence, *cautions]))
-        found.append(Answer(group, sentence, headline, ex_ante_shares(estimates, group, "univariate")))
+        shares = ex_ante_shares(estimates, group, "univariate")
+        found.append(Answer(group, sentence, headline, shares, _first_measure(estimates)))
     return found
+
+
+def _first_measure(estimates: pd.DataFrame) -> str:
+    terms = estimates.loc[estimates["model"] == "univariate", "term"]
+    return next((term.partition(".")[2] for term in terms if term.startswith("loading_innovation.")), "")
 
 
 def _said(cells: Cells, group: str) -> tuple[str, dict]:

@@ -43,5 +43,5 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
         )
         headline = {"growth": growth, "share_selection": selection, "share_entry": entry}
         shares = ex_ante_shares(estimates, group, FITTED)
-        said.append(Answer(group, " ".join([sentence, *_cautions(found, group)]), headline, shares))
+        said.append(Answer(group, " ".join([sentence, *_cautions(found, group)]), headline, shares, "employment"))
     return said

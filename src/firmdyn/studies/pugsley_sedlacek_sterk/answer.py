@@ -7,6 +7,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words
 from firmdyn.report.table import Cell, Cells
+from firmdyn.studies.pugsley_sedlacek_sterk.terms import TWIN_SHARE
 
 ASSUMES = (
     "A firm is born with a whole path of expected size, later shocks fade, and the survivors' autocovariances are "
@@ -35,7 +36,8 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
             headline[key[2]] = change
             sentence += f" In the structural model, output is {-change.value:.0%} lower without selection."
             sentence += _caution(change)
-        found.append(Answer(group, sentence, headline, seen))
+        twins = ex_ante_shares(estimates, group, "baseline", TWIN_SHARE)
+        found.append(Answer(group, sentence, headline, {age: twins.get(age, share) for age, share in seen.items()}))
     return found
 
 

@@ -8,11 +8,12 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError, isolated
-from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import HIGHEST, LOWEST, Distance, Fit
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCE_OF, PERSISTENCES, SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import NO_AGES, PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import (
+    SHARES,
     identifies,
     interval,
     standard_errors,
@@ -79,7 +80,7 @@ def describe(part: PanelMoments, model: str, fit: Fit) -> Iterator[Estimate]:
             lost = "not identified: at this fit, other values give the same autocovariances"
             yield Estimate(part.label, model, term, n_firms=part.n_firms, status=lost)
             continue
-        unseen = term.startswith(SHARE) and int(term.removeprefix(SHARE)) < youngest and status == OK
+        unseen = term.startswith(SHARES) and int(term.rpartition(".")[2]) < youngest and status == OK
         own = f"extrapolated: the youngest age in the data is {youngest}" if unseen else status
         yield Estimate(part.label, model, term, value, error, *interval(term, value, error), part.n_firms, own)
     yield Estimate(part.label, model, "rmse", fit.rmse, n_firms=part.n_firms, status=status)

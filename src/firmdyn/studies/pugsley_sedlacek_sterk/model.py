@@ -70,6 +70,10 @@ class SizeProcess:
         """The share of the variance of log size that was fixed before birth (Figure 3)."""
         return self.ex_ante().variance(age) / self.variance(age)
 
+    def twin_share(self, age: IntArray) -> FloatArray:
+        """The same with the birth year's lasting shock, which the paper counts as later and other methods as fixed."""
+        return self.ex_ante_share(age) + self.var_eps * self.rho_w ** (2 * age) / self.variance(age)
+
     def ex_ante_growth_share(self, age: IntArray, earlier_age: IntArray) -> FloatArray:
         """The same share for growth between two ages (Figure 4)."""
         return self.ex_ante().growth_variance(age, earlier_age) / self.growth_variance(age, earlier_age)

@@ -93,6 +93,11 @@ def true_shares(published: Published, options: Simulation, ages: Sequence[int]) 
     return printed_process(published, options.panel).ex_ante_share(np.array(ages)).tolist()
 
 
+def twin_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
+    """The same by the definition on which methods are compared."""
+    return printed_process(published, options.panel).twin_share(np.array(ages)).tolist()
+
+
 def _worth(cohort: Cohort, age: int, level: FloatArray, start: FloatArray, shock: FloatArray) -> FloatArray:
     """W between the nodes, by a spline through its logarithm, which is nearly linear."""
     demand, worth = cohort.demand, cohort.policy.at(age).worth

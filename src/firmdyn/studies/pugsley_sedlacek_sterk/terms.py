@@ -8,18 +8,20 @@ from firmdyn.inference.estimates import SHARE, normal_interval, share_interval
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCES, SizeProcess, Specification
 
+TWIN_SHARE = "twin_share."
+SHARES = (SHARE, TWIN_SHARE)
 # An arbitrary process without coincidences. What cells cannot identify here, they cannot identify anywhere.
 _GENERIC = SizeProcess(0.3, 0.7, 0.9, 0.4, 2.0, 0.6, 0.1, 0.1)
 
 
 def term_names(oldest: int) -> list[str]:
-    return [*PARAMETERS, "steady_state_sd", *(f"{SHARE}{age}" for age in range(oldest + 1))]
+    return [*PARAMETERS, "steady_state_sd", *(f"{stem}{age}" for stem in SHARES for age in range(oldest + 1))]
 
 
 def term_values(process: SizeProcess, oldest: int) -> FloatArray:
-    parameters = [getattr(process, name) for name in PARAMETERS]
+    parameters, ages = [getattr(process, name) for name in PARAMETERS], np.arange(oldest + 1)
     with np.errstate(invalid="ignore", divide="ignore"):
-        return np.r_[parameters, process.steady_state_sd(), process.ex_ante_share(np.arange(oldest + 1))]
+        return np.r_[parameters, process.steady_state_sd(), process.ex_ante_share(ages), process.twin_share(ages)]
 
 
 def identifies(cells: Autocovariances, specification: Specification) -> bool:
@@ -53,7 +55,7 @@ def interval(term: str, value: float, error: float) -> tuple[float, float]:
     """A 95% interval that stays within the term's range."""
     if not np.isfinite(error):
         return np.nan, np.nan
-    if term.startswith(SHARE):
+    if term.startswith(SHARES):
         return share_interval(value, error)
     if term in PERSISTENCES:
         low, high = np.clip(normal_interval(value, error), 0, 1)

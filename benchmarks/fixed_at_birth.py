@@ -1,0 +1,64 @@
+"""One global fit at two sizes, and the whole study on the coal mines' moments and on 19,000,000 rows."""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from firmdyn.panel.columns import SIZES
+from firmdyn.resources import workflow_root
+from firmdyn.storage import Origin, read_firms, write_parquet
+from firmdyn.studies.fixed_at_birth.estimate import estimate
+from firmdyn.studies.fixed_at_birth.files import read_moments
+from firmdyn.studies.fixed_at_birth.fit import Fitting
+from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.moments import split_moments
+from firmdyn.studies.fixed_at_birth.sample import build_sample
+from firmdyn.studies.fixed_at_birth.settings import Simulation
+from firmdyn.studies.fixed_at_birth.simulate import simulate
+
+ROWS = 19_000_000
+
+
+def register(births: int):
+    return simulate(Simulation(births=births, fat_tails=True, industries=20), np.random.default_rng(1))
+
+
+def global_fit(births: int) -> float:
+    moments = next(split_moments(build_sample(register(births), measures=["employment"])[0], 15))
+    started = time.process_time()
+    Fitting(moments, seed=1, starts=32, wanted_age=10).choice.shares([10])
+    return time.process_time() - started
+
+
+def write_census(path: str) -> None:
+    write_parquet(register(2_000_000).tail(ROWS), path, Origin("simulation", "a benchmark"))
+
+
+def whole_study(path: str) -> None:
+    started = time.process_time()
+    panel = read_firms(path, without=set(SIZES) - {"employment", "sales"})
+    estimate(panel)
+    seconds, peak = time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    print(f"Both measures of {len(panel):,} rows: {seconds:.0f} s (target 60), {peak:.1f} GB (target 3)")
+
+
+def main() -> None:
+    small, large = global_fit(3000), global_fit(300_000)
+    print(
+        f"A global fit of 3,000 births: {small:.2f} s; of 300,000: {large:.2f} s (target 1), {large / small:.1f}-fold"
+    )
+    started = time.process_time()
+    fit_groups(read_moments(workflow_root() / "config" / "coal_moments.csv")[0], seed=1)
+    print(f"The coal mines, both measures with all checks, from their moments: {time.process_time() - started:.1f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        for step in ("write_census", "whole_study"):  # apart, so that the peak memory is the study's
+            subprocess.run([sys.executable, __file__, step, Path(folder) / "panel.parquet"], check=True)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](sys.argv[2]) if sys.argv[1:] else main()

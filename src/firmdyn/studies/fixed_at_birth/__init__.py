@@ -1,0 +1,1 @@
+"""The share of size variance that was fixed at birth, by a likelihood that allows for exit."""

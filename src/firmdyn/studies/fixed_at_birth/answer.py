@@ -1,0 +1,66 @@
+"""The study's answer for each group and measure."""
+
+import math
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.answer import Answer, in_words
+from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.terms import CHECKS
+
+ASSUMES = (
+    "Exit depends on recorded sizes or on chance, and log size is a smooth path drawn at birth plus lasting and "
+    "passing shocks, which may be larger in youth."
+)
+EXAMINED_WITH = {"measures": ["employment"], "checks": False}
+
+
+def _claim(result: Result) -> str:
+    share, variance = in_words(result.share, ".0%"), f"of the variance of log {result.size}"
+    if result.from_birth:
+        return (
+            f"Differences fixed at birth make up {share} {variance} at age {result.age}, if no {result.units} exited."
+        )
+    return (
+        f"Too few {result.units} are seen from birth to say what is fixed then. Where they stood when first seen sets "
+        f"{share} {variance} {result.age} years later."
+    )
+
+
+def _floor(result: Result) -> str:
+    floor = result.cell(f"{result.terms.floor}{result.age}")
+    if math.isnan(floor.value):
+        return ""
+    known = "Size in the first full year" if result.flag("part_years") else "The first size"
+    when = f"at age {result.age}" if result.from_birth else f"{result.age} years later"
+    return f"{known} alone, with no process assumed, explains {floor.value:.0%} {when}."
+
+
+def cautions(result: Result) -> list[str]:
+    """What a reader must know of the share, the gravest first."""
+    said = [] if result.share.status == OK else [f"Take care ({result.share.status})."]
+    if moved := result.moved_by():
+        values = ", ".join(f"{cell.value:.0%} {CHECKS[name]}" for name, cell in moved.items())
+        said.append(f"Checks move it beyond its interval: {values}.")
+    if result.has("second_peak"):
+        said.append(f"The likelihood has another peak, at {result.value('second_peak'):.0%}, that fits about as well.")
+    if result.flag("threshold"):
+        said.append(f"The file seems to lack small {result.units}, which lowers the share.")
+    if result.flag("part_years"):
+        said.append("First years are part years, so last years are left out.")
+    return said
+
+
+def _answer(result: Result) -> Answer:
+    if math.isnan(result.share.value):
+        sentence = f"No answer for {result.size} ({result.share.status}). {_floor(result)}"
+        return Answer(result.group, sentence.strip(), measure=result.measure)
+    sentence = " ".join(filter(None, [_claim(result), _floor(result), *cautions(result)]))
+    shares = result.by_age(result.terms.share) if result.from_birth else {}
+    seen = {age: share for age, share in shares.items() if age in result.seen_ages()}
+    return Answer(result.group, sentence, {f"{result.measure}.{result.share_term}": result.share}, seen, result.measure)
+
+
+def answers(estimates: pd.DataFrame) -> list[Answer]:
+    return [_answer(result) for result in results_in(estimates)]

@@ -1,0 +1,1 @@
+"""The mathematics of the share fixed at birth."""

@@ -1,0 +1,143 @@
+"""Firms' log sizes by age, and the one pass over them that gives the moments."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter, whitened, whiteners
+from firmdyn.studies.fixed_at_birth.method.unrestricted import directions
+
+FIRMS_AT_ONCE = 20_000
+LARGE_INDUSTRY = 30
+"""With this many births, an industry's mean is known well enough to be taken out before its cells are pooled."""
+
+
+@dataclass(frozen=True)
+class Histories:
+    """One row a firm."""
+
+    sizes: FloatArray
+    """By firm and age; 0 where there is none."""
+    ends: IntArray
+    """The age after the last of each history. Every covered age before it has a size."""
+    cohort: IntArray
+    cell: IntArray
+    covered: BoolArray
+    """By cohort and age: whether the file covers that year. Years after its last count as covered."""
+
+    def only(self, firms: BoolArray | IntArray) -> "Histories":
+        return Histories(self.sizes[firms], self.ends[firms], self.cohort[firms], self.cell[firms], self.covered)
+
+    def without_last_years(self) -> "Histories":
+        """Also at a gap and at the end of the panel, where the last year may be a part year as well."""
+        return replace(self, ends=self.ends - 1)
+
+    def patterns(self) -> tuple[BoolArray, IntArray]:
+        """The distinct sets of covered ages, and each firm's."""
+        cohorts, place = np.unique(self.cohort, return_inverse=True)
+        seen, pattern = np.unique(self.covered[cohorts], axis=0, return_inverse=True)
+        return seen, pattern[place]
+
+
+def _means(values: FloatArray, labels: IntArray) -> FloatArray:
+    return np.bincount(labels, values)[labels] / np.bincount(labels)[labels]
+
+
+def within_industries(histories: Histories, industry: IntArray, min_cell: int) -> tuple[Histories, int]:
+    """The histories in cells of cohort and industry, and the number of firms in cells that were pooled.
+
+    A small cell joins the other small cells of its cohort, less its industry's mean at birth. In a small industry
+    that mean is not known, so its cells stay apart: they lose degrees of freedom, and bias nothing.
+    """
+    cell = np.unique(industry * len(histories.covered) + histories.cohort, return_inverse=True)[1]
+    pooled = (np.bincount(cell)[cell] < min_cell) & (np.bincount(industry)[industry] >= LARGE_INDUSTRY)
+    if not pooled.any():
+        return replace(histories, cell=cell), 0
+    at_birth = histories.sizes[:, 0]
+    effect = np.zeros_like(at_birth)
+    for _ in range(20):
+        effect = _means(at_birth - _means(at_birth - effect, histories.cohort), industry)
+    cell = np.where(pooled, cell.max() + 1 + histories.cohort, cell)
+    return replace(histories, sizes=histories.sizes - effect[:, None], cell=cell), int(pooled.sum())
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The firms of one pattern, longest history first, so that those seen at an age are the first rows."""
+
+    sizes: FloatArray
+    cell: IntArray
+    alive: IntArray
+    """The number of firms at each age."""
+
+    def cell_means(self) -> Iterator[tuple[int, IntArray, FloatArray]]:
+        """From the oldest age down: each cell's firms, and their mean sizes up to that age."""
+        cells, ages = self.cell.max() + 1, self.sizes.shape[1]
+        counts, sums = np.zeros(cells, dtype=np.int64), np.zeros((cells, ages))
+        for age in reversed(range(ages)):
+            ending = slice(self.alive[age + 1], self.alive[age])
+            counts = counts + np.bincount(self.cell[ending], minlength=cells)
+            for earlier in range(age + 1):
+                sums[:, earlier] += np.bincount(self.cell[ending], self.sizes[ending, earlier], cells)
+            yield age, counts, sums[:, : age + 1] / np.maximum(counts, 1)[:, None]
+
+
+def _blocks(histories: Histories, ages: int) -> Iterator[tuple[BoolArray, _Block]]:
+    patterns, pattern = histories.patterns()
+    for number, seen in enumerate(patterns[:, :ages]):
+        firms = np.flatnonzero(pattern == number)
+        ends = np.clip(histories.ends[firms], 0, ages).astype(np.int8)
+        firms = firms[np.argsort(-ends, kind="stable")]
+        sizes, cell = histories.sizes[firms, :ages], np.unique(histories.cell[firms], return_inverse=True)[1]
+        sizes -= _means(sizes[:, 0], cell)[:, None]  # keeps the sums of squares small
+        sizes *= seen
+        yield seen, _Block(sizes, cell, len(firms) - np.r_[0, np.bincount(ends, minlength=ages + 1).cumsum()][1:])
+
+
+def scatter_of(histories: Histories) -> Scatter:
+    ages, parts = histories.sizes.shape[1], []
+    for seen, block in _blocks(histories, ages):
+        freedom, sums, squares = np.zeros(ages), np.zeros((ages, ages, ages)), np.zeros((ages, ages))
+        for age, counts, means in block.cell_means():
+            ending, known = block.sizes[block.alive[age + 1] : block.alive[age], : age + 1], slice(age + 1)
+            squares[known, known] += ending.T @ ending
+            freedom[age] = seen[age] * (counts.sum() - np.count_nonzero(counts))
+            if freedom[age]:
+                sums[age, known, known] = squares[known, known] - (means.T * counts) @ means
+        parts.append((seen, np.where(freedom > 0, block.alive[:-1], 0.0), freedom, sums))
+    return Scatter(*map(np.array, zip(*parts, strict=True)))
+
+
+def score_variance(histories: Histories, covariance: FloatArray) -> FloatArray:
+    """The sum over firms of the outer product of the deviance's gradient, in the unrestricted coordinates."""
+    ages, moves = len(covariance), directions(covariance)
+    total = np.zeros((len(moves), len(moves)))
+    for seen, block in _blocks(histories, ages):
+        whitener = whiteners(covariance[None], seen[None])
+        block = replace(block, sizes=block.sizes @ whitener[0, 0].T)
+        means = {age: (counts, cell_means.T.copy()) for age, counts, cell_means in block.cell_means()}
+        products = np.zeros_like(total)
+        for first in range(0, block.alive[0], FIRMS_AT_ONCE):
+            scores = _scores(block, means, seen, first)
+            products[: len(scores), : len(scores)] += scores @ scores.T
+        to_pattern = whitened(moves[None], whitener)[0, 0]
+        total += to_pattern @ products @ to_pattern.T
+    return total
+
+
+def _scores(block: _Block, means: dict[int, tuple[IntArray, FloatArray]], seen: BoolArray, first: int) -> FloatArray:
+    """By pair of ages and firm, from firm number `first` on: the product of two surprises, less its expectation."""
+    rows = slice(first, first + FIRMS_AT_ONCE)
+    surprises, cell, ages = block.sizes[rows].T.copy(), block.cell[rows], np.count_nonzero(block.alive > first)
+    scores = np.zeros((ages * (ages + 1) // 2, len(cell)))
+    for age in np.flatnonzero(seen[:ages]).tolist():
+        alive, (counts, centre) = block.alive[age] - first, means[age]
+        centred = surprises[: age + 1, :alive] - centre.take(cell[:alive], axis=1)
+        kept = 1 - 1 / counts[cell[:alive]]  # of a firm's variance, after its cell's mean is taken out
+        weight = np.divide(1, np.sqrt(kept), out=np.zeros(len(kept)), where=kept > 0)
+        start = age * (age + 1) // 2
+        np.multiply(centred[:-1], 2 * weight * centred[-1], out=scores[start : start + age, :alive])
+        scores[start + age, :alive] = weight * (centred[-1] ** 2 - kept)
+    return scores

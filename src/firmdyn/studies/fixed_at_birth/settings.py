@@ -1,0 +1,119 @@
+"""The study's settings, and what it needs from a panel."""
+
+from collections.abc import Collection
+from typing import Any, ClassVar, Literal, get_args
+
+from pydantic import Field
+
+from firmdyn.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
+
+PAPER = "firmdyn's own estimator"
+YEAR = 2026
+STUDY = "fixed_at_birth"
+USUAL_MEASURES = ("employment", "sales")
+OLDEST = 30
+
+
+class Settings(StudySettings):
+    """The share of the variance of log size at each age that was fixed at birth, allowing for exit."""
+
+    EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {"quick": {"starts": 32}, "paper": {"starts": 128}}
+    SOURCES: ClassVar[tuple[str, ...]] = ("panel", "moments")
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "sample": (
+            *("measures", "by", "age", "max_age", "min_firms"),
+            *("min_cell", "industry_effects", "part_years", "threshold"),
+        ),
+        "fit": ("seed", "starts", "age", "max_age", "checks", "names"),
+    }
+
+    measures: list[Measure] | None = Field(None, min_length=1)
+    """The sizes, each fitted apart: employment and sales where the panel has them, or else its first size."""
+    age: int = Field(10, ge=1, le=OLDEST)
+    """The age of the headline. A panel that does not reach it gives its oldest."""
+    max_age: int = Field(15, ge=3, le=OLDEST)
+    """The oldest age to use."""
+    min_firms: int = Field(30, ge=5)
+    """An age is used while it has this many firms, beyond one for each cell and two for each earlier age."""
+    industry_effects: bool = True
+    """Compare firms within their industry as well as their cohort, where the panel has `industry`."""
+    min_cell: int = Field(5, ge=1)
+    """Cells of cohort and industry with fewer births are pooled within the cohort."""
+    part_years: bool | Literal["detect"] = "detect"
+    """Whether a firm's first and last sizes cover only some months. If so, last years are left out."""
+    threshold: bool | Literal["detect"] = "detect"
+    """Whether firms under some size are missing from the file. If so, the share is withheld."""
+    starts: int | None = Field(None, ge=4)
+    """Starts of the global search."""
+    checks: bool = True
+    """Also fit the checks and the papers' size processes."""
+    names: dict[Measure | Literal["firms"], str] = Field(default_factory=dict)
+    """Other words for the sentence and the figures, such as {firms: mines, sales: tons}."""
+
+
+class Process(Strict):
+    """The simulated process for log size. docs/fixed_at_birth.md has its equations."""
+
+    rho_u: float = Field(0.3, ge=0, le=1)
+    rho_v: float = Field(0.9, ge=0, le=1)
+    rho_w: float = Field(0.93, ge=0, le=1.05)
+    var_theta: float = Field(0.3, ge=0)
+    var_u: float = Field(0.15, ge=0)
+    var_v: float = Field(0.45, ge=0)
+    var_w: float = Field(0.08, ge=0)
+    var_eps: float = Field(0.08, ge=0)
+    var_z: float = Field(0.06, ge=0)
+
+
+class Simulation(SimulationSettings):
+    """A register with cohorts and incumbents, and exit by size and by chance."""
+
+    births: int | None = Field(None, ge=1)
+    """In the place of `firms`, which counts the incumbents too: the firms born within the panel."""
+    years: int = Field(21, ge=2, le=100)
+    """The length of the panel."""
+    cohorts: int | None = Field(None, ge=1)
+    """Firms are born in this many years from the second on; in all of them where this is left out."""
+    incumbents: bool = True
+    """Add the survivors of the twenty cohorts before the panel's second year."""
+    process: Process = Process()
+    exit_by_chance: float = Field(0.04, ge=0, lt=1)
+    """The yearly rate of exit that does not depend on size."""
+    exit_by_size: float = Field(1.5, ge=0)
+    """The fall in the log-odds of exit for each log point of size; 0 for no such exit."""
+    unrecorded_exit: bool = False
+    """Exit follows the size that the firm would have had next year, which no file records."""
+    fat_tails: bool = False
+    """Shocks have Student's t distribution with five degrees of freedom."""
+    whole_workers: bool = False
+    """Employment is rounded, to one worker at least."""
+    volatile_youth: bool = False
+    """Lasting shocks have four times their variance at age 1, and the excess fades by a third each year."""
+    volatile_small: bool = False
+    """Shocks are larger in small firms: their standard deviation falls with the sixth root of size."""
+    part_years: bool = False
+    """A firm's first and last sizes cover one to twelve months."""
+    threshold: float = Field(0, ge=0)
+    """The file has no row with fewer workers."""
+    new_identifiers: float = Field(0, ge=0, lt=1)
+    """The yearly rate at which firms go on under a new identifier."""
+    industries: int = Field(1, ge=1)
+    """With more than one, each has its own level and trend."""
+    birth_years: bool = False
+    """The file states each firm's birth year."""
+
+
+def chosen_measures(columns: Collection[str], measures: Collection[str] | None = None) -> list[str]:
+    """The sizes to fit in a panel with these standard columns."""
+    usual = [name for name in USUAL_MEASURES if name in columns]
+    return list(dict.fromkeys(measures or usual) or [name for name in get_args(Measure) if name in columns][:1])
+
+
+def sizes_to_read(columns: Collection[str], measures: Collection[str] | None = None) -> list[str]:
+    """Those to fit, and the usual ones, in which a threshold would show."""
+    return [name for name in dict.fromkeys([*chosen_measures(columns, measures), *USUAL_MEASURES]) if name in columns]
+
+
+def lacks(columns: Collection[str]) -> str | None:
+    """What a panel with these standard columns lacks for this study."""
+    return None if chosen_measures(columns) else "a size, such as employment or sales"

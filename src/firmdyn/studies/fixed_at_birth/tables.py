@@ -1,0 +1,175 @@
+"""The study's tables."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import pandas as pd
+
+from firmdyn.inference.estimates import OK
+from firmdyn.report.answer import summary_table
+from firmdyn.report.context import Context, Results
+from firmdyn.report.recovery import beside_truth, truth_table
+from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
+from firmdyn.studies.fixed_at_birth.answer import ASSUMES, answers
+from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.settings import Simulation
+from firmdyn.studies.fixed_at_birth.simulate import true_shares
+from firmdyn.studies.fixed_at_birth.terms import CHECKS, LASTING, PASSING, PROCESSES, VARIANCE
+
+INTERVALS = "In brackets: 95% intervals from the profile likelihood, widened for fat tails and for misfit."
+PARAMETER_NAMES = {
+    "var_theta": "Lasting level: variance of its first step (theta)",
+    "var_u": "Start off the path to that level: variance (u)",
+    "rho_u": "Path to that level: persistence",
+    "var_v": "Fading birth draw: variance (v)",
+    "rho_v": "Fading birth draw: persistence",
+    "var_w": "Lasting shock of the birth year: variance (w)",
+    "rho_w": "Lasting shocks: persistence",
+    "var_eps": "Lasting shocks: variance in maturity",
+    "var_eps_youth": "Lasting shocks: further variance at age 1",
+    "var_z": "Passing shocks: variance in maturity",
+    "var_z_youth": "Passing shocks: further variance at age 1",
+    "var_z_birth": "Passing shocks: variance in the birth year",
+    "rho_youth": "Further variance of youth: persistence",
+}
+
+
+def _rows(found: Sequence[Result], rows_of: Callable[[Result], Iterable[Row]]) -> list[Row]:
+    """Each result's rows, under its group if there are several, and its measure."""
+    grouped = len({result.group for result in found}) > 1
+    return [
+        {**({"Group": result.group} if grouped else {}), "Size": result.size, **row}
+        for result in found
+        for row in rows_of(result)
+    ]
+
+
+def _table(title: str, found: Sequence[Result], rows_of: Callable[[Result], Iterable[Row]], *notes: str) -> Table:
+    if rows := _rows(found, rows_of):
+        return Table(title, rows, notes, column_digits={"Likelihood ratio": 1, "Degrees of freedom": 0})
+    reason = found[0].share.status
+    return no_table(title, "The setting `checks` is false." if reason == OK else f"There is no fit ({reason}).")
+
+
+def _share_rows(result: Result) -> Iterable[Row]:
+    terms = result.terms
+    shares, floors = result.by_age(terms.share), result.by_age(terms.floor)
+    others = {"Lasting shocks": LASTING, "Passing shocks": PASSING, "Among survivors": terms.survivors}
+    columns = {name: result.by_age(stem) for name, stem in {**others, "Variance": VARIANCE}.items() if shares}
+    for age in sorted({*shares, *floors, result.age}):
+        row: Row = {terms.age: age, terms.fixed: shares.get(age, Cell(status=result.share.status))}
+        yield row | {"Floor": floors.get(age)} | {name: cells.get(age) for name, cells in columns.items()}
+
+
+def _check_rows(result: Result) -> Iterable[Row]:
+    if checks := result.checks():
+        main = "without last years" if result.flag("part_years") else "with last years"
+        yield {"Check": f"The answer, {main}", result.terms.age: result.age, "Share": result.share}
+    for name, cell in checks.items():
+        first_late = result.value("first_late_cohort")
+        years = {"early_cohorts": f" (before {first_late:.0f})", "late_cohorts": f" (from {first_late:.0f})"}
+        verdict = "" if math.isnan(cell.value) else "yes" if name in result.moved_by() else "no"
+        row: Row = {"Check": CHECKS[name].capitalize() + years.get(name, ""), result.terms.age: result.age}
+        yield row | {"Share": cell, "Outside the answer's interval": verdict}
+
+
+def _test_rows(result: Result) -> Iterable[Row]:
+    processes = {"": "The general process"} | {name: f"{paper}: {text}" for name, (paper, text) in PROCESSES.items()}
+    headings = {"Likelihood ratio": "fit_test", "Degrees of freedom": "fit_test.df", "p-value": "fit_test.p_value"}
+    for name, process in processes.items():
+        if result.has("fit_test", name):
+            row: Row = {"Process": process, **{heading: result.cell(term, name) for heading, term in headings.items()}}
+            row["Gap in correlations"] = result.cell("correlation_gap", name)
+            row["Its share"] = result.cell(result.share_term if name else "general_share", name)
+            yield row | ({} if name else {"Misfit could move it by": result.cell("misfit_shift")})
+
+
+def _parameter_rows(result: Result) -> Iterable[Row]:
+    return ({"Parameter": text, "Estimate": result.cell(x)} for x, text in PARAMETER_NAMES.items() if result.has(x))
+
+
+def _treatment_rows(result: Result) -> Iterable[Row]:
+    def yes_or_no(flag: str, evidence: str, term: str) -> str:
+        value = result.value(term)
+        return ("yes" if result.flag(flag) else "no") + ("" if math.isnan(value) else f"; {evidence} is {value:.2f}")
+
+    start = "the first size, mostly a year after birth" if result.flag("late_start") else "birth"
+    cells = "cohort and industry" if result.flag("industry_effects") else "cohort"
+    if result.flag("pooled_share"):
+        cells += f"; {result.value('pooled_share'):.1%} of them are in small cells, pooled within their cohort"
+    said = {
+        "Age counts from": start if result.from_birth else "the year first seen, for want of births",
+        f"{result.units.capitalize()} are compared within": cells,
+        "Part years": yes_or_no("part_years", "the birth year's further passing variance", "birth_noise"),
+        "A size threshold": yes_or_no("threshold", "the length of the lower tail", "lower_tail"),
+    }
+    if result.flag("bridged_years"):
+        said["Years that the file lacks, bridged"] = f"{result.value('bridged_years'):.0f}"
+    return ({"What": what, "Treatment": text} for what, text in said.items())
+
+
+def _recovery(found: Sequence[Result], options: Simulation) -> Table:
+    def rows_of(result: Result) -> Iterable[Row]:
+        shares = result.by_age(result.terms.share) if result.from_birth else {}
+        ages = [age for age in (1, 5, 10, 15) if age in shares]
+        truths = true_shares({}, options, ages, result.measure) if ages else []
+        return ({"Age": age, **beside_truth(shares[age], truth)} for age, truth in zip(ages, truths, strict=True))
+
+    return truth_table(_rows(found, rows_of), ["The truth is the correlation of twins who never exit."], digits=3)
+
+
+def _ledger(ledger: pd.DataFrame) -> Table:
+    if ledger.empty:
+        return no_table("The sample: what each rule dropped", "The data set is a file of moments, and has no rows.")
+    return ledger_table(ledger)
+
+
+def tables(results: Results, context: Context) -> dict[str, Table]:
+    found = results_in(results["estimates"])
+    return {
+        "summary": summary_table(answers(results["estimates"]), ASSUMES),
+        "shares": _table(
+            "The variance of log size by its source",
+            found,
+            _share_rows,
+            f"Shares of the variance within cohort and industry, if no firm exited. {INTERVALS}",
+            "The floor needs no process: it is the squared correlation with the first size. Under part years it "
+            "starts from age 1, and so bounds what is fixed by the first full year. Among survivors, the share is the "
+            "squared correlation of size with its fixed part.",
+        ),
+        "checks": _table(
+            "Checks of the answer",
+            found,
+            _check_rows,
+            f"{INTERVALS} Where years are whole, leaving out last years lowers the share; where they are part years, "
+            "keeping them does. Imputing them supposes that exit follows the last year's full size, and the answer's "
+            "interval allows for that. Without industry effects, gaps between industries count as fixed at birth.",
+        ),
+        "tests": _table(
+            "Each size process against the unrestricted covariances",
+            found,
+            _test_rows,
+            "The p-values allow for fat tails. A census rejects any process, so see also the root mean square gap "
+            "between fitted and unrestricted correlations. Shares are at the age of the answer. Under part years "
+            "every process gets a noise of its own in the birth year.",
+        ),
+        "process": _table(
+            "The fitted process",
+            found,
+            _parameter_rows,
+            "Parts of the general process that the data do not need are left out, by the criterion of Hannan and "
+            "Quinn. Quite different values can give nearly the same covariances and share, so these have no "
+            "standard errors.",
+        ),
+        "treatment": _table(
+            "How the histories were treated",
+            found,
+            _treatment_rows,
+            "Part years are detected above a further variance of 0.2, and a threshold below a lower tail of 0.25. "
+            "The settings `part_years` and `threshold` overrule that.",
+        ),
+        "sample": _ledger(results["dropped"]),
+        "recovery": truth_table([])
+        if context.simulation is None
+        else _recovery(found, Simulation(**context.simulation)),
+    }

@@ -1,0 +1,27 @@
+import numpy as np
+
+from firmdyn.studies.fixed_at_birth.estimate import estimate
+from firmdyn.studies.fixed_at_birth.fit import Fitting
+from firmdyn.studies.fixed_at_birth.moments import split_moments
+from firmdyn.studies.fixed_at_birth.sample import build_sample
+from firmdyn.studies.fixed_at_birth.settings import Simulation
+from firmdyn.studies.fixed_at_birth.simulate import simulate, true_shares
+
+
+def register(births, seed=1, **options):
+    return simulate(Simulation(births=births, **options), np.random.default_rng(seed))
+
+
+def truth(ages=(5, 10), **options):
+    return np.array(true_shares({}, Simulation(**options), ages))
+
+
+def fitting(panel, measure="employment", **settings):
+    moments, _ = build_sample(panel, measures=[measure], **settings)
+    return Fitting(next(split_moments(moments, 30)), seed=1, starts=32, wanted_age=10)
+
+
+def quick(panel, **settings):
+    """The rows for employment by their terms, without the checks."""
+    found = estimate(panel, **{"measures": ["employment"], "checks": False, **settings})
+    return found.set_index("term")

@@ -1,0 +1,60 @@
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from firmdyn.errors import InputError
+from firmdyn.panel.read import read_panel
+from firmdyn.resources import workflow_root
+from firmdyn.storage import read_origin
+from firmdyn.studies.fixed_at_birth.files import read_moments
+from firmdyn.studies.fixed_at_birth.moments import split_moments
+from firmdyn.studies.fixed_at_birth.sample import build_sample
+
+STUDY = "fixed_at_birth"
+COAL_MOMENTS = workflow_root() / "config" / "coal_moments.csv"
+
+
+def test_exported_moments_give_the_same_answer_with_its_interval(firmdyn, workflow, tmp_path):
+    options = ["--firms", 5000, "--option", "years=9", "--option", "industries=3", "--option", "fat_tails"]
+    firmdyn("simulate", STUDY, "--out", "firms.csv", *options, cwd=tmp_path)
+    studies = {STUDY: {"measures": ["employment"]}}
+    results = workflow({"firms": {"path": "firms.csv", "studies": studies}}, folder=tmp_path)
+    assert "Differences fixed at birth make up" in (results / "report.html").read_text()
+    firmdyn("export", cwd=tmp_path)
+    again = workflow({"firms": {"moments": str(tmp_path / "export/firms" / STUDY / "moments.csv"), "studies": studies}})
+    first, second = (pd.read_parquet(place / "firms" / STUDY / "estimates.parquet") for place in (results, again))
+    assert first["ci_low"].count() > 20
+    columns = ["model", "term", "estimate", "ci_low", "ci_high", "n_firms"]
+    pd.testing.assert_frame_equal(first[columns], second[columns], atol=1e-4)
+    assert "a simulation" in str(read_origin(again / "firms" / STUDY / "estimates.parquet"))
+
+
+def test_the_coal_mines_moments_are_those_of_the_public_files(public_data):
+    dataset = yaml.safe_load((workflow_root() / "config" / "coal.yaml").read_text())["datasets"]["coal"]
+    reading = {key: value for key, value in dataset.items() if key not in ("path", "title", "public", "studies")}
+    fresh = build_sample(read_panel(public_data / "coal", **reading).frame)[0]
+    stored, origin = read_moments(COAL_MOMENTS)
+    assert origin.kind == "public"
+    for ours, theirs in zip(split_moments(fresh, 15), split_moments(stored, 15), strict=True):
+        assert ours.firms == theirs.firms
+        np.testing.assert_allclose(ours.samples["main"].sums, theirs.samples["main"].sums, rtol=1e-9)
+        np.testing.assert_allclose(ours.score_variance, theirs.score_variance, rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "words"),
+    [
+        ("with.0", "many", r"row \d+, column with.0: 'many' is not a number"),
+        ("with.0", "-5", "are no covariances"),
+        ("freedom", "0", r"row \d+, column freedom"),
+        ("sample", "mine", "column sample: 'mine' is no sample"),
+        ("earlier_age", "9", "column earlier_age"),
+    ],
+)
+def test_a_damaged_file_of_moments_is_refused_with_the_place(tmp_path, column, value, words):
+    text = pd.read_csv(COAL_MOMENTS, dtype=str, keep_default_na=False).query("measure == 'employment'")
+    text.loc[text.index[(text["moment"] == "covariance") & (text["age"] == "3")][0], column] = value
+    text.to_csv(tmp_path / "moments.csv", index=False)
+    with pytest.raises(InputError, match=words):
+        read_moments(tmp_path / "moments.csv")
