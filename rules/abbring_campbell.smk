@@ -134,6 +134,7 @@ rule estimates_abbring_campbell:
         estimates=f"{ABBRING}/point_estimates.parquet",
         finished=f"{ABBRING}/described.parquet",
         draws=shards(f"{ABBRING}/bootstrap", "abbring_campbell"),
+        entry=if_panel(ENTRY),
     output:
         estimates=f"{ABBRING}/estimates.parquet",
     log:

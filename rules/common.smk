@@ -24,6 +24,7 @@ ROOT = workflow_root()
 RESULTS = "" if CONFIG.results == "." else os.path.join(CONFIG.results, "")
 DATASET = f"{RESULTS}{{dataset}}"
 PANEL = f"{DATASET}/panel.parquet"
+ENTRY = f"{DATASET}/entry.parquet"
 ENVIRONMENT = str(ROOT / "envs" / "firmdyn.yaml")
 os.environ.update(FIRMDYN_ROOT=str(ROOT))  # envs/firmdyn.yaml installs the package from here
 

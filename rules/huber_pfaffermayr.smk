@@ -108,6 +108,7 @@ rule estimates_huber_pfaffermayr:
     input:
         estimates=f"{HUBER}/point_estimates.parquet",
         draws=shards(f"{HUBER}/bootstrap", "huber_pfaffermayr"),
+        entry=if_panel(ENTRY),
     output:
         estimates=f"{HUBER}/estimates.parquet",
     log:

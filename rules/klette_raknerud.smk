@@ -90,6 +90,7 @@ rule estimates_klette_raknerud:
     input:
         estimates=f"{KLETTE}/point_estimates.parquet",
         draws=shards(f"{KLETTE}/bootstrap", "klette_raknerud"),
+        entry=if_panel(ENTRY),
     output:
         estimates=f"{KLETTE}/estimates.parquet",
     log:

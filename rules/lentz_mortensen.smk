@@ -166,6 +166,7 @@ rule estimates_lentz_mortensen:
         curves=f"{LENTZ}/data_curves.parquet",
         fits=f"{LENTZ}/fits.parquet",
         draws=shards(f"{LENTZ}/bootstrap", "lentz_mortensen"),
+        entry=if_panel(ENTRY),
     output:
         estimates=f"{LENTZ}/estimates.parquet",
         curves=f"{LENTZ}/curves.parquet",

@@ -75,6 +75,26 @@ rule simulate_panel:
         "../workflow/scripts/panel/simulate.py"
 
 
+rule judge_entry:
+    """Whether first appearances are births. A step with the input `entry` applies the verdict to its `estimates`."""
+    input:
+        panel=PANEL,
+    output:
+        entry=ENTRY,
+    log:
+        log_file("entry"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_rows(base=900, factor=110),
+        runtime=scaled_by_input(base=10, factor=0.02),
+    params:
+        code=calls("panel.entry:entry_table"),
+    script:
+        "../workflow/scripts/step.py"
+
+
 rule data_check:
     """Coverage, entry and exit, gaps, outliers and breaks."""
     input:

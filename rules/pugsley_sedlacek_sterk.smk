@@ -170,6 +170,7 @@ rule estimates_pugsley_sedlacek_sterk:
         fits=f"{PUGSLEY}/fits.parquet",
         moments=f"{PUGSLEY}/moments.parquet",
         draws=if_panel(shards(f"{PUGSLEY}/bootstrap", "pugsley_sedlacek_sterk")),
+        entry=if_panel(ENTRY),
     output:
         estimates=f"{PUGSLEY}/estimates.parquet",
     log:

@@ -43,6 +43,66 @@ def test_a_users_data_sets_replace_the_default_ones_and_paths_follow_the_config(
     assert "spain" in load_config({"effort": "paper"}).datasets
 
 
+def typed(tmp_path, text):
+    file = tmp_path / "config.yaml"
+    file.write_text("datasets:\n  mine:\n    path: firms.csv\n" + "".join(f"    {line}\n" for line in text.split("\n")))
+    return load_config(read_yaml(file), [file]).dataset("mine")
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "value"),
+    [
+        ("logged: sales", "logged", ["sales"]),
+        ("missing: -9", "missing", [-9]),
+        ("missing: none", "missing", []),
+        ('missing: ["998", x]', "missing", [998, "x"]),
+        ("sheet: 2015", "sheet", "2015"),
+        ("columns: {firm: no}", "columns", {"firm": "no"}),
+        ("where: {country: NO, code: 007}", "where", ['"country" = "NO"', '"code" = "007"']),
+        ("entry_is_birth: no", "entry_is_birth", False),
+        ("deflator: {2000: 1.5}", "deflator", {2000: 1.5}),
+    ],
+)
+def test_a_value_means_what_its_writer_meant(tmp_path, text, key, value):
+    dataset = typed(tmp_path, f"{text}\nstudies: klette_raknerud")
+    assert (getattr(dataset, key), list(dataset.chosen())) == (value, ["klette_raknerud"])
+
+
+def test_a_list_of_studies_may_have_settings(tmp_path):
+    chosen = typed(tmp_path, "studies:\n- huber_pfaffermayr\n- klette_raknerud: {measures: sales}").chosen()
+    assert (len(chosen), list(chosen["klette_raknerud"].measures)) == (2, ["sales"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("logged: [sales]\nlogged: []", "'logged' is given twice, on lines 4 and 5"),
+        ("studies:\n  klette_raknerud: {}\n  klette_raknerud:", "given twice, on lines 5 and 6"),
+        ("studies: [klette_raknerud, klette_raknerud]", "listed twice"),
+        ("decimal: ,", "line 4: put the value in quotes: decimal: ','"),
+        ("sheet: *.csv", r"line 4: put the value in quotes: sheet: '\*.csv'"),
+        ('sheet: "C:\\Users"', "backslash"),
+        ("columns: {firm: id", "brackets and quotes are closed"),
+        ("duplicates: add", "duplicates: it must be 'error', 'sum' or 'sum_all', not 'add'"),
+        ("births_from: soon", "births_from: it must be a whole number, not 'soon'"),
+        ("columns: [firm]", "columns: it must be keys with values"),
+        ("deflator: [1]", r"mine\.deflator: it must be"),
+        ("studies: {klette_raknerud: {draws: -1}}", "draws: it must be at least 0, not -1"),
+    ],
+)
+def test_a_typed_mistake_is_explained_in_our_words(tmp_path, text, message):
+    with pytest.raises(InputError, match=message) as caught:
+        typed(tmp_path, text)
+    assert not re.search("Input should|while (scanning|parsing)|instance of", str(caught.value))
+
+
+def test_a_data_set_called_no_keeps_its_name_also_when_snakemake_has_read_the_file(tmp_path):
+    file = tmp_path / "config.yaml"
+    file.write_text("datasets:\n  NO: {path: firms.csv, studies: [klette_raknerud]}\n")
+    for content in (read_yaml(file), yaml.safe_load(file.read_text())):
+        assert list(load_config(content, [file]).datasets) == ["NO"]
+
+
 def test_effort_fills_only_what_the_user_left_open():
     config = load_config({"effort": "paper", **with_dataset(studies={"klette_raknerud": {"starts": 0}})})
     settings = config.settings("mine", "klette_raknerud")

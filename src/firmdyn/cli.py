@@ -36,7 +36,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a data file", argument_default=argparse.SUPPRESS).add_argument
     add("--column", action="append", type=_column, metavar="NAME=THEIRS", help="your name for a standard column")
     add("--logged", action="append", metavar="NAME", help="a standard column that your file holds in logarithms")
-    add("--levels", action="append", metavar="NAME", help="one that is in levels, though it looks logged")
+    add("--levels", action="append", metavar="NAME", help="one that is in levels, though it looks logged or banded")
     add("--missing", action="append", type=_code, metavar="CODE", help="a code for missing, as --missing=-9, or none")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="such as cp1250")
@@ -44,6 +44,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--short-rows", choices=["error", "pad"], help="pad: rows may leave out empty fields at their end")
     add("--duplicates", choices=["error", "sum", "sum_all"], help="for several rows of one firm and period")
     add("--where", action="append", metavar="CONDITION", help="keep rows that meet it, as indfmt=INDL or 'sales>0'")
+    add("--entry", choices=["birth", "unknown"], help="whether a firm's first appearance is its birth")
     add("--births-from", type=int, metavar="YEAR", help="the first year in which a first appearance is a birth")
     add("--deflator", metavar="THEIRS", help="your column with a price index")
 

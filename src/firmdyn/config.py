@@ -1,6 +1,7 @@
 """The config: its shape, its defaults and its error messages. `python -m firmdyn.config` prints its JSON schema."""
 
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args
@@ -8,6 +9,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args
 import yaml
 from pydantic import BaseModel, Field, ValidationError, create_model, field_validator, model_validator
 
+from firmdyn.config_text import in_words
+from firmdyn.config_text import read_yaml as read_yaml
 from firmdyn.errors import InputError
 from firmdyn.panel.options import Reading, nearest
 from firmdyn.plan import CROSS_EXAMINATION, OVERVIEW
@@ -20,6 +23,7 @@ OWN_SOURCES = {key: model for module in studies().values() for key, model in get
 """Kinds of raw data that a study's own rules turn into a panel, by their key in a data set."""
 SOURCES = ("path", "builtin", "simulation", "published", "moments", *OWN_SOURCES)
 RESERVED_NAMES = ("logs", "report.html", "README.md", OVERVIEW, CROSS_EXAMINATION)
+_TYPE_NAME = r"str|int|float|bool|constrained-\w+|[\w-]*\[.*\]"
 
 
 def _fields(kind: str) -> dict[str, Any]:
@@ -63,8 +67,12 @@ class Dataset(Sources):
     @field_validator("studies", mode="before")
     @classmethod
     def _named_without_settings(cls, value: Any) -> Any:
-        if isinstance(value, list):
-            value = dict.fromkeys(map(str, value))
+        if isinstance(value, str | list):
+            entries = value if isinstance(value, list) else [name.strip() for name in value.split(",")]
+            blocks = [entry if isinstance(entry, Mapping) else {str(entry): None} for entry in entries]
+            value = {name: settings for block in blocks for name, settings in block.items()}
+            if len(value) < sum(map(len, blocks)):
+                raise ValueError("a study is listed twice. Keep one, or give the other a data set of its own")
         return {k: {} if v is None else v for k, v in value.items()} if isinstance(value, Mapping) else value
 
     @model_validator(mode="after")
@@ -198,20 +206,18 @@ def _known_keys(place: Sequence[str | int]) -> list[str]:
 
 
 def _explain(error: ValidationError, source: str) -> str:
-    lines = []
+    lines: dict[str, str] = {}
     # A misspelt key also makes the right one missing, so it comes first.
     for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):
         place = fault["loc"]
         if fault["type"] == "extra_forbidden":
             problem = f"unknown key. {nearest(str(place[-1]), _known_keys(place[:-1]))}"
-        elif fault["type"] == "value_error":
-            problem = fault["msg"].removeprefix("Value error, ")
-        elif fault["type"] == "missing":
-            problem = "this key is needed"
         else:
-            problem = f"{fault['msg']}, not {fault['input']!r}"
-        lines.append(f"{source}: {'.'.join(map(str, place))}: {problem}")
-    return "\n".join(lines)
+            problem = in_words(fault)
+        # Where a key takes values of several types, pydantic adds each type's name to the place.
+        keys = ".".join(str(key) for key in place if not re.fullmatch(_TYPE_NAME, str(key)))
+        lines.setdefault(keys, f"{source}: {keys}: {problem}")
+    return "\n".join(lines.values())
 
 
 def check_options(model: type[Options], options: Mapping[str, Any]) -> Options:
@@ -220,18 +226,6 @@ def check_options(model: type[Options], options: Mapping[str, Any]) -> Options:
         return model(**options)
     except ValidationError as error:
         raise InputError(_explain(error, "options").replace(": : ", ": ")) from None
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.safe_load(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path} must hold keys such as `datasets:`. `firmdyn init DIR` writes an example.")
-    return content
 
 
 def paths_in(block: Any) -> list[Path]:
@@ -257,6 +251,8 @@ def with_paths(block: Any, change: Callable[[Path], Path]) -> Any:
 def load_config(content: Mapping[str, Any], files: Sequence[Path] = ()) -> Config:
     """Check a config that was read from `files`. Where it names no data sets, it gets the default ones."""
     source = next((Path(file) for file in reversed(files) if "datasets" in read_yaml(Path(file))), None)
+    if source and content.get("datasets") == yaml.safe_load(source.read_bytes())["datasets"]:
+        content = {**content, "datasets": read_yaml(source)["datasets"]}  # Snakemake has read NO as false
     if "datasets" not in content:
         source = workflow_root() / "config" / "config.yaml"
         content = {**read_yaml(source), **content}

@@ -2,9 +2,9 @@
 
 import sys
 from collections.abc import Collection, Mapping
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Effort = Literal["quick", "paper"]
 Measure = Literal["employment", "sales", "materials", "labor_cost", "capital", "value_added", "wage_bill"]
@@ -14,10 +14,34 @@ Published = Mapping[str, Any]
 _DESCRIBED = "snakemake" not in sys.modules
 
 
+def _is_list(annotation: Any) -> bool:
+    """Whether a key takes a list, or else nothing."""
+    if get_origin(annotation) in (list, tuple):
+        return True
+    others = [option for option in get_args(annotation) if option is not type(None)]
+    return len(others) == 1 < len(get_args(annotation)) and _is_list(others[0])
+
+
 class Strict(BaseModel):
     """A block of the config. A key that it does not know is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=_DESCRIBED, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=_DESCRIBED,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_value_is_a_list_of_one(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        lists = {key for key, field in cls.model_fields.items() if _is_list(field.annotation)}
+        return {
+            key: [one] if key in lists and isinstance(one, str | int | float) else one for key, one in given.items()
+        }
 
 
 class StudySettings(Strict):

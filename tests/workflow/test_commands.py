@@ -93,4 +93,4 @@ def test_the_sixth_study_of_the_docs_needs_one_folder_and_one_rule_file(firmdyn,
 def test_inspect_turns_tax_returns_into_their_panel(firmdyn, public_data, tmp_path):
     found = json.loads(firmdyn("inspect", public_data / "texas_portal_sample.csv", "--json", cwd=tmp_path).stdout)
     assert found["rows"] == found["firms"] > 0
-    assert "abbring_campbell" in found["studies"]
+    assert "Not seen from birth" in found["lacking"]["abbring_campbell"], "one month of returns shows no birth"

@@ -3,6 +3,7 @@
 import inspect
 import pkgutil
 
+from firmdyn.inference.births import with_stored_verdict
 from firmdyn.jobs import job, shard_draws
 from firmdyn.storage import Origin, read_firms, read_origin, read_parquet, read_shards, write_parquet
 
@@ -16,7 +17,7 @@ def read(name, paths):
 
 
 with job(snakemake):
-    arguments = {name: read(name, paths) for name, paths in snakemake.input.items()}
+    arguments = {name: read(name, paths) for name, paths in snakemake.input.items() if name != "entry"}
     if "first" in snakemake.wildcards.keys():  # noqa: SIM118  (a list with names: `in` would search its values)
         arguments["draws"] = shard_draws(snakemake)
     if "threads" in inspect.signature(function).parameters:
@@ -24,4 +25,6 @@ with job(snakemake):
     frames = function(**arguments, **snakemake.params.get("settings", {}))
     origin = read_origin(snakemake.input[0]) if snakemake.input else Origin("published", snakemake.params.paper)
     for frame, path in zip(frames if isinstance(frames, tuple) else [frames], snakemake.output, strict=True):
+        if path == snakemake.output.get("estimates"):
+            frame = with_stored_verdict(frame, snakemake.input.get("entry", []))
         write_parquet(frame, path, origin)

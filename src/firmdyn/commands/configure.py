@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from firmdyn.config import RESERVED_NAMES, Config, Studies, check_options, load_config, read_yaml
 from firmdyn.errors import InputError
-from firmdyn.panel.columns import STANDARD
+from firmdyn.panel.columns import SIZES, STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
 from firmdyn.registry import studies, study
+
+FIRST_LOOK = 1_000_000
+"""The rows against which guesses are checked."""
+MOST_LISTED = 30
 
 
 def shortfalls(columns: Collection[str]) -> dict[str, str | None]:
@@ -33,22 +38,48 @@ def _for_file(file: Path, dataset: Mapping[str, Any]) -> Config:
     return load_config({"datasets": {f"{name}_data" if name in RESERVED_NAMES else name: dataset}})
 
 
+def unused_lines(unused: Sequence[str], flags: Sequence[str]) -> list[str]:
+    listed = ", ".join(" ".join(heading.split()) for heading in unused[:MOST_LISTED])
+    more = f" and {len(unused) - MOST_LISTED:,} more" if len(unused) > MOST_LISTED else ""
+    return [f"Not used: {listed}{more}", *(f"  perhaps {flag}" for flag in flags[:MOST_LISTED])] if unused else []
+
+
+def _first_look(file: Path, reading: Reading, options: Mapping[str, Any]) -> tuple[dict[str, str], list[str]]:
+    """Print the file's columns, and return them with the standard names of those in logarithms."""
+    from firmdyn.panel.guesses import guessed_logarithms, is_guess
+    from firmdyn.panel.prices import looks_nominal
+    from firmdyn.panel.read import SIMULATION_MARK, read_panel
+    from firmdyn.panel.source import Source
+    from firmdyn.panel.suggest import suggestions
+
+    found, unused = Source(file, reading, guess=True).headings()
+    unused.pop(SIMULATION_MARK, None)
+    rejected, nominal = {}, []
+    with suppress(InputError):  # the first rows may lack what the whole file has, and the run names any real fault
+        panel = read_panel(file, guess=True, strict=False, most_rows=FIRST_LOOK, **options)
+        rejected, nominal = panel.rejected, [name for name in SIZES if looks_nominal(panel.frame, name)]
+    unused |= {found.pop(name): "" for name in rejected}
+    logged = guessed_logarithms(reading, found, []).logged
+    lines = [f"Columns of {file.name}:"]
+    for name, theirs in found.items():
+        guessed = " (guessed)" if is_guess(name, theirs, reading) else ""
+        lines.append(f"  {name} = {theirs}{guessed}{', in logs' if name in logged else ''}")
+    lines += [*unused_lines(list(unused), suggestions(unused, [*found, *rejected], nominal)), *rejected.values()]
+    if nominal:
+        lines.append(f"Values look nominal: {', '.join(nominal)}. Use constant prices, or --deflator.")
+    print(*lines, sep="\n")
+    return found, logged
+
+
 def config_for_file(file: Path, chosen: Sequence[str], options: Mapping[str, Any]) -> Config:
     """Guess the file's columns, print the guesses, and plan every study that they allow."""
-    from firmdyn.panel.read import find_columns
-
     for name in chosen:
         study(name)
     reading = check_options(Reading, options)
     if not options and (own := recognised(file)):
         print(f"{file.name}: {', '.join(own[1]).replace('_', ' ')}, which {own[0]} turns into a panel.")
         return _for_file(file, {**own[1], "studies": list(chosen) or [own[0]]})
-    found = find_columns(file, reading)
-    print(f"Columns of {file.name}:")
-    for name, theirs in found.items():
-        print(
-            f"  {name} = {theirs}{' (guessed)' * (name not in reading.columns)}{', in logs' * (name in reading.logged)}"
-        )
+    found, logged = _first_look(file, reading, options)
     lacking = {name: lack for name, lack in shortfalls(found).items() if not chosen or name in chosen}
     refusals = [f"{name} cannot run: it needs {lack}." for name, lack in lacking.items() if lack]
     runnable = [name for name, lack in lacking.items() if not lack]
@@ -57,7 +88,9 @@ def config_for_file(file: Path, chosen: Sequence[str], options: Mapping[str, Any
     print(*refusals, f"Running {', '.join(runnable)}.", sep="\n")
 
     columns = {standard: found.get(standard) for standard in STANDARD}
-    return _for_file(file, {**options, "path": file.resolve(), "columns": columns, "studies": runnable})
+    return _for_file(
+        file, {**options, "path": file.resolve(), "columns": columns, "logged": logged, "studies": runnable}
+    )
 
 
 def config_from_yaml(file: Path, chosen: Sequence[str]) -> Config:

@@ -4,39 +4,83 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from firmdyn.commands.configure import recognised, shortfalls
+import pandas as pd
+
+from firmdyn.commands.configure import recognised, shortfalls, unused_lines
 from firmdyn.config import check_options
+from firmdyn.errors import InputError
+from firmdyn.panel.cohorts import firm_codes
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
 from firmdyn.panel.read import read_panel
+from firmdyn.panel.suggest import suggestions
 from firmdyn.panel.survey import survey
 from firmdyn.registry import part
+
+ENOUGH_ROWS = 200_000
+
+
+def _empty_sample(study: str, panel: pd.DataFrame) -> str | None:
+    """What a study lacks if, with its default settings, its rules leave no firm."""
+    try:
+        built = part(study, "sample").build_sample(panel)
+    except InputError as error:
+        return f"a sample. {str(error).removesuffix('.')}"
+    parts = built if isinstance(built, tuple) else vars(built).values()
+    for ledger in (one for one in parts if isinstance(one, pd.DataFrame) and "firms_left" in one):
+        if ledger["firms_left"].iloc[-1] == 0:
+            dropped = ledger[ledger["firms_dropped"] > 0]
+            causes = "; ".join(f"{row.rule}: {row.firms_dropped:,}" for row in dropped.itertuples())
+            return f"a sample, and its rules leave no firm ({causes})"
+    return None
+
+
+def _lacking(panel: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, str | None]:
+    """Some of a large panel's firms are enough to show that a sample is not empty."""
+    some = panel[firm_codes(panel) % (len(panel) // ENOUGH_ROWS + 1) == 0].reset_index(drop=True)
+    found = {name: lack or _empty_sample(name, some) for name, lack in shortfalls(columns).items()}
+    if len(some) < len(panel):
+        found = {
+            name: lack or (found[name] and _empty_sample(name, panel)) for name, lack in shortfalls(columns).items()
+        }
+    return found
 
 
 def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
     check_options(Reading, options)
+    unused: dict[str, str] = {}
     if not options and (own := recognised(file)):
         frame, notes = part(own[0], "raw").read_raw(list_files(file))
         columns = dict.fromkeys(frame.columns, f"made from the {' and '.join(own[1]).replace('_', ' ')}")
     else:
         panel = read_panel(file, guess=True, strict=False, **options)
-        frame, columns, notes = panel.frame, panel.columns, [*panel.doubts, *panel.notes]
-    lacking = shortfalls(columns)
+        frame, columns, notes, unused = panel.frame, panel.columns, [*panel.doubts, *panel.notes], panel.unused
+    lacking, found = _lacking(frame, columns), survey(frame)
+    flags = suggestions(unused, columns, found.inflation)
+    real = [flag for flag in flags if flag not in suggestions(unused, columns)]
     return {
         "rows": len(frame),
         "firms": frame["firm"].nunique(),
         "first_year": int(frame["year"].min()),
         "last_year": int(frame["year"].max()),
+        "births": found.entry.births,
+        "exits": found.exits,
+        "entry": found.entry.basis,
         "columns": columns,
+        "unused": list(unused),
+        "suggestions": flags,
         "studies": [name for name, lack in lacking.items() if not lack],
         "lacking": {name: lack for name, lack in lacking.items() if lack},
-        "problems": [*notes, *survey(frame).problems],
+        "problems": [*notes, *found.problems, *(f"For constant prices, try {flag}." for flag in real)],
     }
 
 
 def as_text(found: Mapping[str, Any]) -> str:
     lines = [f"{found['rows']:,} rows, {found['firms']:,} firms, {found['first_year']} to {found['last_year']}"]
+    basis = ", taken from first appearances," if found["entry"] in ("first appearance", "confirmed") else ""
+    lines += [f"{found['births']:,} births{basis} and {found['exits']:,} exits"]
     lines += ["Columns:", *(f"  {name} = {theirs}" for name, theirs in found["columns"].items())]
+    lines += unused_lines(found["unused"], found["suggestions"])
     lines += ["Studies:", *(f"  {name} can run" for name in found["studies"])]
     lines += [f"  {name} needs {lack}" for name, lack in found["lacking"].items()]
     lines += ["Problems:", *(f"  {problem}" for problem in found["problems"] or ["none found"])]

@@ -2,14 +2,14 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 
 from firmdyn.errors import InputError
+from firmdyn.panel.names import USUAL, guess_name, plain
 
-KEYS = ("firm", "year", "month")
+KEYS = ("firm", "year", "month", "quarter")
 TEXT = ("firm", "industry", "region")
-WHOLE = ("year", "month", "birth_year", "age")
+WHOLE = ("year", "month", "quarter", "birth_year", "age")
 SIZES = (
     "employment",
     "sales",
@@ -22,40 +22,21 @@ SIZES = (
 )
 STANDARD = ("firm", *WHOLE, "industry", "region", *SIZES)
 
-# Single letters are left out on purpose: y is as often the year as output, and w a wage as a weight.
-_OTHER_NAMES = {
-    "firm": "firmid id idfirm firmno company companyid enterprise enterpriseid entid plant plantid establishment "
-    "establishmentid estabid gvkey bvdid orgnr siren lbdnum",
-    "year": "yr date period fyear fiscalyear jahr annee anno ano",
-    "month": "mon mth",
-    "birth_year": "birth born yearborn yearofbirth founded foundingyear yearfounded foundationyear startyear "
-    "entryyear cohort",
-    "age": "firmage",
-    "industry": "sector ind industrycode nace nace2 naics sic sic2 isic",
-    "region": "state province county nuts nuts2",
-    "employment": "emp empl employees employ workers headcount fte nemp numemployees numberofemployees",
-    "sales": "sale revenue revenues turnover output grossoutput receipts",
-    "materials": "material intermediates intermediateinputs",
-    "labor_cost": "labourcost laborcosts labourcosts personnelcosts staffcosts",
-    "capital": "cap capitalstock fixedassets",
-    "opening_capital": "laggedcapital capitallag",
-    "value_added": "va gva",
-    "wage_bill": "payroll wagesum",
-}
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
-
-
-_GUESSES = {other: name for name in STANDARD for other in [_plain(name), *_OTHER_NAMES[name].split()]}
-
 
 def standard_names(heading: str, given: Mapping[str, str | None]) -> list[str]:
     """The standard columns that a heading could be."""
-    plain = _plain(heading)
-    named = [name for name, theirs in given.items() if theirs and _plain(theirs) == plain]
-    return named or ([_GUESSES[plain]] if plain in _GUESSES else [])
+    named = [name for name, theirs in given.items() if theirs and plain(theirs) == plain(heading)]
+    return named or ([guess.name] if (guess := guess_name(heading)) else [])
+
+
+def _guessed(name: str, free: Sequence[str], exact: list[str]) -> list[str]:
+    """The headings that fit a standard column best. Of rare names, two that fit equally are both left to the user."""
+    ranks = {theirs: guess.rank for theirs in free if (guess := guess_name(theirs)) and guess.name == name}
+    if exact and name != "age":  # beside a firm's age, `age` may be its owner's
+        return exact
+    best = min(ranks.values(), default=USUAL)
+    candidates = [theirs for theirs in free if ranks.get(theirs) == best]
+    return candidates if best == USUAL or len(candidates) == 1 or name in KEYS else []
 
 
 def match_columns(
@@ -74,32 +55,35 @@ def match_columns(
     for name in STANDARD:
         if name in given:
             continue
-        candidates = [theirs for theirs in free if _plain(theirs) == _plain(name)]
-        if guess and not candidates:
-            candidates = [theirs for theirs in free if _GUESSES.get(_plain(theirs)) == name]
-            if name == "year":  # a date is the year only where nothing else is
-                candidates = [one for one in candidates if _plain(one) not in ("date", "period")] or candidates
+        candidates = [theirs for theirs in free if plain(theirs) == plain(name)]
+        if guess:
+            candidates = _guessed(name, free, candidates)
         if len(candidates) > 1:
             flags = " or ".join(f"--column {name}={_quoted(theirs)}" for theirs in candidates)
             raise InputError(f"{source}: {' and '.join(map(repr, candidates))} could each be {name}. Choose: {flags}.")
         if candidates:
             found[name] = candidates[0]
+    if guess and "year" not in found and (part := next((name for name in KEYS[2:] if name in found), None)):
+        found["year"] = found.pop(part)  # such as 2014Q1
     for name in ("firm", "year"):
         if name not in found:
+            below = (
+                "" if found else " If that is not the header, remove the rows above it: it must be in the first 100."
+            )
             raise InputError(
                 f"{source}: no column for {name} among {_listed(header)}. "
-                f"Name it with --column {name}=THEIRS, or under `columns:` in the config."
+                f"Name it with --column {name}=THEIRS, or under `columns:` in the config.{below}"
             )
     return {name: found[name] for name in STANDARD if name in found}
 
 
 def has_column(header: Sequence[str], theirs: str) -> bool:
-    return _plain(theirs) in map(_plain, header)
+    return plain(theirs) in map(plain, header)
 
 
 def find_column(header: Sequence[str], theirs: str, source: str) -> str:
     """The column called `theirs`, whatever its letter case and spacing."""
-    alike = [name for name in header if name == theirs] or [name for name in header if _plain(name) == _plain(theirs)]
+    alike = [name for name in header if name == theirs] or [name for name in header if plain(name) == plain(theirs)]
     if len(alike) > 1:
         raise InputError(f"{source}: {len(alike)} columns are called {theirs!r}. Rename all but one.")
     if not alike:

@@ -1,10 +1,11 @@
 """Parsing one table, in parallel, into arrays that still have one entry for each of its rows."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,16 @@ import pyarrow as pa
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES
+from firmdyn.panel.dates import parse_periods
 from firmdyn.panel.formats.detect import damage_reported
 from firmdyn.panel.formats.raw import Piece, RawTable, RowError
 from firmdyn.panel.layout import DEFLATOR, TESTED_NUMBER, Layout
 from firmdyn.panel.options import Reading
-from firmdyn.panel.values import Labels, Values, parse_labels, parse_numbers, parse_periods
+from firmdyn.panel.value_labels import numbers_or_labels
+from firmdyn.panel.values import Labels, Values, parse_labels, parse_numbers
 
 NUMBERS = (*SIZES, "age", DEFLATOR)
-PERIODS = ("year", "month", "birth_year")
+PERIODS = ("year", "month", "quarter", "birth_year")
 REST = "(other columns)"
 """A digest of the columns that are not read, which tells a copied row from a second establishment."""
 Result = TypeVar("Result")
@@ -36,6 +39,7 @@ class Run:
     labels: dict[str, Labels]
     values: dict[str, Values]
     is_wide: bool
+    value_labels: dict[str, dict[Any, str]]
 
     def __len__(self) -> int:
         return len(self.labels["firm"])
@@ -61,10 +65,13 @@ def _is_number(name: str) -> bool:
     return name in NUMBERS or name.startswith(TESTED_NUMBER)
 
 
-def _convert(name: str, array: pa.Array, missing: list[str]) -> Labels | Values:
+def _convert(name: str, array: pa.Array, missing: list[str], labels: dict[Any, str]) -> Labels | Values:
+    if not _is_number(name) and name not in PERIODS:
+        return parse_labels(array)
+    array = numbers_or_labels(array, labels) if labels else array
     if _is_number(name):
         return parse_numbers(array, missing)
-    return parse_periods(array, missing, month=name == "month") if name in PERIODS else parse_labels(array)
+    return parse_periods(array, missing, part=name.removeprefix("birth_"))
 
 
 def _digest(arrays: Sequence[pa.Array]) -> FloatArray:
@@ -72,7 +79,8 @@ def _digest(arrays: Sequence[pa.Array]) -> FloatArray:
     return (pd.util.hash_pandas_object(frame, index=False).to_numpy() >> 11).astype(np.float64)
 
 
-def gather(table: RawTable, layout: Layout, reading: Reading, threads: int) -> list[Run]:
+def gather(table: RawTable, layout: Layout, reading: Reading, threads: int, most_rows: float = math.inf) -> list[Run]:
+    """With `most_rows`, it stops soon after that many."""
     roles = {(name, at) for positions in layout.slices.values() for name, at in positions.items()}
     wanted = sorted({at for _, at in roles})
     others = []
@@ -86,17 +94,22 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int) -> l
                 arrays = dict(zip([*wanted, *others], piece(), strict=True))
             except RowError as error:
                 return error
-            parsed = {(name, at): _convert(name, arrays[at], missing) for name, at in roles}
+            parsed = {
+                (name, at): _convert(name, arrays[at], missing, table.value_labels.get(at, {})) for name, at in roles
+            }
             rest = {REST: Values(_digest([arrays[at] for at in others]))} if others else {}
             runs = []
             for year, positions in layout.slices.items():
                 own = {name: parsed[name, at] for name, at in positions.items()}
                 labels = {name: column for name, column in own.items() if isinstance(column, Labels)}
                 values = {name: column for name, column in own.items() if isinstance(column, Values)} | rest
-                if year is not None:
+                if year is not None and "year" in values:
+                    values["year"] = replace(values["year"], numbers=values["year"].numbers + year)
+                elif year is not None:
                     values["year"] = Values(np.full(len(labels["firm"]), year, dtype=np.float32))
                 headings = {name: table.header[at].strip() for name, at in positions.items()}
-                runs.append(Run(table.name, 0, headings, labels, values, layout.is_wide))
+                coded = {name: table.value_labels[at] for name, at in positions.items() if at in table.value_labels}
+                runs.append(Run(table.name, 0, headings, labels, values, layout.is_wide, coded))
             return runs
 
         return task
@@ -113,6 +126,8 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int) -> l
                 run.first_row = row
             runs += result
             row += len(result[0])
+            if row > most_rows:
+                break
     _settle_decimal_mark(runs, reading.decimal, table.delimiter)
     return runs
 

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES, STANDARD
-from firmdyn.panel.conditions import Condition, parse_condition
+from firmdyn.panel.conditions import Condition, as_number, parse_condition
 from firmdyn.settings import Strict
 
 
@@ -32,7 +32,7 @@ class Reading(Strict):
     logged: list[str] = Field(default_factory=list)
     """The standard columns that the file holds as natural logarithms."""
     levels: list[str] = Field(default_factory=list)
-    """The standard columns that are in levels although they look like logarithms."""
+    """The standard columns that are in levels although they look like logarithms or bands."""
     missing: list[float | str] | None = None
     """Codes that stand for a missing number, such as -9 or 9999. An empty list says that there are none."""
     decimal: Literal[".", ","] | None = None
@@ -49,8 +49,10 @@ class Reading(Strict):
     """Conditions that a row must meet to be read, such as indfmt = INDL, sales > 0 or sales is not missing."""
     births_from: int | None = Field(None, ge=0, le=2200)
     """The first year in which a first appearance is a birth. Firms that are seen earlier have no known birth year."""
+    entry: Literal["birth", "unknown"] | None = None
+    """Whether a firm's first appearance is its birth, or says nothing of its age. If left out, the data are judged."""
     entry_is_birth: bool = True
-    """False where firms enter the file at any age, so that a first appearance is no birth."""
+    """False where firms enter the file at any age, so that only `birth_year` or `age` dates a birth."""
     deflator: str | dict[int, Annotated[float, Field(gt=0)]] | None = None
     """A price index that divides every size but employment: a column of the file, or a value for each year."""
 
@@ -68,6 +70,13 @@ class Reading(Strict):
                 texts.append(f'"{column}" = ' + ", ".join(f'"{one}"' for one in listed))
         return [parse_condition(text).text for text in texts]
 
+    @field_validator("missing")
+    @classmethod
+    def _quoted_numbers(cls, codes: list[float | str] | None) -> list[float | str] | None:
+        numbers = [as_number(code) if isinstance(code, str) else code for code in codes or ()]
+        pairs = zip(codes or (), numbers, strict=True)
+        return codes and [code if number is None else number for code, number in pairs if code != "none"]
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, encoding: str | None) -> str | None:
@@ -81,8 +90,10 @@ class Reading(Strict):
     def _standard_names(self) -> Self:
         _check(self.columns, STANDARD, "a standard column")
         _check([*self.logged, *self.levels], SIZES, "the standard name of a size")
-        if self.births_from is not None and not self.entry_is_birth:
-            raise InputError("births_from says that entry is birth, and entry_is_birth that it is not. Remove one")
+        if (self.births_from is not None or self.entry == "birth") and (
+            self.entry == "unknown" or not self.entry_is_birth
+        ):
+            raise InputError("entry, births_from and entry_is_birth disagree on whether entry is birth. Keep one")
         return self
 
     def conditions(self) -> list[Condition]:

@@ -1,8 +1,8 @@
 """From a user's file to a checked panel: standard columns, in levels, sorted by firm and year."""
 
-import os
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -11,23 +11,35 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from firmdyn.arrays import BoolArray, IntArray
+from firmdyn.arrays import IntArray
 from firmdyn.errors import InputError
 from firmdyn.panel.births import date_births
-from firmdyn.panel.columns import KEYS, SIZES, STANDARD, find_column
-from firmdyn.panel.doubts import NEGATIVE_CODES, looks_logged, suspected_code
-from firmdyn.panel.formats.detect import raw_tables
+from firmdyn.panel.cleaning import clean_numbers
+from firmdyn.panel.cohorts import CONFIRMED
+from firmdyn.panel.columns import STANDARD
+from firmdyn.panel.duplicates import merge_duplicates
 from firmdyn.panel.formats.raw import BATCH_ROWS
-from firmdyn.panel.gather import REST, Run, gather
-from firmdyn.panel.layout import DEFLATOR, Layout, find_layout, header_score
+from firmdyn.panel.gather import REST
+from firmdyn.panel.guesses import banded_sizes, guessed_logarithms, wrong_guesses
+from firmdyn.panel.identifiers import check_identifiers, never_seen_twice
 from firmdyn.panel.options import Reading
-from firmdyn.panel.rows import LAST_YEAR, Rows, check_keys, data_rows, join_runs, merge_duplicates, sorted_positions
+from firmdyn.panel.periods import (
+    PERIOD_NAMES,
+    dated_months,
+    forget_closing_periods,
+    settle_century,
+    settle_day_counts,
+    settle_frequency,
+)
+from firmdyn.panel.rows import Rows, check_periods, data_rows, sorted_positions
+from firmdyn.panel.source import Source
 from firmdyn.panel.where import rows_left_out
+from firmdyn.panel.yearly import sum_periods
 from firmdyn.storage import Origin, PathLike, find_origin
 
 SIMULATION_MARK = "firmdyn_simulation"
 """The column by which a simulated CSV file says what it is."""
-LARGEST_LOG = 60
+_TYPES = {"year": np.int64, "month": np.int64, CONFIRMED: np.bool_}
 
 
 @dataclass(frozen=True)
@@ -43,11 +55,17 @@ class Panel:
     """What the user must settle before the panel can be trusted. Empty unless the file was read with strict=False."""
     _rows: Rows
     _order: IntArray
+    unused: dict[str, str] = field(default_factory=dict)
+    """The file's other columns, each with its variable label or ""."""
+    logged: Sequence[str] = ()
+    """The standard columns that were read as logarithms."""
+    rejected: dict[str, str] = field(default_factory=dict)
+    """For each standard column whose guess its values refuted, the reason."""
 
     def batches(self) -> Iterator[pa.Table]:
         """The panel a million rows at a time, so that it need not be in memory twice."""
         rows = self._rows
-        present = [*rows.codes, *(name for name in rows.numbers if name in STANDARD)]
+        present = [*rows.codes, *(name for name in rows.numbers if name in (*STANDARD, CONFIRMED))]
         names = sorted(present, key=lambda name: STANDARD.index(name) if name in STANDARD else len(STANDARD))
         for start in range(0, len(self._order), BATCH_ROWS):
             positions, columns = self._order[start : start + BATCH_ROWS], {}
@@ -56,7 +74,7 @@ class Panel:
                     codes = rows.codes[name].take(positions)
                     columns[name] = rows.names[name].take(pa.array(codes, mask=codes < 0))
                 else:
-                    kind = np.int64 if name in ("year", "month") else np.float64
+                    kind = _TYPES.get(name, np.float64)
                     columns[name] = pa.array(
                         rows.numbers[name].take(positions).astype(kind, copy=False), from_pandas=True
                     )
@@ -69,27 +87,7 @@ class Panel:
 
 def find_columns(path: Path, reading: Reading) -> dict[str, str]:
     """The guess of a file's columns, from its header alone."""
-    tables = raw_tables(path, reading, partial(header_score, reading=reading))
-    return _all_columns({table.name: find_layout(table, reading, (), guess=True) for table in tables}, reading, [])
-
-
-def _all_columns(layouts: dict[str, Layout], reading: Reading, notes: list[str]) -> dict[str, str]:
-    """The columns of all tables. One that the user has named may be absent from some, and is then missing there."""
-    columns = {name: theirs for layout in reversed(layouts.values()) for name, theirs in layout.columns.items()}
-    for name in STANDARD:
-        lacking = [source for source, layout in layouts.items() if name not in layout.columns]
-        if (named := reading.columns.get(name)) and name not in columns:
-            find_column(layouts[lacking[-1]].offered, named, lacking[-1])
-        if name not in columns or not lacking:
-            continue
-        files = f"{len(lacking)} of the {len(layouts)} files, the first being {lacking[0]}"
-        if not named or name in KEYS:
-            raise InputError(
-                f"The files do not all have {name}: there is no column {columns[name]!r} in {files}. Give them the "
-                f"same columns. If it is missing there, name it: --column {name}={columns[name]!r}."
-            )
-        notes.append(f"Taken as missing: {name}, where there is no column {named!r}. That is so in {files}.")
-    return {name: columns[name] for name in STANDARD if name in columns}
+    return Source(path, reading, guess=True).headings()[0]
 
 
 def read_panel(
@@ -99,144 +97,75 @@ def read_panel(
     guess: bool = False,
     strict: bool = True,
     threads: int = 0,
+    most_rows: float = math.inf,
     **options: Any,
 ) -> Panel:
     """Read a file, a folder or a pattern. `options` are the keys of `Reading`.
 
-    `keep` are further columns to carry along as text. With `guess`, usual names such as emp are taken too. Without
-    `strict`, values that look like codes or logarithms are listed under `doubts` and raise no error.
+    `keep` are further columns to carry along as text. With `guess`, usual names such as emp are taken too, unless
+    their values refute that. Without `strict`, values that look like codes, bands or logarithms are listed under
+    `doubts` and raise no error. With `most_rows`, reading stops soon after that many, for a first look at a large file.
     """
-    path, reading = Path(path), Reading(**options)
-    runs: list[Run] = []
-    notes: list[str] = []
-    layouts: dict[str, Layout] = {}
-    origin = Origin("user", path.name)
-    for table in raw_tables(path, reading, partial(header_score, reading=reading)):
-        layout = layouts[table.name] = find_layout(table, reading, keep, guess=guess)
-        runs += gather(table, layout, reading, threads or min(os.cpu_count() or 1, 4))
-        notes += table.notes
-        if SIMULATION_MARK in table.header:
-            origin = Origin("simulation", f"{path.name}, from `firmdyn simulate`")
-    columns = _all_columns(layouts, reading, notes)
-    if path.is_file() and path.suffix.lower() == ".parquet":
-        origin = find_origin(path) or origin
-    if not sum(map(len, runs)):
-        raise InputError(f"{path.name} is empty: it has a header and no rows. Check that it was exported in full.")
+    source = Source(Path(path), Reading(**options), guess, threads, most_rows)
+    parsed = source.parse(keep)
+    rows, columns, notes, unused = parsed.rows, dict(parsed.columns), parsed.notes, dict(parsed.unused)
+    origin, others = _origin(source.path, unused.pop(SIMULATION_MARK, None)), partial(source.other_columns, parsed)
+    reading = guessed_logarithms(source.reading, columns, notes) if guess else source.reading
 
-    dated = [months for run in runs if (months := run.values["year"].months) is not None]
-    rows = join_runs(runs)
-    data = data_rows(rows, rows_left_out(rows, layout.subjects, reading, notes), notes)
+    data = data_rows(rows, rows_left_out(rows, parsed.subjects, reading, notes), notes)
     if not data.any():
-        raise InputError(f"{path.name} is empty: no row has a firm, a year and a value. Check the columns {columns}.")
-    check_keys(rows, data, notes)
-    _check_century(rows, data)
-    doubts = _clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user")
+        raise InputError(
+            f"{source.path.name} is empty: no row has a firm, a year and a value. Check the columns {columns}."
+        )
+    months = dated_months(rows, data, notes)
+    forget_closing_periods(rows, data, columns, notes)
+    check_periods(rows, data)
+    check_identifiers(rows, data, notes)
+    settle_century(rows, data, notes)
+    settle_day_counts(rows, data, notes)
+    in_a_year = settle_frequency(rows, data, months, columns, notes)
+    doubts = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user")
+    order, repeats = sorted_positions(rows, data)
+    rejected = {}
+    if origin.kind == "user":
+        rejected = wrong_guesses(rows, order, columns, reading) if guess else {}
+        for name, reason in rejected.items():
+            del rows.numbers[name]
+            unused[columns.pop(name)] = ""
+            notes.append(reason)
+        doubts += never_seen_twice(rows, data, others) + banded_sizes(rows, order, reading)
     if doubts and strict:
         raise InputError(" ".join(doubts))
-    order, repeats = sorted_positions(rows, data)
-    if "month" not in columns and repeats.mean() > 0.6 and len(dated) == len(runs):
-        months = np.concatenate(dated)
-        if not np.isnan(months[data]).any() and len(np.unique(months[data])) == 12:
-            rows.numbers["month"], columns = months, {**columns, "month": columns["year"]}
-            notes.append(f"The dates in {columns['year']!r} are monthly, so the panel is too.")
-            order, repeats = sorted_positions(rows, data)
-    order = merge_duplicates(rows, order, repeats, reading.duplicates, notes)
-    date_births(rows, order, reading, notes)
-    return Panel(columns, origin, notes, doubts, rows, order)
+    order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes)
+    if not reading.entry_is_birth:
+        rows.numbers.setdefault("birth_year", np.full(len(data), np.nan, dtype=np.float32))
+    if in_a_year in (2, 4) or reading.entry or reading.births_from is not None:
+        order = _reshape(rows, order, reading, in_a_year, notes)
+    return Panel(columns, origin, notes, doubts, rows, order, unused, reading.logged, rejected)
 
 
-def _check_century(rows: Rows, data: BoolArray) -> None:
-    year = rows.numbers["year"]
-    if (early := data & (year < 100)).any():
-        years = np.unique(year[data])
-        if np.diff(years).max(initial=0) > 40:
-            raise InputError(
-                f"{rows.place(int(early.argmax()), 'year')}: the years run from {years[0]:.0f} to {years[-1]:.0f} with "
-                "a long gap, so some have lost their century or are codes. Write every year with four digits."
-            )
+def _origin(path: Path, simulation_mark: str | None) -> Origin:
+    if simulation_mark is not None:
+        return Origin("simulation", f"{path.name}, from `firmdyn simulate`")
+    stored = find_origin(path) if path.is_file() and path.suffix.lower() == ".parquet" else None
+    return stored or Origin("user", path.name)
 
 
-def _blank(values: Any, flagged: BoolArray, what: str, notes: list[str]) -> None:
-    if count := np.count_nonzero(flagged):
-        values[flagged] = np.nan
-        notes.append(f"Taken as missing: {count:,} {what}.")
-
-
-def _clean_numbers(rows: Rows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
-    """Blank the codes for missing, undo logarithms and deflate, in place. Returns the doubts."""
-    doubts = []
-    declared = reading.missing_numbers()
-    for name in reading.logged:
-        if name not in rows.numbers:
-            raise InputError(
-                f"`logged` names {name}, which is not among the columns. Name it with --column {name}=THEIRS."
-            )
-    for name, values in rows.numbers.items():
-        if name in ("year", "month", REST):
-            continue
-        values[~data] = np.nan
-        if marks := sum(run.values[name].suppressed for run in rows.runs if name in run.values):
-            notes.append(f"Taken as missing: {marks:,} marks of suppression in {name}.")
-        if declared:
-            _blank(values, np.isin(values, declared), f"declared codes in {name}", notes)
-        if name == "age":
-            _blank(values, (values < 0) | (values >= 999), "impossible ages", notes)
-        elif name == "birth_year" and np.fmin.reduce(rows.numbers["year"]) > 1000:
-            _blank(values, (values < 1000) | (values > LAST_YEAR), "impossible birth years", notes)
-        elif name in SIZES:
-            doubts += _clean_size(rows, name, reading, notes, trusted)
-    if "age" in rows.numbers:
-        np.floor(rows.numbers["age"], out=rows.numbers["age"])  # completed years
-    _deflate(rows, data, reading, notes)
-    return doubts
-
-
-def _clean_size(rows: Rows, name: str, reading: Reading, notes: list[str], trusted: bool) -> list[str]:
-    values, doubts = rows.numbers[name], []
-    logged, first = name in reading.logged, int(np.isnan(values).argmin())
-    where = f"{rows.runs[0].source}, column {rows.runs[0].headings.get(name, name)!r}"
-    if np.isnan(values[first]):
-        notes.append(f"{where} holds no number.")
-        return []
-    signed = logged or name == "value_added"
-    if reading.missing is None and not trusted:
-        if not signed and np.fmin.reduce(values) < 0:
-            _blank(values, np.isin(values, NEGATIVE_CODES), f"negative codes, such as -9, in {name}", notes)
-        if (code := suspected_code(values, signed=signed)) is not None:
-            doubts.append(
-                f"{rows.place(int((values == code).argmax()), name)}: {code:.0f} looks like a code for a missing value "
-                f"({np.count_nonzero(values == code):,} rows). If it is, use --missing={code:.0f} "
-                f"(`missing: [{code:.0f}]`). If it is a real number, use --missing=none (`missing: []`)."
-            )
-    if logged and not doubts:
-        if (wrong := np.abs(values) > LARGEST_LOG).any():
-            raise InputError(
-                f"{rows.place(int(wrong.argmax()), name)}: {values[wrong.argmax()]:g} is too large for a logarithm. "
-                f"Take {name} out of `logged`, or declare the value with --missing."
-            )
-        np.exp(values, out=values)
-    elif not (logged or trusted or name in reading.levels) and looks_logged(values, signed=signed):
-        doubts.append(
-            f"{where}: the values look like logarithms (from {np.nanmin(values):.3g} to {np.nanmax(values):.3g}). "
-            f"If they are, use --logged {name} (`logged: [{name}]`). If not, use --levels {name} (`levels: [{name}]`)."
-        )
-    return doubts
-
-
-def _deflate(rows: Rows, data: BoolArray, reading: Reading, notes: list[str]) -> None:
-    if reading.deflator is None:
-        return
-    if isinstance(reading.deflator, str):
-        index = rows.numbers.pop(DEFLATOR)
-    else:
-        index = pd.Series(rows.numbers["year"]).map(reading.deflator).to_numpy(dtype=np.float64)
-    if (wrong := data & ~(index > 0)).any():
-        position = int(wrong.argmax())
-        raise InputError(
-            f"{rows.place(position, DEFLATOR)}: no positive deflator for {rows.numbers['year'][position]:.0f}. "
-            "Give one for every year."
-        )
-    nominal = [name for name in SIZES if name in rows.numbers and name != "employment"]
-    for name in nominal:
-        rows.numbers[name] /= index
-    notes.append(f"Divided by the deflator: {', '.join(nominal) or 'nothing'}.")
+def _reshape(rows: Rows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str]) -> IntArray:
+    """The steps that need each firm's whole history. They replace the rows' columns, and return the new order."""
+    rows.numbers.pop(REST, None)
+    columns = {name: pd.Series(codes[order]).where(lambda code: code >= 0) for name, codes in rows.codes.items()}
+    columns |= {name: rows.numbers.pop(name)[order] for name in list(rows.numbers)}
+    panel = date_births(pd.DataFrame(columns, copy=False), reading, notes)
+    if in_a_year in (2, 4):
+        periods = panel.assign(quarter=panel["month"] * in_a_year // 12).drop(columns="month")
+        panel, name = sum_periods(periods, "quarter", in_a_year), PERIOD_NAMES[in_a_year]
+        if panel.empty:
+            raise InputError(f"{rows.runs[0].source}: no firm has all {name} of a year. Keep one a year with --where.")
+        used = len(periods[["firm", "year"]].merge(panel[["firm", "year"]]))
+        notes.append(f"The rows are {name}. A year has their sum of flows, mean of employment and last capital.")
+        if part := len(periods) - used:
+            notes.append(f"Left out: {part:,} {name} before a firm's first complete year or after its last.")
+    rows.codes = {name: panel.pop(name).fillna(-1).to_numpy(dtype=np.int32) for name in rows.codes}
+    rows.numbers = {name: values.to_numpy() for name, values in panel.items()}
+    return np.arange(len(panel))

@@ -1,6 +1,7 @@
-"""From parsed runs to a panel's rows: what is no data is set aside, and the rest is checked, sorted and made unique."""
+"""From parsed runs to a panel's rows: what is no data is set aside, and the rest is checked and sorted."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,15 @@ import pyarrow.compute as pc
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES
-from firmdyn.panel.gather import REST, Run
-from firmdyn.panel.values import Labels, unite_labels
+from firmdyn.panel.gather import Run
+from firmdyn.panel.value_labels import with_labels
+from firmdyn.panel.values import BAND, Labels, unite_labels
 
 FOOTER_WITHIN = 30
 LAST_YEAR = 2200
 _TOTAL = r"(?i)^((grand |sub)?totals?|sum|summe|gesamt|insgesamt|all firms):?$"
+OtherColumns = Callable[[Callable[[str], bool] | None], Iterator[tuple[str, pa.Array, IntArray]]]
+"""Reads the file's unused columns, or those whose headings pass a test: each with its distinct values and codes."""
 
 
 @dataclass
@@ -47,6 +51,7 @@ def join_runs(runs: list[Run]) -> Rows:
             else Labels(pa.nulls(1, pa.string()), np.zeros(length, dtype=np.int64))
             for run, length in zip(runs, lengths, strict=True)
         ]
+        parts = with_labels(parts, [run.value_labels.get(name, {}) for run in runs])
         rows.names[name], rows.codes[name] = unite_labels(parts, identifiers=name == "firm")
         del parts
         pa.default_memory_pool().release_unused()
@@ -104,7 +109,9 @@ def data_rows(rows: Rows, left_out: BoolArray, notes: list[str]) -> BoolArray:
     checked = keep.copy()
     checked[doubtful[~is_text & ~is_sum]] = True
     _refuse_bad_values(rows, checked)
-    for position in doubtful[~is_text & ~is_sum & (has_number | ~wide)][:1]:
+    is_blank = ~is_text & ~has_number & has_firm & ~wide
+    set_aside["rows with neither a year nor a size"] = doubtful[is_blank]
+    for position in doubtful[~is_text & ~is_sum & ~is_blank & (has_number | ~wide)][:1]:
         lacking = "firm" if firm[position] < 0 else "year"
         raise InputError(f"{rows.place(position, lacking)}: there is no {lacking}. Fill it in, or remove the row.")
     for what, positions in set_aside.items():
@@ -130,16 +137,22 @@ def _refuse_bad_values(rows: Rows, checked: BoolArray) -> None:
         for name, values in run.values.items():
             if values.bad_text is not None and (matters := checked[start + values.bad]).any():
                 index, text = values.bad[matters.argmax()], str(values.bad_text[matters.argmax()])[:60]
-                what = {"year": "a year or a date with a four-digit year", "birth_year": "a year", "month": "a month"}
+                if name in SIZES and re.search(BAND, text) and not re.match(r"\d+-\d+-\d", text):
+                    raise InputError(
+                        f"{run.place(index, name)}: {text!r} is a band, and bands are no sizes: the studies need each "
+                        f"firm's own number. Name another column, or leave this one out with --column {name}=."
+                    )
+                what = {"year": "a year or a date with a four-digit year", "birth_year": "a year"}
+                what |= {"month": "a month", "quarter": "a quarter"}
                 raise InputError(
                     f"{run.place(index, name)}: {text!r} is not {what.get(name, 'a number')}. Correct it or, if it "
                     "stands for a missing value, declare it with --missing (`missing:` in a config)."
                 )
 
 
-def check_keys(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
-    """Refuse years, months and identifiers that cannot be what they seem."""
-    for name, low, high in (("year", 0, LAST_YEAR), ("month", 1, 12)):
+def check_periods(rows: Rows, keep: BoolArray) -> None:
+    """Refuse years, months and quarters that cannot be what they seem."""
+    for name, low, high in (("year", 0, LAST_YEAR), ("month", 1, 12), ("quarter", 1, 4)):
         if (
             name in rows.numbers
             and (wrong := keep & ~((rows.numbers[name] >= low) & (rows.numbers[name] <= high))).any()
@@ -148,39 +161,6 @@ def check_keys(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
                 f"{rows.place(int(wrong.argmax()), name)}: {rows.numbers[name][wrong.argmax()]:.0f} is no {name}. "
                 f"If it is a date stored as a count of days, save it as a date or as a {name}."
             )
-    names = rows.names["firm"]
-    rounded = np.flatnonzero(np.asarray(pc.match_substring_regex(names, r"^\d([.,]\d+)?[eE]\+\d+$")))
-    if len(rounded) and (wrong := keep & np.isin(rows.codes["firm"], rounded)).any():
-        position = int(wrong.argmax())
-        raise InputError(
-            f"{rows.place(position, 'firm')}: the identifier {rows.label('firm', position)} is a rounded number, so "
-            "different firms may share it. Export the identifiers again, as text."
-        )
-    _check_leading_zeros(rows, keep, notes)
-
-
-def _check_leading_zeros(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
-    """007 and 7 are two firms, unless they never share a year: then some years have lost their zeros."""
-    names = rows.names["firm"]
-    padded = np.flatnonzero(np.asarray(pc.starts_with(names, "0")))
-    lengths = pc.min_max(pc.binary_length(names))
-    if not len(padded) or lengths["min"] == lengths["max"]:
-        return
-    twins = np.asarray(pc.index_in(pc.utf8_ltrim(names.take(padded), "0"), names).fill_null(-1))
-    padded, twins = padded[twins >= 0], twins[twins >= 0]
-    if len(twins):
-        years = [
-            np.unique(rows.numbers["year"][keep & np.isin(rows.codes["firm"], group)]) for group in (padded, twins)
-        ]
-        example = f"{names[padded[0]]} and {names[twins[0]]}"
-        if len(twins) > 2 and not np.intersect1d(years[0], years[1]).size:
-            raise InputError(
-                f"{rows.place(int((rows.codes['firm'] == twins[0]).argmax()), 'firm')}: {len(twins):,} identifiers "
-                f"have leading zeros in some years and none in others, such as {example}. Write them in one way."
-            )
-        notes.append(
-            f"{len(twins):,} pairs of identifiers differ only in leading zeros ({example}): each is two firms."
-        )
 
 
 def sorted_positions(rows: Rows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
@@ -208,48 +188,3 @@ def sorted_positions(rows: Rows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
         key = key[order]
     dropped = len(keep) - int(keep.sum())
     return order[dropped:], np.r_[False, key[dropped + 1 :] == key[dropped:-1]]
-
-
-def merge_duplicates(rows: Rows, order: IntArray, repeats: BoolArray, rule: str, notes: list[str]) -> IntArray:
-    """One position for each firm and period. Where rows are summed, the sums are written to the first of them."""
-    if not repeats.any():
-        return order
-    shared = repeats | np.r_[repeats[1:], False]
-    positions, group = order[shared], np.cumsum(~repeats[shared]) - 1
-    compared = {**rows.codes, **rows.numbers}
-    table = np.column_stack([group, *(np.nan_to_num(column[positions], nan=-np.inf) for column in compared.values())])
-    if rule != "sum_all":
-        distinct = np.sort(np.unique(table, axis=0, return_index=True)[1])
-        if copies := len(positions) - len(distinct):
-            first = np.delete(positions, distinct).min()
-            advice = " To add them up as well, set `duplicates: sum_all`." * (rule == "sum")
-            notes.append(f"Dropped: {copies:,} exact copies of another row, the first at {rows.place(first)}.{advice}")
-        positions, group = positions[distinct], group[distinct]
-    starts = np.flatnonzero(np.diff(group, prepend=-1))
-    if len(starts) < len(positions):
-        if rule == "error":
-            second = np.flatnonzero(np.diff(group) == 0)[0] + 1
-            raise InputError(_conflict(rows, positions[second - 1 : second + 1], len(positions) - len(starts)))
-        for name in rows.numbers.keys() & SIZES:
-            rows.numbers[name][positions[starts]] = np.add.reduceat(rows.numbers[name][positions], starts)
-        for name, oldest in (("birth_year", np.fmin), ("age", np.fmax)):
-            if name in rows.numbers:
-                rows.numbers[name][positions[starts]] = oldest.reduceat(rows.numbers[name][positions], starts)
-        notes.append(f"Summed: {len(positions) - len(starts):,} rows into another of the same firm and period.")
-    return order[~repeats]
-
-
-def _conflict(rows: Rows, pair: Sequence[int] | IntArray, count: int) -> str:
-    shown = {
-        name: [f"{value:.15g}".replace("nan", "nothing") for value in column[pair]]
-        for name, column in rows.numbers.items()
-        if name != REST
-    }
-    shown |= {name: [rows.label(name, position) for position in pair] for name in rows.codes}
-    name, (one, other) = next((name, values) for name, values in shown.items() if values[0] != values[1])
-    period = shown["year"][0] + (f", month {shown['month'][0]}," if "month" in shown else "")
-    return (
-        f"{rows.place(pair[1])}: firm {shown['firm'][0]} has two rows for {period} with different {name} "
-        f"({one} and {other}; the other is {rows.place(pair[0])}). Duplicate rows in all: {count:,}. Remove one, "
-        "or set `duplicates: sum` (--duplicates sum) if the rows are establishments of one firm."
-    )

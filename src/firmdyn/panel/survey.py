@@ -9,13 +9,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.panel.cohorts import firm_codes, life_histories, over_firms
+from firmdyn.panel.cohorts import CONFIRMED, firm_codes, is_censored, life_histories, over_firms, stated_births
 from firmdyn.panel.columns import SIZES
+from firmdyn.panel.doubts import is_shared
+from firmdyn.panel.entry import judge_entry
 from firmdyn.panel.groups import positions_by
+from firmdyn.panel.life import living, within_life
+from firmdyn.panel.prices import Growth, changes_of_units, inflation
+from firmdyn.panel.verdict import Entry
 
 JUMP = 10.0
 """A size that changes by more than this factor from one period to the next is an outlier."""
-BREAK_IN_LEVEL = 1.5
 FEWEST_FOR_A_BREAK = 20
 
 
@@ -28,29 +32,67 @@ class Survey:
     problems: list[str]
     warnings: list[str]
     """Those of the problems that can change a study's answer."""
+    entry: Entry
+    exits: int
+    inflation: dict[str, float]
+    """For each size that looks nominal, the yearly rate."""
 
 
 def survey(panel: pd.DataFrame) -> Survey:
     """The panel must be sorted by firm and period."""
-    lives, by_year = life_histories(panel), positions_by(panel["year"])
+    on_file, is_within = len(panel), within_life(panel)
+    spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
+    panel = living(spanned)
+    lives, by_year = life_histories(panel), positions_by(spanned["year"])
     years = _turnover(panel, lives)
-    follows, gaps = _continuity(panel)
-    sizes = {name: _size(panel[name], follows, by_year) for name in SIZES if name in panel}
+    follows, gaps = _continuity(spanned)
+    counts = [_size(spanned[name], follows, by_year) for name in SIZES if name in panel]
+    entry, growth = judge_entry(panel, lives), Growth.of(panel, lives)
+    money = [name for name in SIZES if name in panel and name != "employment"]
+    rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
     warnings = []
-    if absent := sorted(set(range(min(by_year), max(by_year) + 1)) - set(by_year)):
+    if absent := sorted(set(range(min(by_year), max(by_year) + 1)) - set(years.index)):
         listed = ", ".join(map(str, absent[:10])) + " and more" * (len(absent) > 10)
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")
-    warnings += _breaks_in_turnover(years) + [text for _, breaks in sizes.values() for text in breaks]
+    warnings += _breaks_in_turnover(years, lives) + _doubts_of_sizes(panel, growth, rates)
+    if entry.doubt:
+        warnings.append(f"Entry may not be birth: {entry.doubt}.")
     if "age" in panel and panel["age"].min() == 1:
         warnings.append("No firm has age 0. Ages count from 0 in the birth year: if yours count from 1, subtract 1.")
 
-    counts = [row for row, _ in sizes.values()]
     said = {"not_positive": "are zero or less", "missing": "are missing", "jumps": f"change over {JUMP:g}-fold"}
     lesser = [f"{gaps:,} firms have a gap: no row in some period, and one later."] * bool(gaps)
     lesser += [f"{row['column']}: {row[key]:,} values {said[key]}." for row in counts for key in said if row[key]]
-    problems = warnings + lesser + _inconsistencies(panel, lives)
-    return Survey(years.reset_index(), pd.DataFrame(counts), problems, warnings)
+    problems = warnings + _idle_rows(on_file, len(spanned), len(panel)) + lesser + _inconsistencies(spanned, lives)
+    exits = int(lives["exited"].sum())
+    return Survey(years.reset_index(), pd.DataFrame(counts), problems, warnings, entry, exits, rates)
+
+
+def _idle_rows(on_file: int, within: int, used: int) -> list[str]:
+    counts = {
+        "lie before their firm's first activity or after its last, and are no part of its life": on_file - within,
+        "lie between years with activity, and are gaps": within - used,
+    }
+    return [f"{count:,} rows whose sizes are all missing or zero {what}." for what, count in counts.items() if count]
+
+
+def _doubts_of_sizes(panel: pd.DataFrame, growth: Growth, rates: Mapping[str, float]) -> list[str]:
+    said = []
+    for name in (name for name in SIZES if name in panel):
+        for year, factor in changes_of_units(growth, name).items():
+            said.append(
+                f"{name}: the median firm changes {factor:.3g}-fold in {year}, which looks like a change of units."
+            )
+        if is_shared(panel, name):
+            said.append(f"{name} is the same for all firms, or for all of an industry, so it is no firm's own size.")
+    if rates:
+        listed = ", ".join(f"{name} by {rate:.0%}" for name, rate in rates.items())
+        said.append(
+            f"Values look nominal: established firms grow year after year ({listed}). If that is inflation, use a "
+            "column in constant prices, or name a price index with --deflator."
+        )
+    return said
 
 
 def _turnover(panel: pd.DataFrame, lives: pd.DataFrame) -> pd.DataFrame:
@@ -72,31 +114,30 @@ def _continuity(panel: pd.DataFrame) -> tuple[BoolArray, int]:
     return np.r_[False, same_firm & (np.diff(period) == 1)], len(np.unique(codes[1:][same_firm & skips]))
 
 
-def _size(size: pd.Series, follows: BoolArray, by_year: Mapping[int, IntArray]) -> tuple[dict[str, Any], list[str]]:
-    """A size's row of `Survey.sizes`, and its breaks in level."""
-    values, jumps, breaks = size.to_numpy(dtype=np.float64), 0, []
-    for year, rows in by_year.items():
+def _size(size: pd.Series, follows: BoolArray, by_year: Mapping[int, IntArray]) -> dict[str, Any]:
+    """A size's row of `Survey.sizes`."""
+    values, jumps = size.to_numpy(dtype=np.float64), 0
+    for rows in by_year.values():
         rows = rows[follows[rows]]
         now, before = values[rows], values[rows - 1]
         positive = (now > 0) & (before > 0)
         growth = np.log(now[positive]) - np.log(before[positive])
         jumps += int(np.sum(np.abs(growth) > np.log(JUMP)))
-        if len(growth) >= FEWEST_FOR_A_BREAK and abs(change := np.median(growth)) > np.log(BREAK_IN_LEVEL):
-            breaks.append(
-                f"{size.name}: the median firm changes {np.exp(change):.3g}-fold in {year}, which looks like a change "
-                "of units."
-            )
     flags = {"positive": values > 0, "not_positive": values <= 0, "missing": np.isnan(values)}
     counts = {key: int(flagged.sum()) for key, flagged in flags.items()}
-    return {"column": size.name, **counts, "jumps": jumps, "median": size.median()}, breaks
+    return {"column": size.name, **counts, "jumps": jumps, "median": size.median()}
 
 
-def _breaks_in_turnover(years: pd.DataFrame) -> list[str]:
-    problems = []
+def _breaks_in_turnover(years: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
+    """While a panel of cohorts fills up, entry is a large share of it, but no larger than the cohort before."""
+    problems, cohorts = [], lives["birth_year"].value_counts()
+    is_filling = (lives["birth_year"] >= years.index.min()).mean() > 0.5
     for name, verb in (("entries", "first seen"), ("exits", "last seen")):
         rate = (years[name] / years["firms"]).dropna()
         for year, value in rate.items():
             usual = rate.drop(year).median()
+            if name == "entries" and is_filling and years.loc[year, name] < 1.5 * cohorts.get(year - 1, 0):
+                continue
             if years.loc[year, name] >= FEWEST_FOR_A_BREAK and value > max(3 * usual, usual + 0.1):
                 problems.append(
                     f"{value:.0%} of the firms of {year} are {verb} then, against {usual:.0%} in a usual year. "
@@ -121,4 +162,10 @@ def _inconsistencies(panel: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
         counts["firms have several birth years. The earliest counts"] = high - low > slack
         counts["firms are seen before their birth year, which is then unknown"] = low > lives["first_year"].to_numpy()
         counts["firms have no birth year or age"] = np.isnan(low)
+        births, start = stated_births(panel, codes), lives["first_year"].min()
+        if CONFIRMED not in panel and is_censored(births, start):
+            text = f"firms have the birth year {start}, too many for a cohort, and none an earlier one. That is only "
+            counts[f"{text}their first year in the file. If it is their birth, use --births-from {start}"] = (
+                births == start
+            )
     return [f"{flags.sum():,} {text}." for text, flags in counts.items() if flags.any()]

@@ -138,6 +138,7 @@ def extreme_changes(columns: Sequence[str], deviations: float = 4.0) -> Rule:
     """Firms whose largest absolute yearly change in a column is far from the mean of that maximum over firms.
 
     The columns are logarithms. The mean and standard deviation are those of the firm's industry, where there is one.
+    Changes are measured from their year's median, so that inflation makes no firm an outlier.
     """
 
     def rule(panel: Left) -> BoolArray:
@@ -145,10 +146,12 @@ def extreme_changes(columns: Sequence[str], deviations: float = 4.0) -> Rule:
         sector = np.zeros(len(lengths), dtype=np.int64)
         if "industry" in panel:
             sector = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
-        flagged = np.zeros(len(lengths), dtype=bool)
+        flagged, by_year = np.zeros(len(lengths), dtype=bool), positions_by(panel["year"]).values()
         for column in columns:
-            change = panel[column].diff().abs().where(follows).to_numpy()
-            largest = pd.Series(np.fmax.reduceat(change, lengths.cumsum() - lengths))
+            change = panel[column].diff().where(follows).to_numpy(copy=True)
+            for rows in by_year:
+                change[rows] -= pd.Series(change[rows]).dropna().median()
+            largest = pd.Series(np.fmax.reduceat(np.abs(change, out=change), lengths.cumsum() - lengths))
             peers = largest.groupby(sector)
             flagged |= ((largest - peers.transform("mean")).abs() > deviations * peers.transform("std")).to_numpy()
         return np.repeat(flagged, lengths)

@@ -1,8 +1,8 @@
-"""Turning a run of a column's values, text or typed, into numbers, periods or labels."""
+"""Turning a run of a column's values, text or typed, into numbers or labels."""
 
-import calendar
 import re
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -10,11 +10,14 @@ import pyarrow.compute as pc
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 
-_BLANK = r"(?i)^(|\.|\.[a-z_]|n\.?/?a\.?|nan|nat|null|none|missing|\\n|<na>|#n/a)$"
+# Not available, not significant, keine Angabe, non disponible, sin datos, niet beschikbaar, ingen uppgift, brak danych.
+_NOT_STATED = r"n[./]? ?[abcdmrsvz]\.?|k\.? ?a\.?|s[./] ?[do]\.?|i\. ?u\.?|b\. ?d\.?|not available"
+_BLANK = rf"(?i)^(|\.|\.[a-z_]|{_NOT_STATED}|nan|nat|null|none|missing|\\n|<na>|#n/a|#nv)$"
+_OPEN_BAND = r"\d\s*(\+(?!\d)|or more|and over|und mehr|et plus)|^\s*(>|≥|<|under|over)\D{0,3}\d"
+BAND = rf"(?i)\d\s*(-|\u2013|to|bis|à|a|tot)\s*\d|{_OPEN_BAND}"
 _SUPPRESSED = r"(?i)^([a-z]|[(\[]([a-z]|na)[)\]]|:\s?[a-z]?|\.{2,3}|…|[-\x{2013}\x{2014}]{1,3}|\*+|\?|<\s?\d+|conf\.?|confidential|suppressed|#[a-z/0]+[!?])$"  # noqa: E501
 _SPACES = r"\s\x{a0}\x{202f}\x{2009}"
 _EXPONENT = r"([eE][+-]?\d+)?"
-_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 
 
 @dataclass
@@ -30,26 +33,31 @@ class Values:
     """For each mark that some value shows to be the decimal mark: the first such position, and its text."""
     unclear: dict[str, tuple[IntArray, str]] = field(default_factory=dict)
     """For each mark: the values like 1,234, which were read as if it were the decimal mark, and the first's text."""
-    months: FloatArray | None = None
-    """Where the values were dates."""
+    months: np.ndarray | None = None
+    """Where the values were dates; 0 for one that is not known."""
+    days: np.ndarray | None = None
 
 
 def _matches(text: pa.Array, pattern: str) -> BoolArray:
     return np.asarray(pc.match_substring_regex(text, pattern).fill_null(False))
 
 
+def blank_or_suppressed(text: pa.Array) -> BoolArray:
+    return _matches(text, _BLANK) | _matches(text, _SUPPRESSED)
+
+
 def _decoded(array: pa.Array) -> pa.Array:
     return array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
 
 
-def _distinct(array: pa.Array) -> tuple[pa.Array, IntArray]:
+def distinct_values(array: pa.Array) -> tuple[pa.Array, IntArray]:
     """The distinct values, with a null last, and each value's place among them."""
     coded = _decoded(array).dictionary_encode()
     values = pa.concat_arrays([coded.dictionary, pa.nulls(1, coded.dictionary.type)])
     return values, np.asarray(coded.indices.fill_null(len(values) - 1))
 
 
-def _trimmed(text: pa.Array) -> pa.Array:
+def trimmed(text: pa.Array) -> pa.Array:
     return pc.utf8_trim(text.cast(pa.string()).fill_null(""), " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\x1a")
 
 
@@ -60,8 +68,8 @@ def _forms(mark: str, other: str) -> tuple[str, str]:
 
 
 def _parse_text(array: pa.Array, missing: list[str]) -> Values:
-    original, place = _distinct(array)
-    text = _trimmed(original)
+    original, place = distinct_values(array)
+    text = trimmed(original)
     declared = np.asarray(pc.is_in(text, pa.array(missing, pa.string())))
     blank, suppressed = _matches(text, _BLANK) | declared, _matches(text, _SUPPRESSED)
     text = pc.replace_substring(text, "\N{MINUS SIGN}", "-")
@@ -120,43 +128,6 @@ def parse_numbers(array: pa.Array, missing: list[str]) -> Values:
     return found
 
 
-def _period(text: str) -> tuple[float, float] | None:
-    """The year and, where it is plain, the month."""
-    text = re.sub(r"^'|[ T]\d\d?:\d\d.*$", "", text).lower()
-    number = re.sub(r"^([12])[.,'\s](\d{3})(?!\d)", r"\1\2", text)
-    if found := re.fullmatch(r"(?:fy|y)?\s?([+-]?\d+)(?:[.,]0*)?", number):
-        dated = re.fullmatch(r"((?:1[89]|2[01])\d\d)(0[1-9]|1[012])([0-3]\d)?", found[1])
-        return (int(dated[1]), int(dated[2])) if dated else (int(found[1]), np.nan)
-    if found := re.fullmatch(r"(\d{4})[-/.m](0?[1-9]|1[012])([-/.]\d\d?)?", text):
-        return (int(found[1]), int(found[2])) if found[3] or "." not in text else None
-    if found := re.fullmatch(r"(?:(\d\d?)[-/.]\s?)?(\d\d?)[-/.]\s?(\d{4})", text):
-        months = {int(part) for part in found.groups()[:2] if part and int(part) <= 12}
-        return int(found[3]), months.pop() if len(months) == 1 else np.nan
-    found = re.fullmatch(r"(?:\d\d?[-.\s]*)?([a-z]{3})[a-z]*[-.\s]*(?:\d\d?(?:st|nd|rd|th)?,?\s)?(\d{4})", text)
-    return (int(found[2]), _MONTHS[found[1]]) if found and found[1] in _MONTHS else None
-
-
-def parse_periods(array: pa.Array, missing: list[str], *, month: bool = False) -> Values:
-    """Years, or with `month` months, from whole numbers or dates."""
-    distinct, place = _distinct(array)
-    text = _trimmed(distinct)
-    blank = _matches(text, _BLANK) | _matches(text, _SUPPRESSED)
-    periods = np.full((len(text), 2), np.nan, dtype=np.float32)
-    for index, value in enumerate(text.to_pylist()):
-        if value in missing:
-            blank[index] = True
-        elif month and value[:3].lower() in _MONTHS and value.isalpha():
-            periods[index, 1] = _MONTHS[value[:3].lower()]
-        elif period := _period(value):
-            periods[index] = np.clip(period, -1e9, 1e9)
-    years, months = periods.T
-    numbers = np.where(np.isnan(months), years, months) if month else years
-    unreadable = np.isnan(numbers) & ~blank
-    bad = np.flatnonzero(unreadable[place]) if unreadable.any() else np.empty(0, dtype=np.int64)
-    dated = not month and not np.isnan(months).all()
-    return Values(numbers[place], bad, text.take(place[bad]), months=months[place] if dated else None)
-
-
 @dataclass(frozen=True)
 class Labels:
     """A run of a column of identifiers or codes."""
@@ -172,7 +143,7 @@ class Labels:
 def parse_labels(array: pa.Array) -> Labels:
     if array.type == pa.string() and len(pc.unique(array[:1000])) == 1000:
         return Labels(array, None)  # as in a file sorted by year, where finding the distinct ones would save nothing
-    distinct, places = _distinct(array)
+    distinct, places = distinct_values(array)
     if pa.types.is_floating(distinct.type):
         numbers = np.asarray(distinct.fill_null(np.nan))
         exact = np.abs(numbers) <= 2.0 ** (np.finfo(numbers.dtype).nmant + 1)
@@ -188,18 +159,35 @@ def parse_labels(array: pa.Array) -> Labels:
     return Labels(distinct.cast(pa.string()), places)
 
 
+def _written_out(text: pa.Array) -> pa.Array:
+    """R writes the identifier 100000 as 1e+05, because that is shorter. A spreadsheet does so after rounding it.
+
+    No digit is lost where others of that length are written in full, or where none has more than two digits.
+    """
+    short = _matches(text, r"^[1-9](\.\d*[1-9])?[eE]\+(0\d|1[0-4])$")
+    forms = text.filter(short).to_pylist()
+    lengths = set(pc.unique(pc.binary_length(text.filter(_matches(text, r"^\d+$")))).to_pylist())
+    are_round = all(re.match(r"\d(\.\d)?e", form) for form in forms)
+    numbers = [(form, str(int(Decimal(form)))) for form in forms]
+    full = [
+        whole if len(form) < len(whole) and (are_round or len(whole) in lengths) else form for form, whole in numbers
+    ]
+    return pc.replace_with_mask(text, short, pa.array(full, pa.string()))
+
+
 def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, IntArray]:
     """The column's distinct labels, trimmed and sorted, and each row's place among them: -1 where it has none."""
     runs = [run for run in runs if len(run)]
     coded = pa.chunked_array([run.names for run in runs], pa.string()).dictionary_encode(null_encoding="encode")
-    text = _trimmed(coded.chunks[-1].dictionary)
+    text = trimmed(coded.chunks[-1].dictionary)
     text = pc.if_else(_matches(text, r"^(|\.|NA|N/A|nan|NaN|NULL|<NA>|#N/A)$"), pa.scalar(None, pa.string()), text)
     # Spreadsheets protect leading zeros as ="007", and pandas writes a whole number beside a missing one as 7.0.
-    if _matches(text, r"""^['=]|\.0$""").any():
+    if _matches(text, r"""^['=]|\.0$|[eE]\+""").any():
+        text = _written_out(text)
         text = pc.replace_substring_regex(text, r"""^(?:="(.*)"|'(\d+))$""", r"\1\2")
         if identifiers or not _matches(text, r"^\d+\.\d*[1-9]").any():
             text = pc.replace_substring_regex(text, r"^(\d+)\.0$", r"\1")
-    names, place = _distinct(text)
+    names, place = distinct_values(text)
     order = np.asarray(pc.sort_indices(names))[:-1]
     rank = np.full(len(names), -1, dtype=np.int32)
     rank[order] = np.arange(len(order))

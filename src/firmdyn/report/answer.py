@@ -1,12 +1,15 @@
 """What one method says of one group, in the form that the report's first page compares across methods."""
 
+import functools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from firmdyn.inference.estimates import SHARE
+from firmdyn.inference import births
+from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.table import Cell, Cells, Table
 
 
@@ -24,6 +27,38 @@ class Answer:
     """
     measure: str = ""
     """The size that the shares describe. Where it is empty, that is the study's setting `measure`."""
+
+
+Answers = Callable[[pd.DataFrame], list[Answer]]
+BY_ENTRY = {
+    False: "A firm's first appearance is taken as its birth: --entry birth or --entry unknown settles that.",
+    True: "A firm's first appearance is taken as its birth, as the settings say.",
+}
+
+
+def resting_on_births(answers: Answers) -> Answers:
+    """For a study's `answers`: each says if it takes entry for birth, and gives way to the evidence against that."""
+
+    @functools.wraps(answers)
+    def said(estimates: pd.DataFrame) -> list[Answer]:
+        is_verdict = estimates["model"] == births.MODEL
+        verdicts = {row.group: row for row in estimates[is_verdict].itertuples()}
+        found = {}
+        for answer in answers(estimates[~is_verdict]):
+            verdict, sentence = verdicts.get(answer.group), answer.sentence
+            rests = not answer.headline or any(stem in term for term in answer.headline for stem in births.AT_BIRTH)
+            is_by_age = re.search(births.AGE_GROUP, answer.group)
+            if verdict is not None and verdict.status != OK:
+                refusal = (
+                    f"{'These ages are in doubt' if is_by_age else 'No share at birth'}, because {verdict.status}."
+                )
+                sentence = refusal if rests and not is_by_age else f"{sentence} {refusal}"
+            elif verdict is not None and (rests or is_by_age):
+                sentence = f"{sentence} {BY_ENTRY[verdict.estimate == 1]}"
+            found[answer.group, sentence] = replace(answer, sentence=sentence)  # one refusal for all measures
+        return list(found.values())
+
+    return said
 
 
 def main_answer(answers: Sequence[Answer], estimates: pd.DataFrame) -> Answer:

@@ -41,8 +41,9 @@ def test_each_kind_of_history_gets_its_fate(monthly):
         "at_the_end": (2, UNKNOWN),
         "outlives": (4, SURVIVED),
         "hole": (2, SURVIVED),
-        "fades": (2, UNKNOWN),
+        "fades": (2, EXITED),
     }
+    assert lives(panel.assign(employment=1.0), horizon=3)["fades"] == (2, UNKNOWN)
     ledger = build_sample(panel, horizon=3)[1].set_index("rule")
     assert ledger.loc[["Not seen from birth", "Shut down and returned"], "firms_dropped"].tolist() == [1, 1]
     assert ledger["rows_dropped"].sum() + ledger["rows_left"].iloc[-1] == len(panel)

@@ -32,7 +32,7 @@ def test_final_size_is_one_year_of_average_growth_between_usable_observations():
 
 
 def test_dropped_rows_are_counted_by_reason():
-    sample, ledger = build_sample(PANEL, survivors_only=True)
+    sample, ledger = build_sample(PANEL.assign(sales=1.0), survivors_only=True)
     assert ledger["rows_dropped"].tolist() == [0, 1, 1, 1, 4]
     assert ledger["firms_dropped"].tolist() == [0, 0, 0, 1, 2]
     assert sample["firm"].tolist() == ["7"]

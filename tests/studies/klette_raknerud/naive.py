@@ -34,7 +34,8 @@ def small_sample(seed, size, rank, *, firms=60, years=7, capital=True, opening=T
     panel = simulate(truth, MEASURES[:size], firms, Simulation(missing_rate=missing_rate, min_life=1), rng)
     if not opening:
         panel = panel.drop(columns="opening_capital")
-    return build_sample(panel, measures=MEASURES[:size], lagged_capital=capital, min_years=1, outlier_sd=None)[0], truth
+    untrimmed = {"min_years": 1, "drop_returning": False, "outlier_sd": None}
+    return build_sample(panel, measures=MEASURES[:size], lagged_capital=capital, **untrimmed)[0], truth
 
 
 def histories(sample, measures, parameters):

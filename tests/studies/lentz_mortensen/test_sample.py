@@ -88,7 +88,7 @@ def test_each_rule_drops_its_firm_and_the_ledger_counts_it(state):
     sample = build_sample(panel, min_employment=20)
     ledger = sample.ledger.set_index("rule")
     assert ledger.loc[["Employment under 20 in 1992", *FAULTS], "firms_dropped"].tolist() == [1, 2, 2]
-    assert ledger["rows_dropped"].sum() + ledger["rows_left"].iloc[-1] == len(panel)
+    assert ledger["rows_dropped"].sum() + ledger["rows_left"].iloc[-1] == len(panel) - 4  # those of the closed firm
     assert (sample.cohorts["all"].firms, sample.cohorts["all"].statistics()[0]) == (595, survivors - 6)
 
 

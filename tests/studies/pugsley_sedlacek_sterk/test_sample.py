@@ -101,7 +101,9 @@ def test_exit_is_the_last_year_with_a_size_and_neither_a_gap_nor_the_end_of_the_
         "stops reporting": {1: 2, 2: 8, 3: np.nan},
     }
     rows = [(firm, year, 1, size) for firm, life in lives.items() for year, size in life.items()]
-    sample = build_sample(pd.DataFrame(rows, columns=["firm", "year", "birth_year", "employment"]), min_firms=2)
+    panel = pd.DataFrame(rows, columns=["firm", "year", "birth_year", "employment"])
+    np.testing.assert_allclose(build_sample(panel, min_firms=2).profiles["exit_rate"], [np.nan, 2 / 5, 1 / 2])
+    sample = build_sample(panel.assign(sales=1.0), min_firms=2)
     np.testing.assert_allclose(sample.profiles["exit_rate"], [np.nan, 2 / 5, 0])
     np.testing.assert_allclose(sample.profiles["mean_size"], [2, 6, 4])
     dropped = sample.ledger.set_index("rule")["rows_dropped"]

@@ -14,11 +14,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from firmdyn.errors import InputError
-from firmdyn.panel.formats.raw import LONGEST_FIELD, HeaderScore, Piece, RawTable, RowError, header_row
+from firmdyn.panel.formats.raw import HEADER_WITHIN, LONGEST_FIELD, HeaderScore, Piece, RawTable, RowError, header_row
 from firmdyn.panel.options import Reading
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
-HEADER_WITHIN = 100
 LONGEST_ROW = 32 << 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -94,11 +94,15 @@ def _from_binary(
 
         yield from read_workbook(name, path, reading.sheet, score)
     elif kind == "r":
-        yield from typed.read_r(name, path, reading.sheet, score)
+        from firmdyn.panel.formats.r import read_r
+
+        yield from read_r(name, path, reading.sheet, score)
     elif kind in ("parquet", "feather"):
         yield (typed.read_parquet_file if kind == "parquet" else typed.read_feather)(name, path, constants)
     else:
-        yield typed.read_statistical(name, path, kind, reading.encoding)
+        from firmdyn.panel.formats.statistical import read_statistical
+
+        yield read_statistical(name, path, kind, reading.encoding)
 
 
 def _from_blocks(name: str, blocks: Iterator[bytes], reading: Reading, score: HeaderScore) -> Iterator[RawTable]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pyarrow as pa
 
@@ -13,6 +14,7 @@ LARGEST_FILE = 500 << 30
 """In bytes, once decompressed."""
 HIGHEST_COMPRESSION = 250
 """Real panels shrink about 5-fold. The limit applies from 100 MB of content."""
+HEADER_WITHIN = 100
 BATCH_ROWS = 1_000_000
 
 Piece = Callable[[], list[pa.Array]]
@@ -33,6 +35,10 @@ class RawTable:
     """The number that the user's own program shows for the first row of data."""
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    meanings: dict[str, str] = field(default_factory=dict)
+    """The variable labels, by heading."""
+    value_labels: dict[int, dict[Any, str]] = field(default_factory=dict)
+    """By the column's position, the label of each code."""
 
 
 class RowError(Exception):

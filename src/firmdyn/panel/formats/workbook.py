@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
-from firmdyn.panel.formats.raw import HeaderScore, Piece, RawTable, choose, header_row
+from firmdyn.panel.formats.raw import HEADER_WITHIN, HeaderScore, Piece, RawTable, choose, header_row
 
 EXACT_DIGITS = 15
 
@@ -33,7 +33,7 @@ def _columns(rows: list[list[Any]], wanted: Sequence[int], labels: set[int]) -> 
 
 
 def _sheet(name: str, rows: list[list[Any]], first: int, score: HeaderScore) -> RawTable:
-    top = [list(map(_text, row)) for row in rows[:100]]
+    top = [list(map(_text, row)) for row in rows[:HEADER_WITHIN]]
     position = header_row(top, score)
 
     def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE
-from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 ASSUMES = (
@@ -64,11 +64,14 @@ def _answer(found: Lookup, group: str) -> Answer:
     if found.value(group, tested, "signal_noise_var.p_value") <= 0.05:
         share = found.with_interval(group, tested, "transitory_share_growth")
         sentences.append(f"With learning, the transitory share of growth is {in_words(share, '.0%')}.")
+    if (inflation := found.value(group, "data", "inflation")) > 0:
+        sentences.append(f"Sales look nominal, growing by {inflation:.0%} a year, so each period's mean is taken out.")
     if status != OK:
         sentences.append(f"Take care ({status}).")
     return Answer(group, " ".join(sentences), {f"{SHARE}{age}": shares[age], **terms}, shares)
 
 
+@resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     found = Lookup(estimates)
     return [_answer(found, group) for group in found.groups]

@@ -9,6 +9,7 @@ import pandas as pd
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import bootstrap, draws_frame, with_bootstrap
+from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.histories import Histories
@@ -123,4 +124,9 @@ def describe_groups(
 ) -> pd.DataFrame:
     """`describe_cohort` for every group."""
     groups = cohorts(sample, ledger, seed=seed, max_firms=max_firms)
-    return pd.concat([describe_cohort(cohort, seed=seed, **settings) for cohort in groups], ignore_index=True)
+    described = pd.concat([describe_cohort(cohort, seed=seed, **settings) for cohort in groups], ignore_index=True)
+    if "inflation" not in ledger:
+        return described
+    rate, firms = ledger["inflation"].iloc[0], described.groupby("group", sort=False)["n_firms"].max()
+    rows = [Estimate(str(group), "data", "inflation", rate, n_firms=count) for group, count in firms.items()]
+    return pd.concat([described, estimates_frame(rows)], ignore_index=True)

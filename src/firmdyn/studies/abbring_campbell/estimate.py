@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.inference.births import with_verdict
 from firmdyn.inference.bootstrap import with_bootstrap
+from firmdyn.panel.entry import judge_entry
 from firmdyn.studies.abbring_campbell.describe import describe_groups
 from firmdyn.studies.abbring_campbell.groups import fit_groups
 from firmdyn.studies.abbring_campbell.resample import bootstrap_groups
@@ -20,4 +22,4 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     numbers = range(chosen.draws or 0)
     draws = bootstrap_groups(sample, ledger, estimates, numbers, threads=threads, **chosen.of_step("bootstrap", seed))
     described = describe_groups(sample, ledger, **chosen.of_step("describe", seed))
-    return with_bootstrap(estimates, draws, described)
+    return with_verdict(with_bootstrap(estimates, draws, described), judge_entry(panel))

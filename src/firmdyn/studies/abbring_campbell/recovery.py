@@ -37,5 +37,7 @@ def recovery_table(found: Lookup, context: Context) -> Table:
             yield names | beside_truth(found.with_interval(group, model, term), terms[term])
 
     shifted = "With `relative_to`, the means and thresholds do not estimate the simulated values."
-    table = truth_table(found.by_group(rows), [shifted] if context.settings["relative_to"] else [])
+    table = truth_table(
+        found.by_group(rows), [shifted] if context.settings["relative_to"] in ("period", "region") else []
+    )
     return replace(table, csv_only=["Model", "Term"])

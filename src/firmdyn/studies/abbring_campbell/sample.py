@@ -7,6 +7,8 @@ from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import life_histories, over_firms
 from firmdyn.panel.groups import group_labels
+from firmdyn.panel.life import within_life
+from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, rows_kept
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, UNKNOWN
@@ -59,19 +61,25 @@ def build_sample(
     *,
     measure: str = "sales",
     horizon: int = 12,
-    relative_to: str | None = None,
+    relative_to: str | None = "detect",
     by: str | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The sample up to the age `horizon` + 1, and the ledger of what each rule dropped in each group.
 
     A history ends in an exit only if the panel covers the next period. It is censored at the panel's end, at a period
     that the panel skips, and before a missing value, where the firm is known to have survived only if it sells again.
-    `followed` is the number of periods for which a firm could have been seen.
+    `followed` is the number of periods for which a firm could have been seen. If sales look nominal and each period's
+    mean is taken out for that reason, the ledger has their `inflation`.
     """
     panel, period, names = _in_order(panel)
-    logs, idle = (frame[measure] for frame in log_sizes(panel, [measure]))
+    inflation = looks_nominal(panel, measure) if relative_to == "detect" else None
+    if relative_to == "detect":
+        relative_to = "period" if inflation else None
+    logs, not_positive = (frame[measure] for frame in log_sizes(panel, [measure]))
+    is_alive = within_life(panel)
+    idle = not_positive | ~is_alive
     logs = _relative(logs.where(np.isfinite(logs)), panel, period, relative_to)
-    codes, covered = panel["firm"].to_numpy(), np.sort(pd.unique(period))
+    codes, covered = panel["firm"].to_numpy(), np.sort(pd.unique(period[is_alive]))
 
     def extreme(kind: np.ufunc, among: pd.Series) -> FloatArray:
         return over_firms(kind, np.where(among, period, np.nan), codes)
@@ -85,10 +93,10 @@ def build_sample(
     fate = np.select([end == panel_end, end == last, end == last_sale], [UNKNOWN, EXITED, UNKNOWN], SURVIVED)
 
     flags = {
-        "idle": idle,
+        "idle": not_positive,
         "old": ~_seen_from_birth(panel, first, covered)[codes],
         "returns": (np.bincount(codes[~idle], minlength=len(span)) < span)[codes],
-        "unseen": period >= np.fmin(first_missing, panel_end + 1)[codes],
+        "unseen": (period >= np.fmin(first_missing, panel_end + 1)[codes]) | ~is_alive,
     }
     rows = pd.DataFrame({"group": group_labels(panel, by), "firm": codes, "age": period - first[codes] + 1, **flags})
     rules: dict[str, Rule] = {
@@ -109,4 +117,5 @@ def build_sample(
         "fate": fate.astype(np.int8)[firms],
         "followed": (panel_end - first + 1)[firms],
     }
-    return pd.DataFrame(sample, copy=False), ledger.assign(period="month" if "month" in panel else "year")
+    ledger = ledger.assign(period="month" if "month" in panel else "year")
+    return pd.DataFrame(sample, copy=False), ledger.assign(inflation=inflation) if inflation else ledger

@@ -53,8 +53,8 @@ class Settings(StudySettings):
     """The size that stands for sales."""
     horizon: int = Field(12, ge=3, le=120)
     """The periods of each life that the likelihood uses: months where the panel has `month`, else years."""
-    relative_to: Literal["period", "region"] | None = None
-    """Divide sales by the geometric mean of all firms in the same period, or in the same region and period."""
+    relative_to: Literal["detect", "period", "region"] | None = "detect"
+    """Divide sales by the geometric mean of the period, or of the region and period. detect: if they look nominal."""
     min_firms: int = Field(30, ge=10)
     """A smaller cohort gets no estimates."""
     max_firms: int | None = Field(None, ge=30)

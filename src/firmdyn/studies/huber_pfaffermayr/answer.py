@@ -8,7 +8,7 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.report.answer import Answer, in_words
+from firmdyn.report.answer import Answer, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_process
 from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS, listed
@@ -87,6 +87,7 @@ def sentence(cells: Cells, group: str) -> str:
     return " ".join(filter(None, [_of_the_distribution(cells, group), _by_the_paper(cells, group)]))
 
 
+@resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     cells, found = Cells(estimates), []
     for group in estimates["group"].unique():

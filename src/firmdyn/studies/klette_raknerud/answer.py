@@ -3,7 +3,7 @@
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
-from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.report.table import Cells
 from firmdyn.studies.klette_raknerud.cautions import industry_note, rank_note
 from firmdyn.studies.klette_raknerud.terms import NO_BIRTHS, PRESAMPLE
@@ -13,6 +13,7 @@ EXAMINED_WITH = {"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_
 RATIO = "conditional_variance_ratio"
 
 
+@resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     """The sentence is from the one-factor model. The shares are the univariate one's, which has no capital."""
     cells = Cells(estimates)

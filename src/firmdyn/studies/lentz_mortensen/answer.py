@@ -3,7 +3,7 @@
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
-from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, MISSED, Lookup
 
 ASSUMES = (
@@ -23,11 +23,17 @@ def _cautions(found: Lookup, group: str) -> list[str]:
         said.append(f"The model misses {missed:.0f} of the moments by over three standard errors.")
     if found.value(group, "data", "has_covariance") == 0 and not found.is_printed:
         said.append("The moments came without their covariance, and are treated as independent.")
+    if (inflation := found.value(group, "data", "inflation")) > 0:
+        said.append(
+            f"That growth looks nominal: value added per worker rises by {inflation:.0%} a year. The model needs "
+            "constant prices, so name a price index with --deflator."
+        )
     if (faulty := found.value(group, "data", "faulty_share")) > MOST_FAULTY:
         said.append(f"{faulty:.0%} of the firms were dropped for gaps or unusable values, which distorts exit.")
     return said
 
 
+@resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     found, said = Lookup(estimates), []
     for group in found.groups:

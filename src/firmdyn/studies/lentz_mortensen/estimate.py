@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.inference.births import with_verdict
+from firmdyn.panel.entry import judge_entry
 from firmdyn.studies.lentz_mortensen.groups import fit_groups, lead_target
 from firmdyn.studies.lentz_mortensen.observed import Observed, observe
 from firmdyn.studies.lentz_mortensen.problem import Method
@@ -19,7 +21,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     """The estimates for a panel in standard columns. `settings` are the config's, at `effort: quick`."""
     chosen = Settings(**settings).at_effort("quick")
     observed = observe(build_sample(panel, **chosen.of_step("sample", seed)), **chosen.of_step("moments", seed))
-    return estimate_from_moments(observed, seed=seed, threads=threads, **settings)
+    return with_verdict(estimate_from_moments(observed, seed=seed, threads=threads, **settings), judge_entry(panel))
 
 
 def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:

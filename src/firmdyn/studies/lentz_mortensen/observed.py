@@ -112,6 +112,7 @@ def observe(sample: Sample, *, resamples: int, seed: int, min_firms: int = 200) 
         ledger = sample.ledger[sample.ledger["group"] == group]
         faulty = int(ledger.loc[ledger["rule"].isin(FAULTS), "firms_dropped"].sum())
         others = {"first_year": sample.first_year, "faulty_share": faulty / max(faulty + cohort.firms, 1)}
+        others |= {"inflation": sample.inflation} if sample.inflation else {}
         if status := _too_little(group, sample, min_firms):
             nothing = np.full(len(STATISTICS), np.nan)
             target = Target(group, cohort.firms, sample.years, np.nan, nothing, nothing, status=status)

@@ -10,6 +10,7 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import InputError
 from firmdyn.panel.cohorts import firm_codes
 from firmdyn.panel.groups import EVERYONE, group_labels
+from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.lentz_mortensen.moments import moment_dates, panel_moments
@@ -54,6 +55,8 @@ class Sample:
     """Years that the moments need and for which the panel has no row."""
     newborn: dict[str, int]
     """For each group, the firms that the panel says were born in the first year."""
+    inflation: float | None = None
+    """The yearly growth of value added per worker, if it looks nominal."""
 
 
 def no_ledger() -> pd.DataFrame:
@@ -133,4 +136,5 @@ def build_sample(
     ledger = one_ledger(ledgers)
     cohorts = {group: Cohort(*values).take(firms[kept[firms]]) for group, firms in members.items()}
     newborn = {group: int((kept & is_newborn)[firms].sum()) for group, firms in members.items()}
-    return Sample(cohorts, first, years, ledger, sorted(set(dates.tolist()) - set(covered.tolist())), newborn)
+    missing_years = sorted(set(dates.tolist()) - set(covered.tolist()))
+    return Sample(cohorts, first, years, ledger, missing_years, newborn, looks_nominal(panel, "value_added"))

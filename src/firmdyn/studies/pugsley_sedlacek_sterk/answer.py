@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE
-from firmdyn.report.answer import Answer, ex_ante_shares, in_words
+from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import TWIN_SHARE
 
@@ -16,6 +16,7 @@ ASSUMES = (
 EXAMINED_WITH = {"draws": 0, "starts": 0}
 
 
+@resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     cells, found = Cells(estimates), []
     for group in estimates["group"].unique():

@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.inference.births import with_verdict
+from firmdyn.panel.entry import judge_entry
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles
@@ -35,4 +37,6 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.D
         pd.concat(starts, ignore_index=True) if starts else pd.DataFrame(),
         chosen.entry_cost_multiples,
     )
-    return all_estimates(economies.estimates, fit_groups(moments).estimates, moments, draws)
+    return with_verdict(
+        all_estimates(economies.estimates, fit_groups(moments).estimates, moments, draws), judge_entry(panel)
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.trim import START, Rule, trim
 from firmdyn.report.table import Table, ledger_table
 from firmdyn.studies.abbring_campbell.texas.amend import settle
@@ -116,6 +117,7 @@ def build_bars(returns: pd.DataFrame, options: Steps) -> Bars:
             "birth_year": (start // 12).where(born).astype("float64"),
             "region": kept["county"],
             "sales": kept["sales"],
+            ACTIVE: True,  # a month without sales is one of an open bar whose return is missing
         }
     )
 

@@ -1,0 +1,39 @@
+"""What the verdict on a panel's births means for the estimates of any study."""
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
+from firmdyn.panel.verdict import Entry
+from firmdyn.storage import read_parquet
+
+AT_BIRTH = (SHARE, "floor.", "survivor_share.", "variance_ratio", "conditional_variance_ratio")
+"""How the terms begin that set differences at birth against later ones."""
+AGE_GROUP = r"(?:^|, )age \d"
+"""In the name of a group that holds firms of some ages."""
+NOT_NEWBORN = "entry may not be birth"
+MODEL, TERM = "entry", "confirmed_as_birth"
+"""Where first appearance stands for birth, each group has this row: 1 if the user has said so, and else 0."""
+
+
+def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
+    """The estimates, saying where they take entry for birth. If that is in doubt, no share at birth has a number."""
+    at_birth = estimates["term"].str.startswith(AT_BIRTH)
+    resting = estimates[(at_birth | estimates["group"].str.contains(AGE_GROUP)) & estimates["estimate"].notna()]
+    if entry.basis not in ("first appearance", "confirmed") or resting.empty:
+        return estimates
+    status = f"{NOT_NEWBORN}: {entry.doubt}" if entry.doubt else OK
+    rows = [
+        Estimate(str(group), MODEL, TERM, float(entry.basis == "confirmed"), n_firms=firms, status=status)
+        for group, firms in resting.groupby("group", sort=False)["n_firms"].max().items()
+    ]
+    if entry.doubt:
+        estimates, withheld = estimates.copy(), at_birth & estimates["group"].isin(resting["group"])
+        estimates.loc[withheld, ["estimate", "std_error", "ci_low", "ci_high"]] = np.nan
+        estimates.loc[withheld, "status"] = status
+    return pd.concat([estimates, estimates_frame(rows)], ignore_index=True)
+
+
+def with_stored_verdict(estimates: pd.DataFrame, path: str | list[str]) -> pd.DataFrame:
+    """For a rule's input `entry`, which is an empty list where the data set is no panel."""
+    return with_verdict(estimates, Entry.from_frame(read_parquet(path))) if isinstance(path, str) else estimates
