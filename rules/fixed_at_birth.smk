@@ -20,6 +20,7 @@ rule sample_fixed_at_birth:
     """The one pass over the firms' histories."""
     input:
         panel=PANEL,
+        entry=ENTRY,
     output:
         moments=f"{FIXED}/moments.parquet",
         ledger=f"{FIXED}/dropped.parquet",

@@ -7,7 +7,7 @@ from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.panel.verdict import Entry
 from firmdyn.storage import read_parquet
 
-AT_BIRTH = (SHARE, "floor.", "survivor_share.", "variance_ratio", "conditional_variance_ratio")
+AT_BIRTH = (SHARE, "floor.", "survivor_share.", "twin_share.", "variance_ratio", "conditional_variance_ratio")
 """How the terms begin that set differences at birth against later ones."""
 AGE_GROUP = r"(?:^|, )age \d"
 """In the name of a group that holds firms of some ages."""
@@ -16,13 +16,18 @@ MODEL, TERM = "entry", "confirmed_as_birth"
 """Where first appearance stands for birth, each group has this row: 1 if the user has said so, and else 0."""
 
 
+def status_of(entry: Entry) -> str:
+    """That of a share at birth."""
+    return f"{NOT_NEWBORN}: {entry.doubt}" if entry.doubt else OK
+
+
 def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
     """The estimates, saying where they take entry for birth. If that is in doubt, no share at birth has a number."""
     at_birth = estimates["term"].str.startswith(AT_BIRTH)
     resting = estimates[(at_birth | estimates["group"].str.contains(AGE_GROUP)) & estimates["estimate"].notna()]
     if entry.basis not in ("first appearance", "confirmed") or resting.empty:
         return estimates
-    status = f"{NOT_NEWBORN}: {entry.doubt}" if entry.doubt else OK
+    status = status_of(entry)
     rows = [
         Estimate(str(group), MODEL, TERM, float(entry.basis == "confirmed"), n_firms=firms, status=status)
         for group, firms in resting.groupby("group", sort=False)["n_firms"].max().items()

@@ -132,7 +132,7 @@ def test_part_years_are_detected_and_allowed_for():
 
 @pytest.mark.parametrize("measure", ["employment", "sales"])
 def test_a_threshold_in_one_size_withholds_the_share_of_every_size(measure):
-    panel = register(10_000, threshold=10, whole_workers=True)
+    panel = register(10_000, threshold=10, whole_workers=True, birth_years=True)
     share = quick(panel, measures=[measure]).loc["ex_ante_share.10"]
     assert np.isnan(share["estimate"])
     assert share["status"].startswith("withheld")

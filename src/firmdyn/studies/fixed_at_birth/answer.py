@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
-from firmdyn.report.answer import Answer, in_words
+from firmdyn.report.answer import Answer, in_words, resting_on_births
 from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
 from firmdyn.studies.fixed_at_birth.terms import CHECKS
 
@@ -62,5 +62,6 @@ def _answer(result: Result) -> Answer:
     return Answer(result.group, sentence, {f"{result.measure}.{result.share_term}": result.share}, seen, result.measure)
 
 
+@resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     return [_answer(result) for result in results_in(estimates)]

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.errors import EstimationError, isolated
+from firmdyn.inference.births import with_verdict
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.panel.verdict import Entry
 from firmdyn.progress import progress
 from firmdyn.studies.fixed_at_birth.fit import Fitting, fitted_rows, sample_rows
 from firmdyn.studies.fixed_at_birth.model import covariances
@@ -72,10 +74,13 @@ def fit_groups(
     names: Mapping[str, str] | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The estimates, and the fitted and unrestricted covariances."""
+    parts = list(split_moments(moments, max_age))
     fits = [
         _fit(Fitting(part, seed, starts, min(age, max_age)), names or {}, checks=checks)
-        for part in progress(list(split_moments(moments, max_age)), "groups and measures")
+        for part in progress(parts, "groups and measures")
     ]
     estimates = with_bootstrap(pd.concat([estimates for estimates, _ in fits], ignore_index=True), pd.DataFrame())
+    if stated := [part.facts.entry_confirmed for part in parts if np.isfinite(part.facts.entry_confirmed)]:
+        estimates = with_verdict(estimates, Entry("confirmed" if all(stated) else "first appearance"))
     curves = [curves for _, curves in fits if curves is not None]
     return estimates, pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=CURVES)

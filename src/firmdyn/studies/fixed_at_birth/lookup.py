@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from firmdyn.inference import births
 from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.fixed_at_birth.settings import OLDEST
 from firmdyn.studies.fixed_at_birth.terms import AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
@@ -86,7 +87,8 @@ class Result:
 
 def results_in(estimates: pd.DataFrame) -> list[Result]:
     """In each group, the measure of the headline first: one with an answer, from birth, and with the most firms."""
-    cells, own = _Cells(estimates), estimates[~estimates["model"].str.contains(".", regex=False)]
+    cells = _Cells(estimates)
+    own = estimates[~estimates["model"].str.contains(".", regex=False) & (estimates["model"] != births.MODEL)]
     found = [
         Result(cells, row.group, row.model, row.size_name, row.unit_name, row.n_firms)
         for row in own.drop_duplicates(["group", "model"]).itertuples()

@@ -26,6 +26,8 @@ class Facts:
 
     from_birth: float = 1
     """If not, age counts from the year in which a firm is first seen."""
+    entry_confirmed: float = math.nan
+    """Where first appearance stands for birth, whether the user has said that it does."""
     late_start: float = 0
     """Most firms have their first size in the year after their birth, so age counts from the first size."""
     part_years: float = 0

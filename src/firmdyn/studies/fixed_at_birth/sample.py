@@ -10,11 +10,14 @@ import pandas as pd
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError, InputError, isolated
+from firmdyn.inference.births import status_of
 from firmdyn.panel.cohorts import firm_codes, life_histories
 from firmdyn.panel.dominance import top_two_share
+from firmdyn.panel.entry import judge_entry
 from firmdyn.panel.groups import first_known, group_labels, positions_by
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import LEDGER, require_firms
+from firmdyn.panel.verdict import Entry
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.fixed_at_birth.method import detect
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of, score_variance, within_industries
@@ -219,10 +222,27 @@ def _withheld_under_threshold(parts: list[Moments], *, in_whole_file: bool) -> I
         yield replace(part, samples={}, reason=THRESHOLD) if part.facts.threshold and part.facts.from_birth else part
 
 
+def _under_verdict(part: Moments, entry: Entry) -> Moments:
+    """The moments carry the verdict on entry, so that it still holds for an export of them."""
+    if not part.facts.from_birth or entry.basis not in ("first appearance", "confirmed"):
+        return part
+    part = replace(part, facts=replace(part.facts, entry_confirmed=entry.basis == "confirmed"))
+    return replace(part, samples={}, reason=status_of(entry)) if entry.doubt else part
+
+
 def build_sample(
-    panel: pd.DataFrame, *, measures: Collection[str] | None = None, by: str | None = None, **settings: Any
+    panel: pd.DataFrame,
+    entry: Entry | None = None,
+    *,
+    measures: Collection[str] | None = None,
+    by: str | None = None,
+    **settings: Any,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The moments, which hold no firm's row, and the ledger of what each rule dropped. `settings` are `Rules`."""
+    """The moments, which hold no firm's row, and the ledger of what each rule dropped. `settings` are `Rules`.
+
+    `entry` is the verdict on the panel's births, if it is at hand.
+    """
+    entry = entry or judge_entry(panel)
     panel, rules = as_yearly(panel), Rules(**settings)
     if not (measures := chosen_measures(panel.columns, measures)):
         raise InputError(f"{STUDY} needs {lacks(panel.columns)}. Name one with --column employment=THEIRS.")
@@ -245,4 +265,4 @@ def build_sample(
     judged = sizes_to_read(panel.columns, measures) if rules.threshold == "detect" else []
     in_whole_file = any(_file_has_threshold(rows(name), name) for name in judged)
     moments = _withheld_under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file)
-    return pd.concat(map(as_frame, moments), ignore_index=True), ledger
+    return pd.concat([as_frame(_under_verdict(part, entry)) for part in moments], ignore_index=True), ledger
