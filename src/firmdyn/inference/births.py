@@ -28,15 +28,18 @@ def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
     if entry.basis not in ("first appearance", "confirmed") or resting.empty:
         return estimates
     status = status_of(entry)
-    rows = [
+    largest = resting.sort_values("n_firms", ascending=False, kind="stable").drop_duplicates("group").sort_index()
+    rows = estimates_frame(
         Estimate(str(group), MODEL, TERM, float(entry.basis == "confirmed"), n_firms=firms, status=status)
-        for group, firms in resting.groupby("group", sort=False)["n_firms"].max().items()
-    ]
+        for group, firms in zip(largest["group"], largest["n_firms"], strict=True)
+    )
+    if "top_two_share" in largest:  # the export suppresses a row that does not state it
+        rows["top_two_share"] = largest["top_two_share"].to_numpy()
     if entry.doubt:
         estimates, withheld = estimates.copy(), at_birth & estimates["group"].isin(resting["group"])
         estimates.loc[withheld, ["estimate", "std_error", "ci_low", "ci_high"]] = np.nan
         estimates.loc[withheld, "status"] = status
-    return pd.concat([estimates, estimates_frame(rows)], ignore_index=True)
+    return pd.concat([estimates, rows], ignore_index=True)
 
 
 def with_stored_verdict(estimates: pd.DataFrame, path: str | list[str]) -> pd.DataFrame:
