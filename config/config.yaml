@@ -60,7 +60,7 @@ datasets:
       lentz_mortensen: {starts: 2, profile: [], draws: 12}
 
   simulated_pugsley_sedlacek_sterk:
-    simulation: {study: pugsley_sedlacek_sterk, industries: 1, cohorts: 1, years: 20}
+    simulation: {study: pugsley_sedlacek_sterk, model: structural, industries: 1, cohorts: 1, years: 20}
     studies:
       klette_raknerud: {min_years: 1, draws: 50, bootstrap_models: [univariate, rank1]}
       pugsley_sedlacek_sterk: {draws: 30}

@@ -76,6 +76,7 @@ rule fit_pugsley_sedlacek_sterk:
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         settings=step_settings("pugsley_sedlacek_sterk", "fit"),
+        implied=step_settings("pugsley_sedlacek_sterk", "implied"),
         printed=if_published("pugsley_sedlacek_sterk"),
         contents=lambda wildcards: [content(file) for file in files_of(wildcards, "pugsley_sedlacek_sterk").values()],
         files=lambda wildcards, input: {

@@ -20,6 +20,8 @@ def test_a_simulated_panel_gives_every_exhibit_and_says_that_it_is_simulated(res
     assert estimates.loc[("unbalanced", "melitz", "var_theta"), "bootstrap_draws"] == 4
     assert -0.3 < estimates.loc[("balanced", "structural", "output_without_selection"), "estimate"] < -0.1
     assert "not confirmed" in estimates.loc[("balanced", "structural", "output"), "status"]
+    summary = (folder / "tables" / "summary.html").read_text()
+    assert "survivors" in summary and "assumed elasticity of substitution of 10" in summary
 
 
 def test_exported_moments_give_the_same_fits_without_the_panel(workflow, results):

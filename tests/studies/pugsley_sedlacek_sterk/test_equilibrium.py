@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, with_sampling_covariance
-from firmdyn.studies.pugsley_sedlacek_sterk.simulate import firm_lives
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
+from firmdyn.studies.pugsley_sedlacek_sterk.simulate import firm_lives, simulate_economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import experiments, simple
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import clear_markets, solve, stationary_distribution
@@ -125,6 +126,25 @@ def test_a_cohorts_moments_agree_with_a_simulation_of_firms(economy, lives, surv
     cells = with_sampling_covariance(autocovariances(sizes), sizes)
     gaps = cohort.autocovariances(19, survive_to)[cells.age, cells.earlier_age] - cells.value
     assert np.abs(gaps / np.sqrt(np.diag(cells.sampling_covariance))).max() < 4
+
+
+def test_the_second_period_timing_agrees_with_a_simulated_panel(economy):
+    options = Simulation(model="structural", timing="second_period", years=6, cohorts=1)
+    panel = simulate_economy(economy, 15_000, options, np.random.default_rng(7))
+    sizes = np.log(panel.pivot(index="firm", columns="year", values="employment").to_numpy())
+    cohort, alive = cohort_of(economy).timed("second_period"), np.isfinite(sizes).mean(axis=0)
+    assert alive == pytest.approx(cohort.profiles(5)[0] / cohort.profiles(5)[0][0], abs=0.015)
+    for survive_to in (0, 5):
+        kept = sizes[np.isfinite(sizes[:, survive_to])]
+        cells = with_sampling_covariance(autocovariances(kept), kept)
+        gaps = cohort.autocovariances(5, survive_to)[cells.age, cells.earlier_age] - cells.value
+        assert np.abs(gaps / np.sqrt(np.diag(cells.sampling_covariance))).max() < 4
+
+
+def test_without_ex_ante_heterogeneity_expected_log_demand_is_flat_at_the_steady_state(economy):
+    demand = discretise(economy.without_ex_ante())
+    steady = economy.mean_theta / (1 - economy.rho_u)
+    assert [np.log(demand.ex_ante(age)).item() for age in (0, 1, 10)] == pytest.approx([steady] * 3)
 
 
 def test_size_and_exit_by_age_agree_with_a_simulation_of_firms(economy):

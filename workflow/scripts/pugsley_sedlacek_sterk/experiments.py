@@ -14,6 +14,7 @@ with job(snakemake):
         starts,
         settings["entry_cost_multiples"],
         given=Economy(**given) if given else None,
+        timing=settings["timing"],
     )
     origin = joint_origin(read_origin(snakemake.input.moments), read_origin(snakemake.input.profiles))
     write_parquet(found.estimates, snakemake.output.economies, origin)

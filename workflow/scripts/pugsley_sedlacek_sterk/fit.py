@@ -13,7 +13,8 @@ with job(snakemake):
     settings, files, printed = snakemake.params.settings, snakemake.params.files, snakemake.params.printed
     files = {kind: Path(file) for kind, file in files.items()}
     if printed:
-        moments, profiles, origin = implied_moments(printed), implied_profiles(printed), PAPER_ORIGIN
+        moments, origin = implied_moments(printed), PAPER_ORIGIN
+        profiles = implied_profiles(printed, **snakemake.params.implied)
     elif "moments" in files:
         (moments, origin), profiles = read_moments(files["moments"], **settings), no_profiles()
     else:

@@ -30,12 +30,17 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
         headline = {f"{SHARE}{age}": seen[age] for age in (young, old)}
         sentence = (
             f"Differences fixed before birth make up {in_words(seen[young], '.0%')} of the variance of log size at age "
-            f"{young}, and {in_words(seen[old], '.0%')} at age {old}.{_caution(seen[old])}"
+            f"{young}, and {in_words(seen[old], '.0%')} at age {old}.{_caution(seen[old])} "
+            "The autocovariances behind this are survivors', with no correction for exit."
         )
         key = (group, "structural", "output_without_selection")
         if key in cells and not math.isnan((change := cells.plain(*key)).value):
             headline[key[2]] = change
-            sentence += f" In the structural model, output is {-change.value:.0%} lower without selection."
+            elasticity = cells.value(group, "structural", "substitution")
+            sentence += (
+                f" In the structural model, output is {-change.value:.0%} lower without selection, a figure that "
+                f"rests on an assumed elasticity of substitution of {elasticity:g}."
+            )
             sentence += _caution(change)
         twins = ex_ante_shares(estimates, group, "baseline", TWIN_SHARE)
         found.append(Answer(group, sentence, headline, {age: twins.get(age, share) for age, share in seen.items()}))

@@ -45,6 +45,7 @@ def readings_table(published: Published) -> Table:
                 "Reading": reading,
                 **{f"RMSE, {panel}": _structural_rmse(published, cohort, panel) for panel in PANELS},
                 "First-year exit": 1 - firms[1] / firms[0],
+                **{f"Exit at {age}": 1 - firms[age] / firms[age - 1] for age in (2, 3)},
                 "Early exit without ex-ante, relative": _early_exit(alike) / _early_exit(cohort),
                 "Size at birth": size[0],
                 "Size at 19": size[-1],
@@ -53,8 +54,9 @@ def readings_table(published: Published) -> Table:
         )
     notes = [
         "RMSE: the economy's autocovariances against those of Table 1's baseline. Elasticity: of output to the entry "
-        "cost. Early exit: the mean rate at ages 1 to 5. All other results use the first reading. The others were "
-        "tried in search of the paper's results, so a close one is a conjecture about the paper and no test of it."
+        "cost. Early exit: the mean rate at ages 1 to 5. The setting `timing` chooses between the first two. All but "
+        "the first were tried in search of the paper's results, so a close one is a conjecture about the paper and no "
+        "test of it."
     ]
     return Table("Readings of Table 2", rows, notes)
 
@@ -145,7 +147,7 @@ def _structural_text(published: Published) -> Iterator[Comparison]:
         ("elasticity_ratio", "Elasticity without ex-ante heterogeneity, relative", ratios[0], ""),
         ("elasticity_ratio_ex_post", "Elasticity without ex-post shocks, relative", ratios[1], ""),
     ]
-    marginal = "No reading of Table 2 gives it. Nearly every entrant then starts, and close to the point of exit."
+    marginal = "Unknown. Every entrant then starts, and all of them close to the point of exit."
     for key, name, other, reason in (
         ("early_exit_no_ex_ante", "ex-ante heterogeneity", economy.without_ex_ante(), marginal),
         ("early_exit_no_ex_post", "ex-post shocks", economy.without_ex_post(), ""),
@@ -154,7 +156,9 @@ def _structural_text(published: Published) -> Iterator[Comparison]:
         claims.append((key, f"Exit at ages 1 to 5 without {name}, relative", relative, reason))
     for panel in PANELS:
         rmse = _structural_rmse(published, cohort, panel)
-        claims.append(("structural_fit", f"RMSE of the economy, {panel}", rmse, "See the readings of Table 2."))
+        retimed = _structural_rmse(published, cohort.timed("second_period"), panel)
+        reason = f"It is {retimed:.3f} with `timing: second_period`, which is a conjecture. The rest is unknown."
+        claims.append(("structural_fit", f"RMSE of the economy, {panel}", rmse, reason))
     yield from (_claim(published, *claim) for claim in claims)
 
 

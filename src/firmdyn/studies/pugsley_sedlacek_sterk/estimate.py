@@ -36,6 +36,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.D
         group_targets(moments, profiles, chosen.calibrate_to),
         pd.concat(starts, ignore_index=True) if starts else pd.DataFrame(),
         chosen.entry_cost_multiples,
+        timing=chosen.timing,
     )
     return with_verdict(
         all_estimates(economies.estimates, fit_groups(moments).estimates, moments, draws), judge_entry(panel)

@@ -137,6 +137,6 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
     source = SOURCE_NAMES.get(context.origin.kind, "Data")
     return {
         **_statistical(split_moments(moments), estimates, results["processes"], source),
-        **structural_charts(targets, estimates, results["curves"], source),
+        **structural_charts(targets, estimates, results["curves"], source, context.settings.get("timing", "printed")),
         "simple_cases": replace(simple_cases_chart(), origin=ILLUSTRATION_ORIGIN),
     }

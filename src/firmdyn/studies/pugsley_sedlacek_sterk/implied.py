@@ -12,6 +12,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariance
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import Fits
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS, PanelMoments
 from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed, printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
@@ -28,8 +29,8 @@ def implied_moments(published: Published) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def implied_profiles(published: Published) -> pd.DataFrame:
-    profiles = cohort_of(printed_economy(published)).profile_table(published["oldest_age"])
+def implied_profiles(published: Published, timing: Timing = "printed") -> pd.DataFrame:
+    profiles = cohort_of(printed_economy(published)).timed(timing).profile_table(published["oldest_age"])
     return profiles.assign(group=EVERYONE, source=TABLE_2_PROFILES)
 
 

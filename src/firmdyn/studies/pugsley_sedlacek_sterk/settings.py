@@ -13,6 +13,7 @@ YEAR = 2017
 STUDY = "pugsley_sedlacek_sterk"
 
 Panel = Literal["balanced", "unbalanced"]
+Timing = Literal["printed", "second_period"]
 
 
 class Weights(Strict):
@@ -38,8 +39,9 @@ class Settings(StudySettings):
         "fit": ("max_age", "min_firms"),
         "bootstrap": ("seed", "min_firms"),
         "calibrate": ("seed", "calibrate_to"),
-        "assumptions": ("discount", "substitution", "entry_cost_ratio", "weights"),
-        "experiments": ("calibrate_to", "entry_cost_multiples"),
+        "assumptions": ("discount", "substitution", "entry_cost_ratio", "weights", "timing"),
+        "experiments": ("calibrate_to", "entry_cost_multiples", "timing"),
+        "implied": ("timing",),
     }
 
     measure: Measure = "employment"
@@ -64,6 +66,8 @@ class Settings(StudySettings):
     """The elasticity of substitution between goods, eta."""
     entry_cost_ratio: float = Field(0.82, gt=0)
     """The entry cost over the mean fixed cost."""
+    timing: Timing = "printed"
+    """With `second_period`, the data's age 0 is a firm's second year in the model, and size has no fixed cost."""
     weights: Weights = Weights()
     entry_cost_multiples: list[PositiveFloat] = Field([0.25, 0.5, 2.0, 5.0, 10.0, 25.0, 100.0], min_length=1)
     """The entry costs of Figures 7 and 8, as multiples of the calibrated one."""
@@ -80,6 +84,8 @@ class Simulation(SimulationSettings):
 
     model: Literal["statistical", "structural"] = "statistical"
     """Under the statistical process firms exit at random; in the structural economy they also choose to."""
+    timing: Timing = "printed"
+    """What a panel shows of the structural economy, as in the study's setting."""
     panel: Panel = "balanced"
     """Which panel of Table 1 gives the statistical process."""
     years: int = Field(24, ge=1)

@@ -72,12 +72,13 @@ def firm_lives(cohort: Cohort, entrants: int, ages: int, rng: np.random.Generato
 
 def simulate_economy(economy: Economy, firms: int, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
     """A panel of `firms` firms that start. Those who leave before they produce are never seen."""
-    cohort = cohort_of(economy, discretise(economy, _FINE_GRID))
+    cohort = cohort_of(economy, discretise(economy, _FINE_GRID)).timed(options.timing)
     batches: list[FloatArray] = []
     while sum(map(len, batches)) < firms:
-        batches.append(firm_lives(cohort, min(20 * firms + 1000, 500_000), options.years, rng)[0])
+        lives = firm_lives(cohort, min(20 * firms + 1000, 500_000), options.years + cohort.unseen_years, rng)[0]
+        batches.append(lives[np.isfinite(lives[:, cohort.unseen_years]), cohort.unseen_years :])
     variable = (economy.substitution - 1) * cohort.policy.scale * np.concatenate(batches)[:firms]
-    return _as_panel(variable + economy.fixed_cost, options, rng, effect_sd=0.0)
+    return _as_panel(variable + economy.fixed_cost * cohort.counts_fixed_cost, options, rng, effect_sd=0.0)
 
 
 def simulate_published(published: Published, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:

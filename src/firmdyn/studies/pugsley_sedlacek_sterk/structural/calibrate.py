@@ -12,8 +12,8 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY, Timing
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy, free_entry
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import COARSE_GRID, STANDARD_GRID, Grid, discretise
@@ -37,6 +37,7 @@ RANGES = {
 _SHARED = ("fixed_cost", "exogenous_exit", "var_fixed_cost", "persistence", "var_eps", "var_v")
 # The restricted economy has the AR(1) of Hopenhayn and Rogerson, in which entrants may start below the mean.
 FREE = {"baseline": (*_SHARED, "rho_u", "mean_theta", "var_theta", "var_u"), "restricted": (*_SHARED, "mean_v")}
+NO_YOUNG = "no young firms: the targets lack the first ages, so selection at entry is extrapolated"
 MAX_STEPS = 60
 RESOLUTION = 1e-3  # a change in the distance that does not matter
 
@@ -49,6 +50,7 @@ class Assumptions:
     substitution: float = 10.0
     entry_cost_ratio: float = 0.82
     weights: Mapping[str, float] = field(default_factory=lambda: {"autocovariance": 1.0, "size": 1.0, "exit": 25.0})
+    timing: Timing = "printed"
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.
         demand = discretise(economy, grid)
         with np.errstate(all="ignore"):
             policy = last_policy[grid] = free_entry(economy, demand, FULL_SELECTION, guess=last_policy.get(grid))
-            errors = targets.errors(Cohort(economy, demand, policy))
+            errors = targets.errors(Cohort(economy, demand, policy).timed(assumptions.timing))
         weighted = [error * np.sqrt(assumptions.weights[kind] / len(error)) for kind, error in errors.items()]
         # An economy in which no firm grows old has no moments. A large error turns the search back.
         return np.nan_to_num(np.concatenate(weighted), nan=10.0, posinf=10.0, neginf=10.0) + correction
@@ -94,7 +96,11 @@ def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.
     # How far, in widths of its range, a parameter can move while the others keep the distance this close to the best.
     slack = RESOLUTION * np.sqrt(np.diag(np.linalg.inv(result.jac.T @ result.jac + 1e-12 * np.eye(len(names)))))
     weak = [name for name, room in zip(names, slack, strict=True) if room > 0.25 and name not in bound]
+    with np.errstate(all="ignore"):
+        misses = targets.misses(cohort_of(economy_at(result.x)).timed(assumptions.timing))
     faults = [
+        f"fits badly: it misses {' and '.join(misses)} (root mean square)" if misses else "",
+        NO_YOUNG if targets.lacks_the_young() else "",
         "" if result.success else f"not converged: stopped after {MAX_STEPS} steps",
         f"on a bound: {', '.join(bound)}" if bound else "",
         f"weakly identified: the targets say little about {', '.join(weak)}" if weak else "",

@@ -1,11 +1,12 @@
 """What a panel of the model's firms would show, computed from the distribution and so free of simulation noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.firm import Policy, free_entry
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Demand, discretise
@@ -13,12 +14,21 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Demand, discr
 
 @dataclass(frozen=True)
 class Cohort:
-    """One cohort from age 0 on. Employment counts the fixed cost at its mean, since a normal draw can be negative."""
+    """One cohort from age 0 on. Employment counts the fixed cost at its mean, since a normal draw can be negative.
+
+    The data's age 0 is the model's age `unseen_years`. `employment` takes the model's ages, and the rest the data's.
+    """
 
     economy: Economy
     demand: Demand
     policy: Policy
     counts_fixed_cost: bool = True
+    unseen_years: int = 0
+
+    def timed(self, timing: Timing) -> "Cohort":
+        """The same firms, as data with this timing would show them. No decision or aggregate depends on it."""
+        is_printed = timing == "printed"
+        return replace(self, counts_fixed_cost=is_printed, unseen_years=0 if is_printed else 1)
 
     def employment(self, age: int) -> FloatArray:
         variable = (self.economy.substitution - 1) * self.policy.scale * self.demand.at(age)
@@ -26,9 +36,10 @@ class Cohort:
 
     def profiles(self, oldest: int) -> tuple[FloatArray, FloatArray]:
         """Producers per entrant, and their mean employment, at ages 0 to `oldest`."""
-        masses = self._masses(oldest)
+        masses = self._masses(oldest + self.unseen_years)
         firms = np.array([mass.sum() for mass in masses])
-        return firms, np.array([np.vdot(mass, self.employment(age)) for age, mass in enumerate(masses)]) / firms
+        size = np.array([np.vdot(mass, self.employment(age)) for age, mass in enumerate(masses)]) / firms
+        return firms[self.unseen_years :], size[self.unseen_years :]
 
     def profile_table(self, oldest: int) -> pd.DataFrame:
         """Mean size and exit rate by age, in the form that a panel's take."""
@@ -38,6 +49,7 @@ class Cohort:
 
     def autocovariances(self, oldest: int, survive_to: int = 0) -> FloatArray:
         """The lower triangle, among firms that are alive at both ages and that live to age `survive_to`."""
+        oldest, survive_to = oldest + self.unseen_years, survive_to + self.unseen_years
         reaching = self._chances_of_reaching(survive_to)
         covariance = np.full((oldest + 1, oldest + 1), np.nan)
         # Row 0 is the mass of firms; row h + 1 is that mass times log employment at age h.
@@ -50,7 +62,7 @@ class Cohort:
             sums = carried.reshape(age + 2, -1) @ np.stack([weight.ravel(), (weight * size).ravel()], axis=1)
             means, products = (sums[1:] / sums[0, 0]).T
             covariance[age, : age + 1] = products - means * means[-1]
-        return covariance
+        return covariance[self.unseen_years :, self.unseen_years :]
 
     def _survivors(self, mass: FloatArray, age: int) -> FloatArray:
         survival = 1 - self.economy.exogenous_exit if age else 1.0

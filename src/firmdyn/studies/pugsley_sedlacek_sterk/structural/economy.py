@@ -33,8 +33,13 @@ class Economy:
     persistence: float = 0.0
 
     def without_ex_ante(self) -> "Economy":
-        """Every entrant draws the mean."""
-        return replace(self, var_theta=0.0, var_u=0.0, var_v=0.0)
+        """Every entrant is alike, and has the mean steady state of u from the start.
+
+        Were u(-1) left at zero, all firms would share one path of rising or collapsing demand, and that would decide
+        who exits.
+        """
+        steady = self.mean_theta / (1 - self.rho_u)
+        return replace(self, mean_theta=steady, rho_u=0.0, var_theta=0.0, var_u=0.0, var_v=0.0)
 
     def without_ex_post(self) -> "Economy":
         """No shocks to demand after entry. The fixed cost stays random."""

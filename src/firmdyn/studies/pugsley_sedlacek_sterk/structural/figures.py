@@ -12,10 +12,14 @@ from matplotlib.ticker import FormatStrFormatter
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
-from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, data_and_model, largest_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, largest_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import simple
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import ECONOMIES
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import ECONOMIES, RETIMED
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets
+
+_STYLES = dict(zip([*ECONOMIES, RETIMED], (0, 1, 3, 4, 5), strict=True))
+_FITTED = ("structural", RETIMED, "structural_restricted")
+_TIMINGS = {"printed": "timing as printed", "second_period": "age 0 as the second period"}
 
 
 @dataclass(frozen=True)
@@ -30,23 +34,26 @@ class _Group:
         return self.curves[(self.curves["model"] == model) & (self.curves["curve"] == name)]
 
     def plot(self, axes: Axes, name: str, models: Sequence[str] = tuple(ECONOMIES), *, relative: bool = False) -> None:
-        for index, model in enumerate(ECONOMIES):
+        for model, style in _STYLES.items():
             if model in models and len(curve := self.curve(model, name)):
                 base = curve.loc[curve["x"] == 1, "value"].item() if relative else 1.0
-                style = series((0, 1, 3, 4)[index], marker=False)
-                axes.plot(curve["x"], curve["value"] / base, label=self.names[model], **style)
+                axes.plot(curve["x"], curve["value"] / base, label=self.names[model], **series(style, marker=False))
 
     def plot_data(self, axes: Axes, name: str) -> None:
         bands = self.targets.profiles
         if len(bands):
             middle = (bands["first_age"] + bands["last_age"]) / 2
-            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Target by age")
+            axes.plot(middle, bands[name], "o", color=COLOURS[2], markersize=3, label="Targets")
 
 
 def structural_charts(
-    all_targets: Sequence[Targets], estimates: pd.DataFrame, curves: pd.DataFrame, source: str = "Data"
+    all_targets: Sequence[Targets],
+    estimates: pd.DataFrame,
+    curves: pd.DataFrame,
+    source: str = "Data",
+    timing: str = "printed",
 ) -> dict[str, Chart]:
-    """`source` names the autocovariances in legends."""
+    """`source` names the autocovariances in the caption."""
     figures = {
         "figure_5": ("Figure 5. The structural model against its targets", lambda groups: _fit(groups, source)),
         "figure_6": ("Figure 6. Exit rates by age", _exit),
@@ -63,6 +70,9 @@ def structural_charts(
                 row.model: ECONOMIES[row.model] + ("" if row.status == OK else f" ({row.status.split(':')[0]})")
                 for row in outputs[outputs["group"] == label].itertuples()
             }
+            if (curves["model"] == RETIMED).any():
+                (other,) = set(_TIMINGS) - {timing}
+                names |= {"structural": f"Baseline, {_TIMINGS[timing]}", RETIMED: f"Baseline, {_TIMINGS[other]}"}
             groups.append(_Group(targets, curves[curves["group"] == label], names))
     if not groups:
         reason = f"There is no structural model. Its status is: {next(iter(outputs['status']), 'suppressed')}."
@@ -78,33 +88,52 @@ def _legend_above(figure: Figure, lines: Sequence[Line2D]) -> None:
     figure.legend(handles=list(named.values()), loc="outside upper center", ncols=2, fontsize=8)
 
 
+def _covariances(axes: Axes, group: _Group, earlier: int | None) -> None:
+    """With one earlier age, or else the variance."""
+
+    def chosen(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        rows = rows[rows["earlier_age"] == (rows["x"] if earlier is None else earlier)].sort_values("x")
+        return rows["x"], rows["value"]
+
+    for model in _FITTED:
+        if len(curve := group.curve(model, "autocovariance")):
+            axes.plot(*chosen(curve), label=group.names[model], **series(_STYLES[model], marker=False))
+    cells = group.targets.moments.cells
+    data = pd.DataFrame({"x": cells.age, "earlier_age": cells.earlier_age, "value": cells.value})
+    axes.plot(*chosen(data), "o", color=COLOURS[2], markersize=3, label="Targets")
+
+
 def _fit(groups: Sequence[_Group], source: str) -> Captioned:
-    figure, rows = new_figure(len(groups), 3, squeeze=False)
-    for group, (covariances, sizes, exits) in zip(groups, rows, strict=True):
-        data, implied = group.targets.moments.cells.matrix(), group.curve("structural", "autocovariance")
-        model = np.full_like(data, np.nan)
-        model[implied["x"].astype(int), implied["earlier_age"].astype(int)] = implied["value"]
-        data_and_model(covariances, data, model, f"{source}: autocovariance")
-        by_age(covariances, group.targets.moments.label, "Autocovariance")
-        for axes, name, ylabel in ((sizes, "mean_size", "Mean employment"), (exits, "exit_rate", "Exit rate")):
-            group.plot(axes, name, ["structural", "structural_restricted"])
+    figure, grid = new_figure(2 * len(groups), 2, height=1.2 + 3.8 * len(groups))
+    for group, panels in zip(groups, grid.reshape(-1, 4), strict=True):
+        first = int(group.targets.moments.cells.earlier_age.min())
+        _covariances(panels[0], group, None)
+        _covariances(panels[1], group, first)
+        for axes, name in zip(panels[2:], ("mean_size", "exit_rate"), strict=True):
+            group.plot(axes, name, _FITTED)
             group.plot_data(axes, name)
-            by_age(axes, "", ylabel)
-            axes.set_ylim(bottom=0)
-    lines = [line for axes in rows.flat for line in axes.lines]
-    _legend_above(figure, [line for line in lines if line.get_label() != "Model"])
-    return figure, "The baseline's autocovariances of log employment, and mean employment and exit by age."
+        titles = ("Variance of log employment", f"Covariance with age {first}", "Mean employment", "Exit rate")
+        for axes, title in zip(panels, titles, strict=True):
+            by_age(axes, f"{title}, {group.targets.moments.label}" if len(groups) > 1 else title)
+            axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
+    _legend_above(figure, [line for axes in grid.flat for line in axes.lines])
+    panel = groups[0].targets.moments.panel
+    return figure, f"{source}: two series of the {panel} panel's autocovariances. Table 2 has the error over all."
 
 
 def _exit(groups: Sequence[_Group]) -> Captioned:
     figure, rows = new_figure(len(groups), squeeze=False)
     for group, axes in zip(groups, rows.flat, strict=True):
-        group.plot(axes, "exit_rate")
+        group.plot(axes, "exit_rate", list(_STYLES))
         group.plot_data(axes, "exit_rate")
         by_age(axes, f"Targets: {group.targets.moments.label}", "Exit rate")
         axes.set_ylim(bottom=0)
         axes.legend()
-    return figure, "The share of the firms of one year before that do not reach each age."
+    caption = (
+        "The share of the firms of one year before that do not reach each age. Without ex-ante heterogeneity, every "
+        "firm has the mean steady state of demand from birth."
+    )
+    return figure, caption
 
 
 def _by_entry_cost(axes: Axes, title: str, ylabel: str) -> None:

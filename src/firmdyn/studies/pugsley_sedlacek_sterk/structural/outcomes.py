@@ -8,8 +8,9 @@ import pandas as pd
 
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import experiments
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import clear_markets
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets
@@ -23,6 +24,8 @@ ECONOMIES = {
 }
 CALIBRATED = {"baseline": "structural", "restricted": "structural_restricted"}
 PARAMETERS = [field.name for field in fields(Economy)]
+RETIMED = "structural_other_timing"
+"""The published economy under the timing that the settings do not choose."""
 MAX_GRID_ERROR = 1e-3
 SAME_DISTANCE = 1.05
 
@@ -52,8 +55,9 @@ def outcomes(
     multiples: Sequence[float],
     *,
     given: Economy | None = None,
+    timing: Timing = "printed",
 ) -> Outcomes:
-    """Each group's economies. A `given` baseline takes the place of a calibrated one."""
+    """Each group's economies. A `given` baseline takes the place of a calibrated one, and is also shown re-timed."""
     rows: list[Estimate] = []
     curves = [pd.DataFrame(columns=["group", "model", "curve", "x", "earlier_age", "value"])]
     starts = starts.reindex(columns=["group", "economy", "distance", "status", *PARAMETERS])
@@ -70,13 +74,16 @@ def outcomes(
                 if variant == "baseline":
                     family["structural_no_ex_ante"] = economy.without_ex_ante()
                     family["structural_no_ex_post"] = economy.without_ex_post()
-                studied = {name: _study(member, targets, multiples) for name, member in family.items()}
+                studied = {name: _study(member, targets, multiples, timing) for name, member in family.items()}
                 error = studied[model][0]["grid_error"] = experiments.grid_error(economy)
             except EstimationError as fault:
                 rows += [Estimate(group, model, term, status=str(fault)) for term in (*PARAMETERS, "output")]
                 continue
             if is_given:  # its own profiles are the targets, so it cannot miss them
                 del studied[model][0]["rmse_size"], studied[model][0]["rmse_exit"]
+                other = cohort_of(economy).timed("second_period" if timing == "printed" else "printed")
+                misses, drawn = _against_targets(other, targets)
+                studied[RETIMED] = {"rmse": misses["rmse"]}, drawn
             if not error < MAX_GRID_ERROR:
                 status = f"grid too coarse: doubling it moves output by {error:.2%}; {status}".removesuffix(f"; {OK}")
             for name, (values, drawn) in studied.items():
@@ -86,23 +93,31 @@ def outcomes(
     return Outcomes(estimates_frame(rows), pd.concat(curves, ignore_index=True).astype(numbers))
 
 
-def _study(economy: Economy, targets: Targets, multiples: Sequence[float]) -> tuple[dict[str, float], pd.DataFrame]:
-    cohort, cells = cohort_of(economy), targets.moments.cells
-    values = asdict(economy) | {"rho_v": economy.persistence, "rho_w": economy.persistence, "var_z": 0.0}
-    values |= asdict(clear_markets(economy, cohort.demand, cohort.policy))
-    values |= experiments.selection_effects(economy, cohort.demand)
-    values["entry_cost_elasticity"] = experiments.entry_cost_elasticity(economy, cohort.demand)
+def _against_targets(cohort: Cohort, targets: Targets) -> tuple[dict[str, float], pd.DataFrame]:
+    """The root mean squared errors, and the curves of Figure 5."""
+    cells = targets.moments.cells
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = targets.errors(cohort)
         profiles = cohort.profile_table(max(int(cells.age.max()), int(targets.profiles["last_age"].max())))
-    for kind, error in errors.items():
-        values["rmse" if kind == "autocovariance" else f"rmse_{kind}"] = float(np.sqrt(np.mean(error**2)))
-
-    by_cost = experiments.entry_cost_curve(economy, sorted({1.0, *multiples}), cohort.demand)
+    names = {"autocovariance": "rmse", "size": "rmse_size", "exit": "rmse_exit"}
+    misses = {names[kind]: float(np.sqrt(np.mean(error**2))) for kind, error in errors.items()}
     implied = {"x": cells.age, "earlier_age": cells.earlier_age, "value": cells.value + errors["autocovariance"]}
     drawn = [
         pd.DataFrame(implied).assign(curve="autocovariance"),
         profiles.rename(columns={"first_age": "x"}).melt("x", ["mean_size", "exit_rate"], var_name="curve"),
-        by_cost.rename(columns={"multiple": "x"}).melt("x", var_name="curve"),
     ]
-    return values, pd.concat(drawn, ignore_index=True)
+    return misses, pd.concat(drawn, ignore_index=True)
+
+
+def _study(
+    economy: Economy, targets: Targets, multiples: Sequence[float], timing: Timing
+) -> tuple[dict[str, float], pd.DataFrame]:
+    cohort = cohort_of(economy).timed(timing)
+    values = asdict(economy) | {"rho_v": economy.persistence, "rho_w": economy.persistence, "var_z": 0.0}
+    values |= asdict(clear_markets(economy, cohort.demand, cohort.policy))
+    values |= experiments.selection_effects(economy, cohort.demand)
+    values["entry_cost_elasticity"] = experiments.entry_cost_elasticity(economy, cohort.demand)
+    misses, drawn = _against_targets(cohort, targets)
+    by_cost = experiments.entry_cost_curve(economy, sorted({1.0, *multiples}), cohort.demand)
+    by_cost = by_cost.rename(columns={"multiple": "x"}).melt("x", var_name="curve")
+    return values | misses, pd.concat([drawn, by_cost], ignore_index=True)

@@ -1,4 +1,4 @@
-"""Other ways to read Table 2. The package uses the first; the rest show what would close the gaps to the text."""
+"""Other ways to read Table 2. The first two are the settings of `timing`; all show what might close the gaps."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,6 +12,7 @@ def readings(economy: Economy) -> Iterator[tuple[str, Cohort]]:
     """Each reading's description, and a cohort in its equilibrium."""
     literal = cohort_of(economy)
     yield "As printed", literal
+    yield "Age 0 is the second period, and employment leaves out the fixed cost", literal.timed("second_period")
 
     spreads = ("var_theta", "var_u", "var_v", "var_eps", "var_fixed_cost")
     squared = replace(economy, **{name: getattr(economy, name) ** 2 for name in spreads})

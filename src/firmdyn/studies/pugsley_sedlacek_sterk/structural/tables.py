@@ -31,6 +31,7 @@ _PARAMETERS = {
     "rmse_exit": "RMSE of exit rates",
 }
 _RESULTS = {
+    "substitution": "Elasticity of substitution, η (assumed)",
     "output": "Output per worker",
     "wage": "Real wage",
     "entrants": "Entrants per worker",
@@ -78,7 +79,9 @@ def structural_tables(
     margins = (
         "Without selection every entrant starts and stays until it exits exogenously; entry is free in every case. The "
         "two margins are substitutes. Counted first, entry gets what it gives alone; counted last, what it adds when "
-        "firms can already leave later. The two counterfactual economies keep the baseline's other parameters."
+        "firms can already leave later. The loss without selection is roughly in inverse proportion to η - 1, which "
+        "the data do not pin down. The two counterfactual economies keep the baseline's other parameters; without "
+        "ex-ante heterogeneity, every firm has the mean steady state of demand from birth."
     )
     return {
         "table_2": Table("Table 2. Parameters of the structural model", rows, [how, targets, restricted], digits=4),

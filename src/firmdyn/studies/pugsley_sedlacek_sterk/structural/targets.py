@@ -11,6 +11,9 @@ from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort
 
+LARGEST_MISS, LARGEST_SIZE_MISS, LARGEST_EXIT_MISS = 0.05, 0.25, 0.05
+"""Beyond these a calibration fits badly. The first is a share of the variance of log size, besides sampling error."""
+
 
 @dataclass(frozen=True)
 class Targets:
@@ -26,6 +29,23 @@ class Targets:
             raise EstimationError("no profiles: it needs mean size and exit at two ages or more; set `profiles`")
         if not (self.profiles["exit_rate"] > 0).any():
             raise EstimationError("no exit: no firm leaves this panel; set `profiles` to take exit from a file")
+
+    def lacks_the_young(self) -> bool:
+        """Selection at entry shows only in the first ages: in sizes at birth, and in exit right after."""
+        first_age, cells = self.profiles["first_age"], self.moments.cells
+        sized, exits = (first_age[self.profiles[name].notna()].min() for name in ("mean_size", "exit_rate"))
+        return not (cells.earlier_age.min() == 0 and sized == 0 and exits <= 1)
+
+    def misses(self, cohort: Cohort) -> list[str]:
+        """In words, the kinds of target whose root mean squared error is too large."""
+        cells, errors = self.moments.cells, self.errors(cohort)
+        variance = float(np.mean(cells.value[cells.age == cells.earlier_age]))
+        noise = 0.0 if cells.sampling_covariance is None else np.nanmean(np.diag(cells.sampling_covariance))
+        allowed = np.sqrt((LARGEST_MISS * variance) ** 2 + noise)
+        limits = {"autocovariance": allowed, "size": LARGEST_SIZE_MISS, "exit": LARGEST_EXIT_MISS}
+        words = {"autocovariance": "autocovariances", "size": "log mean sizes", "exit": "exit rates"}
+        found = {kind: float(np.sqrt(np.mean(error**2))) for kind, error in errors.items()}
+        return [f"{words[kind]} by {miss:.2f}" for kind, miss in found.items() if not miss <= limits[kind]]
 
     def autocovariances(self, cohort: Cohort) -> FloatArray:
         """The model's value for each cell. Its balanced panel holds the firms that reach the oldest age."""
