@@ -5,6 +5,11 @@ years: 6
 interest_rate: 0.05
 panels: 1000
 
+# Declared corrections to every simulated number. They are inferred, have no free number, and enter no estimate.
+slips:
+  - the first year's products are too young
+  - later years have grown for one year too many
+
 # For each group:
 #   tables       the numbers of its tables of parameters, fit and growth
 #   parameters   [estimate, standard error], as printed; the wage is from the table's note

@@ -68,12 +68,27 @@ def test_the_moments_alone_give_the_same_fit_on_two_cores(workflow, results):
     assert b"a simulation, not real firms" in (again / "figures" / "figure_3.png").read_bytes()
 
 
+@pytest.fixture(scope="module")
+def from_the_paper(workflow):
+    return workflow({"paper": {"published": True, "studies": {STUDY: SMALL}}}, "--cores", 1) / "paper"
+
+
+@pytest.fixture(scope="module")
+def compared(from_the_paper):
+    return pd.read_parquet(from_the_paper / STUDY / "comparisons.parquet")
+
+
 @pytest.mark.slow
-def test_the_published_numbers_give_every_table_with_a_verdict_for_each_number(workflow):
-    results = workflow({"paper": {"published": True, "studies": {STUDY: SMALL}}}, "--cores", 1)
-    compared = pd.read_parquet(results / "paper" / STUDY / "comparisons.parquet")
+def test_the_published_numbers_give_every_table_with_a_verdict_for_each_number(from_the_paper, compared):
     assert set(compared["exhibit"]) == {"text", *(f"table_{number}" for number in range(3, 16))}
-    assert (compared["verdict"] == "misprint").sum() == 4
-    assert (compared.loc[compared["verdict"] == "differs", "reason"] != "").all()
-    selection = read_estimates(results / "paper").loc[("all", "fitted", "share_selection"), "estimate"]
+    assert compared["reason"].str.startswith("It should read").sum() == 4
+    moments = compared[compared["exhibit"].isin(["table_4", "table_8", "table_11", "table_14"])]
+    assert (moments["verdict"] != "differs").sum() == 152
+    selection = read_estimates(from_the_paper).loc[("all", "fitted", "share_selection"), "estimate"]
     assert selection == pytest.approx(0.5559, abs=0.0005)
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="four simulated numbers and the estimates from the printed moments have none")
+def test_every_number_that_differs_has_a_known_reason(compared):
+    assert compared.loc[compared["reason"].str.contains("unknown"), "quantity"].tolist() == []

@@ -8,27 +8,34 @@ from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.ex_ante import ex_ante_shares
 from firmdyn.studies.lentz_mortensen.simulate import simulate
-from tests.studies.lentz_mortensen.helpers import fitted, thirty_percent_off
+from tests.studies.lentz_mortensen.helpers import fitted
 
 pytestmark = pytest.mark.slow
-TERMS = ["growth", "share_selection", "share_entry", "destruction_rate", "entry_rate", "ex_ante_share.10"]
+SHARES = ["share_selection", "share_entry", "share_residual"]
+TERMS = ["growth", *SHARES, "destruction_rate", "entry_rate", "ex_ante_share.10"]
+PANELS = 100
+SETTINGS = {"starts": 2, "profile": [], "panels": 24, "search_panels": 4, "draws": 10}
+"""Half the simulated panels of `effort: quick`. The starts are the guess from the moments and a point around it."""
+
+
+def true_terms(state):
+    return state.terms() | {"ex_ante_share.10": ex_ante_shares(state, [10], stream(1, "truth"), 200_000)[0]}
+
+
+def replication(state, truth, seed):
+    """The estimates from one panel of the paper's size."""
+    rows = fitted(estimate(simulate(state, 4872, stream(seed, "panel")), seed=seed, **SETTINGS))
+    rows = rows.reindex(TERMS).assign(truth=[truth[term] for term in TERMS], fit=rows["estimate"]["criterion"])
+    return rows.assign(
+        error=rows["estimate"] - rows["truth"],
+        covered=(rows["ci_low"] <= rows["truth"]) & (rows["truth"] <= rows["ci_high"]),
+    )
 
 
 @pytest.fixture(scope="module")
 def replications(state):
-    """40 panels of the paper's size, each searched from one start that is 30% off."""
-    truth = state.terms() | {"ex_ante_share.10": ex_ante_shares(state, [10], stream(1, "truth"), 200_000)[0]}
-    runs = []
-    for seed in range(40):
-        start = thirty_percent_off(state.parameters, stream(seed, "start"))
-        panel = simulate(state, 4872, stream(seed, "panel"))
-        rows = fitted(estimate(panel, seed=seed, start=start, starts=1, profile=[], draws=12))
-        runs.append(rows.loc[TERMS].assign(truth=[truth[term] for term in TERMS], fit=rows["estimate"]["criterion"]))
-    runs = pd.concat(runs)
-    return runs.assign(
-        error=runs["estimate"] - runs["truth"],
-        covered=(runs["ci_low"] <= runs["truth"]) & (runs["truth"] <= runs["ci_high"]),
-    )
+    truth = true_terms(state)
+    return pd.concat(replication(state, truth, seed) for seed in range(PANELS))
 
 
 def test_growth_and_selection_are_recovered_in_nine_panels_of_ten(replications):
@@ -41,14 +48,11 @@ def test_growth_and_selection_are_recovered_in_nine_panels_of_ten(replications):
     assert (selection <= 0.1).mean() >= 0.9
 
 
-def test_the_intervals_cover_the_truth_in_three_panels_of_four(replications):
-    """A floor against regressions. The intervals fall short of their nominal 95%, as the tables' notes say."""
-    summary = replications.groupby("term").agg(
-        bias=("error", "mean"),
-        spread=("error", "std"),
-        std_error=("std_error", "mean"),
-        coverage=("covered", "mean"),
-        failed=("bootstrap_failed", "sum"),
-    )
-    print(summary.to_string())
-    assert (summary["coverage"] >= 0.75).all()
+@pytest.mark.parametrize("term", TERMS)
+def test_the_intervals_cover_the_truth_in_90_to_98_panels_of_100(replications, term):
+    """A panel that gets no interval counts as a miss."""
+    rows = replications.loc[term]
+    print(f"{term}: bias {rows['error'].mean():.5f}, spread {rows['error'].std():.5f}")
+    print(f"mean standard error {rows['std_error'].mean():.5f}, failed draws {rows['bootstrap_failed'].sum()}")
+    print(f"coverage {rows['covered'].mean():.2f}")
+    assert 0.90 <= rows["covered"].mean() <= 0.98

@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import least_squares
 
 from firmdyn.errors import EstimationError
+from firmdyn.inference.bootstrap import draws_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen import criterion as criterion_module
 from firmdyn.studies.lentz_mortensen.answer import answers
@@ -13,15 +14,17 @@ from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.descent import descend
 from firmdyn.studies.lentz_mortensen.estimate import estimate
-from firmdyn.studies.lentz_mortensen.groups import fit_groups
+from firmdyn.studies.lentz_mortensen.groups import fit_groups, fitted_parameters
 from firmdyn.studies.lentz_mortensen.observed import observe
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
 from firmdyn.studies.lentz_mortensen.resample import bootstrap_groups, moment_error
+from firmdyn.studies.lentz_mortensen.results import collect
 from firmdyn.studies.lentz_mortensen.sample import build_sample
 from firmdyn.studies.lentz_mortensen.search import search_starts
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import split_targets
+from firmdyn.studies.lentz_mortensen.weight import weighed
 from tests.studies.lentz_mortensen.helpers import fitted, thirty_percent_off
 
 SMALL = Method(seed=1, types=2, interest_rate=0.05, weight="full", panels=4, search_panels=4, iterations=30)
@@ -174,6 +177,63 @@ def test_draws_are_the_same_in_any_shards_and_the_elasticity_is_free_only_if_ask
     assert "substitution" not in set(whole["term"])
     free = draws(range(1), free_substitution=True).set_index("term")["value"]
     assert free["substitution"] != fitted(fits)["estimate"]["substitution"]
+
+
+@pytest.fixture(scope="module")
+def by_model(target):
+    method = replace(SMALL, weight="model")
+    return weighed(target, method), method
+
+
+def test_the_models_covariance_is_near_the_firms_own_where_the_model_is_true(by_model):
+    target, _ = by_model
+    ratio = np.sqrt(np.diag(target.modelled_covariance()) / np.diag(target.sampling_covariance()))
+    assert 0.7 < np.median(ratio) < 1.4
+
+
+def test_given_only_standard_errors_the_weight_keeps_them_and_adds_the_models_correlations(by_model):
+    target, _ = by_model
+    covariance, errors = replace(target, covariance=None).modelled_covariance(), target.std_errors[:37]
+    spread = np.sqrt(np.diag(target.model_covariance))
+    np.testing.assert_allclose(
+        covariance / np.outer(errors, errors), target.model_covariance / np.outer(spread, spread)
+    )
+
+
+def test_a_standard_error_grows_with_the_firms_own_spread_and_never_shrinks(small, by_model, fits):
+    target, method = by_model
+    start = fitted_parameters(fits)["all"]
+    searches = search_starts(target, method, range(1), start=start)
+    noisy = replace(target, covariance=9 * target.model_covariance)
+    found = fit_groups({"all": noisy}, method, searches, starts=1).estimates
+    found.loc[found["term"] == "entry_rate.excess_error", "estimate"] = 0.5
+    draws = draws_frame(
+        [
+            ("all", draw, "fitted", term, draw / 1000)
+            for draw in range(10)
+            for term in ("destruction_rate", "entry_rate")
+        ]
+    )
+    rows = fitted(collect(small, found, draws, panels=2, seed=1).estimates)
+    factor = rows["std_error"] / rows["bootstrap_std_error"]
+    assert factor["destruction_rate"] == pytest.approx(3, rel=0.25)
+    assert factor["entry_rate"] == 1
+
+
+def test_with_the_models_weight_a_draw_needs_no_resample_and_is_the_same_in_any_shard(by_model, fits):
+    target, method = by_model
+    both, second = (
+        bootstrap_groups({"all": target}, pd.DataFrame(), fits, method, numbers) for numbers in (range(2), range(1, 2))
+    )
+    pd.testing.assert_frame_equal(both[both["draw"] == 1].reset_index(drop=True), second)
+    assert both.loc[both["term"] == "growth", "value"].nunique() == 2
+
+
+@pytest.mark.parametrize(("has_model_weight", "warns"), [(1.0, False), (0.0, True)])
+def test_only_the_papers_weight_comes_with_a_warning_about_its_intervals(recovered, has_model_weight, warns):
+    rows = recovered.assign(ci_low=0.0, ci_high=1.0)
+    rows.loc[rows["term"] == "has_model_weight", "estimate"] = has_model_weight
+    assert ("too narrow" in answers(rows)[0].sentence) == warns
 
 
 def test_a_draw_that_does_not_converge_is_counted_as_failed(small, target, fits):

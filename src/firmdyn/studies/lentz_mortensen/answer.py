@@ -17,12 +17,15 @@ MOST_FAULTY = 0.05
 def _cautions(found: Lookup, group: str) -> list[str]:
     statuses = dict.fromkeys(found.plain(group, FITTED, term).status for term in ("growth", "share_selection"))
     said = [f"Take care ({status})." for status in statuses if status != OK]
-    if pd.notna(found.with_interval(group, FITTED, "share_selection").ci_low):
-        said.append("In simulations, this method's intervals for shares are too narrow.")
+    by_model = found.has_model_weight(group)
+    has_interval = pd.notna(found.with_interval(group, FITTED, "share_selection").ci_low)
+    if has_interval and (found.is_printed or not by_model):
+        said.append("In simulations, the intervals for shares are too narrow with the paper's weight.")
     if (missed := found.value(group, FITTED, MISSED)) > 0:
         said.append(f"The model misses {missed:.0f} of the moments by over three standard errors.")
     if found.value(group, "data", "has_covariance") == 0 and not found.is_printed:
-        said.append("The moments came without their covariance, and are treated as independent.")
+        treated = "take the model's correlations" if by_model else "are treated as independent"
+        said.append(f"The moments came without their covariance, and {treated}.")
     if (inflation := found.value(group, "data", "inflation")) > 0:
         said.append(
             f"That growth looks nominal: value added per worker rises by {inflation:.0%} a year. The model needs "

@@ -1,8 +1,8 @@
 """The paper's derived numbers beside ours, from its printed parameters and moments."""
 
 import math
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,28 +23,18 @@ from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, LABELS, STATISTICS
 from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_parameters, printed_terms
 from firmdyn.studies.lentz_mortensen.settings import STUDY
+from firmdyn.studies.lentz_mortensen.slips import rates_with_slip, with_slips
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 
 FEWEST_PANELS, HALF_DIGIT = 250, 0.00005
 ROUNDING = "Half the last printed digit, plus what the same rounding of each printed parameter can do to the number."
 MONTE_CARLO = "Three Monte Carlo errors of the difference between two simulations, plus half the last printed digit."
 SAMPLING = "One of the paper's standard errors at its own elasticity: the two estimates weigh the moments differently."
-EXTRA_YEAR = "It agrees if every year after the first is given one year of growth too many."
-LEVEL = (
-    "The paper's value added and wage bills are {:.1%} above what its parameters imply, for a reason that is unknown. "
-    "Scaled by that, with one year of growth too many after the first year, it agrees."
-)
+SLIPS = "Ours is {:,.{}f} with the two slips that we infer in the paper's simulation: {}."
 OTHER_WEIGHT = (
-    "The estimators differ: the paper does not print the moments' covariance, so ours has a diagonal weight. Whether "
-    "that is the whole reason is unknown."
+    "The estimators differ: the paper does not print the moments' covariance, so ours takes the model's correlations, "
+    "and our simulator lacks the paper's two slips. Whether that is the whole reason is unknown."
 )
-
-
-class _ExtraYear(Law):
-    """Used only to explain differences: the paper's simulation appears to count growth from the year before."""
-
-    def levels(self, dates: FloatArray) -> FloatArray:
-        return super().levels(dates + (dates > 0))
 
 
 def _rounding(published: Published, group: str) -> dict[str, float]:
@@ -83,26 +73,24 @@ def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
 
 
 class _Simulated:
-    """One law's statistics by panel, as the model gives them and with a year of growth too many."""
+    """One law's statistics by panel, as the model gives them and with the paper's slips."""
 
-    def __init__(self, law: Law, names: Sequence[str], run: Callable[[Law], FloatArray], their_panels: int) -> None:
-        self.rows = pd.DataFrame(run(law), columns=list(names))
-        late = _ExtraYear(**{name: getattr(law, name) for name in law.__dataclass_fields__})
-        self.late = pd.DataFrame(run(late), columns=list(names)).mean()
-        self.error = self.rows.std() * math.sqrt(1 / len(self.rows) + 1 / their_panels)
+    def __init__(self, names: Sequence[str], plain: FloatArray, slipped: FloatArray, published: Published) -> None:
+        self.plain, self.slipped = (pd.DataFrame(rows, columns=list(names)) for rows in (plain, slipped))
+        self.error = self.slipped.std() * math.sqrt(1 / len(slipped) + 1 / published["panels"])
+        self.slips = "; ".join(published["slips"])
 
-    def compare(self, exhibit: str, what: str, name: str, theirs: float, digits: int, level: float = 1) -> Comparison:
-        """A reason is given only where the calculation that it describes closes the gap."""
-        tolerance, reason = 3 * self.error[name] + 0.5 * 10**-digits, ""
-        is_level = re.match(r"(mean|median|sd)_(value_added|wage_bill)", name)
-        if is_level and abs(level * self.late[name] - theirs) <= tolerance:
-            reason = LEVEL.format(level - 1)
-        elif abs(self.late[name] - theirs) <= tolerance:
-            reason = EXTRA_YEAR
-        ours = self.rows[name].mean()
-        return compare(
-            exhibit, what, theirs, ours, tolerance=tolerance, because=MONTE_CARLO, digits=digits, reason=reason
-        )
+    def compare(self, exhibit: str, what: str, name: str, theirs: float, digits: int) -> Comparison:
+        """Ours is the model's own number. The slips count as a correction only where they close the gap."""
+        tolerance = 3 * self.error[name] + 0.5 * 10**-digits
+        ours, slipped = self.plain[name].mean(), self.slipped[name].mean()
+        row = compare(exhibit, what, theirs, ours, tolerance=tolerance, because=MONTE_CARLO, digits=digits)
+        if row.verdict == "reproduced":
+            return row
+        reason = SLIPS.format(slipped, digits, self.slips)
+        if abs(slipped - theirs) <= tolerance:
+            return replace(row, verdict="misprint", reason=reason)
+        return replace(row, reason=f"{reason} The reason for the rest is unknown.")
 
 
 def simulated_rows(published: Published, group: str, panels: Panels, seed: int, threads: int) -> Iterator[Comparison]:
@@ -110,20 +98,21 @@ def simulated_rows(published: Published, group: str, panels: Panels, seed: int, 
     tables, state = published["groups"][group], solve(printed_parameters(published, group))
 
     def moments_of(law: Law) -> _Simulated:
-        return _Simulated(law, STATISTICS, lambda one: moments_by_panel(one, panels, threads), published["panels"])
+        plain, slipped = (moments_by_panel(one, panels, threads) for one in (law, with_slips(law)))
+        return _Simulated(STATISTICS, plain, slipped, published)
 
-    fitted, first = moments_of(Law.of(state)), "mean_value_added.first"
-    level = tables["moments"][first][1] / fitted.rows[first].mean()
+    fitted = moments_of(Law.of(state))
     for name in STATISTICS:
         exhibit, theirs = f"table_{tables['tables']['moments']}", tables["moments"][name][1]
-        yield fitted.compare(exhibit, LABELS[name], name, theirs, 3, level)
+        yield fitted.compare(exhibit, LABELS[name], name, theirs, 3)
     if group != EVERYONE:
         return
 
     laws, keys = counterfactual_laws(state), panel_keys(stream(seed, STUDY, "comparison", "entrants"), len(panels.keys))
     columns = {"Point estimate": Law.of(state)} | {f"Counterfactual {n}": law for n, law in enumerate(laws.values(), 1)}
     for column, (title, law) in enumerate(list(columns.items())[:4]):
-        growth = _Simulated(law, COMPONENTS, lambda one: growth_by_panel(state, one, panels, keys), published["panels"])
+        plain, slipped = (growth_by_panel(state, one, panels, keys) for one in (law, with_slips(law)))
+        growth = _Simulated(COMPONENTS, plain, rates_with_slip(slipped, panels.years), published)
         for name, row in published["table_5"]["with_entry"].items():
             yield growth.compare("table_5", f"{COMPONENT_LABELS[name]}, with entry: {title}", name, row[column], 4)
         if column == 0:
@@ -132,7 +121,7 @@ def simulated_rows(published: Published, group: str, panels: Panels, seed: int, 
     variants = {name: moments_of(laws[name]) for name in dict.fromkeys(row["variant"] for row in published["text"])}
     for row in published["text"]:
         what = f"Section {row['section']}, {TITLES[row['variant']].lower()}: {LABELS[row['term']]}"
-        yield variants[row["variant"]].compare("text", what, row["term"], row["value"], row["digits"], level)
+        yield variants[row["variant"]].compare("text", what, row["term"], row["value"], row["digits"])
 
 
 def refitted_rows(published: Published, estimates: pd.DataFrame) -> Iterator[Comparison]:

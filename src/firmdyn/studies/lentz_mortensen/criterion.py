@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import softmax
@@ -17,6 +18,8 @@ from firmdyn.studies.lentz_mortensen.steady_state import NoSteadyState, solve
 MOST_PRODUCTS = 30.0
 """The search keeps to economies with fewer products a firm, on average, which bounds an evaluation's cost."""
 SMALL_STEP, LARGE_STEP = 0.005, 0.2
+# A Jacobian asks twice for each neighbour's steady state, and every bootstrap draw begins with the same ones.
+_solve = lru_cache(maxsize=256)(solve)
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Criterion:
     journal: Journal = field(default_factory=Journal)
 
     def law(self, point: FloatArray) -> Law:
-        state = solve(self.space.parameters(point))
+        state = _solve(self.space.parameters(point))
         if state.firm_mass.sum() * MOST_PRODUCTS < 1:
             raise NoSteadyState(f"the mean firm would have over {MOST_PRODUCTS:g} products")
         return Law.of(state)

@@ -4,14 +4,14 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.context import Context
-from firmdyn.report.table import Cell, Row, Table, bootstrap_note, ledger_table, no_table
+from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.identification import WEAK
 from firmdyn.studies.lentz_mortensen.labels import label
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, LOCAL_ERROR, MAIN_TERMS, MOMENT, Lookup
 from firmdyn.studies.lentz_mortensen.model import GIVEN
 from firmdyn.studies.lentz_mortensen.moments import LABELS
-from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, precision_notes, titled
+from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, draws_note, precision_notes, titled
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
 
 _SHOWN_AGES = (0, 5, 10, 19)
@@ -48,7 +48,9 @@ def groups_table(found: Lookup) -> Table:
         "Brackets hold 95% intervals. The last columns are the share of the variance of log employment, among the "
         "firms that reach an age, that their type and their first product explain. The model implies it; no firm's "
         "age is used.",
-        "The intervals are from the paper's standard errors." if found.is_printed else bootstrap_note(found.estimates),
+        "The intervals are from the paper's standard errors."
+        if found.is_printed
+        else draws_note(found, found.lead, found.estimates),
     ]
     return Table("Growth, selection and the share fixed at birth", rows, notes, column_digits={"Growth": 4})
 

@@ -15,6 +15,7 @@ from firmdyn.studies.lentz_mortensen.sample import build_sample
 from firmdyn.studies.lentz_mortensen.search import search_profile, search_starts
 from firmdyn.studies.lentz_mortensen.settings import Settings
 from firmdyn.studies.lentz_mortensen.targets import split_targets
+from firmdyn.studies.lentz_mortensen.weight import weighed
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
@@ -28,6 +29,7 @@ def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int
     """The same from `observed.observe`, or from `observed.from_targets(files.read_moments(path)[0])`."""
     chosen = Settings(**settings).at_effort("quick")
     method, targets = Method(**chosen.of_step("method", seed), threads=threads), split_targets(observed.moments)
+    targets = {group: weighed(target, method) for group, target in targets.items()}
     lead = lead_target(targets)
     searches = search_starts(lead, method, range(chosen.starts or 0), **chosen.of_step("starts", seed))
     if chosen.profile_points:

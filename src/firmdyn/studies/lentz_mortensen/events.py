@@ -27,6 +27,7 @@ class Tables(NamedTuple):
 
     destruction_rate: float
     demand_drift: float
+    extra_age: float
     demand_origin: float
     demand_scale: float
     demand_exponent: float
@@ -125,7 +126,7 @@ def simulate_block(
                 if siblings:
                     born = since = entry[0] + for_age * (entry[1] - entry[0])
                 else:
-                    born, since = -lifetime * exponential_power(quantiles, 0, 1.0, for_age), 0.0
+                    born, since = -lifetime * exponential_power(quantiles, 0, 1.0, for_age) - tables.extra_age, 0.0
 
                 while True:
                     lost = since + lifetime * exponential_power(quantiles, 0, 1.0, for_life)

@@ -9,13 +9,14 @@ from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.progress import progress
-from firmdyn.studies.lentz_mortensen.identification import is_weak, local_errors
-from firmdyn.studies.lentz_mortensen.lookup import FITTED, LOCAL_ERROR, PROFILE
+from firmdyn.studies.lentz_mortensen.identification import is_weak, local_response, sandwich
+from firmdyn.studies.lentz_mortensen.lookup import BY_MODEL, EXCESS, FITTED, LOCAL_ERROR, PROFILE
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Minimum, Problem
 from firmdyn.studies.lentz_mortensen.search import best_parameters, search_row, search_starts, searches_frame
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.weight import PANELS, simulated_covariance, weighed
 
 HEADLINE = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate", "entry_rate", "criterion")
 SOURCES = ("growth_entry", "growth_residual", "growth_selection")
@@ -38,7 +39,7 @@ def lead_target(targets: dict[str, Target]) -> Target:
 def fitted_parameters(estimates: pd.DataFrame, model: str = FITTED) -> dict[str, Parameters]:
     """For each group that has a fit."""
     numbers = estimates[(estimates["model"] == model) & estimates["estimate"].notna()]
-    numbers = numbers[~numbers["term"].str.endswith(LOCAL_ERROR)]
+    numbers = numbers[~numbers["term"].str.endswith((LOCAL_ERROR, EXCESS))]
     return {
         str(group): Parameters.from_terms(dict(zip(rows["term"], rows["estimate"], strict=True)))
         for group, rows in numbers.groupby("group", sort=False)
@@ -56,7 +57,16 @@ def _fit_status(problem: Problem, parameters: Parameters, searched: str) -> str:
 def _fitted_rows(problem: Problem, end: Minimum) -> list[Estimate]:
     target, space, parameters = problem.target, problem.space, end.parameters.ordered()
     point, terms = space.point(parameters), solve(parameters).terms()
-    errors = local_errors(problem.fine(problem.method.panels), point, target.sampling_covariance())
+    response = local_response(problem.fine(problem.method.panels), point)
+    errors = sandwich(response, target.sampling_covariance())
+    excess = {}
+    if problem.method.weight == "model" and target.covariance is None:
+        errors = sandwich(response, target.modelled_covariance())
+    elif problem.method.weight == "model":
+        # At the estimate, where the bootstrap draws its panels, and not at the first fit that gave the weight.
+        covariance = simulated_covariance(problem, parameters, PANELS // 2, "excess")
+        modelled = sandwich(response, covariance[np.ix_(target.used, target.used)])
+        excess = {term: errors[term] / error for term, error in modelled.items() if error > 0}
     overall, (at_zero, limited) = _fit_status(problem, parameters, end.status), space.on_bounds(point)
     fixed = ["substitution"] if problem.substitution else []
 
@@ -68,9 +78,11 @@ def _fitted_rows(problem: Problem, end: Minimum) -> list[Estimate]:
         return AT_ZERO if term in at_zero else WEAKLY if is_weak(term, terms, errors[term]) else OK
 
     rows = [(term, value, status(term)) for term, value in terms.items()] + [("criterion", end.criterion, overall)]
+    rows.append((BY_MODEL, float(problem.method.weight == "model"), OK))
     judged = [term for term in (*parameters.terms(), *HEADLINE) if term in errors]
     held = (*GIVEN, *fixed, *at_zero, *limited)
     rows += [(term + LOCAL_ERROR, errors[term], OK) for term in dict.fromkeys(judged) if term not in held]
+    rows += [(term + EXCESS, ratio, OK) for term, ratio in excess.items() if term not in held]
     return [Estimate(target.group, FITTED, term, value, n_firms=target.firms, status=why) for term, value, why in rows]
 
 
@@ -114,6 +126,7 @@ def fit_groups(
     common_substitution: bool = True,
 ) -> Fits:
     """`searches` are those of the lead group. Each other group also starts from its estimate (Appendix D)."""
+    targets = {group: weighed(target, method) for group, target in targets.items()}
     lead = lead_target(targets)
     rows, history, common = _finish(Problem(lead, method, substitution), searches)
     rows += _profile_rows(lead, method, searches)

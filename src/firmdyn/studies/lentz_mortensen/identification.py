@@ -11,10 +11,10 @@ WEAK = 0.5
 ALIKE, _FLAT = 0.15, 1e-4
 
 
-def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray) -> dict[str, float]:
-    """The standard error of every term if the moments were linear, with the parameters on a bound held there.
+def local_response(criterion: Criterion, point: FloatArray) -> dict[str, FloatArray]:
+    """How every term moves with the moments used if they were linear, with the parameters on a bound held there.
 
-    `covariance` is that of the moments used. A direction that moves no moment gets a huge error, not none.
+    A direction that moves no moment gets a huge response, not none.
     """
     space = criterion.space
     held = [name for names in space.on_bounds(point) for name in names]
@@ -29,7 +29,17 @@ def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray
         gradients.append((np.array(list(terms(moved).values())) - list(here.values())) / (step or np.nan))
     left, strength, right = np.linalg.svd(criterion.slopes(point)[:, free], full_matrices=False)
     response = np.array(gradients).T @ (right.T / np.maximum(strength, _FLAT)) @ left.T @ criterion.whitener
-    return dict(zip(here, np.sqrt(np.einsum("ij,jk,ik->i", response, covariance, response)).tolist(), strict=True))
+    return dict(zip(here, response, strict=True))
+
+
+def sandwich(response: dict[str, FloatArray], covariance: FloatArray) -> dict[str, float]:
+    """Each term's standard error, where `covariance` is that of the moments used."""
+    return {term: float(np.sqrt(row @ covariance @ row)) for term, row in response.items()}
+
+
+def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray) -> dict[str, float]:
+    """The standard error of every term by the sandwich formula."""
+    return sandwich(local_response(criterion, point), covariance)
 
 
 def _has_a_twin(kind: str, terms: dict[str, float]) -> bool:

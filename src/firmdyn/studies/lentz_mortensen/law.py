@@ -49,6 +49,8 @@ class Law:
     research_cost: FloatArray
     """w c(gamma)."""
     var_noise: tuple[float, float]
+    extra_age: float = 0.0
+    """Added to the age of the products of time zero. It is zero in the model: see `slips`."""
 
     @classmethod
     def of(cls, state: SteadyState) -> Self:
@@ -81,6 +83,7 @@ class Law:
         return Tables(
             destruction_rate=float(turnover.destruction_rate),
             demand_drift=float(self.demand_drift),
+            extra_age=float(self.extra_age),
             demand_origin=float(self.demand_origin),
             demand_scale=float(self.demand_mean - self.demand_origin) / math.gamma(1 + exponents[1]),
             demand_exponent=float(exponents[1]),

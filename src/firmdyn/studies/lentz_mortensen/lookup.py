@@ -9,6 +9,10 @@ from firmdyn.report.table import Cell, Cells
 FITTED, REFITTED = "fitted", "refitted"
 """Where the paper's parameters are the model `fitted`, the estimate from the paper's moments is `refitted`."""
 PROFILE, LOCAL_ERROR = "substitution=", ".local_error"
+EXCESS = ".excess_error"
+"""After a term: its sandwich standard error with the firms' own covariance, over that with the model's."""
+BY_MODEL = "has_model_weight"
+"""A term: 1 if the fit has `weight: model`."""
 MAIN_TERMS = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate")
 MOMENT, WITH_ENTRY, MISSED = "moment.", "with_entry.", "missed_moments"
 
@@ -28,6 +32,9 @@ class Lookup(Cells):
         """The status of its model, if that has no numbers."""
         whole = (group, "data", "survivors") if model == "data" else (group, model.partition(".")[0], "growth")
         return self.status(*whole) if whole in self and not self.has(*whole) else OK
+
+    def has_model_weight(self, group: str) -> bool:
+        return self.value(group, self.estimated, BY_MODEL) == 1
 
     def simulated(self, group: str, model: str, term: str) -> Cell:
         """With the Monte Carlo error of a mean over simulated panels."""

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen.checkpoint import Journal
-from firmdyn.studies.lentz_mortensen.coordinates import Space
+from firmdyn.studies.lentz_mortensen.coordinates import Space, first_guess
 from firmdyn.studies.lentz_mortensen.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.descent import descend
-from firmdyn.studies.lentz_mortensen.evaluate import Panels, plan_panels
+from firmdyn.studies.lentz_mortensen.evaluate import FULL_PANEL, Panels, plan_panels
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS
 from firmdyn.studies.lentz_mortensen.settings import STUDY
@@ -17,6 +19,7 @@ from firmdyn.studies.lentz_mortensen.targets import Target, Weight
 
 COARSE, FINE = 0.5, 0.2
 """A search stops at gains below these. A gain of one is a move of about one standard error."""
+SPREAD, ATTEMPTS = 0.3, 20
 NOT_CONVERGED = "not converged: the criterion was still falling when the search stopped. Raise `iterations`"
 
 
@@ -62,6 +65,11 @@ class Problem:
         rng = stream(self.method.seed, STUDY, "panels", self.target.group, *name)
         return plan_panels(rng, max(count, 1), self.target.firms, self.target.years)
 
+    def like_the_data(self, count: int, *name: str | int) -> Panels:
+        """Exactly `count` panels, each of the data's size up to FULL_PANEL firms."""
+        rng, target = stream(self.method.seed, STUDY, "single panels", self.target.group, *name), self.target
+        return replace(plan_panels(rng, count, min(target.firms, FULL_PANEL), target.years), data_firms=target.firms)
+
     def _criterion(self, count: int, for_slopes: int, *name: str | int) -> Criterion:
         target, method = self.target, self.method
         if target.status != OK:
@@ -85,6 +93,16 @@ class Problem:
     def fine(self, for_slopes: int | None = None) -> Criterion:
         """On all the panels, always the same ones."""
         return self._criterion(self.method.panels, for_slopes or self.method.panels // 4, "fine")
+
+    def start(self, criterion: Criterion, centre: Parameters | None, is_random: bool, *name: str | int) -> Parameters:
+        """`centre`, or a guess, or a point drawn around either. A start with no steady state is drawn again."""
+        space, rng = self.space, stream(self.method.seed, STUDY, "start", self.target.group, *name)
+        point = space.point(centre or first_guess(self.target, space))
+        for attempt in range(ATTEMPTS):
+            start = np.clip(point + (is_random or attempt > 0) * SPREAD * rng.normal(size=len(point)), *space.bounds)
+            if np.isfinite(criterion.moments(start)).all():
+                break
+        return space.parameters(start)
 
     def minimise(self, criterion: Criterion, start: Parameters, tolerance: float) -> Minimum:
         space, most = self.space, self.method.iterations

@@ -7,7 +7,7 @@ from firmdyn.report.table import Row, Table
 from firmdyn.studies.lentz_mortensen.labels import label
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, MAIN_TERMS, Lookup
 from firmdyn.studies.lentz_mortensen.model import GIVEN
-from firmdyn.studies.lentz_mortensen.notes import TOO_NARROW
+from firmdyn.studies.lentz_mortensen.notes import draws_note
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 
@@ -25,4 +25,4 @@ def recovery_table(found: Lookup, context: Context) -> Table:
                 {"Group": group, "Term": label(term), **beside_truth(found.with_both(group, FITTED, term), truth[term])}
                 for term in (*MAIN_TERMS, *estimated)
             ]
-    return truth_table(rows, [TOO_NARROW, found.draws_note(FITTED)])
+    return truth_table(rows, [draws_note(found, found.lead, found.estimates[found.estimates["model"] == FITTED])])

@@ -1,10 +1,13 @@
 """The recentred bootstrap of section 4.3.
 
-Draw b fits the model's moments at the estimate, plus the error that resample b makes in the data's moments. It is a
-whole local search from the estimate, on random numbers of its own, so the spread includes the simulation's error.
+Draw b fits the model's moments at the estimate, plus an error. With the paper's weights that is the error of resample b
+in the data's moments. With the model's it is that of a panel simulated at the estimate, since no resample has the rare
+giants that the sample happens to lack. A draw is a whole local search from the estimate, on random numbers of its own,
+so the spread includes the simulation's error.
 """
 
 import logging
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +28,7 @@ from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Problem
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.weight import weighed
 
 FAMILIES = 5_000
 logger = logging.getLogger(__name__)
@@ -33,12 +37,20 @@ logger = logging.getLogger(__name__)
 def moment_error(target: Target, resamples: pd.DataFrame, seed: int, draw: int) -> FloatArray:
     """A resample's moments less the data's. Where there are no firms to resample it is a normal draw."""
     if resamples.empty:
-        covariance, rng = target.sampling_covariance(), stream(seed, STUDY, "moment error", target.group, draw)
+        covariance = target.sampling_covariance() if target.model_covariance is None else target.modelled_covariance()
+        rng = stream(seed, STUDY, "moment error", target.group, draw)
         scale = np.sqrt(np.diag(covariance))
         correlation = covariance / np.outer(scale, scale)
         return scale * rng.multivariate_normal(np.zeros(len(scale)), correlation, method="eigh", check_valid="ignore")
     row = resamples.loc[(resamples["group"] == target.group) & (resamples["draw"] == draw), MOMENTS]
     return (row.to_numpy(dtype=float)[0] - target.values[: len(MOMENTS)])[target.used]
+
+
+def _simulated_error(problem: Problem, estimate: Parameters, centre: FloatArray, draw: int) -> FloatArray:
+    """One simulated panel's moments less the model's, scaled to a panel of the data's size."""
+    panel = problem.like_the_data(1, "bootstrap", draw)
+    moments = replace(problem.coarse(), panels=panel).moments(problem.space.point(estimate))
+    return (moments - centre) * math.sqrt(panel.firms / panel.data_firms)
 
 
 def _one_draw(problem: Problem, estimate: Parameters, moments: FloatArray, draw: int) -> dict[str, float]:
@@ -65,12 +77,16 @@ def bootstrap_groups(
     rows, never_free = [], set(fits.loc[fits["status"] == FIXED, "group"])
     for group, estimate in fitted_parameters(fits).items():
         is_free = free_substitution and group not in never_free
-        problem = Problem(targets[group], method, None if is_free else estimate.substitution)
+        problem = Problem(weighed(targets[group], method), method, None if is_free else estimate.substitution)
+        is_simulated = method.weight == "model" and problem.target.covariance is not None
         centre = problem.fine().moments(problem.space.point(estimate)) if draws else np.empty(0)
         for draw in progress(draws, f"bootstrap draws for {group}"):
             try:
                 with isolated():
-                    error = moment_error(problem.target, resamples, method.seed, draw)
+                    if is_simulated:
+                        error = _simulated_error(problem, estimate, centre, draw)
+                    else:
+                        error = moment_error(problem.target, resamples, method.seed, draw)
                     terms = _one_draw(problem, estimate, centre + error, draw)
                 rows += [(group, draw, FITTED, term, value) for term, value in terms.items()]
             except EstimationError as failure:

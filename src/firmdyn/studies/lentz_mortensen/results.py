@@ -7,12 +7,12 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from firmdyn.inference.bootstrap import with_bootstrap
-from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
+from firmdyn.inference.estimates import KEY, OK, SHARE, Estimate, estimates_frame
 from firmdyn.progress import progress
 from firmdyn.settings import Published
 from firmdyn.studies.lentz_mortensen.groups import fitted_parameters
 from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
-from firmdyn.studies.lentz_mortensen.lookup import FITTED, REFITTED
+from firmdyn.studies.lentz_mortensen.lookup import EXCESS, FITTED, REFITTED
 from firmdyn.studies.lentz_mortensen.observed import Observed
 from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_parameters
 from firmdyn.studies.lentz_mortensen.steady_state import solve
@@ -35,6 +35,14 @@ def _printed_fits(published: Published) -> pd.DataFrame:
             rows.append(Estimate(group, FITTED, term, value, error, n_firms=firms))
         rows.append(Estimate(group, FITTED, "criterion", n_firms=firms, status="not printed: the paper omits it"))
     return estimates_frame(rows)
+
+
+def _widened(estimates: pd.DataFrame) -> pd.DataFrame:
+    """Draws from the model know only its own spread. Where the firms' is larger, a standard error grows in step."""
+    is_excess = estimates["term"].str.endswith(EXCESS)
+    excess = estimates[is_excess].assign(term=lambda rows: rows["term"].str.removesuffix(EXCESS))
+    rest = estimates[~is_excess].merge(excess[KEY].assign(excess_error=excess["estimate"]), on=KEY, how="left")
+    return rest.assign(std_error=rest["std_error"] * rest["excess_error"].clip(lower=1).fillna(1))
 
 
 def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +89,8 @@ def collect(
                     with_basis(implied_curves(target, state, own, panels=panels, seed=seed), observed.moments)
                 )
     modelled = with_basis(pd.concat(parts, ignore_index=True), observed.moments)
-    estimates = _with_intervals(with_bootstrap(pd.concat([observed.description, modelled], ignore_index=True), draws))
+    estimates = with_bootstrap(pd.concat([observed.description, modelled], ignore_index=True), draws)
+    estimates = _with_intervals(_widened(estimates))
     doubtful = (estimates["bootstrap_failed"] > estimates["bootstrap_draws"] / 10) & (estimates["status"] == OK)
     doubtful &= estimates["model"] == models[-1]
     estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"

@@ -10,15 +10,12 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.errors import EstimationError, isolated
-from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
-from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Minimum, Problem
-from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.weight import weighed
 
-SPREAD, ATTEMPTS = 0.3, 20
 COLUMNS = {"group": "str", "kind": "str", "number": "int64", "criterion": "float64", "status": "str"}
 """A table of searches has these, and the parameters at which each ended."""
 Row = dict[str, Any]
@@ -47,15 +44,9 @@ def best_parameters(searches: pd.DataFrame) -> Parameters:
 
 
 def _search(problem: Problem, centre: Parameters | None, is_random: bool, *name: str | int) -> Minimum:
-    """One coarse search, from `centre` or from a point drawn around it. A start with no steady state is drawn again."""
-    criterion, space = problem.coarse(*name), problem.space
-    point = space.point(centre or first_guess(problem.target, space))
-    rng = stream(problem.method.seed, STUDY, "start", problem.target.group, *name)
-    for attempt in range(ATTEMPTS):
-        start = np.clip(point + (is_random or attempt > 0) * SPREAD * rng.normal(size=len(point)), *space.bounds)
-        if np.isfinite(criterion.moments(start)).all():
-            break
-    return problem.scored(problem.minimise(criterion, space.parameters(start), COARSE))
+    """One coarse search, from `centre` or from a point drawn around it."""
+    criterion = problem.coarse(*name)
+    return problem.scored(problem.minimise(criterion, problem.start(criterion, centre, is_random, *name), COARSE))
 
 
 def search_starts(
@@ -69,7 +60,7 @@ def search_starts(
     """Search 0 starts from `start`, or else from a guess; the others from points drawn around the same."""
     if isinstance(start, Mapping):
         start = Parameters(**start, wage=target.wage, interest_rate=method.interest_rate)
-    problem, rows = Problem(target, method, substitution), []
+    problem, rows = Problem(weighed(target, method), method, substitution), []
     for number in progress(numbers, f"starts for {target.group}"):
         try:
             with isolated():
@@ -93,6 +84,7 @@ def search_profile(
 ) -> pd.DataFrame:
     """At each elasticity: searches from a start's end and around it, and the lowest polished on all panels."""
     rows = []
+    target = weighed(target, method)
     for elasticity in progress(elasticities, "elasticities of the profile"):
         problem = Problem(target, method, elasticity)
         try:

@@ -84,8 +84,8 @@ class Settings(StudySettings):
     """Fix the elasticity of substitution at this value, and do not estimate it."""
     common_substitution: bool = True
     """With `by`, give each group the elasticity of all firms, as the paper does."""
-    weight: Literal["full", "diagonal"] = "full"
-    """Weigh by the inverse of the moments' covariance, as the paper does, or of their variances alone."""
+    weight: Literal["model", "full", "diagonal"] = "model"
+    """Weigh by the inverse of the moments' covariance: the model's, the firms' as the paper does, or its diagonal."""
     covariance_draws: int | None = Field(None, ge=100)
     """Resamples of firms behind that covariance."""
     panels: int | None = Field(None, ge=1)
@@ -108,8 +108,8 @@ class Settings(StudySettings):
     """Bootstrap draws."""
     shard_size: int = Field(50, ge=1)
     """Bootstrap draws in one job."""
-    bootstrap_substitution: Literal["fixed", "free"] = "fixed"
-    """Hold the elasticity at its estimate in each draw, as the paper does, or estimate it again."""
+    bootstrap_substitution: Literal["fixed", "free"] = "free"
+    """Estimate the elasticity again in each draw, or hold it at its estimate, as the paper does."""
 
     @model_validator(mode="after")
     def _start_has_the_types(self) -> Self:

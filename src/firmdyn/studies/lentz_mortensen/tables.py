@@ -9,7 +9,7 @@ from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, ECONOMY, OF_TYPES, SOURCES, label
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, MOMENT, REFITTED, WITH_ENTRY, Lookup
 from firmdyn.studies.lentz_mortensen.moments import LABELS
-from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, TOO_NARROW, precision_notes, titled
+from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, precision_notes, titled
 from firmdyn.studies.lentz_mortensen.recovery import recovery_table
 
 GAP = "Gap, in the data's standard errors"
@@ -166,9 +166,8 @@ def _numbered(found: Lookup, context: Context) -> dict[str, Table]:
 
 def tables(results: Results, context: Context) -> dict[str, Table]:
     found = Lookup(results["estimates"])
-    note = ASSUMES if found.is_printed else f"{ASSUMES} {TOO_NARROW}"
     return _numbered(found, context) | {
-        "summary": summary_table(answers(results["estimates"]), note),
+        "summary": summary_table(answers(results["estimates"]), ASSUMES),
         "sample": diagnostics.sample_table(results.get("dropped")),
         "groups": diagnostics.groups_table(found),
         "counterfactuals": diagnostics.counterfactuals_table(found),

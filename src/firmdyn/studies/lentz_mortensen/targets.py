@@ -12,7 +12,7 @@ from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import split_groups
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS, STATISTICS
 
-Weight = Literal["full", "diagonal"]
+Weight = Literal["model", "full", "diagonal"]
 FACTS = ("firms", "years", "wage")
 """Rows of the table of moments that describe the panel."""
 COVARIANCES = [f"cov.{name}" for name in MOMENTS]
@@ -31,6 +31,8 @@ class Target:
     """Of the MOMENTS, where it is known."""
     status: str = OK
     """Anything else says why the model cannot be fitted."""
+    model_covariance: FloatArray | None = None
+    """Of the MOMENTS over panels simulated at a first fit, once `weight.weighed` has made that."""
 
     @property
     def used(self) -> BoolArray:
@@ -46,9 +48,19 @@ class Target:
             return np.diag(self.std_errors[: len(MOMENTS)][self.used] ** 2)
         return self.covariance[np.ix_(self.used, self.used)]
 
+    def modelled_covariance(self) -> FloatArray:
+        """Of the moments used, by the model. Where only standard errors are known, it adds its correlations to them."""
+        if self.model_covariance is None:
+            raise EstimationError("no weight: the model's covariance needs a first fit")
+        covariance = self.model_covariance[np.ix_(self.used, self.used)]
+        if self.covariance is not None:
+            return covariance
+        ratio = np.sqrt(np.diag(self.sampling_covariance()) / np.diag(covariance))
+        return covariance * np.outer(ratio, ratio)
+
     def whitener(self, weight: Weight) -> FloatArray:
         """A matrix R with R'R the weight of equation 27."""
-        covariance = self.sampling_covariance()
+        covariance = self.modelled_covariance() if weight == "model" else self.sampling_covariance()
         scale = np.sqrt(np.diag(covariance))
         if not (scale > 0).all():
             name = np.array(MOMENTS)[self.used][np.argmin(scale > 0)]
@@ -63,9 +75,6 @@ class Target:
     def frame(self) -> pd.DataFrame:
         """One row a fact or moment."""
         names = [*FACTS, *STATISTICS]
-        covariance = np.full((len(names), len(MOMENTS)), np.nan)
-        if self.covariance is not None:
-            covariance[len(FACTS) : len(FACTS) + len(MOMENTS)] = self.covariance
         columns = {
             "group": self.group,
             "moment": names,
@@ -73,7 +82,8 @@ class Target:
             "std_error": np.r_[np.full(len(FACTS), np.nan), self.std_errors],
             "status": self.status,
         }
-        return pd.DataFrame(columns).join(pd.DataFrame(covariance, columns=COVARIANCES))
+        rows = range(len(FACTS), len(FACTS) + len(MOMENTS))
+        return pd.DataFrame(columns).join(pd.DataFrame(self.covariance, rows, COVARIANCES, dtype=float))
 
 
 def split_targets(moments: pd.DataFrame) -> dict[str, Target]:
@@ -83,9 +93,9 @@ def split_targets(moments: pd.DataFrame) -> dict[str, Target]:
         rows = rows.set_index("moment")
         firms, years, wage = rows["value"][list(FACTS)]
         values, errors = rows.reindex(STATISTICS)[["value", "std_error"]].to_numpy(dtype=float).T
-        covariance = rows.reindex(index=MOMENTS, columns=COVARIANCES).to_numpy(dtype=float)
-        known = covariance if np.isfinite(covariance).any() else None
-        targets[group] = Target(group, int(firms), int(years), wage, values, errors, known, rows["status"].iloc[0])
+        matrix = rows.reindex(index=MOMENTS, columns=COVARIANCES).to_numpy(dtype=float)
+        covariance = matrix if np.isfinite(matrix).any() else None
+        targets[group] = Target(group, int(firms), int(years), wage, values, errors, covariance, rows["status"].iloc[0])
     return targets
 
 

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from firmdyn.inference.seeds import stream
+from firmdyn.studies.lentz_mortensen.comparison import simulated_rows
+from firmdyn.studies.lentz_mortensen.criterion import Criterion
+from firmdyn.studies.lentz_mortensen.evaluate import plan_panels
+from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
+from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_target
+from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
+from firmdyn.studies.lentz_mortensen.slips import with_slips
+from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.weight import weighed
+
+
+def test_the_slips_raise_first_demand_by_their_closed_form_and_add_a_year_of_growth(state):
+    law, keys, dates = Law.of(state), panel_keys(stream(1, "keys"), 1), np.array([0.0, 1.0])
+    plain, slipped = (one.draw(keys, 500, dates)[0][0] for one in (law, with_slips(law)))
+    destruction = state.destruction_rate
+    np.testing.assert_allclose(slipped[0], plain[0] * destruction ** (state.demand_drift / destruction))
+    np.testing.assert_allclose(np.log(with_slips(law).levels(dates)), [0, 2 * state.growth])
+
+
+def test_an_industrys_printed_moments_need_the_slips_and_agree_with_them(paper):
+    panels = plan_panels(stream(1, "panels"), 250, paper["groups"]["manufacturing"]["firms"], paper["years"])
+    rows = {row.quantity: row for row in simulated_rows(paper, "manufacturing", panels, 1, 1)}
+    assert [name for name, row in rows.items() if row.verdict == "differs"] == []
+    assert rows["Survivors, last year"].verdict == "reproduced"
+    level = rows["E[Y], first year"]
+    assert level.verdict == "misprint"
+    assert level.ours < 0.97 * float(level.theirs.replace(",", "")), "ours must stay the model's own number"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "slipped",
+    [True, pytest.param(False, marks=pytest.mark.xfail(strict=True, reason="growth 0.0160 and selection 0.61"))],
+)
+def test_the_printed_moments_give_back_the_printed_estimates_within_two_standard_errors(
+    paper, state, monkeypatch, slipped
+):
+    """From the printed estimates, with the elasticity fixed and the model's correlations."""
+    if slipped:
+        law = Criterion.law
+        monkeypatch.setattr(Criterion, "law", lambda self, point: with_slips(law(self, point)))
+    method = Method(seed=1, types=3, interest_rate=0.05, weight="model", panels=48, search_panels=8, iterations=30)
+    problem = Problem(weighed(printed_target(paper, "all"), method), method, state.parameters.substitution)
+    found = solve(problem.minimise(problem.fine(), state.parameters, FINE).parameters).terms()
+    print(found["growth"], found["share_selection"])
+    for term in ("growth", "share_selection"):
+        assert found[term] == pytest.approx(state.terms()[term], abs=2 * printed_errors(paper, "all")[term])
