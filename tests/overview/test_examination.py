@@ -19,12 +19,22 @@ def test_a_method_recovers_its_own_truth_and_is_misled_by_another():
     found = pd.concat([examine(method, panels, seed=3) for method in (HUBER, PUGSLEY, LENTZ)])
     shares = against_truth(found, pd.concat([true for _, true, _ in truths.values()]))
     worst = shares.groupby(["truth", "method"])["error"].agg(lambda errors: errors.abs().max())
-    assert worst[PUGSLEY, PUGSLEY] < 0.04
+    assert worst[PUGSLEY, PUGSLEY] < 0.03
+    assert worst[HUBER, HUBER] < 0.03
     assert worst[PUGSLEY, HUBER] > 0.1
     assert np.isnan(worst[PUGSLEY, LENTZ])
     assert shares.loc[shares["method"] == LENTZ, "status"].str.startswith("does not apply").all()
     assert len(misled_table(shares).rows) == 2 * 4
     assert len(misled_chart(shares).figure.axes) == 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", ["klette_raknerud", "abbring_campbell", HUBER, LENTZ, PUGSLEY])
+def test_each_method_is_within_three_hundredths_at_every_age_on_its_own_model(paper):
+    panel, true, _ = known_truth(paper, published(paper), 40_000, seed=20011)
+    errors = against_truth(examine(paper, {paper: panel}, seed=20011), true)["error"].abs()
+    print(f"{paper}: mean {errors.mean():.3f}, largest {errors.max():.3f}, at {errors.count()} ages")
+    assert (errors < 0.03).tolist() == [True] * len(true)
 
 
 @pytest.mark.parametrize(

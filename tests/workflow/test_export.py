@@ -76,7 +76,7 @@ def test_a_stricter_rule_thins_every_figure_and_table(firmdyn, small_run, tmp_pa
     firmdyn("export", small_run / "results", "--min-firms", 120, cwd=tmp_path)
     assert "cannot be drawn" not in (tmp_path / "export" / "checker" / "withheld.csv").read_text()
     moments = pd.read_csv(tmp_path / "export" / DATASET / "pugsley_sedlacek_sterk" / "autocovariances.csv")
-    assert moments.empty or moments["n_firms"].min() >= 120
+    assert moments["n_firms"].min() >= 120
     assert "suppressed" in (tmp_path / "export" / DATASET / "klette_raknerud" / "tables" / "table_1.tex").read_text()
 
 

@@ -67,11 +67,20 @@ def test_stationary_intervals_cover(firms, samples):
     assert table["sandwich"].between(0.92, 0.97).all()
 
 
-def test_nonstationary_intervals_cover_at_the_papers_size():
+@pytest.fixture(scope="module")
+def by_age():
+    return [fitted_rows(draw(NONSTATIONARY, 305, seed), "nonstationary") for seed in range(400)]
+
+
+def test_nonstationary_intervals_cover_at_the_papers_size(by_age):
     terms = [*(term for term in TERMS if term != "exit_threshold"), "drift.6"]
-    frames = [fitted_rows(draw(NONSTATIONARY, 305, seed), "nonstationary") for seed in range(400)]
-    summary(frames, NONSTATIONARY, "nonstationary", [f"exit_threshold.{age}" for age in range(1, 13)])
-    assert summary(frames, NONSTATIONARY, "nonstationary", terms)["sandwich"].between(0.92, 0.97).all()
+    assert summary(by_age, NONSTATIONARY, "nonstationary", terms)["sandwich"].between(0.92, 0.97).all()
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="at the five ages with few exits they cover 16% to 90%")
+def test_intervals_for_the_thresholds_by_age_cover_at_the_papers_size(by_age):
+    terms = [f"exit_threshold.{age}" for age in range(1, 13)]
+    assert_rate(summary(by_age, NONSTATIONARY, "nonstationary", terms)["sandwich"], 0.95, 400)
 
 
 def test_signal_noise_is_recovered():
@@ -82,10 +91,23 @@ def test_signal_noise_is_recovered():
     assert_rate(table["sandwich"], 0.95, 100)
 
 
-def test_sandwich_covers_better_than_the_scores_under_fat_tails():
+@pytest.fixture(scope="module")
+def under_fat_tails():
     frames = [fitted_rows(fat_tailed(STATIONARY, 305, seed), "stationary") for seed in range(300)]
-    table = summary(frames, STATIONARY, "stationary", TERMS)
-    assert table.loc["transitory_sd", "sandwich"] > table.loc["transitory_sd", "scores"] + 0.15
+    return summary(frames, STATIONARY, "stationary", TERMS)
+
+
+def test_sandwich_covers_better_than_the_scores_under_fat_tails(under_fat_tails):
+    assert under_fat_tails.loc["transitory_sd", "sandwich"] > under_fat_tails.loc["transitory_sd", "scores"] + 0.15
+
+
+def test_intervals_cover_under_fat_tails(under_fat_tails):
+    assert_rate(under_fat_tails["sandwich"].drop("exit_threshold"), 0.95, 300)
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it covers 89.7% of the time")
+def test_the_interval_for_the_threshold_covers_under_fat_tails(under_fat_tails):
+    assert_rate(under_fat_tails.loc["exit_threshold", "sandwich"], 0.95, 300)
 
 
 def test_bootstrap_intervals_cover():

@@ -10,6 +10,7 @@ from firmdyn.studies.huber_pfaffermayr.fit import fit
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, quantities, z_statistics
 from firmdyn.studies.huber_pfaffermayr.results import model_estimates
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample
+from tests.rates import assert_rate
 from tests.studies.huber_pfaffermayr.helpers import TRUTH, as_panel, draw_sample, stationary_sample
 
 pytestmark = pytest.mark.slow
@@ -26,17 +27,27 @@ def test_intervals_cover_the_truth(model):
     assert coverage.between(0.92, 0.97).all()
 
 
-def test_bootstrap_tests_have_their_size():
+@pytest.fixture(scope="module")
+def size():
     rejected = []
     for replication in range(500):
         v, u = monte_carlo.draw_errors(1, 1000, replication)
         panel = as_panel(pd.DataFrame({"initial": v, "last": monte_carlo.NULL_PERSISTENCE * v + u}))
         found = estimate(panel, seed=replication, size_classes=[], draws=99).set_index(["model", "term"])["estimate"]
         rejected.append(found.filter(regex="p_value(_bootstrap)?'") <= 0.05)
-    size = pd.DataFrame(rejected).mean()
+    size = pd.concat(rejected, axis=1).mean(axis=1)
     print(size.round(3).to_string())
-    # The ratio form is printed and not held to this: at 1,000 firms it is known to reject too often.
-    assert size.filter(regex="(variance|moment|difference).p_value_bootstrap").between(0.02, 0.08).all()
+    return size
+
+
+@pytest.mark.parametrize("test", ["wald_variance", "wald_third_moment", "wald_skewness_difference"])
+def test_bootstrap_tests_have_their_size(size, test):
+    assert_rate(size["gmm", f"{test}.p_value_bootstrap"], 0.05, 500)
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="at 1,000 firms it rejects 7.8% of the time")
+def test_the_bootstrap_test_of_skewness_in_ratio_form_has_its_size(size):
+    assert_rate(size["gmm", "wald_skewness.p_value_bootstrap"], 0.05, 500)
 
 
 @pytest.mark.parametrize(

@@ -44,14 +44,14 @@ def awkward():
         ("tiny", "wald_variance.p_value_bootstrap", "too few firms", False),
         ("emptied", "persistence", "too few firms", False),
         ("symmetric", "wald_skewness_difference", "ok", True),
-        ("symmetric", "wald_skewness.p_value", "third moment near zero", None),
+        ("symmetric", "wald_skewness.p_value", "third moment near zero", True),
         ("left", "wald_skewness.p_value_one_sided", "third moment negative", True),
     ],
 )
 def test_each_fault_has_its_status_and_spares_the_other_groups(awkward, group, term, label, has_number):
     row = terms(awkward[1], group).loc[term]
     assert row["status"].split(":")[0] == label
-    assert has_number is None or np.isfinite(row["estimate"]) == has_number
+    assert np.isfinite(row["estimate"]) == has_number
 
 
 def test_statuses_reach_table_3(awkward):
