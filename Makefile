@@ -9,8 +9,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: all install test test-slow test-slurm lint benchmark lock schema wheelhouse
 
 all: $(INSTALLED)
-	$(BIN)/snakemake --cores $(CORES)
-	@echo "The report is $(CURDIR)/results/report.html"
+	@$(BIN)/python -m firmdyn.commands.default $(CORES)
 
 install: $(INSTALLED)
 

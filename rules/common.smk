@@ -11,9 +11,10 @@ from firmdyn.panel.columns import SIZES, STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
 from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
-from firmdyn.plan import PLAN_FILE, Part, Plan
+from firmdyn.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
+from firmdyn.runner.watch import watch_jobs
 from firmdyn.storage import count_rows
 
 with refusing():

@@ -7,7 +7,7 @@ rule report:
         plan=RESULTS + PLAN_FILE,
         failures=RESULTS + FAILURES_FILE,
         tables=table_files(RESULTS + OVERVIEW, *OVERVIEW_TABLES),
-        figures=figure_files(RESULTS + OVERVIEW, OVERVIEW_FIGURE),
+        figures=figure_files(RESULTS + OVERVIEW, OVERVIEW_FIGURE, HEADLINE_FIGURE),
     log:
         f"{RESULTS}logs/report.log",
     localrule: True
@@ -20,7 +20,7 @@ rule report:
     params:
         plan=lambda wildcards: planned_run().model_dump(mode="json"),
         exhibits={name: published(name).get("exhibits") for name in studies()},
-        code=code("report.py", PACKAGE / "overview" / "page.html", *modules_of(studies(), "answer")),
+        code=code("report.py", *(PACKAGE / "overview").glob("page.*"), *modules_of(studies(), "answer", "headline")),
     script:
         "../workflow/scripts/report.py"
 
@@ -46,6 +46,7 @@ rule no_failures:
 
 onstart:
     before_jobs(workflow, CONFIG.datasets, RESULTS)
+    watch_jobs(workflow, planned_run(), RESULTS)
 
 
 onerror:

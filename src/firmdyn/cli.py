@@ -4,7 +4,7 @@ import argparse
 import io
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -152,15 +152,12 @@ def _export(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 2 for a user's mistake and 1 for any other failure."""
+def with_plain_errors(command: Callable[[], int]) -> int:
+    """The command's exit status, with a message in the place of a traceback for what the user can mend."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a column's name
-    words = list(sys.argv[1:] if argv is None else argv)
-    split = words.index("--") if "--" in words else len(words)
-    arguments = _parser().parse_args(words[:split], argparse.Namespace(for_snakemake=words[split + 1 :]))
     try:
-        return int(arguments.command(arguments))
+        return int(command())
     except InputError as error:
         print(f"{USER_ERROR}{error}", file=sys.stderr)
     except OSError as error:
@@ -169,3 +166,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("firmdyn: interrupted. The same command goes on from here.", file=sys.stderr)
         return 130
     return 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 2 for a user's mistake and 1 for any other failure."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words else len(words)
+    arguments = _parser().parse_args(words[:split], argparse.Namespace(for_snakemake=words[split + 1 :]))
+    return with_plain_errors(lambda: arguments.command(arguments))

@@ -1,5 +1,6 @@
 """The errors that users can mend, and those that cost only one group its numbers."""
 
+import importlib
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,9 +38,5 @@ def disk_fault(error: OSError) -> str:
 
 
 def failure_in(rule: str, log: Path) -> str:
-    """What the log of a job that did not finish says of the reason."""
-    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    for mark in (USER_ERROR, INTERNAL_ERROR):
-        if mark in text:
-            return f"Step {rule}: {text.rpartition(mark)[2].strip().removesuffix('.')}."
-    return f"Step {rule} stopped without a message. It may have run out of memory or time."
+    """Why the job with this log did not finish."""
+    return str(importlib.import_module("firmdyn.runner.records").failure_in(rule, log))

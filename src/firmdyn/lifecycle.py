@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from firmdyn import preload
-from firmdyn.errors import USER_ERROR, InputError, disk_fault, failure_in
+from firmdyn.errors import InputError, disk_fault
 from firmdyn.owner import OWNER, claim, die_with_owner
 from firmdyn.plan import FAILURES_FILE, Plan
+from firmdyn.runner.events import EVENTS, complain
+from firmdyn.runner.records import failure_in
 
 
 @contextmanager
@@ -20,7 +22,7 @@ def refusing() -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        print(f"{USER_ERROR}{disk_fault(error) if isinstance(error, OSError) else error}", file=sys.stderr, flush=True)
+        complain(disk_fault(error) if isinstance(error, OSError) else str(error), is_users=True)
         os._exit(2)
 
 
@@ -28,12 +30,13 @@ def take_over(workflow: Any) -> None:
     """Claim the working directory, unless this is a dry run or a cluster's job."""
     if not workflow.is_main_process:
         os.environ.pop(OWNER, None)
+        os.environ.pop(EVENTS, None)
         os.environ.pop(preload.ADDRESS, None)  # or the job could run outside its allocation
         # The nodes may share their disk, and differ in their processors.
         os.environ.setdefault("NUMBA_CACHE_DIR", str(Path.cwd() / ".snakemake/firmdyn/numba" / socket.gethostname()))
     elif not workflow.output_settings.dryrun:
         die_with_owner()
-        claim(Path.cwd())
+        claim(Path.cwd(), unlocking="--unlock" in sys.argv)
         os.environ[OWNER] = str(os.getpid())
 
 
@@ -74,4 +77,4 @@ def report_what_finished(workflow: Any, plan: Plan, results: str) -> None:
             write_overview(plan, Path(results))
         Path(results + FAILURES_FILE).unlink(missing_ok=True)  # so that the next run makes the report again
     except OSError as error:
-        print(f"{USER_ERROR}{disk_fault(error)}", file=sys.stderr)
+        complain(disk_fault(error), is_users=True)

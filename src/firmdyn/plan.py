@@ -5,6 +5,7 @@ from pathlib import Path
 from pydantic import BaseModel, Field
 
 from firmdyn.errors import InputError
+from firmdyn.registry import HEADLINE, studies
 
 DATA_CHECK = "data_check"
 OVERVIEW = "overview"
@@ -13,6 +14,8 @@ PLAN_FILE = f"{OVERVIEW}/plan.json"
 FAILURES_FILE = f"{OVERVIEW}/failures.txt"
 OVERVIEW_TABLES = ("answers", "scorecard", "comparisons")
 OVERVIEW_FIGURE = "common_scale"
+HEADLINE_FIGURE = "headline"
+BUILTIN_TITLES = {"Snmesp": "Spanish manufacturers", "EmplUK": "UK companies"}
 
 
 class Part(BaseModel):
@@ -41,6 +44,37 @@ class Plan(BaseModel):
 
     def of(self, dataset: str) -> list[Part]:
         return [part for part in self.parts if part.dataset == dataset]
+
+    @staticmethod
+    def part_name(name: str) -> str:
+        """A study's paper, or the words for another part."""
+        return str(studies()[name].PAPER) if name in studies() and name != HEADLINE else _in_words(name).capitalize()
+
+    @staticmethod
+    def short_name(study: str) -> str:
+        """For the middle of a line."""
+        return _in_words(study) if study == HEADLINE else str(studies()[study].PAPER).rsplit(" (", 1)[0]
+
+    def title(self, dataset: str) -> str:
+        """What a reader calls a data set. Those that would share a title go by their names."""
+        titles = {name: _title(given) or name for name, given in self.config.get("datasets", {}).items()}
+        return titles[dataset] if list(titles.values()).count(titles.get(dataset, "")) == 1 else dataset
+
+    def heading(self, part: Part) -> str:
+        return ": ".join(filter(None, [self.title(part.dataset), self.part_name(part.name)]))
+
+
+def _in_words(name: str) -> str:
+    return "share fixed at birth" if name == HEADLINE else name.replace("cross_", "cross-").replace("_", " ")
+
+
+def _title(dataset: dict) -> str | None:
+    if dataset.get("title"):
+        return str(dataset["title"])
+    if simulation := dataset.get("simulation"):
+        study = simulation["study"]
+        return "A simulated register" if study == HEADLINE else f"Simulated from {Plan.short_name(study)}"
+    return "The papers' printed numbers" if dataset.get("published") else BUILTIN_TITLES.get(dataset.get("builtin", ""))
 
 
 def read_plan(results: Path) -> Plan:

@@ -1,20 +1,25 @@
-"""`firmdyn run`: Snakemake on the one Snakefile, with the results folder as its working directory."""
+"""`firmdyn run` and `make`: Snakemake on the one Snakefile, with its progress and its answer on the screen."""
 
 import errno
 import os
 import re
 import subprocess
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+import tempfile
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 
 import yaml
 
+from firmdyn.commands.follow import Follower, wrapped
 from firmdyn.config import Config
-from firmdyn.errors import INTERNAL_ERROR, USER_ERROR
-from firmdyn.owner import OWNER, refuse_if_claimed
+from firmdyn.machine import usable_cores, usable_megabytes
+from firmdyn.owner import OWNER, holding_the_door
+from firmdyn.plan import read_plan
 from firmdyn.resources import snakefile, workflow_root
+from firmdyn.runner.events import EVENTS, new_events
 from firmdyn.storage import write_text
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
@@ -23,6 +28,7 @@ MEGABYTES_A_CORE = 2800
 
 def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:
     """A result's path as Snakemake knows it, and a profile of firmdyn's own by its name. Other words stay."""
+    words = [part for word in words for part in (word.split("=", 1) if word.startswith("--profile=") else [word])]
     known = []
     for before, word in zip(["", *words], words, strict=False):
         path, own = Path(word).resolve(), workflow_root() / "config" / "profiles" / word
@@ -34,58 +40,105 @@ def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:
     return known
 
 
-def _follow(command: Sequence[str], log: Path, *, verbose: bool) -> tuple[int, list[str]]:
-    """Run Snakemake and show its progress and errors. Returns its status and its messages."""
-    environment = {**os.environ, OWNER: str(os.getpid())}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # without cached bytecode a job takes three times as long to start
-    sys.stdout.flush()
-    lines: list[str] = []
-    with (
-        log.open("wb", buffering=0) as record,
-        subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace", env=environment) as run,
-    ):
-        for line in run.stderr or ():
+def _memory_budget(cores: int) -> int:
+    """In megabytes. Jobs on a large panel take turns to keep within it, and one that needs more runs alone."""
+    return min(usable_megabytes(), MEGABYTES_A_CORE * cores)
+
+
+def _limits(cores: int | None, given: Sequence[str]) -> list[str]:
+    """Snakemake's options for cores and memory, unless the user has given their own."""
+    words = []
+    if cores or not any(re.match(r"--cores|-c|--profile", word) for word in given):
+        words += ["--cores", str(cores or usable_cores())]
+    if not any(re.match(r"--res|--profile|--executor", word) for word in given):
+        words += ["--resources", f"mem_mb={_memory_budget(cores or usable_cores())}"]
+    return words
+
+
+def _copy(messages: Iterable[str], log: Path, lines: list[str], verbose: bool) -> None:
+    with log.open("wb", buffering=0) as record:
+        for line in messages:
             with suppress(OSError):  # the run itself will tell of a full disk
                 record.write(line.encode())
-            if verbose or (line.startswith((USER_ERROR, INTERNAL_ERROR)) and line not in lines):
+            if verbose:
                 print(line, end="", file=sys.stderr)
-            elif re.match(r"\d+ of \d+ steps|Nothing to be done", line):
-                print(line, end="", flush=True)
             lines.append(line)
+
+
+def _follow(words: Sequence[str], log: Path, follower: Follower) -> tuple[int, list[str]]:
+    """Run Snakemake, and return its status and its messages."""
+    lines: list[str] = []
+    with tempfile.NamedTemporaryFile("rb", prefix="firmdyn-") as events, closing(follower.display):
+        environment = {**os.environ, OWNER: str(os.getpid()), EVENTS: events.name}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # without bytecode a job takes three times as long to start
+        log.parent.mkdir(parents=True, exist_ok=True)
+        log.touch()
+        sys.stdout.flush()
+        with subprocess.Popen(
+            [sys.executable, "-m", "snakemake", *words],
+            stdout=None if follower.verbose else subprocess.PIPE,
+            stderr=subprocess.PIPE if follower.verbose else subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            env=environment,
+        ) as run:
+            copying = threading.Thread(target=_copy, args=(run.stdout or run.stderr, log, lines, follower.verbose))
+            copying.start()
+            is_running = True
+            while is_running:
+                copying.join(0.1)
+                is_running = copying.is_alive()
+                for event in new_events(events):
+                    follower.take(event)
+                follower.display.refresh()
     return run.returncode, lines
 
 
-def _memory_budget(cores: int | None) -> int:
-    """In megabytes. Jobs on a large panel take turns to keep within it, and one that needs more runs alone."""
-    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 10**6
-    return min(machine, MEGABYTES_A_CORE * (cores or os.cpu_count() or 1))
+def _conclude(results: Path, *, has_failed: bool) -> None:
+    from firmdyn.overview.first import first_answer
+
+    if first := first_answer(read_plan(results), results):
+        print("", *(wrapped(line, "    ") for line in first.as_lines()), "", sep="\n")
+    print(f"The report is {results / 'report.html'}" + (", and says what failed." if has_failed else ""))
+
+
+def _run(words: Sequence[str], folder: Path, results: Path, *, verbose: bool, log_name: str = "snakemake.log") -> int:
+    """`folder` is Snakemake's working directory."""
+    log, report = results / "logs" / log_name, results / "report.html"
+    earlier = report.stat().st_mtime_ns if report.exists() else None
+    follower = Follower(folder, verbose=verbose)
+    status, lines = _follow(words, log, follower)
+    if status == 0 and not verbose and not follower.state.total:
+        print("Nothing to be done: every result is up to date.")
+    if report.exists() and (report.stat().st_mtime_ns != earlier or (status == 0 and not verbose)):
+        _conclude(results, has_failed=status != 0)
+    if status == 0:
+        return 0
+    if any(follower.errors.values()):
+        return 2
+    if not follower.errors:
+        for number in DISK_FAULTS:
+            if any(f"[Errno {number}]" in line for line in lines):
+                raise OSError(number, os.strerror(number), str(results))
+        if not verbose:
+            print(*lines[-15:], sep="", end="", file=sys.stderr)
+    print(f"firmdyn: the run failed. Snakemake's log is {log}", file=sys.stderr)
+    return 1
 
 
 def run_workflow(config: Config, out: Path, cores: int | None, for_snakemake: Sequence[str]) -> int:
     """Run the workflow and return the exit status. Snakemake's own messages go to a log unless it was given options."""
-    out = out.resolve()
-    used, log, report = out / "logs" / "config.yaml", out / "logs" / "snakemake.log", out / "report.html"
-    refuse_if_claimed(out)
-    write_text(yaml.safe_dump({**config.as_content(), "results": "."}, sort_keys=False, allow_unicode=True), used)
-    command = [sys.executable, "-m", "snakemake", *_for_snakemake(for_snakemake, out)]
-    command += ["--snakefile", snakefile(), "--directory", str(out), "--configfile", str(used)]
-    if cores or not any(re.match(r"--cores|-c|--profile", word) for word in for_snakemake):
-        command += ["--cores", str(cores or "all")]
-    if not any(re.match(r"--res|--profile|--executor", word) for word in for_snakemake):
-        command += ["--resources", f"mem_mb={_memory_budget(cores)}"]
-    earlier = report.stat().st_mtime_ns if report.exists() else None
-    status, lines = _follow(command, log, verbose=bool(for_snakemake))
-    if report.exists() and (report.stat().st_mtime_ns != earlier or (status == 0 and not for_snakemake)):
-        print(f"The report is {report}" + (", and says what failed." if status else ""))
-    if status == 0:
-        return 0
-    if any(line.startswith(USER_ERROR) for line in lines):
-        return 2
-    if not any(line.startswith(INTERNAL_ERROR) for line in lines):
-        for number in DISK_FAULTS:
-            if any(f"[Errno {number}]" in line for line in lines):
-                raise OSError(number, os.strerror(number), str(out))
-        if not for_snakemake:
-            print(*lines[-15:], sep="", end="", file=sys.stderr)
-    print(f"firmdyn: the run failed. Snakemake's log is {log}", file=sys.stderr)
-    return 1
+    out, unlocking = out.resolve(), "--unlock" in for_snakemake
+    used = out / "logs" / ("unlock.yaml" if unlocking else "config.yaml")
+    with holding_the_door(out, unlocking=unlocking):
+        write_text(yaml.safe_dump({**config.as_content(), "results": "."}, sort_keys=False, allow_unicode=True), used)
+        words = [*_for_snakemake(for_snakemake, out), "--snakefile", snakefile(), "--directory", str(out)]
+        words += ["--configfile", str(used), *_limits(cores, for_snakemake)]
+        log_name = "unlock.log" if unlocking else "snakemake.log"
+        return _run(words, out, out, verbose=bool(for_snakemake), log_name=log_name)
+
+
+def run_default(cores: int | None) -> int:
+    """For `make`: what `snakemake` alone does in a clone, so that neither finds the other's results stale."""
+    with holding_the_door(Path.cwd()):
+        return _run(_limits(cores, []), Path.cwd(), Path.cwd() / "results", verbose=False)

@@ -1,16 +1,15 @@
 """What made a set of results: the inputs, the versions and the time that the jobs took."""
 
 import platform
-import re
 from importlib.metadata import version
 from pathlib import Path
 
 from firmdyn import __version__
 from firmdyn.plan import CROSS_EXAMINATION, Plan
 from firmdyn.report.table import Row, Table
+from firmdyn.runner.records import read_record
 
 PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "pyarrow", "numba", "matplotlib")
-_FINISHED = re.compile(r"finished in ([\d.]+) s, after ([\d.]+) CPU s of start-up")
 
 
 def versions() -> dict[str, str]:
@@ -21,8 +20,7 @@ def versions() -> dict[str, str]:
 def job_times(logs: Path) -> list[tuple[float, float]]:
     """For each finished job that has a log under this folder or of this name: seconds of work, and of start-up."""
     files = [*logs.rglob("*.log"), *filter(Path.is_file, [logs.with_suffix(".log")])]
-    found = [_FINISHED.search(file.read_text(encoding="utf-8", errors="replace")) for file in files]
-    return [(float(match[1]), float(match[2])) for match in found if match]
+    return [(record.work, record.start_up) for record in map(read_record, files) if record and not record.fault]
 
 
 def times_table(plan: Plan, results: Path) -> Table:
@@ -31,7 +29,7 @@ def times_table(plan: Plan, results: Path) -> Table:
     if any(part.name == CROSS_EXAMINATION for part in plan.parts):
         folders["", CROSS_EXAMINATION] = results / CROSS_EXAMINATION / "logs"
     rows: list[Row] = [
-        {"Data set": dataset, "Step": name, "Jobs": len(times), "Seconds": sum(map(sum, times))}
+        {"Data set": plan.title(dataset), "Step": plan.part_name(name), "Jobs": len(times), "Seconds": sum(map(sum, times))}
         for (dataset, name), folder in folders.items()
         if (times := job_times(folder))
     ]
@@ -40,7 +38,7 @@ def times_table(plan: Plan, results: Path) -> Table:
 
 def inputs_table(plan: Plan) -> Table:
     rows: list[Row] = [
-        {"Data set": dataset, "File": name, "SHA-256": digest}
+        {"Data set": plan.title(dataset), "File": name, "SHA-256": digest}
         for dataset, files in plan.inputs.items()
         for name, digest in files
     ]

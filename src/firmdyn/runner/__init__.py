@@ -1,0 +1,1 @@
+"""All that knows of Snakemake and of the processes of a run."""
