@@ -1,6 +1,7 @@
 """The tidy table of estimates that every study writes."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
@@ -30,6 +31,12 @@ class Estimate:
     ci_high: float = math.nan
     n_firms: int = 0
     status: str = OK
+
+
+def faults_in(status: str) -> list[tuple[str, str]]:
+    """The label and the explanation of each fault in a status."""
+    faults = [] if status == OK else re.split(r"; (?=[a-z][a-z -]{2,30}: )", status)
+    return [(label, reason) for label, _, reason in (fault.partition(": ") for fault in faults)]
 
 
 def normal_interval(estimate: float, std_error: float, *, positive: bool = False) -> tuple[float, float]:

@@ -2,13 +2,14 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
+from firmdyn.inference.estimates import OK, faults_in
 from firmdyn.overview.scale import Panel, scale_figure
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.registry import part, study
@@ -38,9 +39,8 @@ class Finding:
         """`settings` are those of the study that are not at their defaults."""
         measure = getattr(study(name).Settings(**settings or {}), "measure", "")
         answers = [replace(x, measure=x.measure or measure) for x in part(name, "answer").answers(estimates)]
-        faults = estimates.loc[estimates["status"] != OK, "status"]
-        labels = faults.str.findall(r"(?:^|; )([a-z][a-z -]{2,30}): ").explode().value_counts()
-        return cls(name, origin, answers, main_answer(answers, estimates), labels.to_dict())
+        labels = Counter(label for status in estimates["status"] for label, _ in faults_in(status))
+        return cls(name, origin, answers, main_answer(answers, estimates), dict(labels.most_common()))
 
     @property
     def paper(self) -> str:

@@ -1,7 +1,9 @@
 """From a results folder to its overview and its report."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +16,14 @@ from firmdyn.overview.page import Section, as_markup, exhibit, render_page
 from firmdyn.overview.provenance import inputs_table, times_table, versions
 from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
 from firmdyn.plan import DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Part, Plan
-from firmdyn.registry import studies
+from firmdyn.registry import HEADLINE, studies
+from firmdyn.registry import part as part_of
+from firmdyn.overview.datasets import Dataset, section_of
+from firmdyn.overview.first import FirstAnswer, first_answer, warning_cautions
+from firmdyn.overview.papers import paper_rows
+from firmdyn.overview.page import downloads, image
+from firmdyn.plan import HEADLINE_FIGURE
+from firmdyn.report.figure import Chart, empty_chart
 from firmdyn.report.data_check import SERIOUS
 from firmdyn.report.figure import source_of, write_figures
 from firmdyn.report.render import to_html, write_tables
@@ -26,23 +35,6 @@ MIXED = Origin("mixed", "each row or panel names its own")
 def _rows(table: Path) -> list[dict[str, str]]:
     with table.open(encoding="utf-8", newline="") as text:
         return list(csv.DictReader(text))
-
-
-def _section(part: Part, plan: Plan, results: Path) -> Section:
-    title = studies()[part.name].PAPER if part.name in studies() else part.name.replace("_", " ").capitalize()
-    if part.failure:
-        return Section(title, [], failure=part.failure)
-    exhibits = [exhibit(results / file) for file in part.files if file.endswith((".html", ".png"))]
-    if part.name == DATA_CHECK and (file := part.file("tables/findings.csv")):
-        warnings = [row["Finding"] for row in _rows(results / file) if row.get(SERIOUS)]
-        return Section(title, exhibits, warnings=warnings)
-    if not (file := part.file("estimates.parquet")):
-        return Section(title, exhibits)
-    estimates = read_parquet(results / file)
-    broken = estimates[estimates["status"].str.startswith(f"{FAILED}:")].drop_duplicates(["group", "status"])
-    failure = " ".join(f"Group {row.group} {row.status}." for row in broken.itertuples())
-    settings = plan.config["datasets"][part.dataset]["studies"][part.name]
-    return Section(title, exhibits, Finding.of(part.name, estimates, read_origin(results / file), settings), failure)
 
 
 def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
@@ -59,25 +51,57 @@ def _comparisons(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
     return {name: read_parquet(results / files[name]) for name in studies() if name in files}
 
 
+def _headline_chart(first: FirstAnswer | None, results: Path) -> Chart:
+    if first is None or first.headline is None:
+        return replace(empty_chart("The share fixed at birth", "It was not estimated."), origin=MIXED)
+    estimates = read_parquet(results / first.dataset / HEADLINE / "estimates.parquet")
+    return replace(part_of(HEADLINE, "figures").headline_chart(estimates), origin=first.origin)
+
+
+def _opening(first: FirstAnswer | None, datasets: Sequence[Dataset], plan: Plan, results: Path) -> dict[str, Any]:
+    """What the page shows unfolded."""
+    chart = _headline_chart(first, results)
+    files = [results / OVERVIEW / f"figures/{HEADLINE_FIGURE}.{kind}" for kind in ("pdf", "png")]
+    write_figures({HEADLINE_FIGURE: chart}, files, MIXED)
+    if first is None:
+        return {"first": None, "cautions": (), "groups": None}
+    lead = next(dataset for dataset in datasets if dataset.name == first.dataset)
+    absent = {section.name: "Its run failed." for section in lead.sections if section.failure}
+    if plan.config["datasets"][lead.name].get("moments"):
+        absent = dict.fromkeys(studies(), "Not run: these data are aggregates, and it needs the firms' rows.")
+    by_group = [file for part in plan.of(lead.name) if (file := part.file("figures/groups.png"))]
+    coverage = [file for part in plan.of(lead.name) if (file := part.file("figures/coverage.png"))]
+    picture = image(results / coverage[0], "Firms, entries and exits by year") if coverage else None
+    return {
+        "first": first,
+        "lead": lead,
+        "headline": first.headline,
+        "cautions": first.headline.cautions if first.headline else warning_cautions(first.warnings),
+        "picture": picture if chart.is_blank else image(files[1], f"{chart.title}. {chart.caption}"),
+        "papers": paper_rows(first.findings, first.headline, absent),
+        "groups": exhibit(results / by_group[0], results) if by_group else None,
+    }
+
+
 def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> dict[str, list[Section]]:
-    """Write the overview's tables and figure and the page, from the files that the plan lists under `results`."""
-    datasets = {name: [_section(part, plan, results) for part in plan.of(name)] for name in plan.config["datasets"]}
-    findings = {name: [one.finding for one in sections if one.finding] for name, sections in datasets.items()}
+    """Write the overview's tables and figures and the page, from the files that the plan lists under `results`."""
+    datasets = [Dataset.of(name, plan, results) for name in plan.config["datasets"]]
     comparisons = _comparisons(plan, results)
     compared, scorecard = comparison_tables(comparisons), scorecard_table(dict(_origins(plan, results)), comparisons)
-    tables = {"answers": answers_table(findings), "scorecard": scorecard, "comparisons": compared["all"]}
+    answers = answers_table({dataset.name: dataset.findings for dataset in datasets})
+    tables = {"answers": answers, "scorecard": scorecard, "comparisons": compared["all"]}
     folder = results / OVERVIEW
     write_tables(
         tables, [folder / f"tables/{name}.{kind}" for name in tables for kind in ("csv", "tex", "html")], MIXED
     )
     figures = [folder / f"figures/{OVERVIEW_FIGURE}.{kind}" for kind in ("pdf", "png")]
-    write_figures({OVERVIEW_FIGURE: common_scale(findings)}, figures, MIXED)
+    write_figures({OVERVIEW_FIGURE: common_scale({x.title: x.findings for x in datasets})}, figures, MIXED)
     page = render_page(
+        **_opening(first_answer(plan, results), datasets, plan, results),
         datasets=datasets,
-        disagreements={name: disagreements(found) for name, found in findings.items()},
-        scale=exhibit(figures[1]),
-        examination=[_section(part, plan, results) for part in plan.of("")],
-        scorecard=as_markup(to_html(scorecard, MIXED)),
+        scale=exhibit(figures[1], results),
+        examination=[section_of(part, plan, results, "examination") for part in plan.of("")],
+        scorecard=exhibit(folder / "tables/scorecard.html", results),
         comparisons=[
             (
                 compared[name].title,
@@ -86,6 +110,7 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
             )
             for name, rows in comparisons.items()
         ],
+        all_comparisons=downloads(folder / "tables/comparisons.html", results),
         provenance=[as_markup(to_html(table, None)) for table in (inputs_table(plan), times_table(plan, logs))],
         config=plan.config,
         config_text=yaml.safe_dump(plan.config, sort_keys=False, allow_unicode=True),
@@ -93,7 +118,7 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
         notice=notice,
     )
     write_text(page, results / "report.html")
-    return datasets
+    return {dataset.name: list(dataset.sections) for dataset in datasets}
 
 
 def estimates_digests(plan: Plan, results: Path) -> dict[str, str]:

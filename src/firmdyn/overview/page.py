@@ -2,17 +2,22 @@
 
 import base64
 import io
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from PIL import Image
 
 from firmdyn.overview.answers import Finding
-from firmdyn.report.render import HTML_HEAD
+from firmdyn.overview.notes import said_once
+from firmdyn.report.render import HTML_HEAD, origin_note
+
+DOWNLOADS = {".html": {"CSV": ".csv", "LaTeX": ".tex"}, ".png": {"PDF": ".pdf"}}
 
 
 @dataclass(frozen=True)
@@ -24,25 +29,61 @@ class Section:
     finding: Finding | None = None
     failure: str = ""
     warnings: Sequence[str] = ()
+    name: str = ""
+    """That of its part of the run."""
+    anchors: dict[str, str] = field(default_factory=dict)
+    """For each table's name, its place in the page."""
 
 
 def as_markup(html: str) -> Markup:
     return Markup(html.removeprefix(HTML_HEAD))
 
 
-def exhibit(file: Path) -> Markup:
-    """A rendered table as it is, or a PNG with the title and caption that it carries."""
+def image(file: Path, description: str) -> Markup:
     content = file.read_bytes()
-    if file.suffix == ".html":
-        return as_markup(content.decode())
-    details = Image.open(io.BytesIO(content)).info
-    return Markup(
-        '<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/png;base64,{image}">'
-        '<p class="note">{caption}</p></figure>'
-    ).format(title=details["Title"], caption=details["Description"], image=base64.b64encode(content).decode())
+    width, height = Image.open(io.BytesIO(content)).size
+    tag = Markup('<img alt="{}" width="{}" height="{}" src="data:image/png;base64,{}">')
+    return tag.format(description, width, height, base64.b64encode(content).decode())
+
+
+def _figure(file: Path) -> Markup:
+    """One that is blank is left as its reason."""
+    with Image.open(file) as picture:
+        title, source = picture.info["Title"], picture.info.get("Source", "")
+        caption = picture.info.get("Caption") or picture.info["Description"].removesuffix(source)
+    return Markup('<figure><figcaption>{}</figcaption>{}<p class="caption">{}</p>{}\n</figure>').format(
+        title, image(file, title) if source else "", caption, Markup(origin_note(source) if source else "")
+    )
+
+
+def downloads(file: Path, results: Path) -> Markup:
+    """Links to the exhibit's other formats, from the report's folder."""
+    others = {name: file.with_suffix(suffix) for name, suffix in DOWNLOADS[file.suffix].items()}
+    links = [
+        Markup('<a href="{}">{}</a>').format(quote(other.relative_to(results).as_posix()), name)
+        for name, other in others.items()
+        if other.is_file()
+    ]
+    return Markup('<p class="see">{}</p>').format(Markup(" · ").join(links))
+
+
+def exhibit(file: Path, results: Path | None = None, anchor: str = "") -> Markup:
+    """A rendered table, or a PNG with the title and caption that it carries. Under `results` it links to its files."""
+    shown = str(as_markup(file.read_bytes().decode()) if file.suffix == ".html" else _figure(file))
+    if anchor:
+        shown = shown.replace("<figure", f'<figure id="{escape(anchor)}"', 1)
+    if results:
+        shown = f"{shown.rstrip().removesuffix('</figure>')}{downloads(file, results)}</figure>\n"
+    return Markup(shown)
+
+
+def _with_code(text: str) -> Markup:
+    """Settings, which messages put between backticks, and flags."""
+    return Markup(re.sub(r"`([^`]+)`|(?<!\S)(--[a-z-]+)", lambda x: f"<code>{x[1] or x[2]}</code>", str(escape(text))))
 
 
 def render_page(**content: Any) -> str:
     loader = PackageLoader("firmdyn.overview", ".")
     pages = Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=StrictUndefined)
-    return pages.get_template("page.html").render(**content)
+    pages.filters |= {"with_code": _with_code, "origin": lambda origin: Markup(origin_note(str(origin)))}
+    return said_once(pages.get_template("page.html").render(**content))

@@ -27,6 +27,8 @@ class Answer:
     """
     measure: str = ""
     """The size that the shares describe. Where it is empty, that is the study's setting `measure`."""
+    gist: str = ""
+    """The finding alone, where the sentence goes on to other things."""
 
 
 Answers = Callable[[pd.DataFrame], list[Answer]]

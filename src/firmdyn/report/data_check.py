@@ -6,9 +6,8 @@ import pandas as pd
 
 from firmdyn.panel.survey import JUMP, Survey
 from firmdyn.report.figure import Chart, new_figure, series, whole_ticks
-from firmdyn.report.table import Row, Table
+from firmdyn.report.table import SERIOUS, Row, Table
 
-SERIOUS = "Can change an answer"
 UNKNOWN = "Entries and exits are a firm's first and last year, and are unknown next to a year that the panel lacks."
 
 

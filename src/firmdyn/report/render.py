@@ -7,13 +7,24 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
 
-from firmdyn.inference.estimates import OK
+from firmdyn.inference.estimates import OK, faults_in
 from firmdyn.report.latex import to_latex
 from firmdyn.report.shown import Shown, layout, sentence
 from firmdyn.report.table import Cell, Entry, Table
-from firmdyn.storage import ORIGIN_COLUMN, Origin, PathLike, write_text
+from firmdyn.storage import ORIGIN_COLUMN, SHORT_KINDS, Origin, PathLike, origin_kind, write_text
 
 HTML_HEAD = '<meta charset="utf-8">\n'
+
+
+def origin_note(origin: str) -> str:
+    """`data-short` is what the report says in its place, once it has been said in full."""
+    short = f"Data: {SHORT_KINDS.get(origin_kind(origin), 'several sources')}"
+    return f'<p class="note" data-short="{short}">{html.escape(origin)}</p>'
+
+
+def _warning(status: str, mark: str) -> str:
+    short = html.escape(", ".join(label for label, _ in faults_in(status)).capitalize())
+    return f'<p class="warning" data-short="{short}"><sup>{mark}</sup> {html.escape(sentence(status))}</p>'
 
 
 def to_html(table: Table, origin: Origin | None) -> str:
@@ -27,14 +38,15 @@ def to_html(table: Table, origin: Origin | None) -> str:
         kind += " word" * shown.text[:1].isalpha()  # a status may wrap, a number may not
         return f'<td class="{kind}">{html.escape(shown.text)}{mark}{below}</td>'
 
-    head = "".join(f'<th class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True))
+    head = "".join(f'<th scope="col" class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True))
     lines = [
         f'{HTML_HEAD}<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>',
-        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>',
+        f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>',
         *(f"<tr>{''.join(map(cell, row, kinds))}</tr>" for row in body),
         "</tbody></table></div>",
-        *(f'<p class="warning"><sup>{mark}</sup> {html.escape(sentence(text))}</p>' for text, mark in marks.items()),
-        *(f'<p class="note">{html.escape(str(note))}</p>' for note in filter(None, [*table.notes, origin])),
+        *(_warning(status, mark) for status, mark in marks.items()),
+        *(f'<p class="note">{html.escape(note)}</p>' for note in table.notes if note),
+        *([origin_note(str(origin))] if origin else []),
         "</figure>\n",
     ]
     return "\n".join(lines)

@@ -9,6 +9,9 @@ import pandas as pd
 from firmdyn.inference.estimates import KEY, OK
 from firmdyn.storage import Origin
 
+SERIOUS = "Can change an answer"
+"""The column that marks the data check's warnings."""
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -23,6 +26,12 @@ class Cell:
 
 Entry = Cell | str | int | float | None
 Row = dict[str, Entry]
+
+
+def _is_empty(entry: Entry) -> bool:
+    if isinstance(entry, Cell):
+        return math.isnan(entry.value) and entry.status == OK
+    return entry is None or entry == "" or entry != entry
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,10 @@ class Table:
     """Columns for scripts, such as the terms' names, which HTML and LaTeX leave out."""
 
     def for_readers(self) -> "Table":
-        rows = [{column: entry for column, entry in row.items() if column not in self.csv_only} for row in self.rows]
+        """Without the columns for scripts, and those that are empty."""
+        kept = [name for name in self.columns if name not in self.csv_only]
+        kept = [name for name in kept if not all(_is_empty(row.get(name)) for row in self.rows)] or kept
+        rows = [{name: row.get(name) for name in kept} for row in self.rows]
         return replace(self, rows=rows)
 
     @property

@@ -13,15 +13,20 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from firmdyn.arrays import FloatArray
+from firmdyn.inference.estimates import faults_in
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, GREY, Chart, empty_chart, new_figure, plain, whole_ticks
 from firmdyn.report.table import Cell
-from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.terms import LASTING, PASSING, VARIANCE
 
 BLUE, RED, BLACK, GREEN, _, ORANGE, _ = COLOURS
 MOST_PANELS = 3
+SHARE_CAPTION = (
+    "Within cohort and industry, if no firm exited. The dot is the answer. The floor is what the first size "
+    "explains with no process assumed; under part years, the first full year's."
+)
 
 
 def _columns(cells: Mapping[int, Cell]) -> FloatArray:
@@ -85,10 +90,68 @@ def panels(found: Sequence[Result], draw: Callable[[Axes, Result], None]) -> Fig
     return figure
 
 
+def headline_chart(estimates: pd.DataFrame) -> Chart:
+    """The share of the headline alone, in type that can be read on a phone."""
+    result = leading(results_in(estimates))
+    title = f"The share of the variance of log {result.size} that was {result.terms.fixed.lower()}, by age"
+    if math.isnan(result.share.value):
+        return empty_chart(title, f"There is no fit ({result.share.status}).")
+    figure, axes = new_figure(height=4.8)
+    draw_share(axes, result)
+    axes.set_xlabel(result.terms.age, fontsize=12)
+    axes.set_ylabel(plain(f"Share of the variance of log {result.size}"), fontsize=12)
+    axes.tick_params(labelsize=12)
+    whole_ticks(axes)
+    is_high = result.share.value > 0.9
+    axes.annotate(
+        f"{result.share.value:.0%}",
+        (result.age, result.share.value),
+        xytext=(-6, -18 if is_high else 8),
+        textcoords="offset points",
+        ha="right" if result.age == axes.get_xlim()[1] else "left",
+        **{"color": BLUE, "fontsize": 14, "fontweight": "bold"},
+    )
+    figure.legend(loc="outside upper center", ncols=3, fontsize=11)
+    return Chart(title, SHARE_CAPTION, figure)
+
+
+def _by_group(found: Sequence[Result]) -> Chart:
+    """One measure, so that the groups can be compared."""
+    lead = leading(found)
+    shown = [result for result in found if result.measure == lead.measure]
+    title = f"The share of the variance of log {lead.size} that was {lead.terms.fixed.lower()}, by group"
+    if math.isnan(lead.share.value):
+        return empty_chart(title, f"There is no fit ({lead.share.status}).")
+    shown.sort(key=lambda result: np.nan_to_num(-result.share.value, nan=1))
+    figure, axes = new_figure(height=1.3 + 0.2 * len(shown))
+    for row, result in enumerate(shown):
+        share, labels = result.share, ", ".join(label for label, _ in faults_in(result.share.status))
+        if result.from_birth != lead.from_birth or math.isnan(share.value):
+            why = labels if math.isnan(share.value) else f"only the share {result.terms.fixed.lower()}"
+            axes.text(0.01, row, f"None: {why}", color=GREY, fontsize=8, va="center")
+            continue
+        axes.plot([share.ci_low, share.ci_high], [row, row], "-", color=BLUE)
+        is_plain = not labels and result.age == lead.age
+        axes.plot(share.value, row, "o", color=BLUE, markerfacecolor=BLUE if is_plain else "white", clip_on=False)
+    names = [f"{x.group if len(x.group) <= 30 else x.group[:27] + '...'} ({x.firms:,}{_other_age(x, lead)})" for x in shown]
+    axes.set_yticks(range(len(shown)), [plain(name) for name in names])
+    axes.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel=f"{lead.terms.fixed}, after {lead.age} years")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    caption = (
+        f"With 95% intervals, and the number of {lead.units} in brackets. An open dot has a warning in the table of "
+        "shares, or is for another age."
+    )
+    return Chart(title, caption, figure)
+
+
+def _other_age(result: Result, lead: Result) -> str:
+    return "" if result.age == lead.age or math.isnan(result.share.value) else f"; age {result.age}"
+
+
 def figures(results: Results, context: Context) -> dict[str, Chart]:
     found = results_in(results["estimates"])
     fitted = [result for result in found if not math.isnan(result.share.value)]
-    largest = max(fitted or found, key=lambda result: result.firms)
+    largest = leading(found)
     shown = [result for result in fitted if result.group == largest.group][:MOST_PANELS]
     fixed = "fixed at birth" if all(result.from_birth for result in shown) else "set at birth or when first seen"
     fixed = fixed if any(result.from_birth for result in shown) or not shown else "set when first seen"
@@ -99,10 +162,10 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
         return Chart(title, caption, panels(shown, draw))
 
     return {
+        "groups": _by_group(found),
         "share": chart(
             f"The share of the variance of log size that was {fixed}",
-            "Within cohort and industry, if no firm exited. The dot is the answer. The floor is what the first size "
-            "explains with no process assumed; under part years, the first full year's.",
+            SHARE_CAPTION,
             draw_share,
         ),
         "variance": chart(

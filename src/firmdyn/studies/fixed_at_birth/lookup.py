@@ -1,6 +1,7 @@
 """The stored estimates of one group and measure, as sentences, tables and figures read them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -83,6 +84,13 @@ class Result:
     def rejected(self) -> list[str]:
         """The papers whose size process the covariances reject."""
         return [name for name in PROCESSES if self.value("fit_test.p_value", name) < LEVEL]
+
+
+def leading(found: Sequence[Result]) -> Result:
+    """That of the headline: the first measure of the largest group that has a share."""
+    fitted = [result for result in found if not math.isnan(result.share.value)] or found
+    group = max(fitted, key=lambda result: result.firms).group
+    return next(result for result in fitted if result.group == group)
 
 
 def results_in(estimates: pd.DataFrame) -> list[Result]:
