@@ -5,11 +5,13 @@ min_version("9.10")
 
 include: "rules/common.smk"
 include: "rules/panel.smk"
+include: "rules/studies.smk"
 
 
 for study_name in studies():
+    if (ROOT / "rules" / f"{study_name}.smk").is_file():
 
-    include: f"rules/{study_name}.smk"
+        include: f"rules/{study_name}.smk"
 
 
 include: "rules/cross_examination.smk"

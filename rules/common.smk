@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from firmdyn import contract
 from firmdyn.config import SOURCES, load_config, paths_in, with_paths
 from firmdyn.digests import PACKAGE, code_digest, file_digest
 from firmdyn.lifecycle import before_jobs, refusing, report_what_finished, take_over
@@ -12,7 +13,7 @@ from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
 from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
 from firmdyn.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
-from firmdyn.registry import studies
+from firmdyn.registry import HEADLINE, contracts, studies
 from firmdyn.resources import published, workflow_root
 from firmdyn.runner.watch import watch_jobs
 from firmdyn.storage import count_rows
@@ -33,8 +34,12 @@ os.environ.update(FIRMDYN_ROOT=str(ROOT))  # envs/firmdyn.yaml installs the pack
 STUDY_RESULTS = {}
 
 
+ANY_DATASET = f"(?!(?:{OVERVIEW}|{CROSS_EXAMINATION})/)[^/]+"
+
+
 wildcard_constraints:
-    dataset=f"(?!(?:{OVERVIEW}|{CROSS_EXAMINATION})/)[^/]+",
+    dataset=ANY_DATASET,
+    start=r"\d+",
     first=r"\d+",
     last=r"\d+",
 
@@ -133,8 +138,11 @@ def code(script, *modules, **more):
 
 def calls(function, script="step.py"):
     """As `code`, for a shared script that calls a function such as "inference.bootstrap:with_bootstrap"."""
-    file = PACKAGE.joinpath(*function.partition(":")[0].split(".")).with_suffix(".py")
-    return code(script, file, function=f"firmdyn.{function}")
+    return code(script, module_file(function), function=f"firmdyn.{function.removeprefix('firmdyn.')}")
+
+
+def module_file(function):
+    return PACKAGE.joinpath(*function.removeprefix("firmdyn.").partition(":")[0].split(".")).with_suffix(".py")
 
 
 def modules_of(names, *modules):
@@ -300,3 +308,114 @@ def scaled_by_source(base, factor):
 def scaled_by_firms(base, factor):
     """As `scaled_by_input`, for each firm of a simulation."""
     return lambda wildcards, attempt: int(attempt * (base + factor * (dataset_of(wildcards).simulation.firms or 0)))
+
+
+# --- Declared steps ---
+
+
+def table_path(study, table, shard="{first}-{last}"):
+    if table in (contract.PANEL, contract.ENTRY):
+        return f"{DATASET}/{table}.parquet"
+    step = next(step for step in study.steps if table in step.writes.values())
+    return (
+        f"{DATASET}/{study.name}/{table}/{shard}.parquet" if step.shards else f"{DATASET}/{study.name}/{table}.parquet"
+    )
+
+
+def step_inputs(study, reads):
+    """A table that no step makes from the data set's source is an empty list."""
+
+    def paths_of(table):
+        def paths(wildcards):
+            source = dataset_of(wildcards).kind
+            step = study.writer(table, source)
+            if step is None and (source != "panel" or table not in (contract.PANEL, contract.ENTRY)):
+                return []
+            if step is None or step.shards is None:
+                return at(table_path(study, table), wildcards.dataset)
+            ranges = step.shards.ranges(settings_of(wildcards.dataset, study.name))
+            names = [f"{draws[0]}-{draws[-1]}" if step.shards.size else draws[0] for draws in ranges]
+            return at([table_path(study, table, name) for name in names], wildcards.dataset)
+
+        return paths
+
+    return {argument: paths_of(table) for argument, table in reads.items()}
+
+
+def shard_name(step):
+    return "{first}-{last}" if step.shards and step.shards.size else "{start}"
+
+
+def step_outputs(study, step):
+    return {
+        name: f"{DATASET}/{study.name}/{table}" if name.endswith("_csv") else table_path(study, table, shard_name(step))
+        for name, table in step.writes.items()
+    }
+
+
+def step_log(study, step):
+    return log_file(study.name, step.name, *([shard_name(step)] if step.shards else []))
+
+
+def step_params(study, step):
+    def settings(wildcards):
+        further = {"published": published(study.name), "printed": if_published(study.name)(wildcards)}
+        chosen = (
+            contract.settings_of(step, settings_of(wildcards.dataset, study.name), CONFIG.seed) if step.settings else {}
+        )
+        return chosen | {name: further[name] for name in step.uses if name in further}
+
+    params = {"settings": settings, "paper": studies()[study.name].PAPER, "code": calls(study.function(step.function))}
+    if contract.PANEL in step.reads.values():
+        params["unread"] = unread_sizes(study.name)
+    if "files" in step.uses:
+        params["contents"] = lambda wildcards: [content(file) for file in files_of(wildcards, study.name).values()]
+        # Snakemake does not compare a param that takes `input`, so moving a file reruns nothing.
+        params["files"] = lambda wildcards, input: {
+            key: str(file) for key, file in files_of(wildcards, study.name).items()
+        }
+    return params
+
+
+def step_threads(study, step):
+    """Only a dry run asks before the input is there."""
+
+    def threads(wildcards, input):
+        megabytes = input.size_mb if all(map(os.path.exists, input)) else 0
+        return step.threads(settings_of(wildcards.dataset, study.name), CONFIG.effort, megabytes)
+
+    return threads if step.threads else 1
+
+
+def needed(need):
+    if need.per_million_rows:
+        return scaled_by_rows(need.base, need.per_million_rows)
+    return scaled_by_input(need.base, need.per_megabyte)
+
+
+def datasets_of_kind(kinds):
+    """A wildcard constraint. A step for every source takes any name, so that a wrong one gets firmdyn's own error."""
+    names = [name for name, dataset in CONFIG.datasets.items() if dataset.kind in kinds]
+    return ANY_DATASET if len(kinds) == 3 else "|".join(map(re.escape, names)) or "(?!)"
+
+
+def declared_results(study):
+    def files(dataset):
+        source, chosen = CONFIG.datasets[dataset], settings_of(dataset, study.name)
+        case = contract.Case(source.kind, chosen, source.simulated_by(study.name))
+        return at([f"{DATASET}/{study.name}/{name}" for name in study.results(case)], dataset)
+
+    return files
+
+
+def targets_of(study):
+    return lambda wildcards: study_targets(study)
+
+
+def estimating_modules(name):
+    """The files behind a study's `estimate`, which imports its steps' functions only when they run."""
+    study = contracts()[name]
+    return [
+        *modules_of([name], "estimate"),
+        *(module_file(study.function(step.function)) for step in study.steps if step.reads),
+    ]

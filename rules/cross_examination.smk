@@ -46,7 +46,9 @@ rule examine:
     params:
         settings={"seed": CONFIG.seed, "truths": simulators()},
         code=code(
-            "cross_examination/examine.py", lambda wildcards: modules_of([wildcards.method], "estimate", "answer")
+            "cross_examination/examine.py",
+            lambda wildcards: estimating_modules(wildcards.method),
+            lambda wildcards: modules_of([wildcards.method], "answer"),
         ),
     script:
         "../workflow/scripts/cross_examination/examine.py"

@@ -12,6 +12,7 @@ rule read_panel:
     wildcard_constraints:
         dataset=datasets_from("path"),
     cache: True
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 2
@@ -37,6 +38,7 @@ rule builtin_panel:
         log_file("panel"),
     wildcard_constraints:
         dataset=datasets_from("builtin"),
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT
@@ -60,6 +62,7 @@ rule simulate_panel:
     wildcard_constraints:
         dataset=datasets_from("simulation"),
     cache: True
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1
@@ -83,6 +86,7 @@ rule judge_entry:
         entry=ENTRY,
     log:
         log_file("entry"),
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1

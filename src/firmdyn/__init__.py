@@ -1,3 +1,17 @@
-"""Are firms born different, or do they become different?"""
+"""Are firms born different, or do they become different? Start with `firmdyn.estimate`."""
+
+import importlib
 
 __version__ = "0.1.0"
+__all__ = ["InputError", "Result", "estimate", "read", "simulate"]
+
+
+def __getattr__(name: str) -> object:
+    """These need pandas, so they are loaded when they are first used."""
+    if name not in __all__:
+        raise AttributeError(f"firmdyn has no {name!r}. It offers {', '.join(__all__)}.")
+    return getattr(importlib.import_module("firmdyn.errors" if name == "InputError" else "firmdyn.api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

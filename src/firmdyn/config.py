@@ -1,29 +1,27 @@
 """The config: its shape, its defaults and its error messages. `python -m firmdyn.config` prints its JSON schema."""
 
 import json
-import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args
+from typing import Annotated, Any, Literal, Self, Union
 
 import yaml
 from pydantic import BaseModel, Field, ValidationError, create_model, field_validator, model_validator
 
-from firmdyn.config_text import in_words
+from firmdyn.checking import check_options as check_options
+from firmdyn.checking import explain
 from firmdyn.config_text import read_yaml as read_yaml
 from firmdyn.errors import InputError
-from firmdyn.panel.options import Reading, nearest
+from firmdyn.panel.options import Reading
 from firmdyn.plan import CROSS_EXAMINATION, OVERVIEW
 from firmdyn.registry import studies
 from firmdyn.resources import published, workflow_root
 from firmdyn.settings import Effort, Strict, StudySettings
 
-Options = TypeVar("Options", bound=BaseModel)
 OWN_SOURCES = {key: model for module in studies().values() for key, model in getattr(module, "SOURCES", {}).items()}
 """Kinds of raw data that a study's own rules turn into a panel, by their key in a data set."""
 SOURCES = ("path", "builtin", "simulation", "published", "moments", *OWN_SOURCES)
 RESERVED_NAMES = ("logs", "report.html", "README.md", OVERVIEW, CROSS_EXAMINATION)
-_TYPE_NAME = r"str|int|float|bool|constrained-\w+|[\w-]*\[.*\]"
 
 
 def _fields(kind: str) -> dict[str, Any]:
@@ -189,45 +187,6 @@ class Config(Strict):
         }
 
 
-def _models_in(annotation: Any) -> list[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return [annotation]
-    return [model for argument in get_args(annotation) for model in _models_in(argument)]
-
-
-def _known_keys(place: Sequence[str | int]) -> list[str]:
-    """The keys allowed at a place in the config. Data sets' names and list positions are passed over."""
-    models: list[type[BaseModel]] = [Config]
-    for depth, key in enumerate(place):
-        fields = [model.model_fields[str(key)] for model in models if key in model.model_fields]
-        if fields and depth != 1:
-            models = [inner for field in fields for inner in _models_in(field.annotation)]
-    return [key for model in models for key in model.model_fields]
-
-
-def _explain(error: ValidationError, source: str) -> str:
-    lines: dict[str, str] = {}
-    # A misspelt key also makes the right one missing, so it comes first.
-    for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):
-        place = fault["loc"]
-        if fault["type"] == "extra_forbidden":
-            problem = f"unknown key. {nearest(str(place[-1]), _known_keys(place[:-1]))}"
-        else:
-            problem = in_words(fault)
-        # Where a key takes values of several types, pydantic adds each type's name to the place.
-        keys = ".".join(str(key) for key in place if not re.fullmatch(_TYPE_NAME, str(key)))
-        lines.setdefault(keys, f"{source}: {keys}: {problem}")
-    return "\n".join(lines.values())
-
-
-def check_options(model: type[Options], options: Mapping[str, Any]) -> Options:
-    """A block of the config, given on the command line."""
-    try:
-        return model(**options)
-    except ValidationError as error:
-        raise InputError(_explain(error, "options").replace(": : ", ": ")) from None
-
-
 def paths_in(block: Any) -> list[Path]:
     """Every file that a block of the config names."""
     if isinstance(block, BaseModel | dict):
@@ -259,7 +218,7 @@ def load_config(content: Mapping[str, Any], files: Sequence[Path] = ()) -> Confi
     try:
         config = Config.model_validate(content)
     except ValidationError as error:
-        raise InputError(_explain(error, str(files[-1] if files else source or "config"))) from None
+        raise InputError(explain(error, Config, str(files[-1] if files else source or "config"))) from None
     folder = source.parent if source else Path.cwd()
     return with_paths(config, lambda path: (folder / path.expanduser()).resolve())
 

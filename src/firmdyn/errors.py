@@ -16,6 +16,10 @@ class InputError(ValueError):
     """A fault in the user's data, config or command. Its text names the place and the remedy."""
 
 
+class NoSuchFile(FileNotFoundError, InputError):
+    """Snakemake knows the first kind, and users catch the second."""
+
+
 class EstimationError(RuntimeError):
     """An estimator cannot give numbers for a sample. Its text becomes the `status` of that group or draw."""
 

@@ -105,7 +105,10 @@ def job(snakemake: Any) -> Iterator[None]:
     record = Record(work=time.monotonic() - started - in_numba, start_up=start_up + in_numba)
     write_record(record, log)
     logger.info(
-        "finished in %.2f s, after %.2f CPU s of start-up, %.2f of them in numba", record.work, record.start_up, in_numba
+        "finished in %.2f s, after %.2f CPU s of start-up, %.2f of them in numba",
+        record.work,
+        record.start_up,
+        in_numba,
     )
 
 

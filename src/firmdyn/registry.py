@@ -6,6 +6,7 @@ import importlib
 from pathlib import Path
 from types import ModuleType
 
+from firmdyn.contract import Study
 from firmdyn.errors import InputError
 
 HEADLINE = "fixed_at_birth"
@@ -20,10 +21,21 @@ def studies() -> dict[str, ModuleType]:
     return dict(sorted(modules.items(), key=lambda item: (item[0] != HEADLINE, item[1].YEAR, item[0])))
 
 
+@functools.cache
+def contracts() -> dict[str, Study]:
+    """What each study declares, in the same order. One without a `study` module has a rule file instead."""
+    return {
+        name: part(name, "study").STUDY
+        if (Path(__file__).parent / "studies" / name / "study.py").is_file()
+        else Study(name=name, settings=module.Settings)
+        for name, module in studies().items()
+    }
+
+
 def study(name: str) -> ModuleType:
     """The `settings` module of one study."""
-    if name not in studies():
-        nearest = difflib.get_close_matches(name, studies(), n=1, cutoff=0)[0]
+    if not isinstance(name, str) or name not in studies():
+        nearest = difflib.get_close_matches(str(name), studies(), n=1, cutoff=0)[0]
         raise InputError(f"There is no study {name!r}. Did you mean {nearest!r}? The studies: {', '.join(studies())}.")
     return studies()[name]
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.checking import check_count, check_options
+from firmdyn.errors import InputError
 from firmdyn.inference.seeds import stream
 from firmdyn.registry import part, study
 from firmdyn.storage import Origin
@@ -13,10 +15,25 @@ from firmdyn.storage import Origin
 def simulated_panel(
     name: str, published: Mapping[str, Any], options: Mapping[str, Any], seed: int
 ) -> tuple[pd.DataFrame, Origin]:
-    """The panel that study `name` simulates at its published estimates, and its origin."""
+    """A simulated panel and its origin.
+
+    Parameters
+    ----------
+    name : the study whose model it is.
+    published : its paper's numbers, from `firmdyn.resources.published`.
+    options : the keys of a config's `simulation`.
+    seed : the source of all randomness.
+
+    Examples
+    --------
+    >>> simulated_panel("fixed_at_birth", {}, {"firms": 100}, seed=1)[1].kind
+    'simulation'
+    """
     settings = study(name)
-    simulate = part(name, "simulate")
-    panel = simulate.simulate_published(published, settings.Simulation(**options), stream(seed, name, "simulation"))
+    if not hasattr(settings, "Simulation"):
+        raise InputError(f"{name} has no model to simulate. Choose another study.")
+    chosen, simulate = check_options(settings.Simulation, options), part(name, "simulate")
+    panel = simulate.simulate_published(published, chosen, stream(check_count("seed", seed, 0), name, "simulation"))
     panel = panel.sort_values([key for key in ("firm", "year", "month") if key in panel], ignore_index=True)
     source = getattr(simulate, "DESCRIPTION", f"the model of {settings.PAPER} at its published estimates")
     return panel, Origin("simulation", f"{source}, seed {seed}")

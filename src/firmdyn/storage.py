@@ -1,5 +1,6 @@
 """Files that appear whole or not at all, and Parquet that says what wrote it and where its data came from."""
 
+import errno
 import glob
 import json
 import os
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from firmdyn import __version__
-from firmdyn.errors import InputError
+from firmdyn.errors import InputError, NoSuchFile
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 ROWS_IN_A_BATCH = 1 << 20
 ORIGIN_COLUMN = "data_origin"
+ORIGIN_ATTRIBUTE = "firmdyn.origin"
+"""The key in a DataFrame's `attrs` by which a simulation stays one."""
 FORMULA = r"'*\s*[=+\-@]"
 PathLike = str | os.PathLike[str]
 
@@ -47,6 +50,17 @@ class Origin:
 
     def __str__(self) -> str:
         return f"Data: {_KINDS[self.kind]} ({self.description})."
+
+
+IN_MEMORY = Origin("user", "a DataFrame")
+
+
+@dataclass(frozen=True)
+class Sourced:
+    """A table with its origin. A step returns one where that is not the origin of its first input."""
+
+    frame: "pd.DataFrame"
+    origin: Origin
 
 
 def origin_kind(statement: str) -> str:
@@ -141,9 +155,17 @@ def write_parquet(
 
 
 def _schema(path: PathLike) -> "pa.Schema":
+    import pyarrow as pa
     import pyarrow.parquet as pq
 
-    schema = pq.read_schema(Path(path))
+    try:
+        schema = pq.read_schema(Path(path))
+    except FileNotFoundError:
+        raise NoSuchFile(
+            errno.ENOENT, "there is no such file. Check the path, or run the workflow", str(path)
+        ) from None
+    except pa.ArrowInvalid:
+        raise InputError(f"{path} is no whole Parquet file. Check the path, or remove it and run again.") from None
     if int((schema.metadata or {}).get(b"firmdyn.format_version", 0)) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a later firmdyn than this one ({__version__}). Upgrade to read it.")
     return schema

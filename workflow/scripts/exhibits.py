@@ -4,6 +4,7 @@ import pkgutil
 from pathlib import Path
 
 from firmdyn.jobs import job
+
 from firmdyn.report.context import Context
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables

@@ -6,10 +6,8 @@ from typing import Any
 
 import yaml
 
-from firmdyn.config import check_options
 from firmdyn.errors import InputError
 from firmdyn.panel.read import SIMULATION_MARK
-from firmdyn.registry import study
 from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
 from firmdyn.storage import atomically, write_parquet
@@ -29,14 +27,12 @@ def _options(given: Sequence[str]) -> dict[str, Any]:
 
 def write_simulation(name: str, out: Path, firms: int | None, seed: int, options: Sequence[str] = ()) -> str:
     """Write the panel, and return a line that describes it."""
-    if not hasattr(study(name), "Simulation"):
-        raise InputError(f"{name} has no model to simulate. Choose another study.")
     if out.suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"{out}: the name must end in .csv or .parquet.")
     if seed < 0:
         raise InputError("--seed must be 0 or more.")
-    chosen = check_options(study(name).Simulation, _options(options) | ({"firms": firms} if firms else {}))
-    panel, origin = simulated_panel(name, published(name), chosen.model_dump(exclude_unset=True), seed)
+    chosen = _options(options) | ({"firms": firms} if firms else {})
+    panel, origin = simulated_panel(name, published(name), chosen, seed)
     if out.suffix.lower() == ".parquet":
         write_parquet(panel, out, origin)
     else:

@@ -3,31 +3,27 @@
 import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
 
 from firmdyn.digests import content_digest
-from firmdyn.errors import FAILED, INTERNAL_ERROR
-from firmdyn.overview.answers import Finding, answers_table, common_scale, disagreements
-from firmdyn.overview.page import Section, as_markup, exhibit, render_page
-from firmdyn.overview.provenance import inputs_table, times_table, versions
-from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
-from firmdyn.plan import DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Part, Plan
-from firmdyn.registry import HEADLINE, studies
-from firmdyn.registry import part as part_of
+from firmdyn.errors import INTERNAL_ERROR
+from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import Dataset, section_of
 from firmdyn.overview.first import FirstAnswer, first_answer, warning_cautions
+from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, render_page
 from firmdyn.overview.papers import paper_rows
-from firmdyn.overview.page import downloads, image
-from firmdyn.plan import HEADLINE_FIGURE
-from firmdyn.report.figure import Chart, empty_chart
-from firmdyn.report.data_check import SERIOUS
-from firmdyn.report.figure import source_of, write_figures
+from firmdyn.overview.provenance import inputs_table, times_table, versions
+from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
+from firmdyn.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Plan
+from firmdyn.registry import HEADLINE, studies
+from firmdyn.registry import part as part_of
+from firmdyn.report.figure import Chart, empty_chart, source_of, write_figures
 from firmdyn.report.render import to_html, write_tables
-from firmdyn.storage import ORIGIN_COLUMN, Origin, origin_kind, read_origin, read_parquet, write_text
+from firmdyn.storage import ORIGIN_COLUMN, Origin, origin_kind, read_parquet, write_text
 
 MIXED = Origin("mixed", "each row or panel names its own")
 

@@ -32,7 +32,10 @@ class FirstAnswer:
     def as_lines(self) -> list[str]:
         said = [f"{finding.paper}: {finding.main.sentence}" for finding in self.findings]
         said += [f"  - {warning}" for warning in self.warnings]
-        return [f"{self.title} ({SHORT_KINDS[self.origin.kind]})", *(self.headline.as_lines() if self.headline else said)]
+        return [
+            f"{self.title} ({SHORT_KINDS[self.origin.kind]})",
+            *(self.headline.as_lines() if self.headline else said),
+        ]
 
 
 def headline_of(part: Part, results: Path) -> Headline:

@@ -29,7 +29,12 @@ def times_table(plan: Plan, results: Path) -> Table:
     if any(part.name == CROSS_EXAMINATION for part in plan.parts):
         folders["", CROSS_EXAMINATION] = results / CROSS_EXAMINATION / "logs"
     rows: list[Row] = [
-        {"Data set": plan.title(dataset), "Step": plan.part_name(name), "Jobs": len(times), "Seconds": sum(map(sum, times))}
+        {
+            "Data set": plan.title(dataset),
+            "Step": plan.part_name(name),
+            "Jobs": len(times),
+            "Seconds": sum(map(sum, times)),
+        }
         for (dataset, name), folder in folders.items()
         if (times := job_times(folder))
     ]

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from firmdyn.arrays import IntArray
+from firmdyn.checking import check_options
 from firmdyn.errors import InputError
 from firmdyn.panel.births import date_births
 from firmdyn.panel.cleaning import clean_numbers
@@ -35,7 +36,7 @@ from firmdyn.panel.rows import Rows, check_periods, data_rows, sorted_positions
 from firmdyn.panel.source import Source
 from firmdyn.panel.where import rows_left_out
 from firmdyn.panel.yearly import sum_periods
-from firmdyn.storage import Origin, PathLike, find_origin
+from firmdyn.storage import IN_MEMORY, ORIGIN_ATTRIBUTE, Origin, PathLike, find_origin
 
 SIMULATION_MARK = "firmdyn_simulation"
 """The column by which a simulated CSV file says what it is."""
@@ -87,11 +88,11 @@ class Panel:
 
 def find_columns(path: Path, reading: Reading) -> dict[str, str]:
     """The guess of a file's columns, from its header alone."""
-    return Source(path, reading, guess=True).headings()[0]
+    return Source(Path(path), reading, guess=True).headings()[0]
 
 
 def read_panel(
-    path: PathLike,
+    path: PathLike | pd.DataFrame,
     *,
     keep: Sequence[str] = (),
     guess: bool = False,
@@ -100,13 +101,14 @@ def read_panel(
     most_rows: float = math.inf,
     **options: Any,
 ) -> Panel:
-    """Read a file, a folder or a pattern. `options` are the keys of `Reading`.
+    """Read a file, a folder, a pattern or a DataFrame. `options` are the keys of `Reading`.
 
     `keep` are further columns to carry along as text. With `guess`, usual names such as emp are taken too, unless
     their values refute that. Without `strict`, values that look like codes, bands or logarithms are listed under
     `doubts` and raise no error. With `most_rows`, reading stops soon after that many, for a first look at a large file.
     """
-    source = Source(Path(path), Reading(**options), guess, threads, most_rows)
+    given = path if isinstance(path, pd.DataFrame) else Path(path).expanduser()
+    source = Source(given, check_options(Reading, options), guess, threads, most_rows)
     parsed = source.parse(keep)
     rows, columns, notes, unused = parsed.rows, dict(parsed.columns), parsed.notes, dict(parsed.unused)
     origin, others = _origin(source.path, unused.pop(SIMULATION_MARK, None)), partial(source.other_columns, parsed)
@@ -114,9 +116,7 @@ def read_panel(
 
     data = data_rows(rows, rows_left_out(rows, parsed.subjects, reading, notes), notes)
     if not data.any():
-        raise InputError(
-            f"{source.path.name} is empty: no row has a firm, a year and a value. Check the columns {columns}."
-        )
+        raise InputError(f"{source.name} is empty: no row has a firm, a year and a value. Check the columns {columns}.")
     months = dated_months(rows, data, notes)
     forget_closing_periods(rows, data, columns, notes)
     check_periods(rows, data)
@@ -144,7 +144,12 @@ def read_panel(
     return Panel(columns, origin, notes, doubts, rows, order, unused, reading.logged, rejected)
 
 
-def _origin(path: Path, simulation_mark: str | None) -> Origin:
+def _origin(path: Path | pd.DataFrame, simulation_mark: str | None) -> Origin:
+    if isinstance(path, pd.DataFrame):
+        if simulation_mark is not None:
+            return Origin("simulation", "a DataFrame from `firmdyn simulate`")
+        stated = path.attrs.get(ORIGIN_ATTRIBUTE)
+        return Origin(**stated) if stated else IN_MEMORY
     if simulation_mark is not None:
         return Origin("simulation", f"{path.name}, from `firmdyn simulate`")
     stored = find_origin(path) if path.is_file() and path.suffix.lower() == ".parquet" else None

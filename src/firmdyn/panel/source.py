@@ -1,18 +1,21 @@
 """A user's files, parsed into rows that still lead back to their places."""
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
 from firmdyn.arrays import IntArray
 from firmdyn.errors import InputError
+from firmdyn.machine import usable_cores
 from firmdyn.panel.columns import KEYS, STANDARD, find_column, standard_names
 from firmdyn.panel.formats.detect import raw_tables
+from firmdyn.panel.formats.raw import RawTable
+from firmdyn.panel.formats.typed import read_frame
 from firmdyn.panel.gather import Run, gather
 from firmdyn.panel.layout import TESTED_TEXT, Layout, find_layout, header_score
 from firmdyn.panel.options import Reading
@@ -34,33 +37,40 @@ class Parsed:
 
 @dataclass(frozen=True)
 class Source:
-    """A file, a folder or a pattern, and how to read it."""
+    """A file, a folder, a pattern or a DataFrame, and how to read it."""
 
-    path: Path
+    path: Path | pd.DataFrame
     reading: Reading
     guess: bool
     threads: int = 0
     most_rows: float = math.inf
 
+    @property
+    def name(self) -> str:
+        return self.path.name if isinstance(self.path, Path) else "The DataFrame"
+
+    def _tables(self) -> Iterator[RawTable]:
+        if isinstance(self.path, Path):
+            return raw_tables(self.path, self.reading, partial(header_score, reading=self.reading))
+        return iter([read_frame(self.name, self.path)])
+
     def parse(self, keep: Sequence[str] = ()) -> Parsed:
         runs: list[Run] = []
         notes: list[str] = []
         layouts: dict[str, Layout] = {}
-        for table in raw_tables(self.path, self.reading, partial(header_score, reading=self.reading)):
+        for table in self._tables():
             layout = layouts[table.name] = find_layout(table, self.reading, keep, guess=self.guess)
             if (wanted := self.most_rows - sum(map(len, runs))) > 0:
-                runs += gather(table, layout, self.reading, self.threads or min(os.cpu_count() or 1, 4), wanted)
+                runs += gather(table, layout, self.reading, self.threads or min(usable_cores(), 4), wanted)
             notes += table.notes
         columns = _all_columns(layouts, self.reading, notes)
         if not sum(map(len, runs)):
-            raise InputError(
-                f"{self.path.name} is empty: it has a header and no rows. Check that it was exported in full."
-            )
+            raise InputError(f"{self.name} is empty: it has a header and no rows. Check that it was exported in full.")
         return Parsed(join_runs(runs), columns, _all_unused(layouts), layout.subjects, notes)
 
     def headings(self) -> tuple[dict[str, str], dict[str, str]]:
         """The columns that are used and those that are not, from the headers alone."""
-        tables = raw_tables(self.path, self.reading, partial(header_score, reading=self.reading))
+        tables = self._tables()
         layouts = {table.name: find_layout(table, self.reading, (), guess=self.guess) for table in tables}
         return _all_columns(layouts, self.reading, []), _all_unused(layouts)
 

@@ -19,7 +19,7 @@ from firmdyn.registry import studies
 from firmdyn.release.macros import macros
 from firmdyn.release.parts import release_part
 from firmdyn.report.render import as_text
-from firmdyn.storage import write_text
+from firmdyn.storage import PathLike, write_text
 
 CHECKER = "checker"
 """The folder for the output checker. It holds the small counts themselves, and is not to be released."""
@@ -89,9 +89,10 @@ def _write(plan: Plan, config: Config, rules: Disclosure, results: Path, out: Pa
     return len(suppressed)
 
 
-def export(results: Path, out: Path, **thresholds: Any) -> str:
+def export(results: PathLike, out: PathLike, **thresholds: Any) -> str:
     """Write the folder `out`, whole or not at all. `thresholds` take the place of the config's `disclosure`."""
-    plan, out = read_plan(results), out.resolve()
+    results, out = Path(results), Path(out).resolve()
+    plan = read_plan(results)
     config = Config.model_validate(plan.config)
     rules = check_options(Disclosure, config.disclosure.model_dump() | thresholds)
     if out.exists() and (out.is_file() or any(out.iterdir())):

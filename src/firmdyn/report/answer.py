@@ -57,7 +57,10 @@ def resting_on_births(answers: Answers) -> Answers:
                 sentence = refusal if rests and not is_by_age else f"{sentence} {refusal}"
             elif verdict is not None and (rests or is_by_age):
                 sentence = f"{sentence} {BY_ENTRY[verdict.estimate == 1]}"
-            found[answer.group, sentence] = replace(answer, sentence=sentence)  # one refusal for all measures
+            gist = "" if verdict is not None and verdict.status != OK else answer.gist
+            found[answer.group, sentence] = replace(
+                answer, sentence=sentence, gist=gist
+            )  # one refusal for all measures
         return list(found.values())
 
     return said

@@ -87,15 +87,21 @@ def empty_chart(title: str, reason: str) -> Chart:
     return Chart(title, f"Not drawn. {reason}", figure, is_blank=True)
 
 
+def with_source(chart: Chart, origin: Origin) -> Chart:
+    """The chart with its data's origin at its foot, laid out once for all formats: that costs more than drawing."""
+    if layout := chart.figure.get_layout_engine():
+        source = textwrap.fill(plain(str(chart.origin or origin)), 112)
+        chart.figure.supxlabel(source, x=0.01, ha="left", fontsize=7, color=GREY)
+        layout.execute(chart.figure)
+        chart.figure.set_layout_engine(None)
+    return chart
+
+
 def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin: Origin) -> None:
     """Write each path, with the data's origin at its foot. The same chart always gives the same bytes."""
     for path in map(Path, paths):
-        chart = charts[path.stem]
+        chart = with_source(charts[path.stem], origin)
         source = str(chart.origin or origin)
-        if layout := chart.figure.get_layout_engine():  # laid out once for all formats: it costs more than drawing
-            chart.figure.supxlabel(textwrap.fill(plain(source), 112), x=0.01, ha="left", fontsize=7, color=GREY)
-            layout.execute(chart.figure)
-            chart.figure.set_layout_engine(None)
         caption = f"{chart.caption} {source}"
         details: dict[str, str | None] = {"Subject": caption, "CreationDate": None}
         if path.suffix == ".png":

@@ -38,7 +38,9 @@ def to_html(table: Table, origin: Origin | None) -> str:
         kind += " word" * shown.text[:1].isalpha()  # a status may wrap, a number may not
         return f'<td class="{kind}">{html.escape(shown.text)}{mark}{below}</td>'
 
-    head = "".join(f'<th scope="col" class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True))
+    head = "".join(
+        f'<th scope="col" class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True)
+    )
     lines = [
         f'{HTML_HEAD}<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>',
         f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>',
@@ -63,7 +65,7 @@ def _for_csv(value: Entry) -> str:
     return "" if value is None or value != value else str(value)
 
 
-def to_csv(table: Table, origin: Origin) -> str:
+def to_columns(table: Table) -> dict[str, list[Entry]]:
     """A cell's standard error, interval and status get columns of their own, where any row has them."""
     columns: dict[str, list[Entry]] = {}
     for name in table.columns:
@@ -73,6 +75,11 @@ def to_csv(table: Table, origin: Origin) -> str:
             values = [getattr(entry, part) if isinstance(entry, Cell) else None for entry in entries]
             if any(_for_csv(value) not in ("", OK) for value in values):
                 columns[f"{name} ({part})"] = values
+    return columns
+
+
+def to_csv(table: Table, origin: Origin) -> str:
+    columns = to_columns(table)
     columns[ORIGIN_COLUMN] = [str(origin)] * max(len(table.rows), 1)
     columns["notes"] = [" ".join(table.notes), *[""] * (len(table.rows) - 1)]
     text = io.StringIO()

@@ -7,10 +7,10 @@ from scipy.optimize import least_squares
 
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import draws_frame
+from firmdyn.inference.journal import checkpoint
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen import criterion as criterion_module
 from firmdyn.studies.lentz_mortensen.answer import answers
-from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.coordinates import first_guess
 from firmdyn.studies.lentz_mortensen.descent import descend
 from firmdyn.studies.lentz_mortensen.estimate import estimate

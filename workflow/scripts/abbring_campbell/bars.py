@@ -1,6 +1,7 @@
 import logging
 
 from firmdyn.jobs import job
+
 from firmdyn.report.render import write_tables
 from firmdyn.storage import read_origin, read_parquet, write_parquet
 from firmdyn.studies.abbring_campbell.texas.bars import build_bars, steps_table

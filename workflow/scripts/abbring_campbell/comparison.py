@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.report.render import write_tables
 from firmdyn.storage import Origin, write_parquet
 from firmdyn.studies.abbring_campbell.comparison import comparisons

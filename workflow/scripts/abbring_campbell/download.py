@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.studies.abbring_campbell.texas.download import download
 
 with job(snakemake):

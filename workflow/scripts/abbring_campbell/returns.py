@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from firmdyn.jobs import job
+
 from firmdyn.storage import write_parquet
 from firmdyn.studies.abbring_campbell.texas.read import read_returns, returns_origin
 

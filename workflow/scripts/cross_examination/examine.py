@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.overview.examination import examination_origin, examine
 from firmdyn.storage import read_parquet, write_parquet
 

@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.overview.examination import examination_origin
 from firmdyn.overview.misled import against_truth, misled_chart, misled_table
 from firmdyn.report.figure import write_figures

@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.overview.examination import known_truth
 from firmdyn.storage import write_parquet
 

@@ -1,4 +1,5 @@
 from firmdyn.jobs import job, shard_draws
+
 from firmdyn.storage import write_parquet
 from firmdyn.studies.huber_pfaffermayr.monte_carlo import count_rejections, experiment_origin
 

@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
 from firmdyn.storage import read_origin, read_shards, write_parquet

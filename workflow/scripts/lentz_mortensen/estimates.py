@@ -1,5 +1,6 @@
-from firmdyn.inference.births import with_stored_verdict
 from firmdyn.jobs import job
+
+from firmdyn.inference.births import with_stored_verdict
 from firmdyn.storage import read_origin, read_parquet, read_shards, write_parquet
 from firmdyn.studies.lentz_mortensen.observed import Observed
 from firmdyn.studies.lentz_mortensen.results import collect

@@ -1,6 +1,7 @@
 from firmdyn.jobs import job
+
+from firmdyn.inference.journal import checkpoint
 from firmdyn.storage import read_origin, read_parquet, read_shards, write_parquet
-from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.groups import fit_groups
 from firmdyn.studies.lentz_mortensen.problem import Method
 from firmdyn.studies.lentz_mortensen.targets import split_targets, with_basis

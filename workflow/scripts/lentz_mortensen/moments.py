@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from firmdyn.jobs import job
+
 from firmdyn.storage import read_firms, read_origin, write_csv, write_parquet
 from firmdyn.studies.lentz_mortensen.files import read_moments
 from firmdyn.studies.lentz_mortensen.observed import from_targets, observe

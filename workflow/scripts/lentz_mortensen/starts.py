@@ -1,6 +1,7 @@
 from firmdyn.jobs import job, shard_draws
+
+from firmdyn.inference.journal import checkpoint
 from firmdyn.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.lentz_mortensen.checkpoint import checkpoint
 from firmdyn.studies.lentz_mortensen.groups import lead_target
 from firmdyn.studies.lentz_mortensen.problem import Method
 from firmdyn.studies.lentz_mortensen.search import search_starts

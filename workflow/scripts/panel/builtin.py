@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.storage import write_parquet
 

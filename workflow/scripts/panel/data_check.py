@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.panel.survey import survey
 from firmdyn.report.data_check import data_check_figures, data_check_tables
 from firmdyn.report.figure import write_figures

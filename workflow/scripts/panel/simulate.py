@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.simulation import simulated_panel
 from firmdyn.storage import write_parquet
 

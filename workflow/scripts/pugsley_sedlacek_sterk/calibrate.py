@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.storage import read_origin, read_parquet, write_parquet
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.calibrate import Assumptions, calibrate_groups
 

@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.report.render import write_tables
 from firmdyn.storage import write_parquet
 from firmdyn.studies.pugsley_sedlacek_sterk.comparison import comparisons, readings_table

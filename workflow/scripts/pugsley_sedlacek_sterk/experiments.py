@@ -1,4 +1,5 @@
 from firmdyn.jobs import job
+
 from firmdyn.storage import read_origin, read_parquet, read_shards, write_parquet
 from firmdyn.studies.pugsley_sedlacek_sterk.origins import joint_origin
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy

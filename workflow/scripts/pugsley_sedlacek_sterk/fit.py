@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from firmdyn.jobs import job
+
 from firmdyn.storage import Origin, read_firms, read_origin, read_parquet, write_csv, write_parquet
 from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups

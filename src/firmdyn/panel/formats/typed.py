@@ -55,6 +55,23 @@ def as_array(values: pd.Series) -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
+def read_frame(name: str, frame: pd.DataFrame) -> RawTable:
+    """A named index counts among the columns. Rows are numbered as `iloc` does."""
+    if levels := [level for level in frame.index.names if level is not None and level not in frame.columns]:
+        frame = frame.reset_index(levels)
+
+    def column(at: int) -> pa.Array:
+        values = frame.iloc[:, at]
+        return as_array(values.dt.end_time.dt.normalize() if isinstance(values.dtype, pd.PeriodDtype) else values)
+
+    def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
+        arrays = [column(at) for at in wanted]
+        for start in range(0, len(frame), BATCH_ROWS):
+            yield [array.slice(start, BATCH_ROWS) for array in arrays].copy
+
+    return RawTable(name, list(map(str, frame.columns)), pieces, first_row=0)
+
+
 def dates(days: pd.Series, since: str) -> pd.Series:
     """Counts of days as dates. One that no calendar holds, as a code for missing may be, is missing."""
     counts = np.floor(days.astype("float64").where(days.abs() < 200_000)).to_numpy()

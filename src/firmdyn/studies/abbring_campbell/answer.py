@@ -12,6 +12,7 @@ ASSUMES = (
     "Log size is one persistent state plus transitory noise, all shocks are normal, and a firm exits when its owner's "
     "estimate of that state falls to a threshold, or else by a chance that is the same for all."
 )
+DIFFERS = "It lets differences at birth fade as fast as later shocks."
 MODEL = "stationary"
 """The paper's, from which the answer comes if it fits as well as the one with exit by chance."""
 EXAMINED_WITH = {
@@ -51,9 +52,12 @@ def _answer(found: Lookup, group: str) -> Answer:
         statuses = (found.status(group, model, term) for term in (*terms, f"{SHARE}0"))
         return Answer(group, f"No answer ({next(status for status in statuses if status != OK)}).")
     age, status = max(shares), terms["persistence"].status
-    sentences = [
+    gist = (
         f"If no firm exited, differences at birth would be {in_words(shares[age], '.0%')} of the variance of log size "
-        f"at age {age} (in years). Persistence from {found.period} to {found.period} is "
+        f"at age {age} (in years)."
+    )
+    sentences = [
+        f"{gist} Persistence from {found.period} to {found.period} is "
         f"{in_words(terms['persistence'], '.3f')}, and transitory shocks are "
         f"{in_words(terms['transitory_share_growth'], '.0%')} of the variance of growth."
     ]
@@ -68,7 +72,7 @@ def _answer(found: Lookup, group: str) -> Answer:
         sentences.append(f"Sales look nominal, growing by {inflation:.0%} a year, so each period's mean is taken out.")
     if status != OK:
         sentences.append(f"Take care ({status}).")
-    return Answer(group, " ".join(sentences), {f"{SHARE}{age}": shares[age], **terms}, shares)
+    return Answer(group, " ".join(sentences), {f"{SHARE}{age}": shares[age], **terms}, shares, gist=gist)
 
 
 @resting_on_births

@@ -1,16 +1,28 @@
-"""The whole study as one function, for notebooks. The workflow runs the same steps as separate jobs."""
+"""The whole study as one function. The workflow runs the same steps as separate jobs."""
 
 from typing import Any
 
 import pandas as pd
 
-from firmdyn.studies.fixed_at_birth.groups import fit_groups
-from firmdyn.studies.fixed_at_birth.sample import build_sample
-from firmdyn.studies.fixed_at_birth.settings import Settings
+from firmdyn.pipeline import estimates_from
+from firmdyn.studies.fixed_at_birth.study import STUDY
 
 
-def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
-    """The estimates for a panel in standard columns. `settings` are the config's, at `effort: quick`."""
-    chosen = Settings(**settings).at_effort("quick")
-    moments, _ = build_sample(panel, **chosen.of_step("sample", seed))
-    return fit_groups(moments, **chosen.of_step("fit", seed))[0]
+def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
+    """The table of estimates. `firmdyn.estimate` also takes a file, and gives the tables and figures.
+
+    Parameters
+    ----------
+    panel : in standard columns, as `firmdyn.read` gives it.
+    seed : the source of all randomness.
+    threads : changes no number.
+    settings : those in docs/fixed_at_birth.md, at `effort: quick`.
+
+    Examples
+    --------
+    >>> import firmdyn
+    >>> panel = firmdyn.simulate("fixed_at_birth", firms=400)
+    >>> estimate(panel, starts=8, checks=False).columns[:4].tolist()
+    ['group', 'model', 'term', 'estimate']
+    """
+    return estimates_from(STUDY, {"panel": panel}, seed, settings, threads)

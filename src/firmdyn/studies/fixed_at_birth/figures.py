@@ -133,7 +133,9 @@ def _by_group(found: Sequence[Result]) -> Chart:
         axes.plot([share.ci_low, share.ci_high], [row, row], "-", color=BLUE)
         is_plain = not labels and result.age == lead.age
         axes.plot(share.value, row, "o", color=BLUE, markerfacecolor=BLUE if is_plain else "white", clip_on=False)
-    names = [f"{x.group if len(x.group) <= 30 else x.group[:27] + '...'} ({x.firms:,}{_other_age(x, lead)})" for x in shown]
+    names = [
+        f"{x.group if len(x.group) <= 30 else x.group[:27] + '...'} ({x.firms:,}{_other_age(x, lead)})" for x in shown
+    ]
     axes.set_yticks(range(len(shown)), [plain(name) for name in names])
     axes.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel=f"{lead.terms.fixed}, after {lead.age} years")
     axes.xaxis.set_major_formatter(PercentFormatter(1))

@@ -1,5 +1,6 @@
 """Moments as a CSV file, which a user can take out of a statistical office and bring back as input."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from firmdyn.errors import InputError
 from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
-from firmdyn.storage import Origin
+from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.fixed_at_birth.method.unrestricted import usable_ages
 from firmdyn.studies.fixed_at_birth.moments import (
     COVARIANCE,
@@ -66,3 +67,9 @@ def read_moments(path: Path) -> tuple[pd.DataFrame, Origin]:
     frame = frame.astype({"n_firms": "int64"}).reset_index(drop=True)
     _check_matrices(frame, path)
     return frame, moments_origin(text, path)
+
+
+def moments_from_file(files: Mapping[str, Path]) -> dict[str, Sourced]:
+    """The step that stands in for the pass over a panel. It dropped no row."""
+    moments, origin = read_moments(files["moments"])
+    return {"moments": Sourced(moments, origin), "ledger": Sourced(moments[["group"]].head(0), origin)}

@@ -50,6 +50,10 @@ class Settings(StudySettings):
     names: dict[Measure | Literal["firms"], str] = Field(default_factory=dict)
     """Other words for the sentence and the figures, such as {firms: mines, sales: tons}."""
 
+    def sizes(self) -> Collection[str]:
+        """A threshold would show in the usual ones, whichever are fitted."""
+        return [*(self.measures or ()), *USUAL_MEASURES]
+
 
 class Process(Strict):
     """The simulated process for log size. docs/fixed_at_birth.md has its equations."""

@@ -14,6 +14,7 @@ from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_proc
 from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS, listed
 
 ASSUMES = "Size reverts at one rate to a mean that firms share, so nothing that a firm is born with lasts."
+DIFFERS = "It asks whether the distribution of sizes narrows, not where the differences come from."
 EXAMINED_WITH = {"age_groups": [], "size_classes": [], "draws": 0}
 LEVEL = 0.05
 MOMENTS = {
@@ -97,7 +98,7 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
             for term, model in sources.items()
             if cells.has(group, model, term)
         }
-        found.append(Answer(group, sentence(cells, group), headline))
+        found.append(Answer(group, sentence(cells, group), headline, gist=_of_the_distribution(cells, group)))
     return found
 
 

@@ -9,6 +9,7 @@ from firmdyn.studies.klette_raknerud.cautions import industry_note, rank_note
 from firmdyn.studies.klette_raknerud.terms import NO_BIRTHS, PRESAMPLE
 
 ASSUMES = "A difference at birth stays the same for life, and every later change is permanent or lasts one year."
+DIFFERS = "It lets no difference at birth fade, and sets variances against each other among survivors."
 EXAMINED_WITH = {"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]}
 RATIO = "conditional_variance_ratio"
 
@@ -20,12 +21,14 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
     found = []
     for group in estimates["group"].unique():
         sentence, headline = _said(cells, group)
+        gist = ""
         if headline:
             term, words = (RATIO, "the ratio") if RATIO in headline else ("var_innovation", "a year's addition")
             cautions = industry_note(cells, group), rank_note(cells, group, term, words)
+            gist = "No number to quote: the data reject its one factor." if cautions[1] else sentence
             sentence = " ".join(filter(None, [sentence, *cautions]))
         shares = ex_ante_shares(estimates, group, "univariate")
-        found.append(Answer(group, sentence, headline, shares, _first_measure(estimates)))
+        found.append(Answer(group, sentence, headline, shares, _first_measure(estimates), gist))
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import softmax
 
 from firmdyn.arrays import BoolArray, FloatArray
-from firmdyn.studies.lentz_mortensen.checkpoint import Journal
+from firmdyn.inference.journal import Journal
 from firmdyn.studies.lentz_mortensen.coordinates import Space
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, simulated_moments
 from firmdyn.studies.lentz_mortensen.law import Law, Turnover

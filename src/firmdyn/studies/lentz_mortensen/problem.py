@@ -6,8 +6,8 @@ import numpy as np
 
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
+from firmdyn.inference.journal import Journal
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen.checkpoint import Journal
 from firmdyn.studies.lentz_mortensen.coordinates import Space, first_guess
 from firmdyn.studies.lentz_mortensen.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.descent import descend

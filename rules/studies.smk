@@ -1,0 +1,60 @@
+# The rules of every study that declares its steps. `firmdyn.contract` says what a step is.
+
+for declared in filter(lambda one: one.steps, contracts().values()):
+    STUDY_RESULTS[declared.name] = declared_results(declared)
+
+    rule:
+        name:
+            declared.name
+        input:
+            targets_of(declared.name),
+
+    for step in declared.steps:
+
+        rule:
+            name:
+                f"{step.name}_{declared.name}"
+            input:
+                **step_inputs(declared, step.reads),
+            output:
+                **step_outputs(declared, step),
+            log:
+                step_log(declared, step),
+            wildcard_constraints:
+                dataset=datasets_of_kind(step.sources),
+            cache: not step.is_light
+            priority: 2 if declared.name == HEADLINE else 0
+            localrule: step.is_light
+            conda:
+                ENVIRONMENT
+            threads: step_threads(declared, step)
+            resources:
+                mem_mb=needed(step.megabytes),
+                runtime=needed(step.minutes),
+            params:
+                **step_params(declared, step),
+            script:
+                "../workflow/scripts/step.py"
+
+    rule:
+        name:
+            f"exhibits_{declared.name}"
+        input:
+            **step_inputs(declared, {table: table for table in declared.aggregates}),
+        output:
+            tables=[f"{DATASET}/{declared.name}/{file}" for file in declared.drawn("tables")],
+            figures=[f"{DATASET}/{declared.name}/{file}" for file in declared.drawn("figures")],
+        log:
+            log_file(declared.name, "exhibits"),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=scaled_by_input(base=1000, factor=10),
+            runtime=scaled_by_input(base=15, factor=1),
+        params:
+            context=context(declared.name),
+            code=calls(declared.function(declared.exhibits), "exhibits.py"),
+        script:
+            "../workflow/scripts/exhibits.py"

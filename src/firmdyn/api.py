@@ -1,0 +1,144 @@
+"""firmdyn from Python: `estimate`, `read` and `simulate`."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from firmdyn import registry
+from firmdyn.checking import check_count, check_options
+from firmdyn.contract import PANEL
+from firmdyn.errors import InputError, disk_fault
+from firmdyn.machine import usable_cores
+from firmdyn.panel.columns import STANDARD
+from firmdyn.panel.options import Reading, nearest
+from firmdyn.panel.read import Panel, read_panel
+from firmdyn.pipeline import Pipeline
+from firmdyn.resources import published
+from firmdyn.result import Result
+from firmdyn.settings import Effort
+from firmdyn.simulation import simulated_panel
+from firmdyn.storage import ORIGIN_ATTRIBUTE, PathLike, Sourced
+
+KEYWORDS = 'In Python each flag is a keyword, as in columns={"firm": "id"}, where=["sales>0"] or entry="birth".'
+
+
+@contextmanager
+def _for_python() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} {KEYWORDS}" if " --" in str(error) else str(error)) from None
+    except OSError as error:
+        raise InputError(disk_fault(error)) from None
+
+
+def _refuse_unknown(given: Mapping[str, Any], known: list[str]) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(f"There is no setting {key!r}. {nearest(key, known)}")
+
+
+def _read(data: Any, options: Mapping[str, Any], keep: list[str]) -> Panel:
+    if not isinstance(data, pd.DataFrame | str | os.PathLike):
+        raise InputError(f"The data must be a pandas DataFrame or a path, not {type(data).__name__}.")
+    return read_panel(data, guess=True, keep=[name for name in keep if name not in STANDARD], **options)
+
+
+def read(data: pd.DataFrame | PathLike, *, keep: Sequence[str] = (), **options: Any) -> pd.DataFrame:
+    """A checked panel in standard columns, in levels, sorted by firm and year.
+
+    Parameters
+    ----------
+    data : a DataFrame, or a file, folder or pattern in any format that `firmdyn run` reads. Usual names are guessed.
+    keep : further columns to carry along, as text.
+    options : the keys of a data set in a config, such as `columns`, `logged`, `where` and `entry`.
+
+    Returns
+    -------
+    Its `attrs` hold your name for each column, and the notes on what was dropped or assumed.
+
+    Examples
+    --------
+    >>> mine = pd.DataFrame({"id": [7, 7], "yr": [2021, 2020], "heads": [5, 4]})
+    >>> read(mine, columns={"employment": "heads"})
+      firm  year  employment
+    0    7  2020         4.0
+    1    7  2021         5.0
+    """
+    with _for_python():
+        panel = _read(data, options, [keep] if isinstance(keep, str) else list(keep))
+    panel.frame.attrs = {ORIGIN_ATTRIBUTE: asdict(panel.origin), "columns": panel.columns, "notes": panel.notes}
+    return panel.frame
+
+
+def simulate(study: str = registry.HEADLINE, *, seed: int = 20011, **options: Any) -> pd.DataFrame:
+    """A simulated panel in standard columns. Results from it say that it is one.
+
+    Parameters
+    ----------
+    study : whose model to draw from. That of `fixed_at_birth` is a realistic register.
+    seed : the source of all randomness.
+    options : the keys of a config's `simulation`, such as `firms` or `fat_tails`.
+
+    Examples
+    --------
+    >>> simulate("fixed_at_birth", firms=500, fat_tails=True)["firm"].nunique()
+    500
+    """
+    panel, origin = simulated_panel(study, published(str(study)), options, seed)
+    panel.attrs[ORIGIN_ATTRIBUTE] = asdict(origin)
+    return panel
+
+
+def estimate(
+    data: pd.DataFrame | PathLike,
+    study: str = registry.HEADLINE,
+    *,
+    effort: Effort = "quick",
+    seed: int = 20011,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Run one study, with the workflow's checks and numbers.
+
+    Parameters
+    ----------
+    data : as for `read`.
+    study : `fixed_at_birth`, or a paper's, such as `klette_raknerud`.
+    effort : `quick`, or `paper` for the papers' own numbers of draws and starts.
+    seed : the source of all randomness.
+    threads : all usable cores by default. It changes no number.
+    options : those of `read`, such as `columns`, and the study's settings, such as `by`.
+
+    Examples
+    --------
+    >>> result = estimate(simulate(firms=2000), measures="employment", checks=False)
+    >>> result.tidy().columns[:4].tolist()
+    ['group', 'model', 'term', 'estimate']
+    >>> "95% interval" in result.summary()
+    True
+    """
+    declared, needs = registry.study(study), registry.contracts()[study]
+    if effort not in ("quick", "paper"):
+        raise InputError(f"effort={effort!r} cannot be used. Give 'quick' or 'paper'.")
+    seed, threads = (
+        check_count("seed", seed, 0),
+        check_count("threads", usable_cores() if threads is None else threads, 1),
+    )
+    _refuse_unknown(options, [*Reading.model_fields, *needs.settings.model_fields])
+    reading = {key: options.pop(key) for key in list(options) if key in Reading.model_fields}
+    settings = check_options(needs.settings, options, "settings").at_effort(effort)
+    with _for_python():
+        panel = _read(data, reading, settings.text_columns())
+        if lack := declared.lacks(panel.frame.columns):
+            raise InputError(f"{study} needs {lack}. Name a column with --column NAME=THEIRS.")
+        pipeline = Pipeline(needs, settings, {PANEL: Sourced(panel.frame, panel.origin)}, seed, threads)
+        if not needs.steps:  # a study with a rule file of its own
+            found = registry.part(study, "estimate").estimate(panel.frame, seed=seed, **settings.model_dump())
+            pipeline.tables["estimates"] = Sourced(found, panel.origin)
+        pipeline.table("estimates")
+    return Result(pipeline, panel.columns, panel.notes)

@@ -1,0 +1,159 @@
+"""What a study declares in its `study.py`. The Snakefile imports this, so it must not import numpy or pandas.
+
+A function is named as "module:function", under the study's package or from `firmdyn.` on, and is imported when it runs.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from firmdyn.settings import Effort, StudySettings
+
+PANEL, ENTRY = "panel", "entry"
+"""The two tables that the workflow has for every panel: its rows, and the verdict on its births."""
+Source = Literal["panel", "moments", "published"]
+
+
+@dataclass(frozen=True)
+class Need:
+    """Megabytes or minutes: `base`, and more by the size of the input. Each retry asks for as much again."""
+
+    base: float
+    per_megabyte: float = 0
+    per_million_rows: float = 0
+    """Of the first input."""
+
+
+@dataclass(frozen=True)
+class Shards:
+    """A step that is split into jobs, each of which is given a range of numbers as `draws`."""
+
+    count: str = "draws"
+    """The setting that holds how many numbers there are."""
+    size: str | None = "shard_size"
+    """The setting that holds how many go into a job. With None it is one, and the job's file has that number alone."""
+
+    def ranges(self, settings: StudySettings) -> list[range]:
+        total, size = getattr(settings, self.count) or 0, getattr(settings, self.size) if self.size else 1
+        return [range(first, min(first + size, total)) for first in range(0, total, size)]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One function, which the workflow runs as the rule `<name>_<study>`, and `estimate` runs in memory.
+
+    It is called with the tables that it `reads` and its `settings`, and with `threads`, `draws`, `origins` or `journal`
+    if it has such an argument. It returns one table, or several under the names in `writes`.
+    """
+
+    name: str
+    function: str
+    reads: Mapping[str, str] = field(default_factory=dict)
+    """For each argument, the table: the stem of a Parquet file, or the folder of a step with `shards`.
+
+    If `entry` is no argument of the function, the verdict on births is applied to the `estimates` that it returns.
+    """
+    writes: Mapping[str, str] = field(default_factory=dict)
+    """For each name in what the function returns, the table. A name that ends in `_csv` is a copy as a CSV file."""
+    settings: Sequence[str] = ()
+    """Keys of the `STEPS` of the study's settings."""
+    uses: Sequence[Literal["published", "printed", "files"]] = ()
+    """Further arguments: the paper's numbers; those, or None unless they are the data set; and the user's files."""
+    shards: Shards | None = None
+    sources: Sequence[Source] = ("panel", "moments", "published")
+    """A table from a step that does not run on a data set's source is given to the next as an empty one."""
+    megabytes: Need = Need(1000, per_megabyte=10)
+    minutes: Need = Need(15, per_megabyte=0.1)
+    threads: Callable[[Any, Effort, float], int] | None = None
+    """From the settings, the effort and the input's megabytes."""
+    is_light: bool = False
+    """It runs on the submitting machine, and is not worth a place in the cache."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """A study on one data set."""
+
+    source: str
+    settings: Any
+    is_own_simulation: bool = False
+
+
+def on_data(case: Case) -> bool:
+    return case.source != "published"
+
+
+def on_published(case: Case) -> bool:
+    return case.source == "published"
+
+
+def on_own_simulation(case: Case) -> bool:
+    return case.is_own_simulation
+
+
+def always(case: Case) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Files:
+    """Results, relative to the study's folder, and when the report waits for them."""
+
+    names: Sequence[str]
+    when: Callable[[Case], bool] = on_data
+    is_drawn: bool = False
+    """Whether they come from the study's `exhibits`, and not from a step or a rule of its own."""
+
+
+def stored(*names: str, when: Callable[[Case], bool] = on_data) -> Files:
+    return Files(names, when)
+
+
+def tables(*names: str, when: Callable[[Case], bool] = on_data, is_drawn: bool = True) -> Files:
+    return Files([f"tables/{name}.{suffix}" for name in names for suffix in ("csv", "tex", "html")], when, is_drawn)
+
+
+def figures(*names: str, when: Callable[[Case], bool] = on_data, is_drawn: bool = True) -> Files:
+    return Files([f"figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")], when, is_drawn)
+
+
+def numbered(stem: str, last: int, first: int = 1) -> list[str]:
+    return [f"{stem}_{number}" for number in range(first, last + 1)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    name: str
+    settings: type[StudySettings]
+    steps: Sequence[Step] = ()
+    files: Sequence[Files] = ()
+    """In the report's order."""
+    exhibits: str = "release:exhibits"
+    """From the `aggregates` and a `report.context.Context` to the tables and the figures, each by name."""
+    aggregates: Sequence[str] = ("estimates", "dropped")
+    """The tables that the exhibits are drawn from. None holds a firm's row."""
+
+    def function(self, name: str) -> str:
+        """The full name of one of its functions."""
+        return name if name.startswith("firmdyn.") else f"firmdyn.studies.{self.name}.{name}"
+
+    def writer(self, table: str, source: str) -> Step | None:
+        return next((step for step in self.steps if table in step.writes.values() and source in step.sources), None)
+
+    def results(self, case: Case) -> list[str]:
+        return [name for files in self.files if files.when(case) for name in files.names]
+
+    def drawn(self, folder: str) -> list[str]:
+        """All that `exhibits` can give in the folder `tables` or `figures`."""
+        return [name for files in self.files if files.is_drawn for name in files.names if name.startswith(folder)]
+
+
+def settings_of(step: Step, settings: StudySettings, seed: int) -> dict[str, Any]:
+    return {name: value for key in step.settings for name, value in settings.of_step(key, seed).items()}
+
+
+def with_draws(function: str = "firmdyn.inference.bootstrap:with_bootstrap", **more: str) -> Step:
+    """The usual last step, which joins `point_estimates` and the folder `bootstrap` as `estimates`."""
+    reads = {"estimates": "point_estimates", "draws": "bootstrap", **more, "entry": ENTRY}
+    writes = {"estimates": "estimates"}
+    return Step("estimates", function, reads, writes, megabytes=Need(500, per_megabyte=30), is_light=True)

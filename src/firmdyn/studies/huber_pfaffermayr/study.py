@@ -1,0 +1,62 @@
+"""What the study gives to the workflow, the report and the export. Its Monte Carlo table has rules of its own."""
+
+from firmdyn.contract import (
+    PANEL,
+    Need,
+    Shards,
+    Step,
+    Study,
+    figures,
+    on_own_simulation,
+    on_published,
+    stored,
+    tables,
+    with_draws,
+)
+from firmdyn.studies.huber_pfaffermayr import settings
+
+STUDY = Study(
+    name=settings.STUDY,
+    settings=settings.Settings,
+    steps=[
+        Step(
+            "sample",
+            "dates:build_samples",
+            reads={"panel": PANEL},
+            writes={"sample": "sample", "ledger": "dropped", "dates": "dates"},
+            settings=["samples"],
+            megabytes=Need(600, per_million_rows=90),
+        ),
+        Step(
+            "fit",
+            "groups:fit_and_describe",
+            reads={"sample": "sample", "ledger": "dropped", "dates": "dates"},
+            writes={"estimates": "point_estimates", "densities": "densities", "controls": "controls"},
+            settings=["fit"],
+            megabytes=Need(600, per_million_rows=600),
+            minutes=Need(10, per_megabyte=0.2),
+        ),
+        Step(
+            "bootstrap",
+            "resample:bootstrap_groups",
+            reads={"sample": "sample", "estimates": "point_estimates", "dates": "dates"},
+            writes={"draws": "bootstrap"},
+            settings=["bootstrap"],
+            shards=Shards(),
+            megabytes=Need(600, per_million_rows=600),
+            minutes=Need(20, per_megabyte=2),
+        ),
+        with_draws("resample:with_p_values"),
+    ],
+    aggregates=["estimates", "densities", "controls", "dropped"],
+    files=[
+        stored("estimates.parquet"),
+        tables("summary", "sample", "table_2", "table_3", "table_3_decomposition"),
+        tables("p_values", "direct", "paper", "two_dates"),
+        figures("size_distributions"),
+        tables("recovery", when=on_own_simulation),
+        stored("comparisons.parquet", when=on_published),
+        tables("table_1", when=on_published, is_drawn=False),
+        figures("power_curves", when=on_published, is_drawn=False),
+    ],
+)
