@@ -1,8 +1,7 @@
-ABBRING = f"{DATASET}/abbring_campbell"
+# From Texas tax returns to a panel, for a data set with `tax_returns`.
 
-
-include: "abbring_campbell_texas.smk"
-
+TEXAS = f"{DATASET}/tax_returns"
+TEXAS_STEPS = table_files(TEXAS, "steps")
 
 ABBRING_RESULTS = STUDY_RESULTS["abbring_campbell"]
 STUDY_RESULTS["abbring_campbell"] = lambda dataset: [
@@ -11,28 +10,76 @@ STUDY_RESULTS["abbring_campbell"] = lambda dataset: [
 ]
 
 
-# Both write Tables 5 and 7: one from the published estimates, the other from a panel's.
-ruleorder: comparisons_abbring_campbell > exhibits_abbring_campbell
-
-
-rule comparisons_abbring_campbell:
-    """Tables 5 and 7 and the text's numbers, from the published estimates."""
+rule download_abbring_campbell:
+    """The portal's export. Delete it to fetch a newer one."""
     output:
-        comparisons=f"{ABBRING}/comparisons.parquet",
-        tables=table_files(ABBRING, "table_5", "table_7", "comparison"),
+        export=f"{TEXAS}/export.csv",
     log:
-        log_file("abbring_campbell", "comparisons"),
+        log_file("abbring_campbell", "download"),
     wildcard_constraints:
-        dataset=datasets_from("published"),
+        dataset=datasets_from("tax_returns"),
+    localrule: True  # the nodes of a cluster may have no network
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_input(base=800, factor=0),
-        runtime=scaled_by_input(base=15, factor=0),
+        mem_mb=scaled_by_input(base=300, factor=0),
+        runtime=scaled_by_input(base=120, factor=0),
     params:
-        published=published("abbring_campbell"),
-        settings=step_settings("abbring_campbell", "comparisons"),
-        code=code("abbring_campbell/comparison.py"),
+        url=lambda wildcards: dataset_of(wildcards).tax_returns.url,
+        code=code("abbring_campbell/download.py"),
     script:
-        "../workflow/scripts/abbring_campbell/comparison.py"
+        "../workflow/scripts/abbring_campbell/download.py"
+
+
+rule returns_abbring_campbell:
+    """Both layouts as one table, with a row for each row of the files."""
+    input:
+        lambda wildcards: (
+            [at(f"{TEXAS}/export.csv", wildcards.dataset)] if dataset_of(wildcards).tax_returns.url else []
+        ),
+    output:
+        returns=f"{TEXAS}/returns.parquet",
+    log:
+        log_file("abbring_campbell", "returns"),
+    wildcard_constraints:
+        dataset=datasets_from("tax_returns"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_source(base=800, factor=10),
+        runtime=scaled_by_source(base=10, factor=0.02),
+    params:
+        files=lambda wildcards: [content(file) for file in source_files(wildcards)],
+        url=lambda wildcards: dataset_of(wildcards).tax_returns.url,
+        # Snakemake does not compare a param that takes `input`, so moving the files reruns nothing.
+        paths=lambda wildcards, input: list(input) or source_files(wildcards),
+        code=code("abbring_campbell/returns.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/returns.py"
+
+
+rule bars_abbring_campbell:
+    """Settle, link, prorate and deflate the returns, and keep the independent bars."""
+    input:
+        returns=f"{TEXAS}/returns.parquet",
+    output:
+        panel=PANEL,
+        ledger=f"{TEXAS}/dropped.parquet",
+        table=TEXAS_STEPS,
+    log:
+        log_file("abbring_campbell", "bars"),
+    wildcard_constraints:
+        dataset=datasets_from("tax_returns"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=800, factor=100),
+        runtime=scaled_by_input(base=10, factor=0.2),
+    params:
+        steps=lambda wildcards: dataset_of(wildcards).tax_returns.model_dump(exclude={"path", "url"}),
+        code=code("abbring_campbell/bars.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/bars.py"

@@ -347,10 +347,17 @@ def shard_name(step):
 
 
 def step_outputs(study, step):
-    return {
-        name: f"{DATASET}/{study.name}/{table}" if name.endswith("_csv") else table_path(study, table, shard_name(step))
+    folder = f"{DATASET}/{study.name}"
+    stored = {
+        name: f"{folder}/{table}" if name.endswith("_csv") else table_path(study, table, shard_name(step))
         for name, table in step.writes.items()
     }
+    shown = {kind: contract.in_folder(kind, step.shows) for kind in ("tables", "figures")}
+    return stored | {kind: [f"{folder}/{file}" for file in files] for kind, files in shown.items() if files}
+
+
+def step_script(step):
+    return "step_with_exhibits.py" if step.shows else "step.py"
 
 
 def step_log(study, step):
@@ -365,7 +372,11 @@ def step_params(study, step):
         )
         return chosen | {name: further[name] for name in step.uses if name in further}
 
-    params = {"settings": settings, "paper": studies()[study.name].PAPER, "code": calls(study.function(step.function))}
+    params = {
+        "settings": settings,
+        "paper": studies()[study.name].PAPER,
+    }
+    params["code"] = calls(study.function(step.function), step_script(step))
     if contract.PANEL in step.reads.values():
         params["unread"] = unread_sizes(study.name)
     if "files" in step.uses:
@@ -415,7 +426,8 @@ def targets_of(study):
 def estimating_modules(name):
     """The files behind a study's `estimate`, which imports its steps' functions only when they run."""
     study = contracts()[name]
+    estimating_steps = study.steps_behind("estimates")
     return [
         *modules_of([name], "estimate"),
-        *(module_file(study.function(step.function)) for step in study.steps if step.reads),
+        *(module_file(study.function(step.function)) for step in estimating_steps),
     ]

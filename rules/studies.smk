@@ -34,7 +34,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             params:
                 **step_params(declared, step),
             script:
-                "../workflow/scripts/step.py"
+                f"../workflow/scripts/{step_script(step)}"
 
     rule:
         name:
@@ -58,3 +58,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             code=calls(declared.function(declared.exhibits), "exhibits.py"),
         script:
             "../workflow/scripts/exhibits.py"
+
+    # A step's own exhibits can have the names of the study's, where its data set has no other results.
+    for step in filter(lambda one: one.shows, declared.steps):
+        workflow.ruleorder(f"{step.name}_{declared.name}", f"exhibits_{declared.name}")

@@ -3,7 +3,7 @@
 A function is named as "module:function", under the study's package or from `firmdyn.` on, and is imported when it runs.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -55,6 +55,8 @@ class Step:
     """
     writes: Mapping[str, str] = field(default_factory=dict)
     """For each name in what the function returns, the table. A name that ends in `_csv` is a copy as a CSV file."""
+    shows: Sequence["Files"] = ()
+    """Exhibits of its own, which it returns by name under `tables` and `figures`."""
     settings: Sequence[str] = ()
     """Keys of the `STEPS` of the study's settings."""
     uses: Sequence[Literal["published", "printed", "files"]] = ()
@@ -101,20 +103,22 @@ class Files:
 
     names: Sequence[str]
     when: Callable[[Case], bool] = on_data
-    is_drawn: bool = False
-    """Whether they come from the study's `exhibits`, and not from a step or a rule of its own."""
+
+
+def in_folder(folder: str, files: Iterable[Files]) -> list[str]:
+    return [name for some in files for name in some.names if name.startswith(f"{folder}/")]
 
 
 def stored(*names: str, when: Callable[[Case], bool] = on_data) -> Files:
     return Files(names, when)
 
 
-def tables(*names: str, when: Callable[[Case], bool] = on_data, is_drawn: bool = True) -> Files:
-    return Files([f"tables/{name}.{suffix}" for name in names for suffix in ("csv", "tex", "html")], when, is_drawn)
+def tables(*names: str, when: Callable[[Case], bool] = on_data) -> Files:
+    return Files([f"tables/{name}.{suffix}" for name in names for suffix in ("csv", "tex", "html")], when)
 
 
-def figures(*names: str, when: Callable[[Case], bool] = on_data, is_drawn: bool = True) -> Files:
-    return Files([f"figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")], when, is_drawn)
+def figures(*names: str, when: Callable[[Case], bool] = on_data) -> Files:
+    return Files([f"figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")], when)
 
 
 def numbered(stem: str, last: int, first: int = 1) -> list[str]:
@@ -140,12 +144,17 @@ class Study:
     def writer(self, table: str, source: str) -> Step | None:
         return next((step for step in self.steps if table in step.writes.values() and source in step.sources), None)
 
+    def steps_behind(self, table: str) -> list[Step]:
+        """Those that make the table from a panel."""
+        step = self.writer(table, "panel")
+        return [step, *(one for read in step.reads.values() for one in self.steps_behind(read))] if step else []
+
     def results(self, case: Case) -> list[str]:
         return [name for files in self.files if files.when(case) for name in files.names]
 
     def drawn(self, folder: str) -> list[str]:
         """All that `exhibits` can give in the folder `tables` or `figures`."""
-        return [name for files in self.files if files.is_drawn for name in files.names if name.startswith(folder)]
+        return in_folder(folder, (x for x in self.files if not any(x in step.shows for step in self.steps)))
 
 
 def settings_of(step: Step, settings: StudySettings, seed: int) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import pandas as pd
 from firmdyn.calls import call_step
 from firmdyn.checking import check_count, check_options
 from firmdyn.contract import ENTRY, PANEL, Step, Study, settings_of
+from firmdyn.inference.journal import Journal
 from firmdyn.panel.entry import entry_table
 from firmdyn.panel.standard import standard_panel
 from firmdyn.resources import published
@@ -49,7 +50,7 @@ class Pipeline:
         arguments = {argument: table.frame for argument, table in read.items()} | {x: further[x] for x in step.uses}
         arguments |= settings_of(step, self.settings, self.seed)
         function, origin = pkgutil.resolve_name(self.study.function(step.function)), next(iter(origins.values()))
-        offered = {"threads": self.threads, "origins": origins}
+        offered = {"threads": self.threads, "origins": origins, "journal": Journal()}
         parts = [
             call_step(
                 function, arguments, offered | ({"draws": draws} if step.shards else {}), list(step.writes), origin

@@ -5,7 +5,6 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.panel.verdict import Entry
-from firmdyn.storage import read_parquet
 
 AT_BIRTH = (SHARE, "floor.", "survivor_share.", "twin_share.", "variance_ratio", "conditional_variance_ratio")
 """How the terms begin that set differences at birth against later ones."""
@@ -40,8 +39,3 @@ def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
         estimates.loc[withheld, ["estimate", "std_error", "ci_low", "ci_high"]] = np.nan
         estimates.loc[withheld, "status"] = status
     return pd.concat([estimates, rows], ignore_index=True)
-
-
-def with_stored_verdict(estimates: pd.DataFrame, path: str | list[str]) -> pd.DataFrame:
-    """For a rule's input `entry`, which is an empty list where the data set is no panel."""
-    return with_verdict(estimates, Entry.from_frame(read_parquet(path))) if isinstance(path, str) else estimates

@@ -38,7 +38,8 @@ def _draws(wildcards: Any) -> dict[str, range]:
     return {"draws": range(int(first), int(wildcards.get("last", first)) + 1)}
 
 
-def run_step(function: Callable[..., Any], snakemake: Any) -> None:
+def run_step(function: Callable[..., Any], snakemake: Any, **writers: Callable[..., None]) -> None:
+    """`writers` are for the outputs that are exhibits. These share the origin of the step's first table."""
     inputs, params = dict(snakemake.input.items()), snakemake.params
     outputs = dict(snakemake.output.items()) or {str(place): path for place, path in enumerate(snakemake.output)}
     arguments = {name: _read(name, paths, params.get("unread", ())) for name, paths in inputs.items()}
@@ -50,6 +51,7 @@ def run_step(function: Callable[..., Any], snakemake: Any) -> None:
     resumes = "journal" in signature(function).parameters
     with checkpoint(snakemake.output[0], params.code["digest"]) if resumes else nullcontext() as journal:
         offered = {"threads": snakemake.threads, "origins": origins, "journal": journal, **_draws(snakemake.wildcards)}
-        for name, table in call_step(function, arguments, offered, list(outputs), origin).items():
-            write = write_csv if name.endswith("_csv") else write_parquet
-            write(table.frame, outputs[name], table.origin)
+        found = call_step(function, arguments, offered, list(outputs), origin)
+        for name, table in found.items():
+            write = writers.get(name) or (write_csv if name.endswith("_csv") else write_parquet)
+            write(table.frame, outputs[name], (next(iter(found.values())) if name in writers else table).origin)

@@ -1,5 +1,7 @@
 """What follows from the paper's printed numbers alone: Tables 5 and 7, and the figures in its text."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
@@ -9,9 +11,10 @@ from firmdyn.progress import progress
 from firmdyn.report.comparison import Comparison, compare, comparison_table, comparisons_frame
 from firmdyn.report.table import Row, Table
 from firmdyn.settings import Published
+from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.abbring_campbell.implied import implied_terms
 from firmdyn.studies.abbring_campbell.moments import split_growth
-from firmdyn.studies.abbring_campbell.settings import STUDY
+from firmdyn.studies.abbring_campbell.settings import PAPER, STUDY
 from firmdyn.studies.abbring_campbell.simulate import TABLE_OF, published_parameters
 from firmdyn.studies.abbring_campbell.tables import HEADINGS
 from firmdyn.studies.abbring_campbell.terms import parameters_of, variance_terms
@@ -92,3 +95,9 @@ def comparisons(published: Published, *, seed: int, replications: int) -> tuple[
     shown = (frame["exhibit"] == "text") | (frame["verdict"] != "reproduced")
     note = f"{(~shown).sum()} further cells of Tables 5 and 7 are within their tolerance."
     return {**tables, "comparison": comparison_table(frame[shown], [note])}, frame
+
+
+def comparisons_step(published: Published, *, seed: int, replications: int) -> dict[str, Any]:
+    tables, compared = comparisons(published, seed=seed, replications=replications)
+    origin = Origin("published", f"{PAPER}, and simulations at its estimates, seed {seed}")
+    return {"comparisons": Sourced(compared, origin), "tables": tables}

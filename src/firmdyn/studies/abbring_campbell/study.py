@@ -20,6 +20,7 @@ from firmdyn.contract import (
 from firmdyn.studies.abbring_campbell import settings
 
 SAMPLE = {"sample": "sample", "ledger": "dropped"}
+COMPARED = tables("table_5", "table_7", "comparison", when=on_published)
 
 STUDY = Study(
     name=settings.STUDY,
@@ -64,6 +65,15 @@ STUDY = Study(
             minutes=Need(30, per_megabyte=5),
         ),
         with_draws(finished="described"),
+        Step(
+            "comparisons",
+            "comparison:comparisons_step",
+            writes={"comparisons": "comparisons"},
+            shows=[COMPARED],
+            settings=["comparisons"],
+            uses=["published"],
+            sources=["published"],
+        ),
     ],
     aggregates=["estimates", "profile", "dropped"],
     files=[
@@ -73,6 +83,6 @@ STUDY = Study(
         figures("figure_1", "cohort"),
         tables("recovery", when=on_own_simulation),
         stored("comparisons.parquet", when=on_published),
-        tables("table_5", "table_7", "comparison", when=on_published, is_drawn=False),
+        COMPARED,
     ],
 )

@@ -8,6 +8,7 @@ import pandas as pd
 from firmdyn.report.comparison import compare, comparisons_frame
 from firmdyn.report.table import Cell, Table
 from firmdyn.settings import Published
+from firmdyn.studies.huber_pfaffermayr.figures import power_curves
 from firmdyn.studies.huber_pfaffermayr.tables import TEST_NAMES
 
 CELL = ["firms", "change", "sides", "test"]
@@ -88,3 +89,9 @@ def table_1(rates: pd.DataFrame) -> Table:
         "in a cell at most.",
     ]
     return Table("Table 1. Size and power of the Wald tests", rows, notes, column_digits={"Δπ": 2})
+
+
+def power_step(counts: pd.DataFrame, published: Published) -> dict[str, Any]:
+    rates = rejection_rates(counts, published["table_1"])
+    shown = {"tables": {"table_1": table_1(rates)}, "figures": {"power_curves": power_curves(rates)}}
+    return {"rates": rates, "comparisons": comparisons(rates), **shown}

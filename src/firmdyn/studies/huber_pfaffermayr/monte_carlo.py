@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.seeds import stream
-from firmdyn.storage import Origin
+from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.huber_pfaffermayr.kernel import fit_errors
 from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, z_statistics
@@ -66,3 +66,8 @@ def count_rejections(seed: int, replications: Sequence[int], sizes: Sequence[int
                 for column, test in enumerate(TESTS)
             ]
     return pd.DataFrame(rows, columns=["firms", "change", "sides", "test", "rejections", "defined", "replications"])
+
+
+def monte_carlo_step(draws: range, *, seed: int) -> dict[str, Sourced]:
+    """One shard of replications, for every cell of Table 1."""
+    return {"counts": Sourced(count_rejections(seed, draws), experiment_origin(seed))}

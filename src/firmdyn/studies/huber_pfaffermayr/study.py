@@ -1,4 +1,4 @@
-"""What the study gives to the workflow, the report and the export. Its Monte Carlo table has rules of its own."""
+"""What the study gives to the workflow, the report and the export."""
 
 from firmdyn.contract import (
     PANEL,
@@ -14,6 +14,8 @@ from firmdyn.contract import (
     with_draws,
 )
 from firmdyn.studies.huber_pfaffermayr import settings
+
+POWER = [tables("table_1", when=on_published), figures("power_curves", when=on_published)]
 
 STUDY = Study(
     name=settings.STUDY,
@@ -47,6 +49,23 @@ STUDY = Study(
             minutes=Need(20, per_megabyte=2),
         ),
         with_draws("resample:with_p_values"),
+        Step(
+            "monte_carlo",
+            "monte_carlo:monte_carlo_step",
+            writes={"counts": "monte_carlo"},
+            settings=["monte_carlo"],
+            shards=Shards("replications", "replications_per_shard"),
+            minutes=Need(30),
+        ),
+        Step(
+            "power",
+            "comparison:power_step",
+            reads={"counts": "monte_carlo"},
+            writes={"rates": "rejection_rates", "comparisons": "comparisons"},
+            shows=POWER,
+            uses=["published"],
+            is_light=True,
+        ),
     ],
     aggregates=["estimates", "densities", "controls", "dropped"],
     files=[
@@ -56,7 +75,6 @@ STUDY = Study(
         figures("size_distributions"),
         tables("recovery", when=on_own_simulation),
         stored("comparisons.parquet", when=on_published),
-        tables("table_1", when=on_published, is_drawn=False),
-        figures("power_curves", when=on_published, is_drawn=False),
+        *POWER,
     ],
 )

@@ -10,6 +10,7 @@ ASSUMES = (
     "A firm is born with a lasting type and one product, and changes only by winning and losing products; the first "
     "year is a steady state, amounts are in constant prices, and a firm that leaves the panel has closed."
 )
+DIFFERS = "It splits the growth of productivity, not the variance of size."
 EXAMINED_WITH = {"draws": 0, "profile": [], "starts": 2}
 MOST_FAULTY = 0.05
 
@@ -52,5 +53,6 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
         )
         headline = {"growth": growth, "share_selection": selection, "share_entry": entry}
         shares = ex_ante_shares(estimates, group, FITTED)
-        said.append(Answer(group, " ".join([sentence, *_cautions(found, group)]), headline, shares, "employment"))
+        whole = " ".join([sentence, *_cautions(found, group)])
+        said.append(Answer(group, whole, headline, shares, "employment", gist=sentence))
     return said

@@ -5,6 +5,7 @@ moment. The rows `firms`, `years` and `wage` describe the panel. `group` is opti
 """
 
 import difflib
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,9 @@ import pandas as pd
 from firmdyn.errors import InputError
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
-from firmdyn.storage import Origin
+from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS, STATISTICS
+from firmdyn.studies.lentz_mortensen.observed import tables_of
 from firmdyn.studies.lentz_mortensen.targets import COVARIANCES, FACTS, Target, split_targets
 
 
@@ -87,3 +89,7 @@ def read_moments(path: Path) -> tuple[list[Target], Origin]:
     _check_values(rows, text, path)
     rows = pd.concat([_with_precision(part, text, path) for _, part in rows.groupby("group")])
     return list(split_targets(rows).values()), moments_origin(text, path)
+
+
+def observe_file(files: Mapping[str, Path]) -> dict[str, Sourced]:
+    return tables_of(*read_moments(files["moments"]))

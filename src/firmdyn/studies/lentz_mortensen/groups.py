@@ -1,12 +1,14 @@
 """The estimates: the lowest of the searches, finished on all the panels, and then each group in turn."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.inference.journal import Journal
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.identification import is_weak, local_response, sandwich
@@ -15,7 +17,7 @@ from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Minimum, Problem
 from firmdyn.studies.lentz_mortensen.search import best_parameters, search_row, search_starts, searches_frame
 from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.targets import Target, lead_target, split_targets, with_basis
 from firmdyn.studies.lentz_mortensen.weight import PANELS, simulated_covariance, weighed
 
 HEADLINE = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate", "entry_rate", "criterion")
@@ -29,11 +31,6 @@ FIXED = "fixed: it is not estimated for this group"
 class Fits:
     estimates: pd.DataFrame
     searches: pd.DataFrame
-
-
-def lead_target(targets: dict[str, Target]) -> Target:
-    """The group that gets the global search: all firms, or else the largest."""
-    return targets.get(EVERYONE) or max(targets.values(), key=lambda target: (target.status == OK, target.firms))
 
 
 def fitted_parameters(estimates: pd.DataFrame, model: str = FITTED) -> dict[str, Parameters]:
@@ -141,3 +138,27 @@ def fit_groups(
         more, history, _ = _finish(Problem(target, method, substitution), own)
         rows, histories = rows + more, [*histories, history]
     return Fits(estimates_frame(rows), pd.concat(histories, ignore_index=True))
+
+
+def fit_step(
+    moments: pd.DataFrame,
+    searched: pd.DataFrame,
+    profiled: pd.DataFrame,
+    *,
+    starts: int,
+    substitution: float | None,
+    common_substitution: bool,
+    threads: int,
+    journal: Journal,
+    **shared: Any,
+) -> dict[str, pd.DataFrame]:
+    """The lowest search finished on all the panels, and then each group."""
+    fits = fit_groups(
+        split_targets(moments),
+        Method(**shared, threads=threads, journal=journal),
+        pd.concat([searched, profiled], ignore_index=True) if len(profiled) else searched,
+        starts=starts,
+        substitution=substitution,
+        common_substitution=common_substitution,
+    )
+    return {"fits": fits.estimates, "searches": with_basis(fits.searches, moments)}

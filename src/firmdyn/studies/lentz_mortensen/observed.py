@@ -1,6 +1,7 @@
 """All that the study takes from a panel: the moments, their resamples, Table 1 and the curves."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,10 @@ from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
 from firmdyn.panel.dominance import top_two_share
 from firmdyn.progress import progress
+from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.curves import COLUMNS, data_curves, variables
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, productivity_growth
-from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample
+from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample, build_sample, no_ledger
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.targets import FACTS, Target
 
@@ -140,3 +142,17 @@ def from_targets(targets: list[Target]) -> Observed:
     """For moments that came without their firms."""
     moments = [target.frame().assign(n_firms=target.firms, top_two_share=np.nan) for target in targets]
     return Observed(pd.concat(moments, ignore_index=True), pd.concat(map(describe, targets), ignore_index=True))
+
+
+def observe_panel(
+    panel: pd.DataFrame, *, resamples: int, seed: int, min_firms: int, **selection: Any
+) -> dict[str, pd.DataFrame]:
+    """The tables of `Observed` and the `ledger`. `selection` goes to `build_sample`."""
+    sample = build_sample(panel, **selection)
+    return {**vars(observe(sample, resamples=resamples, seed=seed, min_firms=min_firms)), "ledger": sample.ledger}
+
+
+def tables_of(targets: list[Target], origin: Origin) -> dict[str, Sourced]:
+    """The same for moments that came without their firms."""
+    tables = {**vars(from_targets(targets)), "ledger": no_ledger()}
+    return {name: Sourced(frame, origin) for name, frame in tables.items()}

@@ -4,9 +4,10 @@ import numpy as np
 
 from firmdyn.inference.estimates import OK
 from firmdyn.settings import Published
-from firmdyn.storage import Origin
+from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.moments import STATISTICS
+from firmdyn.studies.lentz_mortensen.observed import tables_of
 from firmdyn.studies.lentz_mortensen.targets import Target
 
 PAPER_ORIGIN = Origin("published", "Lentz and Mortensen, 2007; what needs firms is simulated from its estimates")
@@ -38,3 +39,7 @@ def printed_target(published: Published, group: str) -> Target:
     values, errors = np.array([[row[0], row[2] if len(row) > 2 else np.nan] for row in rows]).T
     status, wage = OK if np.isfinite(errors).all() else NO_WEIGHT, tables["parameters"]["wage"][0]
     return Target(group, tables["firms"], published["years"], wage, values, errors, status=status)
+
+
+def observe_paper(published: Published) -> dict[str, Sourced]:
+    return tables_of([printed_target(published, group) for group in published["groups"]], PAPER_ORIGIN)

@@ -9,6 +9,7 @@ so the spread includes the simulation's error.
 import logging
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import draws_frame
 from firmdyn.inference.estimates import SHARE
+from firmdyn.inference.journal import Journal
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
@@ -27,7 +29,7 @@ from firmdyn.studies.lentz_mortensen.moments import MOMENTS
 from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Problem
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.targets import Target, split_targets
 from firmdyn.studies.lentz_mortensen.weight import weighed
 
 FAMILIES = 5_000
@@ -93,3 +95,18 @@ def bootstrap_groups(
                 logger.info("group %s, draw %d failed: %s", group, draw, failure)
                 rows.append((group, draw, "", "", np.nan))
     return draws_frame(rows)
+
+
+def bootstrap_step(
+    moments: pd.DataFrame,
+    resamples: pd.DataFrame,
+    fits: pd.DataFrame,
+    draws: range,
+    *,
+    free_substitution: bool,
+    threads: int,
+    journal: Journal,
+    **shared: Any,
+) -> pd.DataFrame:
+    method = Method(**shared, threads=threads, journal=journal)
+    return bootstrap_groups(split_targets(moments), resamples, fits, method, draws, free_substitution=free_substitution)

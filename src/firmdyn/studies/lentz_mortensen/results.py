@@ -1,6 +1,7 @@
 """The study's stored results: the data, the fits, what they imply and the bootstrap, in one table of estimates."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -96,3 +97,16 @@ def collect(
     estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"
     curves = [frame for frame in (observed.data_curves, *curves) if len(frame)] or [observed.data_curves]
     return Stored(estimates, pd.concat(curves, ignore_index=True))
+
+
+def estimates_step(
+    moments: pd.DataFrame,
+    description: pd.DataFrame,
+    curves: pd.DataFrame,
+    fits: pd.DataFrame,
+    draws: pd.DataFrame,
+    threads: int,
+    **settings: Any,
+) -> dict[str, pd.DataFrame]:
+    """What the fits imply, by simulation, with the data and the bootstrap in one table."""
+    return vars(collect(Observed(moments, description, data_curves=curves), fits, draws, threads=threads, **settings))

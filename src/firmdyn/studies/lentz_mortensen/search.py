@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.errors import EstimationError, isolated
+from firmdyn.inference.journal import Journal
 from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Minimum, Problem
-from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.targets import Target, lead_target, split_targets
 from firmdyn.studies.lentz_mortensen.weight import weighed
 
 COLUMNS = {"group": "str", "kind": "str", "number": "int64", "criterion": "float64", "status": "str"}
@@ -98,3 +99,34 @@ def search_profile(
         except EstimationError as error:
             rows.append(search_row(target.group, "profile", 0, error) | {"substitution": elasticity})
     return searches_frame(rows)
+
+
+def starts_step(
+    moments: pd.DataFrame,
+    draws: range,
+    *,
+    substitution: float | None,
+    start: Mapping[str, Any] | None,
+    threads: int,
+    journal: Journal,
+    **shared: Any,
+) -> pd.DataFrame:
+    """Some starts of the global search. Here and in the other steps, `shared` are the settings of `Method`."""
+    method = Method(**shared, threads=threads, journal=journal)
+    return search_starts(lead_target(split_targets(moments)), method, draws, substitution=substitution, start=start)
+
+
+def profile_step(
+    moments: pd.DataFrame,
+    searched: pd.DataFrame,
+    draws: range,
+    *,
+    profile: Sequence[float],
+    profile_starts: int,
+    threads: int,
+    journal: Journal,
+    **shared: Any,
+) -> pd.DataFrame:
+    """The search at some of the elasticities in `profile`."""
+    lead, method = lead_target(split_targets(moments)), Method(**shared, threads=threads, journal=journal)
+    return search_profile(lead, method, searched, [profile[index] for index in draws], tries=profile_starts)

@@ -9,7 +9,7 @@ import pandas as pd
 from firmdyn.arrays import BoolArray, FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
-from firmdyn.panel.groups import split_groups
+from firmdyn.panel.groups import EVERYONE, split_groups
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS, STATISTICS
 
 Weight = Literal["model", "full", "diagonal"]
@@ -103,3 +103,8 @@ def with_basis(frame: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     """What a model gives rests on the whole group."""
     whole = moments[moments["moment"] == "firms"].set_index("group")
     return frame.assign(**{name: frame["group"].map(whole[name]) for name in ("n_firms", "top_two_share")})
+
+
+def lead_target(targets: dict[str, Target]) -> Target:
+    """The group that gets the global search: all firms, or else the largest."""
+    return targets.get(EVERYONE) or max(targets.values(), key=lambda target: (target.status == OK, target.firms))

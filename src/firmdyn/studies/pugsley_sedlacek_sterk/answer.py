@@ -13,6 +13,7 @@ ASSUMES = (
     "A firm is born with a whole path of expected size, later shocks fade, and the survivors' autocovariances are "
     "taken as they are, with no correction for exit."
 )
+DIFFERS = "It takes the survivors as they are, and gives young firms shocks of the same size as old ones."
 EXAMINED_WITH = {"draws": 0, "starts": 0}
 
 
@@ -28,10 +29,12 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
             continue
         young, old = min(seen), max(seen)
         headline = {f"{SHARE}{age}": seen[age] for age in (young, old)}
-        sentence = (
+        gist = (
             f"Differences fixed before birth make up {in_words(seen[young], '.0%')} of the variance of log size at age "
-            f"{young}, and {in_words(seen[old], '.0%')} at age {old}.{_caution(seen[old])} "
-            "The autocovariances behind this are survivors', with no correction for exit."
+            f"{young}, and {in_words(seen[old], '.0%')} at age {old}."
+        )
+        sentence = (
+            f"{gist}{_caution(seen[old])} The autocovariances behind this are survivors', with no correction for exit."
         )
         key = (group, "structural", "output_without_selection")
         if key in cells and not math.isnan((change := cells.plain(*key)).value):
@@ -43,7 +46,8 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
             )
             sentence += _caution(change)
         twins = ex_ante_shares(estimates, group, "baseline", TWIN_SHARE)
-        found.append(Answer(group, sentence, headline, {age: twins.get(age, share) for age, share in seen.items()}))
+        shares = {age: twins.get(age, share) for age, share in seen.items()}
+        found.append(Answer(group, sentence, headline, shares, gist=gist))
     return found
 
 

@@ -1,6 +1,7 @@
 """Each number of the paper that can be computed again from its two tables, beside ours."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,11 @@ import pandas as pd
 from firmdyn.report.comparison import UNKNOWN, Comparison, compare, comparisons_frame
 from firmdyn.report.table import Row, Table
 from firmdyn.settings import Published
+from firmdyn.storage import Sourced
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PANELS
+from firmdyn.studies.pugsley_sedlacek_sterk.origins import PAPER_ORIGIN
 from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed, printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import (
@@ -171,3 +174,10 @@ def _structural_rmse(published: Published, cohort: Cohort, panel: str) -> float:
     age, earlier = np.tril_indices(oldest + 1)
     implied = cohort.autocovariances(oldest, survive_to=oldest if panel == "balanced" else 0)[age, earlier]
     return float(np.sqrt(np.mean((implied - printed_process(published, panel).autocovariance(age, earlier)) ** 2)))
+
+
+def comparisons_step(published: Published) -> dict[str, Any]:
+    return {
+        "comparisons": Sourced(comparisons(published), PAPER_ORIGIN),
+        "tables": {"readings": readings_table(published)},
+    }

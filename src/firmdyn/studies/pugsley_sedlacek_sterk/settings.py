@@ -38,9 +38,9 @@ class Settings(StudySettings):
         "sample": ("measure", "max_age", "min_firms", "by"),
         "fit": ("max_age", "min_firms"),
         "bootstrap": ("seed", "min_firms"),
-        "calibrate": ("seed", "calibrate_to"),
+        "calibrate": ("seed", "calibrate_to", "has_profiles"),
         "assumptions": ("discount", "substitution", "entry_cost_ratio", "weights", "timing"),
-        "experiments": ("calibrate_to", "entry_cost_multiples", "timing"),
+        "experiments": ("calibrate_to", "entry_cost_multiples", "timing", "has_profiles"),
         "implied": ("timing",),
     }
 
@@ -74,6 +74,14 @@ class Settings(StudySettings):
 
     def calibration_starts(self) -> range:
         return range(self.starts or 0) if self.measure == "employment" else range(0)
+
+    @property
+    def calibrations(self) -> int:
+        return len(self.calibration_starts())
+
+    @property
+    def has_profiles(self) -> bool:
+        return self.profiles is not None
 
     def sizes(self) -> Collection[str]:
         return [self.measure]

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
+from firmdyn.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY, Timing
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
@@ -151,4 +153,28 @@ def _economy(point: Mapping[str, float], typical_size: float, assumptions: Assum
         var_eps=point["var_eps"] ** 2,
         rho_u=rho_u,
         persistence=point["persistence"],
+    )
+
+
+def calibrate_step(
+    moments: pd.DataFrame,
+    profiles: pd.DataFrame,
+    draws: range,
+    *,
+    seed: int,
+    calibrate_to: str,
+    has_profiles: bool,
+    printed: Published | None,
+    **assumed: Any,
+) -> pd.DataFrame:
+    """One start. The paper's own baseline economy needs no calibration, unless the user gives other targets."""
+    variants = ("restricted",) if printed and not has_profiles else tuple(FREE)
+    return calibrate_groups(
+        moments,
+        profiles,
+        start=draws[0],
+        seed=seed,
+        panel=calibrate_to,
+        variants=variants,
+        assumptions=Assumptions(**assumed),
     )

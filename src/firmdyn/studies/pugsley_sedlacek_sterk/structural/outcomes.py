@@ -1,6 +1,6 @@
 """From the calibration's starts to everything that is reported of each economy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 
 import numpy as np
@@ -8,12 +8,15 @@ import pandas as pd
 
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.settings import Published
+from firmdyn.storage import Origin, Sourced
+from firmdyn.studies.pugsley_sedlacek_sterk.origins import joint_origin
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import experiments
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import clear_markets
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets
+from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets, group_targets
 
 # Each economy's `model` in the table of estimates, and its title.
 ECONOMIES = {
@@ -121,3 +124,24 @@ def _study(
     by_cost = experiments.entry_cost_curve(economy, sorted({1.0, *multiples}), cohort.demand)
     by_cost = by_cost.rename(columns={"multiple": "x"}).melt("x", var_name="curve")
     return values | misses, pd.concat([drawn, by_cost], ignore_index=True)
+
+
+def experiments_step(
+    moments: pd.DataFrame,
+    profiles: pd.DataFrame,
+    starts: pd.DataFrame,
+    *,
+    calibrate_to: str,
+    entry_cost_multiples: Sequence[float],
+    timing: Timing,
+    has_profiles: bool,
+    printed: Published | None,
+    origins: Mapping[str, Origin],
+) -> dict[str, Sourced]:
+    """Selection and the entry cost, in the best calibration of each economy."""
+    given = Economy(**printed["table_2"]) if printed and not has_profiles else None
+    targets = group_targets(moments, profiles, calibrate_to)
+    found = outcomes(targets, starts, entry_cost_multiples, given=given, timing=timing)
+    origin = joint_origin(origins["moments"], origins["profiles"])
+    tables = {"economies": found.estimates, "curves": found.curves, "starts": starts}
+    return {name: Sourced(frame, origin) for name, frame in tables.items()}

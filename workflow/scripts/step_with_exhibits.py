@@ -1,0 +1,14 @@
+"""As step.py, for a function that also returns tables or figures to show."""
+
+import pkgutil
+
+from firmdyn.jobs import job
+
+from firmdyn.report.figure import write_figures
+from firmdyn.report.render import write_tables
+from firmdyn.runner.step import run_step
+
+function = pkgutil.resolve_name(snakemake.params.code["function"])
+
+with job(snakemake):
+    run_step(function, snakemake, tables=write_tables, figures=write_figures)
