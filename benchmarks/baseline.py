@@ -1,0 +1,90 @@
+"""Whole runs on two cores, against commit 1bddf94 on the same files. Name some of the CASES to run only those.
+
+That commit's runs come first. Each version starts with nothing compiled, so its first run pays for the compilation.
+"""
+
+import compileall
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from support import panels
+from support.runs import measured
+
+from firmdyn.resources import workflow_root
+
+BASELINE = "1bddf94"
+BOTH_HAVE = ["klette_raknerud", "huber_pfaffermayr", "abbring_campbell", "pugsley_sedlacek_sterk"]
+"""The studies that both versions can run on employment and sales."""
+PANELS = {"coal": panels.coal_mines, "small": panels.small_register, "large": panels.large_register}
+CASES = {
+    "default": "each version's own default run; targets: 1.5 times, 300 s",
+    "coal": "the coal mines; targets: 3 times, no job over 20 s",
+    "small": "a register with 100 births; target: no job over 20 s",
+    "large": "a register with 9,000 births; target: no job over 20 s",
+    "census": "1,000,000 firms, all the studies that the version has; targets: 1.5 times, 5 GB, the headline in 90 s",
+}
+
+
+def check_out(folder):
+    """False where this is no clone, or one without the commit."""
+    archive = subprocess.run(["git", "-C", workflow_root(), "archive", BASELINE], capture_output=True, check=False)
+    if archive.returncode:
+        return False
+    folder.mkdir()
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return True
+
+
+def arguments(case, root, scratch):
+    if case == "default":
+        return [root / "config" / "config.yaml"]
+    file = scratch / f"{case}.parquet"
+    if not file.exists():
+        PANELS.get(case, panels.census)().to_parquet(file)
+    return [file, *(word for study in BOTH_HAVE if case in PANELS for word in ("--study", study))]
+
+
+def run(case, version, root, scratch):
+    compileall.compile_dir(root / "src", quiet=2)
+    environment = {"PYTHONPATH": str(root / "src"), "NUMBA_CACHE_DIR": str(scratch / version / "numba")}
+    words = ["run", *arguments(case, root, scratch), "--out", scratch / version / case, "--cores", 2]
+    cost = measured(scratch, *words, environment=environment)
+    print(
+        f"{case}, {version}: {cost.cpu_seconds:.0f} CPU s, {cost.seconds:.0f} s by the clock, {cost.gigabytes:.1f} GB"
+    )
+    if cost.headline:
+        print("  the headline after {:.0f} s by the clock and {:.0f} CPU s".format(*cost.headline))
+    print(f"  slowest of {len(cost.jobs)} jobs: {cost.slowest(30 if case in ('default', 'census') else 8)}", flush=True)
+    if case == "default":
+        idle = measured(scratch, *words, environment=environment)
+        print(f"  again, with nothing to do: {idle.cpu_seconds:.1f} CPU s, of which Snakemake's start {bare():.1f}")
+    return cost
+
+
+def bare():
+    started = sum(os.times()[2:4])
+    subprocess.run([sys.executable, "-m", "snakemake", "--version"], check=True, stdout=subprocess.DEVNULL)
+    return sum(os.times()[2:4]) - started
+
+
+def main(cases, scratch):
+    if "coal" in cases and not (panels.PUBLIC_DATA / "coal").is_dir():
+        print("The coal mines are skipped: set FIRMDYN_PUBLIC_DATA to the folder that holds coal/.")
+        cases.remove("coal")
+    if not check_out(scratch / "checkout"):
+        print(f"Skipped: this needs a git clone that has commit {BASELINE}.")
+        return
+    before = {case: run(case, BASELINE, scratch / "checkout", scratch) for case in cases}
+    for case in cases:
+        now = run(case, "now", workflow_root(), scratch)
+        print(
+            f"  {before[case].cpu_seconds / now.cpu_seconds:.2f} times faster in CPU time ({CASES[case]})", flush=True
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main([case for case in CASES if case in sys.argv[1:] or not sys.argv[1:]], Path(folder))
