@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter, minimum_filter
-from scipy.optimize import least_squares, nnls
+from scipy.optimize import nnls
 
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
+from firmdyn.studies.pugsley_sedlacek_sterk.kernel import HIGHEST, KINDS, LOWEST, Cells, descend, residuals
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PERSISTENCE_OF, SizeProcess, Specification, loading
 
-# At zero the variance of u(-1) would be infinite, and at one there is no steady state.
-LOWEST, HIGHEST = 0.001, 0.9999
+__all__ = ["HIGHEST", "LOWEST", "Distance", "Fit"]
 STARTS = 6
 EXACT = 1e-18
 NODES = np.array([0.02, 0.1, 0.2, 0.3, 0.42, 0.54, 0.66, 0.76, 0.83, 0.88, 0.915, 0.94, 0.96, 0.975, 0.987, 0.997])
@@ -33,6 +33,47 @@ class Fit:
     converged: bool
 
 
+@dataclass(frozen=True)
+class _Minimum:
+    point: FloatArray
+    cost: float
+    converged: bool
+
+
+def _refine(cells: Cells, start: FloatArray, *, least_gain: float = 1e-5, least_step: float = 1e-8) -> _Minimum:
+    point = start.copy()
+    return _Minimum(point, *descend(cells, point, least_gain, least_step))
+
+
+def _cost(cells: Cells, point: FloatArray) -> float:
+    errors = np.empty(len(cells.values))
+    residuals(cells, point, errors)
+    return float(errors @ errors)
+
+
+def _scan(cells: Cells, point: FloatArray, axis: int) -> tuple[FloatArray, FloatArray]:
+    line = np.where(np.arange(len(point)) == axis, NODES[:, None], point)
+    return line, np.array([_cost(cells, trial) for trial in line])
+
+
+def _escapes(cells: Cells, point: FloatArray) -> Iterator[FloatArray]:
+    """Ways out of a local minimum: other valleys along one axis, and u and v in each other's place.
+
+    The grid can miss these where one component is so large that the spacing in its persistence hides the others.
+    """
+    for axis in range(len(point)):
+        line, costs = _scan(cells, point, axis)
+        valleys = (costs == minimum_filter(costs, 3)) & (costs < maximum_filter(costs, 3) * (1 - 1e-9))
+        above = np.searchsorted(NODES, point[axis])
+        own = slice(max(above - 1, 0), above + 1)
+        valleys[own] &= costs[own] < _cost(cells, point)
+        yield from line[valleys]
+    if len(point) > 1:
+        swapped = np.r_[point[1], point[0], point[2:]]
+        line, costs = _scan(cells, swapped, 0)
+        yield from (swapped, line[costs.argmin()])
+
+
 class Distance:
     """One specification on one set of cells. What does not depend on the cells' values is computed once."""
 
@@ -40,7 +81,9 @@ class Distance:
         self.specification, self.age, self.earlier_age = specification, age, earlier_age
         place = {name: axis for axis, names in enumerate(specification.persistences) for name in names}
         self._axes = [place.get(PERSISTENCE_OF.get(name, "")) for name in specification.variances]
-        self._column = functools.lru_cache(maxsize=128)(self._unit_column)
+        kinds, axes = [KINDS[name] for name in specification.variances], [-1 if axis is None else axis for axis in self._axes]
+        whole = [np.array(numbers, dtype=np.int64) for numbers in (kinds, axes, age, earlier_age)]
+        self._cells = Cells(whole[0], whole[1], whole[2], whole[3], np.empty(0))
 
     def minimise(self, values: FloatArray) -> Fit:
         """The best fit to the cells' values."""
@@ -51,45 +94,16 @@ class Distance:
         count = len(self.specification.persistences)
         if count == 0:
             return self._fit_at(np.empty(0), values, converged=True)
-        unit_values = values / np.sqrt(np.mean(values**2))
-        refine = functools.partial(
-            least_squares, self._residuals, bounds=(LOWEST, HIGHEST), args=(unit_values,), method="dogbox", gtol=1e-14
-        )
+        cells = self._cells._replace(values=values / np.sqrt(np.mean(values**2)))
         cost = operator.attrgetter("cost")
-        best = min((refine(point, ftol=1e-5) for point in self._grid_minima(unit_values, STARTS)), key=cost)
+        best = min((_refine(cells, point) for point in self._grid_minima(cells.values, STARTS)), key=cost)
         while best.cost > EXACT:
-            rival = min(
-                (refine(point, ftol=1e-5) for point in self._escapes(best.x, unit_values)), key=cost, default=best
-            )
+            rival = min((_refine(cells, point) for point in _escapes(cells, best.point)), key=cost, default=best)
             if rival.cost > 0.999 * best.cost:
                 break
             best = rival
-        best = refine(best.x, ftol=1e-12, xtol=1e-10)
-        return self._fit_at(best.x, values, converged=best.success)
-
-    def _escapes(self, point: FloatArray, values: FloatArray) -> Iterator[FloatArray]:
-        """Ways out of a local minimum: other valleys along one axis, and u and v in each other's place.
-
-        The grid can miss these where one component is so large that the spacing in its persistence hides the others.
-        """
-        for axis in range(len(point)):
-            line, costs = self._scan(point, axis, values)
-            valleys = (costs == minimum_filter(costs, 3)) & (costs < maximum_filter(costs, 3) * (1 - 1e-9))
-            above = np.searchsorted(NODES, point[axis])
-            own = slice(max(above - 1, 0), above + 1)
-            valleys[own] &= costs[own] < self._cost(point, values)
-            yield from line[valleys]
-        if len(point) > 1:
-            swapped = np.r_[point[1], point[0], point[2:]]
-            line, costs = self._scan(swapped, 0, values)
-            yield from (swapped, line[costs.argmin()])
-
-    def _scan(self, point: FloatArray, axis: int, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-        line = np.where(np.arange(len(point)) == axis, NODES[:, None], point)
-        return line, np.array([self._cost(trial, values) for trial in line])
-
-    def _cost(self, persistences: FloatArray, values: FloatArray) -> float:
-        return float(np.sum(self._residuals(persistences, values) ** 2))
+        best = _refine(cells, best.point, least_gain=1e-12, least_step=1e-10)
+        return self._fit_at(best.point, values, converged=best.converged)
 
     def _unit_column(self, variance: str, persistence: float) -> tuple[FloatArray, float]:
         column = loading(variance, persistence, self.age, self.earlier_age)
@@ -98,12 +112,8 @@ class Distance:
 
     def _design(self, persistences: FloatArray) -> tuple[FloatArray, FloatArray]:
         pairs = zip(self.specification.variances, self._axes, strict=True)
-        built = [self._column(name, 0.0 if axis is None else persistences[axis]) for name, axis in pairs]
+        built = [self._unit_column(name, 0.0 if axis is None else persistences[axis]) for name, axis in pairs]
         return np.array([column for column, _ in built]).T, np.array([length for _, length in built])
-
-    def _residuals(self, persistences: FloatArray, values: FloatArray) -> FloatArray:
-        design, _ = self._design(persistences)
-        return design @ nnls(design, values, maxiter=200)[0] - values
 
     def _fit_at(self, persistences: FloatArray, values: FloatArray, *, converged: bool) -> Fit:
         design, lengths = self._design(persistences)
