@@ -64,13 +64,18 @@ def _syntax_advice(error: yaml.YAMLError, text: str) -> str:
     )
 
 
+def parse_yaml(text: str | bytes) -> Any:
+    """As people mean it: NO and 007 are text, and a repeated key is refused."""
+    return yaml.load(text, _Loader)
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
         text = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
     try:
-        content = yaml.load(text, _Loader)
+        content = parse_yaml(text)
     except yaml.YAMLError as error:
         raise InputError(f"{path}{_syntax_advice(error, text.decode(errors='replace'))}") from None
     except InputError as error:

@@ -68,6 +68,8 @@ def old_firms():
     [
         (lambda: register(births=200).round().query("employment >= 15"), "floor of 15 under employment"),
         (lambda: register(births=200).query("sales >= 2000").drop(columns="employment"), "floor under sales"),
+        (lambda: register(births=200).query("sales >= 2000"), "floor under sales"),
+        (lambda: register(births=200).query("employment >= 15").eval("employment = employment / 1000"), "of 0.015"),
         (lambda: drawn(old_firms(), [2000] * 5 + list(range(2001, 2008))), "look like established firms"),
         (lambda: drawn(old_firms(), [2000, 2000, 2003, 2006]), "in 2003, 2006, as when a sample is refreshed"),
     ],

@@ -49,15 +49,17 @@ def _lacking(panel: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, str |
 def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
     check_options(Reading, options)
     unused: dict[str, str] = {}
+    rejected: dict[str, str] = {}
     if not options and (own := recognised(file)):
         frame, notes = part(own[0], "raw").read_raw(list_files(file))
         columns = dict.fromkeys(frame.columns, f"made from the {' and '.join(own[1]).replace('_', ' ')}")
     else:
         panel = read_panel(file, guess=True, strict=False, **options)
         frame, columns, notes, unused = panel.frame, panel.columns, [*panel.doubts, *panel.notes], panel.unused
+        rejected = panel.rejected
     lacking, found = _lacking(frame, columns), survey(frame)
-    flags = suggestions(unused, columns, found.inflation)
-    real = [flag for flag in flags if flag not in suggestions(unused, columns)]
+    flags = suggestions(unused, [*columns, *rejected], found.inflation)
+    real = [flag for flag in flags if flag not in suggestions(unused, [*columns, *rejected])]
     return {
         "rows": len(frame),
         "firms": frame["firm"].nunique(),

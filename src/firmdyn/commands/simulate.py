@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from firmdyn.config_text import parse_yaml
 from firmdyn.errors import InputError
 from firmdyn.panel.read import SIMULATION_MARK
 from firmdyn.resources import published
@@ -19,7 +20,7 @@ def _options(given: Sequence[str]) -> dict[str, Any]:
     for text in given:
         name, equals, value = text.partition("=")
         try:
-            options[name.strip().replace("-", "_")] = yaml.safe_load(value) if equals else True
+            options[name.strip().replace("-", "_")] = parse_yaml(value) if equals else True
         except yaml.YAMLError:
             raise InputError(f"--option {text}: the value cannot be read. Write it as in a config.") from None
     return options

@@ -10,14 +10,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.arrays import BoolArray
 from firmdyn.panel.cohorts import CONFIRMED, firm_codes, life_histories, over_firms
+from firmdyn.panel.floor import floor_under
 from firmdyn.panel.life import ACTIVITIES, is_active
 from firmdyn.panel.verdict import Entry
 
 FEWEST = 30
 ESTABLISHED = 3
 """The years in the file after which a firm is compared with entrants."""
+THRESHOLD_SIZES = ("employment", "sales")
+"""Those by which surveys and tax files choose their firms."""
 MOST_ROWS = 2_000_000
 """Of a larger panel, every second or third firm, and so on, is judged."""
 
@@ -88,7 +91,7 @@ def _evidence(panel: pd.DataFrame, is_born: BoolArray) -> tuple[str, ...]:
         return ()
     # A survey begins with a stock of firms. A file that begins with one cohort like the later ones follows births.
     likeness = "" if is_born.all() else _likeness(rows, entrants, measure)
-    found = (_floor(rows, measure), likeness, _refreshment(rows, entrants))
+    found = (_floor(rows), likeness, _refreshment(rows, entrants))
     return tuple(filter(None, found))
 
 
@@ -97,11 +100,12 @@ def _rows(panel: pd.DataFrame, measure: str, is_born: BoolArray) -> pd.DataFrame
     in_a_year, codes, active = 12 if "month" in panel else 1, firm_codes(panel), is_active(panel)
     kept = active & (codes % math.ceil(len(panel) / MOST_ROWS) == 0)
     period = in_a_year * panel["year"].to_numpy()[kept] + (panel["month"].to_numpy()[kept] if in_a_year > 1 else 0)
-    size = panel[measure].to_numpy(dtype=np.float64, na_value=np.nan)[kept]
-    rows = pd.DataFrame({"firm": codes[kept], "period": period, "size": size}).sort_values(["firm", "period"])
+    names = [name for name in (measure, *THRESHOLD_SIZES) if name in panel]
+    sizes = {name: panel[name].to_numpy(dtype=np.float64, na_value=np.nan)[kept] for name in names}
+    rows = pd.DataFrame({"firm": codes[kept], "period": period, **sizes}).sort_values(["firm", "period"])
     firm, period = rows["firm"].to_numpy(), rows["period"].to_numpy()
     first, last = (over_firms(extreme, period, firm)[firm] for extreme in (np.fmin, np.fmax))
-    logs = np.log(rows["size"].where(rows["size"] > 0))
+    logs = np.log(rows[measure].where(rows[measure] > 0))
     goes_on = (rows["firm"].diff(-1) == 0) & (rows["period"].diff(-1) == -1)
     rows = rows.assign(
         year=panel["year"].to_numpy()[kept][rows.index],
@@ -152,31 +156,14 @@ def _likeness(rows: pd.DataFrame, entrants: pd.DataFrame, measure: str) -> str:
     )
 
 
-def _spread_out(sizes: FloatArray) -> FloatArray:
-    """Whole numbers, each spread evenly over the values that round to it."""
-    if (sizes != np.round(sizes)).any():
-        return sizes
-    ties = pd.Series(sizes).groupby(sizes)
-    return np.asarray(sizes - 0.5 + (ties.cumcount() + 0.5) / ties.transform("size"))
-
-
-def _floor(rows: pd.DataFrame, measure: str) -> str:
-    """Entrants crowd just above a size that hardly any firm falls below."""
-    if measure != "employment":  # prices move a floor under money from year to year
-        years = rows.groupby("year")["log"]
-        rows = rows.assign(size=np.exp(rows["log"] - years.transform("quantile", 0.03)))[years.transform("size") >= 100]
-    sizes = rows.loc[rows["is_entrant"], "size"].to_numpy()
-    if len(sizes) < 2 * FEWEST:
-        return ""
-    floor = np.quantile(sizes, 0.03, method="lower")
-    if (measure == "employment" and floor < 3) or (rows["size"] < 0.8 * floor).mean() > 0.1:
-        return ""
-    low, middle, median = np.quantile(np.log(_spread_out(sizes)), [0.03, 0.15, 0.5])
-    # The lower of these two steps is 0.8 times the upper in a lognormal distribution, and under 0.35 at a threshold.
-    if not middle - low < 0.55 * math.exp(-5 / math.sqrt(len(sizes))) * (median - middle):
-        return ""
-    at = f" of {floor:.3g}" if measure == "employment" else ""
-    return f"entrants crowd just above a floor{at} under {measure}, as firms do that cross a threshold"
+def _floor(rows: pd.DataFrame) -> str:
+    """In the first size that shows one."""
+    for name in (name for name in ACTIVITIES if name in rows):
+        sizes, year, is_entrant = (rows[column].to_numpy() for column in (name, "year", "is_entrant"))
+        if (floor := floor_under(sizes, year, is_entrant, in_workers=name == "employment")).found:
+            at = f" of {floor.workers:.3g}" if name == "employment" else ""
+            return f"entrants crowd just above a floor{at} under {name}, as firms do that cross a threshold"
+    return ""
 
 
 def _refreshment(rows: pd.DataFrame, entrants: pd.DataFrame) -> str:

@@ -161,8 +161,9 @@ def _inconsistencies(panel: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
         (low, high), slack = ends(stated.astype("float64")), int("month" in panel and "birth_year" not in panel)
         counts["firms have several birth years. The earliest counts"] = high - low > slack
         counts["firms are seen before their birth year, which is then unknown"] = low > lives["first_year"].to_numpy()
-        counts["firms have no birth year or age"] = np.isnan(low)
         births, start = stated_births(panel, codes), lives["first_year"].min()
+        if (np.isnan(low) != (lives["first_year"] == start)).any():  # as first appearances would leave it anyway
+            counts["firms have no birth year or age"] = np.isnan(low)
         if CONFIRMED not in panel and is_censored(births, start):
             text = f"firms have the birth year {start}, too many for a cohort, and none an earlier one. That is only "
             counts[f"{text}their first year in the file. If it is their birth, use --births-from {start}"] = (

@@ -4,6 +4,7 @@ import pytest
 
 from firmdyn.errors import InputError
 from firmdyn.panel.builtin import builtin_panel
+from firmdyn.panel.entry import with_entry
 from firmdyn.studies.fixed_at_birth.answer import answers
 from firmdyn.studies.fixed_at_birth.estimate import estimate
 from firmdyn.studies.fixed_at_birth.fit import _misfit_shift
@@ -137,6 +138,17 @@ def test_a_threshold_in_one_size_withholds_the_share_of_every_size(measure):
     assert np.isnan(share["estimate"])
     assert share["status"].startswith("withheld")
     assert not fitting(panel, measure, threshold=False).moments.reason
+
+
+def test_a_census_of_larger_firms_has_no_share_until_the_user_says_that_entry_is_birth():
+    census = register(2000, years=8, threshold=10, whole_workers=True)
+    moments, _ = build_sample(census)
+    assert moments["reason"].str.contains("floor of 10 under employment.*--entry birth").sum() == 2
+    assert not (moments["moment"] == "covariance").any()
+    share = quick(with_entry(census, "birth"), age=5).loc["ex_ante_share.5"]
+    assert 0 < share["estimate"] < 1
+    assert "size threshold" in share["status"]
+    assert not quick(with_entry(census, "unknown")).index.str.startswith("ex_ante_share").any()
 
 
 def test_imputed_last_years_undo_the_selection_that_leaving_them_out_makes():

@@ -45,7 +45,7 @@ def cautions(result: Result) -> list[str]:
         said.append(f"Checks move it beyond its interval: {values}.")
     if result.has("second_peak"):
         said.append(f"The likelihood has another peak, at {result.value('second_peak'):.0%}, that fits about as well.")
-    if result.flag("threshold"):
+    if result.flag("threshold") and not result.from_birth:
         said.append(f"The file seems to lack small {result.units}, which lowers the share.")
     if result.flag("part_years"):
         said.append("First years are part years, so last years are left out.")

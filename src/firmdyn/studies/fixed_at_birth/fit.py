@@ -37,6 +37,7 @@ APART = 0.1
 """Two peaks are told apart if their shares differ by this much."""
 NOT_CONVERGED = "not converged: the search ran out of steps"
 ON_BOUND = "on a bound: the share's interval allows for that"
+TRUNCATED = "size threshold: firms under some size seem to be missing from the file, which lowers the share"
 TOO_SHORT = f"too short: the process needs enough firms at {FEWEST_AGES} ages"
 
 
@@ -156,6 +157,7 @@ class Fitting:
                 "" if age in choice.chosen.problem.scatter.seen_ages() else EXTRAPOLATED,
                 "" if choice.chosen.converged and choice.widest.converged else NOT_CONVERGED,
                 fault,
+                TRUNCATED if self.moments.facts.threshold and self.moments.facts.from_birth else "",
                 "weakly identified: the data allow most shares" if high - low > WIDE else "",
             ]
             status = "; ".join(filter(None, faults)) or OK

@@ -94,13 +94,10 @@ def _birth_noise(sample: Sample) -> tuple[float, float]:
 
 
 def _facts(sample: Sample, lives: Lives, measure: str, first_year: int, *, from_birth: bool) -> Facts:
-    rules, first_sizes, cohort = sample.rules, sample.plain.sizes[:, 0], sample.plain.cohort
+    rules, cohort = sample.rules, sample.plain.cohort
     noise, error = _birth_noise(sample) if from_birth else (np.nan, np.nan)
-    tail = detect.lower_tail(first_sizes, cohort)
-    found = {
-        "part_years": detect.shows_part_years(noise, error),
-        "threshold": detect.shows_threshold(tail, first_sizes, in_workers=measure == "employment"),
-    }
+    floor = detect.size_floor(sample.plain, in_workers=measure == "employment")
+    found = {"part_years": detect.shows_part_years(noise, error), "threshold": floor.found}
     last = np.flatnonzero(lives.covered)[-1]
     # Both halves are to reach the age of the headline.
     old_enough = cohort[cohort + rules.age + 1 <= last]
@@ -110,7 +107,7 @@ def _facts(sample: Sample, lives: Lives, measure: str, first_year: int, *, from_
         late_start=lives.late_start,
         **{name: seen if getattr(rules, name) == "detect" else getattr(rules, name) for name, seen in found.items()},
         birth_noise=noise,
-        lower_tail=tail,
+        lower_tail=floor.lower_tail,
         industry_effects=sample.industry is not None,
         pooled_share=sample.in_cells()[1] / len(cohort),
         bridged_years=int(np.count_nonzero(~lives.covered[cohort.min() : last])),
@@ -207,19 +204,18 @@ def _one_measure(
 
 def _file_has_threshold(rows: Rows, measure: str) -> bool:
     """Judged on all births together, which a small group would not show."""
-    first = lives_of(rows, 0, from_birth=True).histories
-    first = first.only(first.ends > 0)
-    tail = detect.lower_tail(first.sizes[:, 0], first.cohort)
-    return detect.shows_threshold(tail, first.sizes[:, 0], in_workers=measure == "employment")
+    young = lives_of(rows, 3, from_birth=True).histories
+    return detect.size_floor(young.only(young.ends > 0), in_workers=measure == "employment").found
 
 
-def _withheld_under_threshold(parts: list[Moments], *, in_whole_file: bool) -> Iterator[Moments]:
+def _under_threshold(parts: list[Moments], *, in_whole_file: bool, withhold: bool) -> Iterator[Moments]:
     """A threshold in one size takes the same firms out of every other."""
     affected = {part.group for part in parts if in_whole_file or part.facts.threshold}
     for part in parts:
         if part.group in affected:
             part = replace(part, facts=replace(part.facts, threshold=1))
-        yield replace(part, samples={}, reason=THRESHOLD) if part.facts.threshold and part.facts.from_birth else part
+        is_withheld = withhold and part.facts.threshold and part.facts.from_birth
+        yield replace(part, samples={}, reason=THRESHOLD) if is_withheld else part
 
 
 def _under_verdict(part: Moments, entry: Entry) -> Moments:
@@ -264,5 +260,6 @@ def build_sample(
     require_firms(ledger[ledger["rule"].isin(ledger["rule"][:2])], STUDY)
     judged = sizes_to_read(panel.columns, measures) if rules.threshold == "detect" else []
     in_whole_file = any(_file_has_threshold(rows(name), name) for name in judged)
-    moments = _withheld_under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file)
+    withhold = entry.basis != "confirmed" or rules.threshold is True
+    moments = _under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file, withhold=withhold)
     return pd.concat([as_frame(_under_verdict(part, entry)) for part in moments], ignore_index=True), ledger

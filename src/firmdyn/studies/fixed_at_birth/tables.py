@@ -165,7 +165,8 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
             "How the histories were treated",
             found,
             _treatment_rows,
-            "Part years are detected above a further variance of 0.2, and a threshold below a lower tail of 0.25. "
+            "Part years are detected above a further variance of 0.2, and a threshold below a lower tail of 0.55 "
+            "(less in a small sample). "
             "The settings `part_years` and `threshold` overrule that.",
         ),
         "sample": _ledger(results["dropped"]),

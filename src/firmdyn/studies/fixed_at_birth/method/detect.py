@@ -1,16 +1,16 @@
 """Signs in the sizes themselves of part years and of a size threshold. Neither moves with the price level."""
 
+import math
+
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.panel.groups import positions_by
+from firmdyn.panel.floor import Floor, floor_under
+from firmdyn.studies.fixed_at_birth.method.histories import Histories
 from firmdyn.studies.fixed_at_birth.method.unrestricted import Unrestricted
 
 BIRTH_NOISE = 0.2
 """Births spread evenly over twelve months add 0.53. The fastest birth draw of any paper's estimates adds 0.11."""
-SHORT_TAIL = 0.25
-"""`lower_tail` is 0.57 for normal log sizes, and 0.20 where their lowest sixth is cut off."""
-FEWEST_IN_A_COHORT, FEWEST_IN_ALL = 30, 200
+MOST_FIRMS = 200_000
 
 
 def birth_noise(free: Unrestricted) -> tuple[float, float]:
@@ -28,17 +28,9 @@ def shows_part_years(noise: float, std_error: float) -> bool:
     return noise > max(BIRTH_NOISE, 3 * std_error)
 
 
-def lower_tail(first_sizes: FloatArray, cohort: IntArray) -> float:
-    """From the 2nd to the 10th percentile of log size, over the interquartile range, averaged over cohorts."""
-    cohorts = [rows for rows in positions_by(cohort).values() if len(rows) >= FEWEST_IN_A_COHORT]
-    if sum(map(len, cohorts)) < FEWEST_IN_ALL:
-        return np.nan
-    quantiles = [np.quantile(first_sizes[rows], [0.02, 0.1, 0.25, 0.75]) for rows in cohorts]
-    lowest, low, lower_quartile, upper_quartile = np.average(quantiles, axis=0, weights=list(map(len, cohorts)))
-    return float((low - lowest) / (upper_quartile - lower_quartile)) if upper_quartile > lower_quartile else np.nan
-
-
-def shows_threshold(tail: float, first_sizes: FloatArray, *, in_workers: bool) -> bool:
-    """Many firms have one worker, and none has fewer, in a complete register too."""
-    is_natural = in_workers and np.sum(np.abs(first_sizes) < 1e-9) > 0.01 * len(first_sizes)
-    return tail < SHORT_TAIL and not is_natural
+def size_floor(histories: Histories, *, in_workers: bool) -> Floor:
+    """The panel's test for a floor under sizes, on some of the firms where there are very many."""
+    some = histories.only(np.arange(0, len(histories.ends), math.ceil(len(histories.ends) / MOST_FIRMS) or 1))
+    is_reached = np.arange(some.sizes.shape[1]) < some.ends[:, None]
+    firm, age = np.nonzero(is_reached & some.covered[some.cohort])
+    return floor_under(np.exp(some.sizes[firm, age]), some.cohort[firm] + age, age == 0, in_workers=in_workers)
