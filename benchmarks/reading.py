@@ -1,5 +1,9 @@
-"""From CSV to panel.parquet, against pyarrow's bare read of the same file. Needs 4 GB of free disk."""
+"""From CSV to panel.parquet, against pyarrow's bare read of the same file. Needs 4 GB of free disk.
 
+Given a commit, it compares this reader with that commit's instead.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,10 +21,10 @@ import pyarrow, pyarrow.csv
 from firmdyn.panel.read import read_panel
 from firmdyn.storage import write_batches
 pyarrow.set_cpu_count(2)
-started = time.perf_counter()
+started, used = time.perf_counter(), time.process_time()
 {}
 peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1]
-print(time.perf_counter() - started, int(peak) * 1024 / 1e9)
+print(time.perf_counter() - started, int(peak) * 1024 / 1e9, time.process_time() - used)
 """
 BARE = "pyarrow.csv.read_csv(sys.argv[1])"
 OURS = (
@@ -48,22 +52,49 @@ def write_csv(path, rows, by_year):
     writer.close()
 
 
-def measure(statement, path):
-    """The best of three runs, each in a process of its own: seconds and peak gigabytes."""
+def run(statement, path, **environment):
+    """In a process of its own: seconds, peak gigabytes and the processors' seconds."""
     command = [sys.executable, "-c", TIMED.format(statement), path]
-    return min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(3))
+    return tuple(map(float, subprocess.check_output(command, env=os.environ | environment).split()))
 
 
-for by_year in (False, True):
+def measure(statement, path):
+    return min(run(statement, path) for _ in range(3))
+
+
+def against_pyarrow(by_year):
     times = []
     for rows in (5_000_000, 50_000_000):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "firms.csv"
             write_csv(path, rows, by_year)
-            (bare, _), (ours, peak) = measure(BARE, path), measure(OURS, path)
+            (bare, *_), (ours, peak, _) = measure(BARE, path), measure(OURS, path)
         times.append(ours)
         print(
             f"{rows:,} rows sorted by {'year' if by_year else 'firm'}: {ours:.1f} s against {bare:.1f} s, "
             f"ratio {ours / bare:.1f} (target 3), {peak:.1f} GB (target 4)"
         )
     print(f"  time grows {times[1] / times[0]:.1f}-fold (target 12)")
+
+
+def against_commit(commit, by_year, rows=5_000_000):
+    """The two take turns, so that other work on the machine slows both alike."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, root = Path(folder) / "firms.csv", Path(__file__).parents[1]
+        write_csv(path, rows, by_year)
+        archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=root)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        runs = [[run(OURS, path, PYTHONPATH=f"{place}/src") for place in (root, folder)] for _ in range(7)]
+    ours, theirs = np.median(runs, axis=0)
+    clock, memory, processor = ours / theirs
+    print(
+        f"{rows:,} rows sorted by {'year' if by_year else 'firm'}, against {commit}: time {clock:.2f} (target 1.1), "
+        f"processor time {processor:.2f}, memory {memory:.2f}"
+    )
+
+
+for by_year in (False, True):
+    if len(sys.argv) > 1:
+        against_commit(sys.argv[1], by_year)
+    else:
+        against_pyarrow(by_year)

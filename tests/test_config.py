@@ -82,6 +82,7 @@ def test_a_list_of_studies_may_have_settings(tmp_path):
         ("decimal: ,", "line 4: put the value in quotes: decimal: ','"),
         ("sheet: *.csv", r"line 4: put the value in quotes: sheet: '\*.csv'"),
         ('sheet: "C:\\Users"', "backslash"),
+        ("sheet:\u00a0one\ndecimal: .", "line 4: it has a no-break space"),
         ("columns: {firm: id", "brackets and quotes are closed"),
         ("duplicates: add", "duplicates: it must be 'error', 'sum' or 'sum_all', not 'add'"),
         ("births_from: soon", "births_from: it must be a whole number, not 'soon'"),

@@ -53,6 +53,8 @@ def _syntax_advice(error: yaml.YAMLError, text: str) -> str:
         line, place = lines[number], f", line {number + 1}: "
         if "\t" in line:
             return f"{place}it has a tab. Indent with spaces."
+        if "\u00a0" in line:
+            return f"{place}it has a no-break space, as text from a web page does. Type its spaces again."
         if re.search(r'"[^"]*\\', line):
             return f"{place}a backslash has a meaning in double quotes. Use single quotes, or / in a path."
         if found := re.fullmatch(r"""[\s-]*([\w ]+):\s+([,*%@`!>|?-].*|[^'"\[{].*: .*)""", line):

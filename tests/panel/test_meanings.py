@@ -99,6 +99,12 @@ def test_identifiers_that_differ_in_letter_case_are_a_finding(read):
         read("firm,year\na,2000\nb,2000\nc,2000\nA,2001\nB,2001\nC,2001\n")
 
 
+def test_names_that_look_the_same_are_one_firm(read):
+    names = ["Caf\u00e9 Nord", "Cafe\u0301 Nord", "Caf\u00e9\u00a0Nord"]
+    rows = pd.DataFrame({"firm": names, "year": [2000, 2001, 2002], "sales": 5})
+    assert read(rows, where=f"firm = {names[1]}").frame["firm"].tolist() == [names[0]] * 3
+
+
 def test_an_identifier_in_scientific_form_is_read_unless_it_may_have_lost_digits(read):
     assert read("firm,year\n3e+05,2000\n300000,2001\n1.2e+07,2001\n").frame["firm"].tolist() == [
         "12000000",

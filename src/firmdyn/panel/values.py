@@ -1,6 +1,7 @@
 """Turning a run of a column's values, text or typed, into numbers or labels."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -175,11 +176,24 @@ def _written_out(text: pa.Array) -> pa.Array:
     return pc.replace_with_mask(text, short, pa.array(full, pa.string()))
 
 
+def one_spelling(text: str) -> str:
+    """Texts that look the same are the same: macOS stores accents apart, and web pages have no-break spaces."""
+    return re.sub("[\u00a0\u202f\u2009]", " ", unicodedata.normalize("NFC", text))
+
+
+def _in_one_spelling(text: pa.Array) -> pa.Array:
+    is_other = pc.invert(pc.string_is_ascii(text))
+    if not pc.any(is_other).as_py():
+        return text
+    spelled = pa.array([one_spelling(one) for one in text.filter(is_other).to_pylist()], pa.string())
+    return pc.replace_with_mask(text, is_other, spelled)
+
+
 def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, IntArray]:
     """The column's distinct labels, trimmed and sorted, and each row's place among them: -1 where it has none."""
     runs = [run for run in runs if len(run)]
     coded = pa.chunked_array([run.names for run in runs], pa.string()).dictionary_encode(null_encoding="encode")
-    text = trimmed(coded.chunks[-1].dictionary)
+    text = _in_one_spelling(trimmed(coded.chunks[-1].dictionary))
     text = pc.if_else(_matches(text, r"^(|\.|NA|N/A|nan|NaN|NULL|<NA>|#N/A)$"), pa.scalar(None, pa.string()), text)
     # Spreadsheets protect leading zeros as ="007", and pandas writes a whole number beside a missing one as 7.0.
     if _matches(text, r"""^['=]|\.0$|[eE]\+""").any():

@@ -13,7 +13,7 @@ from firmdyn.errors import InputError
 from firmdyn.panel.conditions import ORDERINGS, Condition, as_number
 from firmdyn.panel.options import Reading
 from firmdyn.panel.rows import Rows
-from firmdyn.panel.values import parse_numbers
+from firmdyn.panel.values import one_spelling, parse_numbers
 
 _ORDERINGS = dict(zip(ORDERINGS, (operator.lt, operator.le, operator.gt, operator.ge), strict=True))
 
@@ -43,7 +43,7 @@ def _labels_meet(names: pa.Array, condition: Condition, reading: Reading, notes:
     is_padded = np.asarray(pc.match_substring_regex(names, r"^0\d"))
     listed = np.zeros(len(names), dtype=bool)
     for value in condition.values:
-        same = np.asarray(pc.equal(names, value))
+        same = np.asarray(pc.equal(names, one_spelling(value)))
         if (number := as_number(value)) is not None and abs(number) < 2**53 and not re.match(r"0\d", value):
             same = same | ((parsed.numbers == number) & ~is_padded)
         if not same.any():
