@@ -75,9 +75,14 @@ def test_an_answer_says_that_it_takes_entry_for_birth_and_gives_no_share_against
     assert "first appearance is taken as its birth: --entry" in sentences(study, estimates(study, register(years=7)))
     census = register(births=150, years=7).query("employment >= 12")
     found = estimates(study, census)
-    assert not (found["term"].str.startswith((SHARE, "floor.")) & (found["status"] == OK)).any()
+    assert not (found["term"].str.startswith((SHARE, "floor.", "twin_share.")) & (found["status"] == OK)).any()
     assert all(words in sentences(study, found) for words in ("floor of 12", "--entry birth"))
     assert "may not be birth" not in sentences(study, estimates(study, with_entry(census, "birth")))
+
+
+def test_autocovariances_by_doubtful_ages_are_not_exported():
+    study, census = "pugsley_sedlacek_sterk", register(births=150, years=7).query("employment >= 12")
+    assert part(study, "release").moment_files({"estimates": estimates(study, census)}) == {}
 
 
 def test_abbring_campbell_takes_out_inflation_by_default_and_lentz_mortensen_finds_it():

@@ -106,3 +106,10 @@ def test_a_change_of_units_and_a_young_cohorts_growth_are_no_inflation():
     cohort = panel[panel.groupby("firm")["year"].transform("min") == 2001].drop(columns="employment")
     growing = cohort.assign(birth_year=2001, sales=cohort["sales"] * (cohort["year"] - 2000) ** 0.6)
     assert survey(growing).warnings == []
+
+
+def test_the_part_year_of_a_files_first_cohort_is_no_change_of_units():
+    panel = register()
+    first = panel.groupby("firm")["year"].transform("min")
+    cohorts = panel.assign(sales=panel["sales"] * np.where(panel["year"] == first, 0.4, 1))[first > 2000]
+    assert survey(cohorts).warnings == []

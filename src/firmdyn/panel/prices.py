@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
-from firmdyn.panel.cohorts import firm_codes, life_histories, over_firms
+from firmdyn.panel.cohorts import firm_codes, is_censored, life_histories, over_firms
 
 NOMINAL = 0.05
 """Yearly growth of the median established firm above this is more than productivity usually explains."""
@@ -32,8 +32,10 @@ class Growth:
         lives, codes = life_histories(panel) if lives is None else lives, firm_codes(panel)
         kept = np.flatnonzero(codes % math.ceil(max(len(panel), 1) / MOST_ROWS) == 0)
         rows, codes = panel.take(kept).reset_index(drop=True), codes[kept]
-        # A firm of unknown age is as old as it has been seen, unless it was there from the start.
-        first = lives["first_year"].where(lives["first_year"] > lives["first_year"].min(), -np.inf)
+        # A firm of unknown age is as old as it has been seen, unless it is one of a stock that the file begins with.
+        first, start = lives["first_year"], lives["first_year"].min()
+        if (first == start).all() or is_censored(first.to_numpy(dtype=np.float64), start):
+            first = first.where(first > start, -np.inf)
         rows["age"] = rows["year"] - lives["birth_year"].fillna(first).to_numpy()[codes]
         period = 12 * rows["year"].to_numpy(dtype=np.int64) + np.asarray(rows.get("month", 1), dtype=np.int64)
         rows["is_first"] = period == over_firms(np.fmin, period, codes)[codes]
