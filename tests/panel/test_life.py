@@ -108,6 +108,19 @@ def test_a_change_of_units_and_a_young_cohorts_growth_are_no_inflation():
     assert survey(growing).warnings == []
 
 
+def test_the_newborns_exits_are_no_break_in_the_register_and_the_older_firms_are():
+    panel = register(births=150)
+    cohort = panel[panel.groupby("firm")["year"].transform("min") == 2001].assign(birth_year=2001)
+    is_odd = cohort["firm"].astype(int) % 2 == 1
+    assert survey(cohort[is_odd | (cohort["year"] == 2001)]).warnings == []
+    assert "of the firms of 2003 are last seen then" in survey(cohort[is_odd | (cohort["year"] <= 2003)]).warnings[0]
+
+
+def test_industries_that_are_spelt_alike_are_a_finding():
+    panel = register().assign(industry=lambda rows: np.where(rows["firm"] < "01000", "Mining", "MINING."))
+    assert any("'MINING.', which counts apart from 'Mining'" in problem for problem in survey(panel).problems)
+
+
 def test_the_part_year_of_a_files_first_cohort_is_no_change_of_units():
     panel = register()
     first = panel.groupby("firm")["year"].transform("min")

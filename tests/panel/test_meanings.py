@@ -93,6 +93,17 @@ def test_not_stated_in_any_language_is_missing(read, mark):
     np.testing.assert_array_equal(read(f"firm,year,sales\n1,2000,{mark}\n1,2001,5\n").frame["sales"], [np.nan, 5])
 
 
+@pytest.mark.parametrize(("marks", "kind"), [("xx", "simulation"), (("x", ""), "user"), (("", ""), "user")])
+def test_a_file_is_a_simulation_only_if_every_row_says_so(read, marks, kind):
+    found = read("firm,year,sales,firmdyn_simulation\n1,2000,5,{}\n1,2001,6,{}\n".format(*marks))
+    assert (found.origin.kind, list(found.frame), found.unused) == (kind, ["firm", "year", "sales"], {})
+
+
+def test_codes_for_missing_count_when_they_are_given_as_text(read):
+    found = read("firm,year,employment\n1,2000,998\n1,2001,-1\n1,2002,5\n", missing=["998", "-1"])
+    np.testing.assert_array_equal(found.frame["employment"], [np.nan, np.nan, 5])
+
+
 def test_identifiers_that_differ_in_letter_case_are_a_finding(read):
     assert "differ only in letter case (ABC and Abc)" in read("firm,year\nAbc,2000\nABC,2001\n").notes[0]
     with pytest.raises(InputError, match="differ in letter case in some years"):

@@ -1,6 +1,7 @@
 """Splitting a panel into the groups that a study runs on."""
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,15 @@ from firmdyn.panel.cohorts import firm_codes, over_firms
 
 EVERYONE = "all"
 NO_GROUP = "(missing)"
+
+
+def spelt_alike(names: Iterable[Any]) -> tuple[str, str] | None:
+    """Two of these distinct names that differ only in letter case, the width of letters or a closing period."""
+    seen: dict[str, str] = {}
+    for name in map(str, names):
+        if (first := seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+            return first, name
+    return None
 
 
 def first_known(panel: pd.DataFrame, column: str) -> pd.Series:

@@ -23,6 +23,7 @@ from firmdyn.panel.formats.raw import BATCH_ROWS
 from firmdyn.panel.gather import REST
 from firmdyn.panel.guesses import banded_sizes, guessed_logarithms, wrong_guesses
 from firmdyn.panel.identifiers import check_identifiers, never_seen_twice
+from firmdyn.panel.layout import TESTED_TEXT
 from firmdyn.panel.options import Reading
 from firmdyn.panel.periods import (
     PERIOD_NAMES,
@@ -109,14 +110,16 @@ def read_panel(
     """
     given = path if isinstance(path, pd.DataFrame) else Path(path).expanduser()
     source = Source(given, check_options(Reading, options), guess, threads, most_rows)
-    parsed = source.parse(keep)
+    parsed = source.parse([*keep, TESTED_TEXT + SIMULATION_MARK])
     rows, columns, notes, unused = parsed.rows, dict(parsed.columns), parsed.notes, dict(parsed.unused)
-    origin, others = _origin(source.path, unused.pop(SIMULATION_MARK, None)), partial(source.other_columns, parsed)
+    unused.pop(SIMULATION_MARK, None)
+    marks, others = rows.codes.pop(TESTED_TEXT + SIMULATION_MARK, None), partial(source.other_columns, parsed)
     reading = guessed_logarithms(source.reading, columns, notes) if guess else source.reading
 
     data = data_rows(rows, rows_left_out(rows, parsed.subjects, reading, notes), notes)
     if not data.any():
         raise InputError(f"{source.name} is empty: no row has a firm, a year and a value. Check the columns {columns}.")
+    origin = _origin(source.path, is_marked=marks is not None and _all_are_marked(marks[data], notes))
     months = dated_months(rows, data, notes)
     forget_closing_periods(rows, data, columns, notes)
     check_periods(rows, data)
@@ -144,13 +147,20 @@ def read_panel(
     return Panel(columns, origin, notes, doubts, rows, order, unused, reading.logged, rejected)
 
 
-def _origin(path: Path | pd.DataFrame, simulation_mark: str | None) -> Origin:
+def _all_are_marked(marks: IntArray, notes: list[str]) -> bool:
+    """One row without the mark of a simulation may be a real firm's."""
+    if unmarked := np.count_nonzero(marks < 0):
+        notes.append(f"The column {SIMULATION_MARK} is empty in {unmarked:,} rows, so the firms are taken as real.")
+    return not unmarked
+
+
+def _origin(path: Path | pd.DataFrame, *, is_marked: bool) -> Origin:
     if isinstance(path, pd.DataFrame):
-        if simulation_mark is not None:
+        if is_marked:
             return Origin("simulation", "a DataFrame from `firmdyn simulate`")
         stated = path.attrs.get(ORIGIN_ATTRIBUTE)
         return Origin(**stated) if stated else IN_MEMORY
-    if simulation_mark is not None:
+    if is_marked:
         return Origin("simulation", f"{path.name}, from `firmdyn simulate`")
     stored = find_origin(path) if path.is_file() and path.suffix.lower() == ".parquet" else None
     return stored or Origin("user", path.name)

@@ -13,7 +13,7 @@ from firmdyn.panel.cohorts import CONFIRMED, firm_codes, is_censored, life_histo
 from firmdyn.panel.columns import SIZES
 from firmdyn.panel.doubts import is_shared
 from firmdyn.panel.entry import judge_entry
-from firmdyn.panel.groups import positions_by
+from firmdyn.panel.groups import positions_by, spelt_alike
 from firmdyn.panel.life import living, within_life
 from firmdyn.panel.prices import Growth, changes_of_units, inflation
 from firmdyn.panel.verdict import Entry
@@ -129,14 +129,21 @@ def _size(size: pd.Series, follows: BoolArray, by_year: Mapping[int, IntArray]) 
 
 
 def _breaks_in_turnover(years: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
-    """While a panel of cohorts fills up, entry is a large share of it, but no larger than the cohort before."""
+    """While a panel of cohorts fills up, entry is a large share of it, but no larger than the cohort before.
+
+    The newborn often exit at once, so a year of many births needs many exits among the older firms too.
+    """
     problems, cohorts = [], lives["birth_year"].value_counts()
     is_filling = (lives["birth_year"] >= years.index.min()).mean() > 0.5
+    brief = lives.loc[lives["birth_year"] == lives["last_year"], "birth_year"].value_counts()
     for name, verb in (("entries", "first seen"), ("exits", "last seen")):
         rate = (years[name] / years["firms"]).dropna()
         for year, value in rate.items():
             usual = rate.drop(year).median()
             if name == "entries" and is_filling and years.loc[year, name] < 1.5 * cohorts.get(year - 1, 0):
+                continue
+            older, leaving = years.loc[year, "firms"] - cohorts.get(year, 0), years.loc[year, name] - brief.get(year, 0)
+            if name == "exits" and leaving <= (usual + 0.1) * older:
                 continue
             if years.loc[year, name] >= FEWEST_FOR_A_BREAK and value > max(3 * usual, usual + 0.1):
                 problems.append(
@@ -156,6 +163,9 @@ def _inconsistencies(panel: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
         if name in panel:
             low, high = ends(np.where(panel[name].notna(), pd.factorize(panel[name])[0], np.nan))
             counts[f"firms change {name}. A study by {name} keeps each in its first"] = high > low
+            if twins := spelt_alike(panel[name].dropna().unique()):
+                text = f"rows have the {name} {twins[1]!r}, which counts apart from {twins[0]!r}. If they are one, "
+                counts[f"{text}write it in one way"] = (panel[name] == twins[1]).to_numpy()
     if "birth_year" in panel or "age" in panel:
         stated = panel["birth_year"] if "birth_year" in panel else panel["year"] - panel["age"]
         (low, high), slack = ends(stated.astype("float64")), int("month" in panel and "birth_year" not in panel)

@@ -72,6 +72,8 @@ def test_the_scale_of_innovation_cost_is_reported_as_weakly_identified_and_the_c
 
 def test_the_answer_has_the_shares_by_age(recovered):
     (answer,) = answers(recovered)
+    nominal = pd.concat([recovered, recovered.head(1).assign(model="data", term="inflation", estimate=0.3)])
+    assert ("looks nominal" in answer.sentence, "looks nominal" in answers(nominal)[0].sentence) == (False, True)
     assert list(answer.shares) == list(range(20))
     assert f"{answer.headline['share_selection'].value:.0%}" in answer.sentence
 

@@ -117,7 +117,9 @@ def _parse_slowly(run: bytes, delimiter: str, width: int, wanted: Sequence[int],
     return [pa.array([row[at] or None if at < len(row) else None for row in rows], pa.string()) for at in wanted]
 
 
-def _parse(run: bytes, delimiter: str, width: int, wanted: Sequence[int], pad: bool) -> list[pa.Array]:
+def _parse(
+    run: bytes, delimiter: str, width: int, wanted: Sequence[int], pad: bool, nulls: list[str]
+) -> list[pa.Array]:
     names = [str(position) for position in range(width)]
     chosen = [names[position] for position in dict.fromkeys(wanted)]
     try:
@@ -130,7 +132,7 @@ def _parse(run: bytes, delimiter: str, width: int, wanted: Sequence[int], pad: b
             pyarrow.csv.ConvertOptions(
                 include_columns=chosen,
                 column_types=dict.fromkeys(chosen, pa.string()),
-                null_values=["", "NA", "."],
+                null_values=nulls,
                 strings_can_be_null=True,
                 check_utf8=False,
             ),
@@ -189,7 +191,8 @@ def read_delimited(name: str, blocks: Iterator[bytes], reading: Reading, score: 
     body = first[len("".join(lines[: reader.line_num]).encode()) :]
 
     def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
+        nulls = [""] if labels.issuperset(wanted) else ["", "NA", "."]  # only numbers gain speed from them
         for run in filter(None, chain([body], runs)):
-            yield functools.partial(_parse, run, delimiter, len(header), wanted, reading.short_rows == "pad")
+            yield functools.partial(_parse, run, delimiter, len(header), wanted, reading.short_rows == "pad", nulls)
 
     return RawTable(name, header, pieces, position + 2, delimiter, notes)

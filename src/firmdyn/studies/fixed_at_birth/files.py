@@ -32,6 +32,7 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
     known = [COVARIANCE, FOURTH, NONE, *(fact.name for fact in fields(Facts))]
     by_age, is_covariance = frame["moment"].isin([COVARIANCE, FOURTH]), frame["moment"] == COVARIANCE
     key = ["group", "measure", "sample", "moment", "unseen", "age", "earlier_age"]
+    is_stray = frame.groupby(["group", "measure"])["moment"].transform("size") == 1
     faults = [
         (~frame["measure"].str.fullmatch(r"\w+"), "measure", "is not the name of a size"),
         (~frame["moment"].isin(known), "moment", "is no kind of moment"),
@@ -42,6 +43,7 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
         (by_age & ~(frame["earlier_age"] <= frame["age"]), "earlier_age", "is not an age up to the row's"),
         (is_covariance & ~frame["freedom"].between(1, frame["n_firms"]), "freedom", "is not from 1 to n_firms"),
         (frame.duplicated(key), "moment", "repeats an earlier row"),
+        (is_stray, "group", "has no other row for this measure, so one of the two is misspelt"),
     ]
     for wrong, column, fault in faults:
         refuse_rows(wrong, text, column, path, f"{fault}. {ADVICE.removesuffix('.')}")
