@@ -23,7 +23,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             wildcard_constraints:
                 dataset=datasets_of_kind(step.sources),
             cache: not step.is_light
-            priority: 2 if declared.name == HEADLINE else 0
+            priority: 2 if declared.name == HEADLINE else int(step.is_light)
             localrule: step.is_light
             conda:
                 ENVIRONMENT
@@ -46,6 +46,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             figures=[f"{DATASET}/{declared.name}/{file}" for file in declared.drawn("figures")],
         log:
             log_file(declared.name, "exhibits"),
+        priority: 1
         localrule: True
         conda:
             ENVIRONMENT

@@ -38,6 +38,19 @@ def take_over(workflow: Any) -> None:
         die_with_owner()
         claim(Path.cwd(), unlocking="--unlock" in sys.argv)
         os.environ[OWNER] = str(os.getpid())
+        if "--unlock" not in sys.argv:
+            _spare_other_locks()
+
+
+def _spare_other_locks() -> None:
+    """Snakemake ends a run by removing its whole folder of locks, with those of other workflows that are at work."""
+
+    def delete_own(persistence: Any) -> None:
+        while persistence._lockfile:
+            Path(persistence._lockfile.popitem()[1]).unlink(missing_ok=True)
+
+    if module := sys.modules.get("snakemake.persistence.file"):
+        module.FilePersistence._delete_locks = delete_own
 
 
 def before_jobs(workflow: Any, datasets: Collection[str], results: str) -> None:

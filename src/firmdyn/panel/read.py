@@ -102,11 +102,22 @@ def read_panel(
     most_rows: float = math.inf,
     **options: Any,
 ) -> Panel:
-    """Read a file, a folder, a pattern or a DataFrame. `options` are the keys of `Reading`.
+    """A checked panel as `.frame`, with its `.columns`, `.notes` and `.origin`.
 
-    `keep` are further columns to carry along as text. With `guess`, usual names such as emp are taken too, unless
-    their values refute that. Without `strict`, values that look like codes, bands or logarithms are listed under
-    `doubts` and raise no error. With `most_rows`, reading stops soon after that many, for a first look at a large file.
+    Parameters
+    ----------
+    path : a file, a folder, a pattern or a DataFrame.
+    keep : further columns to carry along as text.
+    guess : take usual names such as emp too, unless their values refute that.
+    strict : without it, values that look like codes, bands or logarithms are listed under `doubts` and raise no error.
+    threads : for parsing; 0 is all.
+    most_rows : reading stops soon after that many, for a first look at a large file.
+    options : the keys of `Reading`.
+
+    Examples
+    --------
+    >>> read_panel(pd.DataFrame({"id": [7, 7], "year": [2020, 2021], "emp": [4, 5]}), guess=True).columns["firm"]
+    'id'
     """
     given = path if isinstance(path, pd.DataFrame) else Path(path).expanduser()
     source = Source(given, check_options(Reading, options), guess, threads, most_rows)

@@ -109,6 +109,7 @@ def headline_chart(estimates: pd.DataFrame) -> Chart:
         xytext=(-6, -18 if is_high else 8),
         textcoords="offset points",
         ha="right" if result.age == axes.get_xlim()[1] else "left",
+        bbox={"facecolor": "white", "edgecolor": "none", "pad": 1.5},
         **{"color": BLUE, "fontsize": 14, "fontweight": "bold"},
     )
     figure.legend(loc="outside upper center", ncols=3, fontsize=11)

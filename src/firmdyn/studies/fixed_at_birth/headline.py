@@ -33,6 +33,11 @@ FAULTS = {
     "too few firms": ("There are too few firms.", "Use larger groups, or lower the setting `min_firms`.", SAMPLE),
 }
 """For a status's label: the caution, what to do beyond what the status says, and the table that shows it."""
+LAST_YEARS = {
+    "with_last_years": "if the {units}' last years are kept",
+    "without_last_years": "if the {units}' last years are left out",
+}
+"""Checks whose short names say too little outside their table."""
 
 
 def _of_status(result: Result) -> Iterator[Caution]:
@@ -48,7 +53,8 @@ def _of_the_fit(result: Result, others: Sequence[Result]) -> Iterator[Caution]:
         why = "Checks move it beyond its interval"
         if "with_last_years" in moved:
             why = f"First years look like part years, so last years, which would be too, are left out. {why}"
-        yield Caution(f"It is {cell.value:.0%} {CHECKS[name]}.", f"{why}: {values}. Report them beside it.", CHECKED)
+        check = LAST_YEARS.get(name, CHECKS[name]).format(units=result.units)
+        yield Caution(f"It is {cell.value:.0%} {check}.", f"{why}: {values}. Report them beside it.", CHECKED)
     if result.has("second_peak"):
         peak = f"A share of {result.value('second_peak'):.0%} fits about as well."
         yield Caution(peak, "The likelihood has two peaks, and the interval spans both. Quote the interval.", TESTS)

@@ -1,0 +1,59 @@
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from firmdyn.resources import snakefile
+
+CONFIG = {"datasets": {"uk": {"builtin": "EmplUK", "studies": {"huber_pfaffermayr": {"draws": 0}}}}}
+PANEL = "uk/panel.parquet"
+
+
+def leave_lock(folder, output):
+    locks = folder / ".snakemake" / "locks"
+    locks.mkdir(parents=True)
+    (locks / "0.input.lock").write_text("")
+    (locks / "0.output.lock").write_text(f"{output}\n")
+    return locks / "0.output.lock"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(CONFIG))
+    return tmp_path
+
+
+def test_a_run_on_another_host_keeps_its_config_and_can_be_unlocked(firmdyn, folder):
+    results = folder / "results"
+    lock = leave_lock(results, PANEL)
+    for name, text in {".snakemake/firmdyn/owner": "another-node 7", "logs/config.yaml": "live"}.items():
+        (results / name).parent.mkdir()
+        (results / name).write_text(text)
+    assert "A run on another-node" in firmdyn("run", "config.yaml", cwd=folder, status=2).stderr
+    assert lock.exists()
+    firmdyn("run", "config.yaml", "--", "--unlock", cwd=folder)
+    assert not lock.exists()
+    assert (results / "logs" / "config.yaml").read_text() == "live"
+    firmdyn("run", "config.yaml", "--", f"results/{PANEL}", cwd=folder)
+
+
+@pytest.mark.parametrize("words", [["--list-rules"], [f"results/{PANEL}"]])
+def test_another_workflow_s_lock_is_left_alone(folder, words):
+    lock = leave_lock(folder, "reads/sample.bam")
+    command = [sys.executable, "-m", "snakemake", *words, "-s", snakefile(), "-c1", "--configfile", "config.yaml"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    assert lock.exists()
+
+
+def test_a_fault_in_the_data_is_not_tried_again(firmdyn, folder):
+    (folder / "firms.csv").write_text("firm,year,employment\na,2000,5\na,2001,many\n")
+    (folder / "config.yaml").write_text("datasets: {firms: {path: firms.csv, studies: [huber_pfaffermayr]}}")
+    said = firmdyn("run", "config.yaml", "--", "--retries", 2, cwd=folder, status=2).stderr
+    assert said.count("'many' is not a number") == 1
+
+
+def test_the_slurm_profile_is_found_with_an_equals_sign_too(firmdyn, folder):
+    for words in (["--profile", "slurm"], ["--profile=slurm"]):
+        done = firmdyn("run", "config.yaml", "--", *words, "--list-rules", cwd=folder)
+        assert "config/profiles/slurm" in done.stdout + done.stderr

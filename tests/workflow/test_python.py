@@ -1,0 +1,19 @@
+import pandas as pd
+import pytest
+import yaml
+
+import firmdyn
+from firmdyn.registry import studies
+from firmdyn.storage import read_parquet
+from tests.workflow.small_run import SEED
+
+
+@pytest.mark.parametrize("study", studies())
+def test_python_gives_the_workflow_s_numbers_and_tables(small_run, study):
+    ((name, dataset),) = yaml.safe_load((small_run / "config.yaml").read_text())["datasets"].items()
+    result = firmdyn.estimate(small_run / dataset["path"], study, seed=SEED, missing=[], **dataset["studies"][study])
+    folder = small_run / "results" / name / study
+    pd.testing.assert_frame_equal(result.tidy(), read_parquet(folder / "estimates.parquet"), check_exact=True)
+    assert result.latex == {table: (folder / "tables" / f"{table}.tex").read_text() for table in result.latex}
+    assert len(result.latex) > 2
+    assert result.figures
