@@ -1,4 +1,4 @@
-"""The docs against the product. Blocks marked `console` need a clone, a network or a cluster, and are not run."""
+"""The docs against the product. Outside the tutorial, `console` blocks need a clone or a cluster, and are not run."""
 
 import os
 import re
@@ -46,7 +46,23 @@ def test_a_study_s_page_names_every_setting(study):
 
 def test_the_python_example_runs(capsys):
     exec(blocks(workflow_root() / "docs" / "python.md", "python")[0], {})
-    assert "By the paper's method" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "was fixed at birth" in said
+    assert "By the paper's method" in said
+
+
+def test_the_tutorial_runs_and_says_what_it_quotes(tmp_path, monkeypatch):
+    page = workflow_root() / "docs" / "tutorial.md"
+    monkeypatch.chdir(tmp_path)
+    exec(blocks(page, "python")[0], {})
+    statuses = []
+    for command, *quoted in map(str.splitlines, blocks(page, "console")):
+        program, *words = command.removeprefix("$ ").split()
+        done = subprocess.run([Path(sys.executable).with_name(program), *words], capture_output=True, text=True)
+        assert [line for line in quoted if line not in done.stdout + done.stderr] == []
+        statuses.append(done.returncode)
+    assert statuses == [0, 2, 0, 0]
+    assert "59%" in (tmp_path / "export" / "report.html").read_text()
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Run all five studies through sbatch on a private cluster, and compare every estimate with a local run."""
+"""Run every study through sbatch on a private cluster, and compare every estimate with a local run."""
 
 import subprocess
 import sys
@@ -18,6 +18,11 @@ NAME = "été {x} R&D"
 # The cluster keeps no accounts, and answers at once.
 PRIVATE = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"]
 PRIVATE += ["--seconds-between-status-checks", "2", "--slurm-no-account"]
+
+
+def job_states(environment):
+    return subprocess.check_output(["squeue", "-h", "-t", "all", "-o", "%T"], env=environment, text=True).split()
+
 
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
@@ -39,12 +44,18 @@ with tempfile.TemporaryDirectory() as scratch:
         command = [FIRMDYN, "run", config, "--out", config.parent / "results", "--", "--profile", "slurm", *PRIVATE]
         if subprocess.run(command, env=environment).returncode:
             sys.exit("".join(log.read_text() for log in config.parent.glob("results/.snakemake/slurm_logs/*/*/*.log")))
-        states = subprocess.check_output(["squeue", "-h", "-t", "all", "-o", "%T"], env=environment, text=True).split()
+        states = job_states(environment)
+        (folder / "faulty.csv").write_text("firm,year,employment\na,2000,5\na,2001,many\n")
+        (folder / "faulty.yaml").write_text("datasets: {firms: {path: faulty.csv, studies: [huber_pfaffermayr]}}")
+        faulty = [FIRMDYN, "run", folder / "faulty.yaml", "--out", folder / "faulty", "--", "--profile=slurm", *PRIVATE]
+        fault = subprocess.run(faulty, env=environment, capture_output=True, text=True)
+        assert fault.returncode == 2 and "'many' is not a number" in fault.stderr, fault.stderr
+        assert len(job_states(environment)) == len(states) + 1, "the faulty file was submitted again"
 
     seconds = time.monotonic() - started
     subprocess.run([FIRMDYN, "run", local, "--out", local.parent / "results", "--cores", "1"], check=True)
     files = sorted(file.relative_to(local.parent) for file in local.parent.glob("results/*/*/estimates.parquet"))
-    assert len({file.parent.name for file in files}) >= 5, files
+    assert len({file.parent.name for file in files}) == 6, files
     for file in files:
         here, there = (pd.read_parquet(run.parent / file) for run in (local, config))
         pd.testing.assert_frame_equal(here, there, check_exact=True)

@@ -69,11 +69,11 @@ def test_a_killed_run_goes_on_to_the_same_numbers(firmdyn, workflow, tmp_path):
 
 
 @pytest.mark.slow
-def test_all_five_studies_survive_twenty_kills(firmdyn, small_run, tmp_path):
+def test_all_studies_survive_twenty_kills(firmdyn, small_run, tmp_path):
     write_small_run(tmp_path)
     assert survives_kills(firmdyn, tmp_path, kills=20) == 20
     files = sorted((small_run / "results" / DATASET).glob("*/estimates.parquet"))
-    assert len(files) == 5
+    assert len(files) == 6
     for file in files:
         pd.testing.assert_frame_equal(
             read_parquet(tmp_path / file.relative_to(small_run)), read_parquet(file), check_exact=True
@@ -109,7 +109,7 @@ def test_a_failing_study_stops_no_other_and_its_old_numbers_leave_the_report(wor
     assert re.search(r"Failed: uk, Klette.*sample_klette_raknerud: The study needs the column materials", report)
     assert "Wald tests of convergence</figcaption>" in report
     assert loadings not in report
-    assert "Failed:</b>" not in (report := run("employment", 0))
+    assert "<b>Failed" not in (report := run("employment", 0))
     assert loadings in report
 
 

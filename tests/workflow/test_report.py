@@ -3,10 +3,12 @@ import hashlib
 import re
 import shutil
 import subprocess
+from itertools import pairwise
+from urllib.parse import unquote
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from firmdyn.registry import studies
 from tests.workflow.small_run import DATASET, GROUPS, SETTINGS, TINY
@@ -15,6 +17,10 @@ CLIPPED = """() => [...document.querySelectorAll("table")].filter(table => {
     const frame = table.parentElement, scrolls = getComputedStyle(frame).overflowX == "auto" && innerWidth < 500;
     return table.offsetWidth > frame.clientWidth + 1 && !scrolls;
 }).map(table => table.closest("figure").firstElementChild.textContent)"""
+EMPTY_COLUMNS = """() => [...document.querySelectorAll("table")].flatMap(table =>
+    [...table.tHead.rows[0].cells].filter((_, column) =>
+        [...table.tBodies].flatMap(body => [...body.rows]).every(row => !row.cells[column]?.textContent.trim())
+    ).map(cell => table.closest("figure").firstElementChild.textContent + ": " + cell.textContent))"""
 
 
 @pytest.fixture(scope="module")
@@ -26,11 +32,58 @@ def needs(program):
     return shutil.which(program) or pytest.skip(f"needs {program} on the PATH")
 
 
-def test_the_first_screen_has_every_method_and_the_page_its_provenance(small_run, results):
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=needs("chromium"))
+
+
+def opened(browser, results, **options):
+    page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True, **options)
+    page.goto((results / "report.html").as_uri())
+    return page
+
+
+def test_the_page_opens_on_the_answer_and_is_short(browser, results):
+    page = opened(browser, results)
+    assert len(page.inner_text("#answer").split()) <= 120
+    assert page.locator("#answer").bounding_box()["height"] <= 800
+    assert page.locator("#answer .share").count() == page.locator("#answer img").count() == 1
+    assert page.locator("#answer li").count() <= 3
+    assert page.evaluate("document.documentElement.scrollHeight") < 8000
+    page.locator("#provenance").evaluate("target => target.parentElement.scrollIntoView()")
+    assert 0 <= page.locator("nav a").first.bounding_box()["y"] < 800
+
+
+def test_without_scripts_a_link_unfolds_its_target(browser, results):
+    page = opened(browser, results, java_script_enabled=False)
+    assert not page.locator("#provenance").is_visible()
+    page.click("nav >> text=Provenance")
+    expect(page.locator("#provenance")).to_be_visible()
+
+
+def test_every_link_leads_somewhere_and_the_structure_is_sound(browser, results):
+    page = opened(browser, results)
+    links = page.eval_on_selector_all("a", "links => links.map(link => link.getAttribute('href'))")
+    places = page.eval_on_selector_all("[id]", "places => places.map(place => '#' + place.id)")
+    assert len(places) == len(set(places))
+    assert [link for link in links if link not in places and not (results / unquote(link)).is_file()] == []
+    assert {link.rpartition(".")[2] for link in links} >= {"csv", "tex", "pdf"}
+    levels = page.eval_on_selector_all("h1, h2, h3, h4", "headings => headings.map(one => +one.tagName[1])")
+    assert all(later <= earlier + 1 for earlier, later in pairwise([0, *levels]))
+    assert page.locator("img:not([alt]), img[alt=''], th:empty").count() == 0
+
+
+def test_no_table_has_an_empty_column_and_no_count_of_one_is_plural(browser, results):
+    page = opened(browser, results)
+    assert page.evaluate(EMPTY_COLUMNS) == []
+    assert re.findall(r"(?<![\d.,-])\b1 (?:values|firms|rows|draws|years|groups|cells)\b", page.text_content("main")) == []
+
+
+def test_the_opening_has_every_method_and_the_page_its_provenance(small_run, results):
     page = (results / "report.html").read_text()
-    first_screen = page[: page.index("<nav>")]
-    assert all(studies()[study].PAPER in first_screen for study in SETTINGS)
-    assert re.search(r"their intervals|for want of an interval", first_screen)
+    assert all(studies()[study].PAPER in page[: page.index("<nav>")] for study in SETTINGS)
+    assert re.search(r"their intervals|for want of an interval", page[page.index('id="side-by-side"') :])
     assert hashlib.sha256((small_run / "my {firms}.csv").read_bytes()).hexdigest() in page
 
 
@@ -44,23 +97,22 @@ def test_the_scorecard_names_a_file_and_an_origin_for_the_53_exhibits(results):
 
 
 @pytest.mark.parametrize(("width", "medium"), [(1280, "screen"), (375, "screen"), (718, "print")])
-def test_a_browser_shows_it_whole_with_no_network_and_no_error(results, width, medium):
+def test_a_browser_shows_it_whole_with_no_network_and_no_error(browser, results, width, medium):
     requests, errors = [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=needs("chromium"))
-        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
-        page.emulate_media(media=medium)
-        page.goto((results / "report.html").as_uri())
-        assert [url for url in requests if not url.startswith("data:")] == [page.url]
-        assert errors == []
-        assert page.evaluate(CLIPPED) == []
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 500)")
-        assert all(name in page.inner_text("body") for name in (*GROUPS, TINY, DATASET))
-        assert page.locator("b", has_text=re.compile("^R&D")).count() == 0
+    page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", errors.append)
+    page.emulate_media(media=medium)
+    page.goto((results / "report.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert [url for url in requests if not url.startswith("data:")] == [page.url]
+    assert errors == []
+    assert page.evaluate(CLIPPED) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 500)")
+    assert all(name in page.inner_text("body") for name in (*GROUPS, TINY, DATASET))
+    assert page.locator("b", has_text=re.compile("^R&D")).count() == 0
 
 
 def test_every_latex_table_compiles_and_stays_on_the_page(results, tmp_path):

@@ -49,12 +49,12 @@ def _of_status(result: Result) -> Iterator[Caution]:
 def _of_the_fit(result: Result, others: Sequence[Result]) -> Iterator[Caution]:
     if moved := result.moved_by():
         name, cell = max(moved.items(), key=lambda check: abs(check[1].value - result.share.value))
-        values = ", ".join(f"{cell.value:.0%} {CHECKS[name]}" for name, cell in moved.items())
-        why = "Checks move it beyond its interval"
+        further = " and ".join(f"{x.value:.0%} {CHECKS[other]}" for other, x in moved.items() if other != name)
+        remedy = "That is outside the interval" + (f", as is {further}. Report each." if further else ". Report both.")
         if "with_last_years" in moved:
-            why = f"First years look like part years, so last years, which would be too, are left out. {why}"
+            remedy = f"{remedy} Last years are left out because, like first years, they seem to be part years."
         check = LAST_YEARS.get(name, CHECKS[name]).format(units=result.units)
-        yield Caution(f"It is {cell.value:.0%} {check}.", f"{why}: {values}. Report them beside it.", CHECKED)
+        yield Caution(f"It is {cell.value:.0%} {check}.", remedy, CHECKED)
     if result.has("second_peak"):
         peak = f"A share of {result.value('second_peak'):.0%} fits about as well."
         yield Caution(peak, "The likelihood has two peaks, and the interval spans both. Quote the interval.", TESTS)
