@@ -10,8 +10,8 @@ STUDY_RESULTS["abbring_campbell"] = lambda dataset: [
 ]
 
 
-rule download_abbring_campbell:
-    """The portal's export. Delete it to fetch a newer one."""
+# The portal's export. Delete it to fetch a newer one.
+use rule script as download_abbring_campbell with:
     output:
         export=f"{TEXAS}/export.csv",
     log:
@@ -19,21 +19,16 @@ rule download_abbring_campbell:
     wildcard_constraints:
         dataset=datasets_from("tax_returns"),
     localrule: True  # the nodes of a cluster may have no network
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=300, factor=0),
-        runtime=scaled_by_input(base=120, factor=0),
+        mem_mb=scaled_by_input(base=300),
+        runtime=scaled_by_input(base=120),
     params:
         url=lambda wildcards: dataset_of(wildcards).tax_returns.url,
         code=code("abbring_campbell/download.py"),
-    script:
-        "../workflow/scripts/abbring_campbell/download.py"
 
 
-rule returns_abbring_campbell:
-    """Both layouts as one table, with a row for each row of the files."""
+# Both layouts as one table, with a row for each row of the files.
+use rule script as returns_abbring_campbell with:
     input:
         lambda wildcards: (
             [at(f"{TEXAS}/export.csv", wildcards.dataset)] if dataset_of(wildcards).tax_returns.url else []
@@ -44,9 +39,6 @@ rule returns_abbring_campbell:
         log_file("abbring_campbell", "returns"),
     wildcard_constraints:
         dataset=datasets_from("tax_returns"),
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=scaled_by_source(base=800, factor=10),
         runtime=scaled_by_source(base=10, factor=0.02),
@@ -56,12 +48,10 @@ rule returns_abbring_campbell:
         # Snakemake does not compare a param that takes `input`, so moving the files reruns nothing.
         paths=lambda wildcards, input: list(input) or source_files(wildcards),
         code=code("abbring_campbell/returns.py"),
-    script:
-        "../workflow/scripts/abbring_campbell/returns.py"
 
 
-rule bars_abbring_campbell:
-    """Settle, link, prorate and deflate the returns, and keep the independent bars."""
+# Settle, link, prorate and deflate the returns, and keep the independent bars.
+use rule script as bars_abbring_campbell with:
     input:
         returns=f"{TEXAS}/returns.parquet",
     output:
@@ -72,14 +62,9 @@ rule bars_abbring_campbell:
         log_file("abbring_campbell", "bars"),
     wildcard_constraints:
         dataset=datasets_from("tax_returns"),
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=scaled_by_input(base=800, factor=100),
         runtime=scaled_by_input(base=10, factor=0.2),
     params:
         steps=lambda wildcards: dataset_of(wildcards).tax_returns.model_dump(exclude={"path", "url"}),
         code=code("abbring_campbell/bars.py"),
-    script:
-        "../workflow/scripts/abbring_campbell/bars.py"

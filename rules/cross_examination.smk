@@ -9,37 +9,29 @@ rule cross_examination:
         EXAMINATION_FILES,
 
 
-rule examination_panel:
-    """Firms seen from birth under one paper's model, and the true shares."""
+# Firms seen from birth under one paper's model, and the true shares.
+use rule script as examination_panel with:
     output:
         panel=f"{EXAMINATION}/truths/{{truth}}/panel.parquet",
         shares=f"{EXAMINATION}/truths/{{truth}}/shares.parquet",
     log:
         f"{EXAMINATION}/logs/truths/{{truth}}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=scaled_by_input(base=2000, factor=0),
-        runtime=scaled_by_input(base=15, factor=0),
+        mem_mb=scaled_by_input(base=2000),
+        runtime=scaled_by_input(base=15),
     params:
         settings=examination_settings,
         code=code("cross_examination/simulate.py", lambda wildcards: modules_of([wildcards.truth], "simulate")),
-    script:
-        "../workflow/scripts/cross_examination/simulate.py"
 
 
-rule examine:
-    """One method on the panel of every model."""
+# One method on the panel of every model.
+use rule script as examine with:
     input:
         panels=[f"{EXAMINATION}/truths/{truth}/panel.parquet" for truth in simulators()],
     output:
         shares=f"{EXAMINATION}/methods/{{method}}.parquet",
     log:
         f"{EXAMINATION}/logs/methods/{{method}}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=scaled_by_input(base=2000, factor=20),
         runtime=scaled_by_input(base=60, factor=5),
@@ -50,12 +42,10 @@ rule examine:
             lambda wildcards: estimating_modules(wildcards.method),
             lambda wildcards: modules_of([wildcards.method], "answer"),
         ),
-    script:
-        "../workflow/scripts/cross_examination/examine.py"
 
 
-rule examination_exhibits:
-    """How far each method is from the truth."""
+# How far each method is from the truth.
+use rule script as examination_exhibits with:
     input:
         truths=[f"{EXAMINATION}/truths/{truth}/shares.parquet" for truth in simulators()],
         methods=[f"{EXAMINATION}/methods/{method}.parquet" for method in studies()],
@@ -66,14 +56,6 @@ rule examination_exhibits:
     log:
         f"{EXAMINATION}/logs/exhibits.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=1000, factor=0),
-        runtime=scaled_by_input(base=10, factor=0),
     params:
         seed=CONFIG.seed,
         code=code("cross_examination/exhibits.py"),
-    script:
-        "../workflow/scripts/cross_examination/exhibits.py"

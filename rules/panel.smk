@@ -3,8 +3,8 @@ DATA_CHECK_FIGURES = figure_files(f"{DATASET}/{DATA_CHECK}", "coverage")
 DATA_CHECK_FILES = DATA_CHECK_TABLES + DATA_CHECK_FIGURES
 
 
-rule read_panel:
-    """Read and check a user's file: standard columns, in levels, sorted by firm and year."""
+# Read and check a user's file: standard columns, in levels, sorted by firm and year.
+use rule script as read_panel with:
     output:
         panel=PANEL,
     log:
@@ -13,8 +13,6 @@ rule read_panel:
         dataset=datasets_from("path"),
     cache: True
     priority: 1
-    conda:
-        ENVIRONMENT
     threads: 2
     resources:
         mem_mb=scaled_by_source(base=1000, factor=8),
@@ -26,12 +24,10 @@ rule read_panel:
         # Snakemake does not compare a param that takes `input`, so moving the file reruns nothing.
         path=lambda wildcards, input: str(dataset_of(wildcards).path),
         code=code("panel/read.py"),
-    script:
-        "../workflow/scripts/panel/read.py"
 
 
-rule builtin_panel:
-    """A public panel that comes with the installation."""
+# A public panel that comes with the installation.
+use rule script as builtin_panel with:
     output:
         panel=PANEL,
     log:
@@ -40,21 +36,13 @@ rule builtin_panel:
         dataset=datasets_from("builtin"),
     priority: 1
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=1000, factor=0),
-        runtime=scaled_by_input(base=10, factor=0),
     params:
         name=lambda wildcards: dataset_of(wildcards).builtin,
         code=code("panel/builtin.py"),
-    script:
-        "../workflow/scripts/panel/builtin.py"
 
 
-rule simulate_panel:
-    """A panel from a study's model at its published estimates."""
+# A panel from a study's model at its published estimates.
+use rule script as simulate_panel with:
     output:
         panel=PANEL,
     log:
@@ -63,9 +51,6 @@ rule simulate_panel:
         dataset=datasets_from("simulation"),
     cache: True
     priority: 1
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=scaled_by_firms(base=1500, factor=0.005),
         runtime=scaled_by_firms(base=15, factor=0.00002),
@@ -74,12 +59,10 @@ rule simulate_panel:
         code=code(
             "panel/simulate.py", lambda wildcards: modules_of([dataset_of(wildcards).simulation.study], "simulate")
         ),
-    script:
-        "../workflow/scripts/panel/simulate.py"
 
 
-rule judge_entry:
-    """Whether first appearances are births. A step with the input `entry` applies the verdict to its `estimates`."""
+# Whether first appearances are births. A step with the input `entry` applies the verdict to its `estimates`.
+use rule script as judge_entry with:
     input:
         panel=PANEL,
     output:
@@ -87,20 +70,15 @@ rule judge_entry:
     log:
         log_file("entry"),
     priority: 1
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=scaled_by_rows(base=900, factor=110),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=calls("panel.entry:entry_table"),
-    script:
-        "../workflow/scripts/step.py"
 
 
-rule data_check:
-    """Coverage, entry and exit, gaps, outliers and breaks."""
+# Coverage, entry and exit, gaps, outliers and breaks.
+use rule script as data_check with:
     input:
         panel=PANEL,
     output:
@@ -108,13 +86,8 @@ rule data_check:
         figures=DATA_CHECK_FIGURES,
     log:
         log_file("data_check"),
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=scaled_by_rows(base=600, factor=110),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=code("panel/data_check.py"),
-    script:
-        "../workflow/scripts/panel/data_check.py"

@@ -1,5 +1,5 @@
-rule report:
-    """The answers, the scorecard, and one page with every table and figure."""
+# The answers, the scorecard, and one page with every table and figure.
+use rule script as report with:
     input:
         lambda wildcards: [RESULTS + file for part in planned_parts() for file in part.files],
     output:
@@ -11,18 +11,10 @@ rule report:
     log:
         f"{RESULTS}logs/report.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=1000, factor=0),
-        runtime=scaled_by_input(base=15, factor=0),
     params:
         plan=lambda wildcards: planned_run().model_dump(mode="json"),
         exhibits={name: published(name).get("exhibits") for name in studies()},
         code=code("report.py", *(PACKAGE / "overview").glob("page.*"), *modules_of(studies(), "answer", "headline")),
-    script:
-        "../workflow/scripts/report.py"
 
 
 rule no_failures:

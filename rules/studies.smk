@@ -34,7 +34,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             params:
                 **step_params(declared, step),
             script:
-                f"../workflow/scripts/{step_script(step)}"
+                "../workflow/scripts/{params.code[script]}"
 
     rule:
         name:
@@ -58,7 +58,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             context=context(declared.name),
             code=calls(declared.function(declared.exhibits), "exhibits.py"),
         script:
-            "../workflow/scripts/exhibits.py"
+            "../workflow/scripts/{params.code[script]}"
 
     # A step's own exhibits can have the names of the study's, where its data set has no other results.
     for step in filter(lambda one: one.shows, declared.steps):

@@ -1,10 +1,12 @@
 import re
+import subprocess
+import sys
 
 import pytest
 
 from firmdyn.digests import PACKAGE, code_digest, imported_files
 from firmdyn.registry import part, studies
-from firmdyn.resources import published, workflow_root
+from firmdyn.resources import published, snakefile, workflow_root
 
 
 def studies_imported_by(folder):
@@ -69,26 +71,22 @@ def test_no_estimating_step_imports_a_table_or_a_figure(study):
     assert not {file.name for file in imported_files(*steps)} & {"tables.py", "figures.py", "figure.py", "render.py"}
 
 
-def test_only_common_smk_defines_functions():
+def test_only_the_common_rule_files_define_functions():
     files = (workflow_root() / "rules").glob("*.smk")
-    assert [file.name for file in files if re.search("^def ", file.read_text(), re.MULTILINE)] == ["common.smk"]
+    assert [file.name for file in files if re.search("^def ", file.read_text(), re.MULTILINE)] == []
 
 
-def test_every_rule_with_a_job_states_its_threads_memory_and_time():
-    for file in (workflow_root() / "rules").glob("*.smk"):
-        for rule in file.read_text().split("\nrule ")[1:]:
-            if "    output:" in rule:
-                assert all(word in rule for word in ("threads:", "mem_mb=", "runtime=")), rule
+def test_no_rule_names_a_script_but_through_its_digest():
+    text = "".join(file.read_text() for file in (workflow_root() / "rules").rglob("*.smk"))
+    assert set(re.findall(r"script:\s+(\S+)", text)) == {'"../workflow/scripts/{params.code[script]}"'}
 
 
-def test_every_rule_carries_the_digest_of_its_own_script():
-    rules = [rule for file in (workflow_root() / "rules").glob("*.smk") for rule in file.read_text().split("\nrule ")]
-    scripts = [(found[1], rule) for rule in rules if (found := re.search(r'"\.\./workflow/scripts/(.+)"', rule))]
-    assert len(scripts) > 10
-    for script, rule in scripts:
-        assert re.search(rf'code=\w+\(\s*("[^"]+",\s*)?"{script}"' if script != "step.py" else r"code=calls\(", rule), (
-            script
-        )
+def test_every_job_of_the_default_run_states_its_memory_and_time(tmp_path):
+    command = [sys.executable, "-m", "snakemake", "--dry-run", "--snakefile", snakefile()]
+    said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    jobs = [job for job in said.split("\n\n") if "    output: " in job]
+    assert len(jobs) > 100
+    assert [job for job in jobs if not re.search(r"resources: .*mem_mb=.*runtime=", job)] == []
 
 
 def test_a_digest_follows_imports_and_nothing_else(tmp_path):

@@ -77,7 +77,9 @@ def test_every_link_leads_somewhere_and_the_structure_is_sound(browser, results)
 def test_no_table_has_an_empty_column_and_no_count_of_one_is_plural(browser, results):
     page = opened(browser, results)
     assert page.evaluate(EMPTY_COLUMNS) == []
-    assert re.findall(r"(?<![\d.,-])\b1 (?:values|firms|rows|draws|years|groups|cells)\b", page.text_content("main")) == []
+    assert (
+        re.findall(r"(?<![\d.,-])\b1 (?:values|firms|rows|draws|years|groups|cells)\b", page.text_content("main")) == []
+    )
 
 
 def test_the_opening_has_every_method_and_the_page_its_provenance(small_run, results):

@@ -1,0 +1,73 @@
+# Params: what a rule reads from the config.
+
+
+def dataset_of(wildcards):
+    with refusing():
+        return CONFIG.dataset(wildcards.dataset)
+
+
+def settings_of(dataset, study):
+    """A study's settings for one data set, with the effort's defaults filled in."""
+    with refusing():
+        return CONFIG.settings(dataset, study)
+
+
+def step_settings(study, step):
+    """A param: the settings that the study's `STEPS` lists for a step, as one dict."""
+    return lambda wildcards: settings_of(wildcards.dataset, study).of_step(step, CONFIG.seed)
+
+
+def unread_sizes(study):
+    """A param: the panel's sizes that the study's sample leaves on the disk."""
+
+    def names(wildcards):
+        settings = settings_of(wildcards.dataset, study)
+        return [name for name in SIZES if name not in (*(settings.sizes() or SIZES), settings.by)]
+
+    return names
+
+
+def context(study):
+    """A param: what `workflow/scripts/exhibits.py` tells a study besides its results."""
+
+    def known(wildcards):
+        with refusing():
+            return CONFIG.context(wildcards.dataset, study)
+
+    return known
+
+
+def if_published(study):
+    """A param: the paper's numbers, where they are the data set."""
+    return lambda wildcards: published(study) if dataset_of(wildcards).published else None
+
+
+def published_table(study, name, unless):
+    """As `if_published`, for one table, and only while the study's setting `unless` is not given."""
+
+    def table(wildcards):
+        replaced = getattr(settings_of(wildcards.dataset, study), unless)
+        return published(study)[name] if dataset_of(wildcards).published and not replaced else None
+
+    return table
+
+
+def reading_options(wildcards):
+    dataset = dataset_of(wildcards)
+    keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
+    return {**dataset.model_dump(mode="json", include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
+
+
+def simulation_options(wildcards):
+    simulation = dataset_of(wildcards).simulation
+    options = simulation.model_dump(mode="json", exclude={"study"})
+    return {"name": simulation.study, "published": published(simulation.study), "options": options, "seed": CONFIG.seed}
+
+
+def simulators():
+    return [name for name, module in studies().items() if hasattr(module, "Simulation")]
+
+
+def examination_settings(wildcards):
+    firms = CONFIG.cross_examination.firms or {"quick": 4_000, "paper": 40_000}[CONFIG.effort]
+    return {"seed": CONFIG.seed, "firms": firms, "published": published(wildcards.truth)}

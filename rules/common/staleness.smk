@@ -1,0 +1,54 @@
+# Params that change when a step's code or a user's file does.
+
+
+def code(script, *modules, **more):
+    """A param: the digest of a script under workflow/scripts and of all that it imports.
+
+    It holds the job's wildcards too. Snakemake's cache ignores them, and would take one shard for another.
+    """
+
+    def identity(wildcards):
+        files = [file for module in modules for file in (module(wildcards) if callable(module) else [module])]
+        which = {name: value for name, value in wildcards.items() if name != "dataset"}
+        digest = code_digest(ROOT / "workflow" / "scripts" / script, *files)
+        return {"script": script, "digest": digest, **which, **more}
+
+    return identity
+
+
+def calls(function, script="step.py"):
+    """As `code`, for a shared script that calls a function such as "inference.bootstrap:with_bootstrap"."""
+    return code(script, module_file(function), function=f"firmdyn.{function.removeprefix('firmdyn.')}")
+
+
+def module_file(function):
+    return PACKAGE.joinpath(*function.removeprefix("firmdyn.").partition(":")[0].split(".")).with_suffix(".py")
+
+
+def modules_of(names, *modules):
+    """The files of these modules in each of the named studies."""
+    files = [PACKAGE / "studies" / name / f"{module}.py" for name in names for module in modules]
+    return [file for file in files if file.is_file()]
+
+
+def content(path):
+    """For a param: the name and digest of each of a user's files. As an `input` they would go stale when touched."""
+    memory = Path(".snakemake") / "firmdyn" / "digests"
+    with refusing():
+        return [
+            (str(file.relative_to(path)) if path.is_dir() else file.name, file_digest(file, memory))
+            for file in list_files(path)
+        ]
+
+
+def source_files(wildcards):
+    """The user's files from which the data set's panel is made, each once."""
+    paths = paths_in({**dict(dataset_of(wildcards)), "studies": None})
+    with refusing():
+        return sorted({file for path in paths for file in list_files(path)})
+
+
+def files_of(wildcards, study):
+    """The data set's file of moments, and the files that the study's settings name, by their keys."""
+    named = {"moments": dataset_of(wildcards).moments, **dict(settings_of(wildcards.dataset, study))}
+    return {key: value for key, value in named.items() if isinstance(value, Path)}
