@@ -69,6 +69,7 @@ use rule script as judge_entry with:
         entry=ENTRY,
     log:
         log_file("entry"),
+    cache: True
     priority: 1
     resources:
         mem_mb=scaled_by_rows(base=900, factor=110),

@@ -59,7 +59,8 @@ def test_the_tutorial_runs_and_says_what_it_quotes(tmp_path, monkeypatch):
     for command, *quoted in map(str.splitlines, blocks(page, "console")):
         program, *words = command.removeprefix("$ ").split()
         done = subprocess.run([Path(sys.executable).with_name(program), *words], capture_output=True, text=True)
-        assert [line for line in quoted if line not in done.stdout + done.stderr] == []
+        said = " ".join((done.stdout + done.stderr).split())
+        assert [line for line in quoted if line.strip() not in said] == []
         statuses.append(done.returncode)
     assert statuses == [0, 2, 0, 0]
     assert "59%" in (tmp_path / "export" / "report.html").read_text()

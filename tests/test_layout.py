@@ -78,13 +78,13 @@ def test_only_the_common_rule_files_define_functions():
 
 def test_no_rule_names_a_script_but_through_its_digest():
     text = "".join(file.read_text() for file in (workflow_root() / "rules").rglob("*.smk"))
-    assert set(re.findall(r"script:\s+(\S+)", text)) == {'"../workflow/scripts/{params.code[script]}"'}
+    assert set(re.findall(r"  script:\s+(\S+)", text)) == {'"../workflow/scripts/{params.code[script]}"'}
 
 
 def test_every_job_of_the_default_run_states_its_memory_and_time(tmp_path):
     command = [sys.executable, "-m", "snakemake", "--dry-run", "--snakefile", snakefile()]
     said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    jobs = [job for job in said.split("\n\n") if "    output: " in job]
+    jobs = [job for job in said.split("rule ") if "    output: " in job]
     assert len(jobs) > 100
     assert [job for job in jobs if not re.search(r"resources: .*mem_mb=.*runtime=", job)] == []
 

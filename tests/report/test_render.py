@@ -91,3 +91,11 @@ def test_an_axis_of_years_has_whole_ticks_near_its_data(years):
     ticks = [tick for tick in axes.get_xticks() if low <= tick <= high]
     assert len(ticks) >= 2
     assert all(tick == int(tick) and years[0] - 2 <= tick <= years[-1] + 2 for tick in ticks)
+
+
+def test_readers_see_words_and_scripts_keep_the_names():
+    rows = [{"Group": "var_u", "Term": "capital_coef.labor_cost", "Value": Cell(1.0, status="on a bound: var_theta")}]
+    table = Table("Terms", rows, ["Set `measure: wage_bill`, or --column wage_bill=pay in wage_bill.csv."])
+    page = to_html(table, None)
+    assert all(text in page for text in ("var_u", "coefficient of capital, labour cost", "Var(θ)", table.notes[0]))
+    assert "capital_coef.labor_cost" in to_csv(table, Origin("user", "firms.csv"))

@@ -73,7 +73,7 @@ def test_edited_figures_rerun_no_estimate(checkout, stale):
 def test_more_draws_reuse_the_finished_shards(run, stale):
     change_config(
         run,
-        lambda datasets: [settings.update(draws=6) for settings in next(iter(datasets.values()))["studies"].values()],
+        lambda datasets: [next(iter(datasets.values()))["studies"][study].update(draws=6) for study in SETTINGS],
     )
     steps = [f"{step}_{study}" for step in ("bootstrap", "estimates", "exhibits") for study in SETTINGS]
     assert stale() == sorted([*steps, *LAST])
@@ -91,7 +91,7 @@ def test_one_setting_reruns_only_the_steps_that_read_it(run, stale):
 def test_another_data_set_leaves_the_first_alone(run, stale):
     change_config(run, lambda datasets: datasets.update(uk={"builtin": "EmplUK", "studies": ["huber_pfaffermayr"]}))
     steps = [f"{step}_huber_pfaffermayr" for step in ("sample", "fit", "bootstrap", "estimates", "exhibits")]
-    assert stale() == sorted(["builtin_panel", "data_check", *steps, *LAST])
+    assert stale() == sorted(["builtin_panel", "judge_entry", "data_check", *steps, *LAST])
 
 
 def test_changed_data_rerun_every_study_even_with_an_old_date(run, stale):

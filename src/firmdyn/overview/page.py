@@ -16,6 +16,7 @@ from PIL import Image
 from firmdyn.overview.answers import Finding
 from firmdyn.overview.notes import said_once
 from firmdyn.report.render import HTML_HEAD, origin_note
+from firmdyn.report.words import worded
 
 DOWNLOADS = {".html": {"CSV": ".csv", "LaTeX": ".tex"}, ".png": {"PDF": ".pdf"}}
 
@@ -79,7 +80,7 @@ def exhibit(file: Path, results: Path | None = None, anchor: str = "") -> Markup
 
 def _with_code(text: str) -> Markup:
     """Settings, which messages put between backticks, and flags."""
-    return Markup(re.sub(r"`([^`]+)`|(?<!\S)(--[a-z-]+)", lambda x: f"<code>{x[1] or x[2]}</code>", str(escape(text))))
+    return Markup(re.sub(r"`([^`]+)`|(?<!\S)(--[a-z-]+)", lambda x: f"<code>{x[1] or x[2]}</code>", str(escape(worded(text)))))
 
 
 def render_page(**content: Any) -> str:

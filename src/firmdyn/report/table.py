@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from firmdyn.inference.estimates import KEY, OK
+from firmdyn.report.words import worded
 from firmdyn.storage import Origin
 
 SERIOUS = "Can change an answer"
@@ -34,6 +35,12 @@ def _is_empty(entry: Entry) -> bool:
     return entry is None or entry == "" or entry != entry
 
 
+def _for_readers(entry: Entry, column: str) -> Entry:
+    if isinstance(entry, Cell):
+        return replace(entry, status=worded(entry.status))
+    return worded(entry) if isinstance(entry, str) and column != "Group" else entry
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows that map a column's heading to its entry. All text is plain: each format escapes it."""
@@ -49,11 +56,12 @@ class Table:
     """Columns for scripts, such as the terms' names, which HTML and LaTeX leave out."""
 
     def for_readers(self) -> "Table":
-        """Without the columns for scripts, and those that are empty."""
+        """In words, and without the columns for scripts and those that are empty."""
         kept = [name for name in self.columns if name not in self.csv_only]
         kept = [name for name in kept if not all(_is_empty(row.get(name)) for row in self.rows)] or kept
-        rows = [{name: row.get(name) for name in kept} for row in self.rows]
-        return replace(self, rows=rows)
+        rows = [{worded(name): _for_readers(row.get(name), name) for name in kept} for row in self.rows]
+        digits = {worded(name): count for name, count in self.column_digits.items()}
+        return replace(self, rows=rows, notes=list(map(worded, self.notes)), column_digits=digits)
 
     @property
     def columns(self) -> list[str]:
