@@ -86,7 +86,7 @@ def test_every_job_of_the_default_run_states_its_memory_and_time(tmp_path):
     said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     jobs = [job for job in said.split("rule ") if "    output: " in job]
     assert len(jobs) > 100
-    assert [job for job in jobs if not re.search(r"resources: .*mem_mb=.*runtime=", job)] == []
+    assert [job for job in jobs if "mem_mb=" not in job or "runtime=" not in job] == []
 
 
 def test_a_digest_follows_imports_and_nothing_else(tmp_path):

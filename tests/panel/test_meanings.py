@@ -126,7 +126,7 @@ def test_an_identifier_in_scientific_form_is_read_unless_it_may_have_lost_digits
 
 
 def test_a_row_with_neither_a_year_nor_a_size_is_counted(read):
-    assert read("firm,year,sales\n1,2000,5\n1,,\n").notes[0].startswith("Set aside: 1 rows with neither")
+    assert read("firm,year,sales\n1,2000,5\n1,,\n").notes[0].startswith("Set aside: 1 row with neither")
 
 
 def test_a_column_under_another_name_in_some_files_is_not_taken_as_missing(tmp_path):

@@ -147,19 +147,19 @@ def test_survey_reports_what_is_odd_about_a_panel():
     said = " ".join(found.problems)
     for expected in (
         "No firm has a row for 2007",
-        "1 firms have a gap",
+        "1 firm has a gap",
         "60% of the firms of 2005 are first seen",
-        "sales: 1 values are zero or less",
+        "sales: 1 value is zero or less",
         "1e+03-fold in 2002",
-        "1 firms change industry",
-        "1 firms have several birth years",
-        "1 firms are seen before their birth year",
+        "1 firm changes industry",
+        "1 firm has several birth years",
+        "1 firm is seen before its birth year",
     ):
         assert expected in said
     np.testing.assert_array_equal(found.years["entries"], [np.nan, 0, 0, 0, 0, 60, 0, np.nan])
     spain = builtin_panel("Snmesp")[0].drop(columns=["materials", "capital"])
     jumps = (np.log10(spain["sales"]).groupby(spain["firm"]).diff().abs() > 1).sum()
-    assert survey(spain).problems == [f"sales: {jumps} values change over 10-fold."]
+    assert (jumps, survey(spain).problems) == (1, ["sales: 1 value changes over 10-fold."])
 
 
 def test_monthly_dates_make_a_monthly_panel_whose_complete_years_are_summed(read):

@@ -80,7 +80,9 @@ def exhibit(file: Path, results: Path | None = None, anchor: str = "") -> Markup
 
 def _with_code(text: str) -> Markup:
     """Settings, which messages put between backticks, and flags."""
-    return Markup(re.sub(r"`([^`]+)`|(?<!\S)(--[a-z-]+)", lambda x: f"<code>{x[1] or x[2]}</code>", str(escape(worded(text)))))
+    return Markup(
+        re.sub(r"`([^`]+)`|(?<!\S)(--[a-z-]+)", lambda x: f"<code>{x[1] or x[2]}</code>", str(escape(worded(text))))
+    )
 
 
 def render_page(**content: Any) -> str:

@@ -14,6 +14,7 @@ from firmdyn.panel.layout import DEFLATOR
 from firmdyn.panel.life import any_activity
 from firmdyn.panel.options import Reading
 from firmdyn.panel.rows import LAST_YEAR, Rows
+from firmdyn.wording import counted
 
 LARGEST_LOG = 60
 
@@ -21,7 +22,7 @@ LARGEST_LOG = 60
 def _blank(values: Any, flagged: BoolArray, what: str, notes: list[str]) -> None:
     if count := np.count_nonzero(flagged):
         values[flagged] = np.nan
-        notes.append(f"Taken as missing: {count:,} {what}.")
+        notes.append(f"Taken as missing: {counted(count, what)}.")
 
 
 def clean_numbers(rows: Rows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
@@ -38,13 +39,13 @@ def clean_numbers(rows: Rows, data: BoolArray, reading: Reading, notes: list[str
             continue
         values[~data] = np.nan
         if marks := sum(run.values[name].suppressed for run in rows.runs if name in run.values):
-            notes.append(f"Taken as missing: {marks:,} marks of suppression in {name}.")
+            notes.append(f"Taken as missing: {counted(marks, 'mark[s]')} of suppression in {name}.")
         if declared:
-            _blank(values, np.isin(values, declared), f"declared codes in {name}", notes)
+            _blank(values, np.isin(values, declared), f"declared code[s] in {name}", notes)
         if name == "age":
-            _blank(values, (values < 0) | (values >= 999), "impossible ages", notes)
+            _blank(values, (values < 0) | (values >= 999), "impossible age[s]", notes)
         elif name == "birth_year" and np.fmin.reduce(rows.numbers["year"]) > 1000:
-            _blank(values, (values < 1000) | (values > LAST_YEAR), "impossible birth years", notes)
+            _blank(values, (values < 1000) | (values > LAST_YEAR), "impossible birth year[s]", notes)
         elif name in SIZES:
             doubts += _clean_size(rows, name, reading, notes, trusted)
     if "age" in rows.numbers:
@@ -63,11 +64,11 @@ def _clean_size(rows: Rows, name: str, reading: Reading, notes: list[str], trust
     signed = logged or name == "value_added"
     if reading.missing is None and not trusted:
         if not signed and np.fmin.reduce(values) < 0:
-            _blank(values, np.isin(values, NEGATIVE_CODES), f"negative codes, such as -9, in {name}", notes)
+            _blank(values, np.isin(values, NEGATIVE_CODES), f"negative code[s], such as -9, in {name}", notes)
         if (code := suspected_code(values, signed=signed)) is not None:
             doubts.append(
                 f"{rows.place(int((values == code).argmax()), name)}: {code:.0f} looks like a code for a missing value "
-                f"({np.count_nonzero(values == code):,} rows). If it is, use --missing={code:.0f} "
+                f"({counted(np.count_nonzero(values == code), 'row[s]')}). If it is, use --missing={code:.0f} "
                 f"(`missing: [{code:.0f}]`). If it is a real number, use --missing=none (`missing: []`)."
             )
     if logged and not doubts:

@@ -15,6 +15,7 @@ from firmdyn.panel.columns import SIZES
 from firmdyn.panel.gather import REST
 from firmdyn.panel.names import plain
 from firmdyn.panel.rows import OtherColumns, Rows
+from firmdyn.wording import counted
 
 MOST_KINDS = 12
 _VERSIONS = r"indfmt|datafmt|popsrc|consol.*|conscode|konsolid.*|curcd|currency|version|revision|vintage|restate.*"
@@ -103,8 +104,9 @@ def merge_duplicates(
         distinct = np.sort(np.unique(table, axis=0, return_index=True)[1])
         if copies := len(positions) - len(distinct):
             first = np.delete(positions, distinct).min()
-            advice = " To add them up as well, set `duplicates: sum_all`." * (rule == "sum")
-            notes.append(f"Dropped: {copies:,} exact copies of another row, the first at {rows.place(first)}.{advice}")
+            advice = " To add them up as well, set `duplicates: sum_all`." if rule == "sum" else ""
+            copied = counted(copies, "exact [copy|copies]")
+            notes.append(f"Dropped: {copied} of another row, the first at {rows.place(first)}.{advice}")
         positions, group = positions[distinct], group[distinct]
     starts = np.flatnonzero(np.diff(group, prepend=-1))
     if len(starts) < len(positions):
@@ -118,7 +120,9 @@ def merge_duplicates(
         for name, oldest in (("birth_year", np.fmin), ("age", np.fmax)):
             if name in rows.numbers:
                 rows.numbers[name][positions[starts]] = oldest.reduceat(rows.numbers[name][positions], starts)
-        notes.append(f"Summed: {len(positions) - len(starts):,} rows into another of the same firm and period.")
+        notes.append(
+            f"Summed: {counted(len(positions) - len(starts), 'row[s]')} into another of the same firm and period."
+        )
     return order[~repeats]
 
 

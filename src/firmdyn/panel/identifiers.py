@@ -9,6 +9,7 @@ from firmdyn.errors import InputError
 from firmdyn.panel.doubts import FEWEST_VALUES
 from firmdyn.panel.rows import OtherColumns, Rows
 from firmdyn.panel.suggest import column_flag
+from firmdyn.wording import counted
 
 
 def check_identifiers(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
@@ -51,7 +52,8 @@ def _check_twins(rows: Rows, keep: BoolArray, ones: IntArray, twins: IntArray, w
             f"some years from those of others, such as {example}. Write them in one way."
         )
     notes.append(
-        f"{len(twins):,} pairs of identifiers differ only in {what} ({example}): each is two firms. If it is one, that "
+        f"{counted(len(twins), 'pair[s] of identifiers differ')} only in {what} ({example}): each is two firms. "
+        "If it is one, that "
         "makes a false exit and a false birth, so write it in one way."
     )
 

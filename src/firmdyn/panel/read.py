@@ -24,6 +24,7 @@ from firmdyn.panel.gather import REST
 from firmdyn.panel.guesses import banded_sizes, guessed_logarithms, wrong_guesses
 from firmdyn.panel.identifiers import check_identifiers, never_seen_twice
 from firmdyn.panel.layout import TESTED_TEXT
+from firmdyn.panel.non_data import data_rows
 from firmdyn.panel.options import Reading
 from firmdyn.panel.periods import (
     PERIOD_NAMES,
@@ -33,7 +34,7 @@ from firmdyn.panel.periods import (
     settle_day_counts,
     settle_frequency,
 )
-from firmdyn.panel.rows import Rows, check_periods, data_rows, sorted_positions
+from firmdyn.panel.rows import Rows, check_periods, sorted_positions
 from firmdyn.panel.source import Source
 from firmdyn.panel.where import rows_left_out
 from firmdyn.panel.yearly import sum_periods

@@ -1,23 +1,18 @@
-"""From parsed runs to a panel's rows: what is no data is set aside, and the rest is checked and sorted."""
+"""From parsed runs to a panel's rows, end to end and then in order."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.columns import SIZES
 from firmdyn.panel.gather import Run
 from firmdyn.panel.value_labels import with_labels
-from firmdyn.panel.values import BAND, Labels, unite_labels
+from firmdyn.panel.values import Labels, unite_labels
 
-FOOTER_WITHIN = 30
 LAST_YEAR = 2200
-_TOTAL = r"(?i)^((grand |sub)?totals?|sum|summe|gesamt|insgesamt|all firms):?$"
 OtherColumns = Callable[[Callable[[str], bool] | None], Iterator[tuple[str, pa.Array, IntArray]]]
 """Reads the file's unused columns, or those whose headings pass a test: each with its distinct values and codes."""
 
@@ -64,90 +59,6 @@ def join_runs(runs: list[Run]) -> Rows:
             if name in run.values and not run.is_wide:
                 run.values[name].numbers = empty  # so that the column is never in memory twice
     return rows
-
-
-def _any_number(rows: Rows, positions: IntArray) -> BoolArray:
-    found = np.zeros(len(positions), dtype=bool)
-    for name in rows.numbers.keys() & SIZES:
-        found |= ~np.isnan(rows.numbers[name][positions])
-    return found
-
-
-def data_rows(rows: Rows, left_out: BoolArray, notes: list[str]) -> BoolArray:
-    """Which rows are data. Empty rows, repeated headers, totals and footers are counted; other faults are errors."""
-    firm, year = rows.codes["firm"], rows.numbers["year"]
-    keep = (firm >= 0) & ~np.isnan(year)
-    totals = np.flatnonzero(np.asarray(pc.match_substring_regex(rows.names["firm"], _TOTAL)))
-    set_aside = {"rows of totals": np.flatnonzero(np.isin(firm, totals)) if len(totals) else totals}
-    keep[set_aside["rows of totals"]] = False
-    for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
-        if run.is_wide:  # a year without values is a year in which the firm is absent
-            keep[start:end] &= _any_number(rows, np.arange(start, end))
-
-    keep[_dated_footers(rows)] = False
-    keep &= ~left_out
-    doubtful = np.setdiff1d(np.flatnonzero(~keep & ~left_out), set_aside["rows of totals"])
-    set_aside["rows of totals"] = set_aside["rows of totals"][~left_out[set_aside["rows of totals"]]]
-    run_of = np.searchsorted(rows.starts, doubtful, side="right") - 1
-    wide = np.array([run.is_wide for run in rows.runs])[run_of]
-    has_number, has_firm = _any_number(rows, doubtful), firm[doubtful] >= 0
-    is_known = np.zeros(len(rows.names["firm"]) + 1, dtype=bool)
-    if len(doubtful):
-        is_known[firm[keep]] = True
-    # Text without numbers, where no firm of the panel is named, is a note, a footer or the header again.
-    is_text = ~has_number & ~is_known[firm[doubtful]] & (np.isnan(year[doubtful]) | wide | has_firm)
-    last_data = {rows.runs[run].source: 0 for run in np.unique(run_of)}
-    for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
-        if run.source in last_data and keep[start:end].any():
-            last_data[run.source] = max(last_data[run.source], run.first_row + np.flatnonzero(keep[start:end])[-1])
-    below = np.array([last_data.get(run.source, 0) - run.first_row for run in rows.runs])[run_of]
-    is_sum = has_number & ~has_firm & (np.isnan(year[doubtful]) | wide) & (doubtful - rows.starts[run_of] > below)
-    set_aside["rows of totals"] = np.r_[set_aside["rows of totals"], doubtful[is_sum]]
-    set_aside["empty rows"] = doubtful[is_text & ~has_firm & ~wide]
-    set_aside["rows of text, such as footers or a repeated header"] = doubtful[is_text & has_firm & ~wide]
-
-    checked = keep.copy()
-    checked[doubtful[~is_text & ~is_sum]] = True
-    _refuse_bad_values(rows, checked)
-    is_blank = ~is_text & ~has_number & has_firm & ~wide
-    set_aside["rows with neither a year nor a size"] = doubtful[is_blank]
-    for position in doubtful[~is_text & ~is_sum & ~is_blank & (has_number | ~wide)][:1]:
-        lacking = "firm" if firm[position] < 0 else "year"
-        raise InputError(f"{rows.place(position, lacking)}: there is no {lacking}. Fill it in, or remove the row.")
-    for what, positions in set_aside.items():
-        if len(positions):
-            notes.append(f"Set aside: {len(positions):,} {what}, the first at {rows.place(positions.min())}.")
-    return keep
-
-
-def _dated_footers(rows: Rows) -> list[int]:
-    """Rows like `Source: the register, 2015`: below all values, with several words for a firm that is nowhere else."""
-    firm, footers = rows.codes["firm"], []
-    for end in {run.source: end for run, end in zip(rows.runs, rows.starts[1:], strict=True)}.values():
-        last = np.arange(end - 1, max(end - FOOTER_WITHIN, 0) - 1, -1)
-        for position in last[~np.logical_or.accumulate(_any_number(rows, last)) & (firm[last] >= 0)]:
-            words = rows.names["firm"][firm[position]].as_py()
-            if (" " in words or ":" in words) and not rows.runs[0].is_wide:
-                footers += [position] * (not _any_number(rows, np.flatnonzero(firm == firm[position])).any())
-    return footers
-
-
-def _refuse_bad_values(rows: Rows, checked: BoolArray) -> None:
-    for run, start in zip(rows.runs, rows.starts, strict=False):
-        for name, values in run.values.items():
-            if values.bad_text is not None and (matters := checked[start + values.bad]).any():
-                index, text = values.bad[matters.argmax()], str(values.bad_text[matters.argmax()])[:60]
-                if name in SIZES and re.search(BAND, text) and not re.match(r"\d+-\d+-\d", text):
-                    raise InputError(
-                        f"{run.place(index, name)}: {text!r} is a band, and bands are no sizes: the studies need each "
-                        f"firm's own number. Name another column, or leave this one out with --column {name}=."
-                    )
-                what = {"year": "a year or a date with a four-digit year", "birth_year": "a year"}
-                what |= {"month": "a month", "quarter": "a quarter"}
-                raise InputError(
-                    f"{run.place(index, name)}: {text!r} is not {what.get(name, 'a number')}. Correct it or, if it "
-                    "stands for a missing value, declare it with --missing (`missing:` in a config)."
-                )
 
 
 def check_periods(rows: Rows, keep: BoolArray) -> None:

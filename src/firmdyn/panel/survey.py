@@ -17,6 +17,7 @@ from firmdyn.panel.groups import positions_by, spelt_alike
 from firmdyn.panel.life import living, within_life
 from firmdyn.panel.prices import Growth, changes_of_units, inflation
 from firmdyn.panel.verdict import Entry
+from firmdyn.wording import counted
 
 JUMP = 10.0
 """A size that changes by more than this factor from one period to the next is an outlier."""
@@ -61,9 +62,13 @@ def survey(panel: pd.DataFrame) -> Survey:
     if "age" in panel and panel["age"].min() == 1:
         warnings.append("No firm has age 0. Ages count from 0 in the birth year: if yours count from 1, subtract 1.")
 
-    said = {"not_positive": "are zero or less", "missing": "are missing", "jumps": f"change over {JUMP:g}-fold"}
-    lesser = [f"{gaps:,} firms have a gap: no row in some period, and one later."] * bool(gaps)
-    lesser += [f"{row['column']}: {row[key]:,} values {said[key]}." for row in counts for key in said if row[key]]
+    said = {
+        "not_positive": "value[s] [is|are] zero or less",
+        "missing": "value[s] [is|are] missing",
+        "jumps": f"value[s] change[s|] over {JUMP:g}-fold",
+    }
+    lesser = [counted(gaps, "firm[s] [has|have] a gap: no row in some period, and one later.")] if gaps else []
+    lesser += [f"{row['column']}: {counted(row[key], said[key])}." for row in counts for key in said if row[key]]
     problems = warnings + _idle_rows(on_file, len(spanned), len(panel)) + lesser + _inconsistencies(spanned, lives)
     exits = int(lives["exited"].sum())
     return Survey(years.reset_index(), pd.DataFrame(counts), problems, warnings, entry, exits, rates)
@@ -71,10 +76,11 @@ def survey(panel: pd.DataFrame) -> Survey:
 
 def _idle_rows(on_file: int, within: int, used: int) -> list[str]:
     counts = {
-        "lie before their firm's first activity or after its last, and are no part of its life": on_file - within,
-        "lie between years with activity, and are gaps": within - used,
+        "lie[s|] before [its|their] firm's first activity or after its last, and [is|are] no part of its life": on_file
+        - within,
+        "lie[s|] between years with activity, and [is|are] in a gap": within - used,
     }
-    return [f"{count:,} rows whose sizes are all missing or zero {what}." for what, count in counts.items() if count]
+    return [counted(n, f"row[s] whose sizes are all missing or zero {what}.") for what, n in counts.items() if n]
 
 
 def _doubts_of_sizes(panel: pd.DataFrame, growth: Growth, rates: Mapping[str, float]) -> list[str]:
@@ -162,21 +168,23 @@ def _inconsistencies(panel: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
     for name in ("industry", "region"):
         if name in panel:
             low, high = ends(np.where(panel[name].notna(), pd.factorize(panel[name])[0], np.nan))
-            counts[f"firms change {name}. A study by {name} keeps each in its first"] = high > low
+            counts[f"firm[s] change[s|] {name}. A study by {name} keeps each in its first"] = high > low
             if twins := spelt_alike(panel[name].dropna().unique()):
-                text = f"rows have the {name} {twins[1]!r}, which counts apart from {twins[0]!r}. If they are one, "
-                counts[f"{text}write it in one way"] = (panel[name] == twins[1]).to_numpy()
+                text = f"row[s] [has|have] the {name} {twins[1]!r}, which counts apart from {twins[0]!r}."
+                counts[f"{text} If they are one, write it in one way"] = (panel[name] == twins[1]).to_numpy()
     if "birth_year" in panel or "age" in panel:
         stated = panel["birth_year"] if "birth_year" in panel else panel["year"] - panel["age"]
         (low, high), slack = ends(stated.astype("float64")), int("month" in panel and "birth_year" not in panel)
-        counts["firms have several birth years. The earliest counts"] = high - low > slack
-        counts["firms are seen before their birth year, which is then unknown"] = low > lives["first_year"].to_numpy()
+        counts["firm[s] [has|have] several birth years. The earliest counts"] = high - low > slack
+        counts["firm[s] [is|are] seen before [its|their] birth year, which is then unknown"] = (
+            low > lives["first_year"].to_numpy()
+        )
         births, start = stated_births(panel, codes), lives["first_year"].min()
         if (np.isnan(low) != (lives["first_year"] == start)).any():  # as first appearances would leave it anyway
-            counts["firms have no birth year or age"] = np.isnan(low)
+            counts["firm[s] [has|have] no birth year or age"] = np.isnan(low)
         if CONFIRMED not in panel and is_censored(births, start):
             text = f"firms have the birth year {start}, too many for a cohort, and none an earlier one. That is only "
             counts[f"{text}their first year in the file. If it is their birth, use --births-from {start}"] = (
                 births == start
             )
-    return [f"{flags.sum():,} {text}." for text, flags in counts.items() if flags.any()]
+    return [counted(flags.sum(), f"{text}.") for text, flags in counts.items() if flags.any()]

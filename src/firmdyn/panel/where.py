@@ -14,6 +14,7 @@ from firmdyn.panel.conditions import ORDERINGS, Condition, as_number
 from firmdyn.panel.options import Reading
 from firmdyn.panel.rows import Rows
 from firmdyn.panel.values import one_spelling, parse_numbers
+from firmdyn.wording import counted
 
 _ORDERINGS = dict(zip(ORDERINGS, (operator.lt, operator.le, operator.gt, operator.ge), strict=True))
 
@@ -78,7 +79,7 @@ def rows_left_out(rows: Rows, subjects: list[str], reading: Reading, notes: list
             meets = _numbers_meet(rows.numbers[name], condition, reading) | _unreadable(rows, name)
         fails = is_row & ~meets & ~left_out
         left_out |= fails
-        remarks.append(f"Left out: {np.count_nonzero(fails):,} rows that do not meet {condition.text!r}.")
+        remarks.append(f"Left out: {counted(fails.sum(), 'row[s] that [does|do]')} not meet {condition.text!r}.")
     if left_out[is_row].all():
         raise InputError(f"{rows.runs[0].source}: no row meets the conditions. {' '.join(remarks)} Change `where`.")
     notes += remarks

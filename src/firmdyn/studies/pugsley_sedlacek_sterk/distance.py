@@ -81,7 +81,10 @@ class Distance:
         self.specification, self.age, self.earlier_age = specification, age, earlier_age
         place = {name: axis for axis, names in enumerate(specification.persistences) for name in names}
         self._axes = [place.get(PERSISTENCE_OF.get(name, "")) for name in specification.variances]
-        kinds, axes = [KINDS[name] for name in specification.variances], [-1 if axis is None else axis for axis in self._axes]
+        kinds, axes = (
+            [KINDS[name] for name in specification.variances],
+            [-1 if axis is None else axis for axis in self._axes],
+        )
         whole = [np.array(numbers, dtype=np.int64) for numbers in (kinds, axes, age, earlier_age)]
         self._cells = Cells(whole[0], whole[1], whole[2], whole[3], np.empty(0))
 
