@@ -11,10 +11,12 @@ from firmdyn.report.render import to_csv, to_html, to_latex
 from firmdyn.storage import Origin
 from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
+from firmdyn.studies.abbring_campbell.chance import chance_fit, fullest_fit
 from firmdyn.studies.abbring_campbell.estimate import estimate
 from firmdyn.studies.abbring_campbell.likelihood import contributions
 from firmdyn.studies.abbring_campbell.model import UNKNOWN, Parameters
 from firmdyn.studies.abbring_campbell.moments import GrowthSpread
+from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import Settings
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
@@ -90,6 +92,15 @@ def test_three_random_closures_do_not_hide_learning():
     assert found["estimate"]["learning", "signal_noise_var.p_value"] == 1
     assert found["estimate"]["chance_learning", "scaled_ratio.p_value"] < 0.001
     assert found["estimate"]["chance_learning", "signal_noise_var.p_value"] == 1 / 3
+
+
+def test_a_threshold_that_the_search_lost_is_found_again():
+    search = Search(draw(CHANCE, 500))
+    objective = search.objective("chance_nonstationary")
+    whole = fullest_fit(objective, CHANCE)
+    lost = replace(CHANCE, thresholds=np.where(np.arange(12) < 2, -np.inf, CHANCE.thresholds))
+    assert chance_fit(objective, lost).log_likelihood < whole.log_likelihood - 1
+    assert fullest_fit(objective, lost).log_likelihood == pytest.approx(whole.log_likelihood, abs=1e-3)
 
 
 def test_where_no_exit_depends_on_size_there_is_no_threshold_and_no_test_of_learning():

@@ -23,7 +23,8 @@ from firmdyn.studies.abbring_campbell.fit import (
     random_start,
 )
 from firmdyn.studies.abbring_campbell.histories import Histories
-from firmdyn.studies.abbring_campbell.model import EXITED, HAZARD, SCALARS, Parameters
+from firmdyn.studies.abbring_campbell.likelihood import contributions
+from firmdyn.studies.abbring_campbell.model import EXITED, HAZARD, SCALARS, SURVIVED, Parameters
 from firmdyn.studies.abbring_campbell.nested import LEFT_OUT, Nested, Search
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import CHANCE_MODELS, NO_EXITS
@@ -38,7 +39,7 @@ def exit_rate(histories: Histories) -> float:
 
 
 def chance_starts(histories: Histories) -> list[Parameters]:
-    """From the moments, with a quarter of the exits by chance with three quarters, and with all."""
+    """From the moments, with a quarter of the exits by chance, with three quarters, and with all."""
     rough = moment_start(histories)
     last = histories.sales[np.arange(len(histories)), histories.lengths - 1][histories.fates == EXITED]
     if not len(last):
@@ -86,9 +87,42 @@ def chance_fit(objective: Objective, start: Parameters, max_iterations: int = 30
         start = fit.parameters
 
 
-def _best(search: Search, model: str, starts: Iterable[Parameters]) -> Fit:
-    objective = search.objective(model)
-    return highest_of([chance_fit(objective, start, search.max_iterations) for start in starts])
+def _with_useful_thresholds(objective: Objective, fit: Fit) -> Parameters | None:
+    """The fit with a threshold again at each age where one near the smallest survivor would raise the likelihood."""
+    histories, fitted = objective.histories, fit.parameters
+    steps = np.sqrt(fitted.transitory_var + fitted.signal_noise_var) * np.arange(-2, 3)
+    has_place = objective.specification.design[SCALARS + histories.horizon : HAZARD].any(axis=1)
+    thresholds = fitted.thresholds.copy()
+    for age in np.flatnonzero(has_place & (thresholds == -np.inf)):
+        at_risk = histories.take(histories.lengths > age)
+        stayed = (at_risk.lengths > age + 1) | (at_risk.fates == SURVIVED)
+        trials = np.r_[-np.inf, at_risk.sales[stayed, age].min() + steps]
+        moved = (np.where(np.arange(histories.horizon) == age, trial, fitted.thresholds) for trial in trials)
+        with np.errstate(all="ignore"):
+            terms = [contributions(at_risk, replace(fitted, thresholds=one), objective.node_density) for one in moved]
+        gains = np.nan_to_num([one.values.sum() - terms[0].values.sum() for one in terms])
+        if gains.max() > LEAST_GAIN:
+            thresholds[age] = trials[gains.argmax()]
+    return None if np.array_equal(thresholds, fitted.thresholds) else replace(fitted, thresholds=thresholds)
+
+
+def fullest_fit(objective: Objective, start: Parameters, max_iterations: int = 300) -> Fit:
+    """`chance_fit` for thresholds by age. One long step can throw a threshold below every firm, and there it is lost.
+
+    Which are lost turns on rounding. So each is tried again, until none would help.
+    """
+    fit = chance_fit(objective, start, max_iterations)
+    while fit.converged and (fuller := _with_useful_thresholds(objective, fit)):
+        again = chance_fit(objective, fuller, max_iterations)
+        if not (again.converged and again.log_likelihood > fit.log_likelihood + LEAST_GAIN / 2):
+            break
+        fit = again
+    return fit
+
+
+def chance_search(search: Search, model: str, starts: Iterable[Parameters]) -> Fit:
+    objective, method = search.objective(model), chance_fit if model == "chance_exit" else fullest_fit
+    return highest_of([search.ended(method, objective, start) for start in starts])
 
 
 def _inside(search: Search, start: Parameters) -> Parameters:
@@ -100,26 +134,31 @@ def _inside(search: Search, start: Parameters) -> Parameters:
 
 def learning_fits(search: Search, start: Parameters, *, thorough: bool = True) -> tuple[Fit, Fit]:
     """`chance_nonstationary`, and `chance_learning` from its peak. A `thorough` search adds a start for each."""
-    null = _best(search, "chance_nonstationary", [_inside(search, start)])
+    null = chance_search(search, "chance_nonstationary", [_inside(search, start)])
     if not thorough:
-        return null, _best(search, "chance_learning", [null.parameters])
+        return null, chance_search(search, "chance_learning", [null.parameters])
     half = null.parameters.transitory_var / 2
     noisy = replace(_inside(search, null.parameters), transitory_var=half, signal_noise_var=half)
-    fit = _best(search, "chance_learning", [null.parameters, noisy])
+    fit = chance_search(search, "chance_learning", [null.parameters, noisy])
     # A null that is left on a lower peak than its alternative would inflate the likelihood ratio.
     if fit.log_likelihood > null.log_likelihood + 100 * TOLERANCE:
         both = fit.parameters.transitory_var + fit.parameters.signal_noise_var
-        again = _best(search, "chance_nonstationary", [replace(fit.parameters, transitory_var=both)])
+        again = chance_search(search, "chance_nonstationary", [replace(fit.parameters, transitory_var=both)])
         null = highest_of([null, again])
     return null, fit
 
 
-def _stationary_fit(search: Search, paper: Fit | None, randoms: Iterable[np.random.Generator]) -> Fit:
-    tried = chance_starts(search.histories)
-    tried += [replace(random_start(tried[0], rng), exit_hazard=tried[0].exit_hazard) for rng in randoms]
-    fit = _best(search, "chance_exit", tried)
+def stationary_starts(histories: Histories, *, seed: int, group: str, starts: int) -> list[Parameters]:
+    """For `chance_exit`: those from the moments, and random ones."""
+    tried = chance_starts(histories)
+    streams = (stream(seed, STUDY, "start", group, "chance_exit", index) for index in range(starts))
+    return [*tried, *(replace(random_start(tried[0], rng), exit_hazard=tried[0].exit_hazard) for rng in streams)]
+
+
+def _stationary_fit(search: Search, paper: Fit | None, starts: Iterable[Parameters]) -> Fit:
+    fit = chance_search(search, "chance_exit", starts)
     if paper and paper.log_likelihood > fit.log_likelihood + 100 * TOLERANCE:
-        return _best(search, "chance_exit", [paper.parameters])
+        return chance_search(search, "chance_exit", [paper.parameters])
     return fit
 
 
@@ -130,8 +169,8 @@ def with_chance_models(
     fits, failures = {}, {}
     try:
         if set(CHANCE_MODELS) & set(models):
-            randoms = [stream(seed, STUDY, "start", group, "chance_exit", index) for index in range(starts)]
-            fits["chance_exit"] = first = _stationary_fit(search, nested.fits.get("stationary"), randoms)
+            tried = stationary_starts(search.histories, seed=seed, group=group, starts=starts)
+            fits["chance_exit"] = first = _stationary_fit(search, nested.fits.get("stationary"), tried)
         if set(CHANCE_MODELS[1:]) & set(models):
             if not search.histories.exits().any():
                 raise EstimationError(NO_EXITS)

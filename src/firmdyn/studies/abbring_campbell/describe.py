@@ -1,5 +1,6 @@
 """What the data say without the model: Tables 1 to 3, and the split of growth (sections 2.2 and 2.3)."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError, isolated
-from firmdyn.inference.bootstrap import bootstrap, draws_frame, with_bootstrap
+from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
@@ -31,8 +32,8 @@ def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
     return float(counts[counts > 0].min()) if counts.any() else np.nan
 
 
-def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> tuple[list[Reported], pd.DataFrame]:
-    """Tables 1 and 2, and their bootstrap draws."""
+def _statistic(cohort: Cohort, histories: Histories) -> Statistic:
+    """Tables 1 and 2, from how often each firm counts."""
     powers, survivors = Powers(histories.sales), histories.lengths == histories.horizon
     spread = GrowthSpread(histories.sales)
     # Firms born too late to reach the last age would put differences between cohorts into the split of growth.
@@ -47,8 +48,17 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
         models = {"data": everyone | split | {"growth_spread": spread(counts)}, "survivors": by_age(selected)}
         return {(model, term): value for model, terms in models.items() for term, value in terms.items()}
 
-    rows = []
-    for (model, term), value in statistic(np.ones(len(cohort), dtype=np.int64)).items():
+    return statistic
+
+
+def _table_draws(cohort: Cohort, histories: Histories, draws: range, seed: int) -> pd.DataFrame:
+    statistic = _statistic(cohort, histories)
+    return bootstrap(statistic, len(cohort), draws=draws, seed=seed, study=STUDY, group=cohort.group)
+
+
+def _statistics(cohort: Cohort, histories: Histories) -> list[Reported]:
+    rows, survivors = [], histories.lengths == histories.horizon
+    for (model, term), value in _statistic(cohort, histories)(np.ones(len(cohort), dtype=np.int64)).items():
         name, _, age = term.partition(".")
         basis = cohort.basis(int(age) if age else None, None if model == "data" and age else survivors)
         reporter = Reporter(cohort.group, model, basis)
@@ -61,7 +71,7 @@ def _statistics(cohort: Cohort, histories: Histories, draws: int, seed: int) -> 
             edge = 0.025 ** (1 / histories.at_risk()[int(age) - 1])
             row = replace(row, ci_low=edge * value, ci_high=1.0 if value else 1 - edge)
         rows.append(row)
-    return rows, bootstrap(statistic, len(cohort), draws=range(draws), seed=seed, study=STUDY, group=cohort.group)
+    return rows
 
 
 def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Reported]:
@@ -104,19 +114,44 @@ def describe_cohort(
     table_draws: int,
     derivative_firms: int | None,
     bandwidth: float,
+    drawn: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon."""
+    """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon.
+
+    `drawn` has the draws of Tables 1 and 2, if `table_bootstrap` has made them.
+    """
     few, draws = cohort.at_most(derivative_firms, seed), draws_frame([])
     facts = {"births": cohort.births, "firms_used": len(cohort), "kernel_firms": len(few)}
     facts["periods_in_year"] = cohort.periods_in_year
     rows = list(map(Reporter(cohort.group, "sample", cohort.basis()).of, facts, facts.values()))
     try:
         with isolated():
-            statistics, drawn = _statistics(cohort, cohort.up_to(horizon + 1, min_firms, ages=2), table_draws, seed)
-            rows, draws = rows + statistics + _derivatives(few, horizon + 1, bandwidth), drawn
+            histories = cohort.up_to(horizon + 1, min_firms, ages=2)
+            rows = rows + _statistics(cohort, histories) + _derivatives(few, horizon + 1, bandwidth)
+            if drawn is None or drawn.empty:
+                drawn = _table_draws(cohort, histories, range(table_draws), seed)
+            draws = drawn[drawn["group"] == cohort.group]
     except EstimationError as error:
         rows.append(Reporter(cohort.group, "data", cohort.basis(), str(error)).of("growth"))
     return with_bootstrap(rows_frame(rows), draws)
+
+
+def table_bootstrap(
+    sample: pd.DataFrame,
+    ledger: pd.DataFrame,
+    draws: range,
+    *,
+    seed: int,
+    max_firms: int | None,
+    horizon: int,
+    min_firms: int,
+) -> pd.DataFrame:
+    """These draws of Tables 1 and 2, for every group that has the tables."""
+    drawn = [draws_frame([])]
+    for cohort in cohorts(sample, ledger, seed=seed, max_firms=max_firms):
+        with suppress(EstimationError):
+            drawn.append(_table_draws(cohort, cohort.up_to(horizon + 1, min_firms, ages=2), draws, seed))
+    return pd.concat(drawn, ignore_index=True)
 
 
 def describe_groups(

@@ -1,7 +1,7 @@
 """Maximum likelihood: starting values and the search."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -19,6 +19,9 @@ TOLERANCE = 1e-5
 STEPS_IN_A_ROUND, STEPS_WHEN_FAR = 40, 3
 FIRMS_AT_A_TIME = 5000
 """The same on any number of threads, so that the sums are too."""
+POINTS_KEPT = 64
+Height = tuple[float, FloatArray, FloatArray]
+"""The log-likelihood, its gradient and the outer product of the scores."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,22 @@ class Objective:
     node_density: float = NODE_DENSITY
     counts: IntArray | None = None
     threads: int = 1
+    _recent: dict[bytes, Height] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def __call__(self, free: FloatArray) -> tuple[float, FloatArray, FloatArray]:
-        """The value, the gradient and the outer product of the scores."""
+    def __call__(self, free: FloatArray) -> Height:
+        """A search asks again for the points at which its rounds begin and end, so the last few are kept."""
+        key = free.tobytes()
+        if key not in self._recent:
+            if len(self._recent) == POINTS_KEPT:
+                del self._recent[next(iter(self._recent))]
+            self._recent[key] = self._evaluate(free)
+        return self._recent[key]
+
+    def _evaluate(self, free: FloatArray) -> Height:
         counts = np.ones(len(self.histories)) if self.counts is None else self.counts
         parameters = self.specification.parameters(free)
 
-        def sums(first: int) -> tuple[float, FloatArray, FloatArray]:
+        def sums(first: int) -> Height:
             firms = slice(first, first + FIRMS_AT_A_TIME)
             with np.errstate(all="ignore"):
                 terms = contributions(self.histories.take(firms), parameters, self.node_density)
@@ -195,7 +207,7 @@ def best_fit(
 def highest_of(fits: list[Fit]) -> Fit:
     highest = max(fit.log_likelihood for fit in fits)
     if not np.isfinite(highest):
-        raise EstimationError("failed: the likelihood is not finite at any start")
+        raise EstimationError("no maximum: the likelihood is not finite at any start")
     # The first of the equals, so that a larger model that gains nothing stays at the nested one's estimate.
     agreeing = [fit for fit in fits if fit.log_likelihood > highest - 100 * TOLERANCE]
     return replace(max(agreeing, key=lambda fit: fit.converged), starts_agreeing=len(agreeing))

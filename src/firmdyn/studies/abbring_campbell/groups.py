@@ -13,9 +13,10 @@ from firmdyn.progress import progress
 from firmdyn.studies.abbring_campbell.chance import with_chance_models
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.implied import implied_terms
+from firmdyn.studies.abbring_campbell.memory import Memory
 from firmdyn.studies.abbring_campbell.misfit import marked, misfits
 from firmdyn.studies.abbring_campbell.nested import Nested, Search, fit_models, noise_upper_limit
-from firmdyn.studies.abbring_campbell.noise_test import MOST_EXITS, simulated_test
+from firmdyn.studies.abbring_campbell.noise_test import MOST_EXITS, NULL_OF, null_process, simulated_test
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.results import (
     NO_NOISE,
@@ -31,7 +32,6 @@ from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
 from firmdyn.studies.abbring_campbell.terms import CORE
 
-NULL_OF = {"nonstationary": "one_threshold", "learning": "nonstationary", "chance_learning": "chance_nonstationary"}
 SIMULATED = ("stationary", "nonstationary", "chance_exit")
 """The models whose cohorts are reported. The others are simulated only to check their fit, on CHECK_LIVES at most."""
 CHECK_LIVES = 20_000
@@ -57,9 +57,7 @@ def _noise_rows(
         return [replace(mixture["scaled_ratio.p_value"], term=term)]
     if not draws:
         return [replace(reporter, status="not tested: `null_draws` is 0").of(term)]
-    null = nested.fits[NULL_OF[reporter.model]].parameters
-    if not (null.exit_hazard or nested.fits[reporter.model].parameters.exit_hazard):
-        null = replace(null, exit_hazard=None)  # both fits are then the paper's, and so is the test
+    null = null_process(nested.fits[NULL_OF[reporter.model]], nested.fits[reporter.model])
     test = simulated_test(search, null, observed, cohort.followed, draws=draws, seed=seed, group=cohort.group)
     tested = (
         reporter if test.failed < test.draws else replace(reporter, status="not tested: every simulated cohort failed")
@@ -116,11 +114,13 @@ def fit_cohort(
     starts: int,
     models: Collection[str] = ALL_MODELS,
     threads: int = 1,
+    memory: Memory | None = None,
     **profile_settings: Any,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The estimates without the bootstrap, and the profile. What cannot be fitted gets the reason as its status."""
     try:
-        search = Search(cohort.up_to(horizon, min_firms, ages=3), node_density, max_iterations, threads)
+        seen = cohort.up_to(horizon, min_firms, ages=3)
+        search = Search(seen, node_density, max_iterations, threads, memory or Memory())
         with isolated():
             chosen: dict[str, Any] = {"seed": seed, "group": cohort.group, "starts": starts, "models": models}
             nested = with_chance_models(search, fit_models(search, **chosen, **profile_settings), **chosen)
@@ -150,3 +150,15 @@ def fit_groups(
     groups = list(cohorts(sample, ledger, seed=seed, max_firms=max_firms))
     fitted = [fit_cohort(cohort, seed=seed, threads=threads, **settings) for cohort in progress(groups, "groups")]
     return tuple(pd.concat(frames, ignore_index=True) for frames in zip(*fitted, strict=True))
+
+
+def fit_step(
+    started: pd.DataFrame,
+    nested: pd.DataFrame,
+    by_chance: pd.DataFrame,
+    nulls: pd.DataFrame,
+    threads: int = 1,
+    **given: Any,
+) -> tuple[pd.DataFrame, ...]:
+    """`fit_groups` after the jobs of `parts`."""
+    return fit_groups(memory=Memory(started, nested, by_chance, nulls), threads=threads, **given)

@@ -1,5 +1,7 @@
 """The sample as arrays: one row a firm, one column an age."""
 
+import functools
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +24,10 @@ class Histories:
     @property
     def horizon(self) -> int:
         return self.sales.shape[1]
+
+    @functools.cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(b"".join(part.tobytes() for part in (self.sales, self.lengths, self.fates))).hexdigest()
 
     def take(self, firms: IntArray | BoolArray | slice) -> "Histories":
         return Histories(self.sales[firms], self.lengths[firms], self.fates[firms])

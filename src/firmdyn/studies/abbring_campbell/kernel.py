@@ -5,16 +5,25 @@ covariance depends only on the length of the history. The likelihood (19) is the
 probability that this chain stays above the thresholds, and falls below the last one if the firm exits.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numba import njit
+from numpy.polynomial import Chebyshev, Polynomial
 
 from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.studies.abbring_campbell.lanes import WIDTH, larger, load, same, store, total, with_exponent
 
 REACH = 6.5
 """The nodes span this many standard deviations on each side of the most likely path."""
 MOST_NODES = 256
+LINKED = 11.0
+"""Nodes of two ages that are over this many standard deviations apart are not linked: the density there is 1e-26."""
+MOST_HALVINGS = 128 / math.log(2)
+_ROUNDER = 1.5 * 2.0**52
+"""Adding it rounds a number, and leaves that in the lowest bits of the sum."""
+_POWER_OF_TWO = tuple(Chebyshev.interpolate(np.exp2, 9, (-0.5, 0.5)).convert(kind=Polynomial).coef.tolist())
 # Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
 # the two order their sums differently.
 compiled: Any = njit(
@@ -23,14 +32,13 @@ compiled: Any = njit(
 
 
 @compiled
-def _decay(x: float) -> float:
-    """exp(-x) for x >= 0, to within 1e-13. Unlike a call of exp, a loop over this is vectorised."""
-    y = min(x, 128.0) * (-1 / 128)
-    high = 1 / 24 + y * (1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320))))
-    value = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * high)))
-    for _ in range(7):
-        value *= value
-    return value
+def _halved(times: Any) -> Any:
+    """One half to the power of lanes that are not negative, to within 1e-13 of itself, and never quite zero."""
+    power = larger(0.0 - times, same(-MOST_HALVINGS))
+    whole = power + _ROUNDER
+    x, c = power - (whole - _ROUNDER), _POWER_OF_TWO
+    high = c[5] + x * (c[6] + x * (c[7] + x * (c[8] + x * c[9])))
+    return with_exponent(c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * high)))), whole)
 
 
 @compiled
@@ -72,8 +80,37 @@ def _precision_times(length: int, chain: FloatArray, vector: FloatArray, t: int)
 
 
 @compiled
+def _link(t: int, chain: FloatArray, counts: IntArray, grid: FloatArray, links: FloatArray, spans: IntArray) -> None:
+    """Carry the forward pass to age t. `spans` gets the nodes that each earlier one reaches, `links` the density."""
+    rate, reach, place = 0.5 / (chain[1, t] * math.log(2)), LINKED * math.sqrt(chain[1, t]), 0
+    for j in range(0, counts[t], WIDTH):
+        store(grid, (2, t, j), same(0.0))
+    for i in range(counts[t - 1]):
+        centre, mass, low, high = chain[0, t] * grid[0, t - 1, i], grid[2, t - 1, i], 0, counts[t]
+        if high > 4 * WIDTH:
+            while low + WIDTH < high and grid[0, t, low + WIDTH] < centre - reach:
+                low += WIDTH
+            while low + WIDTH < high and grid[0, t, high - WIDTH - 1] > centre + reach:
+                high -= WIDTH
+        spans[t, i, 0], spans[t, i, 1] = low, high
+        for j in range(low, high, WIDTH):
+            apart = load(grid, (0, t, j)) - centre
+            link = _halved(rate * apart * apart)
+            store(links, (t, place), link)
+            store(grid, (2, t, j), load(grid, (2, t, j)) + mass * link)
+            place += WIDTH
+
+
+@compiled
 def _integrate(
-    first: int, last: int, chain: FloatArray, counts: IntArray, grid: FloatArray, links: FloatArray, moments: FloatArray
+    first: int,
+    last: int,
+    chain: FloatArray,
+    counts: IntArray,
+    grid: FloatArray,
+    links: FloatArray,
+    spans: IntArray,
+    moments: FloatArray,
 ) -> float:
     """Equations 21 to 24 over the ages `first` to `last`, forwards, and then backwards for the chain's moments.
 
@@ -82,40 +119,37 @@ def _integrate(
     log_total = 0.0
     for t in range(first, last + 1):
         variance = chain[2, t] if t == first else chain[1, t]
-        half, slope, total = 0.5 / variance, chain[0, t], 0.0
-        nodes, forward = grid[0, t], grid[2, t]
-        for j in range(counts[t]):
-            forward[j] = _decay(half * nodes[j] ** 2) if t == first else 0.0
-        if t > first:
-            for i in range(counts[t - 1]):
-                centre, mass, link = slope * grid[0, t - 1, i], grid[2, t - 1, i], links[t, i * counts[t] :]
-                for j in range(counts[t]):
-                    link[j] = _decay(half * (nodes[j] - centre) ** 2)
-                for j in range(counts[t]):
-                    forward[j] += mass * link[j]
-        for j in range(counts[t]):
-            forward[j] *= grid[1, t, j]
-            total += forward[j]
-        for j in range(counts[t]):
-            forward[j] /= total
-            grid[1, t, j] /= total
-            grid[3, t, j] = 1.0
-        log_total += np.log(total / np.sqrt(2 * np.pi * variance))
+        if t == first:
+            for j in range(0, counts[t], WIDTH):
+                nodes = load(grid, (0, t, j))
+                store(grid, (2, t, j), _halved(0.5 / (variance * math.log(2)) * nodes * nodes))
+        else:
+            _link(t, chain, counts, grid, links, spans)
+        mass = same(0.0)
+        for j in range(0, counts[t], WIDTH):
+            mass = mass + load(grid, (2, t, j)) * load(grid, (1, t, j))
+        whole = total(mass)
+        for j in range(0, counts[t], WIDTH):
+            weights = load(grid, (1, t, j)) * (1 / whole)
+            store(grid, (1, t, j), weights)
+            store(grid, (2, t, j), load(grid, (2, t, j)) * weights)
+            store(grid, (3, t, j), same(1.0))
+        log_total += np.log(whole / np.sqrt(2 * np.pi * variance))
     for t in range(last, first - 1, -1):
-        nodes, backward, mean, square, product = grid[0, t], grid[3, t], 0.0, 0.0, 0.0
-        for j in range(counts[t]):
-            mean += grid[2, t, j] * backward[j] * nodes[j]
-            square += grid[2, t, j] * backward[j] * nodes[j] ** 2
-            backward[j] *= grid[1, t, j]
-        if t > first:
-            for i in range(counts[t - 1]):
-                link, mass, moment = links[t, i * counts[t] :], 0.0, 0.0
-                for j in range(counts[t]):
-                    mass += link[j] * backward[j]
-                    moment += link[j] * backward[j] * nodes[j]
-                grid[3, t - 1, i] = mass
-                product += grid[2, t - 1, i] * grid[0, t - 1, i] * moment
-        moments[0, t], moments[1, t], moments[2, t] = mean, square, product
+        mean, square, product, place = same(0.0), same(0.0), same(0.0), 0
+        for j in range(0, counts[t], WIDTH):
+            nodes, backward = load(grid, (0, t, j)), load(grid, (3, t, j))
+            weighted = load(grid, (2, t, j)) * backward * nodes
+            mean, square = mean + weighted, square + weighted * nodes
+            store(grid, (3, t, j), backward * load(grid, (1, t, j)))
+        for i in range(counts[t - 1] if t > first else 0):
+            mass, moment = same(0.0), same(0.0)
+            for j in range(spans[t, i, 0], spans[t, i, 1], WIDTH):
+                onward = load(links, (t, place)) * load(grid, (3, t, j))
+                mass, moment, place = mass + onward, moment + onward * load(grid, (0, t, j)), place + WIDTH
+            grid[3, t - 1, i] = total(mass)
+            product = product + grid[2, t - 1, i] * grid[0, t - 1, i] * moment
+        moments[0, t], moments[1, t], moments[2, t] = total(mean), total(square), total(product)
     return log_total
 
 
@@ -157,6 +191,7 @@ def firm_terms(
     mean, side, gap, shift = np.zeros(horizon), np.zeros(horizon), np.zeros(horizon), np.zeros(horizon)
     path, moments, counts = np.zeros((5, horizon)), np.zeros((3, horizon)), np.zeros(horizon, np.int64)
     grid, links = np.empty((4, horizon, MOST_NODES)), np.empty((horizon, MOST_NODES**2 + 8))
+    spans = np.zeros((horizon, MOST_NODES, 2), np.int64)
     for firm in range(len(sales)):
         length, chain = lengths[firm], chains[lengths[firm] - 1]
         pull = 0.0
@@ -186,12 +221,14 @@ def firm_terms(
             short += not wanted <= MOST_NODES
             rule = int(np.ceil(wanted / 8)) - 1 if wanted <= MOST_NODES else MOST_NODES // 8 - 1
             counts[t] = 8 * (rule + 1)
-            for j in range(counts[t]):
-                grid[0, t, j] = low + width * rules[rule, 0, j]
-                grid[1, t, j] = width * rules[rule, 1, j] * _decay(abs(force * grid[0, t, j]))
+            for j in range(0, counts[t], WIDTH):
+                nodes = low + width * load(rules, (rule, 0, j))
+                tilt = force / math.log(2) * nodes
+                store(grid, (0, t, j), nodes)
+                store(grid, (1, t, j), width * load(rules, (rule, 1, j)) * _halved(larger(tilt, 0.0 - tilt)))
             value -= 0.5 * force * path[0, t]
         if first < length:
-            value += _integrate(first, last, chain, counts, grid, links, moments)
+            value += _integrate(first, last, chain, counts, grid, links, spans, moments)
         else:
             moments[0, 0], moments[1, 0] = 0.0, chain[2, 0]
         _extend_moments(first if first < length else 0, last, length, chain, moments)

@@ -1,6 +1,7 @@
 """The likelihood of sales and survival (equations 19 to 24), with each firm's scores."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -80,12 +81,13 @@ def contributions(histories: Histories, parameters: Parameters, node_density: fl
     L(exit) becomes L(exit) + h L(survival).
     """
     hazard, paper = parameters.exit_hazard, replace(parameters, exit_hazard=None)
-    chosen = _by_choice(histories, paper, node_density)
+    by_choice_of = _by_choice(paper, node_density)
+    chosen = by_choice_of(histories)
     if hazard is None:
         return chosen
     left = histories.fates == EXITED
     leavers = histories.take(left)
-    stayed = _by_choice(replace(leavers, fates=np.full(len(leavers), SURVIVED)), paper, node_density)
+    stayed = by_choice_of(replace(leavers, fates=np.full(len(leavers), SURVIVED)))
     values, scores = chosen.values, np.column_stack([chosen.scores, np.zeros(len(histories))])
     by_choice = np.where(parameters.thresholds[leavers.lengths - 1] > -np.inf, values[left], -np.inf)
     with np.errstate(divide="ignore"):
@@ -98,31 +100,35 @@ def contributions(histories: Histories, parameters: Parameters, node_density: fl
     return Contributions(values + survived * np.log1p(-hazard), scores, chosen.resolved and stayed.resolved)
 
 
-def _by_choice(histories: Histories, parameters: Parameters, node_density: float) -> Contributions:
+def _by_choice(parameters: Parameters, node_density: float) -> Callable[[Histories], Contributions]:
     """An infinite threshold is taken to agree with the data: nobody exits at minus infinity, everybody at plus."""
-    horizon, vector = parameters.horizon, parameters.as_vector()
-    if horizon != histories.horizon:
-        raise ValueError(f"The parameters have {horizon} ages and the histories {histories.horizon}.")
-    revisions = _revisions(parameters)
-    values, raw = np.empty(len(histories)), np.zeros((len(histories), 4 * horizon + 2))
-    short = firm_terms(
-        histories.sales,
-        histories.lengths,
-        histories.fates,
-        np.vstack([parameters.intercepts, parameters.thresholds, revisions]),
-        float(parameters.persistence),
-        float(parameters.transitory_var),
-        posterior_chains(parameters, *revisions),
-        _rules(),
-        float(node_density),
-        values,
-        raw,
-    )
-    # A complex step differentiates the owner's filter without rounding error.
-    steps = 1e-30j * np.eye(SCALARS, len(vector))
-    through_filter = (
-        np.array([_revisions(Parameters.from_vector(vector + step)).imag.ravel() for step in steps]) / 1e-30
-    )
-    scalars = raw[:, 2 * horizon : -2] @ through_filter.T
-    scalars[:, [PERSISTENCE, TRANSITORY]] += raw[:, -2:]
-    return Contributions(values, np.hstack([scalars, raw[:, : 2 * horizon]]), short == 0)
+    horizon, revisions = parameters.horizon, _revisions(parameters)
+    by_age = np.vstack([parameters.intercepts, parameters.thresholds, revisions])
+    chains = posterior_chains(parameters, *revisions)
+    # A complex step in each of the scalars differentiates the owner's filter without rounding error.
+    stepped = parameters.as_vector()[:SCALARS, None] + 1e-30j * np.eye(SCALARS)
+    moved = Parameters(*stepped, parameters.intercepts, parameters.thresholds)  # type: ignore[call-arg]
+    through_filter = _revisions(moved).imag.reshape(-1, SCALARS) / 1e-30
+
+    def of(histories: Histories) -> Contributions:
+        if horizon != histories.horizon:
+            raise ValueError(f"The parameters have {horizon} ages and the histories {histories.horizon}.")
+        values, raw = np.empty(len(histories)), np.zeros((len(histories), 4 * horizon + 2))
+        short = firm_terms(
+            histories.sales,
+            histories.lengths,
+            histories.fates,
+            by_age,
+            float(parameters.persistence),
+            float(parameters.transitory_var),
+            chains,
+            _rules(),
+            float(node_density),
+            values,
+            raw,
+        )
+        scalars = raw[:, 2 * horizon : -2] @ through_filter
+        scalars[:, [PERSISTENCE, TRANSITORY]] += raw[:, -2:]
+        return Contributions(values, np.hstack([scalars, raw[:, : 2 * horizon]]), short == 0)
+
+    return of

@@ -1,7 +1,8 @@
 """The four nested models of section 6, each started from its neighbours, and the profile of Figure 1."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+import functools
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,11 +11,13 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.inference.seeds import stream
+from firmdyn.progress import progress
 from firmdyn.studies.abbring_campbell.fit import (
     TOLERANCE,
     Fit,
     Objective,
-    best_fit,
+    highest_of,
+    maximise,
     moment_start,
     newton_axes,
     noisier_start,
@@ -22,6 +25,7 @@ from firmdyn.studies.abbring_campbell.fit import (
 )
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY
+from firmdyn.studies.abbring_campbell.memory import Memory
 from firmdyn.studies.abbring_campbell.model import Parameters
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import MODELS, NO_EXITS, Specification
@@ -38,6 +42,7 @@ class Search:
     node_density: float = NODE_DENSITY
     max_iterations: int = 300
     threads: int = 1
+    memory: Memory = field(default_factory=Memory)
 
     def objective(self, model: str, signal_noise_var: float = 0.0) -> Objective:
         return self.objective_of(Specification.of(model, self.histories, signal_noise_var=signal_noise_var))
@@ -46,15 +51,39 @@ class Search:
         return Objective(self.histories, specification, self.node_density, threads=self.threads)
 
     def fit(self, model: str, starts: Iterable[Parameters]) -> Fit:
-        return best_fit(self.objective(model), starts, self.max_iterations)
+        objective = self.objective(model)
+        return highest_of([self.ended(maximise, objective, start) for start in starts])
 
-    def at_noise(self, noise: float, near: Fit, axes: FloatArray | None = None) -> Fit:
+    def recall(self, inputs: Iterable[object], compute: Callable[[], FloatArray]) -> FloatArray:
+        return self.memory.recall([self.histories.digest, self.node_density, self.max_iterations, *inputs], compute)
+
+    def ended(
+        self, method: Callable[[Objective, Parameters, int], Fit], objective: Objective, start: Parameters
+    ) -> Fit:
+        """Where a search ends: from the memory, if it has been made."""
+        specification = objective.specification
+
+        def numbers() -> FloatArray:
+            fit = method(objective, start, self.max_iterations)
+            return np.r_[fit.log_likelihood, fit.converged, fit.specification.fixed, fit.free]
+
+        end = self.recall([method.__name__, specification.design, specification.fixed, start.as_vector()], numbers)
+        (height, converged), fixed, free = np.split(end, [2, 2 + len(specification.fixed)])
+        reached = specification.without_thresholds(Parameters.from_vector(fixed).thresholds == -np.inf)
+        return Fit(reached, free, float(height), bool(converged))
+
+    def at_noise(self, noise: float, near: Fit, axes: Callable[[], FloatArray] | None = None) -> Fit:
         """The nonstationary model with the signal noise variance held at a value."""
         start = near.parameters
         # Sales identify the sum of the two variances.
         transitory = max(start.transitory_var + start.signal_noise_var - noise, start.transitory_var / 10)
-        starts = [replace(start, transitory_var=transitory)]
-        return best_fit(self.objective("nonstationary", noise), starts, self.max_iterations, axes)
+        objective = self.objective("nonstationary", noise)
+
+        def along_axes(objective: Objective, start: Parameters, max_iterations: int) -> Fit:
+            return maximise(objective, start, max_iterations, axes() if axes else None)
+
+        method = along_axes if axes else maximise
+        return highest_of([self.ended(method, objective, replace(start, transitory_var=transitory))])
 
 
 @dataclass(frozen=True)
@@ -66,13 +95,28 @@ class Nested:
 
 
 def _profile(search: Search, without: Fit, points: int, largest: float | None) -> list[Fit]:
-    fits, axes = [without], newton_axes(search.objective("nonstationary"), without.free)
-    for noise in np.linspace(0, largest or 0.9 * without.parameters.transitory_var, points)[1:]:
+    fits = [without]
+    axes = functools.cache(lambda: newton_axes(search.objective("nonstationary"), without.free))
+    noises = np.linspace(0, largest or 0.9 * without.parameters.transitory_var, points)[1:]
+    for noise in progress(noises, "points of the profile"):
         try:
             fits.append(search.at_noise(noise, fits[-1], axes))
         except EstimationError:
             fits.append(Fit(search.objective("nonstationary", noise).specification, fits[-1].free, np.nan, False))
     return fits
+
+
+def rough_start(search: Search) -> Parameters:
+    def numbers() -> FloatArray:
+        return noisier_start(search.objective("stationary"), moment_start(search.histories)).as_vector()
+
+    return Parameters.from_vector(search.recall(["rough start"], numbers))
+
+
+def own_starts(rough: Parameters, model: str, *, seed: int, group: str, starts: int) -> list[Parameters]:
+    """Those that need no other model's fit."""
+    streams = (stream(seed, STUDY, "start", group, model, index) for index in range(starts))
+    return [rough, *(random_start(rough, rng) for rng in streams)]
 
 
 def fit_models(
@@ -86,12 +130,12 @@ def fit_models(
     profile_max: float | None = None,
 ) -> Nested:
     """Each model from the moments, from random starts, and from the best fit of the model nested in it."""
-    rough = noisier_start(search.objective("stationary"), moment_start(search.histories))
+    rough = rough_start(search)
     fits: dict[str, Fit] = {}
     failures: dict[str, str] = {}
     profile: list[Fit] = []
     for model in MODELS:
-        random = [random_start(rough, stream(seed, STUDY, "start", group, model, index)) for index in range(starts)]
+        own = own_starts(rough, model, seed=seed, group=group, starts=starts)
         known = list(fits.values())[-1:]
         try:
             if model not in models:
@@ -101,7 +145,7 @@ def fit_models(
             if model == "learning" and "nonstationary" in fits:
                 profile = _profile(search, fits["nonstationary"], profile_points, profile_max)
                 known.append(max(profile[1:], key=lambda fit: np.nan_to_num(fit.log_likelihood, nan=-np.inf)))
-            fits[model] = search.fit(model, [*(fit.parameters for fit in known), rough, *random])
+            fits[model] = search.fit(model, [*(fit.parameters for fit in known), *own])
         except EstimationError as error:
             failures[model] = str(error)
     # A null that is left on a lower peak than its alternative would inflate the likelihood ratio.

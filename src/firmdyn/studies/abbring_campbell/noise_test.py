@@ -8,18 +8,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import IntArray
+from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
 from firmdyn.studies.abbring_campbell.chance import learning_fits
+from firmdyn.studies.abbring_campbell.fit import Fit
 from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.memory import Memory
 from firmdyn.studies.abbring_campbell.model import NOISE, UNKNOWN, Parameters
 from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.simulate import simulate_histories
 
+NULL_OF = {"nonstationary": "one_threshold", "learning": "nonstationary", "chance_learning": "chance_nonstationary"}
 MOST_EXITS = 2000
 """With more exits than this, the mixture is used as it is."""
 
@@ -48,6 +51,10 @@ def scaled_ratio(search: Search, start: Parameters) -> float:
             null, fit = learning_fits(search, start, thorough=False)
     except EstimationError:
         return np.nan
+    return observed_ratio(search, null, fit)
+
+
+def observed_ratio(search: Search, null: Fit, fit: Fit) -> float:
     if not (null.converged and fit.converged):
         return np.nan
     if not fit.parameters.signal_noise_var:
@@ -57,18 +64,42 @@ def scaled_ratio(search: Search, start: Parameters) -> float:
     return 2 * (fit.log_likelihood - null.log_likelihood) / inflation
 
 
+def null_process(null: Fit, fit: Fit) -> Parameters:
+    """What the cohorts are drawn from. If neither fit has a hazard, both are the paper's, and so is the test."""
+    has_hazard = null.parameters.exit_hazard or fit.parameters.exit_hazard
+    return null.parameters if has_hazard else replace(null.parameters, exit_hazard=None)
+
+
 def null_statistic(search: Search, null: Parameters, followed: IntArray, rng: np.random.Generator) -> float:
     histories = censored(simulate_histories(null, len(followed), rng), followed)
-    return scaled_ratio(replace(search, histories=histories), null)
+    return scaled_ratio(replace(search, histories=histories, memory=Memory()), null)
+
+
+def _drawn(search: Search, null: Parameters, followed: IntArray, seed: int, group: str, draw: int) -> float:
+    def numbers() -> FloatArray:
+        return np.array([null_statistic(search, null, followed, stream(seed, STUDY, "null", group, draw))])
+
+    return float(search.recall(["null", null.as_vector(), followed, seed, group, draw], numbers)[0])
 
 
 def simulated_test(
-    search: Search, null: Parameters, observed: float, followed: IntArray, *, draws: int, seed: int, group: str
+    search: Search,
+    null: Parameters,
+    observed: float,
+    followed: IntArray,
+    *,
+    draws: int,
+    seed: int,
+    group: str,
+    only: range | None = None,
 ) -> NoiseTest:
-    """Besag and Clifford's sequential p-value: it stops once an eighth of `draws` have reached the observed value."""
+    """Besag and Clifford's sequential p-value: it stops once an eighth of `draws` have reached the observed value.
+
+    With `only`, it goes through just those of the draws.
+    """
     enough, above, good, failed = max(draws // 8, 5), 0, 0, 0
-    for draw in progress(range(draws), f"cohorts without signal noise for {group}"):
-        statistic = null_statistic(search, null, followed, stream(seed, STUDY, "null", group, draw))
+    for draw in progress(only or range(draws), f"cohorts without signal noise for {group}"):
+        statistic = _drawn(search, null, followed, seed, group, draw)
         failed, good, above = (
             failed + np.isnan(statistic),
             good + np.isfinite(statistic),

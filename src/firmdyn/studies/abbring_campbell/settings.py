@@ -26,7 +26,7 @@ class Settings(StudySettings):
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
         "quick": {
             **{"draws": 50, "table_draws": 200, "starts": 1, "null_draws": 39, "replications": 25},
-            **{"max_firms": 5000, "derivative_firms": 2000},
+            **{"max_firms": 5000, "derivative_firms": 2000, "searches_per_job": 4, "null_draws_per_job": 10},
         },
         "paper": {
             "draws": 1000,
@@ -35,6 +35,8 @@ class Settings(StudySettings):
             "null_draws": 399,
             "replications": 200,
             "derivative_firms": 10_000,
+            "searches_per_job": 1,
+            "null_draws_per_job": 50,
         },
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
@@ -45,6 +47,10 @@ class Settings(StudySettings):
             *("seed", "max_firms", "horizon", "min_firms", "node_density", "max_iterations", "histories"),
             *("starts", "profile_points", "profile_max", "models", "null_draws"),
         ),
+        "tables": ("seed", "max_firms", "horizon", "min_firms"),
+        "search": ("seed", "max_firms", "horizon", "min_firms", "node_density", "max_iterations", "starts", "models"),
+        "profile": ("profile_points", "profile_max"),
+        "null": ("null_draws",),
         "bootstrap": ("seed", "max_firms", "horizon", "bootstrap_models", "node_density", "max_iterations"),
         "comparisons": ("seed", "replications"),
     }
@@ -69,31 +75,43 @@ class Settings(StudySettings):
     """Quadrature nodes for each conditional standard deviation of the hidden state."""
     starts: int | None = Field(None, ge=0)
     """Random starts for each model, beside those from the moments and from the nested model."""
+    searches_per_job: int | None = Field(None, ge=1)
+    """Searches from the moments or from a random start in one job."""
     max_iterations: int = Field(300, ge=1)
     """The limit on quasi-Newton steps from each start."""
     null_draws: int | None = Field(None, ge=0)
     """The most cohorts without signal noise that are simulated for the test of learning."""
+    null_draws_per_job: int | None = Field(None, ge=1)
+    """Those in one job."""
     profile_points: int = Field(8, ge=3)
     """The values of the signal noise variance in Figure 1."""
     profile_max: float | None = Field(None, gt=0)
     """The largest of them. By default, 90% of the transitory variance without learning."""
     draws: int | None = Field(None, ge=0)
     """Bootstrap draws of the likelihood's estimates."""
-    shard_size: int = Field(100, ge=1)
+    shard_size: int = Field(25, ge=1)
     """Bootstrap draws in one job."""
     bootstrap_models: list[Model] = Field(["stationary", "nonstationary", "chance_exit"])
     """The models to bootstrap."""
     table_draws: int | None = Field(None, ge=0)
     """Bootstrap draws of Tables 1 and 2."""
+    table_draws_per_job: int = Field(1000, ge=1)
+    """Those in one job."""
     histories: int = Field(100_000, ge=1000)
     """Lives simulated from the estimates for Tables 5 and 7."""
     replications: int | None = Field(None, ge=10)
     """With `published: true`, how often the paper's simulation of Tables 5 and 7 is repeated."""
 
+    @property
+    def searches(self) -> int:
+        """From the moments and at random: for each of the paper's four models, and for `chance_exit`."""
+        starts = self.starts or 0
+        return 4 * (1 + starts) + 3 + starts
+
     def threads(self, megabytes: float) -> int:
-        """For the likelihood of a stored sample of this size: about one for each 10,000 firms, and 16 at most."""
+        """For the likelihood of a stored sample of this size: two from about 20,000 firms on."""
         firms = min(self.max_firms or math.inf, 10_000 * megabytes)
-        return int(min(max(firms // 10_000, 1), 16))
+        return int(min(max(firms // 10_000, 1), 2))
 
     def sizes(self) -> Collection[str]:
         return [self.measure]

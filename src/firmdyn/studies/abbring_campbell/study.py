@@ -3,6 +3,8 @@
 The Texas tax returns and the tables from the published estimates have rules of their own.
 """
 
+import functools
+
 from firmdyn.contract import (
     PANEL,
     Need,
@@ -20,7 +22,15 @@ from firmdyn.contract import (
 from firmdyn.studies.abbring_campbell import settings
 
 SAMPLE = {"sample": "sample", "ledger": "dropped"}
+STARTED = {**SAMPLE, "started": "starts"}
+SEARCHED = {**STARTED, "nested": "nested_searches", "by_chance": "chance_searches"}
 COMPARED = tables("table_5", "table_7", "comparison", when=on_published)
+_searching = functools.partial(
+    Step,
+    threads=lambda chosen, effort, megabytes: chosen.threads(megabytes),
+    megabytes=Need(600, per_million_rows=100),
+    minutes=Need(30, per_megabyte=5),
+)
 
 STUDY = Study(
     name=settings.STUDY,
@@ -35,34 +45,64 @@ STUDY = Study(
             megabytes=Need(600, per_million_rows=100),
         ),
         Step(
-            "describe",
-            "describe:describe_groups",
+            "table_bootstrap",
+            "describe:table_bootstrap",
             reads=SAMPLE,
-            writes={"described": "described"},
-            settings=["describe"],
+            writes={"draws": "table_bootstrap"},
+            settings=["tables"],
+            shards=Shards("table_draws", "table_draws_per_job"),
             megabytes=Need(600, per_million_rows=150),
             minutes=Need(30, per_megabyte=1),
         ),
         Step(
-            "fit",
-            "groups:fit_groups",
+            "describe",
+            "describe:describe_groups",
+            reads={**SAMPLE, "drawn": "table_bootstrap"},
+            writes={"described": "described"},
+            settings=["describe"],
+            megabytes=Need(1000, per_million_rows=150),
+            minutes=Need(30, per_megabyte=1),
+        ),
+        _searching(
+            "starts",
+            "parts:starts_step",
             reads=SAMPLE,
+            writes={"searches": "starts"},
+            settings=["search"],
+            shards=Shards("searches", "searches_per_job"),
+        ),
+        _searching(
+            "nested",
+            "parts:nested_step",
+            reads=STARTED,
+            writes={"searches": "nested_searches"},
+            settings=["search", "profile"],
+        ),
+        _searching(
+            "chance", "parts:chance_step", reads=STARTED, writes={"searches": "chance_searches"}, settings=["search"]
+        ),
+        _searching(
+            "null",
+            "parts:null_step",
+            reads=SEARCHED,
+            writes={"searches": "null_cohorts"},
+            settings=["search", "profile", "null"],
+            shards=Shards("null_draws", "null_draws_per_job"),
+        ),
+        _searching(
+            "fit",
+            "groups:fit_step",
+            reads={**SEARCHED, "nulls": "null_cohorts"},
             writes={"estimates": "point_estimates", "profile": "profile"},
             settings=["fit"],
-            threads=lambda chosen, effort, megabytes: chosen.threads(megabytes),
-            megabytes=Need(600, per_million_rows=100),
-            minutes=Need(30, per_megabyte=5),
         ),
-        Step(
+        _searching(
             "bootstrap",
             "resample:bootstrap_groups",
             reads={**SAMPLE, "estimates": "point_estimates"},
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
             shards=Shards(),
-            threads=lambda chosen, effort, megabytes: chosen.threads(megabytes),
-            megabytes=Need(600, per_million_rows=100),
-            minutes=Need(30, per_megabyte=5),
         ),
         with_draws(finished="described"),
         Step(
