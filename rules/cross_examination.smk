@@ -21,7 +21,7 @@ use rule script as examination_panel with:
         runtime=scaled_by_input(base=15),
     params:
         settings=examination_settings,
-        code=code("cross_examination/simulate.py", lambda wildcards: modules_of([wildcards.truth], "simulate")),
+        code=simulator_code("cross_examination/simulate.py", lambda wildcards: wildcards.truth),
 
 
 # One method on the panel of every model.

@@ -56,9 +56,7 @@ use rule script as simulate_panel with:
         runtime=scaled_by_firms(base=15, factor=0.00002),
     params:
         simulation=simulation_options,
-        code=code(
-            "panel/simulate.py", lambda wildcards: modules_of([dataset_of(wildcards).simulation.study], "simulate")
-        ),
+        code=simulator_code("panel/simulate.py", lambda wildcards: dataset_of(wildcards).simulation.study),
 
 
 # Whether first appearances are births. A step with the input `entry` applies the verdict to its `estimates`.

@@ -44,7 +44,7 @@ SHAPE = {
     "groups": ["fit_groups"],
     "resample": ["bootstrap_groups"],
     "estimate": ["estimate"],
-    "answer": ["ASSUMES", "answers"],
+    "answer": ["answers"],
     "simulate": ["simulate_published", "true_shares"],
     "tables": ["tables"],
     "figures": ["figures"],

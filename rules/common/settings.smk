@@ -65,7 +65,7 @@ def simulation_options(wildcards):
 
 
 def simulators():
-    return [name for name, module in studies().items() if hasattr(module, "Simulation")]
+    return [name for name, study in contracts().items() if study.simulator]
 
 
 def examination_settings(wildcards):

@@ -52,3 +52,14 @@ def files_of(wildcards, study):
     """The data set's file of moments, and the files that the study's settings name, by their keys."""
     named = {"moments": dataset_of(wildcards).moments, **dict(settings_of(wildcards.dataset, study))}
     return {key: value for key, value in named.items() if isinstance(value, Path)}
+
+
+def simulator_code(script, study_of):
+    """As `code`, with what the study declares of its simulator. The rest of its declaration reruns no simulation."""
+
+    def identity(wildcards):
+        study = contracts()[study_of(wildcards)]
+        files = [module_file(study.function(name)) for name in (study.simulator.panel, study.simulator.true_shares)]
+        return code(script, *files, simulator=repr(study.simulator))(wildcards)
+
+    return identity

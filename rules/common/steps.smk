@@ -57,7 +57,7 @@ def step_params(study, step):
         return chosen | {name: further[name] for name in step.uses if name in further}
 
     code = calls(study.function(step.function), "step_with_exhibits.py" if step.shows else "step.py")
-    params = {"settings": settings, "paper": studies()[study.name].PAPER, "code": code}
+    params = {"settings": settings, "paper": study.paper, "code": code}
     if contract.PANEL in step.reads.values():
         params["unread"] = unread_sizes(study.name)
     if "files" in step.uses:

@@ -2,8 +2,11 @@
 
 import importlib
 
+from firmdyn.moved import answer_old_imports
+
 __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "estimate", "read", "simulate"]
+answer_old_imports()
 
 
 def __getattr__(name: str) -> object:

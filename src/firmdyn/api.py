@@ -122,23 +122,23 @@ def estimate(
     >>> "95% interval" in result.summary()
     True
     """
-    declared, needs = registry.study(study), registry.contracts()[study]
+    declared = registry.contract(study)
     if effort not in ("quick", "paper"):
         raise InputError(f"effort={effort!r} cannot be used. Give 'quick' or 'paper'.")
     seed, threads = (
         check_count("seed", seed, 0),
         check_count("threads", usable_cores() if threads is None else threads, 1),
     )
-    _refuse_unknown(options, [*Reading.model_fields, *needs.settings.model_fields])
+    _refuse_unknown(options, [*Reading.model_fields, *declared.settings.model_fields])
     reading = {key: options.pop(key) for key in list(options) if key in Reading.model_fields}
-    settings = check_options(needs.settings, options, "settings").at_effort(effort)
+    settings = check_options(declared.settings, options, "settings").at_effort(effort)
     with _for_python():
         panel = _read(data, reading, settings.text_columns())
         if lack := declared.lacks(panel.frame.columns):
             raise InputError(f"{study} needs {lack}. Name a column with --column NAME=THEIRS.")
-        pipeline = Pipeline(needs, settings, {PANEL: Sourced(panel.frame, panel.origin)}, seed, threads)
-        if not needs.steps:  # a study with a rule file of its own
-            found = registry.part(study, "estimate").estimate(panel.frame, seed=seed, **settings.model_dump())
+        pipeline = Pipeline(declared, settings, {PANEL: Sourced(panel.frame, panel.origin)}, seed, threads)
+        if not declared.steps:  # a study with a rule file of its own
+            found = declared.load(declared.estimate)(panel.frame, seed=seed, **settings.model_dump())
             pipeline.tables["estimates"] = Sourced(found, panel.origin)
         pipeline.table("estimates")
     return Result(pipeline, panel.columns, panel.notes)

@@ -14,26 +14,23 @@ from firmdyn.config_text import read_yaml as read_yaml
 from firmdyn.errors import InputError
 from firmdyn.panel.options import Reading
 from firmdyn.plan import CROSS_EXAMINATION, OVERVIEW
-from firmdyn.registry import studies
+from firmdyn.registry import contracts
 from firmdyn.resources import published, workflow_root
 from firmdyn.settings import Effort, Strict, StudySettings
 
-OWN_SOURCES = {key: model for module in studies().values() for key, model in getattr(module, "SOURCES", {}).items()}
+OWN_SOURCES = {key: model for x in contracts().values() if x.raw for key, model in x.raw.sources.items()}
 """Kinds of raw data that a study's own rules turn into a panel, by their key in a data set."""
 SOURCES = ("path", "builtin", "simulation", "published", "moments", *OWN_SOURCES)
 RESERVED_NAMES = ("logs", "report.html", "README.md", OVERVIEW, CROSS_EXAMINATION)
 
 
-def _fields(kind: str) -> dict[str, Any]:
-    return {name: getattr(module, kind) for name, module in studies().items() if hasattr(module, kind)}
-
-
-_study_fields: dict[str, Any] = {name: (model | None, None) for name, model in _fields("Settings").items()}
+_study_fields: dict[str, Any] = {name: (study.settings | None, None) for name, study in contracts().items()}
 Studies: Any = create_model("Studies", __base__=Strict, **_study_fields)
-_tags: dict[str, Any] = {name: (Literal[name], ...) for name in studies()}
+_tags: dict[str, Any] = {name: (Literal[name], ...) for name in contracts()}
 _simulations = tuple(
-    create_model(f"{name}_simulation", __base__=model, study=_tags[name])
-    for name, model in _fields("Simulation").items()
+    create_model(f"{name}_simulation", __base__=study.simulator.options, study=_tags[name])
+    for name, study in contracts().items()
+    if study.simulator
 )
 Simulation: Any = Annotated[Union[_simulations], Field(discriminator="study")]  # noqa: UP007
 
@@ -83,7 +80,7 @@ class Dataset(Sources):
         if self.public and not self.path:
             raise ValueError("public goes only with path")
         if not self.chosen():
-            raise ValueError(f"studies: name at least one of {', '.join(studies())}")
+            raise ValueError(f"studies: name at least one of {', '.join(contracts())}")
         for name, settings in self.chosen().items():
             if self.kind not in settings.SOURCES:
                 raise ValueError(f"{name} does not run on {self.kind}, only on {' or '.join(settings.SOURCES)}")

@@ -3,11 +3,13 @@
 A function is named as "module:function", under the study's package or from `firmdyn.` on, and is imported when it runs.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import pkgutil
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
-from firmdyn.settings import Effort, StudySettings
+from firmdyn.settings import Effort, SimulationSettings, Strict, StudySettings
 
 PANEL, ENTRY = "panel", "entry"
 """The two tables that the workflow has for every panel: its rows, and the verdict on its births."""
@@ -125,13 +127,62 @@ def numbered(stem: str, last: int, first: int = 1) -> list[str]:
     return [f"{stem}_{number}" for number in range(first, last + 1)]
 
 
+@dataclass(frozen=True)
+class Simulator:
+    """The study's model as a source of panels, and as a truth in the cross-examination."""
+
+    options: type[SimulationSettings]
+    measure: str = "employment"
+    """The size that the true shares describe."""
+    from_birth: Mapping[str, Any] = field(default_factory=dict)
+    """The options under which firms are seen from birth to age 10."""
+    description: str = ""
+    """For the data's origin, if it is not the paper's model at its published estimates."""
+    panel: str = "simulate:simulate_published"
+    """From the published numbers, the options and a random generator to a panel."""
+    true_shares: str = "simulate:true_shares"
+    """From the published numbers, the options and ages to the shares fixed at birth."""
+
+
+@dataclass(frozen=True)
+class RawData:
+    """Files of the study's own kind, which its rule file turns into a panel."""
+
+    sources: Mapping[str, type[Strict]]
+    """By their key in a data set."""
+    recognise: Callable[[Sequence[Path]], dict[str, Any] | None]
+    """The keys of a data set for these files, if they are of that kind."""
+    read: str = "raw:read_raw"
+    """From the files to a panel and its notes, for `firmdyn inspect`."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Study:
+    """All that a study gives to the workflow, the report and the export."""
+
     name: str
+    paper: str
+    year: int
     settings: type[StudySettings]
+    lacks: Callable[[Collection[str]], str | None]
+    """What a panel with these standard columns lacks for it, if anything."""
+    assumes: str
+    differs: str = "It asks a question of its own."
+    """Why its number is not the headline's."""
     steps: Sequence[Step] = ()
     files: Sequence[Files] = ()
     """In the report's order."""
+    sample: str = "sample:build_sample"
+    """From a panel to its sample and ledger at the default settings, for `firmdyn inspect`."""
+    estimate: str = "estimate:estimate"
+    answers: str = "answer:answers"
+    """From the estimates to a `report.answer.Answer` for each group."""
+    simulator: Simulator | None = None
+    examined_with: Mapping[str, Any] = field(default_factory=dict)
+    """Its settings in the cross-examination."""
+    shares_from_birth: str | None = None
+    """From the estimates and ages to the shares that they imply, where the answers have none."""
+    raw: RawData | None = None
     exhibits: str = "release:exhibits"
     """From the `aggregates` and a `report.context.Context` to the tables and the figures, each by name."""
     aggregates: Sequence[str] = ("estimates", "dropped")
@@ -140,6 +191,15 @@ class Study:
     def function(self, name: str) -> str:
         """The full name of one of its functions."""
         return name if name.startswith("firmdyn.") else f"firmdyn.studies.{self.name}.{name}"
+
+    def load(self, name: str) -> Any:
+        return pkgutil.resolve_name(self.function(name))
+
+    def functions(self) -> list[str]:
+        named = [self.sample, self.estimate, self.answers, self.exhibits, self.shares_from_birth]
+        named += [self.simulator.panel, self.simulator.true_shares] if self.simulator else []
+        named += [self.raw.read] if self.raw else []
+        return [*filter(None, named), *(step.function for step in self.steps)]
 
     def writer(self, table: str, source: str) -> Step | None:
         return next((step for step in self.steps if table in step.writes.values() and source in step.sources), None)

@@ -10,6 +10,7 @@ import json
 import re
 from pathlib import Path
 
+from firmdyn.moved import MOVED
 from firmdyn.storage import write_text
 
 PACKAGE = Path(__file__).resolve().parent
@@ -26,6 +27,11 @@ def _module_files(module: str, package: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
+def _as_keys(name: str) -> tuple[str, str]:
+    """For the table of moved modules: as a module, and as a name in one."""
+    return name, ":".join(name.rsplit(".", 1))
+
+
 @functools.cache
 def _imports(file: Path, package: Path) -> frozenset[Path]:
     modules = []
@@ -36,6 +42,7 @@ def _imports(file: Path, package: Path) -> frozenset[Path]:
             modules.append(str(statement.module))
         elif isinstance(statement, ast.Import):
             modules += [alias.name for alias in statement.names]
+    modules += [MOVED[old].partition(":")[0] for one in modules for old in _as_keys(one) if old in MOVED]
     return frozenset(found for module in modules for found in _module_files(module, package))
 
 

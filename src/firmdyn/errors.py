@@ -1,10 +1,8 @@
 """The errors that users can mend, and those that cost only one group its numbers."""
 
-import importlib
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 USER_ERROR = "firmdyn: error: "
 INTERNAL_ERROR = "firmdyn: internal error: "
@@ -39,8 +37,3 @@ def isolated() -> Iterator[None]:
 def disk_fault(error: OSError) -> str:
     place = f"{error.filename}: " if error.filename else ""
     return f"{place}{error.strerror or error}. Check that the path is right, and its disk writable and not full."
-
-
-def failure_in(rule: str, log: Path) -> str:
-    """Why the job with this log did not finish."""
-    return str(importlib.import_module("firmdyn.runner.records").failure_in(rule, log))

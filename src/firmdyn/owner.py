@@ -14,7 +14,7 @@ from typing import IO
 
 from firmdyn.errors import InputError
 from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, OVERVIEW, PLAN_FILE
-from firmdyn.registry import studies
+from firmdyn.registry import contracts
 
 OWNER = "FIRMDYN_OWNER"
 """The environment variable that holds the number of the process to die with."""
@@ -48,7 +48,7 @@ def _sign(file: IO[str]) -> None:
 
 def _own_locks(folder: Path) -> list[Path]:
     """Snakemake's locks for runs of firmdyn, known by their outputs. Another workflow's may well be alive."""
-    folders = "|".join([DATA_CHECK, CROSS_EXAMINATION, *studies()])
+    folders = "|".join([DATA_CHECK, CROSS_EXAMINATION, *contracts()])
     files = "|".join([PLAN_FILE, f"{OVERVIEW}/no_failures", "panel.parquet"])
     own_output = re.compile(rf"(?:^|/)(?:(?:{folders})/|(?:{files})$)", re.MULTILINE)
     found = []

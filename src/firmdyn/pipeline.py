@@ -1,6 +1,5 @@
 """A study's steps in memory: the same functions, with the same settings, that the workflow runs as jobs."""
 
-import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +48,7 @@ class Pipeline:
         further = {"published": published(self.study.name), "printed": None, "files": files}
         arguments = {argument: table.frame for argument, table in read.items()} | {x: further[x] for x in step.uses}
         arguments |= settings_of(step, self.settings, self.seed)
-        function, origin = pkgutil.resolve_name(self.study.function(step.function)), next(iter(origins.values()))
+        function, origin = self.study.load(step.function), next(iter(origins.values()))
         offered = {"threads": self.threads, "origins": origins, "journal": Journal()}
         parts = [
             call_step(

@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import BaseModel, Field
 
 from firmdyn.errors import InputError
-from firmdyn.registry import HEADLINE, studies
+from firmdyn.registry import HEADLINE, contracts
 
 DATA_CHECK = "data_check"
 OVERVIEW = "overview"
@@ -48,12 +48,12 @@ class Plan(BaseModel):
     @staticmethod
     def part_name(name: str) -> str:
         """A study's paper, or the words for another part."""
-        return str(studies()[name].PAPER) if name in studies() and name != HEADLINE else _in_words(name).capitalize()
+        return contracts()[name].paper if name in contracts() and name != HEADLINE else _in_words(name).capitalize()
 
     @staticmethod
     def short_name(study: str) -> str:
         """For the middle of a line."""
-        return _in_words(study) if study == HEADLINE else str(studies()[study].PAPER).rsplit(" (", 1)[0]
+        return _in_words(study) if study == HEADLINE else contracts()[study].paper.rsplit(" (", 1)[0]
 
     def title(self, dataset: str) -> str:
         """What a reader calls a data set. Those that would share a title go by their names."""

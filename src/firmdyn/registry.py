@@ -3,43 +3,118 @@
 import difflib
 import functools
 import importlib
+import re
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from types import ModuleType
 
-from firmdyn.contract import Study
+from firmdyn.contract import ENTRY, PANEL, RawData, Simulator, Study
 from firmdyn.errors import InputError
 
 HEADLINE = "fixed_at_birth"
 """The study whose answer is firmdyn's."""
+FOLDER = Path(__file__).parent / "studies"
+CONVENTIONS = {
+    "settings": ("PAPER", "YEAR", "Settings", "lacks", "Simulation", "SOURCES", "recognise"),
+    "answer": ("ASSUMES", "answers", "EXAMINED_WITH", "shares_from_birth"),
+    "simulate": ("simulate_published", "true_shares", "MEASURE", "FROM_BIRTH", "DESCRIPTION"),
+}
+"""The names by which a study without a `study` module is read. It has a rule file of its own."""
 
 
-@functools.cache
-def studies() -> dict[str, ModuleType]:
-    """Each study's `settings` module by the study's name, the headline first, then the oldest paper."""
-    names = [path.parent.name for path in (Path(__file__).parent / "studies").glob("*/settings.py")]
-    modules = {name: importlib.import_module(f"firmdyn.studies.{name}.settings") for name in names}
-    return dict(sorted(modules.items(), key=lambda item: (item[0] != HEADLINE, item[1].YEAR, item[0])))
+def part(name: str, module: str) -> ModuleType:
+    """One of a study's modules, such as `answer`."""
+    return importlib.import_module(f"firmdyn.studies.{name}.{module}")
+
+
+def _unknown(what: str, names: Collection[str], known: Collection[str]) -> Iterator[str]:
+    for name in names:
+        if name not in known:
+            near = difflib.get_close_matches(name, known, n=1)
+            yield f"{what} {name!r} does not exist." + (f" Did you mean {near[0]!r}?" if near else "")
+
+
+def _defined_in(module: str) -> list[str]:
+    """From the text, since an import would bring numpy into every command."""
+    file = FOLDER.parent.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    return re.findall(r"^(?:def )?(\w+)", file.read_text(encoding="utf-8"), re.MULTILINE) if file.is_file() else []
+
+
+def faults_of(declared: Study) -> Iterator[str]:
+    """Whatever the declaration names and the study does not have."""
+    settings, steps = declared.settings, declared.steps
+    keys = [*settings.model_fields, *dir(settings), "seed"]
+    tables = [PANEL, ENTRY, *(table for step in steps for table in step.writes.values())]
+    for module, _, name in (declared.function(one).partition(":") for one in declared.functions()):
+        yield from _unknown(f"In {module}, the function", [name], _defined_in(module))
+    yield from _unknown("The setting", [key for read in settings.STEPS.values() for key in read], keys)
+    yield from _unknown("The setting", declared.examined_with, keys)
+    yield from _unknown("The table", [*declared.aggregates, "estimates"], tables)
+    for step in steps:
+        yield from _unknown(f"For the step {step.name}, the table", list(step.reads.values()), tables)
+        yield from _unknown(f"For the step {step.name}, the entry of STEPS", step.settings, settings.STEPS)
+        counts = [step.shards.count, step.shards.size] if step.shards else []
+        yield from _unknown(f"For the step {step.name}, the setting", list(filter(None, counts)), keys)
+
+
+def _by_convention(name: str) -> Study:
+    for module, known in CONVENTIONS.items():
+        has = vars(part(name, module)) if (FOLDER / name / f"{module}.py").is_file() else {}
+        for wanted in (one for one in known if one not in has):
+            if near := difflib.get_close_matches(wanted, has, n=1, cutoff=0.87):
+                raise AttributeError(f"{module}.py has {near[0]!r}. Did you mean {wanted!r}?")
+    settings, answer = part(name, "settings"), part(name, "answer")
+    simulator = raw = None
+    if hasattr(settings, "Simulation"):
+        given = vars(part(name, "simulate"))
+        described = {key.lower(): given[key] for key in ("MEASURE", "FROM_BIRTH", "DESCRIPTION") if key in given}
+        simulator = Simulator(settings.Simulation, **described)
+    if hasattr(settings, "SOURCES"):
+        raw = RawData(settings.SOURCES, getattr(settings, "recognise", lambda files: None))
+    return Study(
+        **{key.lower(): getattr(settings, key) for key in ("PAPER", "YEAR", "Settings", "lacks")},
+        name=name,
+        assumes=answer.ASSUMES,
+        examined_with=getattr(answer, "EXAMINED_WITH", {}),
+        shares_from_birth="answer:shares_from_birth" if hasattr(answer, "shares_from_birth") else None,
+        simulator=simulator,
+        raw=raw,
+    )
+
+
+def _checked(name: str) -> Study:
+    is_declared = (FOLDER / name / "study.py").is_file()
+    try:
+        declared: Study = part(name, "study").STUDY if is_declared else _by_convention(name)
+    except (AttributeError, TypeError, ModuleNotFoundError) as error:
+        faults = [f"{str(error).removesuffix('.')}."]
+    else:
+        faults = list(faults_of(declared)) if is_declared else []
+        faults += [f"Its name must be that of its folder, not {declared.name!r}."] if declared.name != name else []
+    if faults:
+        raise InputError(f"The study in {FOLDER / name} cannot be used. {' '.join(faults)} See docs/adding-a-study.md.")
+    return declared
 
 
 @functools.cache
 def contracts() -> dict[str, Study]:
-    """What each study declares, in the same order. One without a `study` module has a rule file instead."""
-    return {
-        name: part(name, "study").STUDY
-        if (Path(__file__).parent / "studies" / name / "study.py").is_file()
-        else Study(name=name, settings=module.Settings)
-        for name, module in studies().items()
-    }
+    """What each study declares, by its name: the headline first, then the oldest paper."""
+    found = [_checked(path.parent.name) for path in FOLDER.glob("*/settings.py")]
+    return {one.name: one for one in sorted(found, key=lambda one: (one.name != HEADLINE, one.year, one.name))}
+
+
+def contract(name: str) -> Study:
+    if not isinstance(name, str) or name not in contracts():
+        near = difflib.get_close_matches(str(name), contracts(), n=1, cutoff=0)[0]
+        raise InputError(f"There is no study {name!r}. Did you mean {near!r}? The studies: {', '.join(contracts())}.")
+    return contracts()[name]
+
+
+def studies() -> dict[str, ModuleType]:
+    """Each study's `settings` module, in the same order."""
+    return {name: study(name) for name in contracts()}
 
 
 def study(name: str) -> ModuleType:
     """The `settings` module of one study."""
-    if not isinstance(name, str) or name not in studies():
-        nearest = difflib.get_close_matches(str(name), studies(), n=1, cutoff=0)[0]
-        raise InputError(f"There is no study {name!r}. Did you mean {nearest!r}? The studies: {', '.join(studies())}.")
-    return studies()[name]
-
-
-def part(name: str, module: str) -> ModuleType:
-    """One of a study's other modules, such as `answer`. These import numpy, so they are loaded only when needed."""
-    return importlib.import_module(f"firmdyn.studies.{name}.{module}")
+    return part(contract(name).name, "settings")

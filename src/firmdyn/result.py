@@ -2,7 +2,6 @@
 
 import base64
 import io
-import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -68,7 +67,8 @@ class Result:
         return survey(self._pipeline.table(PANEL).frame).warnings
 
     def _said(self) -> list[str]:
-        answers = part(self.study, "answer").answers(self.tidy())
+        study = self._pipeline.study
+        answers = study.load(study.answers)(self.tidy())
         grouped = len({answer.group for answer in answers}) > 1
         each = [f"Group {answer.group}: {answer.sentence}" if grouped else answer.sentence for answer in answers]
         if self.study != HEADLINE:
@@ -91,7 +91,7 @@ class Result:
         aggregates = {name: self._pipeline.table(name).frame for name in study.aggregates}
         context = Context(settings.model_dump(mode="json"), published(study.name), self.origin)
         with mpl.rc_context():  # the user's own figures keep their style
-            tables, charts = pkgutil.resolve_name(study.function(study.exhibits))(aggregates, context)
+            tables, charts = study.load(study.exhibits)(aggregates, context)
             files = [Path(file) for file in study.results(Case("panel", settings))]
             shown = {x.stem: with_source(charts[x.stem], self.origin) for x in files if x.suffix == ".png"}
         for chart in shown.values():  # for a notebook in which pyplot was never imported

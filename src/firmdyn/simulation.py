@@ -6,10 +6,17 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.checking import check_count, check_options
+from firmdyn.contract import Simulator
 from firmdyn.errors import InputError
 from firmdyn.inference.seeds import stream
-from firmdyn.registry import part, study
+from firmdyn.registry import contract
 from firmdyn.storage import Origin
+
+
+def simulator_of(name: str) -> Simulator:
+    if simulator := contract(name).simulator:
+        return simulator
+    raise InputError(f"{name} has no model to simulate. Choose another study.")
 
 
 def simulated_panel(
@@ -29,11 +36,9 @@ def simulated_panel(
     >>> simulated_panel("fixed_at_birth", {}, {"firms": 100}, seed=1)[1].kind
     'simulation'
     """
-    settings = study(name)
-    if not hasattr(settings, "Simulation"):
-        raise InputError(f"{name} has no model to simulate. Choose another study.")
-    chosen, simulate = check_options(settings.Simulation, options), part(name, "simulate")
-    panel = simulate.simulate_published(published, chosen, stream(check_count("seed", seed, 0), name, "simulation"))
+    study, simulator = contract(name), simulator_of(name)
+    generator = stream(check_count("seed", seed, 0), name, "simulation")
+    panel = study.load(simulator.panel)(published, check_options(simulator.options, options), generator)
     panel = panel.sort_values([key for key in ("firm", "year", "month") if key in panel], ignore_index=True)
-    source = getattr(simulate, "DESCRIPTION", f"the model of {settings.PAPER} at its published estimates")
+    source = simulator.description or f"the model of {study.paper} at its published estimates"
     return panel, Origin("simulation", f"{source}, seed {seed}")

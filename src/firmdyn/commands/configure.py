@@ -11,7 +11,7 @@ from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES, STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading
-from firmdyn.registry import studies, study
+from firmdyn.registry import contract, contracts
 
 FIRST_LOOK = 1_000_000
 """The rows against which guesses are checked."""
@@ -20,14 +20,14 @@ MOST_LISTED = 30
 
 def shortfalls(columns: Collection[str]) -> dict[str, str | None]:
     """For each study, what a panel with these standard columns lacks for it."""
-    return {name: settings.lacks(columns) for name, settings in studies().items()}
+    return {name: study.lacks(columns) for name, study in contracts().items()}
 
 
 def recognised(file: Path) -> tuple[str, dict[str, Any]] | None:
     """The study whose own kind of raw data this is, and the keys of a data set for it."""
     files = [one.resolve() for one in list_files(file)]
-    for name, settings in studies().items():
-        if hasattr(settings, "recognise") and (source := settings.recognise(files)):
+    for name, study in contracts().items():
+        if study.raw and (source := study.raw.recognise(files)):
             return name, source
     return None
 
@@ -74,7 +74,7 @@ def _first_look(file: Path, reading: Reading, options: Mapping[str, Any]) -> tup
 def config_for_file(file: Path, chosen: Sequence[str], options: Mapping[str, Any]) -> Config:
     """Guess the file's columns, print the guesses, and plan every study that they allow."""
     for name in chosen:
-        study(name)
+        contract(name)
     reading = check_options(Reading, options)
     if not options and (own := recognised(file)):
         print(f"{file.name}: {', '.join(own[1]).replace('_', ' ')}, which {own[0]} turns into a panel.")
@@ -97,7 +97,7 @@ def config_from_yaml(file: Path, chosen: Sequence[str]) -> Config:
     """The user's config, cut down to the chosen studies if there are any."""
     config = load_config(read_yaml(file), [file])
     for name in chosen:
-        study(name)
+        contract(name)
         if not any(name in dataset.chosen() for dataset in config.datasets.values()):
             raise InputError(f"{file}: no data set runs {name}. Add it under a data set's `studies:`.")
     datasets = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from firmdyn.commands.display import Lines, Running, State, display_for
 from firmdyn.plan import DATA_CHECK, Part, Plan
-from firmdyn.registry import HEADLINE, studies
+from firmdyn.registry import HEADLINE, contracts
 from firmdyn.runner.events import Event
 
 
@@ -17,7 +17,7 @@ def wrapped(text: str, indent: str = "") -> str:
 
 def _label(rule: str, wildcards: dict[str, str], plan: Plan) -> str:
     """Such as "Spanish manufacturers: fit, Klette and Raknerud"."""
-    name = next((name for name in studies() if name in rule), "")
+    name = next((name for name in contracts() if name in rule), "")
     step = " ".join(rule.replace(name, "").replace("_", " ").split())
     step += f", {plan.short_name(name)}" if name else ""
     return f"{plan.title(wildcards['dataset'])}: {step}" if "dataset" in wildcards else step.capitalize()

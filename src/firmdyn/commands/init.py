@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from firmdyn.errors import InputError
-from firmdyn.registry import studies
+from firmdyn.registry import contracts
 from firmdyn.storage import write_text
 
 HEAD = """\
@@ -25,11 +25,11 @@ EXAMPLE_COLUMNS = ("firm", "year", "employment", "sales")
 
 def example() -> str:
     lines = []
-    for name, study in studies().items():
+    for name, study in contracts().items():
         lack = study.lacks(EXAMPLE_COLUMNS)
         lines.append(f"      # {name}:  # needs {lack}" if lack else f"      {name}:")
-        for key, default in study.Settings().at_effort("quick").model_dump(mode="json").items():
-            description = " ".join((study.Settings.model_fields[key].description or "").split())
+        for key, default in study.settings().at_effort("quick").model_dump(mode="json").items():
+            description = " ".join((study.settings.model_fields[key].description or "").split())
             lines.append(f"        # {key}: {json.dumps(default)}  # {description}")
     return HEAD + "\n".join(lines) + "\n"
 

@@ -15,7 +15,7 @@ from firmdyn.panel.options import Reading
 from firmdyn.panel.read import read_panel
 from firmdyn.panel.suggest import suggestions
 from firmdyn.panel.survey import survey
-from firmdyn.registry import part
+from firmdyn.registry import contract
 
 ENOUGH_ROWS = 200_000
 
@@ -23,7 +23,7 @@ ENOUGH_ROWS = 200_000
 def _empty_sample(study: str, panel: pd.DataFrame) -> str | None:
     """What a study lacks if, with its default settings, its rules leave no firm."""
     try:
-        built = part(study, "sample").build_sample(panel)
+        built = contract(study).load(contract(study).sample)(panel)
     except InputError as error:
         return f"a sample. {str(error).removesuffix('.')}"
     parts = built if isinstance(built, tuple) else vars(built).values()
@@ -51,7 +51,9 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
     unused: dict[str, str] = {}
     rejected: dict[str, str] = {}
     if not options and (own := recognised(file)):
-        frame, notes = part(own[0], "raw").read_raw(list_files(file))
+        study = contract(own[0])
+        assert study.raw
+        frame, notes = study.load(study.raw.read)(list_files(file))
         columns = dict.fromkeys(frame.columns, f"made from the {' and '.join(own[1]).replace('_', ' ')}")
     else:
         panel = read_panel(file, guess=True, strict=False, **options)

@@ -12,7 +12,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK, faults_in
 from firmdyn.overview.scale import Panel, scale_figure
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.registry import part, study
+from firmdyn.registry import contract
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
 from firmdyn.report.table import Cell, Row, Table
@@ -37,18 +37,19 @@ class Finding:
         cls, name: str, estimates: pd.DataFrame, origin: Origin, settings: Mapping[str, Any] | None = None
     ) -> "Finding":
         """`settings` are those of the study that are not at their defaults."""
-        measure = getattr(study(name).Settings(**settings or {}), "measure", "")
-        answers = [replace(x, measure=x.measure or measure) for x in part(name, "answer").answers(estimates)]
+        study = contract(name)
+        measure = getattr(study.settings(**settings or {}), "measure", "")
+        answers = [replace(x, measure=x.measure or measure) for x in study.load(study.answers)(estimates)]
         labels = Counter(label for status in estimates["status"] for label, _ in faults_in(status))
         return cls(name, origin, answers, main_answer(answers, estimates), dict(labels.most_common()))
 
     @property
     def paper(self) -> str:
-        return str(study(self.study).PAPER)
+        return contract(self.study).paper
 
     @property
     def assumes(self) -> str:
-        return str(part(self.study, "answer").ASSUMES)
+        return contract(self.study).assumes
 
     @property
     def scope(self) -> str:

@@ -19,7 +19,7 @@ from firmdyn.overview.papers import paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
 from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
 from firmdyn.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Plan
-from firmdyn.registry import HEADLINE, studies
+from firmdyn.registry import HEADLINE, contracts
 from firmdyn.registry import part as part_of
 from firmdyn.report.figure import Chart, empty_chart, source_of, write_figures
 from firmdyn.report.render import to_html, write_tables
@@ -44,7 +44,7 @@ def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
 
 def _comparisons(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
     files = {part.name: file for part in reversed(plan.parts) if (file := part.file("comparisons.parquet"))}
-    return {name: read_parquet(results / files[name]) for name in studies() if name in files}
+    return {name: read_parquet(results / files[name]) for name in contracts() if name in files}
 
 
 def _headline_chart(first: FirstAnswer | None, results: Path) -> Chart:
@@ -64,7 +64,7 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[Dataset], plan: Plan,
     lead = next(dataset for dataset in datasets if dataset.name == first.dataset)
     absent = {section.name: "Its run failed." for section in lead.sections if section.failure}
     if plan.config["datasets"][lead.name].get("moments"):
-        absent = dict.fromkeys(studies(), "Not run: these data are aggregates, and it needs the firms' rows.")
+        absent = dict.fromkeys(contracts(), "Not run: these data are aggregates, and it needs the firms' rows.")
     by_group = [file for part in plan.of(lead.name) if (file := part.file("figures/groups.png"))]
     coverage = [file for part in plan.of(lead.name) if (file := part.file("figures/coverage.png"))]
     picture = image(results / coverage[0], "Firms, entries and exits by year") if coverage else None

@@ -9,10 +9,10 @@ import pandas as pd
 from firmdyn.errors import EstimationError, InputError, isolated
 from firmdyn.panel.cohorts import with_ages
 from firmdyn.progress import progress
-from firmdyn.registry import part, study
+from firmdyn.registry import contract
 from firmdyn.report.answer import main_answer
 from firmdyn.report.table import Cell
-from firmdyn.simulation import simulated_panel
+from firmdyn.simulation import simulated_panel, simulator_of
 from firmdyn.storage import Origin
 
 AGES = range(11)
@@ -32,36 +32,35 @@ def known_truth(
     name: str, published: Mapping[str, Any], firms: int, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame, Origin]:
     """A study's simulation, the true ex-ante shares, and their origin."""
-    simulate = part(name, "simulate")
-    options = {**simulate.FROM_BIRTH, "firms": firms}
+    simulator = simulator_of(name)
+    options = {**simulator.from_birth, "firms": firms}
     panel, origin = simulated_panel(name, published, options, seed)
     panel = with_ages(panel).drop(columns="age")
-    true = getattr(simulate, "twin_shares", simulate.true_shares)(published, study(name).Simulation(**options), AGES)
+    true = contract(name).load(simulator.true_shares)(published, simulator.options(**options), AGES)
     shares = pd.DataFrame({"truth": name, "age": AGES, "true_share": true, "firms": _born(panel)["firm"].nunique()})
-    return panel.assign(**{SIZE: panel[simulate.MEASURE]}), shares, origin
+    return panel.assign(**{SIZE: panel[simulator.measure]}), shares, origin
 
 
 def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
     """A method that takes one measure gets the one that the truth describes, and only the firms seen from birth."""
     keys = [name for name in ("firm", "year", "month", "birth_year") if name in panel]
     single = _born(panel[keys].assign(employment=panel[SIZE], sales=panel[SIZE]))
-    if not study(method).lacks(single.columns):
+    if not contract(method).lacks(single.columns):
         return single
-    if lack := study(method).lacks(panel.columns):
+    if lack := contract(method).lacks(panel.columns):
         raise EstimationError(f"does not apply: it needs {lack}")
     return panel.drop(columns=SIZE)
 
 
 def _shares(method: str, panel: pd.DataFrame, seed: int) -> tuple[Mapping[int, Cell], str]:
-    said = part(method, "answer")
+    study = contract(method)
     try:
         with isolated():
-            settings = getattr(said, "EXAMINED_WITH", {})
-            estimates = part(method, "estimate").estimate(_as_seen_by(method, panel), seed=seed, **settings)
+            estimates = study.load(study.estimate)(_as_seen_by(method, panel), seed=seed, **study.examined_with)
     except (EstimationError, InputError) as error:
         return {AGES[0]: Cell(status=str(error) if ": " in str(error) else f"no answer: {error}")}, ""
-    answer = main_answer(said.answers(estimates), estimates)
-    shares = said.shares_from_birth(estimates, AGES) if hasattr(said, "shares_from_birth") else answer.shares
+    answer = main_answer(study.load(study.answers)(estimates), estimates)
+    shares = study.load(study.shares_from_birth)(estimates, AGES) if study.shares_from_birth else answer.shares
     return shares or {AGES[0]: Cell(status=f"no share: {answer.sentence}")}, answer.sentence
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from firmdyn.overview.answers import Finding
 from firmdyn.plan import DATA_CHECK, Part, Plan
-from firmdyn.registry import HEADLINE, studies
+from firmdyn.registry import HEADLINE, contracts
 from firmdyn.registry import part as part_of
 from firmdyn.report.headline import Caution, Headline
 from firmdyn.report.table import SERIOUS
@@ -72,7 +72,7 @@ def first_answer(plan: Plan, results: Path) -> FirstAnswer | None:
     origins = [
         (part, read_origin(results / file))
         for part in plan.parts
-        if part.name in studies() and (file := part.file("estimates.parquet"))
+        if part.name in contracts() and (file := part.file("estimates.parquet"))
     ]
     if not origins:
         return None

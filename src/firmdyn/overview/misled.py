@@ -3,7 +3,7 @@
 import pandas as pd
 
 from firmdyn.overview.scale import Panel, scale_figure
-from firmdyn.registry import HEADLINE, studies, study
+from firmdyn.registry import HEADLINE, contracts
 from firmdyn.report.figure import Chart
 from firmdyn.report.table import Cell, Row, Table
 
@@ -16,12 +16,12 @@ EXPLAINED = (
 
 
 def _truth_title(name: str) -> str:
-    return "A realistic register" if name == HEADLINE else str(study(name).PAPER)
+    return "A realistic register" if name == HEADLINE else contracts()[name].paper
 
 
 def against_truth(found: pd.DataFrame, truths: pd.DataFrame) -> pd.DataFrame:
     shares = found.merge(truths, on=["truth", "age"])
-    order = {name: place for place, name in enumerate(studies())}
+    order = {name: place for place, name in enumerate(contracts())}
     shares = shares.sort_values(["truth", "method"], key=lambda names: names.map(order), kind="stable")
     return shares.assign(error=shares["value"] - shares["true_share"]).reset_index(drop=True)
 
@@ -45,7 +45,11 @@ def misled_table(shares: pd.DataFrame) -> Table:
     for truth, panel in shares.groupby("truth", sort=False):
         rows.append({"Whose model is true": _truth_title(truth), "Method": "The truth", **at_ages(_true(panel))})
         for method, own in panel.groupby("method", sort=False):
-            row = {"Whose model is true": _truth_title(truth), "Method": study(method).PAPER, **at_ages(_cells(own))}
+            row = {
+                "Whose model is true": _truth_title(truth),
+                "Method": contracts()[method].paper,
+                **at_ages(_cells(own)),
+            }
             if own["error"].notna().any():
                 covers = own["true_share"].between(own["ci_low"], own["ci_high"])
                 row["Mean absolute error"] = own["error"].abs().mean()

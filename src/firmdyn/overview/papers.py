@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from firmdyn.inference.estimates import faults_in
 from firmdyn.overview.answers import Finding
-from firmdyn.registry import HEADLINE, part, studies
+from firmdyn.registry import HEADLINE, contracts
 from firmdyn.report.headline import Headline, Process
 from firmdyn.report.shown import sentence
 
@@ -47,7 +47,7 @@ def _assumptions(study: str, finding: Finding | None, headline: Headline | None)
     process = headline.processes.get(study) if headline else None
     fits_badly = "fits badly" in _faults(finding)
     if headline is None or process is None or math.isnan(process.p_value):
-        return ("No.", "Its own fit is bad.") if fits_badly else ("Not tested.", str(part(study, "answer").ASSUMES))
+        return ("No.", "Its own fit is bad.") if fits_badly else ("Not tested.", contracts()[study].assumes)
     p_value = "p < 0.001" if process.p_value < 0.001 else f"p = {process.p_value:.3f}"
     if process.p_value >= LEVEL:
         if fits_badly:
@@ -57,7 +57,7 @@ def _assumptions(study: str, finding: Finding | None, headline: Headline | None)
 
 
 def _difference(study: str, headline: Headline | None) -> str:
-    said = str(getattr(part(study, "answer"), "DIFFERS", "It asks a question of its own."))
+    said = contracts()[study].differs
     if headline and headline.has_share and (process := headline.processes.get(study)):
         if _is_apart(process, headline):
             side = "lower" if process.share.value < headline.share.value else "raise"
@@ -72,11 +72,11 @@ def paper_rows(findings: Sequence[Finding], headline: Headline | None, absent: M
     return [
         PaperRow(
             study,
-            sentence(settings.PAPER).removesuffix("."),
+            sentence(declared.paper).removesuffix("."),
             _finding(found.get(study), absent.get(study, "Not run on these data.")),
             *_assumptions(study, found.get(study), headline),
             _difference(study, headline),
         )
-        for study, settings in studies().items()
+        for study, declared in contracts().items()
         if study != HEADLINE
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from firmdyn.registry import studies, study
+from firmdyn.registry import contracts
 from firmdyn.report.figure import new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Cell
 
@@ -41,8 +41,8 @@ def scale_figure(panels: Sequence[Panel]) -> Figure:
         for method, shares in panel.methods.items():
             points = [(age, x.value, x.ci_low, x.ci_high) for age, x in shares.items() if age <= OLDEST_DRAWN]
             age, share, low, high = np.array(points).reshape(-1, 4).T
-            style = series(list(studies()).index(method))
-            (keys[study(method).PAPER],) = axes.plot(age, share, markersize=3, **style)
+            style = series(list(contracts()).index(method))
+            (keys[contracts()[method].paper],) = axes.plot(age, share, markersize=3, **style)
             axes.fill_between(age, low, high, color=style["color"], alpha=0.18, linewidth=0)
         axes.set_title(
             plain("\n".join(textwrap.fill(line, 78 // columns) for line in panel.title.splitlines())), fontsize=8

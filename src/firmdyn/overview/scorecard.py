@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from firmdyn.registry import studies
+from firmdyn.registry import contracts
 from firmdyn.report.comparison import comparison_table, exhibit_title
 from firmdyn.report.table import Row, Table
 from firmdyn.resources import published
@@ -44,13 +44,13 @@ def _verdict(compared: pd.DataFrame, exhibit: str, needs: str) -> str:
 
 def scorecard_table(files: Files, comparisons: Mapping[str, pd.DataFrame]) -> Table:
     rows: list[Row] = []
-    for name, module in studies().items():
+    for name, declared in contracts().items():
         compared = comparisons.get(name, pd.DataFrame(columns=["exhibit", "verdict"]))
         for exhibit, about in published(name).get("exhibits", {}).items():
             file = _best_file(files, name, exhibit, about["needs"])
             rows.append(
                 {
-                    "Paper": module.PAPER,
+                    "Paper": declared.paper,
                     "Exhibit": exhibit_title(exhibit),
                     "Shows": about["shows"],
                     "Target file": file or "not in this run",
@@ -68,7 +68,7 @@ def scorecard_table(files: Files, comparisons: Mapping[str, pd.DataFrame]) -> Ta
 
 def comparison_tables(comparisons: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     """For each paper, and for `all` of them, each printed number beside ours."""
-    papers = {name: studies()[name].PAPER for name in comparisons}
+    papers = {name: contracts()[name].paper for name in comparisons}
     origin = Origin("published", "the papers' tables and text, and calculations and simulations from them")
     tables = {name: comparison_table(rows, title=papers[name], origin=origin) for name, rows in comparisons.items()}
     named = [rows.assign(quantity=f"{papers[name]}: " + rows["quantity"]) for name, rows in comparisons.items()]

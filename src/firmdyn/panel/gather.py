@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -39,7 +39,7 @@ class Run:
     labels: dict[str, Labels]
     values: dict[str, Values]
     is_wide: bool
-    value_labels: dict[str, dict[Any, str]]
+    value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.labels["firm"])

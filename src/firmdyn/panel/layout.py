@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from firmdyn.errors import InputError
 from firmdyn.panel.columns import SIZES, TEXT, find_column, has_column, match_columns, standard_names
@@ -33,13 +33,13 @@ class Layout:
 
     Where headings count back from a column with each firm's last year, the keys are 0, -1 and so on.
     """
-    subjects: list[str]
+    subjects: list[str] = field(default_factory=list)
     """For each condition, the column that it tests."""
-    offered: list[str]
+    offered: list[str] = field(default_factory=list)
     """The table's columns. In a wide table, those that differ only in the year are one."""
-    unused: dict[str, str]
+    unused: dict[str, str] = field(default_factory=dict)
     """Those that are not read, each with its variable label or ""."""
-    is_wide: bool
+    is_wide: bool = False
 
 
 def _stem(text: str) -> str:

@@ -1,7 +1,7 @@
 """What a panel looks like before any study: coverage, entry and exit, gaps, outliers and breaks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -33,9 +33,9 @@ class Survey:
     problems: list[str]
     warnings: list[str]
     """Those of the problems that can change a study's answer."""
-    entry: Entry
-    exits: int
-    inflation: dict[str, float]
+    entry: Entry = field(default_factory=lambda: Entry("none"))
+    exits: int = 0
+    inflation: dict[str, float] = field(default_factory=dict)
     """For each size that looks nominal, the yearly rate."""
 
 

@@ -13,7 +13,7 @@ from firmdyn.report.disclosure import Screen
 from firmdyn.report.render import to_html
 from firmdyn.storage import Origin
 from firmdyn.studies.abbring_campbell import release
-from firmdyn.studies.abbring_campbell.answer import EXAMINED_WITH, answers
+from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.cohort import cohorts
 from firmdyn.studies.abbring_campbell.estimate import estimate
 from firmdyn.studies.abbring_campbell.fit import Objective, maximise, moment_start, random_start
@@ -24,8 +24,9 @@ from firmdyn.studies.abbring_campbell.precision import Precision
 from firmdyn.studies.abbring_campbell.resample import bootstrap_cohort
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import STUDY, Settings, Simulation
-from firmdyn.studies.abbring_campbell.simulate import FROM_BIRTH, simulate_histories, simulate_published, true_shares
+from firmdyn.studies.abbring_campbell.simulate import simulate_histories, simulate_published, true_shares
 from firmdyn.studies.abbring_campbell.specification import MODELS
+from firmdyn.studies.abbring_campbell.study import STUDY as DECLARED
 from firmdyn.studies.abbring_campbell.terms import CORE, PARAMETERS, model_terms
 from tests.studies.abbring_campbell.helpers import LEARNING, PUBLISHED, STATIONARY, as_cohort, as_panel, draw
 
@@ -57,13 +58,13 @@ def test_a_monthly_panel_with_censoring_gives_back_the_truth():
 
 
 def test_the_cross_examinations_settings_find_the_true_shares():
-    options = Simulation(firms=2500, **FROM_BIRTH)
-    estimates = estimate(simulate_published(PUBLISHED, options, np.random.default_rng(2)), **EXAMINED_WITH)
+    options = Simulation(firms=2500, **DECLARED.simulator.from_birth)
+    estimates = estimate(simulate_published(PUBLISHED, options, np.random.default_rng(2)), **DECLARED.examined_with)
     (answer,) = answers(estimates)
     found = [answer.shares[age].value for age in range(11)]
     assert found == pytest.approx(true_shares(PUBLISHED, options, range(11)), abs=0.04)
     assert "fits badly" not in answer.sentence
-    assert estimates["n_firms"].max() == EXAMINED_WITH["max_firms"]
+    assert estimates["n_firms"].max() == DECLARED.examined_with["max_firms"]
 
 
 def test_learning_is_found_where_there_is_some():

@@ -6,13 +6,14 @@ from scipy import stats
 from firmdyn.errors import InputError
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.resources import published
-from firmdyn.studies.huber_pfaffermayr.answer import EXAMINED_WITH, answers, shares_from_birth
+from firmdyn.studies.huber_pfaffermayr.answer import answers, shares_from_birth
 from firmdyn.studies.huber_pfaffermayr.dates import build_dates
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
 from firmdyn.studies.huber_pfaffermayr.fit import fit
 from firmdyn.studies.huber_pfaffermayr.model import z_statistics
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation
-from firmdyn.studies.huber_pfaffermayr.simulate import FROM_BIRTH, simulate_published, true_shares
+from firmdyn.studies.huber_pfaffermayr.simulate import simulate_published, true_shares
+from firmdyn.studies.huber_pfaffermayr.study import STUDY
 from tests.rates import assert_rate
 from tests.studies.huber_pfaffermayr.helpers import tables_of, terms
 
@@ -90,8 +91,8 @@ def test_the_span_narrows_where_few_firms_last_and_can_be_chosen():
 
 
 def test_undoing_the_averaging_gives_the_models_own_shares():
-    paper, options = published("huber_pfaffermayr"), Simulation(firms=20_000, **FROM_BIRTH)
-    estimates = estimate(simulate_published(paper, options, np.random.default_rng(3)), **EXAMINED_WITH)
+    paper, options = published("huber_pfaffermayr"), Simulation(firms=20_000, **STUDY.simulator.from_birth)
+    estimates = estimate(simulate_published(paper, options, np.random.default_rng(3)), **STUDY.examined_with)
     found = [cell.value for cell in shares_from_birth(estimates, range(11)).values()]
     assert found == pytest.approx(true_shares(paper, options, range(11)), abs=0.01)
 

@@ -8,17 +8,8 @@ from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 
-ASSUMES = (
-    "Log size is one persistent state plus transitory noise, all shocks are normal, and a firm exits when its owner's "
-    "estimate of that state falls to a threshold, or else by a chance that is the same for all."
-)
-DIFFERS = "It lets differences at birth fade as fast as later shocks."
 MODEL = "stationary"
 """The paper's, from which the answer comes if it fits as well as the one with exit by chance."""
-EXAMINED_WITH = {
-    **{"models": [MODEL, "chance_exit"], "horizon": 11, "max_firms": 2000, "starts": 0, "draws": 0},
-    **{"table_draws": 0, "derivative_firms": 30, "histories": 10_000},
-}
 
 
 def _learning(found: Lookup, group: str, said: str) -> str:

@@ -14,9 +14,6 @@ from firmdyn.studies.abbring_campbell.terms import parameters_of
 
 FIRST_YEAR = 1994
 DEFAULT_FIRMS = 1000
-MEASURE = "sales"
-FROM_BIRTH = {"monthly": False, "birth_periods": 1, "periods": 13}
-"""The options for the cross-examination: one cohort, with each month of the paper's taken as a year."""
 TABLE_OF = {"stationary": "table_4", "nonstationary": "table_6"}
 
 

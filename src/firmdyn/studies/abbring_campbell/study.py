@@ -8,7 +8,9 @@ import functools
 from firmdyn.contract import (
     PANEL,
     Need,
+    RawData,
     Shards,
+    Simulator,
     Step,
     Study,
     figures,
@@ -34,7 +36,24 @@ _searching = functools.partial(
 
 STUDY = Study(
     name=settings.STUDY,
+    paper=settings.PAPER,
+    year=settings.YEAR,
     settings=settings.Settings,
+    lacks=settings.lacks,
+    assumes=(
+        "Log size is one persistent state plus transitory noise, all shocks are normal, and a firm exits when its "
+        "owner's estimate of that state falls to a threshold, or else by a chance that is the same for all."
+    ),
+    differs="It lets differences at birth fade as fast as later shocks.",
+    examined_with={
+        **{"models": ["stationary", "chance_exit"], "horizon": 11, "max_firms": 2000, "starts": 0, "draws": 0},
+        **{"table_draws": 0, "derivative_firms": 30, "histories": 10_000},
+    },
+    # In the cross-examination, each month of the paper's is taken as a year.
+    simulator=Simulator(
+        settings.Simulation, measure="sales", from_birth={"monthly": False, "birth_periods": 1, "periods": 13}
+    ),
+    raw=RawData(settings.SOURCES, settings.recognise),
     steps=[
         Step(
             "sample",

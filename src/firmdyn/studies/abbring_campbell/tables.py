@@ -7,13 +7,14 @@ from typing import Any
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Row, Table, ledger_table
-from firmdyn.studies.abbring_campbell.answer import ASSUMES, answers
+from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.findings import decomposition_table, predictions_table
 from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS, label
 from firmdyn.studies.abbring_campbell.lookup import Lookup
 from firmdyn.studies.abbring_campbell.moments import MOMENTS
 from firmdyn.studies.abbring_campbell.recovery import recovery_table
 from firmdyn.studies.abbring_campbell.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
+from firmdyn.studies.abbring_campbell.study import STUDY
 from firmdyn.studies.abbring_campbell.terms import PARAMETERS
 
 HEADINGS = {
@@ -151,7 +152,7 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
     exits = "The exit rate is among the firms whose fate the panel shows. A rate of 0 or 1 has an exact 95% interval."
     simulated = [f"{age} {settings['histories']:,} lives are simulated from these firms' estimates. Compare Table 1."]
     return {
-        "summary": summary_table(answers(estimates), " ".join([ASSUMES, *found.subsample_notes()])),
+        "summary": summary_table(answers(estimates), " ".join([STUDY.assumes, *found.subsample_notes()])),
         "sample": ledger_table(ledger.drop(columns="period"), found.subsample_notes()),
         "table_1": _statistics(found, "data", "Table 1. New firms by age", [age, exits]),
         "table_2": _statistics(found, "survivors", "Table 2. The firms that reach the last age", [age]),

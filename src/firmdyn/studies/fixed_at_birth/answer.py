@@ -9,12 +9,6 @@ from firmdyn.report.answer import Answer, in_words, resting_on_births
 from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
 from firmdyn.studies.fixed_at_birth.terms import CHECKS
 
-ASSUMES = (
-    "Exit depends on recorded sizes or on chance, and log size is a smooth path drawn at birth plus lasting and "
-    "passing shocks, which may be larger in youth."
-)
-EXAMINED_WITH = {"measures": ["employment"], "checks": False}
-
 
 def _claim(result: Result) -> str:
     share, variance = in_words(result.share, ".0%"), f"of the variance of log {result.size}"

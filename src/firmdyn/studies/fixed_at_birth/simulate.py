@@ -13,9 +13,6 @@ from firmdyn.studies.fixed_at_birth.settings import STUDY, Process, Simulation
 
 FIRST_YEAR = 2000
 DEFAULT_BIRTHS = 10_000
-MEASURE = "employment"
-FROM_BIRTH = {"years": 17, "cohorts": 4, "incumbents": False, "birth_years": True, "fat_tails": True}
-DESCRIPTION = "a register with exit by size and by chance"
 EARLIER_COHORTS = 20
 WORKERS_AT_BIRTH, GROWTH_TO_MATURITY = 8.0, 0.6
 EXIT_ODDS = -2.8
@@ -124,7 +121,9 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
     return simulate(options, rng)
 
 
-def true_shares(published: Published, options: Simulation, ages: Sequence[int], measure: str = MEASURE) -> list[float]:
+def true_shares(
+    published: Published, options: Simulation, ages: Sequence[int], measure: str = "employment"
+) -> list[float]:
     """The correlation of log size between twins, who share their birth draws and never exit. Good to about 0.002."""
     rng = stream(0, STUDY, "twins")
     born, never = birth_draws(options.process, TWINS, rng), np.zeros(TWINS, dtype=bool)

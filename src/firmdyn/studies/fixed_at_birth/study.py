@@ -1,11 +1,36 @@
 """What the study gives to the workflow, the report and the export."""
 
-from firmdyn.contract import ENTRY, PANEL, Need, Step, Study, figures, on_own_simulation, stored, tables
+from firmdyn.contract import (
+    ENTRY,
+    PANEL,
+    Need,
+    Simulator,
+    Step,
+    Study,
+    figures,
+    on_own_simulation,
+    stored,
+    tables,
+)
 from firmdyn.studies.fixed_at_birth import settings
 
 STUDY = Study(
     name=settings.STUDY,
+    paper=settings.PAPER,
+    year=settings.YEAR,
     settings=settings.Settings,
+    lacks=settings.lacks,
+    assumes=(
+        "Exit depends on recorded sizes or on chance, and log size is a smooth path drawn at birth plus lasting and "
+        "passing shocks, which may be larger in youth."
+    ),
+    examined_with={"measures": ["employment"], "checks": False},
+    simulator=Simulator(
+        settings.Simulation,
+        measure="employment",
+        from_birth={"years": 17, "cohorts": 4, "incumbents": False, "birth_years": True, "fat_tails": True},
+        description="a register with exit by size and by chance",
+    ),
     steps=[
         Step(
             "sample",

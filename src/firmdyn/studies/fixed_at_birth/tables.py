@@ -10,10 +10,11 @@ from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.recovery import beside_truth, truth_table
 from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
-from firmdyn.studies.fixed_at_birth.answer import ASSUMES, answers
+from firmdyn.studies.fixed_at_birth.answer import answers
 from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
 from firmdyn.studies.fixed_at_birth.settings import Simulation
 from firmdyn.studies.fixed_at_birth.simulate import true_shares
+from firmdyn.studies.fixed_at_birth.study import STUDY
 from firmdyn.studies.fixed_at_birth.terms import CHECKS, LASTING, PASSING, PROCESSES, VARIANCE
 
 INTERVALS = "In brackets: 95% intervals from the profile likelihood, widened for fat tails and for misfit."
@@ -127,7 +128,7 @@ def _ledger(ledger: pd.DataFrame) -> Table:
 def tables(results: Results, context: Context) -> dict[str, Table]:
     found = results_in(results["estimates"])
     return {
-        "summary": summary_table(answers(results["estimates"]), ASSUMES),
+        "summary": summary_table(answers(results["estimates"]), STUDY.assumes),
         "shares": _table(
             "The variance of log size by its source",
             found,

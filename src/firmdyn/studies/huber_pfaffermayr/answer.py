@@ -13,9 +13,6 @@ from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_process
 from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS, listed
 
-ASSUMES = "Size reverts at one rate to a mean that firms share, so nothing that a firm is born with lasts."
-DIFFERS = "It asks whether the distribution of sizes narrows, not where the differences come from."
-EXAMINED_WITH = {"age_groups": [], "size_classes": [], "draws": 0}
 LEVEL = 0.05
 MOMENTS = {
     "the variance": ("var", "wald_variance"),

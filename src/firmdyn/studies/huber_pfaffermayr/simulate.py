@@ -13,8 +13,6 @@ from firmdyn.studies.huber_pfaffermayr.settings import Simulation
 
 DEFAULT_FIRMS = 10_000
 FIRST_YEAR = 1996
-MEASURE = "employment"
-FROM_BIRTH = {"years": 12, "newborn": True}
 # The paper prints no coefficients for its dummies. These only give the controls something to remove.
 INDUSTRY_EFFECTS = np.linspace(-0.6, 0.6, 8)
 REGION_EFFECTS = np.linspace(-0.15, 0.15, 3)

@@ -4,6 +4,7 @@ from firmdyn.contract import (
     PANEL,
     Need,
     Shards,
+    Simulator,
     Step,
     Study,
     figures,
@@ -19,7 +20,15 @@ POWER = [tables("table_1", when=on_published), figures("power_curves", when=on_p
 
 STUDY = Study(
     name=settings.STUDY,
+    paper=settings.PAPER,
+    year=settings.YEAR,
     settings=settings.Settings,
+    lacks=settings.lacks,
+    assumes="Size reverts at one rate to a mean that firms share, so nothing that a firm is born with lasts.",
+    differs="It asks whether the distribution of sizes narrows, not where the differences come from.",
+    examined_with={"age_groups": [], "size_classes": [], "draws": 0},
+    simulator=Simulator(settings.Simulation, measure="employment", from_birth={"years": 12, "newborn": True}),
+    shares_from_birth="answer:shares_from_birth",
     steps=[
         Step(
             "sample",

@@ -8,9 +8,6 @@ from firmdyn.report.table import Cells
 from firmdyn.studies.klette_raknerud.cautions import industry_note, rank_note
 from firmdyn.studies.klette_raknerud.terms import NO_BIRTHS, PRESAMPLE
 
-ASSUMES = "A difference at birth stays the same for life, and every later change is permanent or lasts one year."
-DIFFERS = "It lets no difference at birth fade, and sets variances against each other among survivors."
-EXAMINED_WITH = {"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]}
 RATIO = "conditional_variance_ratio"
 
 

@@ -16,8 +16,6 @@ from firmdyn.studies.klette_raknerud.settings import Simulation
 
 FIRST_YEAR = 1973
 DEFAULT_FIRMS = 2000
-MEASURE = "sales"
-FROM_BIRTH = {"years": 16, "min_life": 1}
 # The paper prints none of the following, so they are assumptions.
 INCUMBENT_SHARE = 0.25
 INCUMBENT_AGE = 10

@@ -4,6 +4,7 @@ from firmdyn.contract import (
     PANEL,
     Need,
     Shards,
+    Simulator,
     Step,
     Study,
     figures,
@@ -18,7 +19,14 @@ from firmdyn.studies.klette_raknerud import settings
 
 STUDY = Study(
     name=settings.STUDY,
+    paper=settings.PAPER,
+    year=settings.YEAR,
     settings=settings.Settings,
+    lacks=settings.lacks,
+    assumes="A difference at birth stays the same for life, and every later change is permanent or lasts one year.",
+    differs="It lets no difference at birth fade, and sets variances against each other among survivors.",
+    examined_with={"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]},
+    simulator=Simulator(settings.Simulation, measure="sales", from_birth={"years": 16, "min_life": 1}),
     steps=[
         Step(
             "sample",

@@ -6,12 +6,6 @@ from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, MISSED, Lookup
 
-ASSUMES = (
-    "A firm is born with a lasting type and one product, and changes only by winning and losing products; the first "
-    "year is a steady state, amounts are in constant prices, and a firm that leaves the panel has closed."
-)
-DIFFERS = "It splits the growth of productivity, not the variance of size."
-EXAMINED_WITH = {"draws": 0, "profile": [], "starts": 2}
 MOST_FAULTY = 0.05
 
 

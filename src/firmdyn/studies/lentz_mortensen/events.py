@@ -27,7 +27,6 @@ class Tables(NamedTuple):
 
     destruction_rate: float
     demand_drift: float
-    extra_age: float
     demand_origin: float
     demand_scale: float
     demand_exponent: float
@@ -44,6 +43,7 @@ class Tables(NamedTuple):
     """Rows: a standard exponential, and its powers for demand and for the step."""
     noise: FloatArray
     """Rows: equally likely factors of measurement error in value added and in the wage bill."""
+    extra_age: float = 0.0
 
 
 @_jit

@@ -16,8 +16,6 @@ from firmdyn.studies.lentz_mortensen.settings import STUDY, Simulation
 from firmdyn.studies.lentz_mortensen.steady_state import SteadyState, solve
 
 FIRST_YEAR = 1992
-MEASURE = "employment"
-FROM_BIRTH = {"years": 18, "entrants": True}
 
 
 def _rows(state: SteadyState, firms: int, years: int, entrants: bool, rng: np.random.Generator) -> pd.DataFrame:

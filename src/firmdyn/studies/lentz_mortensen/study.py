@@ -5,6 +5,7 @@ from firmdyn.contract import (
     PANEL,
     Need,
     Shards,
+    Simulator,
     Step,
     Study,
     always,
@@ -25,7 +26,17 @@ OBSERVED = {
 
 STUDY = Study(
     name=settings.STUDY,
+    paper=settings.PAPER,
+    year=settings.YEAR,
     settings=settings.Settings,
+    lacks=settings.lacks,
+    assumes=(
+        "A firm is born with a lasting type and one product, and changes only by winning and losing products; the "
+        "first year is a steady state, amounts are in constant prices, and a firm that leaves the panel has closed."
+    ),
+    differs="It splits the growth of productivity, not the variance of size.",
+    examined_with={"draws": 0, "profile": [], "starts": 2},
+    simulator=Simulator(settings.Simulation, measure="employment", from_birth={"years": 18, "entrants": True}),
     steps=[
         Step(
             "moments",

@@ -4,13 +4,14 @@ from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Entry, Row, Table, no_table
 from firmdyn.studies.lentz_mortensen import diagnostics
-from firmdyn.studies.lentz_mortensen.answer import ASSUMES, answers
+from firmdyn.studies.lentz_mortensen.answer import answers
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, ECONOMY, OF_TYPES, SOURCES, label
 from firmdyn.studies.lentz_mortensen.lookup import FITTED, MOMENT, REFITTED, WITH_ENTRY, Lookup
 from firmdyn.studies.lentz_mortensen.moments import LABELS
 from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, precision_notes, titled
 from firmdyn.studies.lentz_mortensen.recovery import recovery_table
+from firmdyn.studies.lentz_mortensen.study import STUDY
 
 GAP = "Gap, in the data's standard errors"
 
@@ -167,7 +168,7 @@ def _numbered(found: Lookup, context: Context) -> dict[str, Table]:
 def tables(results: Results, context: Context) -> dict[str, Table]:
     found = Lookup(results["estimates"])
     return _numbered(found, context) | {
-        "summary": summary_table(answers(results["estimates"]), ASSUMES),
+        "summary": summary_table(answers(results["estimates"]), STUDY.assumes),
         "sample": diagnostics.sample_table(results.get("dropped")),
         "groups": diagnostics.groups_table(found),
         "counterfactuals": diagnostics.counterfactuals_table(found),

@@ -9,13 +9,6 @@ from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_b
 from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import TWIN_SHARE
 
-ASSUMES = (
-    "A firm is born with a whole path of expected size, later shocks fade, and the survivors' autocovariances are "
-    "taken as they are, with no correction for exit."
-)
-DIFFERS = "It takes the survivors as they are, and gives young firms shocks of the same size as old ones."
-EXAMINED_WITH = {"draws": 0, "starts": 0}
-
 
 @resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:

@@ -17,8 +17,6 @@ from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Grid, discret
 
 FIRST_YEAR = 1979
 DEFAULT_FIRMS = 20_000
-MEASURE = "employment"
-FROM_BIRTH = {"years": 16, "cohorts": 1, "industries": 1}
 # The paper prints neither, and neither moves an autocovariance.
 MEAN_THETA = 1.5
 EFFECT_SD = 0.3

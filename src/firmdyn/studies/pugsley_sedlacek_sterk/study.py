@@ -5,6 +5,7 @@ from firmdyn.contract import (
     PANEL,
     Need,
     Shards,
+    Simulator,
     Step,
     Study,
     always,
@@ -21,7 +22,22 @@ READINGS = tables("readings", when=on_published)
 
 STUDY = Study(
     name=settings.STUDY,
+    paper=settings.PAPER,
+    year=settings.YEAR,
     settings=settings.Settings,
+    lacks=settings.lacks,
+    assumes=(
+        "A firm is born with a whole path of expected size, later shocks fade, and the survivors' autocovariances are "
+        "taken as they are, with no correction for exit."
+    ),
+    differs="It takes the survivors as they are, and gives young firms shocks of the same size as old ones.",
+    examined_with={"draws": 0, "starts": 0},
+    simulator=Simulator(
+        settings.Simulation,
+        measure="employment",
+        from_birth={"years": 16, "cohorts": 1, "industries": 1},
+        true_shares="simulate:twin_shares",
+    ),
     steps=[
         Step(
             "sample",

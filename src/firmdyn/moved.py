@@ -1,0 +1,76 @@
+"""Where the modules and names of earlier releases are now. Their old imports keep working through this one table."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+_PAPERS = ("klette_raknerud", "abbring_campbell", "huber_pfaffermayr", "lentz_mortensen", "pugsley_sedlacek_sterk")
+_DECLARED = {
+    "answer:ASSUMES": "assumes",
+    "answer:EXAMINED_WITH": "examined_with",
+    "simulate:MEASURE": "simulator.measure",
+    "simulate:FROM_BIRTH": "simulator.from_birth",
+}
+_ABBRING, _LENTZ = "studies.abbring_campbell", "studies.lentz_mortensen"
+_TABLE = {
+    f"{_LENTZ}.checkpoint": "inference.journal",
+    # Names that have left a module. The module goes by its present name.
+    "config:Options": "checking:Options",
+    "errors:failure_in": "runner.records:failure_in",
+    "panel.formats.typed:read_statistical": "panel.formats.statistical:read_statistical",
+    "panel.formats.typed:read_r": "panel.formats.r:read_r",
+    "panel.read:LARGEST_LOG": "panel.cleaning:LARGEST_LOG",
+    "panel.rows:FOOTER_WITHIN": "panel.non_data:FOOTER_WITHIN",
+    "panel.rows:data_rows": "retired:data_rows",
+    "panel.rows:check_keys": "retired:check_keys",
+    "panel.rows:merge_duplicates": "retired:merge_duplicates",
+    "panel.survey:BREAK_IN_LEVEL": "panel.prices:BREAK_IN_LEVEL",
+    "panel.values:parse_periods": "retired:parse_periods",
+    f"{_ABBRING}.answer:MISFIT": f"{_ABBRING}.misfit:MISFIT",
+    f"{_ABBRING}.answer:FITS_BADLY": "retired:FITS_BADLY",
+    f"{_LENTZ}.comparison:EXTRA_YEAR": "retired:EXTRA_YEAR",
+    f"{_LENTZ}.comparison:LEVEL": "retired:LEVEL",
+    f"{_LENTZ}.search:SPREAD": f"{_LENTZ}.problem:SPREAD",
+    f"{_LENTZ}.search:ATTEMPTS": f"{_LENTZ}.problem:ATTEMPTS",
+    **{f"studies.{x}.{old}": f"studies.{x}.study:STUDY.{new}" for x in _PAPERS for old, new in _DECLARED.items()},
+}
+MOVED = {f"firmdyn.{old}": f"firmdyn.{new}" for old, new in _TABLE.items()}
+"""From "module" or "module:name" to the same."""
+_LOST_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+
+
+class _WithMovedNames(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        def moved(name: str) -> Any:
+            if new := MOVED.get(f"{module.__name__}:{name}"):
+                return pkgutil.resolve_name(new)
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+        super().exec_module(module)
+        vars(module)["__getattr__"] = moved
+
+
+class _Finder:
+    """An old path gives the very module that the new one gives."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name in MOVED:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        if name in _LOST_NAMES and (spec := PathFinder.find_spec(name, path)):
+            spec.loader = _WithMovedNames(name, str(spec.origin))
+            return spec
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+
+
+def answer_old_imports() -> None:
+    sys.meta_path.insert(0, _Finder())
