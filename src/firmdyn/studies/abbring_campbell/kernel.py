@@ -9,29 +9,25 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.polynomial import Chebyshev, Polynomial
 
 from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.studies.abbring_campbell.lanes import WIDTH, larger, load, same, store, total, with_exponent
+from firmdyn.compiling import compiled, inner
+from firmdyn.lanes import larger, of_width, store, total, with_exponent
 
 REACH = 6.5
 """The nodes span this many standard deviations on each side of the most likely path."""
-MOST_NODES = 256
+MOST_NODES, WIDTH = 256, 8
+load, same = of_width(WIDTH)
 LINKED = 11.0
 """Nodes of two ages that are over this many standard deviations apart are not linked: the density there is 1e-26."""
 MOST_HALVINGS = 128 / math.log(2)
 _ROUNDER = 1.5 * 2.0**52
 """Adding it rounds a number, and leaves that in the lowest bits of the sum."""
 _POWER_OF_TWO = tuple(Chebyshev.interpolate(np.exp2, 9, (-0.5, 0.5)).convert(kind=Polynomial).coef.tolist())
-# Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
-# the two order their sums differently.
-compiled: Any = njit(
-    cache=True, nogil=True, forceinline=True, fastmath={"reassoc", "contract", "nsz", "arcp"}, error_model="numpy"
-)
 
 
-@compiled
+@inner(forceinline=True)
 def _halved(times: Any) -> Any:
     """One half to the power of lanes that are not negative, to within 1e-13 of itself, and never quite zero."""
     power = larger(0.0 - times, same(-MOST_HALVINGS))
@@ -41,7 +37,7 @@ def _halved(times: Any) -> Any:
     return with_exponent(c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * high)))), whole)
 
 
-@compiled
+@inner()
 def _likeliest_path(length: int, chain: FloatArray, side: FloatArray, gap: FloatArray, path: FloatArray) -> None:
     """The chain's mode within the bounds side * (value - gap) >= 0, by an active-set search.
 
@@ -73,13 +69,13 @@ def _likeliest_path(length: int, chain: FloatArray, side: FloatArray, gap: Float
             path[1, t] = _precision_times(length, chain, path[0], t) if path[2, t] else 0.0
 
 
-@compiled
+@inner()
 def _precision_times(length: int, chain: FloatArray, vector: FloatArray, t: int) -> float:
     before = chain[4, t] * vector[t - 1] if t else 0.0
     return before + chain[3, t] * vector[t] + (chain[4, t + 1] * vector[t + 1] if t + 1 < length else 0.0)
 
 
-@compiled
+@inner()
 def _link(t: int, chain: FloatArray, counts: IntArray, grid: FloatArray, links: FloatArray, spans: IntArray) -> None:
     """Carry the forward pass to age t. `spans` gets the nodes that each earlier one reaches, `links` the density."""
     rate, reach, place = 0.5 / (chain[1, t] * math.log(2)), LINKED * math.sqrt(chain[1, t]), 0
@@ -87,7 +83,7 @@ def _link(t: int, chain: FloatArray, counts: IntArray, grid: FloatArray, links: 
         store(grid, (2, t, j), same(0.0))
     for i in range(counts[t - 1]):
         centre, mass, low, high = chain[0, t] * grid[0, t - 1, i], grid[2, t - 1, i], 0, counts[t]
-        if high > 4 * WIDTH:
+        if high > 5 * WIDTH:
             while low + WIDTH < high and grid[0, t, low + WIDTH] < centre - reach:
                 low += WIDTH
             while low + WIDTH < high and grid[0, t, high - WIDTH - 1] > centre + reach:
@@ -101,7 +97,7 @@ def _link(t: int, chain: FloatArray, counts: IntArray, grid: FloatArray, links: 
             place += WIDTH
 
 
-@compiled
+@inner()
 def _integrate(
     first: int,
     last: int,
@@ -153,7 +149,7 @@ def _integrate(
     return log_total
 
 
-@compiled
+@inner()
 def _extend_moments(first: int, last: int, length: int, chain: FloatArray, moments: FloatArray) -> None:
     """The moments at the ages where no threshold is within reach follow by regression."""
     for t in range(last + 1, length):
@@ -167,7 +163,7 @@ def _extend_moments(first: int, last: int, length: int, chain: FloatArray, momen
         moments[1, t - 1] = chain[2, t - 1] + slope**2 * (moments[1, t] - chain[2, t])
 
 
-@compiled
+@compiled()
 def firm_terms(
     sales: FloatArray,
     lengths: IntArray,

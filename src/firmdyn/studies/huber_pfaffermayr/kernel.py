@@ -1,13 +1,13 @@
 """The estimator for a constant and one regressor, compiled: the inner loop of the Monte Carlo study."""
 
-import numba
 import numpy as np
 
 from firmdyn.arrays import FloatArray
+from firmdyn.compiling import compiled
 
 
 # Sums may be reordered, which lets them use vector instructions. Infinities and NaNs keep their meaning.
-@numba.njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+@compiled(fastmath={"reassoc", "contract"})
 def fit_errors(regressor: FloatArray, initial: FloatArray, shock: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Estimates and their covariance in a sample whose errors are v = `initial` and u = `shock`.
 

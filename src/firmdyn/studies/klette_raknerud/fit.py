@@ -13,6 +13,7 @@ from firmdyn.studies.klette_raknerud.ecm import ecm_step
 from firmdyn.studies.klette_raknerud.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, triangular_factor
 from firmdyn.studies.klette_raknerud.patterns import Moments
+from firmdyn.studies.klette_raknerud.posterior import joint_law
 from firmdyn.studies.klette_raknerud.specification import Specification
 
 Objective = Callable[[FloatArray], tuple[float, FloatArray]]
@@ -96,10 +97,27 @@ def random_start(rough: Parameters, rng: np.random.Generator) -> Parameters:
     )
 
 
-def _information(evaluate: Objective, vector: FloatArray) -> FloatArray:
-    """Minus the Hessian, by differences of the exact gradient (equation 34)."""
-    hessian = jacobian(lambda point: evaluate(point)[1], vector)
-    return -(hessian + hessian.T) / 2
+def _information_on_years(moments: Moments, parameters: Parameters) -> FloatArray:
+    """The year effects are means, so their information is each series' precision, summed by year."""
+    size = len(parameters.capital)
+    information = np.zeros((parameters.year_effects.size,) * 2)
+    for part in moments.blocks:
+        block = part.block
+        precision = joint_law(block.ages, block.born, parameters).precision
+        places = (size * block.cell_years[:, :, None] + np.arange(size)).reshape(len(block.cell_years), -1)
+        for pattern, own, count in zip(block.cell_pattern, places, part.cell_counts, strict=True):
+            information[own[:, None], own] += count * precision[pattern]
+    return information
+
+
+def _information(evaluate: Objective, moments: Moments, specification: Specification, vector: FloatArray) -> FloatArray:
+    """Minus the Hessian (equation 34). Outside the many year effects, it is by differences of the exact gradient."""
+    years = specification.places["year_effects"].ravel()
+    others = np.eye(len(vector))[:, np.setdiff1d(np.arange(len(vector)), years)]
+    information = -jacobian(lambda move: evaluate(vector + others @ move)[1], np.zeros(others.shape[1])) @ others.T
+    information[:, years] = information[years].T
+    information[years[:, None], years] = _information_on_years(moments, specification.parameters(vector))
+    return (information + information.T) / 2
 
 
 def metric(information: FloatArray) -> FloatArray:
@@ -136,7 +154,7 @@ def fit_model(
     vectors = [as_start(start, specification) for start in starts]
     for _ in range(ECM_ITERATIONS):
         _, vectors[0] = ecm_step(moments, specification, vectors[0])
-    directions = metric(_information(evaluate, vectors[0]))
+    directions = metric(_information(evaluate, moments, specification, vectors[0]))
     climbs = []
     for vector in vectors:
         try:
@@ -144,11 +162,13 @@ def fit_model(
         except np.linalg.LinAlgError:
             continue
     if not climbs:
-        raise EstimationError("failed: the likelihood has no maximum, as with very few firms or collinear measures")
+        raise EstimationError(
+            "no maximum: the likelihood rises without limit, as with very few firms or collinear measures"
+        )
     value, vector, _ = max(climbs, key=lambda climb: climb[0])
 
     for round_ in range(1, ROUNDS + 1):
-        information = _information(evaluate, vector)
+        information = _information(evaluate, moments, specification, vector)
         directions = metric(information)
         slope = evaluate(vector)[1] @ directions
         # A sum of millions of terms cannot be known to 1e-6.

@@ -13,6 +13,7 @@ Gains do not depend on the data, so the recursions run once for each pattern, an
 a firm's stacked transformed residuals into that mean.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +42,7 @@ class Smoothed:
     """Of the last step's transformed walk, before that step is seen."""
 
 
+@functools.cache
 def _design(step: int, steps: int, rank: int) -> FloatArray:
     """G_s, with `step` counted from 1."""
     row = [np.sqrt(step / (step + 1)), -1 / np.sqrt(step * (step + 1))] if step < steps else [0, 1 / np.sqrt(steps)]
@@ -54,6 +56,7 @@ def smooth(block: Block, parameters: Parameters) -> Smoothed:
     shock = np.kron([[1.0, 0.0], [0.0, 0.0]], np.eye(rank))
     waits = np.diff(block.ages, append=block.ages[:, -1:])
     observations = np.eye(steps * measures).reshape(steps, measures, -1)
+    noise, eye = covariance(parameters.noise), np.eye(2 * rank)
 
     mean = np.zeros((patterns, 2 * rank, steps * measures))
     variance = block.ages[:, 0, None, None] * shock
@@ -63,7 +66,7 @@ def smooth(block: Block, parameters: Parameters) -> Smoothed:
         variance = transition @ variance @ transition.T + waits[:, step, None, None] * shock
         design = _design(step + 1, steps, rank)
         loading = parameters.innovation @ design
-        spread = loading @ variance @ loading.T + covariance(parameters.noise)
+        spread = loading @ variance @ loading.T + noise
         if step == steps - 1:
             spread = spread + steps * parameters.level_covariance(block.born)
         root = np.linalg.cholesky(spread)
@@ -79,7 +82,7 @@ def smooth(block: Block, parameters: Parameters) -> Smoothed:
     weighted_errors, information = np.zeros_like(mean), np.zeros_like(variance)
     means, covariances = [], []
     for mean, variance, design, loading, precision, score, gain in reversed(history):
-        carry = transition @ (np.eye(2 * rank) - gain @ loading)
+        carry = transition @ (eye - gain @ loading)
         weighted_errors = loading.T @ score + carry.mT @ weighted_errors
         information = loading.T @ precision @ loading + carry.mT @ information @ carry
         means.append(design @ (mean + variance @ weighted_errors))

@@ -9,14 +9,20 @@ and Sigma_e are both diagonal does so over measures. The first term has low rank
 The 1 added to K keeps every diagonal entry positive when Sigma_e becomes singular.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.compiling import compiled, inner
+from firmdyn.errors import InputError
+from firmdyn.lanes import of_width, store, total
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 from firmdyn.studies.klette_raknerud.patterns import BlockMoments, Moments
+
+WIDTH = 4
+"""The most measures: one in each lane."""
+load, same = of_width(WIDTH)
 
 
 class _Rotated(NamedTuple):
@@ -53,7 +59,21 @@ def _rotate(part: BlockMoments) -> _Rotated:
     )
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+@inner(forceinline=True)
+def _mixed(weights: FloatArray, row: int, start: int, count: int, rows: FloatArray, first: int) -> Any:
+    """The sum of `count` rows from `first` on, with the weights in their `row` from `start` on."""
+    mixed = same(0.0)
+    for k in range(count):
+        mixed = mixed + weights[np.uint64(row), np.uint64(start + k)] * load(rows, (first + k, 0))
+    return mixed
+
+
+@inner(forceinline=True)
+def _add(sums: FloatArray, row: int, lanes: Any) -> None:
+    store(sums, (row, 0), load(sums, (row, 0)) + lanes)
+
+
+@compiled()
 def _add_block(
     eigenvalues: FloatArray,
     rotation: FloatArray,
@@ -76,133 +96,130 @@ def _add_block(
 
     With x a firm's values and z = to_z x - means its residuals, the precision is diag(inverse) - reach shrink reach'.
     So with t the sum over steps of reach * z and w = shrink t, the score of z is u = inverse * z - reach * w, and that
-    of the level is t - total * w. Twice a covariance's slope is the scores' squares less their expectation.
+    of the level is t - summed * w. Twice a covariance's slope is the scores' squares less their expectation.
 
-    `slopes`: noise, walk, level of the born, level of incumbents. `means` and `scores`: each year, the incumbents'
-    mean and, in `scores` only, capital.
+    The last axis of the arguments from `share` on is the measure, padded with zeros to one set of lanes. `to_z` is
+    transposed. `levels` and `slopes` are square matrices, one under the other. `slopes`: noise, walk, level of the
+    born, level of incumbents. `means` and `scores`: each year, the incumbents' mean and, in `scores` only, capital.
     """
-    steps, (size, width) = eigenvalues.shape[1], to_z.shape
-    inverse, reach, z = np.empty((steps, size)), np.empty((steps, size)), np.empty((steps, size))
-    to_w, xw = np.empty((size, steps * width)), np.empty((size, steps * width))
-    shrink, tt, ww, carry = (
-        np.empty((size, size)),
-        np.empty((size, size)),
-        np.empty((size, size)),
-        np.empty((size, size)),
-    )
-    total, t, w, column = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    xu, to_t, xt = np.empty((width, size)), np.empty((size, steps * width)), np.empty((size, steps * width))
-    deviance = 0.0
+    steps, width, years = eigenvalues.shape[1], len(to_z), len(means) - 1
+    size, length, deviance = width - 1, steps * width, 0.0
+    inverse, reach, z = np.empty((steps, WIDTH)), np.empty((steps, WIDTH)), np.empty((steps, WIDTH))
+    to_t, xt, xw = np.empty((length, WIDTH)), np.empty((length, WIDTH)), np.empty((length, WIDTH))
+    shrink, tt, ww = np.empty((WIDTH, WIDTH)), np.empty((WIDTH, WIDTH)), np.empty((WIDTH, WIDTH))
+    carry, eye, xu = np.empty((WIDTH, WIDTH)), np.zeros((WIDTH, WIDTH)), np.empty((width, WIDTH))
+    one, half, year_means = np.empty((1, WIDTH)), np.empty((WIDTH, WIDTH)), np.empty((steps, WIDTH))
+    for j in range(size):
+        eye[j, j] = 1.0
+    squares = same(0.0)
     for pattern in range(len(counts)):
         count, kind = counts[pattern], incumbent[pattern]
         if count == 0:
             continue
+        summed, product, level = same(0.0), same(1.0), (2 + kind) * WIDTH
+        for s in range(steps):
+            inverses = 1.0 / (1.0 + (eigenvalues[pattern, s] - 1) * load(share, (0,)))
+            reaches = ones[pattern, s] * inverses
+            summed, product = summed + ones[pattern, s] * reaches, product * inverses
+            store(inverse, (s, 0), inverses)
+            store(reach, (s, 0), reaches)
+            for a in range(width):
+                store(to_t, (s * width + a, 0), reaches * load(to_z, (a, 0)))
+        store(one, (0, 0), product)
         for j in range(size):
-            total[j], product = 0.0, 1.0
-            for s in range(steps):
-                inverse[s, j] = 1 / (1 + (eigenvalues[pattern, s] - 1) * share[j])
-                reach[s, j] = ones[pattern, s] * inverse[s, j]
-                total[j] += ones[pattern, s] * reach[s, j]
-                product *= inverse[s, j]
-                for a in range(width):
-                    to_t[j, s * width + a] = reach[s, j] * to_z[j, a]
-            deviance -= count * np.log(product)
-            for k in range(size):
-                shrink[j, k] = levels[kind, j, k]
+            deviance -= count * np.log(one[0, j])
+            store(shrink, (j, 0), load(levels, (kind * WIDTH + j, 0)))
+            store(tt, (j, 0), same(0.0))
         # Woodbury's identity, one measure at a time.
+        store(one, (0, 0), summed)
         for i in range(size):
-            pivot = 1 + total[i] * shrink[i, i]
+            pivot = 1 + one[0, i] * shrink[i, i]
             deviance += count * np.log(pivot)
+            column = one[0, i] / pivot * load(shrink, (i, 0))
             for j in range(size):
-                column[j] = shrink[j, i]
-            for j in range(size):
-                for k in range(size):
-                    shrink[j, k] -= total[i] * column[j] * column[k] / pivot
+                _add(shrink, j, -shrink[j, i] * column)
 
         # The deviations from the cells' means, which are known only by their cross-products.
-        for row in range(steps * width):
+        products = within[pattern]
+        for row in range(length):
+            early = _mixed(products, row, 0, length // 2, to_t, 0)
+            with_t = early + _mixed(products, row, length // 2, length - length // 2, to_t, length // 2)
+            store(xt, (row, 0), with_t)
+            store(xw, (row, 0), _mixed(xt, row, 0, size, shrink, 0))
             for j in range(size):
-                value = 0.0
-                for other in range(steps * width):
-                    value += within[pattern, row, other] * to_t[j, other]
-                xt[j, row] = value
-            for j in range(size):
-                xw[j, row], to_w[j, row] = 0.0, 0.0
-                for k in range(size):
-                    xw[j, row] += shrink[j, k] * xt[k, row]
-                    to_w[j, row] += shrink[j, k] * to_t[k, row]
+                _add(tt, j, to_t[row, j] * with_t)
         for j in range(size):
-            for k in range(size):
-                tt[j, k], ww[j, k], carry[j, k] = 0.0, 0.0, (j == k) - total[j] * shrink[j, k]
-                for row in range(steps * width):
-                    tt[j, k] += to_t[j, row] * xt[k, row]
-                    ww[j, k] += to_w[j, row] * xw[k, row]
+            store(carry, (j, 0), load(eye, (j, 0)) - load(shrink, (j, 0)) * summed)
         for j in range(size):
-            for k in range(size):
-                slopes[2 + kind, j, k] -= count * carry[j, k] * total[k]
-                for a in range(size):
-                    for b in range(size):
-                        slopes[2 + kind, j, k] += carry[j, a] * tt[a, b] * carry[k, b]
+            store(half, (j, 0), _mixed(tt, j, 0, size, shrink, 0))
+        for j in range(size):
+            store(ww, (j, 0), _mixed(shrink, j, 0, size, half, 0) + count * load(shrink, (j, 0)))
+        for j in range(size):
+            store(half, (j, 0), _mixed(tt, j, 0, size, carry, 0) - count * load(eye, (j, 0)) * summed)
+        for j in range(size):
+            _add(slopes, level + j, load(half, (j, 0)) - one[0, j] * _mixed(shrink, j, 0, size, half, 0))
         for s in range(steps):
-            first = s * width
-            for k in range(size):
+            first, inverses, reaches = s * width, load(inverse, (s, 0)), load(reach, (s, 0))
+            for a in range(width):
+                with_z = _mixed(products, first + a, first, width, to_z, 0)
+                store(xu, (a, 0), with_z * inverses - load(xw, (first + a, 0)) * reaches)
+            _add(scores, years + 1, load(xu, (size, 0)))
+            for j in range(size):
+                zu, wz = same(0.0), same(0.0)
                 for a in range(width):
-                    value = 0.0
-                    for b in range(width):
-                        value += within[pattern, first + a, first + b] * to_z[k, b]
-                    xu[a, k] = value * inverse[s, k] - xw[k, first + a] * reach[s, k]
-                scores[-1, k] += xu[size, k]
-                for j in range(size):
-                    zu, wz = 0.0, 0.0
-                    for a in range(width):
-                        zu += to_z[j, a] * xu[a, k]
-                        wz += to_z[k, a] * xw[j, first + a]
-                    wu = wz * inverse[s, k] - (ww[j, k] + count * shrink[j, k]) * reach[s, k]
-                    excess = inverse[s, j] * (zu - count * (j == k)) - reach[s, j] * wu
-                    slopes[0, j, k] += excess
-                    slopes[1, j, k] += excess * eigenvalues[pattern, s]
-                    deviance += zu * (j == k)
+                    zu, wz = zu + to_z[a, j] * load(xu, (a, 0)), wz + xw[first + a, j] * load(to_z, (a, 0))
+                wu = wz * inverses - load(ww, (j, 0)) * reaches
+                excess = inverse[s, j] * (zu - count * load(eye, (j, 0))) - reach[s, j] * wu
+                _add(slopes, j, excess)
+                _add(slopes, WIDTH + j, eigenvalues[pattern, s] * excess)
+                squares = squares + zu * load(eye, (j, 0))
 
         # The cells' means.
+        turn = rotation[pattern]
         for cell in range(first_cell[pattern], first_cell[pattern + 1]):
-            weight = cell_counts[cell]
-            for j in range(size):
-                t[j] = 0.0
-                for s in range(steps):
-                    value = -kind * ones[pattern, s] * means[-1, j]
-                    for a in range(width):
-                        value += to_z[j, a] * cell_means[cell, s, a]
-                    for other in range(steps):
-                        value -= rotation[pattern, s, other] * means[cell_years[cell, other], j]
-                    z[s, j] = value
-                    t[j] += reach[s, j] * value
-            for j in range(size):
-                w[j] = 0.0
-                for k in range(size):
-                    w[j] += shrink[j, k] * t[k]
+            weight, values, t = cell_counts[cell], cell_means[cell], same(0.0)
             for s in range(steps):
+                store(year_means, (s, 0), load(means, (cell_years[cell, s], 0)))
+            for s in range(steps):
+                expected = _mixed(turn, s, 0, steps, year_means, 0) + kind * ones[pattern, s] * load(means, (years, 0))
+                residual = _mixed(values, s, 0, width, to_z, 0) - expected
+                store(z, (s, 0), residual)
+                t = t + load(reach, (s, 0)) * residual
+            store(one, (0, 0), t)
+            w = _mixed(one, 0, 0, size, shrink, 0)
+            for s in range(steps):
+                u = load(inverse, (s, 0)) * load(z, (s, 0)) - load(reach, (s, 0)) * w
+                squares = squares + weight * u * load(z, (s, 0))
+                store(z, (s, 0), weight * u)
+                _add(scores, years + 1, weight * values[s, size] * u)
                 for j in range(size):
-                    u = inverse[s, j] * z[s, j] - reach[s, j] * w[j]
-                    column[j] = u
-                    deviance += weight * u * z[s, j]
-                    scores[-1, j] += weight * u * cell_means[cell, s, size]
-                    for other in range(steps):
-                        scores[cell_years[cell, other], j] += weight * u * rotation[pattern, s, other]
-                for j in range(size):
-                    for k in range(size):
-                        slopes[0, j, k] += weight * column[j] * column[k]
-                        slopes[1, j, k] += weight * column[j] * column[k] * eigenvalues[pattern, s]
+                    _add(slopes, j, z[s, j] * u)
+                    _add(slopes, WIDTH + j, eigenvalues[pattern, s] * z[s, j] * u)
+            for other in range(steps):
+                score = same(0.0)
+                for s in range(steps):
+                    score = score + turn[s, other] * load(z, (s, 0))
+                _add(scores, cell_years[cell, other], score)
+            of_level = t - summed * w
+            store(one, (0, 0), weight * of_level)
+            _add(scores, years, kind * weight * of_level)
             for j in range(size):
-                scores[-2, j] += kind * weight * (t[j] - total[j] * w[j])
-                for k in range(size):
-                    slopes[2 + kind, j, k] += weight * (t[j] - total[j] * w[j]) * (t[k] - total[k] * w[k])
-    return deviance
+                _add(slopes, level + j, one[0, j] * of_level)
+    return deviance + total(squares)
+
+
+def _padded(rows: FloatArray) -> FloatArray:
+    padded = np.zeros((*rows.shape[:-1], WIDTH))
+    padded[..., : rows.shape[-1]] = rows
+    return padded
 
 
 class Likelihood:
     """The log-likelihood of a sample as a function of the parameters."""
 
     def __init__(self, moments: Moments) -> None:
+        if len(moments.measures) > WIDTH:
+            raise InputError(f"Klette and Raknerud's model takes {WIDTH} measures at most. Name them in `measures`.")
         self._blocks = [_rotate(part) for part in moments.blocks]
         self._rows = sum(part.cell_counts.sum() * part.block.ages.shape[1] for part in moments.blocks)
 
@@ -216,12 +233,16 @@ class Likelihood:
         to_z = basis @ np.column_stack([np.eye(size), -parameters.capital])
         means = np.vstack([parameters.year_effects, parameters.incumbent_mean]) @ basis.T
 
-        slopes, scores = np.zeros((4, size, size)), np.zeros((len(means) + 1, size))
+        all_levels = np.zeros((2, WIDTH, WIDTH))
+        all_levels[:, :size, :size] = levels
+        given = _padded(share), all_levels.reshape(-1, WIDTH), _padded(to_z.T), _padded(means)
+        slopes, scores = np.zeros((4 * WIDTH, WIDTH)), np.zeros((len(means) + 1, WIDTH))
         deviance = self._rows * (size * np.log(2 * np.pi) - 2 * np.log(inverse_root.diagonal()).sum())
-        deviance += sum(_add_block(*block, share, levels, to_z, means, slopes, scores) for block in self._blocks)
+        deviance += sum(_add_block(*block, *given, slopes, scores) for block in self._blocks)
         if not np.isfinite(deviance):
             raise np.linalg.LinAlgError("the covariance of a series is singular")
-        (noise, walk, born, incumbent), scores = basis.T @ slopes @ basis, scores @ basis
+        noise, walk, born, incumbent = basis.T @ slopes.reshape(4, WIDTH, WIDTH)[:, :size, :size] @ basis
+        scores = scores[:, :size] @ basis
         gradient = Parameters(
             innovation=(walk - born - incumbent) @ parameters.innovation,
             intrinsic=born @ parameters.intrinsic,

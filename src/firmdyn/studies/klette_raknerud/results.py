@@ -64,11 +64,15 @@ def model_estimates(group: str, model: str, fit: Fit, moments: Moments) -> list[
     """One model's rows. Standard errors of the parameters come from the Hessian; the derived terms have none."""
     specification, parameters = fit.specification, fit.parameters
 
-    def as_array(vector: FloatArray) -> FloatArray:
-        return np.array(list(parameter_terms(specification.parameters(vector), moments.measures).values()))
+    # No term depends on a year effect.
+    others = np.delete(np.eye(len(fit.vector)), specification.places["year_effects"].ravel(), axis=1)
+
+    def as_array(move: FloatArray) -> FloatArray:
+        moved = specification.parameters(fit.vector + others @ move)
+        return np.array(list(parameter_terms(moved, moments.measures).values()))
 
     values = parameter_terms(parameters, moments.measures)
-    gradients = jacobian(as_array, fit.vector)
+    gradients = jacobian(as_array, np.zeros(others.shape[1])) @ others.T
     errors = dict(zip(values, delta_method(gradients, fit.information, flat=FLAT_CURVATURE), strict=True))
     zero = ZERO_SHARE * (values["var_innovation"] + values["var_noise"])
     section = cross_section(moments, parameters)

@@ -9,17 +9,16 @@ they were, and no firm depends on which thread simulates it.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from firmdyn.arrays import FloatArray
+from firmdyn.compiling import compiled, inner
 
 CELLS, EXACT_CELLS, NOISE_BITS = 2048, 32, 12
 """Quantiles are interpolated in a table of CELLS cells, except in the EXACT_CELLS at either end."""
 _STACK = 1 << 14
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_jit = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
 class Tables(NamedTuple):
@@ -46,7 +45,7 @@ class Tables(NamedTuple):
     extra_age: float = 0.0
 
 
-@_jit
+@inner()
 def _hash(key: np.uint64, index: int) -> np.uint64:
     """Output number `index` of the SplitMix64 generator that starts at `key`."""
     bits = key + np.uint64(index) * _GOLDEN
@@ -55,13 +54,13 @@ def _hash(key: np.uint64, index: int) -> np.uint64:
     return bits ^ (bits >> np.uint64(31))
 
 
-@_jit
+@inner()
 def _uniforms(bits: np.uint64) -> tuple[float, float]:
     high, low = np.int64(bits >> np.uint64(32)), np.int64(bits & np.uint64(0xFFFFFFFF))
     return float((high + 0.5) / 2.0**32), float((low + 0.5) / 2.0**32)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", inline="always")
+@compiled(inline="always")
 def exponential_power(quantiles: FloatArray, row: int, exponent: float, uniform: float) -> float:
     """The quantile of E^exponent, for a standard exponential E."""
     cell = int(uniform * CELLS)
@@ -72,7 +71,7 @@ def exponential_power(quantiles: FloatArray, row: int, exponent: float, uniform:
     return value
 
 
-@_jit
+@inner()
 def _products(uniform: float, ratio: float, single: float) -> int:
     """A quantile of the logarithmic distribution (equation 15)."""
     count, mass = 1, single
@@ -83,7 +82,7 @@ def _products(uniform: float, ratio: float, single: float) -> int:
     return count
 
 
-@_jit
+@compiled()
 def simulate_block(
     tables: Tables,
     keys: NDArray[np.uint64],

@@ -6,10 +6,10 @@ firm has left, and the mean wage w at each. Quality-adjusted employment is N* = 
 
 import math
 
-import numba
 import numpy as np
 
 from firmdyn.arrays import FloatArray
+from firmdyn.compiling import compiled, inner
 
 _CROSS_SECTION = {
     "mean_value_added": "E[Y]",
@@ -48,16 +48,14 @@ COMPONENTS = ("within", "between", "cross", "exit", "entry", "survivor_growth", 
 _COUNT = len(STATISTICS)
 # Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
 # the two order their sums differently.
-_jit = numba.njit(
-    cache=True, nogil=True, forceinline=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}
-)
+_INLINED = {"forceinline": True, "fastmath": {"reassoc", "contract", "nsz"}}
 
 
 def moment_dates(years: int) -> FloatArray:
     return np.array([0, 1, years - 2, years - 1], dtype=float)
 
 
-@_jit
+@inner(**_INLINED)
 def _mean(values: FloatArray) -> float:
     total = 0.0
     for index in range(len(values)):
@@ -65,7 +63,7 @@ def _mean(values: FloatArray) -> float:
     return total / len(values)
 
 
-@_jit
+@inner(**_INLINED)
 def _covariance(first: FloatArray, second: FloatArray) -> float:
     mean_first, mean_second, total = _mean(first), _mean(second), 0.0
     for index in range(len(first)):
@@ -73,7 +71,7 @@ def _covariance(first: FloatArray, second: FloatArray) -> float:
     return total / (len(first) - 1)
 
 
-@_jit
+@inner(**_INLINED)
 def _correlation(first: FloatArray, second: FloatArray) -> float:
     mean_first, mean_second = _mean(first), _mean(second)
     both = own = other = 0.0
@@ -83,7 +81,7 @@ def _correlation(first: FloatArray, second: FloatArray) -> float:
     return both / math.sqrt(own * other)
 
 
-@_jit
+@compiled(**_INLINED)
 def median(values: FloatArray, scratch: FloatArray) -> float:
     """Quickselect that keeps one side of the pivot without branching, which is several times faster than NumPy's."""
     size, source = len(values), values
@@ -118,7 +116,7 @@ def median(values: FloatArray, scratch: FloatArray) -> float:
     return (pivot + next_up) / 2
 
 
-@_jit
+@inner(**_INLINED)
 def _cross_section(output: FloatArray, wages: FloatArray, wage: float, work: FloatArray, out: FloatArray) -> int:
     """The twelve moments of one year, and the number of firms in it."""
     count = np.uint64(0)
@@ -137,7 +135,7 @@ def _cross_section(output: FloatArray, wages: FloatArray, wage: float, work: Flo
     return len(output)
 
 
-@_jit
+@inner(**_INLINED)
 def _persistence(
     output: FloatArray, wages: FloatArray, wage: FloatArray, date: int, work: FloatArray, out: FloatArray
 ) -> None:
@@ -151,7 +149,7 @@ def _persistence(
     out[0], out[1] = _correlation(work[0][:count], work[1][:count]), _correlation(work[0][:count], work[2][:count])
 
 
-@_jit
+@inner(**_INLINED)
 def _growth(output: FloatArray, wages: FloatArray, work: FloatArray, out: FloatArray) -> None:
     """Growth over the first two years, in which a firm that leaves grows by -1."""
     productivity, growth, hiring = work[0], work[1], work[2]
@@ -163,7 +161,7 @@ def _growth(output: FloatArray, wages: FloatArray, work: FloatArray, out: FloatA
     out[2], out[3], out[4] = _mean(growth), math.sqrt(_covariance(growth, growth)), _correlation(growth, output[0])
 
 
-@_jit
+@compiled(**_INLINED)
 def decompose(output: FloatArray, wages: FloatArray, wage: FloatArray, out: FloatArray) -> None:
     """Footnote 9, from the first date to the last: within, between, cross, exit and entry, as shares of their sum."""
     last = len(wage) - 1
@@ -187,7 +185,7 @@ def decompose(output: FloatArray, wages: FloatArray, wage: FloatArray, out: Floa
     out[3], out[4] = leaving / change, entering / change
 
 
-@_jit
+@compiled(**_INLINED)
 def panel_moments(value_added: FloatArray, wage_bill: FloatArray, wage: FloatArray) -> FloatArray:
     """The `STATISTICS` of each panel. The arrays have the shape (panels, 4, firms); every firm is there at first."""
     out = np.empty((len(value_added), _COUNT + 1))

@@ -6,12 +6,12 @@ since array expressions take several times as long to compile.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.compiling import compiled, inner
 
 THETA, FADING, SHOCKS, NOISE = range(4)
 KINDS = {"var_theta": THETA, "var_u": FADING, "var_v": FADING, "var_eps": SHOCKS, "var_z": NOISE}
@@ -19,7 +19,6 @@ KINDS = {"var_theta": THETA, "var_u": FADING, "var_v": FADING, "var_eps": SHOCKS
 # At zero the variance of u(-1) would be infinite, and at one there is no steady state.
 LOWEST, HIGHEST = 0.001, 0.9999
 DIFFERENCE, FLAT = 2.0**-26, 1e-14
-compiled: Any = njit(cache=True, nogil=True, error_model="numpy")
 
 
 class Cells(NamedTuple):
@@ -33,7 +32,7 @@ class Cells(NamedTuple):
     values: FloatArray
 
 
-@compiled
+@inner()
 def _dot(first: FloatArray, second: FloatArray) -> float:
     """In four partial sums, which the processor adds side by side."""
     one = two = three = four = 0.0
@@ -48,7 +47,7 @@ def _dot(first: FloatArray, second: FloatArray) -> float:
     return one + two + three + four
 
 
-@compiled
+@inner()
 def _triangle(rows: FloatArray, used: BoolArray) -> FloatArray:
     """By Gram and Schmidt, the used rows and the last in an orthonormal basis. A dependent row adds no direction."""
     count, size = rows.shape
@@ -66,7 +65,7 @@ def _triangle(rows: FloatArray, used: BoolArray) -> FloatArray:
     return triangle
 
 
-@compiled
+@inner()
 def _regression(rows: FloatArray, used: BoolArray) -> FloatArray:
     """The least squares coefficients of the last row on the used ones."""
     triangle, count = _triangle(rows, used), len(used)
@@ -80,7 +79,7 @@ def _regression(rows: FloatArray, used: BoolArray) -> FloatArray:
     return coefficients
 
 
-@compiled
+@inner()
 def _misfit(rows: FloatArray, weights: FloatArray, out: FloatArray) -> None:
     """The weighted sum of the rows, less the last."""
     for i in range(len(out)):
@@ -90,7 +89,7 @@ def _misfit(rows: FloatArray, weights: FloatArray, out: FloatArray) -> None:
             out[i] += weights[k] * rows[k, i]
 
 
-@compiled
+@inner()
 def _nonnegative(rows: FloatArray) -> FloatArray:
     """As `_regression` with no coefficient below zero, by Lawson and Hanson's method."""
     count = len(rows) - 1
@@ -124,7 +123,7 @@ def _nonnegative(rows: FloatArray) -> FloatArray:
     return weights
 
 
-@compiled
+@inner()
 def _design(cells: Cells, point: FloatArray) -> FloatArray:
     """A row for each variance's loading, and one for the cells' values."""
     count, size, oldest = len(cells.kinds), len(cells.age), 0
@@ -151,7 +150,7 @@ def _design(cells: Cells, point: FloatArray) -> FloatArray:
     return rows
 
 
-@compiled
+@compiled()
 def residuals(cells: Cells, point: FloatArray, out: FloatArray) -> int:
     """Fill in the errors at the best variances. Bit k of the result is set if persistence k has any effect."""
     rows = _design(cells, point)
@@ -163,7 +162,7 @@ def residuals(cells: Cells, point: FloatArray, out: FloatArray) -> int:
     return effective
 
 
-@compiled
+@inner()
 def _slopes(cells: Cells, point: FloatArray, gap: FloatArray, effective: int) -> FloatArray:
     """A row for each persistence, and the negative of the errors. One without effect has zeros, and not rounding."""
     rows = np.zeros((len(point) + 1, len(gap)))
@@ -177,7 +176,7 @@ def _slopes(cells: Cells, point: FloatArray, gap: FloatArray, effective: int) ->
     return rows
 
 
-@compiled
+@inner()
 def _room(point: FloatArray, radius: float, start: FloatArray, direction: FloatArray) -> tuple[float, bool]:
     """How far a step can go from `start` along the direction, and whether the trust region is what stops it."""
     room, is_trust = math.inf, False
@@ -190,7 +189,7 @@ def _room(point: FloatArray, radius: float, start: FloatArray, direction: FloatA
     return room, is_trust
 
 
-@compiled
+@inner()
 def _curvature(slopes: FloatArray, step: FloatArray) -> float:
     total = 0.0
     for k in range(len(step)):
@@ -199,7 +198,7 @@ def _curvature(slopes: FloatArray, step: FloatArray) -> float:
     return total
 
 
-@compiled
+@inner()
 def _dogleg(
     point: FloatArray, radius: float, slopes: FloatArray, downhill: FloatArray, newton: FloatArray
 ) -> tuple[FloatArray, bool]:
@@ -217,7 +216,7 @@ def _dogleg(
     return step, is_trust
 
 
-@compiled
+@compiled()
 def descend(cells: Cells, point: FloatArray, least_gain: float, least_step: float) -> tuple[float, bool]:
     """Move `point` to a local minimum. Returns half the sum of squared errors, and whether the search converged.
 

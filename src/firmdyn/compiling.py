@@ -1,0 +1,50 @@
+"""Numba's decorators as firmdyn uses them, with a cache that also works where the package cannot be written to."""
+
+import os
+import stat
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _private_folder() -> Path:
+    """A temporary folder that lasts from job to job. Numba runs what it finds there, so nobody else may write to it."""
+    folder = Path(tempfile.gettempdir()) / f"firmdyn-numba-{os.getuid()}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+        raise PermissionError(f"{folder} is not this user's alone")
+    return folder
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """For a function that Python calls.
+
+    Numba keeps it in NUMBA_CACHE_DIR, beside the source or in the home folder, and refuses it if it can write to none
+    of them. Then it goes to a temporary folder, or is compiled by each job anew.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        with suppress(RuntimeError):
+            return numba.njit(function, cache=True, **_OPTIONS, **options)
+        usual = numba.config.CACHE_DIR
+        try:
+            numba.config.CACHE_DIR = str(_private_folder())
+            return numba.njit(function, cache=True, **_OPTIONS, **options)
+        except (OSError, RuntimeError):
+            return numba.njit(function, **_OPTIONS, **options)
+        finally:
+            numba.config.CACHE_DIR = usual
+
+    return decorate
+
+
+def inner(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """For a function that only compiled ones call. It is kept within them, and needs no way in from Python."""
+    return lambda function: numba.extending.register_jitable(**_OPTIONS, **options)(function)
