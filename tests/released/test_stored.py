@@ -1,0 +1,56 @@
+"""`results.tar.xz` is a run of the first release on simulated firms, without its tables and figures."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+from firmdyn.config import load_config
+from firmdyn.plan import read_plan
+from firmdyn.registry import contract
+from firmdyn.release.export import export
+from firmdyn.resources import snakefile
+from firmdyn.storage import read_origin, read_parquet
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first")
+    shutil.unpack_archive(Path(__file__).with_name("results.tar.xz"), folder)
+    return folder / "results"
+
+
+def test_its_config_and_every_stored_table_open_whole(results):
+    assert len(load_config(yaml.safe_load((results.parent / "config.yaml").read_text())).datasets["firms"].chosen()) == 5
+    files = list(results.rglob("*.parquet"))
+    assert len(files) > 40
+    for file in files:
+        assert read_parquet(file).shape == pd.read_parquet(file).shape
+        assert read_origin(file).kind in ("simulation", "published")
+
+
+def test_its_estimates_give_answers_and_an_export_with_the_same_numbers(results, tmp_path):
+    results = Path(shutil.copytree(results, tmp_path / "results"))
+    for file in (results / file for part in read_plan(results).parts for file in part.files):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.touch()  # the export wants them there, and draws its own
+    export(results, tmp_path / "export")
+    studies = [part.name for part in read_plan(results).parts if part.file("estimates.parquet")]
+    assert len(studies) == 5
+    for name in studies:
+        stored, study = read_parquet(results / "firms" / name / "estimates.parquet"), contract(name)
+        assert all(answer.sentence for answer in study.load(study.answers)(stored))
+        released = read_parquet(tmp_path / "export" / "firms" / name / "estimates.parquet").dropna(subset="estimate")
+        both = released.merge(stored, on=["group", "model", "term"])
+        assert (both["estimate_x"] == both["estimate_y"]).mean() > 0.9  # counts may be rounded
+        assert (tmp_path / "export" / "firms" / name / "tables" / "summary.csv").is_file()
+
+
+def test_every_rule_keeps_its_name(tmp_path):
+    command = [sys.executable, "-m", "snakemake", "--list-rules", "--snakefile", snakefile()]
+    listed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert set(Path(__file__).with_name("rules.txt").read_text().split()) <= set(listed.split())
