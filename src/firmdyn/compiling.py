@@ -10,7 +10,8 @@ from typing import Any
 
 import numba
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_config: Any = numba.config
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _private_folder() -> Path:
@@ -33,14 +34,14 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         with suppress(RuntimeError):
             return numba.njit(function, cache=True, **_OPTIONS, **options)
-        usual = numba.config.CACHE_DIR
+        usual = _config.CACHE_DIR
         try:
-            numba.config.CACHE_DIR = str(_private_folder())
+            _config.CACHE_DIR = str(_private_folder())
             return numba.njit(function, cache=True, **_OPTIONS, **options)
         except (OSError, RuntimeError):
             return numba.njit(function, **_OPTIONS, **options)
         finally:
-            numba.config.CACHE_DIR = usual
+            _config.CACHE_DIR = usual
 
     return decorate
 

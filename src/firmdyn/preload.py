@@ -28,10 +28,14 @@ ADDRESS = "FIRMDYN_PRELOAD"
 """The environment variable that leads jobs to the process. Set to `off`, it keeps the process from starting."""
 FIRST = ("snakemake.iocontainers", "snakemake.logging", "pydantic.main", "pandas", "pyarrow.parquet")
 LATER = (
-    *("matplotlib.figure", "matplotlib.backends.backend_pdf", "fontTools.subset", "jinja2"),
-    *("scipy.special", "scipy.linalg", "scipy.ndimage", "scipy.optimize", "numba"),
+    *("firmdyn.runner.step", "firmdyn.runner.records", "firmdyn.owner", "pyarrow.dataset", "pyarrow.pandas_compat"),
+    *("scipy.special", "scipy.linalg", "scipy.ndimage", "scipy.optimize", "scipy.sparse", "numba"),
+    *("firmdyn.report.figure", "firmdyn.report.render", "firmdyn.report.context", "jinja2"),
+    *("matplotlib.backends.backend_pdf", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin"),
 )
 """These are imported while no job is waiting."""
+EARLY = Path(__file__).parent / "runner" / "early"
+"""Its `sitecustomize` hands a job over before the job has imported anything."""
 ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
 """A job's threads take whole parts of its work. Those of BLAS would add to them, and round by their number."""
 
@@ -55,6 +59,7 @@ def start() -> None:
         )
         atexit.register(server.communicate)
         os.environ[ADDRESS] = json.dumps([listener.getsockname().hex(), sys.executable])
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(EARLY), os.environ.get("PYTHONPATH")]))
 
 
 def _is_own_user(connection: socket.socket) -> bool:
@@ -128,20 +133,28 @@ def _fork(connection: socket.socket, listener: socket.socket) -> None:
         os._exit(0)
 
 
+def _import(name: str) -> None:
+    """Which modules a library has depends on its version. A job that needs a missing one will say so."""
+    with suppress(ImportError):
+        library = importlib.import_module(name)
+        if name == "numba":
+            library.njit(lambda: 0)()  # most of numba is imported with its first function
+
+
 def serve(descriptor: int) -> NoReturn:
     """Fork for each job, and import the next library whenever none is waiting."""
     listener = socket.socket(fileno=descriptor)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.disable()
     for name in FIRST:
-        importlib.import_module(name)
+        _import(name)
     later = list(LATER)
     while sys.stdin not in (ready := select.select([sys.stdin, listener], [], [], 0 if later else None)[0]):
         if ready:
             with listener.accept()[0] as connection:
                 _fork(connection, listener)
-        elif (library := importlib.import_module(later.pop(0))).__name__ == "numba":
-            library.njit(lambda: 0)()  # most of numba is imported with its first function
+        else:
+            _import(later.pop(0))
         with suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass
