@@ -25,7 +25,9 @@ def results(tmp_path_factory):
 
 
 def test_its_config_and_every_stored_table_open_whole(results):
-    assert len(load_config(yaml.safe_load((results.parent / "config.yaml").read_text())).datasets["firms"].chosen()) == 5
+    assert (
+        len(load_config(yaml.safe_load((results.parent / "config.yaml").read_text())).datasets["firms"].chosen()) == 5
+    )
     files = list(results.rglob("*.parquet"))
     assert len(files) > 40
     for file in files:

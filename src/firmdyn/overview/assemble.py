@@ -1,6 +1,5 @@
 """From a results folder to its overview and its report."""
 
-import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,32 +13,27 @@ from firmdyn.errors import INTERNAL_ERROR
 from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import Dataset, section_of
 from firmdyn.overview.first import FirstAnswer, first_answer, warning_cautions
-from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, render_page
+from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, kind_of, render_page
 from firmdyn.overview.papers import paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
 from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
 from firmdyn.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Plan
 from firmdyn.registry import HEADLINE, contracts
 from firmdyn.registry import part as part_of
-from firmdyn.report.figure import Chart, empty_chart, source_of, write_figures
+from firmdyn.report.figure import Chart, empty_chart, write_figures
 from firmdyn.report.render import to_html, write_tables
-from firmdyn.storage import ORIGIN_COLUMN, Origin, origin_kind, read_parquet, write_text
+from firmdyn.storage import Origin, read_parquet, write_text
 
 MIXED = Origin("mixed", "each row or panel names its own")
-
-
-def _rows(table: Path) -> list[dict[str, str]]:
-    with table.open(encoding="utf-8", newline="") as text:
-        return list(csv.DictReader(text))
 
 
 def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
     """The kind of origin that each table and figure states."""
     for file in (file for part in plan.parts if not part.failure for file in part.files):
         if file.endswith(".png"):
-            yield file, origin_kind(source) if (source := source_of(results / file)) else BLANK
+            yield file, kind_of(results / file) or BLANK
         elif file.endswith(".csv") and Path(file).parent.name == "tables":
-            yield file, origin_kind(_rows(results / file)[0][ORIGIN_COLUMN])
+            yield file, kind_of((results / file).with_suffix(".html"))
 
 
 def _comparisons(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:

@@ -1,6 +1,7 @@
 """The report: one HTML file with every table and figure inside it."""
 
 import base64
+import csv
 import io
 import re
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from firmdyn.overview.answers import Finding
 from firmdyn.overview.notes import said_once
 from firmdyn.report.render import HTML_HEAD, origin_note
 from firmdyn.report.words import worded
+from firmdyn.storage import ORIGIN_COLUMN, origin_kind
 
 DOWNLOADS = {".html": {"CSV": ".csv", "LaTeX": ".tex"}, ".png": {"PDF": ".pdf"}}
 
@@ -47,13 +49,28 @@ def image(file: Path, description: str) -> Markup:
     return tag.format(description, width, height, base64.b64encode(content).decode())
 
 
+def kind_of(file: Path) -> str:
+    """That of a rendered table's or a PNG's origin. A blank figure has none. The first release stored only words."""
+    if file.suffix == ".png":
+        with Image.open(file) as picture:
+            kind, statement = picture.info.get("Origin"), picture.info.get("Source", "")
+        return str(kind or (statement and origin_kind(statement)))
+    if found := re.search(r'<figure class="table" data-origin="(\w+)"', file.read_text(encoding="utf-8")):
+        return found[1]
+    with file.with_suffix(".csv").open(encoding="utf-8", newline="") as text:
+        return origin_kind(next(csv.DictReader(text))[ORIGIN_COLUMN])
+
+
 def _figure(file: Path) -> Markup:
     """One that is blank is left as its reason."""
     with Image.open(file) as picture:
         title, source = picture.info["Title"], picture.info.get("Source", "")
         caption = picture.info.get("Caption") or picture.info["Description"].removesuffix(source)
     return Markup('<figure><figcaption>{}</figcaption>{}<p class="caption">{}</p>{}\n</figure>').format(
-        title, image(file, title) if source else "", caption, Markup(origin_note(source) if source else "")
+        title,
+        image(file, title) if source else "",
+        caption,
+        Markup(origin_note(source, kind_of(file)) if source else ""),
     )
 
 
@@ -88,5 +105,5 @@ def _with_code(text: str) -> Markup:
 def render_page(**content: Any) -> str:
     loader = PackageLoader("firmdyn.overview", ".")
     pages = Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=StrictUndefined)
-    pages.filters |= {"with_code": _with_code, "origin": lambda origin: Markup(origin_note(str(origin)))}
+    pages.filters |= {"with_code": _with_code, "origin": lambda origin: Markup(origin_note(str(origin), origin.kind))}
     return said_once(pages.get_template("page.html").render(**content))

@@ -39,6 +39,16 @@ def _guessed(name: str, free: Sequence[str], exact: list[str]) -> list[str]:
     return candidates if best == USUAL or len(candidates) == 1 or name in KEYS else []
 
 
+def _only_candidate(name: str, free: list[str], source: str, *, guess: bool) -> str | None:
+    candidates = [theirs for theirs in free if plain(theirs) == plain(name)]
+    if guess:
+        candidates = _guessed(name, free, candidates)
+    if len(candidates) > 1:
+        flags = " or ".join(f"--column {name}={_quoted(theirs)}" for theirs in candidates)
+        raise InputError(f"{source}: {' and '.join(map(repr, candidates))} could each be {name}. Choose: {flags}.")
+    return candidates[0] if candidates else None
+
+
 def match_columns(
     header: Sequence[str], given: Mapping[str, str | None], *, guess: bool, source: str
 ) -> dict[str, str]:
@@ -53,16 +63,8 @@ def match_columns(
     }
     free = [theirs for theirs in header if theirs not in found.values()]
     for name in STANDARD:
-        if name in given:
-            continue
-        candidates = [theirs for theirs in free if plain(theirs) == plain(name)]
-        if guess:
-            candidates = _guessed(name, free, candidates)
-        if len(candidates) > 1:
-            flags = " or ".join(f"--column {name}={_quoted(theirs)}" for theirs in candidates)
-            raise InputError(f"{source}: {' and '.join(map(repr, candidates))} could each be {name}. Choose: {flags}.")
-        if candidates:
-            found[name] = candidates[0]
+        if name not in given and (candidate := _only_candidate(name, free, source, guess=guess)):
+            found[name] = candidate
     if guess and "year" not in found and (part := next((name for name in KEYS[2:] if name in found), None)):
         found["year"] = found.pop(part)  # such as 2014Q1
     for name in ("firm", "year"):

@@ -116,10 +116,10 @@ def _last_year_column(header: Sequence[str], source: str) -> str:
     )
 
 
-def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess: bool) -> Layout:
-    """`keep` are further columns to carry along. One whose name begins with `TESTED_TEXT` may be absent."""
-    if len(table.header) > MOST_COLUMNS:
-        raise InputError(f"{table.name} has over {MOST_COLUMNS:,} columns. Save it with only those that you need.")
+def _with_years(
+    table: RawTable, reading: Reading
+) -> tuple[list[str], dict[str, str | None], dict[str, dict[int, int]]]:
+    """The columns on offer, those given, and the wide ones, once years in headings or in the name count as a column."""
     header = [heading.strip() for heading in table.header]
     given, offered, by_year = dict(reading.columns), header, _wide_columns(header, reading)
     if given.get("year") in (FROM_HEADINGS, FROM_NAME):
@@ -134,7 +134,14 @@ def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess
         by_year = {}
         if not has_year and _named_year(table):
             offered, given["year"] = [*header, FROM_NAME], FROM_NAME
+    return offered, given, by_year
 
+
+def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess: bool) -> Layout:
+    """`keep` are further columns to carry along. One whose name begins with `TESTED_TEXT` may be absent."""
+    if len(table.header) > MOST_COLUMNS:
+        raise InputError(f"{table.name} has over {MOST_COLUMNS:,} columns. Save it with only those that you need.")
+    offered, given, by_year = _with_years(table, reading)
     columns = match_columns(offered, given, guess=guess, source=table.name)
     wanted = dict(columns)
     for name in (name for name in keep if name not in columns):

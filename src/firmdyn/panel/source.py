@@ -93,6 +93,15 @@ def _all_unused(layouts: dict[str, Layout]) -> dict[str, str]:
     return {heading: label for layout in layouts.values() for heading, label in layout.unused.items()}
 
 
+def _refuse_renamed(name: str, named: str, layouts: dict[str, Layout], lacking: list[str]) -> None:
+    elsewhere = {heading for source, layout in layouts.items() if source not in lacking for heading in layout.offered}
+    for file, heading in ((source, heading) for source in lacking for heading in layouts[source].unused):
+        if name in standard_names(heading, {}) and heading not in elsewhere:
+            raise InputError(
+                f"{file} has {heading!r} where other files have {named!r}. Give the column one name in all."
+            )
+
+
 def _all_columns(layouts: dict[str, Layout], reading: Reading, notes: list[str]) -> dict[str, str]:
     """The columns of all tables. One that the user has named may be absent from some, and is then missing there."""
     columns = {name: theirs for layout in reversed(layouts.values()) for name, theirs in layout.columns.items()}
@@ -108,11 +117,6 @@ def _all_columns(layouts: dict[str, Layout], reading: Reading, notes: list[str])
                 f"The files do not all have {name}: there is no column {columns[name]!r} in {files}. Give them the "
                 f"same columns. If it is missing there, name it: {column_flag(name, columns[name])}."
             )
-        for source in lacking:
-            for heading in (heading for heading in layouts[source].unused if name in standard_names(heading, {})):
-                if all(heading not in layout.offered for other, layout in layouts.items() if other not in lacking):
-                    raise InputError(
-                        f"{source} has {heading!r} where other files have {named!r}. Give the column one name in all."
-                    )
+        _refuse_renamed(name, named, layouts, lacking)
         notes.append(f"Taken as missing: {name}, where there is no column {named!r}. That is so in {files}.")
     return {name: columns[name] for name in STANDARD if name in columns}

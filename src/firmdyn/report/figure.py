@@ -110,6 +110,7 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
         details: dict[str, str | None] = {"Subject": caption, "CreationDate": None}
         if path.suffix == ".png":
             details = {"Description": caption, "Caption": chart.caption, "Source": "" if chart.is_blank else source}
+            details["Origin"] = "" if chart.is_blank else (chart.origin or origin).kind
         with atomically(path) as scratch:
             chart.figure.savefig(scratch, format=path.suffix[1:], dpi=150, metadata={"Title": chart.title, **details})
 

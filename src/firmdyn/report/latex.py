@@ -104,7 +104,7 @@ def to_latex(table: Table, origin: Origin) -> str:
         text += [r"\clearpage\addtocounter{table}{-1}"] * bool(number)
         text += [
             rf"\begin{{table}}\centering{size}\setlength{{\tabcolsep}}{{0.4em}}",
-            rf"\caption{{{title}{' (continued)' * bool(number)}}}",
+            rf"\caption{{{title}{' (continued)' if number else ''}}}",
             rf"\begin{{tabular}}{{{''.join('l' if kind else 'r' for kind in is_text) or 'l'}}}",
             *[r"\toprule", *heading, r"\midrule", *page, r"\bottomrule"],
             r"\end{tabular}",

@@ -11,15 +11,15 @@ from firmdyn.inference.estimates import OK, faults_in
 from firmdyn.report.latex import to_latex
 from firmdyn.report.shown import Shown, layout, sentence
 from firmdyn.report.table import Cell, Entry, Table
-from firmdyn.storage import ORIGIN_COLUMN, SHORT_KINDS, Origin, PathLike, origin_kind, write_text
+from firmdyn.storage import ORIGIN_COLUMN, SHORT_KINDS, Origin, PathLike, write_text
 
 HTML_HEAD = '<meta charset="utf-8">\n'
 
 
-def origin_note(origin: str) -> str:
+def origin_note(statement: str, kind: str) -> str:
     """`data-short` is what the report says in its place, once it has been said in full."""
-    short = f"Data: {SHORT_KINDS.get(origin_kind(origin), 'several sources')}"
-    return f'<p class="note" data-short="{short}">{html.escape(origin)}</p>'
+    short = f"Data: {SHORT_KINDS.get(kind, 'several sources')}"
+    return f'<p class="note" data-short="{short}">{html.escape(statement)}</p>'
 
 
 def _warning(status: str, mark: str) -> str:
@@ -35,20 +35,21 @@ def to_html(table: Table, origin: Origin | None) -> str:
     def cell(shown: Shown, kind: str) -> str:
         mark = f"<sup>{shown.mark}</sup>" if shown.mark else ""
         below = "".join(f"<br><small>{line}</small>" for line in shown.below)
-        kind += " word" * shown.text[:1].isalpha()  # a status may wrap, a number may not
+        kind += " word" if shown.text[:1].isalpha() else ""  # a status may wrap, a number may not
         return f'<td class="{kind}">{html.escape(shown.text)}{mark}{below}</td>'
 
     head = "".join(
         f'<th scope="col" class="{k}">{html.escape(name)}</th>' for name, k in zip(table.columns, kinds, strict=True)
     )
+    kind = f' data-origin="{origin.kind}"' if origin else ""
     lines = [
-        f'{HTML_HEAD}<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>',
+        f'{HTML_HEAD}<figure class="table"{kind}><figcaption>{html.escape(table.title)}</figcaption>',
         f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>',
         *(f"<tr>{''.join(map(cell, row, kinds))}</tr>" for row in body),
         "</tbody></table></div>",
         *(_warning(status, mark) for status, mark in marks.items()),
         *(f'<p class="note">{html.escape(note)}</p>' for note in table.notes if note),
-        *([origin_note(str(origin))] if origin else []),
+        *([origin_note(str(origin), origin.kind)] if origin else []),
         "</figure>\n",
     ]
     return "\n".join(lines)
