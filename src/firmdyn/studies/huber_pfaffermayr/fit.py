@@ -64,8 +64,8 @@ class System:
     def fit(self, counts: FloatArray | IntArray | None = None, *, min_firms: int = MIN_FIRMS) -> Fit:
         """`counts` says how many times each firm is in the sample, as in a bootstrap draw."""
         counts = np.ones(len(self.initial)) if counts is None else counts
-        firms = int(counts.sum())
-        fewest = min(int(counts @ seen) for seen in self.seen) if self.seen else firms
+        firms = round(counts.sum())
+        fewest = min(round(float(counts @ seen)) for seen in self.seen) if self.seen else firms
         if fewest < min_firms:
             raise EstimationError(f"too few firms: {fewest}, and {min_firms} are needed")
         shares = counts / firms

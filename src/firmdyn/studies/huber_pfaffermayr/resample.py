@@ -11,6 +11,7 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import KEY
+from firmdyn.studies.huber_pfaffermayr.condensed import condensed
 from firmdyn.studies.huber_pfaffermayr.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.fit import MODELS, System, system
 from firmdyn.studies.huber_pfaffermayr.model import quantities
@@ -26,13 +27,14 @@ def statistic(systems: Mapping[str, System], min_firms: int) -> Statistic:
     """For each model: its terms, and each test's centred z statistic as `<test>.z_centred`."""
     centres = {model: quantities(one.fit(min_firms=min_firms).parameters) for model, one in systems.items()}
     terms = {model: terms_of(model) for model in systems}
+    small = {model: condensed(one) for model, one in systems.items()}
 
     def draw(counts: IntArray) -> dict[tuple[str, str], float]:
         values: dict[tuple[str, str], float] = {}
-        for model, one in systems.items():
+        for model, (one, weights) in small.items():
             # The other model keeps this draw, and the terms left out are counted as failures.
             with suppress(EstimationError, np.linalg.LinAlgError), np.errstate(divide="ignore", invalid="ignore"):
-                fit = one.fit(counts, min_firms=min_firms)
+                fit = one.fit(weights(counts), min_firms=min_firms)
                 derived = quantities(fit.parameters)
                 values |= {(model, term): float(derived[term].value) for term in terms[model]}
                 for test, change in tests_of(model).items():

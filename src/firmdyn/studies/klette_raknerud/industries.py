@@ -6,12 +6,13 @@ they are first seen, before exit has selected them. Both are relative to the who
 the model.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.panel.cohorts import firm_codes
 
 FEWEST_FOR_AN_EFFECT = 10
@@ -24,23 +25,27 @@ def _means(values: FloatArray, cells: IntArray, count: int, fewest: int = 1) -> 
     return np.bincount(cells, values, count) / np.where(firms >= fewest, firms, np.nan)
 
 
-def _effects(values: FloatArray, firm: IntArray, year: IntArray, industry: IntArray, born: IntArray) -> FloatArray:
-    """Each row's effect. Rows are in order of firm and year, and codes count from zero."""
-    years, industries = int(year.max()) + 1, int(industry.max()) + 1
-    same_firm = np.diff(firm, prepend=-1) == 0
-    later = np.flatnonzero(same_firm & (np.diff(year, prepend=0) == 1))
-    growth = values[later] - values[later - 1]
-    common = np.nan_to_num(_means(growth, year[later], years))
-    growth -= common[year[later]]
-    steps = _means(growth, industry[later] * years + year[later], industries * years, FEWEST_FOR_AN_EFFECT)
-    path = np.nan_to_num(steps).reshape(industries, years).cumsum(axis=1)[industry, year]
+def _effects(
+    values: FloatArray, firm: IntArray, is_next_year: BoolArray, cell: IntArray, shape: tuple[int, int, int]
+) -> FloatArray:
+    """The effect of each cell of industry, kind of firm and year. Rows are in order of firm and year."""
+    growth = np.diff(values)
+    is_yearly = is_next_year & np.isfinite(growth)
+    growth[~is_yearly] = 0.0
+    firms, sums = (
+        np.bincount(cell[1:], one, math.prod(shape)).reshape(shape).sum(axis=1) for one in (is_yearly, growth)
+    )
+    common = sums.sum(axis=0) / np.maximum(firms.sum(axis=0), 1)
+    path = np.where(firms >= FEWEST_FOR_AN_EFFECT, sums / np.maximum(firms, 1) - common, 0.0).cumsum(axis=1)
 
-    first = np.flatnonzero(~same_firm)
-    gap = (values - path - common.cumsum()[year])[first]
-    gap -= _means(gap, born[first], 2)[born[first]]
-    of_all = np.nan_to_num(_means(gap, industry[first], industries, FEWEST_FOR_AN_EFFECT))
-    of_kind = _means(gap, 2 * industry[first] + born[first], 2 * industries, FEWEST_FOR_AN_EFFECT).reshape(-1, 2)
-    return path + np.where(np.isnan(of_kind), of_all[:, None], of_kind)[industry, born]
+    known = np.flatnonzero(np.isfinite(values))
+    first = known[np.diff(firm[known], prepend=-1) != 0]
+    industry, born, year = np.unravel_index(cell[first], shape)
+    gap = values[first] - path[industry, year] - common.cumsum()[year]
+    gap -= _means(gap, born, 2)[born]
+    of_all = np.nan_to_num(_means(gap, industry, shape[0], FEWEST_FOR_AN_EFFECT))
+    of_kind = _means(gap, 2 * industry + born, 2 * shape[0], FEWEST_FOR_AN_EFFECT).reshape(-1, 2)
+    return (path[:, None, :] + np.where(np.isnan(of_kind), of_all[:, None], of_kind)[:, :, None]).ravel()
 
 
 def industry_sizes(rows: pd.DataFrame) -> IntArray:
@@ -55,11 +60,12 @@ def net_of_industries(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFram
     """A group's sample with these columns less their industry-by-year effects."""
     if not len(industry_sizes(rows)):
         return rows
-    year = rows["year"].to_numpy(dtype=np.int64)
-    keys = firm_codes(rows), year - year.min(), pd.factorize(rows["industry"])[0], rows["born"].to_numpy(dtype=np.int8)
-    net = {}
+    year, (industry, names) = rows["year"].to_numpy(dtype=np.int32), pd.factorize(rows["industry"])
+    firm, shape = firm_codes(rows).astype(np.int32), (len(names), 2, int(np.ptp(year)) + 1)
+    cell = np.ravel_multi_index((industry, rows["born"].to_numpy(dtype=np.int8), year - year.min()), shape)
+    is_next_year = (np.diff(firm) == 0) & (np.diff(year) == 1)
+    net = rows.copy(deep=False)
     for name in columns:
-        net[name] = values = rows[name].to_numpy(dtype=float, copy=True)
-        if (known := np.isfinite(values)).any():
-            values[known] -= _effects(values[known], *(key[known] for key in keys))
-    return rows.assign(**net)
+        values = rows[name].to_numpy(dtype=float)
+        net[name] = pd.Series(values - _effects(values, firm, is_next_year, cell, shape)[cell], rows.index, copy=False)
+    return net

@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.compiling import compiled
 from firmdyn.errors import EstimationError
 from firmdyn.panel.cohorts import firm_codes
 from firmdyn.studies.klette_raknerud.model import Parameters
@@ -189,17 +190,37 @@ def runs(kinds: IntArray) -> Iterator[tuple[int, slice]]:
     return ((int(kinds[start]), slice(start, stop)) for start, stop in pairwise(edges))
 
 
+@compiled()
+def _fill(
+    column: FloatArray,
+    rows: IntArray,
+    firms: IntArray,
+    origins: IntArray,
+    roots: FloatArray,
+    variable: int,
+    out: FloatArray,
+) -> None:
+    """One variable of `out`: each firm's values less its origin's, times the root of its weight."""
+    for i in range(len(firms)):
+        for step in range(rows.shape[1]):
+            value = column[np.uint32(rows[firms[i], step])]
+            out[i, step, variable] = (value - column[np.uint32(rows[origins[i], step])]) * roots[i]
+
+
 def _summarise_block(block: Block, weights: FloatArray) -> BlockMoments:
     """One pass, in which each firm is measured from the first of its cell, so that little cancels."""
     drawn, cells = np.flatnonzero(weights), len(block.cell_pattern)
-    origins = block.values(np.searchsorted(block.firm_cell, np.arange(cells))).reshape(cells, -1)
+    firsts = np.searchsorted(block.firm_cell, np.arange(cells))
+    origins = block.values(firsts).reshape(cells, -1)
+    filled = np.zeros((min(len(drawn), FIRMS_AT_A_TIME), block.rows.shape[1], len(block.columns)))
     sums, within = np.zeros_like(origins), np.zeros((len(block.ages), origins.shape[1], origins.shape[1]))
     for start in range(0, len(drawn), FIRMS_AT_A_TIME):
         firms = drawn[start : start + FIRMS_AT_A_TIME]
         cell, root = block.firm_cell[firms], np.sqrt(weights[firms])
-        shifted = block.values(firms).reshape(len(firms), -1)
-        shifted -= origins[cell]
-        shifted *= root[:, None]
+        for variable, column in enumerate(block.columns):
+            if column is not None:
+                _fill(column, block.rows, firms, firsts[cell], root, variable, filled)
+        shifted = filled[: len(firms)].reshape(len(firms), -1)
         for kind, part in runs(cell):
             sums[kind] += root[part] @ shifted[part]
         for kind, part in runs(block.cell_pattern[cell]):

@@ -4,10 +4,11 @@
 ages uses the firms seen at both, and centres both factors on those firms.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 
@@ -50,7 +51,29 @@ def autocovariances(sizes: FloatArray, *, min_firms: int = 2) -> Autocovariances
 
 def reweighted(moments: Autocovariances, sizes: FloatArray, counts: IntArray) -> FloatArray:
     """The same cells when each firm is taken `counts` times; NaN where fewer than two are left."""
-    return _pairwise(sizes, counts)[2][moments.age, moments.earlier_age]
+    return reweighting(moments, sizes)(counts)
+
+
+def reweighting(moments: Autocovariances, sizes: FloatArray) -> Callable[[IntArray], FloatArray]:
+    """`reweighted` for many draws. Numbers and means by pair of ages come from sums by pattern of ages seen."""
+    seen = ~np.isnan(sizes)
+    packed = np.ascontiguousarray(np.packbits(seen, axis=1))
+    _, examples, pattern = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)
+    present, filled, firms = seen[examples].astype(float), np.where(seen, sizes, 0.0), np.arange(len(sizes) + 1)
+
+    def cells(counts: IntArray) -> FloatArray:
+        weights, drawn = counts.astype(float), np.flatnonzero(counts)
+        product = np.zeros((sizes.shape[1],) * 2)
+        for start in range(0, len(drawn), BLOCK):
+            rows = drawn[start : start + BLOCK]
+            size = filled.take(rows, axis=0)
+            size *= np.sqrt(weights[rows])[:, None]
+            product += size.T @ size
+        total = (csc_array((weights, pattern, firms), shape=(len(present), len(sizes))) @ filled).T @ present
+        count = present.T * np.bincount(pattern, weights) @ present
+        return _covariances(count, total, product)[1][moments.age, moments.earlier_age]
+
+    return cells
 
 
 def with_sampling_covariance(moments: Autocovariances, sizes: FloatArray) -> Autocovariances:
@@ -74,20 +97,24 @@ def _blocks(sizes: FloatArray) -> Iterator[tuple[slice, FloatArray, BoolArray]]:
         yield rows, sizes[rows] if seen.all() else np.where(seen, sizes[rows], 0.0), seen
 
 
-def _pairwise(sizes: FloatArray, counts: IntArray | None = None) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _pairwise(sizes: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """At [a, h], over the firms seen at both ages: their number, their mean at age a, and the covariance."""
     count, total, product = np.zeros((3, sizes.shape[1], sizes.shape[1]))
-    for rows, size, seen in _blocks(sizes):
-        if counts is None and seen.all():
+    for _, size, seen in _blocks(sizes):
+        if seen.all():
             count += len(size)
             total += (np.ones(len(size)) @ size)[:, None]
             product += size.T @ size
             continue
         present = seen.astype(float)
-        weighted = present if counts is None else present * counts[rows, None]
-        count += present.T @ weighted
-        total += size.T @ weighted
-        product += size.T @ (size if counts is None else size * counts[rows, None])
+        count += present.T @ present
+        total += size.T @ present
+        product += size.T @ size
+    return count, *_covariances(count, total, product)
+
+
+def _covariances(count: FloatArray, total: FloatArray, product: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The means and the covariances, from the sums."""
     usable = np.where(count >= 2, count, np.nan)
     mean = total / usable
-    return count, mean, (product - mean * total.T) / (usable - 1)
+    return mean, (product - mean * total.T) / (usable - 1)

@@ -8,7 +8,7 @@ import pandas as pd
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
-from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, reweighted
+from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, reweighting
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, panels
@@ -34,10 +34,10 @@ def _refit(part: PanelMoments, sizes: FloatArray, models: Sequence[str]) -> Stat
     for model in models:
         with suppress(EstimationError):  # the full-sample fit reports it
             distances[model] = distance_for(part, model)
-    oldest = int(part.cells.age.max())
+    oldest, reweighted = int(part.cells.age.max()), reweighting(part.cells, sizes)
 
     def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
-        cells = reweighted(part.cells, sizes, counts)
+        cells = reweighted(counts)
         values = {}
         for model, distance in distances.items():
             fit = distance.minimise(cells)
