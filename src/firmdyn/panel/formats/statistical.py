@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 
-from firmdyn.panel.formats import typed
+from firmdyn.panel.formats import stata, typed
 from firmdyn.panel.formats.raw import Piece, RawTable
 
 BYTES = "iso-8859-1"
 """Read so, each byte is one character, and the text can be decoded afterwards."""
+BATCH_BYTES = 1 << 26
 _STATA_PERIODS = {"m": (12, "-"), "q": (4, "q"), "h": (2, "h")}
 _SAS_TIMES = r"DATETIME|DATEAMPM|DT[A-Z]+|[BE]8601D[NTXZ]|IS8601D[NTZ]|NLDATM[A-Z]*|EURDFDT|MDYAMPM"
 _SAS_DATES = (
@@ -99,15 +101,25 @@ def read_statistical(name: str, path: Path, kind: str, encoding: str | None) -> 
     stored = list(about.column_names)
     header = [file.text(heading) for heading in stored]
 
-    def column(frame: pd.DataFrame, heading: str) -> Any:
-        values = _dated(file.texts(frame[heading]), kind, about.original_variable_types.get(heading) or "")
+    rows = stata.find_rows(path) if kind == "dta" else None
+
+    def column(raw: pd.Series, heading: str) -> Any:
+        values = _dated(file.texts(raw), kind, about.original_variable_types.get(heading) or "")
         is_single = about.readstat_variable_types.get(heading) == "float" and values.dtype == np.float64
         return typed.as_array(values.astype(np.float32) if is_single else values)
 
+    def stata_piece(rows: stata.Rows, first: int, count: int, wanted: Sequence[int]) -> list[Any]:
+        read = rows.read(first, count, wanted, file.encoding or BYTES)
+        return [column(read[at], stored[at]) for at in wanted]
+
     def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
+        if rows and rows.can_read(wanted):
+            size = min(typed.BATCH_ROWS, BATCH_BYTES // rows.layout.itemsize + 1)
+            yield from (partial(stata_piece, rows, first, size, wanted) for first in range(0, rows.count, size))
+            return
         for offset in range(0, 1 << 62, size := typed.BATCH_ROWS):
             frame, _ = file.read_anyhow(usecols=[stored[at] for at in set(wanted)], row_offset=offset, row_limit=size)
-            yield [column(frame, stored[at]) for at in wanted].copy
+            yield [column(frame[stored[at]], stored[at]) for at in wanted].copy
             if len(frame) < size:
                 return
 
