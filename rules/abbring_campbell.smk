@@ -57,7 +57,6 @@ use rule script as bars_abbring_campbell with:
     output:
         panel=PANEL,
         ledger=f"{TEXAS}/dropped.parquet",
-        table=TEXAS_STEPS,
     log:
         log_file("abbring_campbell", "bars"),
     wildcard_constraints:
@@ -68,3 +67,17 @@ use rule script as bars_abbring_campbell with:
     params:
         steps=lambda wildcards: dataset_of(wildcards).tax_returns.model_dump(exclude={"path", "url"}),
         code=code("abbring_campbell/bars.py"),
+
+
+# What each of those steps dropped. It is apart from them, so that a change to how tables look remakes no panel.
+use rule script as steps_abbring_campbell with:
+    input:
+        panel=PANEL,
+        ledger=f"{TEXAS}/dropped.parquet",
+    output:
+        table=TEXAS_STEPS,
+    log:
+        log_file("abbring_campbell", "steps"),
+    localrule: True
+    params:
+        code=code("abbring_campbell/steps.py"),

@@ -29,7 +29,7 @@ use rule script as examine with:
     input:
         panels=[f"{EXAMINATION}/truths/{truth}/panel.parquet" for truth in simulators()],
     output:
-        shares=f"{EXAMINATION}/methods/{{method}}.parquet",
+        estimates=f"{EXAMINATION}/estimates/{{method}}.parquet",
     log:
         f"{EXAMINATION}/logs/methods/{{method}}.log",
     resources:
@@ -37,11 +37,20 @@ use rule script as examine with:
         runtime=scaled_by_input(base=60, factor=5),
     params:
         settings={"seed": CONFIG.seed, "truths": simulators()},
-        code=code(
-            "cross_examination/examine.py",
-            lambda wildcards: estimating_modules(wildcards.method),
-            lambda wildcards: modules_of([wildcards.method], "answer"),
-        ),
+        code=code("cross_examination/examine.py", lambda wildcards: estimating_modules(wildcards.method)),
+
+
+# What those estimates say of the share fixed at birth.
+use rule script as examined_shares with:
+    input:
+        estimates=f"{EXAMINATION}/estimates/{{method}}.parquet",
+    output:
+        shares=f"{EXAMINATION}/methods/{{method}}.parquet",
+    log:
+        f"{EXAMINATION}/logs/shares/{{method}}.log",
+    localrule: True
+    params:
+        code=code("cross_examination/shares.py", lambda wildcards: modules_of([wildcards.method], "answer")),
 
 
 # How far each method is from the truth.

@@ -14,7 +14,11 @@ from firmdyn.moved import MOVED
 from firmdyn.storage import write_text
 
 PACKAGE = Path(__file__).resolve().parent
-_IMPORT = re.compile(r"^[ \t]*(from firmdyn[\w.]* import (?:\([^)]*\)|.*)|import firmdyn.*)", re.MULTILINE)
+_NAMES = r"\((?:#.*\n|[^)#])*\)|(?:.*\\\n)*.*"
+"""In brackets, with any comments, or on lines that backslashes join."""
+_IMPORT = re.compile(
+    rf"^[ \t]*(from (?:firmdyn|\.)[\w.]* import (?:{_NAMES})|import (?:[\w. ]+, *)*firmdyn.*)", re.MULTILINE
+)
 
 
 @functools.cache
@@ -32,16 +36,24 @@ def _as_keys(name: str) -> tuple[str, str]:
     return name, ":".join(name.rsplit(".", 1))
 
 
+def _source(statement: ast.ImportFrom, file: Path, package: Path) -> str:
+    """The full name of the module that a statement imports from."""
+    if not statement.level:
+        return str(statement.module)
+    folder = file.parents[statement.level - 1].relative_to(package)
+    return ".".join(filter(None, ["firmdyn", *folder.parts, statement.module]))
+
+
 @functools.cache
 def _imports(file: Path, package: Path) -> frozenset[Path]:
     modules = []
     # Parsing only the import lines keeps a run with nothing to do short.
     for statement in ast.parse("\n".join(_IMPORT.findall(file.read_text(encoding="utf-8")))).body:
         if isinstance(statement, ast.ImportFrom):
-            modules += [f"{statement.module}.{alias.name}" for alias in statement.names]
-            modules.append(str(statement.module))
+            source = _source(statement, file, package)
+            modules += [source, *(f"{source}.{alias.name}" for alias in statement.names)]
         elif isinstance(statement, ast.Import):
-            modules += [alias.name for alias in statement.names]
+            modules += [alias.name for alias in statement.names if alias.name.partition(".")[0] == "firmdyn"]
     modules += [MOVED[old].partition(":")[0] for one in modules for old in _as_keys(one) if old in MOVED]
     return frozenset(found for module in modules for found in _module_files(module, package))
 

@@ -8,6 +8,7 @@ USER_ERROR = "firmdyn: error: "
 INTERNAL_ERROR = "firmdyn: internal error: "
 FAILED = "failed"
 """The label of a status that is a fault of the program and not of the sample. It makes the run's exit status 1."""
+SINGULAR = "singular: a matrix of the fit has no inverse, as with very few firms or sizes that do not vary"
 
 
 class InputError(ValueError):
@@ -30,6 +31,9 @@ def isolated() -> Iterator[None]:
     except (InputError, EstimationError, OSError, MemoryError):
         raise
     except Exception as error:
+        if type(error).__name__ == "LinAlgError":  # by name, since the Snakefile imports this and not numpy
+            logging.getLogger("firmdyn").info("a matrix was singular", exc_info=True)
+            raise EstimationError(SINGULAR) from error
         logging.getLogger("firmdyn").exception("a fit failed")
         raise EstimationError(f"{FAILED}: {type(error).__name__} in the fit; the job's log has the details") from error
 

@@ -21,6 +21,9 @@ _TABLE = {
     # Names that have left a module. The module goes by its present name.
     "config:Options": "checking:Options",
     "errors:failure_in": "runner.records:failure_in",
+    "overview.examination:SIZE": "overview.trials:SIZE",
+    "overview.examination:examination_origin": "overview.trials:examination_origin",
+    "overview.examination:known_truth": "overview.trials:known_truth",
     "panel.formats.typed:read_statistical": "panel.formats.statistical:read_statistical",
     "panel.formats.typed:read_r": "panel.formats.r:read_r",
     "panel.read:LARGEST_LOG": "panel.cleaning:LARGEST_LOG",
@@ -32,6 +35,11 @@ _TABLE = {
     "panel.values:parse_periods": "retired:parse_periods",
     f"{_ABBRING}.answer:MISFIT": f"{_ABBRING}.misfit:MISFIT",
     f"{_ABBRING}.answer:FITS_BADLY": "retired:FITS_BADLY",
+    f"{_ABBRING}.texas.bars:steps_table": f"{_ABBRING}.texas.table:steps_table",
+    **{
+        f"{_LENTZ}.lookup:{x}": f"{_LENTZ}.terms:{x}"
+        for x in ("LOCAL_ERROR", "MAIN_TERMS", "MOMENT", "WITH_ENTRY", "MISSED")
+    },
     f"{_LENTZ}.comparison:EXTRA_YEAR": "retired:EXTRA_YEAR",
     f"{_LENTZ}.comparison:LEVEL": "retired:LEVEL",
     f"{_LENTZ}.search:SPREAD": f"{_LENTZ}.problem:SPREAD",

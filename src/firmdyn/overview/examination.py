@@ -2,72 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
-from typing import Any
 
 import pandas as pd
 
-from firmdyn.errors import EstimationError, InputError, isolated
-from firmdyn.panel.cohorts import with_ages
-from firmdyn.progress import progress
+from firmdyn.overview.trials import AGES, REFUSED, estimates_on
 from firmdyn.registry import contract
 from firmdyn.report.answer import main_answer
 from firmdyn.report.table import Cell
-from firmdyn.simulation import simulated_panel, simulator_of
-from firmdyn.storage import Origin
-
-AGES = range(11)
-SIZE = "size"
-"""The column that holds the measure which the true shares describe."""
 
 
-def examination_origin(seed: int) -> Origin:
-    return Origin("simulation", f"a register, and each paper's model at its published estimates, seed {seed}")
-
-
-def _born(panel: pd.DataFrame) -> pd.DataFrame:
-    return panel[panel["birth_year"] >= panel["year"].min()].reset_index(drop=True)
-
-
-def known_truth(
-    name: str, published: Mapping[str, Any], firms: int, seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame, Origin]:
-    """A study's simulation, the true ex-ante shares, and their origin."""
-    simulator = simulator_of(name)
-    options = {**simulator.from_birth, "firms": firms}
-    panel, origin = simulated_panel(name, published, options, seed)
-    panel = with_ages(panel).drop(columns="age")
-    true = contract(name).load(simulator.true_shares)(published, simulator.options(**options), AGES)
-    shares = pd.DataFrame({"truth": name, "age": AGES, "true_share": true, "firms": _born(panel)["firm"].nunique()})
-    return panel.assign(**{SIZE: panel[simulator.measure]}), shares, origin
-
-
-def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
-    """A method that takes one measure gets the one that the truth describes, and only the firms seen from birth."""
-    keys = [name for name in ("firm", "year", "month", "birth_year") if name in panel]
-    single = _born(panel[keys].assign(employment=panel[SIZE], sales=panel[SIZE]))
-    if not contract(method).lacks(single.columns):
-        return single
-    if lack := contract(method).lacks(panel.columns):
-        raise EstimationError(f"does not apply: it needs {lack}")
-    return panel.drop(columns=SIZE)
-
-
-def _shares(method: str, panel: pd.DataFrame, seed: int) -> tuple[Mapping[int, Cell], str]:
+def _shares(method: str, estimates: pd.DataFrame) -> tuple[Mapping[int, Cell], str]:
+    if (estimates["model"] == REFUSED).all():
+        return {AGES[0]: Cell(status=estimates["status"].item())}, ""
     study = contract(method)
-    try:
-        with isolated():
-            estimates = study.load(study.estimate)(_as_seen_by(method, panel), seed=seed, **study.examined_with)
-    except (EstimationError, InputError) as error:
-        return {AGES[0]: Cell(status=str(error) if ": " in str(error) else f"no answer: {error}")}, ""
     answer = main_answer(study.load(study.answers)(estimates), estimates)
     shares = study.load(study.shares_from_birth)(estimates, AGES) if study.shares_from_birth else answer.shares
     return shares or {AGES[0]: Cell(status=f"no share: {answer.sentence}")}, answer.sentence
 
 
-def examine(method: str, panels: Mapping[str, pd.DataFrame], seed: int) -> pd.DataFrame:
+def shares_found(method: str, estimates: pd.DataFrame) -> pd.DataFrame:
     """For each panel and age, the ex-ante share that the method finds, or the reason that it finds none."""
     rows = []
-    for truth in progress(panels, "panels"):
-        shares, sentence = _shares(method, panels[truth], seed)
+    for truth, own in estimates.groupby("truth", sort=False):
+        shares, sentence = _shares(method, own.drop(columns="truth").reset_index(drop=True))
         rows += [(truth, method, age, *asdict(shares[age]).values(), sentence) for age in AGES if age in shares]
     return pd.DataFrame(rows, columns=["truth", "method", "age", *(field.name for field in fields(Cell)), "sentence"])
+
+
+def examine(method: str, panels: Mapping[str, pd.DataFrame], seed: int) -> pd.DataFrame:
+    """`shares_found` from the panels. The workflow stores the estimates in between."""
+    return shares_found(method, estimates_on(method, panels, seed))

@@ -212,6 +212,27 @@ def test_a_faulty_file_is_refused_with_the_place(content, message, tmp_path):
 
 BODY = GOOD.encode()
 WHOLE, CUT = (200, BODY, len(BODY)), (200, BODY[:-30], len(BODY))
+HEADER, A_RETURN, *_ = BODY.splitlines(keepends=True)
+
+
+def with_returns(count):
+    return 200, HEADER + count * A_RETURN, len(HEADER + count * A_RETURN)
+
+
+def test_a_download_waits_for_an_export_that_is_being_prepared(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving(*[(202, b"", 0)] * 5, WHOLE) as (url, asked):
+        download(url, tmp_path / "export.csv", pause=0)
+    assert ((tmp_path / "export.csv").read_bytes(), len(asked)) == (BODY, 6)
+
+
+def test_a_reply_is_cut_at_the_limit_that_its_address_names(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving(with_returns(1000), with_returns(1500)) as (url, _):
+        download(f"{url}?$limit=1500", tmp_path / "whole.csv")
+        with pytest.raises(InputError, match="limit of 1,500 rows"):
+            download(f"{url}?%24limit=1500", tmp_path / "cut.csv")
+    assert [file.name for file in tmp_path.iterdir()] == ["whole.csv"]
 
 
 def test_a_download_is_tried_again_after_a_cut_or_a_busy_server(tmp_path, monkeypatch):
@@ -229,8 +250,11 @@ def test_a_download_is_tried_again_after_a_cut_or_a_busy_server(tmp_path, monkey
         ((404, b"", 0), 1, "replied 404"),
         ((200, b"<html>", 6), 1, "not a CSV file"),
         ((200, BODY, None), 1, "did not mark the end"),
+        (with_returns(0), 1, "a header and no returns"),
+        (with_returns(1000), 1, r"limit of 1,000 rows. Add or raise `\$limit"),
+        ((202, b"", 0), 23, "still preparing"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_a_failed_download_leaves_no_file(reply, tries, message, tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -2,9 +2,8 @@ import logging
 
 from firmdyn.jobs import job
 
-from firmdyn.report.render import write_tables
 from firmdyn.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.abbring_campbell.texas.bars import build_bars, steps_table
+from firmdyn.studies.abbring_campbell.texas.bars import build_bars
 from firmdyn.studies.abbring_campbell.texas.options import Steps
 
 with job(snakemake):
@@ -14,4 +13,3 @@ with job(snakemake):
         logging.getLogger("firmdyn.progress").info(note)
     write_parquet(bars.panel, snakemake.output.panel, origin, bars.notes)
     write_parquet(bars.ledger, snakemake.output.ledger, origin)
-    write_tables({"steps": steps_table(bars)}, snakemake.output.table, origin)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.errors import SINGULAR, EstimationError, isolated
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import split_groups
@@ -58,7 +58,7 @@ def _fit_family(
         except EstimationError as error:
             failures[model] = str(error)
         except np.linalg.LinAlgError:
-            failures[model] = "singular: a covariance became singular, as it does with very few firms"
+            failures[model] = SINGULAR
     return fits, failures
 
 

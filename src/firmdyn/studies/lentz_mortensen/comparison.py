@@ -18,13 +18,13 @@ from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES, counterfactu
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, label
 from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
-from firmdyn.studies.lentz_mortensen.lookup import PROFILE, REFITTED
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, LABELS, STATISTICS
 from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_parameters, printed_terms
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.slips import rates_with_slip, with_slips
 from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.terms import PROFILE, REFITTED
 
 FEWEST_PANELS, HALF_DIGIT = 250, 0.00005
 ROUNDING = "Half the last printed digit, plus what the same rounding of each printed parameter can do to the number."

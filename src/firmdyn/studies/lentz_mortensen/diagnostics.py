@@ -8,11 +8,12 @@ from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.identification import WEAK
 from firmdyn.studies.lentz_mortensen.labels import label
-from firmdyn.studies.lentz_mortensen.lookup import FITTED, LOCAL_ERROR, MAIN_TERMS, MOMENT, Lookup
+from firmdyn.studies.lentz_mortensen.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.model import GIVEN
 from firmdyn.studies.lentz_mortensen.moments import LABELS
 from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, draws_note, precision_notes, titled
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.terms import FITTED, LOCAL_ERROR, MAIN_TERMS, MOMENT
 
 _SHOWN_AGES = (0, 5, 10, 19)
 _AFFECTED = (

@@ -16,11 +16,11 @@ from firmdyn.studies.lentz_mortensen.curves import grids, model_curves, stored_g
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
 from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
-from firmdyn.studies.lentz_mortensen.lookup import MISSED, MOMENT, WITH_ENTRY
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import SteadyState
 from firmdyn.studies.lentz_mortensen.targets import Target
+from firmdyn.studies.lentz_mortensen.terms import MISSED, MOMENT, WITH_ENTRY
 
 FEWEST_FOR_BOUNDS, MOST_FOR_BOUNDS = 40, 200
 

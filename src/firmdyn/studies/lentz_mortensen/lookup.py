@@ -5,16 +5,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells
-
-FITTED, REFITTED = "fitted", "refitted"
-"""Where the paper's parameters are the model `fitted`, the estimate from the paper's moments is `refitted`."""
-PROFILE, LOCAL_ERROR = "substitution=", ".local_error"
-EXCESS = ".excess_error"
-"""After a term: its sandwich standard error with the firms' own covariance, over that with the model's."""
-BY_MODEL = "has_model_weight"
-"""A term: 1 if the fit has `weight: model`."""
-MAIN_TERMS = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate")
-MOMENT, WITH_ENTRY, MISSED = "moment.", "with_entry.", "missed_moments"
+from firmdyn.studies.lentz_mortensen.terms import BY_MODEL, FITTED, PROFILE, REFITTED
 
 
 class Lookup(Cells):

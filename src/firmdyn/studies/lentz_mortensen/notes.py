@@ -5,7 +5,8 @@ import pandas as pd
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context
 from firmdyn.report.table import bootstrap_note
-from firmdyn.studies.lentz_mortensen.lookup import FITTED, Lookup
+from firmdyn.studies.lentz_mortensen.lookup import Lookup
+from firmdyn.studies.lentz_mortensen.terms import FITTED
 
 SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
 SIMULATED = "The model's numbers are means over simulated panels, with their Monte Carlo errors in parentheses."

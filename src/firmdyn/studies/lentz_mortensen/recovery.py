@@ -5,11 +5,12 @@ from firmdyn.report.context import Context
 from firmdyn.report.recovery import beside_truth, truth_table
 from firmdyn.report.table import Row, Table
 from firmdyn.studies.lentz_mortensen.labels import label
-from firmdyn.studies.lentz_mortensen.lookup import FITTED, MAIN_TERMS, Lookup
+from firmdyn.studies.lentz_mortensen.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.model import GIVEN
 from firmdyn.studies.lentz_mortensen.notes import draws_note
 from firmdyn.studies.lentz_mortensen.printed import printed_parameters
 from firmdyn.studies.lentz_mortensen.steady_state import solve
+from firmdyn.studies.lentz_mortensen.terms import FITTED, MAIN_TERMS
 
 
 def recovery_table(found: Lookup, context: Context) -> Table:

@@ -23,13 +23,13 @@ from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.ex_ante import AGES, ex_ante_shares
 from firmdyn.studies.lentz_mortensen.groups import FIXED, fitted_parameters
-from firmdyn.studies.lentz_mortensen.lookup import FITTED
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS
 from firmdyn.studies.lentz_mortensen.problem import COARSE, Method, Problem
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import Target, split_targets
+from firmdyn.studies.lentz_mortensen.terms import FITTED
 from firmdyn.studies.lentz_mortensen.weight import weighed
 
 FAMILIES = 5_000

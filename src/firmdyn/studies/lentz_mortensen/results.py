@@ -13,11 +13,11 @@ from firmdyn.progress import progress
 from firmdyn.settings import Published
 from firmdyn.studies.lentz_mortensen.groups import fitted_parameters
 from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
-from firmdyn.studies.lentz_mortensen.lookup import EXCESS, FITTED, REFITTED
 from firmdyn.studies.lentz_mortensen.observed import Observed
 from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_parameters
 from firmdyn.studies.lentz_mortensen.steady_state import solve
 from firmdyn.studies.lentz_mortensen.targets import split_targets, with_basis
+from firmdyn.studies.lentz_mortensen.terms import EXCESS, FITTED, REFITTED
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.trim import START, Rule, trim
-from firmdyn.report.table import Table, ledger_table
 from firmdyn.studies.abbring_campbell.texas.amend import settle
 from firmdyn.studies.abbring_campbell.texas.link import establishment_months, establishments
 from firmdyn.studies.abbring_campbell.texas.names import brand, has_word
@@ -144,7 +143,3 @@ def build_bars(returns: pd.DataFrame, options: Steps) -> Bars:
         notes.append("There are too few complete months to date a birth or an exit. Add the returns of more months.")
     ledger["rule"] = ledger["rule"].replace(START, "Permits linked into establishments, a row for each month")
     return Bars(panel.reset_index(drop=True), ledger, notes)
-
-
-def steps_table(bars: Bars) -> Table:
-    return Table("From tax returns to bars: what each step dropped", ledger_table(bars.ledger).rows, bars.notes)

@@ -1,0 +1,11 @@
+from firmdyn.jobs import job
+
+from firmdyn.report.render import write_tables
+from firmdyn.storage import read_notes, read_origin, read_parquet
+from firmdyn.studies.abbring_campbell.texas.bars import Bars
+from firmdyn.studies.abbring_campbell.texas.table import steps_table
+
+with job(snakemake):
+    panel = snakemake.input.panel
+    bars = Bars(read_parquet(panel), read_parquet(snakemake.input.ledger), read_notes(panel))
+    write_tables({"steps": steps_table(bars)}, snakemake.output.table, read_origin(panel))
