@@ -38,8 +38,8 @@ def _effects(
     common = sums.sum(axis=0) / np.maximum(firms.sum(axis=0), 1)
     path = np.where(firms >= FEWEST_FOR_AN_EFFECT, sums / np.maximum(firms, 1) - common, 0.0).cumsum(axis=1)
 
-    known = np.flatnonzero(np.isfinite(values))
-    first = known[np.diff(firm[known], prepend=-1) != 0]
+    after_no_value = np.flatnonzero(np.isfinite(values) & np.r_[True, ~is_yearly])
+    first = after_no_value[np.diff(firm[after_no_value], prepend=-1) != 0]
     industry, born, year = np.unravel_index(cell[first], shape)
     gap = values[first] - path[industry, year] - common.cumsum()[year]
     gap -= _means(gap, born, 2)[born]
@@ -63,9 +63,11 @@ def net_of_industries(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFram
     year, (industry, names) = rows["year"].to_numpy(dtype=np.int32), pd.factorize(rows["industry"])
     firm, shape = firm_codes(rows).astype(np.int32), (len(names), 2, int(np.ptp(year)) + 1)
     cell = np.ravel_multi_index((industry, rows["born"].to_numpy(dtype=np.int8), year - year.min()), shape)
+    del industry  # as large as a measure
     is_next_year = (np.diff(firm) == 0) & (np.diff(year) == 1)
     net = rows.copy(deep=False)
     for name in columns:
         values = rows[name].to_numpy(dtype=float)
-        net[name] = pd.Series(values - _effects(values, firm, is_next_year, cell, shape)[cell], rows.index, copy=False)
+        effects = _effects(values, firm, is_next_year, cell, shape)[cell]
+        net[name] = pd.Series(np.subtract(values, effects, out=effects), rows.index, copy=False)
     return net

@@ -42,7 +42,7 @@ STUDY = Study(
             reads={"sample": "sample", "ledger": "dropped"},
             writes={"fits": "fits", "estimates": "point_estimates"},
             settings=["fit"],
-            megabytes=Need(600, per_million_rows=110),
+            megabytes=Need(600, per_million_rows=150),
             minutes=Need(60, per_megabyte=0.1),
         ),
         Step(
@@ -52,7 +52,7 @@ STUDY = Study(
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
             shards=Shards(),
-            megabytes=Need(600, per_million_rows=105),
+            megabytes=Need(600, per_million_rows=150),
             minutes=Need(60, per_megabyte=0.1),
         ),
         with_draws(),
@@ -61,7 +61,7 @@ STUDY = Study(
             "describe:describe",
             reads={"sample": "sample", "fits": "fits"},
             writes={"components": "components", "description": "description", "profiles": "profiles"},
-            megabytes=Need(600, per_million_rows=125),
+            megabytes=Need(600, per_million_rows=200),
         ),
         Step(
             "comparisons",
