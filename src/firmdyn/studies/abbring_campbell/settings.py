@@ -26,7 +26,7 @@ class Settings(StudySettings):
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {
         "quick": {
             **{"draws": 50, "table_draws": 200, "starts": 1, "null_draws": 39, "replications": 25},
-            **{"max_firms": 5000, "derivative_firms": 2000, "searches_per_job": 4, "null_draws_per_job": 10},
+            **{"max_firms": 5000, "derivative_firms": 2000, "searches_per_job": 4, "null_draws_per_job": 7},
         },
         "paper": {
             "draws": 1000,
