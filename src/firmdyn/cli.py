@@ -61,6 +61,25 @@ def _reading(arguments: argparse.Namespace) -> dict[str, Any]:
     return given
 
 
+def _add_export_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what to export").add_argument
+    add("--content", choices=["everything", "headline"], default="everything", help="headline: only the answer")
+    add("--study", action="append", default=[], metavar="NAME", help="only this study (repeatable)")
+    add("--exhibit", action="append", default=[], metavar="NAME", help="only this one, as klette_raknerud/table_3")
+    title, switch = "the rules (default: the config's `disclosure`)", argparse.BooleanOptionalAction
+    add = parser.add_argument_group(title, argument_default=argparse.SUPPRESS).add_argument
+    add("--rules", choices=["acro", "bundesbank", "census"], help="an office's rules; the options below overrule it")
+    add("--min-firms", type=int, metavar="N", help="the fewest firms in a cell (10)")
+    add("--top-two-share", type=float, metavar="S", help="the most that the largest firms may hold (0.85)")
+    add("--largest", type=int, metavar="N", help="how many firms count as the largest (2)")
+    add("--p-percent", type=float, metavar="P", help="the p%% rule (10)")
+    add("--min-freedom", type=int, metavar="N", help="the fewest degrees of freedom of a model (10)")
+    add("--check-dummies", action=switch, help="every dummy of a model needs --min-firms")
+    add("--round-estimates", type=int, metavar="DIGITS", help="to so many significant digits")
+    add("--round-counts", nargs="?", const="tens", choices=["if_needed", "tens", "census"], help="alone: to tens")
+    add("--hide-thresholds", action=switch, help="keep the rules out of the released files")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("firmdyn", description="Are firms born different, or do they become different?")
     parser.add_argument("--version", action="version", version=f"firmdyn {__version__}")
@@ -100,8 +119,7 @@ def _parser() -> argparse.ArgumentParser:
     export = commands.add_parser("export", help="write the aggregates that may leave a statistical office")
     export.add_argument("results", type=Path, nargs="?", default=Path("results"), help="default: results")
     export.add_argument("--out", type=Path, default=Path("export"), metavar="DIR", help="default: export")
-    export.add_argument("--min-firms", type=int, metavar="N", help="in a cell; default: the config's, or 10")
-    export.add_argument("--top-two-share", type=float, metavar="S", help="at most; default: the config's, or 0.85")
+    _add_export_options(export)
     export.set_defaults(command=_export)
     return parser
 
@@ -146,9 +164,11 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 def _export(arguments: argparse.Namespace) -> int:
     from firmdyn.release.export import export
+    from firmdyn.release.rules import Disclosure
 
-    rules = {key: value for key in ("min_firms", "top_two_share") if (value := getattr(arguments, key)) is not None}
-    print(export(arguments.results, arguments.out, **rules))
+    rules = {key: value for key, value in vars(arguments).items() if key in Disclosure.model_fields}
+    chosen = {"content": arguments.content, "studies": arguments.study, "exhibits": arguments.exhibit}
+    print(export(arguments.results, arguments.out, **chosen, **rules))
     return 0
 
 

@@ -15,6 +15,7 @@ from firmdyn.errors import InputError
 from firmdyn.panel.options import Reading
 from firmdyn.plan import CROSS_EXAMINATION, OVERVIEW
 from firmdyn.registry import contracts
+from firmdyn.release.rules import Disclosure as Disclosure
 from firmdyn.resources import published, workflow_root
 from firmdyn.settings import Effort, Strict, StudySettings
 
@@ -97,15 +98,6 @@ class Dataset(Sources):
     def chosen(self) -> dict[str, StudySettings]:
         """The settings of each study to run."""
         return {name: settings for name, settings in self.studies if settings is not None}
-
-
-class Disclosure(Strict):
-    """What `firmdyn export` suppresses."""
-
-    min_firms: int = Field(10, ge=3)
-    """A cell needs at least this many firms."""
-    top_two_share: float = Field(0.85, gt=0, le=1)
-    """Its two largest firms may hold at most this share of its total."""
 
 
 class CrossExamination(Strict):

@@ -1,13 +1,20 @@
 """Released functions and texts that firmdyn itself has no more use for, as they were called. See `firmdyn.moved`."""
 
+from pathlib import Path
+
 import numpy as np
 import pyarrow as pa
 
 from firmdyn.arrays import BoolArray, IntArray
+from firmdyn.config import Config
 from firmdyn.panel import dates, duplicates, non_data
 from firmdyn.panel.identifiers import check_identifiers
 from firmdyn.panel.rows import Rows, check_periods
 from firmdyn.panel.values import Values
+from firmdyn.plan import Part, read_plan
+from firmdyn.release import checker
+from firmdyn.release.parts import Released, Screened, Writer, screen_dataset
+from firmdyn.release.rules import Disclosure
 
 FITS_BADLY = "fits badly: the model misses the spread of growth in the data"
 EXTRA_YEAR = "It agrees if every year after the first is given one year of growth too many."
@@ -15,6 +22,18 @@ LEVEL = (
     "The paper's value added and wage bills are {:.1%} above what its parameters imply, for a reason that is unknown. "
     "Scaled by that, with one year of growth too many after the first year, it agrees."
 )
+BINS = 200
+MARK = f"{checker.CHECKER}/README.md"
+FOR_THE_CHECKER = f"# {checker.TITLE}\n\n{{notice}}\n\n{checker.CONTENTS}\n\n{checker.LEFT}\n"
+HUBER_MODELLED, LENTZ_MODELLED, PUGSLEY_MODELLED = ("controls",), ("searches",), ("processes", "starts", "curves")
+KLETTE_COUNTS = {"description": ("born", "firms_last_year", "rows_without_lag", "no_log_productivity")}
+KLETTE_SINGLE_VALUES = {"description": ("median",)}
+
+
+def release_part(part: Part, config: Config, rules: Disclosure, results: Path, out: Path) -> Released:
+    others = read_plan(results).of(part.dataset)
+    screened = screen_dataset(others, part.dataset, config, rules, results) if part.dataset else Screened()
+    return Writer(config, rules, results, out).release(part, screened)
 
 
 def data_rows(rows: Rows, notes: list[str]) -> BoolArray:

@@ -12,6 +12,7 @@ import yaml
 from firmdyn.config import load_config
 from firmdyn.plan import read_plan
 from firmdyn.registry import contract
+from firmdyn.release.declared import declaration
 from firmdyn.release.export import export
 from firmdyn.resources import snakefile
 from firmdyn.storage import read_origin, read_parquet
@@ -48,7 +49,10 @@ def test_its_estimates_give_answers_and_an_export_with_the_same_numbers(results,
         assert all(answer.sentence for answer in study.load(study.answers)(stored))
         released = read_parquet(tmp_path / "export" / "firms" / name / "estimates.parquet").dropna(subset="estimate")
         both = released.merge(stored, on=["group", "model", "term"])
-        assert (both["estimate_x"] == both["estimate_y"]).mean() > 0.9  # counts may be rounded
+        declared, gap = declaration(name).tables["estimates"], (both["estimate_x"] - both["estimate_y"]).abs()
+        is_rounded = both["term"].isin([*declared.count_terms, *declared.rounded_terms, *declared.share_terms])
+        assert (~is_rounded).sum() > 20
+        assert (gap <= 5 * is_rounded).all()
         assert (tmp_path / "export" / "firms" / name / "tables" / "summary.csv").is_file()
 
 

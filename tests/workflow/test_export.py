@@ -4,6 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from firmdyn.release.declared import declaration
 from firmdyn.storage import read_parquet
 from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
 from tests.workflow.small_run import DATASET, GROUPS, SETTINGS, TINY
@@ -34,7 +35,11 @@ def test_what_passes_leaves_unchanged_with_its_tables_and_figures(export, small_
     inside, outside = (folder / DATASET / study for folder in (small_run / "results", export))
     key = ["group", "model", "term"]
     before, after = (read_parquet(folder / "estimates.parquet").set_index(key) for folder in (inside, outside))
+    declared = declaration(study).tables["estimates"]
     passed = after["estimate"].dropna()
+    passed = passed.drop(
+        [*declared.count_terms, *declared.rounded_terms, *declared.share_terms], level="term", errors="ignore"
+    )
     assert len(passed) > 10
     pd.testing.assert_series_equal(passed, before.loc[passed.index, "estimate"])
     assert before.loc[passed.index, "n_firms"].min() >= 10

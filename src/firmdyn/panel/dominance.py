@@ -1,7 +1,12 @@
-"""How far two firms dominate a number, which disclosure control reads."""
+"""How far the largest firms dominate a number, which disclosure control reads."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from firmdyn.arrays import FloatArray
 
 
 def top_two_share(sizes: ArrayLike) -> float:
@@ -11,3 +16,26 @@ def top_two_share(sizes: ArrayLike) -> float:
     if not values.sum() > 0:
         return 0.0
     return float(np.partition(values, max(len(values) - 2, 0))[-2:].sum() / values.sum())
+
+
+class Dominance(NamedTuple):
+    """Of one total. The defaults are those of a total that no firm dominates."""
+
+    top_two_share: float = 0.0
+    largest_share: float = 0.0
+    """That of the n largest, for the (n, k) rule."""
+    rest_over_largest: float = math.inf
+    """All but the two largest over the largest, for the p% rule: how far off the second's guess of the first is."""
+
+    @classmethod
+    def of(cls, sizes: FloatArray, largest: int) -> "Dominance":
+        """`sizes` are one for each firm, and none is negative."""
+        total, count = float(sizes.sum()), max(largest, 2)
+        if not total > 0:
+            return cls()
+        top = np.sort(np.partition(sizes, max(len(sizes) - count, 0))[-count:])[::-1]
+        two = float(top[:2].sum())
+        return cls(two / total, float(top[:largest].sum()) / total, (total - two) / float(top[0]))
+
+    def worst(self, other: "Dominance") -> "Dominance":
+        return Dominance(max(self[0], other[0]), max(self[1], other[1]), min(self[2], other[2]))

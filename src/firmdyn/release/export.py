@@ -1,7 +1,11 @@
 """From a results folder to a folder that holds only screened aggregates."""
 
+import html
 import re
 import shutil
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,49 +13,45 @@ import pandas as pd
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from firmdyn.config import Config, Disclosure, check_options
+from firmdyn.config import Config, check_options
 from firmdyn.errors import InputError
 from firmdyn.overview.assemble import estimates_digests, write_report
-from firmdyn.overview.page import Section
+from firmdyn.overview.page import exhibit
 from firmdyn.overview.provenance import times_table, versions
 from firmdyn.plan import Plan, read_plan
-from firmdyn.registry import studies
+from firmdyn.registry import contracts
+from firmdyn.release.checker import CHECKER, write_for_checker
+from firmdyn.release.choice import Choice
+from firmdyn.release.declared import declaration
 from firmdyn.release.macros import macros
-from firmdyn.release.parts import release_part
-from firmdyn.report.render import as_text
-from firmdyn.storage import PathLike, write_text
+from firmdyn.release.parts import Released, Screened, Writer, screen_dataset
+from firmdyn.release.rules import PRESETS, Disclosure
+from firmdyn.report.disclosure import IMPLICIT
+from firmdyn.report.render import HTML_HEAD
+from firmdyn.storage import PathLike, read_origin, write_text
 
-CHECKER = "checker"
-"""The folder for the output checker. It holds the small counts themselves, and is not to be released."""
-MARK = f"{CHECKER}/README.md"
-FOR_THE_CHECKER = """\
-# For the output checker: do not release this folder
-
-{notice}
-
-- `cells.csv`: each cell of the aggregates from which the tables and figures are drawn, with the number of firms behind
-  it and the share of the two largest in their total size.
-- `suppressed.csv`: the cells that were suppressed, and why.
-- `withheld.csv`: the files of the report that were left out whole, and why.
-
-Suppression is primary. Check whether a suppressed group can be had by subtracting the others from a total, here or in
-an earlier release.
-"""
+ARCHIVE = "release.zip"
+SECRET_RULES = "Cells that could tell of a few firms, alone or by their differences, are suppressed."
 
 
-def _write_list(rows: pd.DataFrame, path: Path) -> None:
-    write_text(rows.map(lambda value: as_text(value) if isinstance(value, str) else value).to_csv(index=False), path)
+def _references(plan: Plan) -> list[str]:
+    names = dict.fromkeys(part.name for part in plan.parts if part.name in contracts() and part.files)
+    releases = {name: declaration(name) for name in names}
+    found = [(release and release.reference) or contracts()[name].paper for name, release in releases.items()]
+    return sorted(reference for reference in found if re.search(r"\d{4}", reference))
 
 
-def _readme(plan: Plan, datasets: dict[str, list[Section]], results: Path, **more: Any) -> str:
+def _readme(plan: Plan, results: Path, **more: Any) -> str:
     pages = Environment(loader=PackageLoader("firmdyn.release", "."), trim_blocks=True, undefined=StrictUndefined)
     pages.filters["text"] = lambda text: re.sub(r"([\\`*<>|&\[\]]|\b_|_\b)", r"\\\1", " ".join(text.split()))
+    origins: dict[str, dict[str, None]] = {}
+    for part in (part for part in plan.parts if part.files and part.name in contracts()):
+        file = results / part.dataset / part.name / "estimates.parquet"
+        origins.setdefault(part.dataset, {}).update({str(read_origin(file)): None} if file.is_file() else {})
     return pages.get_template("README.md.jinja").render(
         plan=plan,
-        origins={
-            name: dict.fromkeys(str(x.finding.origin) for x in found if x.finding) for name, found in datasets.items()
-        },
-        papers=dict.fromkeys(studies()[part.name].PAPER for part in plan.parts if part.name in studies()),
+        origins=origins,
+        references=_references(plan),
         versions=versions(),
         seconds=sum(pd.DataFrame(times_table(plan, results).rows).get("Seconds", [])),
         megabytes=sum(file.stat().st_size for file in results.rglob("*") if file.is_file()) / 1e6,
@@ -59,55 +59,106 @@ def _readme(plan: Plan, datasets: dict[str, list[Section]], results: Path, **mor
     )
 
 
-def _write(plan: Plan, config: Config, rules: Disclosure, results: Path, out: Path) -> int:
-    """Fill `out`, and return the number of cells that were suppressed."""
-    parts, cells, withheld = [], [], []
+def _write_brief_page(plan: Plan, notice: str, out: Path) -> None:
+    lines = ["<!DOCTYPE html>", HTML_HEAD, "<title>firmdyn</title>", f"<p>{html.escape(notice)}</p>"]
     for part in plan.parts:
-        released = release_part(part, config, rules, results, out)
-        cells.append(released.cells.assign(file=f"{part.dataset}/{part.name}/" + released.cells["file"]))
-        withheld += [(file, released.reason) for file in part.files if file not in released.files]
-        # The reason for a failure can quote a row.
-        parts.append(part.model_copy(update={"files": released.files, "failure": part.failure and "See the logs."}))
-    content = {**plan.config, "results": "results", "disclosure": rules.model_dump()}
-    plan = plan.model_copy(update={"parts": parts, "config": content})
+        if shown := [file for file in part.files if file.endswith((".html", ".png"))]:
+            lines += [f"<h2>{html.escape(plan.heading(part))}</h2>", *(exhibit(out / file, out) for file in shown)]
+    write_text("\n".join(lines), out / "report.html")
+
+
+def _write_overview(plan: Plan, rules: Disclosure, choice: Choice, results: Path, out: Path) -> None:
     notice = (
-        f"Cells with fewer than {rules.min_firms} firms, or whose two largest hold over {rules.top_two_share:.0%} of "
-        "their total, are suppressed. A study of which nothing is left is not shown."
+        f"{SECRET_RULES if rules.hide_thresholds else rules.in_words()} A study of which nothing is left is not shown."
     )
-    datasets = write_report(plan, out, logs=results, notice=notice)
-    findings = {name: [one.finding for one in sections if one.finding] for name, sections in datasets.items()}
-    write_text(macros(findings), out / "macros.tex")
-    write_text(yaml.safe_dump(content, sort_keys=False, allow_unicode=True), out / "config.yaml")
-    write_text(_readme(plan, datasets, results, rules=rules, notice=notice), out / "README.md")
-
-    seen = pd.concat(cells, ignore_index=True)
-    suppressed = seen[seen["suppressed_because"] != ""]
-    _write_list(seen, out / CHECKER / "cells.csv")
-    _write_list(suppressed, out / CHECKER / "suppressed.csv")
-    _write_list(pd.DataFrame(withheld, columns=["file", "withheld_because"]), out / CHECKER / "withheld.csv")
-    write_text(FOR_THE_CHECKER.format(notice=notice), out / MARK)
-    return len(suppressed)
+    if choice.is_brief:
+        _write_brief_page(plan, notice, out)
+        for file in out.glob("*/*/tables/*.html") if choice.content == "headline" else ():
+            file.unlink()  # the page has them, and each copy is more to check
+    else:
+        datasets = write_report(plan, out, logs=results, notice=notice)
+        findings = {name: [one.finding for one in sections if one.finding] for name, sections in datasets.items()}
+        write_text(macros(findings), out / "macros.tex")
+    write_text(yaml.safe_dump(plan.config, sort_keys=False, allow_unicode=True), out / "config.yaml")
+    write_text(_readme(plan, results, rules=rules, notice=notice, choice=choice), out / "README.md")
 
 
-def export(results: PathLike, out: PathLike, **thresholds: Any) -> str:
+def _write_archive(files: Sequence[str], out: Path) -> None:
+    with zipfile.ZipFile(out / ARCHIVE, "w") as archive:
+        for file in files:
+            entry = zipfile.ZipInfo(file)  # with no date, so that the same files give the same archive
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, (out / file).read_bytes(), zipfile.ZIP_DEFLATED)
+
+
+def _write(plan: Plan, writer: Writer, choice: Choice) -> Mapping[str, pd.DataFrame]:
+    """Fill the writer's folder, and return the checker's lists."""
+    config, rules, results, out = writer.config, writer.rules, writer.results, writer.out
+    screened: dict[str, Screened] = {"": Screened()}
+    released: dict[str, Released] = {}
+    withheld = []
+    for part, only in choice.of(plan, results):
+        if part.dataset not in screened:
+            screened[part.dataset] = screen_dataset(plan.of(part.dataset), part.dataset, config, rules, results)
+        own = released[f"{part.dataset}/{part.name}"] = replace(writer, only=only).release(part, screened[part.dataset])
+        if only is None or not own.files:
+            withheld += [(file, own.reason) for file in part.files if file not in own.files]
+
+    parts = []
+    for part in plan.parts:
+        own = released.get(f"{part.dataset}/{part.name}", Released())
+        # The reason for a failure can quote a row.
+        parts.append(part.model_copy(update={"files": own.files, "failure": part.failure and "See the logs."}))
+    content = {**plan.config, "results": "results", "disclosure": rules.model_dump(exclude_none=True)}
+    if rules.hide_thresholds:
+        del content["disclosure"]
+    _write_overview(plan.model_copy(update={"parts": parts, "config": content}), rules, choice, results, out)
+    files = sorted(file.relative_to(out).as_posix() for file in out.rglob("*") if file.is_file())
+    _write_archive(files, out)
+    rounded = {name: dataset.rounded_because for name, dataset in screened.items()}
+    return write_for_checker(released, withheld, rounded, rules, files, out)
+
+
+def _summary(lists: Mapping[str, pd.DataFrame], out: Path) -> str:
+    rules = lists["suppressed"]["suppressed_because"]
+    said = [
+        f"Wrote {out}, with {len(rules):,} cells suppressed, {(rules == IMPLICIT).sum():,} of them to protect others."
+    ]
+    if len(lists["unscreened"]):
+        said.append(f"Some numbers came without their firms: {out / CHECKER / 'unscreened.csv'} lists them.")
+    said.append(f"{out / CHECKER} is for the output checker, who starts at checks.xlsx. It must not be released.")
+    return "\n".join([*said, f"Once it is cleared, release only {out / ARCHIVE}"])
+
+
+def export(
+    results: PathLike,
+    out: PathLike,
+    *,
+    content: str = "everything",
+    studies: Sequence[str] = (),
+    exhibits: Sequence[str] = (),
+    **thresholds: Any,
+) -> str:
     """Write the folder `out`, whole or not at all. `thresholds` take the place of the config's `disclosure`."""
     results, out = Path(results), Path(out).resolve()
     plan = read_plan(results)
     config = Config.model_validate(plan.config)
-    rules = check_options(Disclosure, config.disclosure.model_dump() | thresholds)
+    rules = check_options(
+        Disclosure, config.disclosure.model_dump() | PRESETS.get(thresholds.get("rules", ""), {}) | thresholds
+    )
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise InputError(f"{out} is there already, and was left as it is. Remove it, or choose another with --out.")
+    if taken := {CHECKER, ARCHIVE} & set(config.datasets):
+        raise InputError(f"The export needs the name {taken.pop()!r} for itself. Rename that data set, and run again.")
     files = [results / file for part in plan.parts if not part.failure for file in part.files]
     if not all(file.exists() for file in files) or estimates_digests(plan, results) != plan.digests:
         raise InputError(f"{results} has changed since its report was made. Run the workflow to its end, then export.")
     scratch = out.with_name(f".{out.name}.partial")
     shutil.rmtree(scratch, ignore_errors=True)
     try:
-        suppressed = _write(plan, config, rules, results, scratch)
+        writer = Writer(config, rules, results, scratch, headline_only=content == "headline")
+        lists = _write(plan, writer, Choice(content, studies, exhibits))
         scratch.replace(out)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-    return (
-        f"Wrote {out}, with {suppressed:,} cells suppressed.\n"
-        f"{out / CHECKER} lists them for the output checker. That folder itself must not be released."
-    )
+    return _summary(lists, out)

@@ -1,7 +1,7 @@
 """One group of the sample, as the estimators take it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,8 @@ class Cohort:
     births: int
     """The firms before any subsample was drawn."""
     periods_in_year: int
+    starts: IntArray = field(default_factory=lambda: np.arange(0))
+    """Each firm's first row in the sample, if that is known."""
 
     def __len__(self) -> int:
         return len(self.histories)
@@ -36,8 +38,9 @@ class Cohort:
         if firms is None or len(self) <= firms:
             return self
         kept = np.sort(stream(seed, STUDY, "subsample", self.group).permutation(len(self))[:firms])
-        histories = self.histories.take(kept)
-        return Cohort(self.group, histories, self.sizes[kept], self.followed[kept], self.births, self.periods_in_year)
+        own = self.histories.take(kept), self.sizes[kept], self.followed[kept]
+        starts = self.starts[kept] if len(self.starts) else self.starts
+        return Cohort(self.group, *own, self.births, self.periods_in_year, starts)
 
     def up_to(self, horizon: int, min_firms: int, ages: int = 1) -> Histories:
         """The histories up to the horizon, if there are enough of them and they span enough ages."""
@@ -65,7 +68,7 @@ def _cohort(group: str, rows: pd.DataFrame, periods_in_year: int) -> Cohort:
     sales[codes, ages - 1], sizes[codes, ages - 1] = rows["log_sales"], rows["size"]
     fates, followed = (rows[name].to_numpy(dtype=np.int64)[born] for name in ("fate", "followed"))
     histories = Histories(sales, np.bincount(codes).astype(np.int64), fates)
-    return Cohort(group, histories, sizes, followed, shape[0], periods_in_year)
+    return Cohort(group, histories, sizes, followed, shape[0], periods_in_year, rows.index.to_numpy()[born])
 
 
 def cohorts(sample: pd.DataFrame, ledger: pd.DataFrame, *, seed: int, max_firms: int | None) -> Iterator[Cohort]:

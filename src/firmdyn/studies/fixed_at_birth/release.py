@@ -1,12 +1,42 @@
-"""The study's exhibits, and the aggregates that they are drawn from."""
+"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
 import pandas as pd
 
+from firmdyn.arrays import IntArray
+from firmdyn.inference.estimates import KEY
+from firmdyn.panel.register import Register, Rows
 from firmdyn.report.context import Context, Exhibits, Results
+from firmdyn.report.declaration import (
+    LOGS,
+    Aggregate,
+    Basis,
+    Rank,
+    Release,
+    Row,
+    Run,
+    Sample,
+    dummies,
+    fitted,
+    products,
+    require_same,
+)
+from firmdyn.report.figure import Chart, new_figure, plain, series, whole_ticks
+from firmdyn.report.table import Table
+from firmdyn.studies.fixed_at_birth import sample as sampling
 from firmdyn.studies.fixed_at_birth.figures import figures
-from firmdyn.studies.fixed_at_birth.tables import tables
+from firmdyn.studies.fixed_at_birth.headline import headline
+from firmdyn.studies.fixed_at_birth.lookup import leading, results_in
+from firmdyn.studies.fixed_at_birth.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, Facts
+from firmdyn.studies.fixed_at_birth.settings import STUDY
+from firmdyn.studies.fixed_at_birth.tables import PARAMETER_NAMES, sample_table, tables
+from firmdyn.studies.fixed_at_birth.terms import AT_BIRTH, FIRST_SEEN
 
-AGGREGATES = ("estimates", "moments", "curves", "dropped")
+FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
+AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors)
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:
@@ -17,3 +47,165 @@ def moment_files(results: Results) -> dict[str, pd.DataFrame]:
     """The file that a config can name as `moments`."""
     moments = results["moments"].astype(dict.fromkeys(["age", "earlier_age", "freedom"], "Int64"))
     return {"moments": moments.drop(columns=moments.filter(like="with.").isna().all().loc[lambda empty: empty].index)}
+
+
+def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
+    """The answer with its cautions, its share at the ages that are seen, and its sample."""
+    estimates, ledger = results["estimates"], results["dropped"]
+    result = leading(results_in(estimates))
+    terms = [f"{result.terms.share}{age}" for age in {*result.seen_ages(), result.age}]
+    own = estimates[(estimates["group"] == result.group) & (estimates["model"] == result.measure)]
+    own = own.loc[own["term"].isin(terms), [*KEY, "estimate", "ci_low", "ci_high", "n_firms", "status"]]
+    said = Table("Born different, or become different?", [{"Answer": line} for line in headline(estimates).as_lines()])
+    if len(ledger):
+        ledger = ledger[(ledger["group"] == result.group) & (ledger["measure"] == result.measure)]
+    figure, axes = new_figure()
+    ages = own["term"].str.removeprefix(result.terms.share).astype(int)
+    axes.plot(ages, own["estimate"], **series(0))
+    axes.fill_between(ages, own["ci_low"], own["ci_high"], color=series(0)["color"], alpha=0.2, linewidth=0)
+    axes.set(xlabel=result.terms.age, ylabel=plain(f"Share of the variance of log {result.size}"), ylim=(0, 1))
+    whole_ticks(axes)
+    chart = Chart(result.terms.fixed, "Within cohort and industry, if no firm exited, with its 95% interval.", figure)
+    return ({"summary": said, "sample": sample_table(ledger)}, {"share": chart}), own
+
+
+@dataclass(frozen=True)
+class Behind:
+    """The main sample of one group and measure, or that of a check."""
+
+    model: Basis
+    steps: dict[tuple[str, int], Basis]
+    """For the covariances, by the ages that the file lacks and the age."""
+    ages: dict[int, Sample]
+
+
+Samples = dict[tuple[str, str, str], Behind]
+"""By group, measure and sample."""
+
+
+def _steps(
+    register: Register, own: sampling.Sample, at: IntArray, name: str, measure: str, *, is_main: bool
+) -> Iterator[tuple[tuple[str, int], list[Sample], Rows]]:
+    """The firms that reach an age give their covariances at all ages up to it. One alone in its cell gives nothing."""
+    cell, (patterns, pattern) = own.in_cells()[0].cell, own.plain.patterns()
+    for number, seen in enumerate(patterns):
+        unseen, earlier = " ".join(map(str, np.flatnonzero(~seen))), []
+        for age in np.flatnonzero(seen).tolist():
+            alive = (pattern == number) & (own.plain.ends > age)
+            counted, effective = np.zeros((2, at.shape[1]), dtype=bool)
+            counted[own.places[alive]] = True
+            effective[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
+            now, label = register.rows(at[age], effective), f"{name}, firms that reach age {age}"
+            earlier += [Sample(f"{label}, at that age", now, [measure], LOGS)]
+            earlier += (
+                [Sample(f"{label}, at the first", register.rows(at[0], effective), [measure], LOGS)] if age else []
+            )
+            pairs = [Sample(label, now, [measure], products(age, other)) for other in range(age) if is_main]
+            yield (unseen, age), [*earlier, *pairs], register.rows(at[age], counted)
+
+
+def _behind(
+    register: Register, group: str, measure: str, whole: sampling.Sample, own: dict[str, sampling.Sample]
+) -> Samples:
+    ages = np.arange(whole.plain.sizes.shape[1])
+    by_firm = register.row_at(whole.places[:, None], register.year.min() + whole.plain.cohort[:, None] + ages)
+    at, name = np.ascontiguousarray(by_firm.T), f"{STUDY}, {group}, {measure}"
+    require_same(np.log(register.values(measure)[at[0]]), whole.plain.sizes[:, 0], STUDY)
+
+    def used(sample: sampling.Sample, places: IntArray | slice) -> np.ndarray:
+        chosen = np.zeros(by_firm.shape, dtype=bool)
+        chosen[places] = (ages < sample.plain.ends[:, None]) & sample.plain.covered[sample.plain.cohort]
+        return chosen
+
+    def histories(label: str, chosen: np.ndarray, sums: str | None) -> Sample:
+        return Sample(label, register.rows(by_firm.ravel(), chosen.ravel()), [measure], sums, by_year=True)
+
+    everyone = Basis([histories(name, used(whole, slice(None)), None)])
+    found = {(group, measure, ""): Behind(everyone, {}, {})}
+    for kind, sample in own.items():
+        label, chosen = f"{name}, {kind}", used(sample, sample.places)
+        effects, fewest = dummies(sample.plain.cohort, *([] if sample.industry is None else [sample.industry]))
+        basis = replace(everyone, rank=Rank.RESULT if kind == MAIN else Rank.CHECK, smallest_dummy=fewest)
+        freedom = chosen.sum() - effects * chosen.any(axis=0).sum() - len(PARAMETER_NAMES)
+        steps = _steps(register, sample, at, label, measure, is_main=kind == MAIN)
+        found[group, measure, kind] = Behind(
+            replace(basis, part=[histories(label, chosen, fitted(STUDY))], freedom=freedom),
+            {key: replace(basis, part=part, counted=[counted]) for key, part, counted in steps},
+            {
+                age: Sample(f"{label}, age {age}", register.rows(at[age], chosen[:, age]), [measure])
+                for age in range(len(ages))
+            },
+        )
+    if "with_last_years" in own:
+        found[group, measure, IMPUTED] = found[group, measure, "with_last_years"]
+    return found
+
+
+def samples(run: Run) -> Samples:
+    settings = run.settings.of_step("sample", run.seed)
+    rules = sampling.Rules(**{field.name: settings[field.name] for field in fields(sampling.Rules)})
+    stated = run.results["moments"]
+    found: Samples = {}
+    for measure, rows in stated[stated["moment"].isin(FACTS)].groupby("measure", sort=False):
+        facts = {
+            str(group): Facts(**dict(zip(own["moment"], own["value"], strict=True)))
+            for group, own in rows.groupby("group")
+        }
+        # A group without a sample has no facts of its own.
+        unfitted = {group for group, one in facts.items() if np.isnan(one.first_cohort)}
+        for group, whole, own in sampling.firms_of(run.register.frame, str(measure), facts, run.settings.by, rules):
+            found |= _behind(run.register, group, str(measure), whole, {} if group in unfitted else own)
+    return found
+
+
+def _sample(found: Samples, group: str, measure: str, name: str = MAIN) -> Behind:
+    """A variant that only restricts the process has the main sample."""
+    return next(found[group, measure, one] for one in (name, MAIN, "") if (group, measure, one) in found)
+
+
+def _at_age(behind: Behind, age: int) -> Basis:
+    return replace(behind.model, part=[*behind.model.part, *([behind.ages[age]] if behind.ages else [])])
+
+
+def _estimate(found: Samples, row: Row) -> Basis:
+    measure, _, variant = row["model"].partition(".")
+    behind = _sample(found, row["group"], measure, "" if row["term"] in FACTS else variant or MAIN)
+    return _at_age(behind, int(row["term"].rpartition(".")[2])) if row["term"].startswith(AT_ONE_AGE) else behind.model
+
+
+def _moment(found: Samples, row: Row) -> Basis | None:
+    behind = _sample(found, row["group"], row["measure"], row["sample"])
+    if row["moment"] == COVARIANCE:
+        return behind.steps.get((row["unseen"], int(row["age"])))
+    return _at_age(behind, int(row["age"])) if row["moment"] == FOURTH else _whole(found, row)
+
+
+def _curve(found: Samples, row: Row) -> Basis:
+    return _at_age(_sample(found, row["group"], row["measure"]), int(row["age"]))
+
+
+def _whole(found: Samples, row: Row) -> Basis:
+    return found[row["group"], row["measure"], ""].model
+
+
+def _leavers(results: Results, moments: pd.DataFrame) -> pd.Series:
+    """The covariances at two ages differ by those of the firms that leave in between."""
+    key = ["group", "measure", "sample", "unseen"]
+    steps = moments[moments["moment"] == COVARIANCE].drop_duplicates([*key, "age"]).sort_values("age")
+    leavers = steps[[*key, "age"]].assign(moment=COVARIANCE, leavers=-steps.groupby(key)["n_firms"].diff())
+    found = moments[[*key, "age", "moment"]].merge(leavers, how="left")["leavers"]
+    return found.where(found > 0)
+
+
+RELEASE = Release(
+    samples=samples,
+    tables={
+        "estimates": Aggregate(basis=_estimate, share_terms=["pooled_share"]),
+        "moments": Aggregate(basis=_moment, rounded=["freedom"], share_terms=["pooled_share"], stated=_leavers),
+        "curves": Aggregate(basis=_curve),
+        "dropped": Aggregate(basis=_whole),
+    },
+    moment_files=moment_files,
+    headline=headline_only,
+)
+AGGREGATES = tuple(RELEASE.tables)

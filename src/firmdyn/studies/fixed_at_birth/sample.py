@@ -1,7 +1,7 @@
 """The pass over a panel: for each group and measure, the moments of the main sample and of those for the checks."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any, Literal
 
@@ -55,9 +55,14 @@ class Sample:
     plain: Histories
     industry: IntArray | None
     rules: Rules
+    places: IntArray = field(default_factory=lambda: np.arange(0))
+    """Each firm's number in the panel, if that is known."""
 
     def only(self, firms: BoolArray | IntArray) -> "Sample":
-        return Sample(self.plain.only(firms), None if self.industry is None else self.industry[firms], self.rules)
+        industry = None if self.industry is None else self.industry[firms]
+        return Sample(
+            self.plain.only(firms), industry, self.rules, self.places[firms] if len(self.places) else self.places
+        )
 
     def without_last_years(self) -> "Sample":
         return replace(self, plain=self.plain.without_last_years())
@@ -153,7 +158,8 @@ def _measured(whole: Sample, about: Moments, first_year: int) -> Moments:
 def _sample_of(lives: Lives, firms: IntArray, industry: IntArray | None, rules: Rules) -> Sample:
     firms = firms[lives.histories.ends[firms] > 0]
     has_several = industry is not None and len(np.unique(industry[firms])) > 1
-    return Sample(lives.histories, industry if has_several else None, rules).only(firms)
+    everyone = np.arange(len(lives.histories.ends))
+    return Sample(lives.histories, industry if has_several else None, rules, everyone).only(firms)
 
 
 def _ages_reached(sample: Sample) -> int:
@@ -202,6 +208,38 @@ def _one_measure(
         yield moments, _ledger(lives, firms, moments)
 
 
+def firms_of(
+    panel: pd.DataFrame, measure: str, facts: Mapping[str, Facts], by: str | None, rules: Rules
+) -> Iterator[tuple[str, Sample, dict[str, Sample]]]:
+    """For disclosure control, given each group's facts: its firms' whole histories, and its samples.
+
+    The panel is yearly. The `places` of a sample are among those firms.
+    """
+    rows, groups, industry, first_year = _arranged(panel, by, rules)
+    lives_from = cache(partial(lives_of, rows(measure), rules.max_age))
+    for group, found in facts.items():
+        whole = _sample_of(lives_from(from_birth=bool(found.from_birth)), groups[group], industry, rules)
+        numbered = replace(whole, places=np.arange(len(whole.places)))
+        yield group, whole, dict(_samples(numbered, found, first_year)) if len(whole.places) else {}
+
+
+def _arranged(
+    panel: pd.DataFrame, by: str | None, rules: Rules
+) -> tuple[Callable[[str], Rows], dict[str, IntArray], IntArray | None, int]:
+    """A measure's rows, each group's firms, each firm's industry if it counts, and the first year."""
+    first_year, birth = int(panel["year"].min()), life_histories(panel)["birth_year"].to_numpy()
+    firm, year = firm_codes(panel).astype(np.int32), (panel["year"].to_numpy() - first_year).astype(np.int16)
+    groups = positions_by(group_labels(panel, by)[np.diff(firm, prepend=-1) > 0])
+    industry = None
+    if rules.industry_effects and "industry" in panel:
+        industry = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
+
+    def rows(measure: str) -> Rows:
+        return Rows(firm, year, panel[measure].to_numpy(dtype=np.float64), birth - first_year)
+
+    return rows, groups, industry, first_year
+
+
 def _file_has_threshold(rows: Rows, measure: str) -> bool:
     """Judged on all births together, which a small group would not show."""
     young = lives_of(rows, 3, from_birth=True).histories
@@ -245,16 +283,7 @@ def build_sample(
     log_sizes(panel.head(0), measures)  # refuses a measure that the panel lacks
     if panel.empty:
         raise InputError(f"The sample for {STUDY} is empty: no firm has a whole year.")
-    first_year, birth = int(panel["year"].min()), life_histories(panel)["birth_year"].to_numpy()
-    firm, year = firm_codes(panel).astype(np.int32), (panel["year"].to_numpy() - first_year).astype(np.int16)
-    groups = positions_by(group_labels(panel, by)[np.diff(firm, prepend=-1) > 0])
-    industry = None
-    if rules.industry_effects and "industry" in panel:
-        industry = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
-
-    def rows(measure: str) -> Rows:
-        return Rows(firm, year, panel[measure].to_numpy(dtype=np.float64), birth - first_year)
-
+    rows, groups, industry, first_year = _arranged(panel, by, rules)
     parts = [part for name in measures for part in _one_measure(rows(name), name, groups, industry, first_year, rules)]
     ledger = pd.concat([ledger for _, ledger in parts], ignore_index=True)
     require_firms(ledger[ledger["rule"].isin(ledger["rule"][:2])], STUDY)

@@ -119,7 +119,7 @@ def _recovery(found: Sequence[Result], options: Simulation) -> Table:
     return truth_table(_rows(found, rows_of), ["The truth is the correlation of twins who never exit."], digits=3)
 
 
-def _ledger(ledger: pd.DataFrame) -> Table:
+def sample_table(ledger: pd.DataFrame) -> Table:
     if ledger.empty:
         return no_table("The sample: what each rule dropped", "The data set is a file of moments, and has no rows.")
     return ledger_table(ledger)
@@ -170,7 +170,7 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
             "(less in a small sample). "
             "The settings `part_years` and `threshold` overrule that.",
         ),
-        "sample": _ledger(results["dropped"]),
+        "sample": sample_table(results["dropped"]),
         "recovery": truth_table([])
         if context.simulation is None
         else _recovery(found, Simulation(**context.simulation)),

@@ -9,7 +9,8 @@ from firmdyn.studies.huber_pfaffermayr.results import PERIODS
 from firmdyn.studies.huber_pfaffermayr.sample import split_ages
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS
 
-BINS = 200
+STEP = 0.05
+"""Between the points. A step that followed the range of sizes would tell the largest."""
 # Small firms have 1, 2 or 3 employees, and a narrower kernel would show only those spikes.
 LEAST_BANDWIDTH = 0.2
 
@@ -21,14 +22,14 @@ def densities(sample: pd.DataFrame, min_firms: int) -> pd.DataFrame:
     `n_firms` is the least number near a point, and at least the one whose kernel reaches it.
     """
     sizes = sample[list(PERIODS)].to_numpy()
-    edges = np.linspace(np.floor(sizes.min()) - 1, np.ceil(sizes.max()) + 1, BINS + 1)
-    step, frames = edges[1] - edges[0], []
+    edges = STEP * np.arange(round((np.floor(sizes.min()) - 1) / STEP), round((np.ceil(sizes.max()) + 1) / STEP) + 1)
+    frames = []
     for group, rows in split_ages(sample):
-        frame = pd.DataFrame({"group": group, "group_firms": len(rows), "log_size": edges[1:] - step / 2})
+        frame = pd.DataFrame({"group": group, "group_firms": len(rows), "log_size": edges[1:] - STEP / 2})
         bandwidth = max(LEAST_BANDWIDTH, 1.06 * rows["initial"].std(ddof=0) * len(rows) ** -0.2)
         for period in PERIODS:
             heights = np.histogram(rows[period], edges, density=True)[0]
-            frame[period] = gaussian_filter1d(heights, bandwidth / step) if len(rows) >= min_firms else np.nan
+            frame[period] = gaussian_filter1d(heights, bandwidth / STEP) if len(rows) >= min_firms else np.nan
         near = np.array([_near(rows[period].to_numpy(), frame["log_size"].to_numpy(), bandwidth) for period in PERIODS])
         frames.append(frame.assign(n_firms=np.maximum(near[:, 0].min(axis=0), 1), top_two_share=near[:, 1].max(axis=0)))
     return pd.concat(frames, ignore_index=True).astype({"n_firms": "int64"})

@@ -1,12 +1,152 @@
-"""The study's exhibits, and the aggregates that they are drawn from."""
+"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
 
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.panel.groups import EVERYONE, split_groups
+from firmdyn.panel.register import Register
 from firmdyn.report.context import Context, Exhibits, Results
+from firmdyn.report.declaration import (
+    LOGS,
+    Aggregate,
+    Basis,
+    Rank,
+    Release,
+    Row,
+    Run,
+    Sample,
+    dummies,
+    fitted,
+    require_same,
+)
+from firmdyn.studies.huber_pfaffermayr.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.figures import figures
+from firmdyn.studies.huber_pfaffermayr.fit import DATED_MODELS, WITH_PERSISTENCE
+from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS
+from firmdyn.studies.huber_pfaffermayr.sample import split_ages
+from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, STUDY
 from firmdyn.studies.huber_pfaffermayr.tables import tables
 
-AGGREGATES = ("estimates", "densities", "controls", "dropped")
-MODELLED = ("controls",)
+MOMENTS = (
+    "mean_initial",
+    "mean_final",
+    "mean_last",
+    "var_",
+    "third_",
+    "skewness_initial",
+    "skewness_final",
+    "skewness_last",
+)
+"""How the terms begin that are plain moments of log size, at least where there are no controls."""
+ENDS = ("initial", "last")
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:
     return tables(results, context), figures(results, context)
+
+
+@dataclass(frozen=True)
+class Section:
+    """Firms at their first and last rows."""
+
+    ends: list[Sample]
+    sums: list[Sample]
+    everyone: Sample
+    limits: dict[bool, tuple[int, float]]
+    """The degrees of freedom and the smallest dummy, without and with size classes."""
+
+    @classmethod
+    def of(cls, register: Register, name: str, firms: pd.DataFrame, kind: str) -> "Section":
+        rows = {end: firms[f"{end}_row"].to_numpy() for end in ENDS}
+        ends = [
+            Sample(
+                f"{STUDY}, {name}, {end} sizes", register.rows(own[own >= 0]), ["employment"], fitted(f"{kind}, {end}")
+            )
+            for end, own in rows.items()
+        ]
+        limits = {}
+        for has_classes in (False, True):
+            names = [*CONTROLS, "size_class"] if has_classes else CONTROLS
+            count, fewest = dummies(*(firms[control] for control in names if control in firms))
+            limits[has_classes] = min(end.rows.n_firms for end in ends) - count - len(PARAMETERS), fewest
+        everyone = Sample(name, register.rows(np.maximum(*rows.values())))
+        return cls(ends, [replace(end, sums=LOGS) for end in ends], everyone, limits)
+
+
+@dataclass
+class Samples:
+    whole: dict[str, list[Sample]] = field(default_factory=dict)
+    """An age group's begin with those of its group."""
+    sections: dict[tuple[str, str], Section] = field(default_factory=dict)
+    """By group and dated model, or "" for the other models."""
+    pooled: dict[str, Section] = field(default_factory=dict)
+
+
+def _at_two_dates(register: Register, dates: pd.DataFrame) -> pd.DataFrame:
+    start = int(dates["first_year"].iloc[0])
+    years, employs = (start, start + int(dates["years"].iloc[0])), register.values("employment") > 0
+    rows = np.array([register.ends(employs & (register.year == year))[0] for year in years])
+    rows = rows[:, (rows >= 0).any(axis=0)]
+    require_same(
+        np.log(np.where(rows[0] >= 0, register.values("employment")[rows[0]], np.nan)), dates["initial"], STUDY
+    )
+    return dates.assign(initial_row=rows[0], last_row=rows[1])
+
+
+def samples(run: Run) -> Samples:
+    register, sample, found = run.register, run.read("sample"), Samples()
+    first, last = (
+        rows[register.numbers_of(sample["firm"])] for rows in register.ends(register.values("employment") > 0)
+    )
+    require_same(np.log(register.values("employment")[first]), sample["initial"], STUDY)
+    sample = sample.assign(initial_row=first, last_row=last)
+    for group, rows in split_groups(sample):
+        for name, firms in split_ages(rows, group):
+            section = found.sections[name, ""] = Section.of(register, name, firms, STUDY)
+            found.whole[name] = [*found.whole.get(group, []), *section.ends]
+    for name, firms in split_ages(sample):
+        found.pooled[name] = Section.of(register, f"{name}, pooled", firms, STUDY)
+    if run.results["estimates"]["model"].isin(DATED_MODELS).any() and len(dates := run.read("dates")):
+        for (name, model), firms in dated_samples(_at_two_dates(register, dates)):
+            found.sections[name, model] = Section.of(register, f"{name}, {model}", firms, f"{STUDY}, {model}")
+    return found
+
+
+def _whole(found: Samples, row: Row) -> Basis | None:
+    return Basis(found.whole[row["group"]]) if row["group"] in found.whole else None
+
+
+def _estimate(found: Samples, row: Row) -> Basis | None:
+    group, model = row["group"], row["model"]
+    section = found.sections.get((group, model if model in DATED_MODELS else ""))
+    if group not in found.whole or section is None:
+        return _whole(found, row) if not row["n_firms"] else None
+    is_sum = row["term"].startswith(MOMENTS)
+    part = [*section.ends, *section.sums] if is_sum else section.ends
+    basis = Basis(found.whole[group], part, [section.everyone.rows], Rank.DESCRIPTION if is_sum else Rank.RESULT)
+    freedom, fewest = section.limits[model in WITH_PERSISTENCE]
+    return basis if model == "data" else replace(basis, freedom=freedom, smallest_dummy=fewest)
+
+
+def _density(found: Samples, row: Row) -> Basis:
+    """The groups of `by` are pooled, so a density must not add to them what they leave out."""
+    own, everyone = found.pooled[row["group"]], found.pooled[EVERYONE]
+    return Basis([], [*everyone.ends, *own.ends, *own.sums], rank=Rank.FIGURE)
+
+
+RELEASE = Release(
+    samples=samples,
+    tables={
+        "estimates": Aggregate(basis=_estimate),
+        "densities": Aggregate(basis=_density, is_smoothed=True, counts=["group_firms"]),
+        "controls": Aggregate(is_modelled=True),
+        "dropped": Aggregate(basis=_whole),
+    },
+    reference=(
+        "Huber, Peter, and Michael Pfaffermayr. 2007. The Anatomy of the Firm Size Distribution: The Evolution of its "
+        "Variance and Skewness. WIFO Working Papers, No. 295. Austrian Institute of Economic Research."
+    ),
+)
+AGGREGATES = tuple(RELEASE.tables)

@@ -96,7 +96,7 @@ def _wald(found: Lookup, controls: str) -> Table:
 def _dates_of(found: Lookup, group: str, model: str) -> Row:
     first, last = (found.value(group, model, term) for term in ("first_year", "last_year"))
     years = f"{first:.0f} to {last:.0f}" if found.has(group, model, "first_year") else None
-    return {"Years": years, "Firms": round(found.value(group, model, "var_initial", "n_firms"))}
+    return {"Years": years, "Firms": round(found.value(group, model, "var_initial", "n_firms")) or None}
 
 
 def _papers_tests(found: Lookup, controls: str) -> Table:

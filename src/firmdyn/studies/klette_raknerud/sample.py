@@ -71,7 +71,7 @@ def build_sample(
         sample["industry"] = group_labels(panel, "industry").array.take(kept)
     if lagged_capital:
         sample[LAG] = _lagged_capital(panel).to_numpy()[kept]
-    sample["productivity"] = _productivity(panel).to_numpy(dtype=float)[kept]
+    sample["productivity"] = productivity(panel).to_numpy(dtype=float)[kept]
     for name in names:
         sample[name] = np.log(panel[name].to_numpy(dtype=float)[kept])
     return pd.DataFrame(sample, copy=False), ledger
@@ -111,7 +111,7 @@ def _lagged_capital(panel: pd.DataFrame) -> pd.Series:
     return logs["opening_capital"].fillna(lag) if "opening_capital" in logs else lag
 
 
-def _productivity(panel: pd.DataFrame) -> pd.Series:
+def productivity(panel: pd.DataFrame) -> pd.Series:
     """Value added over labour, in levels. Labour is its cost, as in the paper, or else employment."""
     labour = [name for name in ("labor_cost", "wage_bill", "employment") if name in panel]
     if not labour or not ("value_added" in panel or {"sales", "materials"} <= set(panel)):

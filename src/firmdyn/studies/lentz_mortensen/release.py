@@ -1,14 +1,32 @@
-"""The study's exhibits, and the aggregates that they are drawn from."""
+"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 import pandas as pd
 
+from firmdyn.arrays import IntArray
+from firmdyn.panel.register import Register
 from firmdyn.report.context import Context, Exhibits, Results
+from firmdyn.report.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
+from firmdyn.report.disclosure import terms_of, values_of
+from firmdyn.studies.lentz_mortensen.curves import CURVES, Variables, variables
 from firmdyn.studies.lentz_mortensen.figures import figures
-from firmdyn.studies.lentz_mortensen.moments import MOMENTS
+from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates
+from firmdyn.studies.lentz_mortensen.sample import Cohort, build_sample
+from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY
 from firmdyn.studies.lentz_mortensen.tables import tables
+from firmdyn.studies.lentz_mortensen.targets import COVARIANCES
 
-AGGREGATES = ("estimates", "moments", "curves", "searches", "dropped")
-MODELLED = ("searches",)
+PRODUCTIVITY, GROWTH = "value added over wages", "growth of value added"
+VARIABLES = {
+    **{"value_added": "value_added", "wage_bill": "wage_bill", "employment": "wage_bill", "workers": "employment"},
+    **{"productivity": PRODUCTIVITY, "growth": GROWTH},
+}
+"""For each word in the name of a moment, the values that enter it."""
+MEDIANS = [name for name in STATISTICS if name.startswith("median_")]
+OF_LEAVERS = ("survivors", *COMPONENTS)
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:
@@ -21,4 +39,131 @@ def moment_files(results: Results) -> dict[str, pd.DataFrame]:
     for name in MOMENTS:
         has_it = moments["group"].isin(moments.loc[moments["moment"] == name, "group"])
         moments[f"cov.{name}"] = moments[f"cov.{name}"].where(has_it)
+    for _, rows in moments[moments["moment"].isin(MOMENTS)].groupby("group"):
+        matrix, errors = rows["cov." + rows["moment"]].to_numpy(), rows["std_error"].to_numpy()
+        with np.errstate(invalid="ignore", divide="ignore"):
+            correlation = matrix / np.outer(errors, errors)
+        if np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] < -1e-6:
+            moments.loc[rows.index, COVARIANCES] = np.nan  # rounding has left no covariance, and the errors must do
     return {"moments": moments}
+
+
+@dataclass(frozen=True)
+class Behind:
+    """One group's firms."""
+
+    register: Register
+    name: str
+    at: IntArray
+    """By date and firm, the panel's row; -1 once the firm has left."""
+    variables: Variables
+    _made: dict[tuple, Sample] = field(default_factory=dict)
+
+    def whole(self) -> Sample:
+        if () not in self._made:
+            rows = np.unique(self.at[self.at >= 0])
+            self._made[()] = Sample(self.name, self.register.rows(rows), MEASURES, fitted(STUDY), by_year=True)
+        return self._made[()]
+
+    def sums(self, firms: str, measures: Sequence[str] = MEASURES, power: int = 1) -> Sample:
+        """`firms` are those of the first or last year, or the first year's that are seen in another, or not."""
+        if (firms,) not in self._made:
+            seen = self.at >= 0
+            own = {"first": seen[0], "second": seen[1], "last": seen[3], "stayers": seen[3], "leavers": ~seen[3]}
+            rows = self.register.rows(self.at[3 if firms == "last" else 0], own[firms])
+            self._made[(firms,)] = Sample(f"{self.name}, {firms}", rows, sums=None if firms == "second" else LEVELS)
+        key = firms, tuple(measures), power
+        return self._made.setdefault(key, replace(self._made[(firms,)], measures=measures, power=power))
+
+
+def _behind(register: Register, group: str, cohort: Cohort, firms: IntArray, dates: IntArray) -> Behind:
+    at = np.where(cohort.value_added > 0, register.row_at(firms, dates[:, None]), -1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        found = variables(cohort.value_added, cohort.wage_bill, cohort.wage[0], cohort.employment[0])
+        ratios = cohort.value_added / cohort.wage_bill
+    register.derived[PRODUCTIVITY][at[at >= 0]], register.derived[GROWTH][at[0]] = ratios[at >= 0], found["growth"]
+    return Behind(register, f"{STUDY}, {group}", at, found)
+
+
+def samples(run: Run) -> dict[str, Behind]:
+    register = run.register
+    sample = build_sample(register.frame, **run.settings.of_step("sample", run.seed))
+    dates = sample.first_year + moment_dates(sample.years).astype(int)
+    register.derived.update({name: np.zeros(len(register.frame)) for name in (PRODUCTIVITY, GROWTH)})
+    return {group: _behind(register, group, one, sample.firms[group], dates) for group, one in sample.cohorts.items()}
+
+
+def _whole(found: dict[str, Behind], row: Row) -> Basis:
+    return Basis([found[row["group"]].whole()])
+
+
+def _of_a_moment(behind: Behind, name: str) -> list[Sample]:
+    """A mean has a standard error, which tells the spread as well as a standard deviation does."""
+    if name == "survivors":
+        return [replace(behind.sums(firms), measures=[], sums=None) for firms in ("stayers", "leavers")]
+    if name in COMPONENTS:
+        return [behind.sums(firms) for firms in ("first", "last", "stayers", "leavers")]
+    if name == "wage":
+        return [behind.sums("first")]
+    if name not in STATISTICS and not name.startswith("cor."):
+        return []
+    firms = "last" if name.endswith(".last") else "second" if "_next" in name or "_change" in name else "first"
+    values = sorted({value for word, value in VARIABLES.items() if word in name})
+    return [behind.sums(firms), behind.sums(firms, values), behind.sums(firms, values, power=2)]
+
+
+def _moment(found: dict[str, Behind], row: Row) -> Basis:
+    behind = found[row["group"]]
+    if row.get("model", "data") != "data":
+        return Basis([behind.whole()], freedom=behind.at.shape[1] - len(MOMENTS))
+    return Basis([behind.whole()], _of_a_moment(behind, row.get("term", row.get("moment"))), rank=Rank.DESCRIPTION)
+
+
+def _point(found: dict[str, Behind], row: Row) -> Basis:
+    """A regression has twice the bandwidth, and its bounds are a spread in levels."""
+    behind, (across, up) = found[row["group"]], CURVES[row["series"]]
+    if row["model"] != "data":
+        return Basis([behind.whole()])
+    is_near = np.abs(behind.variables[across] - row["x"]) < row["bandwidth"] * (2 if up else 1)
+    near = Sample(f"{behind.name}, near {row['x']:.3g}", behind.register.rows(behind.at[0], is_near), MEASURES)
+    spread = [replace(near, measures=[VARIABLES[up]], power=2)] if up else []
+    return Basis([behind.whole()], [near, *spread], rank=Rank.FIGURE)
+
+
+def _stated(results: Results, frame: pd.DataFrame) -> pd.Series:
+    """The last year's moments rest on the survivors, and the decomposition on those who left too."""
+    moments, term = results["moments"], terms_of(frame)
+    survivors = frame["group"].map(
+        values_of(moments).set_axis(moments["group"])[(moments["moment"] == "survivors").to_numpy()]
+    )
+    leavers = (frame["n_firms"] - survivors).where(lambda count: count > 0)
+    is_data = frame.get("model", "data") == "data"
+    return np.fmin(
+        survivors.where(is_data & (term.str.endswith(".last") | term.isin(OF_LEAVERS))),
+        leavers.where(is_data & term.isin(OF_LEAVERS)),
+    )
+
+
+_MOMENTS = Aggregate(
+    basis=_moment,
+    count_terms=["firms", "survivors"],
+    share_terms=["faulty_share"],
+    single_terms=MEDIANS,
+    stated=_stated,
+)
+RELEASE = Release(
+    samples=samples,
+    tables={
+        "estimates": _MOMENTS,
+        "moments": _MOMENTS,
+        "curves": Aggregate(basis=_point),
+        "searches": Aggregate(is_modelled=True),
+        "dropped": Aggregate(basis=_whole),
+    },
+    moment_files=moment_files,
+    reference=(
+        "Lentz, Rasmus, and Dale T. Mortensen. 2007. An Empirical Model of Growth Through Product Innovation. Working "
+        "paper, revised 9 March. University of Wisconsin-Madison and Northwestern University."
+    ),
+)
+AGGREGATES = tuple(RELEASE.tables)

@@ -1,6 +1,6 @@
 """The paper's sample (section 4.1): the firms of one year, followed until they leave. Entrants are left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -57,6 +57,8 @@ class Sample:
     """For each group, the firms that the panel says were born in the first year."""
     inflation: float | None = None
     """The yearly growth of value added per worker, if it looks nominal."""
+    firms: dict[str, IntArray] = field(default_factory=dict)
+    """For each group, its firms' numbers in the panel."""
 
 
 def no_ledger() -> pd.DataFrame:
@@ -134,7 +136,8 @@ def build_sample(
     }
     require_firms(ledgers[EVERYONE], STUDY)
     ledger = one_ledger(ledgers)
-    cohorts = {group: Cohort(*values).take(firms[kept[firms]]) for group, firms in members.items()}
+    chosen = {group: firms[kept[firms]] for group, firms in members.items()}
+    cohorts = {group: Cohort(*values).take(firms) for group, firms in chosen.items()}
     newborn = {group: int((kept & is_newborn)[firms].sum()) for group, firms in members.items()}
     missing_years = sorted(set(dates.tolist()) - set(covered.tolist()))
-    return Sample(cohorts, first, years, ledger, missing_years, newborn, looks_nominal(panel, "value_added"))
+    return Sample(cohorts, first, years, ledger, missing_years, newborn, looks_nominal(panel, "value_added"), chosen)

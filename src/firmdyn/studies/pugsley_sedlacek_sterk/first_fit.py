@@ -37,7 +37,7 @@ def fit_step(
     by_age = Sourced(profiles, origin)
     if "profiles" in files:
         given = read_profiles(files["profiles"], moments["group"].unique(), max_age)
-        given = given.assign(n_firms=0, top_two_share=0.0)  # no firm of the panel is behind them
+        given = given.assign(n_firms=given.get("n_firms", 0), top_two_share=0.0)  # 0 where the file states no count
         by_age = Sourced(given, Origin("user", files["profiles"].name))
     fits = printed_fits(printed) if printed else fit_groups(moments)
     tables = {"moments": moments, "fits": fits.estimates, "processes": fits.processes}

@@ -39,6 +39,8 @@ def _from_table(text: pd.DataFrame, path: Path) -> pd.DataFrame:
     refuse_rows(table["mean_size"] <= 0, text, "mean_size", path, "must be positive. Give employees, not their log")
     is_share = table["exit_rate"].fillna(0).between(0, 1)
     refuse_rows(~is_share, text, "exit_rate", path, "must lie between 0 and 1. Give a share, not a percentage")
+    if "n_firms" in text:
+        table["n_firms"] = numbers(text, "n_firms", path, whole=True).fillna(0).astype("int64")
     return table.join(text.filter(["group"])).assign(source=path.name)
 
 

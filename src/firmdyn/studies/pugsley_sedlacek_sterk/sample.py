@@ -37,20 +37,20 @@ def build_sample(
         f"Missing {measure}": lambda rows: rows["size"].isna(),
     }
     samples, profiles, ledgers = [], [], {}
-    life_cycles = _life_cycles(as_yearly(panel), measure, by)
-    if not (life_cycles["size"] > 0).any():
+    cycles = life_cycles(as_yearly(panel), measure, by)
+    if not (cycles["size"] > 0).any():
         raise InputError(
             f"The sample for pugsley_sedlacek_sterk is empty: no row has {measure} above zero. Check that the column "
             "is the right one, and that `logged` names it if it is in logarithms."
         )
-    for group, rows in split_groups(life_cycles):
+    for group, rows in split_groups(cycles):
         kept, ledgers[group] = trim(rows, rules)
         profiles.append(_profiles(rows, max_age, min_firms).assign(group=group, source="the panel"))
         samples.append(_residuals(kept, min_firms).assign(group=kept["group"].array))
     return Sample(pd.concat(samples, ignore_index=True), pd.concat(profiles, ignore_index=True), one_ledger(ledgers))
 
 
-def _life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
+def life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
     """The panel as numbers, with what only the whole panel can tell: each firm's last age, and whether it exits."""
     not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
