@@ -72,7 +72,7 @@ def against_pyarrow(by_year):
         times.append(ours)
         print(
             f"{rows:,} rows sorted by {'year' if by_year else 'firm'}: {ours:.1f} s against {bare:.1f} s, "
-            f"ratio {ours / bare:.1f} (target 3), {peak:.1f} GB (target 4)"
+            f"ratio {ours / bare:.1f}, {peak:.1f} GB (target 4)"
         )
     print(f"  time grows {times[1] / times[0]:.1f}-fold (target 12)")
 

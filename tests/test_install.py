@@ -1,5 +1,6 @@
 """Each way to install, into a clean environment, and a run from another folder. These need a package index."""
 
+import os
 import subprocess
 import sys
 
@@ -34,3 +35,25 @@ def test_the_wheelhouse_installs_with_no_index_and_so_does_a_git_url(tmp_path):
             tmp_path / name,
         )
         assert read_origin(tmp_path / name / "export/firms/huber_pfaffermayr/estimates.parquet").kind == "simulation"
+
+
+USING_EVERY_LIBRARY = [
+    *("tests/panel", "tests/report", "tests/test_storage.py", "tests/test_config.py", "tests/test_preload.py"),
+    *("tests/workflow/test_reproducible.py", "tests/workflow/test_faults.py", "tests/workflow/test_export.py"),
+]
+
+
+@pytest.mark.parametrize("resolution", ["lowest-direct", "highest"])
+def test_the_lowest_and_the_newest_versions_that_are_declared_work(resolution, tmp_path):
+    """The run that these tests share has every study, and so every compiled kernel and every figure."""
+    root, install = workflow_root(), "tools/bin/uv pip install --quiet --python env"
+    shell(
+        f"{sys.executable} -m venv tools; tools/bin/pip install --quiet uv;"
+        f"tools/bin/uv venv --quiet --python {sys.executable} env;"
+        f"{install} --resolution {resolution} --requirement '{root}/pyproject.toml';"
+        f"{install} pytest hypothesis openpyxl; {install} --no-deps --editable '{root}'",
+        tmp_path,
+    )
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "numba")}
+    command = [tmp_path / "env/bin/python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *USING_EVERY_LIBRARY]
+    subprocess.run(command, cwd=root, env=environment, check=True)

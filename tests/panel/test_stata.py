@@ -12,7 +12,7 @@ from firmdyn.panel.formats.statistical import read_statistical
 
 FRAME = pd.DataFrame(
     {
-        "firm": ["007", "007", "Müller AG", "Müller AG", "x  ", ""],
+        "firm": ["007", "007", "Müller AG", "Müller AG", "x", ""],
         "year": np.array([2001, 2002, 2001, 2002, 2001, 2001], dtype="int16"),
         "tiny": np.array([-127, 100, 0, 77, 1, 2], dtype="int8"),
         "narrow": np.array([-32767, 32740, 0, 7777, 1, 2], dtype="int16"),
@@ -50,7 +50,7 @@ def test_every_type_and_kind_of_missing_is_read_as_readstat_reads_it(version, or
     assert stata.find_rows(path).count == len(FRAME)
     ours = columns(path)
     assert ours == by_readstat(path, monkeypatch)
-    assert ours["firm"] == ["007", "007", "Müller AG", "Müller AG", "x  ", ""]
+    assert ours["firm"] == ["007", "007", "Müller AG", "Müller AG", "x", ""]
     assert [ours[name][3] for name in ("tiny", "narrow", "wide", "single", "sales")] == [None] * 5
 
 

@@ -1,0 +1,46 @@
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from firmdyn.digests import PACKAGE
+
+KERNEL = """
+from firmdyn.compiling import compiled
+
+@compiled()
+def double(x):
+    return 2 * x
+
+print(double(21), sum(double.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a kernel for which numba can make no folder beside the source or at home. Files bar even root from that."""
+    (tmp_path / "kernel.py").write_text(KERNEL)
+    for name in ("__pycache__", "home"):
+        (tmp_path / name).touch()
+    (tmp_path / "temporary").mkdir()
+    environment = {key: value for key, value in os.environ.items() if key not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    environment |= {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path / "temporary")}
+    return lambda: subprocess.check_output([sys.executable, tmp_path / "kernel.py"], env=environment, text=True).split()
+
+
+def test_with_a_read_only_install_and_home_the_cache_is_temporary(run):
+    assert [run(), run()] == [["42", "0"], ["42", "1"]]
+
+
+def test_a_temporary_folder_that_others_can_write_to_is_not_used(run, tmp_path):
+    folder = tmp_path / "temporary" / f"firmdyn-numba-{os.getuid()}"
+    folder.mkdir()
+    folder.chmod(0o777)
+    assert (run(), list(folder.iterdir())) == (["42", "0"], [])
+
+
+def test_no_kernel_asks_numba_for_a_cache_by_itself():
+    asking = [file.name for file in PACKAGE.rglob("*.py") if re.search(r"\bcache=True", file.read_text())]
+    assert asking == ["compiling.py"]
