@@ -72,5 +72,6 @@ for missing_rate in (0.0, 0.01):
     print(
         f"1,000,000 against 10,000 firms, {missing_rate:.0%} of years missing ({large[0]:,} and {small[0]:,} patterns):"
     )
+    target = "" if missing_rate else " (target 2 or less)"  # with gaps, the patterns grow with the firms
     for name, few, many in zip(("ECM", "quasi-Newton"), small[1:], large[1:], strict=True):
-        print(f"  {name} iteration: {1e3 * many:.1f} and {1e3 * few:.1f} ms, ratio {many / few:.2f} (target 2 or less)")
+        print(f"  {name} iteration: {1e3 * many:.1f} and {1e3 * few:.1f} ms, ratio {many / few:.2f}{target}")
