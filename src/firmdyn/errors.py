@@ -4,11 +4,14 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from firmdyn.status import Status
+
 USER_ERROR = "firmdyn: error: "
 INTERNAL_ERROR = "firmdyn: internal error: "
-FAILED = "failed"
-"""The label of a status that is a fault of the program and not of the sample. It makes the run's exit status 1."""
-SINGULAR = "singular: a matrix of the fit has no inverse, as with very few firms or sizes that do not vary"
+FAILED = Status.FAILED.value
+SINGULAR = Status.SINGULAR.because(
+    "a matrix of the fit has no inverse, as with very few firms or sizes that do not vary"
+)
 
 
 class InputError(ValueError):
@@ -35,7 +38,8 @@ def isolated() -> Iterator[None]:
             logging.getLogger("firmdyn").info("a matrix was singular", exc_info=True)
             raise EstimationError(SINGULAR) from error
         logging.getLogger("firmdyn").exception("a fit failed")
-        raise EstimationError(f"{FAILED}: {type(error).__name__} in the fit; the job's log has the details") from error
+        reason = f"{type(error).__name__} in the fit; the job's log has the details"
+        raise EstimationError(Status.FAILED.because(reason)) from error
 
 
 def disk_fault(error: OSError) -> str:

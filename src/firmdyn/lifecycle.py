@@ -63,7 +63,7 @@ def _refuse_unquotable_names(workflow: Any, datasets: Collection[str], results: 
     """Snakemake puts these names into a cluster job's command without quoting them for the shell."""
     if workflow.executor_plugin.common_settings.non_local_exec:
         for name in (*datasets, str(Path.cwd()), results):
-            if signs := " ".join(sorted(set(name) & set("'\"`$\\" + "," * (name in datasets)))):
+            if signs := " ".join(sorted(set(name) & set("'\"`$\\" + ("," if name in datasets else "")))):
                 raise InputError(
                     f"Snakemake cannot pass the name {name} to a cluster's job. Rename it without {signs}."
                 )

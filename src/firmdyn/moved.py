@@ -20,6 +20,7 @@ _TABLE = {
     f"{_LENTZ}.checkpoint": "inference.journal",
     # Names that have left a module. The module goes by its present name.
     "config:Options": "checking:Options",
+    "inference.estimates:faults_in": "status:faults_in",
     "errors:failure_in": "runner.records:failure_in",
     "overview.examination:SIZE": "overview.trials:SIZE",
     "overview.examination:examination_origin": "overview.trials:examination_origin",

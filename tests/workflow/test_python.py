@@ -4,6 +4,7 @@ import yaml
 
 import firmdyn
 from firmdyn.registry import studies
+from firmdyn.status import Status, faults_in
 from firmdyn.storage import read_parquet
 from tests.workflow.small_run import DATASET, SEED
 
@@ -17,3 +18,10 @@ def test_python_gives_the_workflow_s_numbers_and_tables(small_run, study):
     assert result.latex == {table: (folder / "tables" / f"{table}.tex").read_text() for table in result.latex}
     assert len(result.latex) > 2
     assert result.figures
+
+
+def test_every_stored_status_has_a_label_of_the_enum(small_run):
+    files = (small_run / "results").glob("*/*/estimates.parquet")
+    labels = {label for file in files for status in read_parquet(file)["status"] for label, _ in faults_in(status)}
+    assert len(labels) > 3
+    assert labels <= set(Status)

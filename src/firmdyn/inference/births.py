@@ -5,19 +5,19 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.panel.verdict import Entry
+from firmdyn.status import Status
 
 AT_BIRTH = (SHARE, "floor.", "survivor_share.", "twin_share.", "variance_ratio", "conditional_variance_ratio")
 """How the terms begin that set differences at birth against later ones."""
 AGE_GROUP = r"(?:^|, )age \d"
 """In the name of a group that holds firms of some ages."""
-NOT_NEWBORN = "entry may not be birth"
 MODEL, TERM = "entry", "confirmed_as_birth"
 """Where first appearance stands for birth, each group has this row: 1 if the user has said so, and else 0."""
 
 
 def status_of(entry: Entry) -> str:
     """That of a share at birth."""
-    return f"{NOT_NEWBORN}: {entry.doubt}" if entry.doubt else OK
+    return Status.ENTRY_MAY_NOT_BE_BIRTH.because(entry.doubt) if entry.doubt else OK
 
 
 def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:

@@ -1,14 +1,15 @@
 """The tidy table of estimates that every study writes."""
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
 
-OK = "ok"
+from firmdyn.status import Status
+
+OK = Status.OK.value
 NORMAL_975 = 1.959963984540054
 SHARE = "ex_ante_share."
 """With an age after it, the term for the share of the variance of log size that was fixed at birth."""
@@ -19,7 +20,7 @@ KEY = ["group", "model", "term"]
 class Estimate:
     """One row of `estimates.parquet`.
 
-    `status` is "ok" or "<short label>: <explanation>". What is not identified has no number: its estimate is NaN.
+    `status` is worded by `firmdyn.status`. What is not identified has no number: its estimate is NaN.
     """
 
     group: str
@@ -31,12 +32,6 @@ class Estimate:
     ci_high: float = math.nan
     n_firms: int = 0
     status: str = OK
-
-
-def faults_in(status: str) -> list[tuple[str, str]]:
-    """The label and the explanation of each fault in a status."""
-    faults = [] if status == OK else re.split(r"; (?=[a-z][a-z -]{2,30}: )", status)
-    return [(label, reason) for label, _, reason in (fault.partition(": ") for fault in faults)]
 
 
 def normal_interval(estimate: float, std_error: float, *, positive: bool = False) -> tuple[float, float]:

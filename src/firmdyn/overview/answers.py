@@ -9,13 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK, faults_in
+from firmdyn.inference.estimates import OK
 from firmdyn.overview.scale import Panel, scale_figure
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.registry import contract
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
 from firmdyn.report.table import Cell, Row, Table
+from firmdyn.status import faults_in, label_of
 from firmdyn.storage import SHORT_KINDS, Origin
 
 TITLE = "The share of the variance of log size that was fixed at birth"
@@ -87,7 +88,7 @@ def _pair(first: Finding, second: Finding) -> tuple[str, bool]:
 def disagreements(findings: Sequence[Finding]) -> list[str]:
     """For each pair of methods that imply the common scale, whether they agree; then what those that do not assume."""
     if any(finding.origin.kind == "published" for finding in findings):
-        return ["Each paper's numbers describe its own firms, so they are not compared."] * (len(findings) > 1)
+        return ["Each paper's numbers describe its own firms, so they are not compared."] if len(findings) > 1 else []
     implying = [finding for finding in findings if finding.main.shares]
     if len(implying) < 2 and len(findings) > 1:
         who = f"Only {implying[0].paper}" if implying else "No method"
@@ -114,7 +115,7 @@ def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
         "one measure of size, and each method's largest group. The birth year's lasting shock counts as fixed at birth."
     )
     for name, finding in ((name, finding) for name, findings in datasets.items() for finding in findings):
-        if labels := sorted({share.status.split(":")[0] for share in finding.main.shares.values()} - {OK}):
+        if labels := sorted({label_of(share.status) for share in finding.main.shares.values()} - {OK}):
             caption += f" Take care with {finding.paper} on {name}: {', '.join(labels)}."
     return Chart(TITLE, caption, scale_figure(panels))
 

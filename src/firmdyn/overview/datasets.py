@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from firmdyn.errors import FAILED
 from firmdyn.overview.answers import Finding, disagreements
 from firmdyn.overview.first import finding_of, warnings_of
 from firmdyn.overview.page import Section, exhibit
 from firmdyn.plan import Part, Plan
 from firmdyn.registry import HEADLINE
 from firmdyn.report.headline import Caution
+from firmdyn.status import Status
 from firmdyn.storage import SHORT_KINDS, Origin, read_parquet
 
 
@@ -25,7 +25,7 @@ def section_of(part: Part, plan: Plan, results: Path, anchor: str) -> Section:
     if not (file := part.file("estimates.parquet")):
         return Section(title, exhibits, warnings=warnings_of(part, results), name=part.name, anchors=anchors)
     estimates = read_parquet(results / file, ["group", "status"])
-    broken = estimates[estimates["status"].str.startswith(f"{FAILED}:")].drop_duplicates()
+    broken = estimates[estimates["status"].map(Status.FAILED.leads).astype(bool)].drop_duplicates()
     failure = " ".join(f"Group {row.group} {row.status}." for row in broken.itertuples())
     return Section(title, exhibits, finding_of(part, plan, results), failure, name=part.name, anchors=anchors)
 

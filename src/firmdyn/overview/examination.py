@@ -9,6 +9,7 @@ from firmdyn.overview.trials import AGES, REFUSED, estimates_on
 from firmdyn.registry import contract
 from firmdyn.report.answer import main_answer
 from firmdyn.report.table import Cell
+from firmdyn.status import Status
 
 
 def _shares(method: str, estimates: pd.DataFrame) -> tuple[Mapping[int, Cell], str]:
@@ -17,7 +18,7 @@ def _shares(method: str, estimates: pd.DataFrame) -> tuple[Mapping[int, Cell], s
     study = contract(method)
     answer = main_answer(study.load(study.answers)(estimates), estimates)
     shares = study.load(study.shares_from_birth)(estimates, AGES) if study.shares_from_birth else answer.shares
-    return shares or {AGES[0]: Cell(status=f"no share: {answer.sentence}")}, answer.sentence
+    return shares or {AGES[0]: Cell(status=Status.NO_SHARE.because(f"{answer.sentence}"))}, answer.sentence
 
 
 def shares_found(method: str, estimates: pd.DataFrame) -> pd.DataFrame:

@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from firmdyn.inference.estimates import faults_in
 from firmdyn.overview.answers import Finding
 from firmdyn.registry import HEADLINE, contracts
 from firmdyn.report.headline import Headline, Process
 from firmdyn.report.shown import sentence
+from firmdyn.status import Status, faults_in
 
 LEVEL = 0.05
-HARMLESS = ("on a bound",)
+HARMLESS = (Status.ON_A_BOUND,)
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def _is_apart(process: Process, headline: Headline) -> bool:
 
 def _assumptions(study: str, finding: Finding | None, headline: Headline | None) -> tuple[str, str]:
     process = headline.processes.get(study) if headline else None
-    fits_badly = "fits badly" in _faults(finding)
+    fits_badly = Status.FITS_BADLY in _faults(finding)
     if headline is None or process is None or math.isnan(process.p_value):
         return ("No.", "Its own fit is bad.") if fits_badly else ("Not tested.", contracts()[study].assumes)
     p_value = "p < 0.001" if process.p_value < 0.001 else f"p = {process.p_value:.3f}"

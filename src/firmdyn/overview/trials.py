@@ -11,6 +11,7 @@ from firmdyn.panel.cohorts import with_ages
 from firmdyn.progress import progress
 from firmdyn.registry import contract
 from firmdyn.simulation import simulated_panel, simulator_of
+from firmdyn.status import Status
 from firmdyn.storage import Origin
 
 AGES = range(11)
@@ -48,7 +49,7 @@ def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
     if not contract(method).lacks(single.columns):
         return single
     if lack := contract(method).lacks(panel.columns):
-        raise EstimationError(f"does not apply: it needs {lack}")
+        raise EstimationError(Status.DOES_NOT_APPLY.because(f"it needs {lack}"))
     return panel.drop(columns=SIZE)
 
 
@@ -58,7 +59,7 @@ def _estimates(method: str, panel: pd.DataFrame, seed: int) -> pd.DataFrame:
         with isolated():
             return study.load(study.estimate)(_as_seen_by(method, panel), seed=seed, **study.examined_with)
     except (EstimationError, InputError) as error:
-        status = str(error) if ": " in str(error) else f"no answer: {error}"
+        status = str(error) if ": " in str(error) else Status.NO_ANSWER.because(f"{error}")
         return estimates_frame([Estimate("all", REFUSED, "", status=status)])
 
 

@@ -54,7 +54,7 @@ def survey(panel: pd.DataFrame) -> Survey:
 
     warnings = []
     if absent := sorted(set(range(min(by_year), max(by_year) + 1)) - set(years.index)):
-        listed = ", ".join(map(str, absent[:10])) + " and more" * (len(absent) > 10)
+        listed = ", ".join(map(str, absent[:10])) + (" and more" if len(absent) > 10 else "")
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")
     warnings += _breaks_in_turnover(years, lives) + _doubts_of_sizes(panel, growth, rates)
     if entry.doubt:

@@ -65,7 +65,9 @@ def _read(folder: Path, table: str, columns: Collection[str] | None = None) -> p
 
 def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosure, results: Path) -> Screened:
     """All its studies, whichever are to be written, so that any two exports of one run are safe together."""
-    source, folder, studies = config.datasets[name].kind, results / name, []
+    source = config.datasets[name].kind
+    folder = results / name
+    studies = []
     for part in parts if source != "published" else ():
         if part.name in registry.contracts() and not part.failure and (release := declaration(part.name)):
             frames = {table: read_parquet(folder / part.name / f"{table}.parquet") for table in release.tables}

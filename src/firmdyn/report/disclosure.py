@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import FAILED
-from firmdyn.inference.estimates import OK, faults_in
+from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.declaration import LEDGER, Aggregate
 from firmdyn.report.table import Cell
+from firmdyn.status import Status, faults_in
 
-SUPPRESSED = "suppressed: disclosure control withholds this cell"
+SUPPRESSED = Status.SUPPRESSED.because("disclosure control withholds this cell")
 FEW, DOMINATED, ONE_VALUE, IMPLICIT = "too few firms", "two firms dominate", "one firm's value", "implicit sample"
 CELL_COLUMNS = ["file", "group", "cell", "n_firms", "top_two_share", "suppressed_because"]
 FEWEST_FOR_A_NAME = 3
@@ -74,7 +74,7 @@ def without_counts(status: str) -> str:
     """Any whole number in a message may be a count or a firm's size, and a fault of the program may quote a row."""
 
     def plain(label: str, reason: str) -> str:
-        if label in (FEW, FAILED):
+        if label in (Status.TOO_FEW_FIRMS, Status.FAILED):
             return f"{label}: {'it needs more' if label == FEW else 'see the logs'}"
         return ": ".join(filter(None, [label, reason]))
 

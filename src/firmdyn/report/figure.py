@@ -39,8 +39,8 @@ _STYLE: Any = {
     "lines.markersize": 4,
     "pdf.fonttype": 42,
 }
-# A PDF places each letter itself. Cutting these tables of the font down to its letters took a third of a figure's time.
-getattr(subset.Options, "_drop_tables_default", []).extend(["GPOS", "GSUB", "GDEF", "MATH", "kern"])
+UNUSED_FONT_TABLES = ("GPOS", "GSUB", "GDEF", "MATH", "kern")
+"""A PDF places each letter itself. Cutting these down to its letters would take a third of a figure's time."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,8 @@ def with_source(chart: Chart, origin: Origin) -> Chart:
 
 def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin: Origin) -> None:
     """Write each path, with the data's origin at its foot. The same chart always gives the same bytes."""
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    dropped += [table for table in UNUSED_FONT_TABLES if table not in dropped]
     for path in map(Path, paths):
         chart = with_source(charts[path.stem], origin)
         source = str(chart.origin or origin)

@@ -101,7 +101,7 @@ def to_latex(table: Table, origin: Origin) -> str:
     title = escape_latex(re.sub(r"^Table [0-9]+[.] ", "", table.title))
     text = [r"% Needs \usepackage{booktabs}, and a text width of 16 cm."]
     for number, page in enumerate(pages):
-        text += [r"\clearpage\addtocounter{table}{-1}"] * bool(number)
+        text += [r"\clearpage\addtocounter{table}{-1}"] if number else []
         text += [
             rf"\begin{{table}}\centering{size}\setlength{{\tabcolsep}}{{0.4em}}",
             rf"\caption{{{title}{' (continued)' if number else ''}}}",

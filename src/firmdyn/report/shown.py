@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Entry, Table
+from firmdyn.status import label_of
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def _show(entry: Entry, digits: int, marks: Mapping[str, str]) -> Shown:
         return Shown(format_number(float(entry), 0 if isinstance(entry, numbers.Integral) else digits))
     mark = marks.get(entry.status, "")
     if math.isnan(entry.value):
-        return Shown(entry.status.split(":")[0] if mark else "", mark=mark)
+        return Shown(label_of(entry.status) if mark else "", mark=mark)
     below = []
     if not math.isnan(entry.std_error):
         below.append(f"({format_number(entry.std_error, digits)})")

@@ -6,8 +6,9 @@ import functools
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -26,7 +27,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _AS_WINDOWS = "firmdyn.windows"
-csv.field_size_limit(2 * LONGEST_ROW)
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -34,7 +34,15 @@ def _as_windows(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
 
 
-codecs.register_error(_AS_WINDOWS, _as_windows)
+def _mixed(run: bytes) -> str:
+    """UTF-8, with bytes that are not read as Windows-1252."""
+    codecs.register_error(_AS_WINDOWS, _as_windows)
+    return run.decode(errors=_AS_WINDOWS)
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    csv.field_size_limit(2 * LONGEST_ROW)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -85,17 +93,15 @@ def _runs(name: str, blocks: Iterator[bytes], encoding: str | None, notes: list[
             except UnicodeDecodeError:
                 # What is valid UTF-8 stays so, or one stray byte would split a name in two.
                 is_mixed = not run.decode(errors="ignore").isascii()
-                run = (
-                    run.decode(errors=_AS_WINDOWS) if is_mixed else run.decode("cp1252", "backslashreplace")
-                ).encode()
+                run = (_mixed(run) if is_mixed else run.decode("cp1252", "backslashreplace")).encode()
                 note = f"{name}: what is not UTF-8 was read as Windows-1252. If names look wrong, set `encoding`."
-                notes += [note] * (note not in notes)
+                notes += [note] if note not in notes else []
         if run:
             yield run
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    return _reader(io.StringIO(text, newline=""), delimiter)
 
 
 def _parse_slowly(run: bytes, delimiter: str, width: int, wanted: Sequence[int], pad: bool) -> list[pa.Array]:
@@ -186,7 +192,7 @@ def read_delimited(name: str, blocks: Iterator[bytes], reading: Reading, score: 
     # R's write.table leaves the header without a field for the row names.
     if below and all(len(row) == len(header) + 1 and row[0] == str(at + 1) for at, row in enumerate(below[:5])):
         header = ["", *header]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = _reader(lines, delimiter)
     list(islice(reader, position + 1))
     body = first[len("".join(lines[: reader.line_num]).encode()) :]
 

@@ -12,6 +12,7 @@ import numpy as np
 from firmdyn.arrays import BoolArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.seeds import stream
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.fit import (
     STEPS_IN_A_ROUND,
     TOLERANCE,
@@ -29,7 +30,7 @@ from firmdyn.studies.abbring_campbell.nested import LEFT_OUT, Nested, Search
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import CHANCE_MODELS, NO_EXITS
 
-ALL_BY_CHANCE = "not identified: no exit depends on size, and only such exits show what owners know"
+ALL_BY_CHANCE = Status.NOT_IDENTIFIED.because("no exit depends on size, and only such exits show what owners know")
 LEAST_GAIN = 0.01
 """A threshold that adds less than this to the log-likelihood lies below every firm."""
 

@@ -11,6 +11,7 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.dominance import top_two_share
 from firmdyn.panel.groups import split_groups
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.model import FEWEST_FIRMS
 from firmdyn.studies.abbring_campbell.settings import STUDY
@@ -45,12 +46,18 @@ class Cohort:
     def up_to(self, horizon: int, min_firms: int, ages: int = 1) -> Histories:
         """The histories up to the horizon, if there are enough of them and they span enough ages."""
         if not len(self):
-            raise EstimationError("no cohort: no firm is seen from its birth. The sample's table says what was dropped")
+            raise EstimationError(
+                Status.NO_COHORT.because("no firm is seen from its birth. The sample's table says what was dropped")
+            )
         if len(self) < min_firms:
-            raise EstimationError(f"too few firms: {len(self)} are seen from birth, and `min_firms` is {min_firms}")
+            raise EstimationError(
+                Status.TOO_FEW_FIRMS.because(f"{len(self)} are seen from birth, and `min_firms` is {min_firms}")
+            )
         histories = self.histories.cut(horizon)
         if histories.horizon < ages:
-            raise EstimationError(f"too short: fewer than {FEWEST_FIRMS} firms are seen for {ages} periods from birth")
+            raise EstimationError(
+                Status.TOO_SHORT.because(f"fewer than {FEWEST_FIRMS} firms are seen for {ages} periods from birth")
+            )
         return histories
 
     def basis(self, age: int | None = None, among: BoolArray | None = None) -> tuple[int, float]:

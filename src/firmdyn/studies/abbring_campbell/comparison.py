@@ -54,7 +54,7 @@ def _simulated(published: Published, exhibit: str, drawn: pd.DataFrame) -> tuple
                 exhibit, quantity, printed[name], values.mean(), tolerance=tolerance, because=CHANCE, digits=digits
             )
             ours[HEADINGS[name]], theirs[HEADINGS[name]] = judged.ours, printed[name]
-            differing += [HEADINGS[name].lower()] * (judged.verdict == "differs")
+            differing += [HEADINGS[name].lower()] if judged.verdict == "differs" else []
             verdicts.append(judged)
         rows += [ours | {"Verdict": f"differs: {', '.join(differing)}" if differing else "within tolerance"}, theirs]
     number, model = exhibit.removeprefix("table_"), SIMULATED[exhibit]

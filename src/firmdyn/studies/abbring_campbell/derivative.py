@@ -7,6 +7,7 @@ from scipy.special import comb
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 
 VARIANCES = np.arange(1, 6)
 WEIGHTS = (-1.0) ** (VARIANCES - 1) * comb(5, VARIANCES)
@@ -39,12 +40,12 @@ def average_derivative(outcome: FloatArray, regressors: FloatArray, bandwidth: f
     outcome, regressors = outcome - outcome.mean(), regressors - regressors.mean(axis=0)
     scale = regressors.std(axis=0, ddof=1)
     if not (scale > 1e-10).all():
-        raise EstimationError("not identified: the firms' earlier sales do not vary")
+        raise EstimationError(Status.NOT_IDENTIFIED.because("the firms' earlier sales do not vary"))
     sums = _gradient_sums(regressors / scale / bandwidth, np.column_stack([np.ones(len(outcome)), outcome, regressors]))
     instruments = sums[:, :, 0]
     cross = instruments.T @ regressors
     if not np.linalg.cond(cross) < 1e10:
-        raise EstimationError("not identified: previous and first sales are collinear")
+        raise EstimationError(Status.NOT_IDENTIFIED.because("previous and first sales are collinear"))
     slopes = np.linalg.solve(cross, instruments.T @ outcome)
     # The estimate is a U-statistic, so a firm also counts through its part in the others' instruments.
     own = instruments * (outcome - regressors @ slopes)[:, None]

@@ -11,6 +11,7 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.histories import Histories
@@ -19,7 +20,7 @@ from firmdyn.studies.abbring_campbell.moments import GrowthSpread, Powers, by_ag
 from firmdyn.studies.abbring_campbell.rows import Reported, Reporter, rows_frame
 from firmdyn.studies.abbring_campbell.settings import STUDY
 
-CENSORED = "censored: the panel does not show what followed this age"
+CENSORED = Status.CENSORED.because("the panel does not show what followed this age")
 
 
 def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
@@ -63,7 +64,7 @@ def _statistics(cohort: Cohort, histories: Histories) -> list[Reported]:
         basis = cohort.basis(int(age) if age else None, None if model == "data" and age else survivors)
         reporter = Reporter(cohort.group, model, basis)
         if np.isnan(value):
-            why = CENSORED if name in ("exit_rate", "survival") else "undefined: sales do not vary"
+            why = CENSORED if name in ("exit_rate", "survival") else Status.UNDEFINED.because("sales do not vary")
             reporter = replace(reporter, status=why)
         row = replace(reporter.of(term, value), n_behind=_given_away(histories, model, name, int(age or 0)))
         if name == "exit_rate" and value in (0, 1):
@@ -77,13 +78,16 @@ def _statistics(cohort: Cohort, histories: Histories) -> list[Reported]:
 def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Reported]:
     """Table 3, and the mean and trend over the ages of the derivative in first sales."""
     rows: list[Reported] = []
-    histories, ages, slopes, influences = cohort.histories.cut(horizon), [], [], []
+    histories = cohort.histories.cut(horizon)
+    ages = []
+    slopes = []
+    influences = []
     for age in range(3, histories.horizon + 1):
         alive, reporter = histories.lengths >= age, Reporter(cohort.group, "average_derivative", cohort.basis(age))
         terms, sales = [f"previous.{age}", f"first.{age}"], histories.sales[alive]
         try:
             if len(sales) < 3 * FEWEST_FIRMS:
-                raise EstimationError(f"too few firms: a kernel estimate needs {3 * FEWEST_FIRMS}")
+                raise EstimationError(Status.TOO_FEW_FIRMS.because(f"a kernel estimate needs {3 * FEWEST_FIRMS}"))
             found = average_derivative(sales[:, age - 1], sales[:, [age - 2, 0]], bandwidth)
         except EstimationError as error:
             rows += map(replace(reporter, status=str(error)).of, terms)
@@ -94,10 +98,8 @@ def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Reporte
         influences.append(np.zeros(len(alive)))
         influences[-1][alive] = found.influence[:, 1]
     if len(ages) > 1:
-        reporter, centred = (
-            Reporter(cohort.group, "average_derivative", cohort.basis(ages[-1])),
-            np.array(ages) - np.mean(ages),
-        )
+        reporter = Reporter(cohort.group, "average_derivative", cohort.basis(ages[-1]))
+        centred = np.array(ages) - np.mean(ages)
         summaries = {"first_mean": np.full(len(ages), 1 / len(ages)), "first_trend": centred / (centred @ centred)}
         for term, weights in summaries.items():
             row = reporter.of(term, float(weights @ slopes), float(np.linalg.norm(weights @ np.array(influences))))

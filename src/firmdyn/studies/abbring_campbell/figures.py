@@ -8,9 +8,10 @@ import pandas as pd
 from firmdyn.panel.groups import split_groups
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.findings import SHOWN
 from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS
-from firmdyn.studies.abbring_campbell.lookup import FITS_BADLY, Lookup
+from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 MOST_GROUPS = 6
 PANELS = {"mean": "Mean of log size", "sd": "Standard deviation", "exit_rate": "Exit rate"}
@@ -23,7 +24,7 @@ def _reason(found: Lookup, model: str) -> str:
 
 def _shown(found: Lookup, groups: list[str]) -> tuple[list[str], str]:
     largest = sorted(groups, key=lambda group: -found.value(group, "sample", "births"))[:MOST_GROUPS]
-    notes = [f"The {MOST_GROUPS} largest of {len(groups)} groups are shown."] * (len(groups) > MOST_GROUPS)
+    notes = [f"The {MOST_GROUPS} largest of {len(groups)} groups are shown."] if len(groups) > MOST_GROUPS else []
     return largest, " ".join(["", *notes, *found.subsample_notes()])
 
 
@@ -32,7 +33,7 @@ def _bad_fits(found: Lookup, groups: list[str], models: Sequence[str]) -> str:
         MODEL_LABELS[model].lower() + ("" if found.groups == ["all"] else f" ({group})")
         for group in groups
         for model in models
-        if found.status(group, model, "log_likelihood").startswith(FITS_BADLY)
+        if Status.FITS_BADLY.leads(found.status(group, model, "log_likelihood"))
     ]
     return f" Do not rely on the models that fit badly: {'; '.join(named)}." if named else ""
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Row, Table
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS
-from firmdyn.studies.abbring_campbell.lookup import FITS_BADLY, Lookup
+from firmdyn.studies.abbring_campbell.lookup import Lookup
 
 SIGNS = [
     ("Mean size rises with age", "data", "growth", 0.0, 1),
@@ -44,9 +45,9 @@ SHOWN = ("stationary", "nonstationary", "chance_exit")
 
 
 def _verdict(cell: Cell, words: str) -> str:
-    if cell.status.startswith(FITS_BADLY):
-        return "not tested: the model fits badly"
-    doubtful = cell.status != OK and not cell.status.startswith("on a bound")
+    if Status.FITS_BADLY.leads(cell.status):
+        return Status.NOT_TESTED.because("the model fits badly")
+    doubtful = cell.status != OK and not Status.ON_A_BOUND.leads(cell.status)
     return "not tested" if doubtful or not words else words
 
 

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.parallel import in_threads
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY, contributions
 from firmdyn.studies.abbring_campbell.model import EXITED, Parameters
@@ -83,7 +84,9 @@ def moment_start(histories: Histories) -> Parameters:
     growth, first = np.diff(histories.sales), histories.sales[:, 0]
     variance = float(np.nanvar(growth))
     if not variance > 1e-12 or not first.var() > 1e-12:
-        raise EstimationError("not identified: the firms do not differ in their first sales or in their growth")
+        raise EstimationError(
+            Status.NOT_IDENTIFIED.because("the firms do not differ in their first sales or in their growth")
+        )
     last = histories.sales[np.arange(len(histories)), histories.lengths - 1]
     intercepts = np.r_[first.mean(), np.full(histories.horizon - 1, np.nanmean(growth))]
     leavers = last[histories.fates == EXITED]
@@ -207,7 +210,7 @@ def best_fit(
 def highest_of(fits: list[Fit]) -> Fit:
     highest = max(fit.log_likelihood for fit in fits)
     if not np.isfinite(highest):
-        raise EstimationError("no maximum: the likelihood is not finite at any start")
+        raise EstimationError(Status.NO_MAXIMUM.because("the likelihood is not finite at any start"))
     # The first of the equals, so that a larger model that gains nothing stays at the nested one's estimate.
     agreeing = [fit for fit in fits if fit.log_likelihood > highest - 100 * TOLERANCE]
     return replace(max(agreeing, key=lambda fit: fit.converged), starts_agreeing=len(agreeing))

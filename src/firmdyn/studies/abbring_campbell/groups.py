@@ -10,6 +10,7 @@ from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.chance import with_chance_models
 from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.implied import implied_terms
@@ -56,11 +57,13 @@ def _noise_rows(
     if not observed > 0 or search.histories.exits().sum() > MOST_EXITS:
         return [replace(mixture["scaled_ratio.p_value"], term=term)]
     if not draws:
-        return [replace(reporter, status="not tested: `null_draws` is 0").of(term)]
+        return [replace(reporter, status=Status.NOT_TESTED.because("`null_draws` is 0")).of(term)]
     null = null_process(nested.fits[NULL_OF[reporter.model]], nested.fits[reporter.model])
     test = simulated_test(search, null, observed, cohort.followed, draws=draws, seed=seed, group=cohort.group)
     tested = (
-        reporter if test.failed < test.draws else replace(reporter, status="not tested: every simulated cohort failed")
+        reporter
+        if test.failed < test.draws
+        else replace(reporter, status=Status.NOT_TESTED.because("every simulated cohort failed"))
     )
     return [
         tested.of(term, test.p_value),

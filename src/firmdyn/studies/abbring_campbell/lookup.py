@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells, Row
+from firmdyn.status import Status
 
 DESCRIPTIVE = ("data", "survivors", "average_derivative")
-FITS_BADLY = "fits badly"
 
 
 class Lookup(Cells):
@@ -16,7 +16,7 @@ class Lookup(Cells):
         """The status of its model, if that failed as a whole."""
         whole = (group, "data", "growth") if model in DESCRIPTIVE else (group, model, "log_likelihood")
         failed = self.status(*whole) if whole in self and not self.has(*whole) else OK
-        return failed if failed != OK else "not available: the sample is too small or too short for it"
+        return failed if failed != OK else Status.NOT_AVAILABLE.because("the sample is too small or too short for it")
 
     def with_error(self, group: str, model: str, term: str) -> Cell:
         """With its interval where it has only that."""
@@ -39,13 +39,13 @@ class Lookup(Cells):
         """The model with exit by chance, unless it has no fit or the paper's stationary one fits as well."""
         p_value = self.value(group, "chance_exit", "likelihood_ratio.p_value")
         fitted = [model for model in ("chance_exit", "stationary") if self.has(group, model, "persistence")]
-        converged = [m for m in fitted if not self.status(group, m, "persistence").startswith("not converged")]
+        converged = [m for m in fitted if not Status.NOT_CONVERGED.leads(self.status(group, m, "persistence"))]
         return "stationary" if p_value > 0.05 or not fitted else (converged or fitted)[0]
 
     def testing_learning(self, group: str) -> str:
         """The model with the hazard free, unless the settings leave it out."""
         is_fitted = (group, "chance_learning", "log_likelihood") in self
-        is_fitted = is_fitted and not self.status(group, "chance_learning", "log_likelihood").startswith("not fitted")
+        is_fitted = is_fitted and not Status.NOT_FITTED.leads(self.status(group, "chance_learning", "log_likelihood"))
         return "chance_learning" if is_fitted else "learning"
 
     @property

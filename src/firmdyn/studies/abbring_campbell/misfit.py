@@ -7,6 +7,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import chdtri
 
 from firmdyn.inference.estimates import NORMAL_975, OK
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.fit import Fit
 from firmdyn.studies.abbring_campbell.likelihood import contributions
 from firmdyn.studies.abbring_campbell.moments import GrowthSpread
@@ -49,10 +50,10 @@ def marked(rows: list[Reported], faults: list[str]) -> list[Reported]:
     """The rows with the faults in their status, unless that already says something worse."""
     if not faults:
         return rows
-    status = f"fits badly: {', and '.join(faults)}"
+    status = Status.FITS_BADLY.because(", and ".join(faults))
 
     def mark(row: Reported) -> Reported:
-        if row.status.startswith("on a bound"):
+        if Status.ON_A_BOUND.leads(row.status):
             return replace(row, status=f"{status}. It is also {row.status}")
         return replace(row, status=status) if row.status == OK else row
 

@@ -66,7 +66,9 @@ HAZARD = -1
 
 def owner_filter(parameters: Parameters) -> tuple[FloatArray, FloatArray]:
     """At each age, the Kalman gain lambda_t (7) and the variance omega_t^2 of the owner's surprise in X_t."""
-    gains, surprises, error = [], [], 0.0
+    gains = []
+    surprises = []
+    error = 0.0
     for age in range(parameters.horizon):
         prior = parameters.persistence**2 * error + (parameters.shock_var if age else parameters.initial_var)
         surprises.append(prior + parameters.signal_noise_var)

@@ -12,6 +12,7 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.fit import (
     TOLERANCE,
     Fit,
@@ -31,7 +32,7 @@ from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.specification import MODELS, NO_EXITS, Specification
 
 DROP_AT_95 = NORMAL_975**2 / 2
-LEFT_OUT = "not fitted: the setting `models` leaves it out"
+LEFT_OUT = Status.NOT_FITTED.because("the setting `models` leaves it out")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from scipy.special import chdtrc
 
 from firmdyn.inference.curvature import jacobian
 from firmdyn.inference.estimates import OK
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.fit import TOLERANCE, Fit
 from firmdyn.studies.abbring_campbell.likelihood import contributions
 from firmdyn.studies.abbring_campbell.model import HAZARD, INITIAL, NOISE, PERSISTENCE, SCALARS, SHOCK, TRANSITORY
@@ -19,11 +20,15 @@ from firmdyn.studies.abbring_campbell.terms import model_terms
 BOUNDED = {INITIAL: "initial_sd", SHOCK: "shock_sd", TRANSITORY: "transitory_sd", PERSISTENCE: "persistence"}
 NULLS = {"persistence": 1.0, "drift": 0.0, "threshold_trend": 0.0, "transitory_share_growth": 0.5}
 """The values against which the paper's findings are tested."""
-NOT_CONVERGED = "not converged: the search ended short of a maximum. Raise `max_iterations` or `starts`"
-NO_NOISE = "on a bound: the likelihood is highest with no signal noise. Any interval comes from the profile"
-NO_HAZARD = "on a bound: the likelihood is highest with no exit by chance"
-FLAT = "not identified: the likelihood is flat in this term"
-NO_THRESHOLD = "no threshold: no firm exits here by choice, or all do, so the likelihood has no finite maximum in it"
+NOT_CONVERGED = Status.NOT_CONVERGED.because("the search ended short of a maximum. Raise `max_iterations` or `starts`")
+NO_NOISE = Status.ON_A_BOUND.because(
+    "the likelihood is highest with no signal noise. Any interval comes from the profile"
+)
+NO_HAZARD = Status.ON_A_BOUND.because("the likelihood is highest with no exit by chance")
+FLAT = Status.NOT_IDENTIFIED.because("the likelihood is flat in this term")
+NO_THRESHOLD = Status.NO_THRESHOLD.because(
+    "no firm exits here by choice, or all do, so the likelihood has no finite maximum in it"
+)
 
 
 def _held(fit: Fit, place: int) -> bool:
@@ -34,11 +39,17 @@ def fit_status(search: Search, fit: Fit, precision: Precision) -> str:
     if not fit.converged:
         return NOT_CONVERGED
     if not contributions(search.histories, fit.parameters, search.node_density).resolved:
-        return "imprecise: the quadrature needs more nodes than it may have, as the shocks are tiny beside the noise"
+        return Status.IMPRECISE.because(
+            "the quadrature needs more nodes than it may have, as the shocks are tiny beside the noise"
+        )
     if not precision.at_a_peak:
-        return "not identified: the likelihood does not curve down in every direction, so there are no errors"
+        return Status.NOT_IDENTIFIED.because(
+            "the likelihood does not curve down in every direction, so there are no errors"
+        )
     if held := [name for place, name in BOUNDED.items() if _held(fit, place)]:
-        return f"on a bound: the fit puts {' and '.join(held)} at the lower limit, and the errors take that as known"
+        return Status.ON_A_BOUND.because(
+            f"the fit puts {' and '.join(held)} at the lower limit, and the errors take that as known"
+        )
     return OK
 
 
@@ -113,7 +124,9 @@ def ratio_rows(reporter: Reporter, search: Search, null: Fit, fit: Fit, precisio
         return float(chdtrc(degrees, statistic) / (2 if learning and statistic else 1))
 
     values = [ratio, p_value(ratio), scaled, p_value(scaled)]
-    unscaled = replace(reporter, status="not scaled: the fit has no sandwich errors for these restrictions")
+    unscaled = replace(
+        reporter, status=Status.NOT_SCALED.because("the fit has no sandwich errors for these restrictions")
+    )
     rows = [
         (unscaled if np.isnan(value) else reporter).of(term, value) for term, value in zip(terms, values, strict=True)
     ]

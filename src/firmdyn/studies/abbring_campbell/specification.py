@@ -6,6 +6,7 @@ import numpy as np
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.histories import Histories
 from firmdyn.studies.abbring_campbell.model import HAZARD, NOISE, PERSISTENCE, SCALARS, Parameters
 
@@ -17,7 +18,7 @@ ALL_MODELS = (*MODELS, *CHANCE_MODELS)
 ONE_DRIFT = ("stationary", "chance_exit")
 ONE_THRESHOLD = (*MODELS[:2], "chance_exit")
 WITH_NOISE = ("learning", "chance_learning")
-NO_EXITS = "not identified: no firm exits, and only exits show what owners know"
+NO_EXITS = Status.NOT_IDENTIFIED.because("no firm exits, and only exits show what owners know")
 SMALLEST_SHARE = 1e-4
 """The lower bound of a variance, as a share of the variance of sales growth."""
 
@@ -45,7 +46,7 @@ class Specification:
         if model in WITH_NOISE and not exits.any():
             raise EstimationError(NO_EXITS)
         if not histories.alive(counts).all():
-            raise EstimationError("not identified: no firm reaches the last age")
+            raise EstimationError(Status.NOT_IDENTIFIED.because("no firm reaches the last age"))
         intercepts, thresholds = SCALARS + np.arange(horizon), SCALARS + horizon + np.arange(horizon)
         size = SCALARS + 2 * horizon + (model in CHANCE_MODELS)
         fixed, lowest = np.zeros(size), np.full(size, -np.inf)

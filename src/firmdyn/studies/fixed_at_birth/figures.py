@@ -13,11 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from firmdyn.arrays import FloatArray
-from firmdyn.inference.estimates import faults_in
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, GREY, Chart, empty_chart, new_figure, plain, whole_ticks
 from firmdyn.report.table import Cell
+from firmdyn.status import faults_in
 from firmdyn.studies.fixed_at_birth.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.terms import LASTING, PASSING, VARIANCE
 

@@ -11,6 +11,7 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, share_interval
 from firmdyn.inference.seeds import stream
+from firmdyn.status import Status, joined
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 from firmdyn.studies.fixed_at_birth.method.misfit import Misfit, misfit
 from firmdyn.studies.fixed_at_birth.method.profile import Scale, plausible_peaks, profile_intervals, robust_scale
@@ -35,10 +36,12 @@ BAD_FIT = 0.1
 WIDE = 0.6
 APART = 0.1
 """Two peaks are told apart if their shares differ by this much."""
-NOT_CONVERGED = "not converged: the search ran out of steps"
-ON_BOUND = "on a bound: the share's interval allows for that"
-TRUNCATED = "size threshold: firms under some size seem to be missing from the file, which lowers the share"
-TOO_SHORT = f"too short: the process needs enough firms at {FEWEST_AGES} ages"
+NOT_CONVERGED = Status.NOT_CONVERGED.because("the search ran out of steps")
+ON_BOUND = Status.ON_A_BOUND.because("the share's interval allows for that")
+TRUNCATED = Status.SIZE_THRESHOLD.because(
+    "firms under some size seem to be missing from the file, which lowers the share"
+)
+TOO_SHORT = Status.TOO_SHORT.because(f"the process needs enough firms at {FEWEST_AGES} ages")
 
 
 class Choice(NamedTuple):
@@ -158,9 +161,9 @@ class Fitting:
                 "" if choice.chosen.converged and choice.widest.converged else NOT_CONVERGED,
                 fault,
                 TRUNCATED if self.moments.facts.threshold and self.moments.facts.from_birth else "",
-                "weakly identified: the data allow most shares" if high - low > WIDE else "",
+                Status.WEAKLY_IDENTIFIED.because("the data allow most shares") if high - low > WIDE else "",
             ]
-            status = "; ".join(filter(None, faults)) or OK
+            status = joined(faults)
             row = self.row(f"{self.terms.share}{age}", share, variant=variant, status=status)
             yield replace(row, std_error=(high - low) / (2 * NORMAL_975), ci_low=low, ci_high=high)
 
@@ -196,7 +199,7 @@ def _process_rows(fitting: Fitting) -> Iterator[Estimate]:
     peaks, choice, terms, seen = fitting.peaks, fitting.choice, fitting.terms, fitting.scatter.seen_ages()
     best, ages = choice.parameters, list(range(max(fitting.scatter.ages, fitting.wanted_age + 1)))
     shift = _misfit_shift(fitting)
-    fault = f"fits badly: the process misses the covariances by enough to move the share by {shift:.2f}"
+    fault = Status.FITS_BADLY.because(f"the process misses the covariances by enough to move the share by {shift:.2f}")
     yield from fitting.share_rows(choice, ages, fault=fault if shift > BAD_FIT else "")
     yield fitting.row("misfit_shift", shift)
     others = plausible_peaks(peaks, fitting.scale(peaks), fitting.age)

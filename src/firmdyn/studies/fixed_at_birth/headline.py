@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from firmdyn.inference import births
-from firmdyn.inference.estimates import faults_in
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import in_words
 from firmdyn.report.headline import Caution, Headline, Process
 from firmdyn.report.shown import sentence
+from firmdyn.status import Status, faults_in
 from firmdyn.studies.fixed_at_birth.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.settings import STUDY
 from firmdyn.studies.fixed_at_birth.terms import CHECKS, PROCESSES
@@ -18,19 +18,19 @@ from firmdyn.studies.fixed_at_birth.terms import CHECKS, PROCESSES
 SHARES, CHECKED, TESTS, TREATMENT, SAMPLE = (
     f"{STUDY}/{table}" for table in ("shares", "checks", "tests", "treatment", "sample")
 )
-FAULTS = {
-    "fits badly": ("The size process fits these data badly.", "Quote the floor, which needs no process.", TESTS),
-    "weakly identified": (
+FAULTS: dict[str, tuple[str, str, str]] = {
+    Status.FITS_BADLY: ("The size process fits these data badly.", "Quote the floor, which needs no process.", TESTS),
+    Status.WEAKLY_IDENTIFIED: (
         "The data allow most shares.",
         "Quote the interval or the floor, not the number. More years or larger groups narrow it.",
         SHARES,
     ),
-    "not converged": ("The search did not converge.", "Raise the setting `starts`, or use --effort paper.", TESTS),
-    "extrapolated": ("Too few firms reach this age.", "Lower the setting `age`.", SHARES),
-    "withheld": ("Small firms seem to be missing from the file.", "", TREATMENT),
-    births.NOT_NEWBORN: ("The entrants do not look newborn.", "", "data_check/findings"),
-    "too short": ("The panel is too short.", "Add years, or quote the floor.", SHARES),
-    "too few firms": ("There are too few firms.", "Use larger groups, or lower the setting `min_firms`.", SAMPLE),
+    Status.NOT_CONVERGED: ("The search did not converge.", "Raise the setting `starts`, or use --effort paper.", TESTS),
+    Status.EXTRAPOLATED: ("Too few firms reach this age.", "Lower the setting `age`.", SHARES),
+    Status.WITHHELD: ("Small firms seem to be missing from the file.", "", TREATMENT),
+    Status.ENTRY_MAY_NOT_BE_BIRTH: ("The entrants do not look newborn.", "", "data_check/findings"),
+    Status.TOO_SHORT: ("The panel is too short.", "Add years, or quote the floor.", SHARES),
+    Status.TOO_FEW_FIRMS: ("There are too few firms.", "Use larger groups, or lower the setting `min_firms`.", SAMPLE),
 }
 """For a status's label: the caution, what to do beyond what the status says, and the table that shows it."""
 LAST_YEARS = {

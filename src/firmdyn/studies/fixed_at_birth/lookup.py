@@ -8,6 +8,7 @@ import pandas as pd
 
 from firmdyn.inference import births
 from firmdyn.report.table import Cell, Cells
+from firmdyn.status import Status
 from firmdyn.studies.fixed_at_birth.settings import OLDEST
 from firmdyn.studies.fixed_at_birth.terms import AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
 
@@ -16,7 +17,7 @@ LEVEL = 0.05
 
 class _Cells(Cells):
     def absent(self, group: str, model: str, term: str) -> str:
-        return "not estimated: the sample does not give it"
+        return Status.NOT_ESTIMATED.because("the sample does not give it")
 
 
 @dataclass(frozen=True)

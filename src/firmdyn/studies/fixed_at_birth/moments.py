@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import FloatArray
+from firmdyn.status import Status
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 
 MAIN, IMPUTED = "main", "imputed_last_years"
@@ -154,7 +155,10 @@ def _from_rows(group: str, measure: str, rows: pd.DataFrame, max_age: int) -> Mo
     }
     read = {name: pair for name, pair in read.items() if pair[0].ages}
     if MAIN not in read or read[MAIN][0].ages < 2:
-        reasons = [*rows.loc[rows["moment"] == NONE, "reason"], "too short: the moments do not reach age 1"]
+        reasons = [
+            *rows.loc[rows["moment"] == NONE, "reason"],
+            Status.TOO_SHORT.because("the moments do not reach age 1"),
+        ]
         return Moments(group, measure, **about, reason=reasons[0])
     size = read[MAIN][0].ages * (read[MAIN][0].ages + 1) // 2
     samples = {name: scatter for name, (scatter, _) in read.items()}

@@ -19,6 +19,7 @@ from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import LEDGER, require_firms
 from firmdyn.panel.verdict import Entry
 from firmdyn.panel.yearly import as_yearly
+from firmdyn.status import Status
 from firmdyn.studies.fixed_at_birth.method import detect
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of, score_variance, within_industries
 from firmdyn.studies.fixed_at_birth.method.last_years import with_imputed_last_years
@@ -29,8 +30,8 @@ from firmdyn.studies.fixed_at_birth.moments import FEWEST_AGES, IMPUTED, MAIN, F
 from firmdyn.studies.fixed_at_birth.settings import STUDY, chosen_measures, lacks, sizes_to_read
 
 Choice = bool | Literal["detect"]
-THRESHOLD = (
-    "withheld: firms under some size seem to be missing from the file, so entry is no birth and exit no closure, and "
+THRESHOLD = Status.WITHHELD.because(
+    "firms under some size seem to be missing from the file, so entry is no birth and exit no closure, and "
     "the share would be too low. If the smallest firms are all there, set `threshold: false`"
 )
 
@@ -136,13 +137,17 @@ def _samples(whole: Sample, facts: Facts, first_year: int) -> Iterator[tuple[str
 
 def _measured(whole: Sample, about: Moments, first_year: int) -> Moments:
     """`about` with the moments of the main sample and of each check, or with the reason that there are none."""
-    scatters, dominance, variance = {}, {}, about.score_variance
+    scatters = {}
+    dominance = {}
+    variance = about.score_variance
     for name, sample in _samples(whole, about.facts, first_year):
         scatter = sample.scatter()
         if name == MAIN and scatter.ages < 2:
             raise EstimationError(
-                f"too few firms: it needs over {whole.rules.min_firms} whose sizes differ within their cohort and "
-                "industry, and change from their first year to the next"
+                Status.TOO_FEW_FIRMS.because(
+                    f"it needs over {whole.rules.min_firms} whose sizes differ within their cohort and "
+                    "industry, and change from their first year to the next"
+                )
             )
         if name == MAIN:
             variance = sample.unrestricted(scatter).score_variance
@@ -199,7 +204,7 @@ def _one_measure(
         moments = Moments(group, measure, len(first_sizes), top_two_share=top_two_share(first_sizes))
         try:
             if not moments.firms:
-                raise EstimationError(f"too few firms: none has {measure} above zero")
+                raise EstimationError(Status.TOO_FEW_FIRMS.because(f"none has {measure} above zero"))
             with isolated():
                 moments = replace(moments, facts=_facts(sample, lives, measure, first_year, from_birth=from_birth))
                 moments = _measured(sample, moments, first_year)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from firmdyn.inference.estimates import SHARE
+from firmdyn.status import Status
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ FIRST_SEEN = Terms(
     *("Years since first seen", "Set when first seen"),
 )
 LASTING, PASSING, VARIANCE = "lasting_share.", "passing_share.", "variance."
-EXTRAPOLATED = "extrapolated: too few firms are seen at this age, so the share rests on the process alone"
+EXTRAPOLATED = Status.EXTRAPOLATED.because(
+    "too few firms are seen at this age, so the share rests on the process alone"
+)
 
 CHECKS = {
     "with_last_years": "with last years",

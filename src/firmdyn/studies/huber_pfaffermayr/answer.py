@@ -10,6 +10,7 @@ from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import Answer, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
+from firmdyn.status import label_of
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_process
 from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS, listed
 
@@ -41,7 +42,7 @@ def _clause(cells: Cells, group: str, model: str) -> str:
         return cells.plain(group, model, term).value
 
     if math.isnan(value("var_initial")):
-        return f"there is no answer ({cells.plain(group, model, 'var_initial').status.split(':')[0]})"
+        return f"there is no answer ({label_of(cells.plain(group, model, 'var_initial').status)})"
     moments: dict[str, list[str]] = {}
     for name, (stem, test) in MOMENTS.items():
         drawn = value(f"{test}.p_value_bootstrap")

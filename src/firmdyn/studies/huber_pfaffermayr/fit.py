@@ -18,6 +18,7 @@ import pandas as pd
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.huber_pfaffermayr.design import Design
 from firmdyn.studies.huber_pfaffermayr.equation import Equation, fit_equation
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, MIN_FIRMS
@@ -67,16 +68,20 @@ class System:
         firms = round(counts.sum())
         fewest = min(round(float(counts @ seen)) for seen in self.seen) if self.seen else firms
         if fewest < min_firms:
-            raise EstimationError(f"too few firms: {fewest}, and {min_firms} are needed")
+            raise EstimationError(Status.TOO_FEW_FIRMS.because(f"{fewest}, and {min_firms} are needed"))
         shares = counts / firms
         first = self._equation(0, self.initial_design, self.initial, shares)
         if fewest - first.rank < min_firms / 2:
-            raise EstimationError(f"too few firms: {fewest} for {first.rank} coefficients; use fewer controls")
+            raise EstimationError(
+                Status.TOO_FEW_FIRMS.because(f"{fewest} for {first.rank} coefficients; use fewer controls")
+            )
         if first.estimates[1] < NO_VARIANCE:
-            raise EstimationError("not identified: initial size does not vary, given the controls")
+            raise EstimationError(Status.NOT_IDENTIFIED.because("initial size does not vary, given the controls"))
         second = self._equation(1, self.final_design, self.final, shares)
         if second.estimates[1] < NO_VARIANCE:
-            raise EstimationError("not identified: final size has no shocks, given initial size and the controls")
+            raise EstimationError(
+                Status.NOT_IDENTIFIED.because("final size has no shocks, given initial size and the controls")
+            )
         free = float(self.has_persistence)
         parameters = np.array([free * second.estimates[0], *first.estimates[1:], *second.estimates[1:]])
         influence = np.vstack([free * second.influence[:1], first.influence[1:], second.influence[1:]])
@@ -97,7 +102,7 @@ def system(sample: pd.DataFrame, *, model: str = "gmm", covariates: Sequence[str
     if model not in MODELS + DATED_MODELS:
         raise ValueError(f"model must be one of {MODELS + DATED_MODELS}, not {model!r}")
     if sample.empty:
-        raise EstimationError("too few firms: none is seen twice")
+        raise EstimationError(Status.TOO_FEW_FIRMS.because("none is seen twice"))
     factors = _factors(sample, CONTROLS) or (np.zeros(len(sample), dtype=np.int64),)
 
     def centred(name: str) -> FloatArray:

@@ -11,6 +11,7 @@ from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import KEY
+from firmdyn.status import Status
 from firmdyn.studies.huber_pfaffermayr.condensed import condensed
 from firmdyn.studies.huber_pfaffermayr.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.fit import MODELS, System, system
@@ -93,7 +94,7 @@ def with_p_values(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
             row["bootstrap_draws"] = attempted.get(row["group"], 0)
             row["bootstrap_failed"] = row["bootstrap_draws"] - len(values)
             if len(values) < FEWEST_DRAWS:
-                row["status"] = f"too few draws: a bootstrap p-value needs {FEWEST_DRAWS} that succeed"
+                row["status"] = Status.TOO_FEW_DRAWS.because(f"a bootstrap p-value needs {FEWEST_DRAWS} that succeed")
         for name, value in zip(("", "_one_sided"), p_values(row["estimate"], values), strict=True):
             added.append(row | {"term": f"{row['term'].removesuffix('.z')}.p_value_bootstrap{name}", "estimate": value})
             places.append(place)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, normal_interval, two_sided_p_value
+from firmdyn.status import Status, joined
 from firmdyn.studies.huber_pfaffermayr.fit import WITH_PERSISTENCE, Fit
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, quantities
 
@@ -27,19 +28,27 @@ def terms_of(model: str) -> list[str]:
 def _fit_warnings(fit: Fit) -> list[str]:
     warnings = []
     if fit.redundant:
-        warnings.append(f"collinear controls: {fit.redundant} dropped as redundant, which changes no estimate")
+        warnings.append(
+            Status.COLLINEAR_CONTROLS.because(f"{fit.redundant} dropped as redundant, which changes no estimate")
+        )
     if fit.rank > MANY_CONTROLS * fit.n_firms:
         warnings.append(
-            f"many controls: {fit.rank} coefficients for {fit.n_firms} firms, so the moments are biased toward zero"
+            Status.MANY_CONTROLS.because(
+                f"{fit.rank} coefficients for {fit.n_firms} firms, so the moments are biased toward zero"
+            )
         )
     return warnings
 
 
 def _ratio_warnings(third: float, std_error: float) -> list[str]:
     if abs(third) <= NORMAL_975 * std_error:
-        return ["third moment near zero: the ratio form divides by it and is unreliable; use the difference form"]
+        return [
+            Status.THIRD_MOMENT_NEAR_ZERO.because(
+                "the ratio form divides by it and is unreliable; use the difference form"
+            )
+        ]
     if third < 0:
-        return ["third moment negative: the ratio form has the opposite sign to the change in skewness"]
+        return [Status.THIRD_MOMENT_NEGATIVE.because("the ratio form has the opposite sign to the change in skewness")]
     return []
 
 
@@ -59,7 +68,7 @@ def model_estimates(group: str, model: str, fit: Fit) -> list[Estimate]:
 
     def status(term: str) -> str:
         own = _ratio_warnings(*values["third_initial"]) if term in RATIO_FORM else []
-        return "; ".join(own + _fit_warnings(fit)) or OK
+        return joined(own + _fit_warnings(fit))
 
     rows = []
     for term in terms_of(model):
@@ -92,9 +101,9 @@ def descriptives(group: str, rows: pd.DataFrame, min_firms: int) -> list[Estimat
 
     def row(term: str, value: float) -> Estimate:
         if len(rows) < min_firms:
-            status = f"too few firms: {len(rows)}, and {min_firms} are needed"
+            status = Status.TOO_FEW_FIRMS.because(f"{len(rows)}, and {min_firms} are needed")
             return Estimate(group, "data", term, n_firms=len(rows), status=status)
-        status = "not defined: size does not vary" if math.isnan(value) else OK
+        status = Status.NOT_DEFINED.because("size does not vary") if math.isnan(value) else OK
         return Estimate(group, "data", term, value, n_firms=len(rows), status=status)
 
     return [row(term, value) for term, value in values.items()]

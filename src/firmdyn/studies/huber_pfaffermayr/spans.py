@@ -11,6 +11,7 @@ import pandas as pd
 
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK, Estimate
+from firmdyn.status import Status
 from firmdyn.studies.huber_pfaffermayr.fit import fit
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, z_statistics
 
@@ -34,9 +35,11 @@ def span_status(years: pd.Series, both_ways: list[str]) -> str:
     if years.max() <= 1:
         return OK
     if years.min() < years.max():
-        said = f"unequal spans: growth is averaged over {years.mean():.1f} years on average, and more for some firms"
+        said = Status.UNEQUAL_SPANS.because(
+            f"growth is averaged over {years.mean():.1f} years on average, and more for some firms"
+        )
     else:
-        said = f"long span: growth is averaged over {years.max():.0f} years"
+        said = Status.LONG_SPAN.because(f"growth is averaged over {years.max():.0f} years")
     said += ", so the tests can find convergence in a distribution that is not changing"
     return f"{said}. They find it in {listed(both_ways)} with time reversed too" if both_ways else said
 
@@ -52,6 +55,6 @@ def span_rows(group: str, model: str, sample: pd.DataFrame, z: dict[str, float],
     status = span_status(sample["years"], list(dict.fromkeys(names[test] for test in TESTS if test in falling)))
     rows = [Estimate(group, model, "mean_years", sample["years"].mean(), n_firms=len(sample), status=status)]
     for test, value in backward.items():
-        status = OK if np.isfinite(value) else "not defined: there is no such fit with time reversed"
+        status = OK if np.isfinite(value) else Status.NOT_DEFINED.because("there is no such fit with time reversed")
         rows.append(Estimate(group, model, f"{test}.z_reversed", value, n_firms=len(sample), status=status))
     return rows

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.curvature import jacobian
+from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.ecm import ecm_step
 from firmdyn.studies.klette_raknerud.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, triangular_factor
@@ -63,15 +64,19 @@ def moment_start(moments: Moments) -> Parameters:
         changes += np.einsum("st,sitj->ij", difference.T @ difference, products)
         pairs += part.counts.sum() * (steps - 1)
     if not pairs:
-        raise EstimationError("not identified: no firm has two usable years")
+        raise EstimationError(Status.NOT_IDENTIFIED.because("no firm has two usable years"))
     if moments.has_capital and levels[-1, -1] < 1e-12:
-        raise EstimationError("not identified: lagged capital is the same for all firms; set lagged_capital: false")
+        raise EstimationError(
+            Status.NOT_IDENTIFIED.because("lagged capital is the same for all firms; set lagged_capital: false")
+        )
     capital = levels[:-1, -1] / (levels[-1, -1] or 1.0)
     net = np.column_stack([eye, -capital])
     level, change = net @ levels @ net.T, net @ changes @ net.T / pairs
     if np.linalg.eigvalsh(change)[0] < 1e-10 * max(np.trace(change), 1e-4):
         raise EstimationError(
-            "not identified: a measure never changes, or is an exact function of the others; leave it out of `measures`"
+            Status.NOT_IDENTIFIED.because(
+                "a measure never changes, or is an exact function of the others; leave it out of `measures`"
+            )
         )
     level_factor, change_factor = triangular_factor(0.7 * level, size), triangular_factor(change / 3, size)
     year_effects = year_means @ net.T
@@ -163,7 +168,9 @@ def fit_model(
             continue
     if not climbs:
         raise EstimationError(
-            "no maximum: the likelihood rises without limit, as with very few firms or collinear measures"
+            Status.NO_MAXIMUM.because(
+                "the likelihood rises without limit, as with very few firms or collinear measures"
+            )
         )
     value, vector, _ = max(climbs, key=lambda climb: climb[0])
 
@@ -187,5 +194,5 @@ def refit(likelihood: Likelihood, fit: Fit, directions: FloatArray, *, max_itera
     start = as_start(fit.parameters, fit.specification)
     _, vector, gain = _climb(evaluate, start, directions, DRAW_TOLERANCE, max_iterations)
     if not gain < DRAW_TOLERANCE:
-        raise EstimationError("not converged")
+        raise EstimationError(Status.NOT_CONVERGED.value)
     return fit.specification.parameters(vector)

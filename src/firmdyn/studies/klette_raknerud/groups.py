@@ -12,6 +12,7 @@ from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import split_groups
 from firmdyn.progress import progress
+from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.basis import with_basis
 from firmdyn.studies.klette_raknerud.fit import Fit, fit_model, moment_start, random_start
 from firmdyn.studies.klette_raknerud.industries import FEWEST_FOR_AN_EFFECT, industry_sizes, net_of_industries
@@ -46,7 +47,9 @@ def _fit_family(
 ) -> tuple[dict[str, Fit], dict[str, str]]:
     """Fit nested models, smallest first. Each starts from the one before too, and so cannot end below it."""
     if moments.firms() < FEWEST_FIRMS:
-        raise EstimationError(f"too few firms: {moments.firms():.0f}, and the model needs {FEWEST_FIRMS}")
+        raise EstimationError(
+            Status.TOO_FEW_FIRMS.because(f"{moments.firms():.0f}, and the model needs {FEWEST_FIRMS}")
+        )
     rough = moment_start(moments)
     fits: dict[str, Fit] = {}
     failures = {}
@@ -80,7 +83,7 @@ def fit_groups(
         for models in (["univariate"], ["structural", *ranks]):
             try:
                 if group not in samples:
-                    raise EstimationError("too few firms: none is left after trimming")
+                    raise EstimationError(Status.TOO_FEW_FIRMS.because("none is left after trimming"))
                 with isolated():
                     moments = summarise(series_for(samples[group], univariate=models == ["univariate"]))
                     rng = stream(seed, STUDY, "starts", group)

@@ -60,7 +60,9 @@ def smooth(block: Block, parameters: Parameters) -> Smoothed:
 
     mean = np.zeros((patterns, 2 * rank, steps * measures))
     variance = block.ages[:, 0, None, None] * shock
-    log_determinant, whitener, history = np.zeros(patterns), [], []
+    log_determinant = np.zeros(patterns)
+    whitener = []
+    history = []
     for step in range(steps):
         mean = transition @ mean
         variance = transition @ variance @ transition.T + waits[:, step, None, None] * shock

@@ -18,6 +18,7 @@ from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.compiling import compiled
 from firmdyn.errors import EstimationError
 from firmdyn.panel.cohorts import firm_codes
+from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
 
@@ -147,7 +148,7 @@ def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> 
     columns = [*(sample[name].to_numpy() for name in measures), lag]
     is_usable = np.all([np.isfinite(column) for column in columns if column is not None], axis=0)
     if not is_usable.any():
-        raise EstimationError("too few firms: no year has both the measures and lagged capital")
+        raise EstimationError(Status.TOO_FEW_FIRMS.because("no year has both the measures and lagged capital"))
     lag_mean = 0.0 if lag is None else float(lag[is_usable].mean())
     year, born = sample["year"].to_numpy(dtype=np.int16), sample["born"].to_numpy()
     years, age = np.sort(pd.unique(year[is_usable])).astype(np.int64), sample["age"].to_numpy()

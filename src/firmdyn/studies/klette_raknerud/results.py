@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method, jacobian
 from firmdyn.inference.estimates import OK, SHARE, Estimate, normal_interval
+from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.fit import Fit
 from firmdyn.studies.klette_raknerud.patterns import Moments
 from firmdyn.studies.klette_raknerud.posterior import cross_section
@@ -19,9 +20,9 @@ FEWEST_FIRMS = 10
 ZERO_SHARE = 1e-6
 """An eigenvalue below this share of the yearly variance of innovations and noise counts as zero."""
 FLAT_CURVATURE = 1e-6
-FLAT = "not identified: the likelihood is flat in this direction"
-ON_BOUND = "on a bound: this variance is estimated at zero, where the Hessian gives no standard error"
-NOT_CONVERGED = "not converged: the search stopped short of a maximum; raise max_iterations or starts"
+FLAT = Status.NOT_IDENTIFIED.because("the likelihood is flat in this direction")
+ON_BOUND = Status.ON_A_BOUND.because("this variance is estimated at zero, where the Hessian gives no standard error")
+NOT_CONVERGED = Status.NOT_CONVERGED.because("the search stopped short of a maximum; raise max_iterations or starts")
 HEADLINE_TERMS = ("var_intrinsic", "var_innovation", "var_noise", "variance_ratio", "conditional_variance_ratio")
 
 
@@ -52,11 +53,13 @@ def _unknowable(term: str, moments: Moments, survivors: float) -> str | None:
         if not born:
             return NO_BIRTHS
         if born < FEWEST_FIRMS:
-            return f"too few firms: only {born:.0f} are born in the sample"
+            return Status.TOO_FEW_FIRMS.because(f"only {born:.0f} are born in the sample")
     if term in NEED_SURVIVORS and survivors < FEWEST_FIRMS:
-        return f"too few firms: only {survivors:.0f} of those born in the sample are observed in its last year"
+        return Status.TOO_FEW_FIRMS.because(
+            f"only {survivors:.0f} of those born in the sample are observed in its last year"
+        )
     if _kind(term) == PRESAMPLE and incumbents < FEWEST_FIRMS:
-        return f"too few firms: only {incumbents:.0f} were born before the sample"
+        return Status.TOO_FEW_FIRMS.because(f"only {incumbents:.0f} were born before the sample")
     return None
 
 
@@ -95,7 +98,9 @@ def model_estimates(group: str, model: str, fit: Fit, moments: Moments) -> list[
         ):
             rows.append(replace(row, estimate=0.0, status=ON_BOUND))
         elif is_ratio and min(values[name] for name in parts) < zero:
-            rows.append(replace(row, status="on a bound: the intrinsic or the innovation variance is zero"))
+            rows.append(
+                replace(row, status=Status.ON_A_BOUND.because("the intrinsic or the innovation variance is zero"))
+            )
         elif any(np.isinf(errors.get(name, 0)) for name in parts) or not np.isfinite(value):
             rows.append(replace(row, status=FLAT))
         else:
@@ -119,10 +124,10 @@ def _fit_status(fit: Fit, rows: list[Estimate]) -> str:
     if not fit.converged:
         return NOT_CONVERGED
     if any(row.status == FLAT and row.term.startswith(("var_", "capital_coef")) for row in rows):
-        return "not identified: the likelihood is flat in some of the parameters"
+        return Status.NOT_IDENTIFIED.because("the likelihood is flat in some of the parameters")
     kinds = dict.fromkeys(_kind(row.term) or "" for row in rows if row.status == ON_BOUND)
     names = ", ".join(kind.replace(PRESAMPLE, "intrinsic plus pre-sample") for kind in kinds)
-    return f"on a bound: a covariance has a zero eigenvalue ({names})" if kinds else OK
+    return Status.ON_A_BOUND.because(f"a covariance has a zero eigenvalue ({names})") if kinds else OK
 
 
 def failed_estimates(group: str, model: str, status: str, n_firms: int) -> list[Estimate]:

@@ -23,7 +23,7 @@ from firmdyn.panel.trim import (
     vanish_and_return,
 )
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.klette_raknerud.settings import STUDY, default_measures, lacks
+from firmdyn.studies.klette_raknerud.settings import SHORT_LIVED, STUDY, default_measures, lacks
 
 LAG = "lagged_capital"
 
@@ -88,7 +88,7 @@ def _rules(
     rules = {"Firms with a measure missing, zero or less for two years running": missing_in_a_row(measures)}
     if drop_returning:
         rules["Firms that vanish and return"] = vanish_and_return(years)
-    rules[f"Firms with fewer than {min_years} complete years"] = too_few_years(measures, min_years)
+    rules[SHORT_LIVED.format(min_years=min_years)] = too_few_years(measures, min_years)
     if outlier_sd:
         reason = f"Firms whose largest change is over {outlier_sd:g} sd from the mean"
         rules[reason] = extreme_changes(measures, outlier_sd)

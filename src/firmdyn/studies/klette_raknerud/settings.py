@@ -10,6 +10,8 @@ from firmdyn.settings import Effort, Measure, SimulationSettings, StudySettings
 PAPER = "Klette and Raknerud (2001)"
 YEAR = 2001
 STUDY = "klette_raknerud"
+SHORT_LIVED = "Firms with fewer than {min_years} complete years"
+"""A rule of the ledger."""
 FEWEST_IN_A_POINT = 5
 """A figure leaves out a point with fewer firms."""
 

@@ -7,10 +7,12 @@ import pandas as pd
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Entry, Row, Table, count_text, ledger_table
+from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.cautions import table_notes
 from firmdyn.studies.klette_raknerud.lookup import Lookup
 from firmdyn.studies.klette_raknerud.recovery import recovery_table
+from firmdyn.studies.klette_raknerud.settings import SHORT_LIVED
 from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
 
 COVARIANCES = {
@@ -36,7 +38,7 @@ def _notes(found: Lookup, *models: str) -> list[str]:
 
 def _descriptives(description: pd.DataFrame, measure: str) -> Table:
     def productivity(value: float) -> Entry:
-        return Cell(status="not available: it needs labour and value added") if pd.isna(value) else value
+        return Cell(status=Status.NOT_AVAILABLE.because("it needs labour and value added")) if pd.isna(value) else value
 
     rows = [
         {
@@ -125,7 +127,7 @@ def _models(found: Lookup) -> Table:
     )
 
 
-def _sample(found: Lookup, ledger: pd.DataFrame, description: pd.DataFrame) -> Table:
+def _sample(found: Lookup, ledger: pd.DataFrame, description: pd.DataFrame, min_years: int) -> Table:
     notes = [f"Measures, in logarithms: {', '.join(found.measures)}."]
     if not description["has_capital"].any():
         notes.append("Lagged capital is not in the model.")
@@ -135,7 +137,7 @@ def _sample(found: Lookup, ledger: pd.DataFrame, description: pd.DataFrame) -> T
             f"Neither is known in {count_text(description['rows_without_lag'])} rows, as in a firm's first year or "
             "after a gap. They serve only as a lag, and in the univariate model."
         )
-    if ledger.loc[ledger["rule"].str.startswith("Firms with fewer"), "firms_dropped"].any():
+    if ledger.loc[ledger["rule"] == SHORT_LIVED.format(min_years=min_years), "firms_dropped"].any():
         notes.append(
             "Dropping short-lived firms, as the paper does, understates intrinsic differences if small firms exit "
             "first. `min_years: 1` keeps them."
@@ -168,7 +170,7 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
         "summary": summary_table(
             answers(estimates), "From the one-factor model, for firms born in the sample and seen in its last year."
         ),
-        "sample": _sample(found, ledger, description),
+        "sample": _sample(found, ledger, description, context.settings["min_years"]),
         "table_1": _descriptives(description, found.measures[0].replace("_", " ")),
         "table_2": _eigenvalues(found),
         "table_3": _loadings(

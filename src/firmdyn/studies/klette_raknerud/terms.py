@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from firmdyn.inference.estimates import SHARE
+from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, principal_factors
 from firmdyn.studies.klette_raknerud.posterior import CrossSection
 
@@ -12,8 +13,8 @@ OLDEST_AGE = 19
 PRESAMPLE = "intrinsic_and_presample"
 KINDS = {"innovation": "innovation", "intrinsic": "intrinsic", PRESAMPLE: "incumbent", "noise": "noise"}
 """Each covariance's name in the results, and its factor in `Parameters`."""
-NO_BIRTHS = (
-    "not identified: no firm is seen from its birth, so intrinsic differences cannot be told from the innovations "
+NO_BIRTHS = Status.NOT_IDENTIFIED.because(
+    "no firm is seen from its birth, so intrinsic differences cannot be told from the innovations "
     "that were cumulated before the sample"
 )
 NEED_SURVIVORS = (

@@ -82,7 +82,9 @@ def _smooth(x: FloatArray, y: FloatArray | None, sizes: FloatArray | None, grid:
 
 def data_curves(group: str, firms: Variables) -> pd.DataFrame:
     """With pointwise 90% bounds from the sandwich formula."""
-    places, sizes, parts = grids(firms), np.array([firms["value_added"], firms["employment"]]), []
+    places = grids(firms)
+    sizes = np.array([firms["value_added"], firms["employment"]])
+    parts = []
     for curve, (across, up) in CURVES.items():
         value, error, count, share = _smooth(firms[across], firms[up] if up else None, sizes, places[across]).T
         columns = [places[across].points, value, value - NORMAL_95 * error, value + NORMAL_95 * error, count, share]

@@ -12,6 +12,7 @@ from scipy.optimize import lsq_linear
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 
 Function = Callable[[FloatArray], FloatArray]
 LONGEST_STEP, MOST_TRIALS = 1.0, 30
@@ -46,7 +47,9 @@ def descend(
     """
     point, gap = start, residuals(start)
     if not np.isfinite(gap).all():
-        raise EstimationError("no start: the start has no steady state, or its simulated moments are not numbers")
+        raise EstimationError(
+            Status.NO_START.because("the start has no steady state, or its simulated moments are not numbers")
+        )
     damping = max(_size(gap) / 10, 1.0)
     for iteration in range(1, iterations + 1):
         slopes, before = jacobian(point), _size(gap)

@@ -5,6 +5,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.context import Context
 from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
+from firmdyn.status import label_of
 from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.identification import WEAK
 from firmdyn.studies.lentz_mortensen.labels import label
@@ -79,7 +80,7 @@ def identification_table(found: Lookup, context: Context) -> Table:
         if found.is_printed:
             row["The paper's"] = found.with_error(group, FITTED, term)
         row["Local standard error"] = found.value(group, model, term + LOCAL_ERROR)
-        rows.append(row | {"Verdict": "identified" if cell.status == OK else cell.status.partition(":")[0]})
+        rows.append(row | {"Verdict": "identified" if cell.status == OK else label_of(cell.status)})
     notes = [
         "The local standard error is the sandwich formula at the estimate, with the elasticity free if it was "
         f"estimated, and with parameters on a bound held there. Over {WEAK:.0%} of the estimate it marks weak "

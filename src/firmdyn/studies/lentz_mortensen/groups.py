@@ -11,6 +11,7 @@ from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.inference.journal import Journal
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.progress import progress
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.identification import is_weak, local_response, sandwich
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Minimum, Problem
@@ -22,9 +23,9 @@ from firmdyn.studies.lentz_mortensen.weight import PANELS, simulated_covariance,
 
 HEADLINE = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate", "entry_rate", "criterion")
 SOURCES = ("growth_entry", "growth_residual", "growth_selection")
-AT_ZERO = "on a bound: it is at zero, where its standard error is not a normal one"
-WEAKLY = "weakly identified: the moments hardly move with it, once the other parameters adjust"
-FIXED = "fixed: it is not estimated for this group"
+AT_ZERO = Status.ON_A_BOUND.because("it is at zero, where its standard error is not a normal one")
+WEAKLY = Status.WEAKLY_IDENTIFIED.because("the moments hardly move with it, once the other parameters adjust")
+FIXED = Status.FIXED.because("it is not estimated for this group")
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def _fit_status(problem: Problem, parameters: Parameters, searched: str) -> str:
     """What casts doubt on every number of a fit."""
     _, limited = problem.space.on_bounds(problem.space.point(parameters))
     if searched == OK and limited:
-        return f"on a bound: the search ended at its limit for {', '.join(limited)}"
+        return Status.ON_A_BOUND.because(f"the search ended at its limit for {', '.join(limited)}")
     return searched
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from firmdyn.arrays import FloatArray
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.counterfactuals import counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.curves import grids, model_curves, stored_grids, variables
 from firmdyn.studies.lentz_mortensen.evaluate import Panels, moments_by_panel, plan_panels
@@ -60,7 +61,7 @@ def implied(
         for name, terms in found.items()
         for term, (value, _) in terms.items()
     ]
-    undefined = "undefined: the simulated firms have no dispersion in it, or too few of them are left"
+    undefined = Status.UNDEFINED.because("the simulated firms have no dispersion in it, or too few of them are left")
     rows = [row if np.isfinite(row.estimate) else replace(row, estimate=np.nan, status=undefined) for row in rows]
     return estimates_frame(rows).assign(
         simulation_error=[pair[1] for terms in found.values() for pair in terms.values()]

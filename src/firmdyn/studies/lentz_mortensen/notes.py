@@ -5,6 +5,7 @@ import pandas as pd
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context
 from firmdyn.report.table import bootstrap_note
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.terms import FITTED
 
@@ -37,7 +38,7 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
     notes = [draws_note(found, group, rows)]
     if rows["bootstrap_draws"].any():
         held = context.settings["bootstrap_substitution"] == "fixed"
-        held |= found.plain(group, model, "substitution").status.startswith("fixed")
+        held |= Status.FIXED.leads(found.plain(group, model, "substitution").status)
         notes.append(
             "Standard errors are in parentheses"
             + (", and take the elasticity of substitution as known." if held else ".")

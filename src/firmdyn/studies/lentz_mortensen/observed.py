@@ -11,6 +11,7 @@ from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
 from firmdyn.panel.dominance import top_two_share
 from firmdyn.progress import progress
+from firmdyn.status import Status
 from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.curves import COLUMNS, data_curves, variables
 from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, panel_moments, productivity_growth
@@ -43,7 +44,7 @@ def describe(target: Target, others: dict[str, float] | None = None) -> pd.DataF
     facts = dict(zip(FACTS, (target.firms, target.years, target.wage), strict=True))
     facts |= {"has_covariance": float(target.covariance is not None), "from_firms": float(others is not None)}
     facts |= others or {}
-    absent = target.status if target.status != OK else "not given: the moments do not include it"
+    absent = target.status if target.status != OK else Status.NOT_GIVEN.because("the moments do not include it")
     rows = [
         Estimate(target.group, "data", term, value, error, *normal_interval(value, error), target.firms)
         for term, value, error in [
@@ -60,13 +61,19 @@ def _too_little(group: str, sample: Sample, min_firms: int) -> str | None:
     survivors = int((cohort.value_added[-1] > 0).sum())
     if sample.missing_years:
         missing = " and ".join(map(str, sample.missing_years))
-        return f"too few years: the moments need the first two years and the last two, and the panel lacks {missing}"
+        return Status.TOO_FEW_YEARS.because(
+            f"the moments need the first two years and the last two, and the panel lacks {missing}"
+        )
     if cohort.firms < min_firms:
-        return f"too few firms: the group has fewer than min_firms, {min_firms}"
+        return Status.TOO_FEW_FIRMS.because(f"the group has fewer than min_firms, {min_firms}")
     if sample.newborn[group] > cohort.firms / 2:
-        return "does not apply: most of the first year's firms are newborn, and the method needs firms of all ages"
+        return Status.DOES_NOT_APPLY.because(
+            "most of the first year's firms are newborn, and the method needs firms of all ages"
+        )
     if survivors < FEWEST_SURVIVORS:
-        return f"too few survivors: fewer than {FEWEST_SURVIVORS} firms reach the last year. Lower `years`"
+        return Status.TOO_FEW_SURVIVORS.because(
+            f"fewer than {FEWEST_SURVIVORS} firms reach the last year. Lower `years`"
+        )
     return None
 
 
@@ -90,8 +97,14 @@ def _target(group: str, cohort: Cohort, years: int, draws: FloatArray) -> Target
     values, usable = cohort.statistics(), draws[np.isfinite(draws).all(axis=1)]
     target = Target(group, cohort.firms, years, cohort.wage[0], values, np.full(len(values), np.nan))
     if not np.isfinite(values).all() or len(usable) < len(draws) / 2:
-        return replace(target, status="no moments: a measure does not vary, or mean productivity does not change")
-    status = OK if values[0] < cohort.firms else "no exit: no firm leaves, so the destruction rate is not identified"
+        return replace(
+            target, status=Status.NO_MOMENTS.because("a measure does not vary, or mean productivity does not change")
+        )
+    status = (
+        OK
+        if values[0] < cohort.firms
+        else Status.NO_EXIT.because("no firm leaves, so the destruction rate is not identified")
+    )
     covariance = np.cov(usable[:, : len(MOMENTS)], rowvar=False)
     return replace(target, std_errors=usable.std(axis=0, ddof=1), covariance=covariance, status=status)
 

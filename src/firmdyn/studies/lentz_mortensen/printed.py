@@ -4,6 +4,7 @@ import numpy as np
 
 from firmdyn.inference.estimates import OK
 from firmdyn.settings import Published
+from firmdyn.status import Status
 from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.moments import STATISTICS
@@ -11,7 +12,7 @@ from firmdyn.studies.lentz_mortensen.observed import tables_of
 from firmdyn.studies.lentz_mortensen.targets import Target
 
 PAPER_ORIGIN = Origin("published", "Lentz and Mortensen, 2007; what needs firms is simulated from its estimates")
-NO_WEIGHT = "no weight: the paper prints no standard errors for this industry's moments"
+NO_WEIGHT = Status.NO_WEIGHT.because("the paper prints no standard errors for this industry's moments")
 
 
 def printed_terms(published: Published, group: str) -> dict[str, float]:

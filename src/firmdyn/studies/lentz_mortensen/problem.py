@@ -8,6 +8,7 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.journal import Journal
 from firmdyn.inference.seeds import stream
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.coordinates import Space, first_guess
 from firmdyn.studies.lentz_mortensen.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.descent import descend
@@ -20,7 +21,9 @@ from firmdyn.studies.lentz_mortensen.targets import Target, Weight
 COARSE, FINE = 0.5, 0.2
 """A search stops at gains below these. A gain of one is a move of about one standard error."""
 SPREAD, ATTEMPTS = 0.3, 20
-NOT_CONVERGED = "not converged: the criterion was still falling when the search stopped. Raise `iterations`"
+NOT_CONVERGED = Status.NOT_CONVERGED.because(
+    "the criterion was still falling when the search stopped. Raise `iterations`"
+)
 
 
 @dataclass(frozen=True)
@@ -79,9 +82,13 @@ class Problem:
         ]
         rises = [last > first for first, last in levels if first + last > 0]
         if rises and not any(rises):
-            raise EstimationError("no growth: productivity does not rise in the data, and in the model it must")
+            raise EstimationError(
+                Status.NO_GROWTH.because("productivity does not rise in the data, and in the model it must")
+            )
         if target.used.sum() < len(self.space.names):
-            raise EstimationError(f"not identified: {target.used.sum()} moments for {len(self.space.names)} parameters")
+            raise EstimationError(
+                Status.NOT_IDENTIFIED.because(f"{target.used.sum()} moments for {len(self.space.names)} parameters")
+            )
         observed, whitener = target.values[: len(MOMENTS)][target.used], target.whitener(method.weight)
         panels = self.panels(count, *name), self.panels(for_slopes, *name)
         return Criterion(self.space, observed, target.used, whitener, *panels, method.threads, method.journal)

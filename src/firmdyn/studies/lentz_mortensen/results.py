@@ -11,6 +11,7 @@ from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import KEY, OK, SHARE, Estimate, estimates_frame
 from firmdyn.progress import progress
 from firmdyn.settings import Published
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.groups import fitted_parameters
 from firmdyn.studies.lentz_mortensen.implications import fit_status, implied, implied_curves
 from firmdyn.studies.lentz_mortensen.observed import Observed
@@ -34,7 +35,9 @@ def _printed_fits(published: Published) -> pd.DataFrame:
         for term, value in solve(printed_parameters(published, group)).terms().items():
             error = errors.get(term, np.nan)
             rows.append(Estimate(group, FITTED, term, value, error, n_firms=firms))
-        rows.append(Estimate(group, FITTED, "criterion", n_firms=firms, status="not printed: the paper omits it"))
+        rows.append(
+            Estimate(group, FITTED, "criterion", n_firms=firms, status=Status.NOT_PRINTED.because("the paper omits it"))
+        )
     return estimates_frame(rows)
 
 
@@ -94,7 +97,9 @@ def collect(
     estimates = _with_intervals(_widened(estimates))
     doubtful = (estimates["bootstrap_failed"] > estimates["bootstrap_draws"] / 10) & (estimates["status"] == OK)
     doubtful &= estimates["model"] == models[-1]
-    estimates.loc[doubtful, "status"] = "draws failed: over a tenth of them, so the standard error may be too small"
+    estimates.loc[doubtful, "status"] = Status.DRAWS_FAILED.because(
+        "over a tenth of them, so the standard error may be too small"
+    )
     curves = [frame for frame in (observed.data_curves, *curves) if len(frame)] or [observed.data_curves]
     return Stored(estimates, pd.concat(curves, ignore_index=True))
 

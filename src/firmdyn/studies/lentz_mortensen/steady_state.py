@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.model import Parameters, by_type, mean_log_step, median_step, profit_rate
 
 HIGHEST_DESTRUCTION = 3.0
@@ -23,7 +24,7 @@ class NoSteadyState(EstimationError):
     """The parameters have no steady state that can be simulated."""
 
     def __init__(self, why: str) -> None:
-        super().__init__(f"no steady state: {why}")
+        super().__init__(Status.NO_STEADY_STATE.because(f"{why}"))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from firmdyn.arrays import BoolArray, FloatArray
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE, split_groups
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS, STATISTICS
 
 Weight = Literal["model", "full", "diagonal"]
@@ -51,7 +52,7 @@ class Target:
     def modelled_covariance(self) -> FloatArray:
         """Of the moments used, by the model. Where only standard errors are known, it adds its correlations to them."""
         if self.model_covariance is None:
-            raise EstimationError("no weight: the model's covariance needs a first fit")
+            raise EstimationError(Status.NO_WEIGHT.because("the model's covariance needs a first fit"))
         covariance = self.model_covariance[np.ix_(self.used, self.used)]
         if self.covariance is not None:
             return covariance
@@ -64,12 +65,14 @@ class Target:
         scale = np.sqrt(np.diag(covariance))
         if not (scale > 0).all():
             name = np.array(MOMENTS)[self.used][np.argmin(scale > 0)]
-            raise EstimationError(f"no weight: {name} has no standard error above zero")
+            raise EstimationError(Status.NO_WEIGHT.because(f"{name} has no standard error above zero"))
         if weight == "diagonal":
             return np.diag(1 / scale)
         spread, directions = np.linalg.eigh(covariance / np.outer(scale, scale))
         if spread[0] < 1e-8:
-            raise EstimationError("no weight: the moments' covariance is singular. Set `weight: diagonal`")
+            raise EstimationError(
+                Status.NO_WEIGHT.because("the moments' covariance is singular. Set `weight: diagonal`")
+            )
         return (directions / np.sqrt(spread)) @ directions.T / scale
 
     def frame(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import numpy as np
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError, isolated
+from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.evaluate import moments_by_panel
 from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.moments import MOMENTS
@@ -32,7 +33,7 @@ def simulated_covariance(problem: Problem, parameters: Parameters, count: int, *
     rows = moments_by_panel(law, panels, problem.method.threads)[:, : len(MOMENTS)]
     rows = rows[np.isfinite(rows).all(axis=1)]
     if len(rows) < count / 2:
-        raise EstimationError("no weight: most simulated panels lack a moment. Set `weight: full`")
+        raise EstimationError(Status.NO_WEIGHT.because("most simulated panels lack a moment. Set `weight: full`"))
     return np.cov(rows, rowvar=False) * panels.firms / panels.data_firms
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
+from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.terms import TWIN_SHARE
 
 
@@ -15,7 +16,7 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
     cells, found = Cells(estimates), []
     for group in estimates["group"].unique():
         shares = ex_ante_shares(estimates, group, "baseline")
-        seen = {age: share for age, share in shares.items() if not share.status.startswith("extrapolated")}
+        seen = {age: share for age, share in shares.items() if not Status.EXTRAPOLATED.leads(share.status)}
         if not seen:
             status = cells.plain(group, "baseline", f"{SHARE}0").status
             found.append(Answer(group, f"No answer ({status})."))

@@ -17,6 +17,7 @@ from scipy.optimize import nnls
 
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.kernel import HIGHEST, KINDS, LOWEST, Cells, descend, residuals
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PERSISTENCE_OF, SizeProcess, Specification, loading
 
@@ -81,19 +82,17 @@ class Distance:
         self.specification, self.age, self.earlier_age = specification, age, earlier_age
         place = {name: axis for axis, names in enumerate(specification.persistences) for name in names}
         self._axes = [place.get(PERSISTENCE_OF.get(name, "")) for name in specification.variances]
-        kinds, axes = (
-            [KINDS[name] for name in specification.variances],
-            [-1 if axis is None else axis for axis in self._axes],
-        )
+        kinds = [KINDS[name] for name in specification.variances]
+        axes = [-1 if axis is None else axis for axis in self._axes]
         whole = [np.array(numbers, dtype=np.int64) for numbers in (kinds, axes, age, earlier_age)]
         self._cells = Cells(whole[0], whole[1], whole[2], whole[3], np.empty(0))
 
     def minimise(self, values: FloatArray) -> Fit:
         """The best fit to the cells' values."""
         if not np.isfinite(values).all():
-            raise EstimationError("too few firms: a pair of ages has fewer than two")
+            raise EstimationError(Status.TOO_FEW_FIRMS.because("a pair of ages has fewer than two"))
         if values.max() < 1e-12:
-            raise EstimationError("no variation: net of the fixed effects, all firms have the same size")
+            raise EstimationError(Status.NO_VARIATION.because("net of the fixed effects, all firms have the same size"))
         count = len(self.specification.persistences)
         if count == 0:
             return self._fit_at(np.empty(0), values, converged=True)

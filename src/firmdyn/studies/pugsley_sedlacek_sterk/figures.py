@@ -9,6 +9,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
+from firmdyn.status import label_of
 from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, data_and_model, fan, largest_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.implied import TABLE_2_PROFILES
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
@@ -42,7 +43,7 @@ def _statistical(
         for row in processes.to_dict("records")
     }
     status = estimates[estimates["term"] == "rmse"].set_index(["group", "model"])["status"].to_dict()
-    faults = {key: "" if text == OK else f"\n({text.split(':')[0]})" for key, text in status.items()}
+    faults = {key: "" if text == OK else f"\n({label_of(text)})" for key, text in status.items()}
     drawn = [
         _dispersion(parts, source),
         _fit(parts, fitted, faults, source),

@@ -9,6 +9,7 @@ import pandas as pd
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.status import Status, joined
 from firmdyn.studies.pugsley_sedlacek_sterk.distance import HIGHEST, LOWEST, Distance, Fit
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCE_OF, PERSISTENCES, SPECIFICATIONS
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import NO_AGES, PanelMoments, split_moments
@@ -55,12 +56,14 @@ def distance_for(part: PanelMoments, model: str) -> Distance:
     cells, specification = part.cells, SPECIFICATIONS[model]
     if not len(cells.age):
         raise EstimationError(
-            NO_AGES if part.caution == NO_AGES else "too few firms: no age has as many as `min_firms`"
+            NO_AGES if part.caution == NO_AGES else Status.TOO_FEW_FIRMS.because("no age has as many as `min_firms`")
         )
     if not identifies(cells, specification):
         raise EstimationError(
-            f"too short: {len(cells.age)} autocovariances at ages {cells.earlier_age.min()} to {cells.age.max()} "
-            f"cannot identify {len(specification.free)} parameters"
+            Status.TOO_SHORT.because(
+                f"{len(cells.age)} autocovariances at ages {cells.earlier_age.min()} to {cells.age.max()} "
+                f"cannot identify {len(specification.free)} parameters"
+            )
         )
     return Distance(specification, cells.age, cells.earlier_age)
 
@@ -77,11 +80,11 @@ def describe(part: PanelMoments, model: str, fit: Fit) -> Iterator[Estimate]:
     status = _status(model, fit, errors, part.caution)
     for term, value, error in zip(names, term_values(fit.process, oldest), errors, strict=True):
         if np.isinf(error):
-            lost = "not identified: at this fit, other values give the same autocovariances"
+            lost = Status.NOT_IDENTIFIED.because("at this fit, other values give the same autocovariances")
             yield Estimate(part.label, model, term, n_firms=part.n_firms, status=lost)
             continue
         unseen = term.startswith(SHARES) and int(term.rpartition(".")[2]) < youngest and status == OK
-        own = f"extrapolated: the youngest age in the data is {youngest}" if unseen else status
+        own = Status.EXTRAPOLATED.because(f"the youngest age in the data is {youngest}") if unseen else status
         yield Estimate(part.label, model, term, value, error, *interval(term, value, error), part.n_firms, own)
     yield Estimate(part.label, model, "rmse", fit.rmse, n_firms=part.n_firms, status=status)
 
@@ -94,9 +97,9 @@ def _status(model: str, fit: Fit, errors: FloatArray, caution: str) -> str:
     bound += [name for name in specification.variances if getattr(process, name) == 0]
     weak = [name for name in PERSISTENCES if error_of[name] > WEAK_PERSISTENCE_ERROR and name not in bound]
     faults = [
-        "" if fit.converged else "not converged: the search ran out of steps",
-        f"on a bound: {', '.join(bound)}, so the intervals are only a guide" if bound else "",
-        f"weakly identified: the data say little about {', '.join(weak)}" if weak else "",
+        "" if fit.converged else Status.NOT_CONVERGED.because("the search ran out of steps"),
+        Status.ON_A_BOUND.because(f"{', '.join(bound)}, so the intervals are only a guide") if bound else "",
+        Status.WEAKLY_IDENTIFIED.because(f"the data say little about {', '.join(weak)}") if weak else "",
         caution,
     ]
-    return "; ".join(filter(None, faults)) or OK
+    return joined(faults)

@@ -36,7 +36,9 @@ def implied_profiles(published: Published, timing: Timing = "printed") -> pd.Dat
 
 def printed_fits(published: Published) -> Fits:
     """Table 1's parameters and errors as printed, with what follows from the parameters computed again."""
-    rows, processes, oldest = [], [], published["oldest_age"]
+    rows = []
+    processes = []
+    oldest = published["oldest_age"]
     for panel in PANELS:
         for model in published["models"]:
             process = printed_process(published, panel, model)

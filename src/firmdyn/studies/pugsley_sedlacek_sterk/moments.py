@@ -13,6 +13,7 @@ import pandas as pd
 from firmdyn.arrays import FloatArray
 from firmdyn.panel.dominance import top_two_share
 from firmdyn.panel.groups import EVERYONE, split_groups
+from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
     Autocovariances,
     autocovariances,
@@ -23,7 +24,9 @@ from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
 PANELS = ("balanced", "unbalanced")
 SAMPLING = "sampling."
 MOST_EFFECTS_A_FIRM = 0.05
-NO_AGES = "no young firms: none has a known age up to `max_age`; this needs births, or a birth_year or age column"
+NO_AGES = Status.NO_YOUNG_FIRMS.because(
+    "none has a known age up to `max_age`; this needs births, or a birth_year or age column"
+)
 
 
 def label(group: str, panel: str) -> str:
@@ -80,8 +83,8 @@ def sample_moments(sample: pd.DataFrame, ledger: pd.DataFrame | None = None, *, 
         cells = with_sampling_covariance(autocovariances(sizes, min_firms=min_firms), sizes)
         caution = ""
         if effects > MOST_EFFECTS_A_FIRM * len(sizes):
-            caution = (
-                f"many effects: {effects:,} industry and cohort effects for {len(sizes):,} firms make the variances "
+            caution = Status.MANY_EFFECTS.because(
+                f"{effects:,} industry and cohort effects for {len(sizes):,} firms make the variances "
                 f"too small by up to {min(effects / len(sizes), 1):.0%}; use coarser industries"
             )
         frame = PanelMoments(group, panel, cells, len(sizes), caution).frame()

@@ -69,11 +69,9 @@ class Panel:
         now, first = self.ages[age], self.ages[:1] if self.is_balanced else []
         if age == earlier_age:
             return [*first, now]
-        name, register, both = (
-            f"{now.name} and {earlier_age}",
-            now.rows.register,
-            self.seen[age] & self.seen[earlier_age],
-        )
+        name = f"{now.name} and {earlier_age}"
+        register = now.rows.register
+        both = self.seen[age] & self.seen[earlier_age]
         later = now if both.sum() == now.rows.n_firms else Sample(name, register.rows(self.at[age], both), now.measures)
         pair = [replace(later, sums=products(age, earlier_age))] if self.has_gaps else []
         return [*first, now, Sample(name, register.rows(self.at[earlier_age], both), now.measures), *pair]

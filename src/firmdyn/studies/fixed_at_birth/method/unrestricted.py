@@ -11,6 +11,7 @@ import numpy as np
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter, deviance, information, local_deviance
 
 FLAT = 1e-9
@@ -69,7 +70,9 @@ def _by_scoring(scatter: Scatter) -> FloatArray:
         if not len(trials):
             break
         covariance = trials[deviance(trials, scatter).argmin()]
-    raise EstimationError("not converged: the covariances across the years that the file lacks did not settle")
+    raise EstimationError(
+        Status.NOT_CONVERGED.because("the covariances across the years that the file lacks did not settle")
+    )
 
 
 def unrestricted_covariance(scatter: Scatter) -> FloatArray:

@@ -11,9 +11,9 @@ from scipy.optimize import least_squares
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
-from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
 from firmdyn.settings import Published
+from firmdyn.status import Status, joined
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY, Timing
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import FULL_SELECTION, Economy
@@ -39,7 +39,7 @@ RANGES = {
 _SHARED = ("fixed_cost", "exogenous_exit", "var_fixed_cost", "persistence", "var_eps", "var_v")
 # The restricted economy has the AR(1) of Hopenhayn and Rogerson, in which entrants may start below the mean.
 FREE = {"baseline": (*_SHARED, "rho_u", "mean_theta", "var_theta", "var_u"), "restricted": (*_SHARED, "mean_v")}
-NO_YOUNG = "no young firms: the targets lack the first ages, so selection at entry is extrapolated"
+NO_YOUNG = Status.NO_YOUNG_FIRMS.because("the targets lack the first ages, so selection at entry is extrapolated")
 MAX_STEPS = 60
 RESOLUTION = 1e-3  # a change in the distance that does not matter
 
@@ -101,13 +101,13 @@ def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.
     with np.errstate(all="ignore"):
         misses = targets.misses(cohort_of(economy_at(result.x)).timed(assumptions.timing))
     faults = [
-        f"fits badly: it misses {' and '.join(misses)} (root mean square)" if misses else "",
+        Status.FITS_BADLY.because(f"it misses {' and '.join(misses)} (root mean square)") if misses else "",
         NO_YOUNG if targets.lacks_the_young() else "",
-        "" if result.success else f"not converged: stopped after {MAX_STEPS} steps",
-        f"on a bound: {', '.join(bound)}" if bound else "",
-        f"weakly identified: the targets say little about {', '.join(weak)}" if weak else "",
+        "" if result.success else Status.NOT_CONVERGED.because(f"stopped after {MAX_STEPS} steps"),
+        Status.ON_A_BOUND.because(", ".join(bound)) if bound else "",
+        Status.WEAKLY_IDENTIFIED.because(f"the targets say little about {', '.join(weak)}") if weak else "",
     ]
-    status = "; ".join(filter(None, faults)) or OK
+    status = joined(faults)
     return Calibration(economy_at(result.x), float(np.linalg.norm(residuals(result.x, STANDARD_GRID))), status)
 
 

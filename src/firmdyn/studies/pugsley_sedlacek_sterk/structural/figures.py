@@ -12,6 +12,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
+from firmdyn.status import label_of
 from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, largest_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.structural import simple
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import ECONOMIES, RETIMED
@@ -67,7 +68,7 @@ def structural_charts(
     for targets in solved:
         if (label := targets.moments.label) in [part.label for part in shown]:
             names = {
-                row.model: ECONOMIES[row.model] + ("" if row.status == OK else f" ({row.status.split(':')[0]})")
+                row.model: ECONOMIES[row.model] + ("" if row.status == OK else f" ({label_of(row.status)})")
                 for row in outputs[outputs["group"] == label].itertuples()
             }
             if (curves["model"] == RETIMED).any():

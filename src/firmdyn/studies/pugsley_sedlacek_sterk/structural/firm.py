@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy, Selection
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Demand
 
@@ -68,7 +69,7 @@ def free_entry(economy: Economy, demand: Demand, selection: Selection, guess: Po
             return Policy(float(scale), tuple(choices))
         step = np.clip(-surplus / marginal, -0.99 * scale, 10 * scale) if marginal > 0 else 10 * scale
         scale, worth = scale + step, choice.worth + step * worth_slope
-    raise EstimationError("no equilibrium found: the value of entry does not meet the entry cost")
+    raise EstimationError(Status.NO_EQUILIBRIUM_FOUND.because("the value of entry does not meet the entry cost"))
 
 
 def _choose(economy: Economy, worth: FloatArray, may_leave: bool) -> Choice:
@@ -105,4 +106,4 @@ def _settled_choice(
         unsolved = unsolved[moved.any(axis=(1, 2))]
         if not len(unsolved):
             return _choose(economy, worth, may_leave), slope
-    raise EstimationError("no equilibrium found: the firm's value did not converge")
+    raise EstimationError(Status.NO_EQUILIBRIUM_FOUND.because("the firm's value did not converge"))

@@ -9,6 +9,7 @@ import pandas as pd
 from firmdyn.errors import EstimationError
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.settings import Published
+from firmdyn.status import Status, joined
 from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.pugsley_sedlacek_sterk.origins import joint_origin
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
@@ -48,8 +49,12 @@ def best_start(starts: pd.DataFrame) -> tuple[Economy, str]:
     best = starts.loc[starts["distance"].idxmin()]
     faults = [] if best["status"] == OK else [best["status"]]
     if (starts["distance"] <= SAME_DISTANCE * best["distance"]).sum() < 2:
-        faults.append(f"not confirmed: only one start of {len(starts)} came within 5% of this distance; raise `starts`")
-    return Economy(**best[PARAMETERS].astype(float).to_dict()), "; ".join(faults) or OK
+        faults.append(
+            Status.NOT_CONFIRMED.because(
+                f"only one start of {len(starts)} came within 5% of this distance; raise `starts`"
+            )
+        )
+    return Economy(**best[PARAMETERS].astype(float).to_dict()), joined(faults)
 
 
 def outcomes(
@@ -71,7 +76,9 @@ def outcomes(
             is_given = given is not None and variant == "baseline"
             try:
                 if not is_given and own.empty:
-                    raise EstimationError("not calibrated: that needs `starts` above 0 and `measure: employment`")
+                    raise EstimationError(
+                        Status.NOT_CALIBRATED.because("that needs `starts` above 0 and `measure: employment`")
+                    )
                 economy, status = (given, OK) if given and is_given else best_start(own)
                 family = {model: economy}
                 if variant == "baseline":
@@ -88,7 +95,9 @@ def outcomes(
                 misses, drawn = _against_targets(other, targets)
                 studied[RETIMED] = {"rmse": misses["rmse"]}, drawn
             if not error < MAX_GRID_ERROR:
-                status = f"grid too coarse: doubling it moves output by {error:.2%}; {status}".removesuffix(f"; {OK}")
+                status = Status.GRID_TOO_COARSE.because(
+                    f"doubling it moves output by {error:.2%}; {status}"
+                ).removesuffix(f"; {OK}")
             for name, (values, drawn) in studied.items():
                 rows += [Estimate(group, name, *item, n_firms=n_firms, status=status) for item in values.items()]
                 curves.append(drawn.assign(group=group, model=name))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError
+from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort
@@ -26,9 +27,13 @@ class Targets:
         """Refuse targets that cannot pin the economy down."""
         distance_for(self.moments, "restricted3")  # the economy's own process
         if min(self.profiles["mean_size"].count(), self.profiles["exit_rate"].count()) < 2:
-            raise EstimationError("no profiles: it needs mean size and exit at two ages or more; set `profiles`")
+            raise EstimationError(
+                Status.NO_PROFILES.because("it needs mean size and exit at two ages or more; set `profiles`")
+            )
         if not (self.profiles["exit_rate"] > 0).any():
-            raise EstimationError("no exit: no firm leaves this panel; set `profiles` to take exit from a file")
+            raise EstimationError(
+                Status.NO_EXIT.because("no firm leaves this panel; set `profiles` to take exit from a file")
+            )
 
     def lacks_the_young(self) -> bool:
         """Selection at entry shows only in the first ages: in sizes at birth, and in exit right after."""
