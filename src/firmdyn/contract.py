@@ -187,6 +187,8 @@ class Study:
     """From the `aggregates` and a `report.context.Context` to the tables and the figures, each by name."""
     aggregates: Sequence[str] = ("estimates", "dropped")
     """The tables that the exhibits are drawn from. None holds a firm's row."""
+    release: str | None = "release:RELEASE"
+    """A `report.declaration.Release`: what may leave the office. With None, nothing does."""
 
     def function(self, name: str) -> str:
         """The full name of one of its functions."""
@@ -196,7 +198,7 @@ class Study:
         return pkgutil.resolve_name(self.function(name))
 
     def functions(self) -> list[str]:
-        named = [self.sample, self.estimate, self.answers, self.exhibits, self.shares_from_birth]
+        named = [self.sample, self.estimate, self.answers, self.exhibits, self.release, self.shares_from_birth]
         named += [self.simulator.panel, self.simulator.true_shares] if self.simulator else []
         named += [self.raw.read] if self.raw else []
         return [*filter(None, named), *(step.function for step in self.steps)]

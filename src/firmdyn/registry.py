@@ -87,7 +87,7 @@ def _checked(name: str) -> Study:
     try:
         declared: Study = part(name, "study").STUDY if is_declared else _by_convention(name)
     except (AttributeError, TypeError, ModuleNotFoundError) as error:
-        faults = [f"{str(error).removesuffix('.')}."]
+        faults = [str(error) if str(error).endswith("?") else f"{error}."]
     else:
         faults = list(faults_of(declared)) if is_declared else []
         faults += [f"Its name must be that of its folder, not {declared.name!r}."] if declared.name != name else []

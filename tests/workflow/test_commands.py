@@ -66,10 +66,34 @@ def test_another_workflow_can_import_this_one_as_a_module(tmp_path):
     assert read_origin(tmp_path / command[-1]).kind == "public"
 
 
-def test_the_sixth_study_of_the_docs_needs_one_folder_and_one_rule_file(firmdyn, checkout, tmp_path):
-    (copy, environment), example = checkout, workflow_root() / "docs" / "gibrat"
-    shutil.copytree(example / "gibrat", copy / "src" / "firmdyn" / "studies" / "gibrat")
-    shutil.copy(example / "gibrat.smk", copy / "rules")
+FORMS = {"declared": "docs/gibrat", "by convention": "tests/released/gibrat"}
+
+
+def install_gibrat(form, copy):
+    example = workflow_root() / FORMS[form]
+    for rules in example.glob("*.smk"):
+        shutil.copy(rules, copy / "rules")
+    return shutil.copytree(example / "gibrat", copy / "src" / "firmdyn" / "studies" / "gibrat")
+
+
+@pytest.mark.parametrize(
+    ("form", "file", "right", "wrong", "said"),
+    [
+        ("declared", "study.py", "assumes=", "assume=", "'assume'"),
+        ("declared", "answer.py", "def answers", "def answer", "Did you mean 'answer'?"),
+        ("by convention", "answer.py", "ASSUMES", "ASSUME", "Did you mean 'ASSUMES'?"),
+    ],
+)
+def test_a_near_miss_in_a_new_study_is_refused(firmdyn, checkout, tmp_path, form, file, right, wrong, said):
+    file = install_gibrat(form, checkout[0]) / file
+    file.write_text(file.read_text().replace(right, wrong))
+    assert said in firmdyn("init", "mine", cwd=tmp_path, env=checkout[1], status=2).stderr
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_new_study_runs_and_is_exported(firmdyn, checkout, tmp_path, form):
+    copy, environment = checkout
+    install_gibrat(form, copy)
     panel = small_panel().dropna(subset="birth_year")
     panel.to_parquet(tmp_path / "firms.parquet")
     dataset = {"path": "firms.parquet", "studies": ["gibrat"]}

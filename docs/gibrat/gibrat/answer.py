@@ -6,8 +6,6 @@ from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, in_words
 from firmdyn.report.table import Cells
 
-ASSUMES = "Size is measured without error, and the firms that exit would have grown like those that stay."
-
 
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     cells, found = Cells(estimates), []

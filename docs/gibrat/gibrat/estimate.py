@@ -1,64 +1,12 @@
-"""growth = constant + size * log employment + age * log(1 + age), by least squares."""
+"""The whole study as one function."""
 
-from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError, isolated
-from firmdyn.inference.bootstrap import bootstrap, with_bootstrap
-from firmdyn.inference.estimates import Estimate, estimates_frame
-from firmdyn.panel.cohorts import firm_codes
-from firmdyn.panel.dominance import top_two_share
-from firmdyn.panel.groups import split_groups
-from firmdyn.studies.gibrat.sample import build_sample
-from firmdyn.studies.gibrat.settings import Settings
-
-TERMS = ("constant", "size", "age")
-
-
-def products(rows: pd.DataFrame) -> FloatArray:
-    """Each firm's sums of squares and products: all that a draw needs of it."""
-    columns, firm = [np.ones(len(rows)), rows["size"], rows["age"], rows["growth"]], firm_codes(rows)
-    return np.array([[np.bincount(firm, left * right) for right in columns] for left in columns[:-1]])
-
-
-def coefficients(sums: FloatArray, counts: IntArray) -> dict[tuple[str, str], float]:
-    total = sums @ counts
-    if np.linalg.matrix_rank(total[:, :-1]) < len(TERMS):
-        raise EstimationError("not identified: size or age does not vary")
-    return {
-        ("ols", term): value for term, value in zip(TERMS, np.linalg.solve(total[:, :-1], total[:, -1]), strict=True)
-    }
-
-
-def fit_groups(sample: pd.DataFrame) -> pd.DataFrame:
-    frames = []
-    for group, rows in split_groups(sample):
-        firms = rows["firm"].nunique()
-        try:
-            with isolated():
-                fitted = coefficients(products(rows), np.ones(firms, dtype=np.int64))
-            found = [Estimate(group, *key, value, n_firms=firms) for key, value in fitted.items()]
-        except EstimationError as error:
-            found = [Estimate(group, "ols", term, n_firms=firms, status=str(error)) for term in TERMS]
-        totals = np.bincount(firm_codes(rows), np.exp(rows["size"]))
-        frames.append(estimates_frame(found).assign(top_two_share=top_two_share(totals)))
-    return pd.concat(frames, ignore_index=True)
-
-
-def bootstrap_groups(sample: pd.DataFrame, draws: range, *, seed: int) -> pd.DataFrame:
-    resample = partial(bootstrap, draws=draws, seed=seed, study="gibrat")
-    return pd.concat(
-        resample(partial(coefficients, products(rows)), rows["firm"].nunique(), group=group)
-        for group, rows in split_groups(sample)
-    )
+from firmdyn.pipeline import estimates_from
+from firmdyn.studies.gibrat.study import STUDY
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, **settings: Any) -> pd.DataFrame:
-    """The whole study on a panel in standard columns."""
-    chosen = Settings(**settings).at_effort("quick")
-    sample, _ = build_sample(panel, **chosen.of_step("sample", seed))
-    return with_bootstrap(fit_groups(sample), bootstrap_groups(sample, range(chosen.draws or 0), seed=seed))
+    return estimates_from(STUDY, {"panel": panel}, seed, settings)

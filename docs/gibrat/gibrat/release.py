@@ -2,11 +2,13 @@
 
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Exhibits, Results
+from firmdyn.report.declaration import Aggregate, Release
 from firmdyn.report.table import Cells, Row, Table, bootstrap_note, ledger_table
-from firmdyn.studies.gibrat.answer import ASSUMES, answers
-from firmdyn.studies.gibrat.estimate import TERMS
+from firmdyn.studies.gibrat.answer import answers
+from firmdyn.studies.gibrat.groups import TERMS
+from firmdyn.studies.gibrat.study import STUDY
 
-AGGREGATES = ("estimates", "dropped")
+RELEASE = Release(tables={"estimates": Aggregate(), "dropped": Aggregate()})
 
 
 def exhibits(results: Results, context: Context) -> Exhibits:
@@ -16,7 +18,7 @@ def exhibits(results: Results, context: Context) -> Exhibits:
         for group in estimates["group"].unique()
     ]
     tables = {
-        "summary": summary_table(answers(estimates), ASSUMES),
+        "summary": summary_table(answers(estimates), STUDY.assumes),
         "sample": ledger_table(results["dropped"]),
         "table_1": Table("Growth on size and age", rows, [f"In brackets: 95% intervals. {bootstrap_note(estimates)}"]),
     }

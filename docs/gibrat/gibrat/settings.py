@@ -1,4 +1,4 @@
-"""The study's settings, and what it needs from a panel."""
+"""The study's settings."""
 
 from collections.abc import Collection
 from typing import Any, ClassVar
@@ -6,9 +6,6 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from firmdyn.settings import Effort, StudySettings
-
-PAPER = "Gibrat (1931)"
-YEAR = 1931
 
 
 class Settings(StudySettings):
@@ -24,7 +21,3 @@ class Settings(StudySettings):
 
     def sizes(self) -> Collection[str]:
         return ["employment"]
-
-
-def lacks(columns: Collection[str]) -> str | None:
-    return None if "employment" in columns else "employment"

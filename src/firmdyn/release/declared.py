@@ -31,20 +31,24 @@ def _plain_form(module: ModuleType, study: str) -> Release:
 
 
 def declaration(study: str) -> Release | None:
-    if not importlib.util.find_spec(f"firmdyn.studies.{study}.release"):
+    contract = registry.contract(study)
+    home, _, variable = contract.function(contract.release or "").partition(":")
+    if not contract.release or not importlib.util.find_spec(home):
         return None
-    module = registry.part(study, "release")
+    module = importlib.import_module(home)
     lower = [name.lower() for name in NAMES]
     alike = [
         name
         for name, value in vars(module).items()
-        if not isinstance(value, type) and difflib.get_close_matches(name.lower(), lower, cutoff=0.8)
+        if name != variable
+        and not isinstance(value, type)
+        and difflib.get_close_matches(name.lower(), lower, cutoff=0.8)
     ]
     _refuse_unknown(alike, NAMES, "declaration", study)
-    if hasattr(module, "RELEASE"):
+    if hasattr(module, variable):
         if ignored := [name for name in NAMES[2:-1] if name in vars(module)]:
             raise InputError(f"The release.py of {study} has RELEASE, so {ignored[0]} has no effect. Move it there.")
-        release = module.RELEASE
+        release = getattr(module, variable)
     elif getattr(module, "AGGREGATES", None):
         release = _plain_form(module, study)
     else:
