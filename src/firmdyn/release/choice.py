@@ -14,6 +14,11 @@ CONTENTS = ("everything", "headline")
 HEADLINE_FILES = ("summary", "sample", "share", "estimates")
 
 
+def _stems(part: Part) -> set[str]:
+    """Only the export writes the headline study's file of moments."""
+    return {Path(file).stem for file in part.files} | ({"moments"} if part.name == registry.HEADLINE else set())
+
+
 @dataclass(frozen=True)
 class Choice:
     content: str = "everything"
@@ -41,7 +46,7 @@ class Choice:
                 raise InputError(f"--study {name}: the run has only {', '.join(ran)}. Choose among these.")
 
     def _exhibits(self, parts: list[Part]) -> list[tuple[Part, set[str] | None]]:
-        stems = [(part, {Path(file).stem for file in part.files}) for part in parts if part.name != DATA_CHECK]
+        stems = [(part, _stems(part)) for part in parts if part.name != DATA_CHECK]
         known = [name for part, own in stems for stem in sorted(own) for name in (stem, f"{part.name}/{stem}")]
         for name in self.exhibits:
             if name not in known:

@@ -121,9 +121,8 @@ def _write(plan: Plan, writer: Writer, choice: Choice) -> Mapping[str, pd.DataFr
 
 def _summary(lists: Mapping[str, pd.DataFrame], out: Path) -> str:
     rules = lists["suppressed"]["suppressed_because"]
-    said = [
-        f"Wrote {out}, with {len(rules):,} cells suppressed, {(rules == IMPLICIT).sum():,} of them to protect others."
-    ]
+    implicit = (rules == IMPLICIT).sum()
+    said = [f"Wrote {out}. The screening suppressed {len(rules):,} cells, {implicit:,} of them to protect others."]
     if len(lists["unscreened"]):
         said.append(f"Some numbers came without their firms: {out / CHECKER / 'unscreened.csv'} lists them.")
     said.append(f"{out / CHECKER} is for the output checker, who starts at checks.xlsx. It must not be released.")

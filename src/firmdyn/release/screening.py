@@ -50,7 +50,7 @@ def _judge_by_counts(study: Study, rules: Disclosure) -> None:
     """For supplied moments, and a study that does not declare its samples."""
     for name, declared in study.release.tables.items():
         if study.is_supplied and declared.stated and len(frame := study.frames[name]):
-            study.frames[name] = frame.assign(n_behind=declared.stated(study.frames, frame))
+            study.frames[name] = frame.copy().assign(n_behind=declared.stated(study.frames, frame))
     study.screen.judge(study.frames, study.release.tables)
     for verdict in study.screen.seen:
         verdict.fail(FREEDOM if verdict.freedom < rules.min_freedom else "")

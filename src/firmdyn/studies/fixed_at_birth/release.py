@@ -8,7 +8,7 @@ import pandas as pd
 
 from firmdyn.arrays import IntArray
 from firmdyn.inference.estimates import KEY
-from firmdyn.panel.register import Register, Rows
+from firmdyn.panel.register import Register
 from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.report.declaration import (
     LOGS,
@@ -56,7 +56,9 @@ def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
     terms = [f"{result.terms.share}{age}" for age in {*result.seen_ages(), result.age}]
     own = estimates[(estimates["group"] == result.group) & (estimates["model"] == result.measure)]
     own = own.loc[own["term"].isin(terms), [*KEY, "estimate", "ci_low", "ci_high", "n_firms", "status"]]
-    said = Table("Born different, or become different?", [{"Answer": line} for line in headline(estimates).as_lines()])
+    answer = headline(estimates)
+    lines = [answer.sentence, answer.basis, *(f"{caution.text} {caution.remedy}" for caution in answer.cautions)]
+    said = Table("Born different, or become different?", [{"Answer": line} for line in lines])
     if len(ledger):
         ledger = ledger[(ledger["group"] == result.group) & (ledger["measure"] == result.measure)]
     figure, axes = new_figure()
@@ -85,23 +87,30 @@ Samples = dict[tuple[str, str, str], Behind]
 
 def _steps(
     register: Register, own: sampling.Sample, at: IntArray, name: str, measure: str, *, is_main: bool
-) -> Iterator[tuple[tuple[str, int], list[Sample], Rows]]:
-    """The firms that reach an age give their covariances at all ages up to it. One alone in its cell gives nothing."""
+) -> Iterator[tuple[tuple[str, int], list[Sample]]]:
+    """The firms that reach an age give their covariances at all ages up to it, so each age rests on those before.
+
+    A firm that is alone in its cell adds nothing, so within cells two ages differ by fewer firms than leave.
+    """
     cell, (patterns, pattern) = own.in_cells()[0].cell, own.plain.patterns()
+    within = f"{LOGS} within cohorts" + ("" if own.industry is None else " and industries")
     for number, seen in enumerate(patterns):
         unseen, earlier = " ".join(map(str, np.flatnonzero(~seen))), []
         for age in np.flatnonzero(seen).tolist():
-            alive = (pattern == number) & (own.plain.ends > age)
-            counted, effective = np.zeros((2, at.shape[1]), dtype=bool)
-            counted[own.places[alive]] = True
-            effective[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
-            now, label = register.rows(at[age], effective), f"{name}, firms that reach age {age}"
-            earlier += [Sample(f"{label}, at that age", now, [measure], LOGS)]
-            earlier += (
-                [Sample(f"{label}, at the first", register.rows(at[0], effective), [measure], LOGS)] if age else []
-            )
+            alive, label = (pattern == number) & (own.plain.ends > age), f"{name}, firms that reach age {age}"
+            everyone, in_company = np.zeros((2, at.shape[1]), dtype=bool)
+            everyone[own.places[alive]] = True
+            in_company[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
+            first = register.rows(at[0], everyone)
+            now = register.rows(at[age], everyone) if age else first
+            adding = first if (in_company == everyone).all() else register.rows(at[0], in_company)
+            earlier += [
+                Sample(f"{label}, not alone in their cell", adding, [measure], within),
+                Sample(f"{label}, at the first", first, [measure], LOGS),
+                Sample(f"{label}, at that age", now, [measure], LOGS),
+            ]
             pairs = [Sample(label, now, [measure], products(age, other)) for other in range(age) if is_main]
-            yield (unseen, age), [*earlier, *pairs], register.rows(at[age], counted)
+            yield (unseen, age), [*earlier, *pairs]
 
 
 def _behind(
@@ -130,7 +139,7 @@ def _behind(
         steps = _steps(register, sample, at, label, measure, is_main=kind == MAIN)
         found[group, measure, kind] = Behind(
             replace(basis, part=[histories(label, chosen, fitted(STUDY))], freedom=freedom),
-            {key: replace(basis, part=part, counted=[counted]) for key, part, counted in steps},
+            {key: replace(basis, part=part) for key, part in steps},
             {
                 age: Sample(f"{label}, age {age}", register.rows(at[age], chosen[:, age]), [measure])
                 for age in range(len(ages))
