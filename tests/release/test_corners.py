@@ -12,7 +12,7 @@ from tests.release.attack import leaks, released_sums
 from tests.release.planted import CORNERS, with_planted, write_run
 from tests.workflow.small_run import FIRMDYN
 
-QUICK = {("industry", 1), ("seen once", 1)}
+QUICK = {("seen once", 1)}
 CASES = [
     pytest.param(corner, seed, marks=() if (corner, seed) in QUICK else pytest.mark.slow)
     for corner in CORNERS
