@@ -13,6 +13,7 @@ from pathlib import Path
 from support import panels
 from support.runs import measured
 
+from firmdyn.overview.provenance import job_times
 from firmdyn.resources import workflow_root
 
 BASELINE = "1bddf94"
@@ -55,13 +56,24 @@ def run(case, version, root, scratch):
     print(
         f"{case}, {version}: {cost.cpu_seconds:.0f} CPU s, {cost.seconds:.0f} s by the clock, {cost.gigabytes:.1f} GB"
     )
-    if cost.headline:
+    if cost.headline and case not in PANELS:
         print("  the headline after {:.0f} s by the clock and {:.0f} CPU s".format(*cost.headline))
     print(f"  slowest of {len(cost.jobs)} jobs: {cost.slowest(30 if case in ('default', 'census') else 8)}", flush=True)
     if case == "default":
         idle = measured(scratch, *words, environment=environment)
         print(f"  again, with nothing to do: {idle.cpu_seconds:.1f} CPU s, of which Snakemake's start {bare():.1f}")
+    if case == "default" and version == "now":
+        work, start_up = map(sum, zip(*job_times(scratch / version / case), strict=True))
+        share = (start_up + idle.seconds) / (work + start_up + idle.seconds)
+        print(f"  start-up, imports and compilation: {share:.0%} of the jobs' time (target 25%)")
     return cost
+
+
+def growth(whole, scratch):
+    panels.census(100_000).to_parquet(scratch / "tenth.parquet")
+    tenth = run("tenth", "now", workflow_root(), scratch)
+    time, memory = whole.cpu_seconds / tenth.cpu_seconds, whole.gigabytes / tenth.gigabytes
+    print(f"  from a tenth of the firms, time grows {time:.1f}-fold and memory {memory:.1f}-fold (target 12)")
 
 
 def bare():
@@ -83,6 +95,8 @@ def main(cases, scratch):
         print(
             f"  {before[case].cpu_seconds / now.cpu_seconds:.2f} times faster in CPU time ({CASES[case]})", flush=True
         )
+        if case == "census":
+            growth(now, scratch)
 
 
 if __name__ == "__main__":

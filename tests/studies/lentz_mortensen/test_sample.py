@@ -10,7 +10,7 @@ from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen.curves import data_curves
 from firmdyn.studies.lentz_mortensen.moments import STATISTICS, median, productivity_growth
 from firmdyn.studies.lentz_mortensen.observed import observe, resample
-from firmdyn.studies.lentz_mortensen.sample import FAULTS, build_sample
+from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, build_sample
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from firmdyn.studies.lentz_mortensen.targets import split_targets
@@ -144,3 +144,11 @@ def test_the_curves_find_a_known_density_and_a_known_line():
     assert (flat["high"] - flat["low"]).max() < 0.06
     point = density.iloc[3]
     assert point["n_firms"] == (np.abs(x - point["x"]) < point["bandwidth"]).sum()
+
+
+def test_a_resample_has_the_moments_of_its_firms_to_the_last_digit():
+    """The search is rough, so a change in the last digit of a weight moves the estimates."""
+    cohort = Cohort(*np.random.default_rng(1).lognormal(size=(3, 4, 300)))
+    counts = firm_counts(300, seed=1, study="lentz_mortensen", group="all", draw=1)
+    expected = cohort.take(np.repeat(np.arange(300), counts)).statistics()
+    np.testing.assert_array_equal(resample(cohort, draws=2, seed=1, group="all")[1], expected)

@@ -1,7 +1,7 @@
 """The rows of a Stata file of version 13 or later, read as the table of fixed widths that they are.
 
-ReadStat, pandas and their kin make a Python object of each value or each text, and take ten times as long. Names,
-labels and display formats still come from ReadStat, as do older files and columns of long strings.
+ReadStat makes a Python object of each value. pandas is quicker, but cannot be told a file's encoding. Names, labels and
+display formats still come from ReadStat, as do older files and columns of long strings.
 """
 
 import codecs

@@ -14,7 +14,7 @@ from firmdyn.progress import progress
 from firmdyn.status import Status
 from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.curves import COLUMNS, data_curves, variables
-from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, panel_moments, productivity_growth
+from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, productivity_growth
 from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample, build_sample, no_ledger
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.targets import FACTS, Target
@@ -81,15 +81,13 @@ def resample(cohort: Cohort, *, draws: int, seed: int, group: str) -> FloatArray
     """The statistics of each resample of whole firms. The mean wage is computed again in each."""
     firms, rows = np.arange(cohort.firms), []
     # The same memory serves every draw: on a census, getting more costs as much as filling it.
-    value_added, wage_bill = np.empty((2, 1, *cohort.value_added.shape))
+    drawn = Cohort(*np.empty((3, *cohort.value_added.shape)))
     for draw in progress(range(draws), f"resamples of the moments for {group}"):
         counts = firm_counts(cohort.firms, seed=seed, study=STUDY, group=group, draw=draw)
-        drawn, weights = np.repeat(firms, counts), counts.astype(float)
-        cohort.value_added.take(drawn, axis=1, out=value_added[0], mode="clip")
-        cohort.wage_bill.take(drawn, axis=1, out=wage_bill[0], mode="clip")
-        with np.errstate(invalid="ignore"):
-            wage = (cohort.wage_bill @ weights) / (cohort.employment @ weights)
-        rows.append(panel_moments(value_added, wage_bill, wage)[0])
+        chosen = np.repeat(firms, counts)
+        for name, values in vars(cohort).items():
+            values.take(chosen, axis=1, out=getattr(drawn, name), mode="clip")
+        rows.append(drawn.statistics())
     return np.array(rows)
 
 
