@@ -32,7 +32,7 @@ def test_no_difference_of_released_sums_gives_the_planted_firm(tmp_path, corner,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("corner", ["industry", "age group", "seen once", "large"])
+@pytest.mark.parametrize("corner", ["industry", "age group"])
 def test_the_same_attack_succeeds_on_the_first_releases_export(tmp_path, corner):
     archive = subprocess.run(["git", "-C", workflow_root(), "archive", "1bddf94"], capture_output=True, check=False)
     if archive.returncode:

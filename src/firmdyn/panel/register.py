@@ -20,6 +20,7 @@ class Register:
     """As it is stored."""
     derived: dict[str, FloatArray] = field(default_factory=dict)
     """Further values for each row, such as productivity."""
+    _sets: dict[tuple, "Rows"] = field(default_factory=dict)
 
     @classmethod
     def yearly(cls, panel: pd.DataFrame) -> "Register":
@@ -77,8 +78,13 @@ class Register:
         return first, last
 
     def rows(self, positions: IntArray, chosen: BoolArray | None = None) -> "Rows":
-        """Those of the positions that are chosen. The rows of one firm must lie together."""
-        return Rows(self, positions, None if chosen is None else np.packbits(chosen))
+        """Those of the positions that are chosen. The rows of one firm must lie together.
+
+        The same choice from the same array gives the same object, which is then measured only once.
+        """
+        bits = None if chosen is None else np.packbits(chosen)
+        key = positions.ctypes.data, positions.shape, positions.strides, None if bits is None else bits.tobytes()
+        return self._sets.setdefault(key, Rows(self, positions, bits))
 
 
 @dataclass(frozen=True, eq=False)

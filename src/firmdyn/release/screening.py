@@ -98,8 +98,9 @@ def _claims(study: Study, samples: Any) -> Iterator[Claim]:
 def _judge_by_samples(study: Study, run: Run, evidence: Evidence) -> None:
     """Each number by itself. The samples give exact shares, so those that the rows state are set aside."""
     assert study.release.samples
+    kept = [name for name, table in study.release.tables.items() if table.is_smoothed or table.states_shares]
     stated = {
-        name: frame if study.release.tables[name].is_smoothed else frame.drop(columns="top_two_share", errors="ignore")
+        name: frame if name in kept else frame.drop(columns="top_two_share", errors="ignore")
         for name, frame in study.frames.items()
     }
     study.screen.judge(stated, study.release.tables)

@@ -90,6 +90,8 @@ class Aggregate(Generic[Samples]):
     """It follows from a whole group's fit, and goes only with the group."""
     is_smoothed: bool = False
     """Each row states the firms near its point, and the groups add up to the group `all`."""
+    states_shares: bool = False
+    """Its rows' `top_two_share` covers more than their samples do, and counts too."""
     counts: Collection[str] = ()
     """Columns, and `count_terms` the terms or moments, that count firms. A small count is suppressed."""
     count_terms: Collection[str] = ()

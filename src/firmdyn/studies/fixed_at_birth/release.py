@@ -85,8 +85,14 @@ Samples = dict[tuple[str, str, str], Behind]
 """By group, measure and sample."""
 
 
+def _has_loners(own: sampling.Sample) -> bool:
+    """Whether at some age a firm is alone in its cell."""
+    cell, ages = own.in_cells()[0].cell, range(own.plain.sizes.shape[1])
+    return any((np.bincount(cell[own.plain.ends > age]) == 1).any() for age in ages)
+
+
 def _steps(
-    register: Register, own: sampling.Sample, at: IntArray, name: str, measure: str, *, is_main: bool
+    register: Register, own: sampling.Sample, at: IntArray, name: str, measure: str, *, is_main: bool, has_loners: bool
 ) -> Iterator[tuple[tuple[str, int], list[Sample]]]:
     """The firms that reach an age give their covariances at all ages up to it, so each age rests on those before.
 
@@ -100,12 +106,12 @@ def _steps(
             alive, label = (pattern == number) & (own.plain.ends > age), f"{name}, firms that reach age {age}"
             everyone, in_company = np.zeros((2, at.shape[1]), dtype=bool)
             everyone[own.places[alive]] = True
-            in_company[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
-            first = register.rows(at[0], everyone)
-            now = register.rows(at[age], everyone) if age else first
-            adding = first if (in_company == everyone).all() else register.rows(at[0], in_company)
+            first, now = register.rows(at[0], everyone), register.rows(at[age], everyone)
+            if has_loners:
+                in_company[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
+                adding = register.rows(at[0], in_company)
+                earlier.append(Sample(f"{label}, not alone in their cell", adding, [measure], within))
             earlier += [
-                Sample(f"{label}, not alone in their cell", adding, [measure], within),
                 Sample(f"{label}, at the first", first, [measure], LOGS),
                 Sample(f"{label}, at that age", now, [measure], LOGS),
             ]
@@ -131,12 +137,13 @@ def _behind(
 
     everyone = Basis([histories(name, used(whole, slice(None)), None)])
     found = {(group, measure, ""): Behind(everyone, {}, {})}
+    has_loners = any(map(_has_loners, own.values()))
     for kind, sample in own.items():
         label, chosen = f"{name}, {kind}", used(sample, sample.places)
         effects, fewest = dummies(sample.plain.cohort, *([] if sample.industry is None else [sample.industry]))
         basis = replace(everyone, rank=Rank.RESULT if kind == MAIN else Rank.CHECK, smallest_dummy=fewest)
         freedom = chosen.sum() - effects * chosen.any(axis=0).sum() - len(PARAMETER_NAMES)
-        steps = _steps(register, sample, at, label, measure, is_main=kind == MAIN)
+        steps = _steps(register, sample, at, label, measure, is_main=kind == MAIN, has_loners=has_loners)
         found[group, measure, kind] = Behind(
             replace(basis, part=[histories(label, chosen, fitted(STUDY))], freedom=freedom),
             {key: replace(basis, part=part) for key, part in steps},

@@ -65,16 +65,13 @@ class Panel:
     """If not, the firms seen at an age are seen at every earlier one."""
 
     def pair(self, age: int, earlier_age: int) -> list[Sample]:
-        """Only the variances can be subtracted from other studies' sums of logs."""
+        """Only the variances can be subtracted from other studies' sums of logs. The row states its own dominance."""
         now, first = self.ages[age], self.ages[:1] if self.is_balanced else []
-        if age == earlier_age:
+        if age == earlier_age or not self.has_gaps:
             return [*first, now]
-        name = f"{now.name} and {earlier_age}"
-        register = now.rows.register
         both = self.seen[age] & self.seen[earlier_age]
-        later = now if both.sum() == now.rows.n_firms else Sample(name, register.rows(self.at[age], both), now.measures)
-        pair = [replace(later, sums=products(age, earlier_age))] if self.has_gaps else []
-        return [*first, now, Sample(name, register.rows(self.at[earlier_age], both), now.measures), *pair]
+        rows = now.rows if both.sum() == now.rows.n_firms else now.rows.register.rows(self.at[age], both)
+        return [*first, now, Sample(f"{now.name} and {earlier_age}", rows, now.measures, products(age, earlier_age))]
 
 
 @dataclass
@@ -186,7 +183,7 @@ RELEASE = Release(
     samples=samples,
     tables={
         "estimates": Aggregate(basis=_estimate),
-        "moments": Aggregate(basis=_moment, rounded=["panel_firms"], stated=_firms_of_the_panel),
+        "moments": Aggregate(basis=_moment, states_shares=True, rounded=["panel_firms"], stated=_firms_of_the_panel),
         "profiles": Aggregate(
             basis=_profile,
             columns={"mean_size": _mean_size, "exit_rate": _exit_rate},
