@@ -13,7 +13,7 @@ from tests.studies.lentz_mortensen.helpers import fitted
 pytestmark = pytest.mark.slow
 SHARES = ["share_selection", "share_entry", "share_residual"]
 TERMS = ["growth", *SHARES, "destruction_rate", "entry_rate", "ex_ante_share.10"]
-TOO_WIDE = pytest.mark.xfail(strict=True, reason="it covers in every panel: its standard error is 1.9 times its spread")
+TOO_WIDE = pytest.mark.xfail(strict=True, reason="it covers in every panel: its standard error is 1.8 times its spread")
 PANELS = 100
 SETTINGS = {"starts": 2, "profile": [], "panels": 24, "search_panels": 4, "draws": 10}
 """Half the simulated panels of `effort: quick`. The starts are the guess from the moments and a point around it."""
