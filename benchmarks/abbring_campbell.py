@@ -16,12 +16,12 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from firmdyn.studies.abbring_campbell.estimate import estimate
-from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY, contributions
-from firmdyn.studies.abbring_campbell.nested import Search, fit_models
-from firmdyn.studies.abbring_campbell.precision import Precision
+from firmdyn.studies.abbring_campbell.method.likelihood import NODE_DENSITY, contributions
+from firmdyn.studies.abbring_campbell.method.nested import Search, fit_models
+from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.specification import MODELS
 from firmdyn.studies.abbring_campbell.settings import Simulation
 from firmdyn.studies.abbring_campbell.simulate import simulate_published
-from firmdyn.studies.abbring_campbell.specification import MODELS
 from tests.studies.abbring_campbell import naive
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, PUBLISHED, STATIONARY, draw
 

@@ -13,10 +13,10 @@ from firmdyn.panel.columns import SIZES
 from firmdyn.resources import workflow_root
 from firmdyn.storage import Origin, read_firms, write_parquet
 from firmdyn.studies.fixed_at_birth.estimate import estimate
-from firmdyn.studies.fixed_at_birth.files import read_moments
-from firmdyn.studies.fixed_at_birth.fit import Fitting
 from firmdyn.studies.fixed_at_birth.groups import fit_groups
-from firmdyn.studies.fixed_at_birth.moments import split_moments
+from firmdyn.studies.fixed_at_birth.method.fit import Fitting
+from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
+from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Simulation
 from firmdyn.studies.fixed_at_birth.simulate import simulate

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from firmdyn.studies.huber_pfaffermayr import monte_carlo
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
+from firmdyn.studies.huber_pfaffermayr.method import monte_carlo
 
 FIRMS, INDUSTRIES, REGIONS = 1_000_000, 500, 9
 MEMORY_TARGET = 2e9

@@ -8,15 +8,15 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
-from firmdyn.studies.klette_raknerud.ecm import ecm_step
 from firmdyn.studies.klette_raknerud.groups import series_for
-from firmdyn.studies.klette_raknerud.likelihood import Likelihood
+from firmdyn.studies.klette_raknerud.method.ecm import ecm_step
+from firmdyn.studies.klette_raknerud.method.likelihood import Likelihood
+from firmdyn.studies.klette_raknerud.method.patterns import residuals, summarise
+from firmdyn.studies.klette_raknerud.method.specification import Specification
 from firmdyn.studies.klette_raknerud.model import covariance
-from firmdyn.studies.klette_raknerud.patterns import residuals, summarise
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import published_parameters, simulate_published
-from firmdyn.studies.klette_raknerud.specification import Specification
 
 PUBLISHED = published("klette_raknerud")
 TRUTH = published_parameters(PUBLISHED, "29", 24)

@@ -14,12 +14,12 @@ import numpy as np
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
 from firmdyn.studies.lentz_mortensen.estimate import estimate
-from firmdyn.studies.lentz_mortensen.evaluate import plan_panels, simulated_moments
-from firmdyn.studies.lentz_mortensen.law import Law
-from firmdyn.studies.lentz_mortensen.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.method.evaluate import plan_panels, simulated_moments
+from firmdyn.studies.lentz_mortensen.method.law import Law
+from firmdyn.studies.lentz_mortensen.method.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.settings import STUDY, Settings
 from firmdyn.studies.lentz_mortensen.simulate import simulate
-from firmdyn.studies.lentz_mortensen.steady_state import solve
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.studies.lentz_mortensen.naive import stepped_panel

@@ -11,15 +11,15 @@ import pandas as pd
 
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
-from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, size_matrix
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import autocovariances, size_matrix
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import sample_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.equilibrium import solve
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.experiments import grid_error
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY, Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import solve
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import grid_error
 
 ROWS, AGES = 20_000_000, 20
 

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.csv
 from support.panels import census
 
-from firmdyn.digests import content_digest
 from firmdyn.panel.formats.stata import find_rows
 from firmdyn.panel.read import read_panel
+from firmdyn.runner.digests import content_digest
 from firmdyn.storage import IN_MEMORY, write_batches
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from firmdyn import contract
 from firmdyn.config import SOURCES, load_config, paths_in, with_paths
-from firmdyn.digests import PACKAGE, code_digest, file_digest
-from firmdyn.lifecycle import before_jobs, refusing, report_what_finished, take_over
+from firmdyn.runner.digests import PACKAGE, code_digest, file_digest
+from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
+from firmdyn.moved import MOVED
 from firmdyn.panel.columns import SIZES, STANDARD
 from firmdyn.panel.files import list_files
 from firmdyn.panel.options import Reading

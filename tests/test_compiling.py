@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from firmdyn.digests import PACKAGE
+from firmdyn.runner.digests import PACKAGE
 
 KERNEL = """
 from firmdyn.compiling import compiled

@@ -3,9 +3,9 @@ import importlib.util
 
 import pytest
 
-from firmdyn.digests import PACKAGE, imported_files
 from firmdyn.registry import contracts
 from firmdyn.resources import workflow_root
+from firmdyn.runner.digests import PACKAGE, imported_files
 
 ESTIMATING_SCRIPTS = [
     *("step.py", "cross_examination/simulate.py", "cross_examination/examine.py"),

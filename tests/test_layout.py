@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from firmdyn.digests import PACKAGE, code_digest, imported_files
-from firmdyn.registry import part, studies
-from firmdyn.resources import published, snakefile, workflow_root
+from firmdyn.registry import studies
+from firmdyn.resources import snakefile, workflow_root
+from firmdyn.runner.digests import PACKAGE, code_digest, imported_files
 
 
 def studies_imported_by(folder):
@@ -27,7 +27,7 @@ def test_a_shared_package_imports_no_study(name):
 @pytest.mark.parametrize("name", ["panel", "inference", "report", "studies"])
 def test_the_mathematics_knows_nothing_of_what_runs_it(name):
     files = imported_files(*(PACKAGE / name).rglob("*.py"))
-    above = {"overview", "release", "commands", "cli.py", "config.py", "jobs.py", "registry.py"}
+    above = {"overview", "release", "commands", "cli.py", "config.py", "runner", "registry.py"}
     assert not {file.relative_to(PACKAGE).parts[0] for file in files} & above
     assert not [file for file in files if re.search(r"^\s*(from|import) snakemake", file.read_text(), re.MULTILINE)]
 
@@ -37,38 +37,20 @@ def test_the_data_and_the_inference_know_nothing_of_the_report(name):
     assert not [file for file in imported_files(*(PACKAGE / name).rglob("*.py")) if PACKAGE / "report" in file.parents]
 
 
-SHAPE = {
-    "settings": ["PAPER", "YEAR", "STUDY", "Settings", "Simulation", "lacks"],
-    "model": [],
-    "sample": ["build_sample"],
-    "groups": ["fit_groups"],
-    "resample": ["bootstrap_groups"],
-    "estimate": ["estimate"],
-    "answer": ["answers"],
-    "simulate": ["simulate_published", "true_shares"],
-    "tables": ["tables"],
-    "figures": ["figures"],
-    "comparison": ["comparisons"],
-    "release": ["AGGREGATES", "exhibits"],
-}
+DOZEN = "__init__ study settings model sample groups estimate answer simulate tables figures release"
 
 
-@pytest.mark.parametrize("study", [name for name in studies() if published(name)])
-def test_each_paper_has_the_same_things_under_the_same_names(study):
-    lacking = [
-        (module, name)
-        for module in SHAPE
-        for name in ["__doc__", *SHAPE[module]]
-        if not getattr(part(study, module), name, None)
-    ]
-    assert lacking == []
-    assert {"sample", "fit", "bootstrap"} <= set(studies()[study].Settings.STEPS)
+@pytest.mark.parametrize("study", studies())
+def test_every_study_opens_on_the_same_dozen_files(study):
+    found = {path.name for path in (PACKAGE / "studies" / study).iterdir()} - {"__pycache__"}
+    assert found == {"method", "exhibits", *(f"{name}.py" for name in DOZEN.split())}
 
 
-@pytest.mark.parametrize("study", [name for name in studies() if published(name)])
-def test_no_estimating_step_imports_a_table_or_a_figure(study):
-    steps = [PACKAGE / "studies" / study / f"{module}.py" for module in ("sample", "groups", "resample")]
-    assert not {file.name for file in imported_files(*steps)} & {"tables.py", "figures.py", "figure.py", "render.py"}
+@pytest.mark.parametrize("study", studies())
+def test_no_method_imports_the_report_or_an_exhibit(study):
+    folder = PACKAGE / "studies" / study
+    files = imported_files(*(folder / "method").rglob("*.py"), *(folder / f"{x}.py" for x in ("sample", "groups")))
+    assert [file for file in files if {PACKAGE / "report", folder / "exhibits"} & set(file.parents)] == []
 
 
 def test_only_the_common_rule_files_define_functions():

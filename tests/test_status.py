@@ -1,6 +1,6 @@
 import re
 
-from firmdyn.digests import PACKAGE
+from firmdyn.runner.digests import PACKAGE
 from firmdyn.status import Status, faults_in, joined
 
 

@@ -22,7 +22,8 @@ def calls(function, script="step.py"):
 
 
 def module_file(function):
-    return PACKAGE.joinpath(*function.removeprefix("firmdyn.").partition(":")[0].split(".")).with_suffix(".py")
+    name = f"firmdyn.{function.removeprefix('firmdyn.').partition(':')[0]}"
+    return PACKAGE.joinpath(*MOVED.get(name, name).split(".")[1:]).with_suffix(".py")
 
 
 def modules_of(names, *modules):

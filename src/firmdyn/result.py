@@ -13,7 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from firmdyn.contract import PANEL, Case
-from firmdyn.overview.first import with_warnings
+from firmdyn.overview.first_answer import with_warnings
 from firmdyn.panel.survey import survey
 from firmdyn.pipeline import Pipeline
 from firmdyn.plan import Plan
@@ -73,7 +73,7 @@ class Result:
         each = [f"Group {answer.group}: {answer.sentence}" if grouped else answer.sentence for answer in answers]
         if self.study != HEADLINE:
             return [*each, *(f"  - {warning}" for warning in self.warnings)]
-        headline = with_warnings(part(HEADLINE, "headline").headline(self.tidy()), self.warnings)
+        headline = with_warnings(part(HEADLINE, "exhibits.headline").headline(self.tidy()), self.warnings)
         return [*headline.as_lines(), *(each if grouped else [])]
 
     def summary(self) -> str:

@@ -4,8 +4,8 @@ import pytest
 
 from firmdyn.overview.answers import Finding, common_scale, disagreements
 from firmdyn.overview.examination import examine
-from firmdyn.overview.misled import against_truth, misled_chart, misled_table
-from firmdyn.overview.trials import known_truth
+from firmdyn.overview.examination_estimates import known_truth
+from firmdyn.overview.examination_exhibits import against_truth, misled_chart, misled_table
 from firmdyn.report.answer import Answer
 from firmdyn.report.table import Cell
 from firmdyn.resources import published

@@ -10,7 +10,7 @@ from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.panel.entry import with_entry
 from firmdyn.panel.read import read_panel
 from firmdyn.registry import part, studies
-from firmdyn.studies.lentz_mortensen.observed import observe
+from firmdyn.studies.lentz_mortensen.method.observed import observe
 from firmdyn.studies.lentz_mortensen.sample import build_sample
 from tests.panel.registers import as_quarters, as_rectangle, register
 

@@ -18,8 +18,8 @@ from firmdyn.errors import InputError
 from firmdyn.registry import contracts, part
 from firmdyn.release import declared
 from firmdyn.release.export import export
-from firmdyn.studies.fixed_at_birth.files import read_moments
 from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
 from tests.panel.registers import register
 from tests.release.planted import SETTINGS, ordinary, write_run
 

@@ -5,9 +5,9 @@ import pandas as pd
 from firmdyn.registry import part
 from firmdyn.release.rules import Disclosure
 from firmdyn.release.screening import new_study, screen_together
-from firmdyn.studies.lentz_mortensen.files import observe_file
-from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
+from firmdyn.studies.lentz_mortensen.method.moment_files import observe_file
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moment_files import read_moments
 
 
 def screened(name, **frames):

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from firmdyn.digests import imported_files
 from firmdyn.moved import MOVED
+from firmdyn.runner.digests import imported_files
 
 LINES = [line.split() for line in Path(__file__).with_name("names.txt").read_text().splitlines()[1:]]
 RELEASED = {module: names for module, *names in LINES}

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.digests import PACKAGE
 from firmdyn.errors import FAILED, EstimationError, isolated
 from firmdyn.registry import contracts
-from firmdyn.studies.abbring_campbell.fit import Fit, highest_of
-from firmdyn.studies.klette_raknerud import fit
+from firmdyn.runner.digests import PACKAGE
+from firmdyn.studies.abbring_campbell.method.fit import Fit, highest_of
+from firmdyn.studies.klette_raknerud.method import fit
 
 LIGHT = {
     "fixed_at_birth": {"starts": 4, "checks": False},

@@ -6,7 +6,7 @@ import pytest
 
 from firmdyn.release.declared import declaration
 from firmdyn.storage import read_parquet
-from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moment_files import read_moments
 from tests.workflow.small_run import DATASET, GROUPS, SETTINGS, TINY
 
 

@@ -114,7 +114,7 @@ def test_a_failing_study_stops_no_other_and_its_old_numbers_leave_the_report(wor
 
 
 def test_a_group_whose_fit_breaks_stops_no_other_and_fails_the_run(firmdyn, checkout, tmp_path):
-    with (checkout[0] / "src" / "firmdyn" / "studies" / STUDY / "fit.py").open("a") as file:
+    with (checkout[0] / "src" / "firmdyn" / "studies" / STUDY / "method" / "fit.py").open("a") as file:
         file.write("\n_fit = fit\nfit = lambda rows, **k: _fit(rows, **k) if set(rows['group']) != {'4'} else 1 / 0\n")
     dataset = {"builtin": "EmplUK", "studies": {STUDY: {"by": "industry", "min_firms": 10, "draws": 0}}}
     (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": dataset}}))

@@ -7,8 +7,8 @@ from firmdyn.errors import InputError
 from firmdyn.panel.read import read_panel
 from firmdyn.resources import workflow_root
 from firmdyn.storage import read_origin
-from firmdyn.studies.fixed_at_birth.files import read_moments
-from firmdyn.studies.fixed_at_birth.moments import split_moments
+from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
+from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 
 STUDY = "fixed_at_birth"

@@ -4,7 +4,7 @@ import pytest
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.storage import read_origin
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
-from firmdyn.studies.huber_pfaffermayr.monte_carlo import count_rejections
+from firmdyn.studies.huber_pfaffermayr.method.monte_carlo import count_rejections
 
 STUDY = "huber_pfaffermayr"
 

@@ -4,7 +4,7 @@ import pytest
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
 from firmdyn.studies.lentz_mortensen.estimate import estimate
-from firmdyn.studies.lentz_mortensen.files import read_moments
+from firmdyn.studies.lentz_mortensen.method.moment_files import read_moments
 from firmdyn.studies.lentz_mortensen.settings import Simulation
 from firmdyn.studies.lentz_mortensen.simulate import simulate_published
 

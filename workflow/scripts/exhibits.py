@@ -3,7 +3,7 @@
 import pkgutil
 from pathlib import Path
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.report.context import Context
 from firmdyn.report.figure import write_figures

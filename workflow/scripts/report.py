@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.overview.assemble import write_overview
 from firmdyn.plan import Plan

@@ -2,7 +2,7 @@
 
 import pkgutil
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.runner.step import run_step
 

@@ -2,7 +2,7 @@
 
 import pkgutil
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables

@@ -67,7 +67,7 @@ class Follower:
                 self.display.say(f"[{self.state.elapsed}] Done: {self.plan.heading(part)}")
 
     def _answer(self, part: Part) -> None:
-        from firmdyn.overview.first import headline_of
+        from firmdyn.overview.first_answer import headline_of
 
         said = headline_of(part, self.results).sentence
         self.display.say(wrapped(f"[{self.state.elapsed}] {self.plan.title(part.dataset)}: {said}", "    "), "bold")

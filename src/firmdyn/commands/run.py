@@ -16,10 +16,10 @@ import yaml
 from firmdyn.commands.follow import Follower, wrapped
 from firmdyn.config import Config
 from firmdyn.machine import usable_cores, usable_megabytes
-from firmdyn.owner import OWNER, holding_the_door
 from firmdyn.plan import read_plan
 from firmdyn.resources import snakefile, workflow_root
 from firmdyn.runner.events import EVENTS, new_events
+from firmdyn.runner.locks import OWNER, holding_the_door
 from firmdyn.storage import write_text
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
@@ -95,7 +95,7 @@ def _follow(words: Sequence[str], log: Path, follower: Follower) -> tuple[int, l
 
 
 def _conclude(results: Path, *, has_failed: bool) -> None:
-    from firmdyn.overview.first import first_answer
+    from firmdyn.overview.first_answer import first_answer
 
     if first := first_answer(read_plan(results), results):
         print("", *(wrapped(line, "    ") for line in first.as_lines()), "", sep="\n")

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
-from firmdyn.overview.scale import Panel, scale_figure
+from firmdyn.overview.common_scale import Panel, scale_figure
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.registry import contract
 from firmdyn.report.answer import Answer, main_answer

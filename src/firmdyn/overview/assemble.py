@@ -8,11 +8,10 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from firmdyn.digests import content_digest
 from firmdyn.errors import INTERNAL_ERROR
 from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import Dataset, section_of
-from firmdyn.overview.first import FirstAnswer, first_answer, warning_cautions
+from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
 from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, kind_of, render_page
 from firmdyn.overview.papers import paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
@@ -22,6 +21,7 @@ from firmdyn.registry import HEADLINE, contracts
 from firmdyn.registry import part as part_of
 from firmdyn.report.figure import Chart, empty_chart, write_figures
 from firmdyn.report.render import to_html, write_tables
+from firmdyn.runner.digests import content_digest
 from firmdyn.storage import Origin, read_parquet, write_text
 
 MIXED = Origin("mixed", "each row or panel names its own")

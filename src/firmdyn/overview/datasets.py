@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from firmdyn.overview.answers import Finding, disagreements
-from firmdyn.overview.first import finding_of, warnings_of
+from firmdyn.overview.first_answer import finding_of, warnings_of
 from firmdyn.overview.page import Section, exhibit
 from firmdyn.plan import Part, Plan
 from firmdyn.registry import HEADLINE

@@ -5,7 +5,7 @@ from dataclasses import asdict, fields
 
 import pandas as pd
 
-from firmdyn.overview.trials import AGES, REFUSED, estimates_on
+from firmdyn.overview.examination_estimates import AGES, REFUSED, estimates_on
 from firmdyn.registry import contract
 from firmdyn.report.answer import main_answer
 from firmdyn.report.table import Cell

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from firmdyn import __version__
-from firmdyn.digests import content_digest
 from firmdyn.release.parts import Released
+from firmdyn.runner.digests import content_digest
 from firmdyn.storage import write_text
 
 FORMAT = "1.0.2"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from firmdyn import registry
 from firmdyn.errors import InputError
-from firmdyn.overview.first import first_answer
+from firmdyn.overview.first_answer import first_answer
 from firmdyn.panel.options import nearest
 from firmdyn.plan import DATA_CHECK, Part, Plan
 

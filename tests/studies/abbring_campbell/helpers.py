@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.resources import published
-from firmdyn.studies.abbring_campbell.cohort import Cohort
+from firmdyn.studies.abbring_campbell.method.cohort import Cohort
 from firmdyn.studies.abbring_campbell.simulate import published_parameters, simulate_histories
 
 PUBLISHED = published("abbring_campbell")

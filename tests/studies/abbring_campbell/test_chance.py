@@ -11,15 +11,15 @@ from firmdyn.report.render import to_csv, to_html, to_latex
 from firmdyn.storage import Origin
 from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
-from firmdyn.studies.abbring_campbell.chance import chance_fit, fullest_fit
 from firmdyn.studies.abbring_campbell.estimate import estimate
-from firmdyn.studies.abbring_campbell.likelihood import contributions
+from firmdyn.studies.abbring_campbell.method.chance import chance_fit, fullest_fit
+from firmdyn.studies.abbring_campbell.method.likelihood import contributions
+from firmdyn.studies.abbring_campbell.method.moments import GrowthSpread
+from firmdyn.studies.abbring_campbell.method.nested import Search
+from firmdyn.studies.abbring_campbell.method.terms import PARAMETERS, model_terms
 from firmdyn.studies.abbring_campbell.model import UNKNOWN, Parameters
-from firmdyn.studies.abbring_campbell.moments import GrowthSpread
-from firmdyn.studies.abbring_campbell.nested import Search
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import Settings
-from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
 from tests.studies.abbring_campbell import naive
 from tests.studies.abbring_campbell.helpers import LEARNING, PUBLISHED, STATIONARY, as_panel, closed_at_random, draw
 

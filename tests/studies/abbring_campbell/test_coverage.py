@@ -7,18 +7,18 @@ import pandas as pd
 import pytest
 
 from firmdyn.inference.bootstrap import with_bootstrap
-from firmdyn.studies.abbring_campbell.chance import with_chance_models
-from firmdyn.studies.abbring_campbell.derivative import average_derivative
-from firmdyn.studies.abbring_campbell.fit import moment_start
 from firmdyn.studies.abbring_campbell.groups import fit_cohort
-from firmdyn.studies.abbring_campbell.nested import Nested, Search
-from firmdyn.studies.abbring_campbell.noise_test import null_statistic, scaled_ratio
-from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.resample import bootstrap_cohort
-from firmdyn.studies.abbring_campbell.results import fit_status, parameter_rows, ratio_rows
-from firmdyn.studies.abbring_campbell.rows import Reporter, rows_frame
-from firmdyn.studies.abbring_campbell.specification import CHANCE_MODELS, MODELS
-from firmdyn.studies.abbring_campbell.terms import PARAMETERS, model_terms
+from firmdyn.studies.abbring_campbell.method.chance import with_chance_models
+from firmdyn.studies.abbring_campbell.method.derivative import average_derivative
+from firmdyn.studies.abbring_campbell.method.estimate_rows import Reporter, rows_frame
+from firmdyn.studies.abbring_campbell.method.fit import moment_start
+from firmdyn.studies.abbring_campbell.method.nested import Nested, Search
+from firmdyn.studies.abbring_campbell.method.noise_test import null_statistic, scaled_ratio
+from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.resample import bootstrap_cohort
+from firmdyn.studies.abbring_campbell.method.results import fit_status, parameter_rows, ratio_rows
+from firmdyn.studies.abbring_campbell.method.specification import CHANCE_MODELS, MODELS
+from firmdyn.studies.abbring_campbell.method.terms import PARAMETERS, model_terms
 from tests.rates import assert_rate
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, STATIONARY, as_cohort, draw
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from firmdyn.studies.abbring_campbell.comparison import comparisons
-from firmdyn.studies.abbring_campbell.derivative import average_derivative
-from firmdyn.studies.abbring_campbell.describe import describe_cohort
-from firmdyn.studies.abbring_campbell.implied import implied_terms, unselected
+from firmdyn.studies.abbring_campbell.exhibits.comparison import comparisons
+from firmdyn.studies.abbring_campbell.method.derivative import average_derivative
+from firmdyn.studies.abbring_campbell.method.describe import describe_cohort
+from firmdyn.studies.abbring_campbell.method.implied import implied_terms, unselected
+from firmdyn.studies.abbring_campbell.method.moments import Powers
 from firmdyn.studies.abbring_campbell.model import UNKNOWN
-from firmdyn.studies.abbring_campbell.moments import Powers
 from tests.studies.abbring_campbell import naive
 from tests.studies.abbring_campbell.helpers import NONSTATIONARY, PUBLISHED, STATIONARY, as_cohort, draw
 

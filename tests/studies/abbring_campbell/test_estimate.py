@@ -14,20 +14,20 @@ from firmdyn.report.render import to_html
 from firmdyn.storage import Origin
 from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
-from firmdyn.studies.abbring_campbell.cohort import cohorts
 from firmdyn.studies.abbring_campbell.estimate import estimate
-from firmdyn.studies.abbring_campbell.fit import Objective, maximise, moment_start, random_start
-from firmdyn.studies.abbring_campbell.likelihood import contributions
-from firmdyn.studies.abbring_campbell.nested import Search
-from firmdyn.studies.abbring_campbell.noise_test import NoiseTest, censored, scaled_ratio, simulated_test
-from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.resample import bootstrap_cohort
+from firmdyn.studies.abbring_campbell.method.cohort import cohorts
+from firmdyn.studies.abbring_campbell.method.fit import Objective, maximise, moment_start, random_start
+from firmdyn.studies.abbring_campbell.method.likelihood import contributions
+from firmdyn.studies.abbring_campbell.method.nested import Search
+from firmdyn.studies.abbring_campbell.method.noise_test import NoiseTest, censored, scaled_ratio, simulated_test
+from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.resample import bootstrap_cohort
+from firmdyn.studies.abbring_campbell.method.specification import MODELS
+from firmdyn.studies.abbring_campbell.method.terms import CORE, PARAMETERS, model_terms
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import STUDY, Settings, Simulation
 from firmdyn.studies.abbring_campbell.simulate import simulate_histories, simulate_published, true_shares
-from firmdyn.studies.abbring_campbell.specification import MODELS
 from firmdyn.studies.abbring_campbell.study import STUDY as DECLARED
-from firmdyn.studies.abbring_campbell.terms import CORE, PARAMETERS, model_terms
 from tests.studies.abbring_campbell.helpers import LEARNING, PUBLISHED, STATIONARY, as_cohort, as_panel, draw
 
 LIGHT = {"draws": 0, "table_draws": 0, "starts": 0, "histories": 2000, "derivative_firms": 60, "profile_points": 3}
@@ -221,7 +221,7 @@ def test_the_likelihood_is_the_same_on_any_number_of_threads(histories, monkeypa
     objective = Search(histories).objective("stationary")
     point = objective.specification.nearest(STATIONARY)
     whole = objective(point)
-    monkeypatch.setattr("firmdyn.studies.abbring_campbell.fit.FIRMS_AT_A_TIME", 64)
+    monkeypatch.setattr("firmdyn.studies.abbring_campbell.method.fit.FIRMS_AT_A_TIME", 64)
     one, three = (Search(histories, threads=threads).objective("stationary")(point) for threads in (1, 3))
     for at_once, alone, together in zip(whole, one, three, strict=True):
         np.testing.assert_array_equal(alone, together)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
 from firmdyn.inference.curvature import jacobian
-from firmdyn.studies.abbring_campbell.histories import Histories
-from firmdyn.studies.abbring_campbell.likelihood import NODE_DENSITY, contributions
+from firmdyn.studies.abbring_campbell.method.histories import Histories
+from firmdyn.studies.abbring_campbell.method.likelihood import NODE_DENSITY, contributions
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, UNKNOWN, Parameters, ex_ante_share
 from tests.studies.abbring_campbell import naive
 from tests.studies.abbring_campbell.helpers import LEARNING, NONSTATIONARY, STATIONARY, draw

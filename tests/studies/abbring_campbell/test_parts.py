@@ -4,10 +4,10 @@ import pytest
 from firmdyn.contract import PANEL, settings_of
 from firmdyn.pipeline import Pipeline
 from firmdyn.storage import IN_MEMORY, Sourced
-from firmdyn.studies.abbring_campbell import parts
 from firmdyn.studies.abbring_campbell.groups import fit_groups
-from firmdyn.studies.abbring_campbell.memory import Memory
-from firmdyn.studies.abbring_campbell.nested import Search
+from firmdyn.studies.abbring_campbell.method import search_parts as parts
+from firmdyn.studies.abbring_campbell.method.nested import Search
+from firmdyn.studies.abbring_campbell.method.search_memory import Memory
 from firmdyn.studies.abbring_campbell.settings import Settings
 from firmdyn.studies.abbring_campbell.study import STUDY
 from tests.studies.abbring_campbell.helpers import LEARNING, as_panel, closed_at_random, draw

@@ -5,15 +5,15 @@ import pandas as pd
 import pytest
 
 from firmdyn.errors import InputError
+from firmdyn.studies.abbring_campbell.method.texas.bars import build_bars
+from firmdyn.studies.abbring_campbell.method.texas.download import download
+from firmdyn.studies.abbring_campbell.method.texas.link import establishments
+from firmdyn.studies.abbring_campbell.method.texas.names import has_word
+from firmdyn.studies.abbring_campbell.method.texas.options import BAR_WORDS, Steps
+from firmdyn.studies.abbring_campbell.method.texas.read import read_returns
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, UNKNOWN
 from firmdyn.studies.abbring_campbell.sample import build_sample
 from firmdyn.studies.abbring_campbell.settings import recognise
-from firmdyn.studies.abbring_campbell.texas.bars import build_bars
-from firmdyn.studies.abbring_campbell.texas.download import download
-from firmdyn.studies.abbring_campbell.texas.link import establishments
-from firmdyn.studies.abbring_campbell.texas.names import has_word
-from firmdyn.studies.abbring_campbell.texas.options import BAR_WORDS, Steps
-from firmdyn.studies.abbring_campbell.texas.read import read_returns
 from tests.studies.abbring_campbell.returns import FIRST, filed, portal_text, serving, town, write_monthly
 
 ALL, DROPPED = range(6, 24), None

@@ -1,8 +1,8 @@
 import numpy as np
 
 from firmdyn.studies.fixed_at_birth.estimate import estimate
-from firmdyn.studies.fixed_at_birth.fit import Fitting
-from firmdyn.studies.fixed_at_birth.moments import split_moments
+from firmdyn.studies.fixed_at_birth.method.fit import Fitting
+from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Simulation
 from firmdyn.studies.fixed_at_birth.simulate import simulate, true_shares

@@ -7,7 +7,7 @@ from firmdyn.panel.builtin import builtin_panel
 from firmdyn.panel.entry import with_entry
 from firmdyn.studies.fixed_at_birth.answer import answers
 from firmdyn.studies.fixed_at_birth.estimate import estimate
-from firmdyn.studies.fixed_at_birth.fit import _misfit_shift
+from firmdyn.studies.fixed_at_birth.method.fit import _misfit_shift
 from firmdyn.studies.fixed_at_birth.method.profile import profile_intervals
 from firmdyn.studies.fixed_at_birth.method.survivors import survivor_shares
 from firmdyn.studies.fixed_at_birth.model import shares

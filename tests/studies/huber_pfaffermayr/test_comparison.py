@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from firmdyn.resources import published
-from firmdyn.studies.huber_pfaffermayr.comparison import rejection_rates
-from firmdyn.studies.huber_pfaffermayr.monte_carlo import count_rejections
+from firmdyn.studies.huber_pfaffermayr.exhibits.comparison import rejection_rates
+from firmdyn.studies.huber_pfaffermayr.method.monte_carlo import count_rejections
 
 PRINTED = published("huber_pfaffermayr")["table_1"]
 

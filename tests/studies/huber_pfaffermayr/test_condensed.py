@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from firmdyn.studies.huber_pfaffermayr.condensed import condensed
-from firmdyn.studies.huber_pfaffermayr.fit import system
+from firmdyn.studies.huber_pfaffermayr.method.condensed import condensed
+from firmdyn.studies.huber_pfaffermayr.method.fit import system
 from tests.studies.huber_pfaffermayr.helpers import draw_sample
 
 

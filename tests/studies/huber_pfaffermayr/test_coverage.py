@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.studies.huber_pfaffermayr import monte_carlo
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
-from firmdyn.studies.huber_pfaffermayr.fit import fit
+from firmdyn.studies.huber_pfaffermayr.method import monte_carlo
+from firmdyn.studies.huber_pfaffermayr.method.fit import fit
+from firmdyn.studies.huber_pfaffermayr.method.results import model_estimates
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, quantities, z_statistics
-from firmdyn.studies.huber_pfaffermayr.results import model_estimates
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample
 from tests.rates import assert_rate
 from tests.studies.huber_pfaffermayr.helpers import TRUTH, as_panel, draw_sample, stationary_sample

@@ -7,9 +7,9 @@ from firmdyn.errors import InputError
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.resources import published
 from firmdyn.studies.huber_pfaffermayr.answer import answers, shares_from_birth
-from firmdyn.studies.huber_pfaffermayr.dates import build_dates
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
-from firmdyn.studies.huber_pfaffermayr.fit import fit
+from firmdyn.studies.huber_pfaffermayr.method.dates import build_dates
+from firmdyn.studies.huber_pfaffermayr.method.fit import fit
 from firmdyn.studies.huber_pfaffermayr.model import z_statistics
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation
 from firmdyn.studies.huber_pfaffermayr.simulate import simulate_published, true_shares

@@ -8,10 +8,10 @@ from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
 from firmdyn.studies.huber_pfaffermayr.answer import sentence, verdict
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
-from firmdyn.studies.huber_pfaffermayr.fit import fit
 from firmdyn.studies.huber_pfaffermayr.groups import fit_groups
+from firmdyn.studies.huber_pfaffermayr.method.fit import fit
+from firmdyn.studies.huber_pfaffermayr.method.resample import bootstrap_groups, p_values, with_p_values
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, z_statistics
-from firmdyn.studies.huber_pfaffermayr.resample import bootstrap_groups, p_values, with_p_values
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample
 from tests.studies.huber_pfaffermayr.helpers import as_panel, draw_sample, stationary_sample, tables_of, terms
 

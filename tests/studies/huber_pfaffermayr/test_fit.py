@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from firmdyn.errors import EstimationError
-from firmdyn.studies.huber_pfaffermayr.design import Design
-from firmdyn.studies.huber_pfaffermayr.equation import jacobian
-from firmdyn.studies.huber_pfaffermayr.fit import fit, system
+from firmdyn.studies.huber_pfaffermayr.method.design import Design
+from firmdyn.studies.huber_pfaffermayr.method.equation import jacobian
+from firmdyn.studies.huber_pfaffermayr.method.fit import fit, system
 from firmdyn.studies.huber_pfaffermayr.model import quantities
 from tests.studies.huber_pfaffermayr.helpers import TRUTH, draw_sample, naive_gmm, numerical_jacobian
 

@@ -4,9 +4,9 @@ import pytest
 from scipy import stats
 
 from firmdyn.errors import InputError
-from firmdyn.studies.huber_pfaffermayr import monte_carlo
-from firmdyn.studies.huber_pfaffermayr.fit import fit
-from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
+from firmdyn.studies.huber_pfaffermayr.method import monte_carlo
+from firmdyn.studies.huber_pfaffermayr.method.fit import fit
+from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, quantities, z_statistics
 
 

@@ -9,14 +9,14 @@ from firmdyn.errors import InputError
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.resources import published
 from firmdyn.studies.klette_raknerud.estimate import estimate
-from firmdyn.studies.klette_raknerud.fit import fit_model, moment_start
 from firmdyn.studies.klette_raknerud.groups import series_for
-from firmdyn.studies.klette_raknerud.patterns import summarise
-from firmdyn.studies.klette_raknerud.results import model_estimates
+from firmdyn.studies.klette_raknerud.method.fit import fit_model, moment_start
+from firmdyn.studies.klette_raknerud.method.patterns import summarise
+from firmdyn.studies.klette_raknerud.method.results import model_estimates
+from firmdyn.studies.klette_raknerud.method.specification import Specification
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import published_parameters, simulate, simulate_published
-from firmdyn.studies.klette_raknerud.specification import Specification
 from tests.studies.klette_raknerud.naive import MEASURES
 
 PUBLISHED = published("klette_raknerud")

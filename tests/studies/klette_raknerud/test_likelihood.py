@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firmdyn.inference.curvature import jacobian
-from firmdyn.studies.klette_raknerud.ecm import ecm_step
-from firmdyn.studies.klette_raknerud.fit import as_start, fit_model, moment_start, objective
 from firmdyn.studies.klette_raknerud.groups import series_for
-from firmdyn.studies.klette_raknerud.likelihood import Likelihood
-from firmdyn.studies.klette_raknerud.patterns import summarise
-from firmdyn.studies.klette_raknerud.specification import Specification
+from firmdyn.studies.klette_raknerud.method.ecm import ecm_step
+from firmdyn.studies.klette_raknerud.method.fit import as_start, fit_model, moment_start, objective
+from firmdyn.studies.klette_raknerud.method.likelihood import Likelihood
+from firmdyn.studies.klette_raknerud.method.patterns import summarise
+from firmdyn.studies.klette_raknerud.method.specification import Specification
 from tests.studies.klette_raknerud.naive import MEASURES, dense_log_likelihood, for_years, small_sample
 
 

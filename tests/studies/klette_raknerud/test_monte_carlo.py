@@ -8,17 +8,17 @@ from firmdyn.inference.bootstrap import bootstrap, with_bootstrap
 from firmdyn.inference.estimates import estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.resources import published
-from firmdyn.studies.klette_raknerud.fit import fit_model, moment_start
 from firmdyn.studies.klette_raknerud.groups import series_for
-from firmdyn.studies.klette_raknerud.patterns import summarise
-from firmdyn.studies.klette_raknerud.posterior import cross_section
-from firmdyn.studies.klette_raknerud.resample import refitting_statistic
-from firmdyn.studies.klette_raknerud.results import model_estimates
+from firmdyn.studies.klette_raknerud.method.fit import fit_model, moment_start
+from firmdyn.studies.klette_raknerud.method.patterns import summarise
+from firmdyn.studies.klette_raknerud.method.posterior import cross_section
+from firmdyn.studies.klette_raknerud.method.resample import refitting_statistic
+from firmdyn.studies.klette_raknerud.method.results import model_estimates
+from firmdyn.studies.klette_raknerud.method.specification import Specification
+from firmdyn.studies.klette_raknerud.method.terms import derived_terms, parameter_terms
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import published_parameters, simulate_published
-from firmdyn.studies.klette_raknerud.specification import Specification
-from firmdyn.studies.klette_raknerud.terms import derived_terms, parameter_terms
 from tests.studies.klette_raknerud.naive import MEASURES
 
 pytestmark = pytest.mark.slow

@@ -2,15 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.studies.klette_raknerud.components import components
 from firmdyn.studies.klette_raknerud.groups import series_for
+from firmdyn.studies.klette_raknerud.method.components import components
+from firmdyn.studies.klette_raknerud.method.patterns import summarise
+from firmdyn.studies.klette_raknerud.method.posterior import cross_section
+from firmdyn.studies.klette_raknerud.method.terms import derived_terms
 from firmdyn.studies.klette_raknerud.model import covariance, principal_factors
-from firmdyn.studies.klette_raknerud.patterns import summarise
-from firmdyn.studies.klette_raknerud.posterior import cross_section
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import simulate
-from firmdyn.studies.klette_raknerud.terms import derived_terms
 from tests.studies.klette_raknerud.naive import MEASURES, histories, random_parameters, small_sample
 
 
@@ -83,8 +83,8 @@ def test_the_numbers_do_not_depend_on_how_many_firms_are_taken_at_a_time(monkeyp
     series = series_for(sample, univariate=False)
     counts = np.random.default_rng(1).poisson(1, series.n_sample_firms)
     whole, moments = pd.concat(components(sample, series, truth)), summarise(series, counts)
-    monkeypatch.setattr("firmdyn.studies.klette_raknerud.components.FIRMS_IN_A_PART", 16)
-    monkeypatch.setattr("firmdyn.studies.klette_raknerud.patterns.FIRMS_AT_A_TIME", 3)
+    monkeypatch.setattr("firmdyn.studies.klette_raknerud.method.components.FIRMS_IN_A_PART", 16)
+    monkeypatch.setattr("firmdyn.studies.klette_raknerud.method.patterns.FIRMS_AT_A_TIME", 3)
     parts = list(components(sample, series, truth))
     assert len(parts) > 5
     pd.testing.assert_frame_equal(pd.concat(parts), whole, rtol=1e-10)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from firmdyn.resources import published
-from firmdyn.studies.klette_raknerud.comparison import comparisons
 from firmdyn.studies.klette_raknerud.estimate import estimate
+from firmdyn.studies.klette_raknerud.exhibits.comparison import comparisons
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import published_parameters, simulate, true_shares
 

@@ -12,10 +12,10 @@ from firmdyn.resources import published
 from firmdyn.storage import Origin
 from firmdyn.studies.klette_raknerud import release
 from firmdyn.studies.klette_raknerud.answer import answers
-from firmdyn.studies.klette_raknerud.describe import describe
 from firmdyn.studies.klette_raknerud.estimate import estimate
 from firmdyn.studies.klette_raknerud.groups import fit_groups
-from firmdyn.studies.klette_raknerud.industries import net_of_industries
+from firmdyn.studies.klette_raknerud.method.describe import describe
+from firmdyn.studies.klette_raknerud.method.industries import net_of_industries
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
 from firmdyn.studies.klette_raknerud.simulate import published_parameters, simulate

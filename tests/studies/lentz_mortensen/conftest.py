@@ -1,9 +1,9 @@
 import pytest
 
 from firmdyn.resources import published
-from firmdyn.studies.lentz_mortensen.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.method.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.settings import STUDY
-from firmdyn.studies.lentz_mortensen.steady_state import solve
 
 
 @pytest.fixture(scope="session")

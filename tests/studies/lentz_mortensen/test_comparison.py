@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen.comparison import simulated_rows
-from firmdyn.studies.lentz_mortensen.criterion import Criterion
-from firmdyn.studies.lentz_mortensen.evaluate import plan_panels
-from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
-from firmdyn.studies.lentz_mortensen.printed import printed_errors, printed_target
-from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
-from firmdyn.studies.lentz_mortensen.slips import with_slips
-from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.weight import weighed
+from firmdyn.studies.lentz_mortensen.exhibits.comparison import simulated_rows
+from firmdyn.studies.lentz_mortensen.method.criterion import Criterion
+from firmdyn.studies.lentz_mortensen.method.evaluate import plan_panels
+from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
+from firmdyn.studies.lentz_mortensen.method.printed import printed_errors, printed_target
+from firmdyn.studies.lentz_mortensen.method.problem import FINE, Method, Problem
+from firmdyn.studies.lentz_mortensen.method.slips import with_slips
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
+from firmdyn.studies.lentz_mortensen.method.weight import weighed
 
 
 def test_the_slips_raise_first_demand_by_their_closed_form_and_add_a_year_of_growth(state):

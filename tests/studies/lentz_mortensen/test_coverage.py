@@ -6,7 +6,7 @@ import pytest
 
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen.estimate import estimate
-from firmdyn.studies.lentz_mortensen.ex_ante import ex_ante_shares
+from firmdyn.studies.lentz_mortensen.method.ex_ante import ex_ante_shares
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from tests.studies.lentz_mortensen.helpers import fitted
 

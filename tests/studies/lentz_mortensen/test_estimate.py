@@ -9,22 +9,22 @@ from firmdyn.errors import EstimationError
 from firmdyn.inference.bootstrap import draws_frame
 from firmdyn.inference.journal import checkpoint
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen import criterion as criterion_module
 from firmdyn.studies.lentz_mortensen.answer import answers
-from firmdyn.studies.lentz_mortensen.coordinates import first_guess
-from firmdyn.studies.lentz_mortensen.descent import descend
 from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.groups import fit_groups, fitted_parameters
-from firmdyn.studies.lentz_mortensen.observed import observe
-from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Problem
-from firmdyn.studies.lentz_mortensen.resample import bootstrap_groups, moment_error
-from firmdyn.studies.lentz_mortensen.results import collect
+from firmdyn.studies.lentz_mortensen.method import criterion as criterion_module
+from firmdyn.studies.lentz_mortensen.method.coordinates import first_guess
+from firmdyn.studies.lentz_mortensen.method.descent import descend
+from firmdyn.studies.lentz_mortensen.method.observed import observe
+from firmdyn.studies.lentz_mortensen.method.problem import FINE, Method, Problem
+from firmdyn.studies.lentz_mortensen.method.resample import bootstrap_groups, moment_error
+from firmdyn.studies.lentz_mortensen.method.results import collect
+from firmdyn.studies.lentz_mortensen.method.search import search_starts
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
+from firmdyn.studies.lentz_mortensen.method.targets import split_targets
+from firmdyn.studies.lentz_mortensen.method.weight import weighed
 from firmdyn.studies.lentz_mortensen.sample import build_sample
-from firmdyn.studies.lentz_mortensen.search import search_starts
 from firmdyn.studies.lentz_mortensen.simulate import simulate
-from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.targets import split_targets
-from firmdyn.studies.lentz_mortensen.weight import weighed
 from tests.studies.lentz_mortensen.helpers import fitted, thirty_percent_off
 
 SMALL = Method(seed=1, types=2, interest_rate=0.05, weight="full", panels=4, search_panels=4, iterations=30)

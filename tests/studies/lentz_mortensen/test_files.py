@@ -5,12 +5,12 @@ import pytest
 from firmdyn.errors import InputError
 from firmdyn.inference.seeds import stream
 from firmdyn.storage import Origin, write_csv
-from firmdyn.studies.lentz_mortensen.files import read_moments
-from firmdyn.studies.lentz_mortensen.observed import observe
+from firmdyn.studies.lentz_mortensen.method.moment_files import read_moments
+from firmdyn.studies.lentz_mortensen.method.observed import observe
+from firmdyn.studies.lentz_mortensen.method.targets import split_targets
 from firmdyn.studies.lentz_mortensen.sample import build_sample
 from firmdyn.studies.lentz_mortensen.settings import Settings
 from firmdyn.studies.lentz_mortensen.simulate import simulate
-from firmdyn.studies.lentz_mortensen.targets import split_targets
 
 
 @pytest.fixture(scope="module")

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from firmdyn.errors import InputError
 from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen.curves import data_curves
-from firmdyn.studies.lentz_mortensen.moments import STATISTICS, median, productivity_growth
-from firmdyn.studies.lentz_mortensen.observed import observe, resample
+from firmdyn.studies.lentz_mortensen.method.curves import data_curves
+from firmdyn.studies.lentz_mortensen.method.moments import STATISTICS, median, productivity_growth
+from firmdyn.studies.lentz_mortensen.method.observed import observe, resample
+from firmdyn.studies.lentz_mortensen.method.targets import split_targets
 from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, build_sample
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 from firmdyn.studies.lentz_mortensen.simulate import simulate
-from firmdyn.studies.lentz_mortensen.targets import split_targets
 from tests.studies.lentz_mortensen import naive
 
 

@@ -7,15 +7,15 @@ from scipy import stats
 
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.cohorts import with_ages
-from firmdyn.studies.lentz_mortensen.counterfactuals import counterfactual_laws, growth_by_panel
-from firmdyn.studies.lentz_mortensen.evaluate import moments_by_panel, plan_panels, simulated_moments
-from firmdyn.studies.lentz_mortensen.events import exponential_power
-from firmdyn.studies.lentz_mortensen.ex_ante import ex_ante_shares
-from firmdyn.studies.lentz_mortensen.law import Law, panel_keys
-from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, STATISTICS, moment_dates, panel_moments
+from firmdyn.studies.lentz_mortensen.method.counterfactuals import counterfactual_laws, growth_by_panel
+from firmdyn.studies.lentz_mortensen.method.evaluate import moments_by_panel, plan_panels, simulated_moments
+from firmdyn.studies.lentz_mortensen.method.event_kernel import exponential_power
+from firmdyn.studies.lentz_mortensen.method.ex_ante import ex_ante_shares
+from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
+from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, STATISTICS, moment_dates, panel_moments
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.settings import Simulation
 from firmdyn.studies.lentz_mortensen.simulate import simulate, simulate_published, true_shares
-from firmdyn.studies.lentz_mortensen.steady_state import solve
 from tests.studies.lentz_mortensen import naive
 
 

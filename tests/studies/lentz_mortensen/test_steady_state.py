@@ -6,11 +6,11 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from firmdyn.studies.lentz_mortensen.comparison import steady_state_rows
-from firmdyn.studies.lentz_mortensen.coordinates import Space
+from firmdyn.studies.lentz_mortensen.exhibits.comparison import steady_state_rows
+from firmdyn.studies.lentz_mortensen.method.coordinates import Space
+from firmdyn.studies.lentz_mortensen.method.printed import printed_terms
+from firmdyn.studies.lentz_mortensen.method.steady_state import NoSteadyState, solve
 from firmdyn.studies.lentz_mortensen.model import Parameters, mean_log_step, profit_rate
-from firmdyn.studies.lentz_mortensen.printed import printed_terms
-from firmdyn.studies.lentz_mortensen.steady_state import NoSteadyState, solve
 from tests.studies.lentz_mortensen import naive
 
 GROUPS = ["all", "manufacturing", "wholesale and retail", "construction"]

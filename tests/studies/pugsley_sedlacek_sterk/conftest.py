@@ -1,7 +1,7 @@
 import pytest
 
 from firmdyn.resources import published
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_economy, printed_process
 
 
 @pytest.fixture(scope="session")

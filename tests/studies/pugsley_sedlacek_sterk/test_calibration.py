@@ -6,17 +6,17 @@ import pytest
 
 from firmdyn.errors import EstimationError
 from firmdyn.simulation import simulated_panel
-from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances
-from firmdyn.studies.pugsley_sedlacek_sterk.comparison import comparisons
 from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments
-from firmdyn.studies.pugsley_sedlacek_sterk.structural import calibrate as calibration
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.calibrate import Assumptions, calibrate
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import solve
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.experiments import selection_effects
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.outcomes import best_start
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import Targets
+from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.comparison import comparisons
+from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import Autocovariances
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural import calibrate as calibration
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.calibrate import Assumptions, calibrate
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.equilibrium import solve
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.experiments import selection_effects
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.outcomes import best_start
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.targets import Targets
 
 
 @pytest.fixture(scope="module")

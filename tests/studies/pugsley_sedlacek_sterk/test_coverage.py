@@ -7,13 +7,13 @@ import pytest
 from firmdyn.inference.bootstrap import summarise_draws
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import sample_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.resample import bootstrap_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import term_names, term_values
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate
-from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
 TERMS = [*PARAMETERS, "ex_ante_share.0", "ex_ante_share.9", "ex_ante_share.19"]
 

@@ -6,13 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import autocovariances, with_sampling_covariance
+from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import autocovariances, with_sampling_covariance
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural import experiments, simple
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.equilibrium import (
+    clear_markets,
+    solve,
+    stationary_distribution,
+)
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.grid import COARSE_GRID, Grid, discretise
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import firm_lives, simulate_economy
-from firmdyn.studies.pugsley_sedlacek_sterk.structural import experiments, simple
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import cohort_of
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.equilibrium import clear_markets, solve, stationary_distribution
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import COARSE_GRID, Grid, discretise
 
 
 @pytest.mark.parametrize(("tail", "entry_cost"), [(1.5, 0.5), (2.5, 0.5), (6.0, 1.0), (6.0, 10.0)])

@@ -4,10 +4,10 @@ import pytest
 
 from firmdyn.errors import InputError
 from firmdyn.storage import Origin, write_csv
-from firmdyn.studies.pugsley_sedlacek_sterk.files import read_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.profiles import read_profiles
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moment_files import read_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import sample_moments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.profiles import read_profiles
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate

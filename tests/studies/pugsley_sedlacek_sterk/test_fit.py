@@ -7,18 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
-from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import Autocovariances, autocovariances
-from firmdyn.studies.pugsley_sedlacek_sterk.distance import HIGHEST, LOWEST, Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import Autocovariances, autocovariances
+from firmdyn.studies.pugsley_sedlacek_sterk.method.distance import HIGHEST, LOWEST, Distance
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments, sample_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.resample import bootstrap_groups
+from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import term_names, term_values
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, sample_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_process
-from firmdyn.studies.pugsley_sedlacek_sterk.resample import bootstrap_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import log_sizes, simulate
-from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
 AGE, EARLIER = np.tril_indices(20)
 BASELINE = Distance(SPECIFICATIONS["baseline"], AGE, EARLIER)

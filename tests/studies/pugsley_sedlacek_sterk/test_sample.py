@@ -5,15 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firmdyn.errors import InputError
-from firmdyn.studies.pugsley_sedlacek_sterk.autocovariance import (
+from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
+from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import (
     BLOCK,
     autocovariances,
     reweighted,
     with_sampling_covariance,
 )
-from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
-from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import sample_moments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.effects import net_of_effects
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import sample_moments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import build_sample
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
 from firmdyn.studies.pugsley_sedlacek_sterk.simulate import simulate

@@ -1,10 +1,10 @@
 import logging
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.abbring_campbell.texas.bars import build_bars
-from firmdyn.studies.abbring_campbell.texas.options import Steps
+from firmdyn.studies.abbring_campbell.method.texas.bars import build_bars
+from firmdyn.studies.abbring_campbell.method.texas.options import Steps
 
 with job(snakemake):
     origin = read_origin(snakemake.input.returns)

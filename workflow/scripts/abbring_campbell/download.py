@@ -1,6 +1,6 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
-from firmdyn.studies.abbring_campbell.texas.download import download
+from firmdyn.studies.abbring_campbell.method.texas.download import download
 
 with job(snakemake):
     download(snakemake.params.url, snakemake.output.export)

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.storage import write_parquet
-from firmdyn.studies.abbring_campbell.texas.read import read_returns, returns_origin
+from firmdyn.studies.abbring_campbell.method.texas.read import read_returns, returns_origin
 
 with job(snakemake):
     files = [Path(file) for file in snakemake.params.paths]

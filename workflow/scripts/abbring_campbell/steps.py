@@ -1,9 +1,9 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.report.render import write_tables
 from firmdyn.storage import read_notes, read_origin, read_parquet
-from firmdyn.studies.abbring_campbell.texas.bars import Bars
-from firmdyn.studies.abbring_campbell.texas.table import steps_table
+from firmdyn.studies.abbring_campbell.exhibits.texas import steps_table
+from firmdyn.studies.abbring_campbell.method.texas.bars import Bars
 
 with job(snakemake):
     panel = snakemake.input.panel

@@ -1,6 +1,6 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
-from firmdyn.overview.trials import estimates_on, examination_origin
+from firmdyn.overview.examination_estimates import estimates_on, examination_origin
 from firmdyn.storage import read_parquet, write_parquet
 
 with job(snakemake):

@@ -1,7 +1,7 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
-from firmdyn.overview.misled import against_truth, misled_chart, misled_table
-from firmdyn.overview.trials import examination_origin
+from firmdyn.overview.examination_estimates import examination_origin
+from firmdyn.overview.examination_exhibits import against_truth, misled_chart, misled_table
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
 from firmdyn.storage import read_shards, write_parquet

@@ -1,4 +1,4 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.overview.examination import shares_found
 from firmdyn.storage import read_origin, read_parquet, write_parquet

@@ -1,6 +1,6 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
-from firmdyn.overview.trials import known_truth
+from firmdyn.overview.examination_estimates import known_truth
 from firmdyn.storage import write_parquet
 
 with job(snakemake):

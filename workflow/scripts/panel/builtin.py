@@ -1,4 +1,4 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.panel.builtin import builtin_panel
 from firmdyn.storage import write_parquet

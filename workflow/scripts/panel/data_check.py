@@ -1,4 +1,4 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.panel.survey import survey
 from firmdyn.report.data_check import data_check_figures, data_check_tables

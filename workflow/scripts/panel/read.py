@@ -1,6 +1,6 @@
 import logging
 
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.panel.read import read_panel
 from firmdyn.storage import Origin, write_batches

@@ -1,4 +1,4 @@
-from firmdyn.jobs import job
+from firmdyn.runner.jobs import job
 
 from firmdyn.simulation import simulated_panel
 from firmdyn.storage import write_parquet

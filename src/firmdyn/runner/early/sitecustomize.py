@@ -1,6 +1,6 @@
 """Hands a job to the preloaded process as Python starts, before Snakemake's preamble has imported anything.
 
-`firmdyn.preload` puts this folder on a run's PYTHONPATH. Any other program goes on as if it were not there.
+`firmdyn.runner.preload` puts this folder on a run's PYTHONPATH. Any other program goes on as if it were not there.
 """
 
 import os
@@ -11,13 +11,13 @@ def _is_job() -> bool:
     if f".snakemake{os.sep}scripts{os.sep}" not in sys.argv[0]:
         return False
     with open(sys.argv[0], "rb") as script:  # noqa: PTH123, since pathlib takes as long to import as all the rest
-        return b"\nfrom firmdyn.jobs import job\n" in script.read()
+        return b"\nfrom firmdyn.runner.jobs import job\n" in script.read()
 
 
 def _start() -> None:
     sys.path[:] = [folder for folder in sys.path if folder != os.path.dirname(__file__)]  # noqa: PTH120
     if _is_job():
-        from firmdyn.preload import hand_over
+        from firmdyn.runner.preload import hand_over
 
         hand_over()
     ours = sys.modules.pop(__name__)

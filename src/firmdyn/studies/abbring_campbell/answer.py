@@ -6,7 +6,7 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
-from firmdyn.studies.abbring_campbell.lookup import Lookup
+from firmdyn.studies.abbring_campbell.exhibits.lookup import Lookup
 
 MODEL = "stationary"
 """The paper's, from which the answer comes if it fits as well as the one with exit by chance."""

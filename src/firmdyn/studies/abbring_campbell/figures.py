@@ -9,9 +9,9 @@ from firmdyn.panel.groups import split_groups
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
 from firmdyn.status import Status
-from firmdyn.studies.abbring_campbell.findings import SHOWN
-from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS
-from firmdyn.studies.abbring_campbell.lookup import Lookup
+from firmdyn.studies.abbring_campbell.exhibits.claims import SHOWN
+from firmdyn.studies.abbring_campbell.exhibits.labels import MODEL_LABELS
+from firmdyn.studies.abbring_campbell.exhibits.lookup import Lookup
 
 MOST_GROUPS = 6
 PANELS = {"mean": "Mean of log size", "sd": "Standard deviation", "exit_rate": "Exit rate"}

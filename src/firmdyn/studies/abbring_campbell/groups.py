@@ -11,15 +11,15 @@ from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
 from firmdyn.progress import progress
 from firmdyn.status import Status
-from firmdyn.studies.abbring_campbell.chance import with_chance_models
-from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
-from firmdyn.studies.abbring_campbell.implied import implied_terms
-from firmdyn.studies.abbring_campbell.memory import Memory
-from firmdyn.studies.abbring_campbell.misfit import marked, misfits
-from firmdyn.studies.abbring_campbell.nested import Nested, Search, fit_models, noise_upper_limit
-from firmdyn.studies.abbring_campbell.noise_test import MOST_EXITS, NULL_OF, null_process, simulated_test
-from firmdyn.studies.abbring_campbell.precision import Precision
-from firmdyn.studies.abbring_campbell.results import (
+from firmdyn.studies.abbring_campbell.method.chance import with_chance_models
+from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
+from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported, Reporter, rows_frame
+from firmdyn.studies.abbring_campbell.method.implied import implied_terms
+from firmdyn.studies.abbring_campbell.method.misfit import marked, misfits
+from firmdyn.studies.abbring_campbell.method.nested import Nested, Search, fit_models, noise_upper_limit
+from firmdyn.studies.abbring_campbell.method.noise_test import MOST_EXITS, NULL_OF, null_process, simulated_test
+from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.results import (
     NO_NOISE,
     fit_status,
     hazard_rows,
@@ -28,10 +28,10 @@ from firmdyn.studies.abbring_campbell.results import (
     parameter_rows,
     ratio_rows,
 )
-from firmdyn.studies.abbring_campbell.rows import Reported, Reporter, rows_frame
+from firmdyn.studies.abbring_campbell.method.search_memory import Memory
+from firmdyn.studies.abbring_campbell.method.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
+from firmdyn.studies.abbring_campbell.method.terms import CORE
 from firmdyn.studies.abbring_campbell.settings import STUDY
-from firmdyn.studies.abbring_campbell.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
-from firmdyn.studies.abbring_campbell.terms import CORE
 
 SIMULATED = ("stationary", "nonstationary", "chance_exit")
 """The models whose cohorts are reported. The others are simulated only to check their fit, on CHECK_LIVES at most."""

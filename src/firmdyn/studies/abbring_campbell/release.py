@@ -19,11 +19,11 @@ from firmdyn.report.declaration import (
     Sample,
     require_same,
 )
-from firmdyn.studies.abbring_campbell.cohort import Cohort, cohorts
+from firmdyn.studies.abbring_campbell.exhibits.lookup import DESCRIPTIVE
 from firmdyn.studies.abbring_campbell.figures import figures
-from firmdyn.studies.abbring_campbell.lookup import DESCRIPTIVE
+from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
+from firmdyn.studies.abbring_campbell.method.moments import MOMENTS
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS, UNKNOWN
-from firmdyn.studies.abbring_campbell.moments import MOMENTS
 from firmdyn.studies.abbring_campbell.settings import STUDY
 from firmdyn.studies.abbring_campbell.tables import tables
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Literal, get_args
 from pydantic import Field
 
 from firmdyn.settings import Effort, Measure, SimulationSettings, StudySettings
-from firmdyn.studies.abbring_campbell.texas.layouts import holds_returns
-from firmdyn.studies.abbring_campbell.texas.options import TaxReturns
+from firmdyn.studies.abbring_campbell.method.texas.layouts import holds_returns
+from firmdyn.studies.abbring_campbell.method.texas.options import TaxReturns
 
 PAPER = "Abbring and Campbell (2003)"
 YEAR = 2003

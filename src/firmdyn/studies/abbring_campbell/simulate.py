@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.settings import Published
-from firmdyn.studies.abbring_campbell.histories import Histories
+from firmdyn.studies.abbring_campbell.method.histories import Histories
+from firmdyn.studies.abbring_campbell.method.terms import parameters_of
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, Parameters, ex_ante_share, owner_filter
 from firmdyn.studies.abbring_campbell.settings import Simulation
-from firmdyn.studies.abbring_campbell.terms import parameters_of
 
 FIRST_YEAR = 1994
 DEFAULT_FIRMS = 1000

@@ -53,7 +53,7 @@ STUDY = Study(
     simulator=Simulator(
         settings.Simulation, measure="sales", from_birth={"monthly": False, "birth_periods": 1, "periods": 13}
     ),
-    raw=RawData(settings.SOURCES, settings.recognise),
+    raw=RawData(settings.SOURCES, settings.recognise, read="method.texas.as_panel:read_raw"),
     steps=[
         Step(
             "sample",
@@ -65,7 +65,7 @@ STUDY = Study(
         ),
         Step(
             "table_bootstrap",
-            "describe:table_bootstrap",
+            "method.describe:table_bootstrap",
             reads=SAMPLE,
             writes={"draws": "table_bootstrap"},
             settings=["tables"],
@@ -75,7 +75,7 @@ STUDY = Study(
         ),
         Step(
             "describe",
-            "describe:describe_groups",
+            "method.describe:describe_groups",
             reads={**SAMPLE, "drawn": "table_bootstrap"},
             writes={"described": "described"},
             settings=["describe"],
@@ -84,7 +84,7 @@ STUDY = Study(
         ),
         _searching(
             "starts",
-            "parts:starts_step",
+            "method.search_parts:starts_step",
             reads=SAMPLE,
             writes={"searches": "starts"},
             settings=["search"],
@@ -92,17 +92,21 @@ STUDY = Study(
         ),
         _searching(
             "nested",
-            "parts:nested_step",
+            "method.search_parts:nested_step",
             reads=STARTED,
             writes={"searches": "nested_searches"},
             settings=["search", "profile"],
         ),
         _searching(
-            "chance", "parts:chance_step", reads=STARTED, writes={"searches": "chance_searches"}, settings=["search"]
+            "chance",
+            "method.search_parts:chance_step",
+            reads=STARTED,
+            writes={"searches": "chance_searches"},
+            settings=["search"],
         ),
         _searching(
             "null",
-            "parts:null_step",
+            "method.search_parts:null_step",
             reads=SEARCHED,
             writes={"searches": "null_cohorts"},
             settings=["search", "profile", "null"],
@@ -117,7 +121,7 @@ STUDY = Study(
         ),
         _searching(
             "bootstrap",
-            "resample:bootstrap_groups",
+            "method.resample:bootstrap_groups",
             reads={**SAMPLE, "estimates": "point_estimates"},
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
@@ -126,7 +130,7 @@ STUDY = Study(
         with_draws(finished="described"),
         Step(
             "comparisons",
-            "comparison:comparisons_step",
+            "exhibits.comparison:comparisons_step",
             writes={"comparisons": "comparisons"},
             shows=[COMPARED],
             settings=["comparisons"],

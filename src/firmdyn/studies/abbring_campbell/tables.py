@@ -8,14 +8,14 @@ from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Row, Table, ledger_table
 from firmdyn.studies.abbring_campbell.answer import answers
-from firmdyn.studies.abbring_campbell.findings import decomposition_table, predictions_table
-from firmdyn.studies.abbring_campbell.labels import MODEL_LABELS, label
-from firmdyn.studies.abbring_campbell.lookup import Lookup
-from firmdyn.studies.abbring_campbell.moments import MOMENTS
-from firmdyn.studies.abbring_campbell.recovery import recovery_table
-from firmdyn.studies.abbring_campbell.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
+from firmdyn.studies.abbring_campbell.exhibits.claims import decomposition_table, predictions_table
+from firmdyn.studies.abbring_campbell.exhibits.labels import MODEL_LABELS, label
+from firmdyn.studies.abbring_campbell.exhibits.lookup import Lookup
+from firmdyn.studies.abbring_campbell.exhibits.recovery import recovery_table
+from firmdyn.studies.abbring_campbell.method.moments import MOMENTS
+from firmdyn.studies.abbring_campbell.method.specification import ALL_MODELS, CHANCE_MODELS, WITH_NOISE
+from firmdyn.studies.abbring_campbell.method.terms import PARAMETERS
 from firmdyn.studies.abbring_campbell.study import STUDY
-from firmdyn.studies.abbring_campbell.terms import PARAMETERS
 
 HEADINGS = {
     **{"survival": "Firms of 100", "mean": "Mean", "sd": "Standard deviation", "skewness": "Skewness"},

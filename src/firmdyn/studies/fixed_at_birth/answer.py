@@ -6,8 +6,8 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, in_words, resting_on_births
-from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
-from firmdyn.studies.fixed_at_birth.terms import CHECKS
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.method.terms import CHECKS
 
 
 def _claim(result: Result) -> str:

@@ -18,8 +18,8 @@ from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, GREY, Chart, empty_chart, new_figure, plain, whole_ticks
 from firmdyn.report.table import Cell
 from firmdyn.status import faults_in
-from firmdyn.studies.fixed_at_birth.lookup import Result, leading, results_in
-from firmdyn.studies.fixed_at_birth.terms import LASTING, PASSING, VARIANCE
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
+from firmdyn.studies.fixed_at_birth.method.terms import LASTING, PASSING, VARIANCE
 
 BLUE, RED, BLACK, GREEN, _, ORANGE, _ = COLOURS
 MOST_PANELS = 3

@@ -11,9 +11,9 @@ from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.panel.verdict import Entry
 from firmdyn.progress import progress
-from firmdyn.studies.fixed_at_birth.fit import Fitting, fitted_rows, sample_rows
+from firmdyn.studies.fixed_at_birth.method.fit import Fitting, fitted_rows, sample_rows
+from firmdyn.studies.fixed_at_birth.method.moments import MAIN, split_moments
 from firmdyn.studies.fixed_at_birth.model import covariances
-from firmdyn.studies.fixed_at_birth.moments import MAIN, split_moments
 
 CURVES = ["group", "measure", "age", "earlier_age", "unrestricted", "fitted", "n_firms", "top_two_share"]
 

@@ -27,13 +27,13 @@ from firmdyn.report.declaration import (
 from firmdyn.report.figure import Chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Table
 from firmdyn.studies.fixed_at_birth import sample as sampling
+from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
 from firmdyn.studies.fixed_at_birth.figures import figures
-from firmdyn.studies.fixed_at_birth.headline import headline
-from firmdyn.studies.fixed_at_birth.lookup import leading, results_in
-from firmdyn.studies.fixed_at_birth.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, Facts
+from firmdyn.studies.fixed_at_birth.method.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, Facts
+from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, FIRST_SEEN
 from firmdyn.studies.fixed_at_birth.settings import STUDY
 from firmdyn.studies.fixed_at_birth.tables import PARAMETER_NAMES, sample_table, tables
-from firmdyn.studies.fixed_at_birth.terms import AT_BIRTH, FIRST_SEEN
 
 FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
 AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors)

@@ -25,8 +25,8 @@ from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_o
 from firmdyn.studies.fixed_at_birth.method.last_years import with_imputed_last_years
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 from firmdyn.studies.fixed_at_birth.method.lives import Lives, Rows, lives_of
+from firmdyn.studies.fixed_at_birth.method.moments import FEWEST_AGES, IMPUTED, MAIN, Facts, Moments, as_frame
 from firmdyn.studies.fixed_at_birth.method.unrestricted import Unrestricted, unrestricted_covariance, usable_ages
-from firmdyn.studies.fixed_at_birth.moments import FEWEST_AGES, IMPUTED, MAIN, Facts, Moments, as_frame
 from firmdyn.studies.fixed_at_birth.settings import STUDY, chosen_measures, lacks, sizes_to_read
 
 Choice = bool | Literal["detect"]

@@ -43,7 +43,7 @@ STUDY = Study(
         ),
         Step(
             "read_moments",
-            "files:moments_from_file",
+            "method.moment_files:moments_from_file",
             writes={"moments": "moments", "ledger": "dropped"},
             uses=["files"],
             sources=["moments"],

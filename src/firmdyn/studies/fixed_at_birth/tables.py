@@ -11,11 +11,11 @@ from firmdyn.report.context import Context, Results
 from firmdyn.report.recovery import beside_truth, truth_table
 from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
 from firmdyn.studies.fixed_at_birth.answer import answers
-from firmdyn.studies.fixed_at_birth.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, LASTING, PASSING, PROCESSES, VARIANCE
 from firmdyn.studies.fixed_at_birth.settings import Simulation
 from firmdyn.studies.fixed_at_birth.simulate import true_shares
 from firmdyn.studies.fixed_at_birth.study import STUDY
-from firmdyn.studies.fixed_at_birth.terms import CHECKS, LASTING, PASSING, PROCESSES, VARIANCE
 
 INTERVALS = "In brackets: 95% intervals from the profile likelihood, widened for fat tails and for misfit."
 PARAMETER_NAMES = {

@@ -11,8 +11,8 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import Answer, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
 from firmdyn.status import label_of
+from firmdyn.studies.huber_pfaffermayr.method.spans import PAPERS_TESTS, listed
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_process
-from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS, listed
 
 LEVEL = 0.05
 MOMENTS = {

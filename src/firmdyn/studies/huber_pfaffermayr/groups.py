@@ -8,13 +8,13 @@ import pandas as pd
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.panel.dominance import top_two_share
-from firmdyn.studies.huber_pfaffermayr.dates import dated_samples
-from firmdyn.studies.huber_pfaffermayr.describe import densities, varying_controls
-from firmdyn.studies.huber_pfaffermayr.fit import MODELS, WITH_PERSISTENCE, fit
-from firmdyn.studies.huber_pfaffermayr.results import descriptives, failed_estimates, model_estimates
+from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
+from firmdyn.studies.huber_pfaffermayr.method.describe import densities, varying_controls
+from firmdyn.studies.huber_pfaffermayr.method.fit import MODELS, WITH_PERSISTENCE, fit
+from firmdyn.studies.huber_pfaffermayr.method.results import descriptives, failed_estimates, model_estimates
+from firmdyn.studies.huber_pfaffermayr.method.spans import span_rows
 from firmdyn.studies.huber_pfaffermayr.sample import subsamples
 from firmdyn.studies.huber_pfaffermayr.settings import MIN_FIRMS
-from firmdyn.studies.huber_pfaffermayr.spans import span_rows
 
 
 def _model_rows(group: str, model: str, firms: pd.DataFrame, min_firms: int) -> list[Estimate]:

@@ -21,9 +21,9 @@ from firmdyn.report.declaration import (
     fitted,
     require_same,
 )
-from firmdyn.studies.huber_pfaffermayr.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.figures import figures
-from firmdyn.studies.huber_pfaffermayr.fit import DATED_MODELS, WITH_PERSISTENCE
+from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
+from firmdyn.studies.huber_pfaffermayr.method.fit import DATED_MODELS, WITH_PERSISTENCE
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS
 from firmdyn.studies.huber_pfaffermayr.sample import split_ages
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, STUDY

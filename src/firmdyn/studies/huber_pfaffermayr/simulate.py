@@ -7,7 +7,7 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray
 from firmdyn.settings import Published
-from firmdyn.studies.huber_pfaffermayr.log_gamma import LogGamma
+from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation
 

@@ -32,7 +32,7 @@ STUDY = Study(
     steps=[
         Step(
             "sample",
-            "dates:build_samples",
+            "method.dates:build_samples",
             reads={"panel": PANEL},
             writes={"sample": "sample", "ledger": "dropped", "dates": "dates"},
             settings=["samples"],
@@ -49,7 +49,7 @@ STUDY = Study(
         ),
         Step(
             "bootstrap",
-            "resample:bootstrap_groups",
+            "method.resample:bootstrap_groups",
             reads={"sample": "sample", "estimates": "point_estimates", "dates": "dates"},
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
@@ -57,10 +57,10 @@ STUDY = Study(
             megabytes=Need(600, per_million_rows=600),
             minutes=Need(20, per_megabyte=2),
         ),
-        with_draws("resample:with_p_values"),
+        with_draws("method.resample:with_p_values"),
         Step(
             "monte_carlo",
-            "monte_carlo:monte_carlo_step",
+            "method.monte_carlo:monte_carlo_step",
             writes={"counts": "monte_carlo"},
             settings=["monte_carlo"],
             shards=Shards("replications", "replications_per_shard"),
@@ -68,7 +68,7 @@ STUDY = Study(
         ),
         Step(
             "power",
-            "comparison:power_step",
+            "exhibits.comparison:power_step",
             reads={"counts": "monte_carlo"},
             writes={"rates": "rejection_rates", "comparisons": "comparisons"},
             shows=POWER,

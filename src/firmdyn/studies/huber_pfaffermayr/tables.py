@@ -7,10 +7,10 @@ import pandas as pd
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Row, Table, ledger_table
 from firmdyn.studies.huber_pfaffermayr.answer import sentence
-from firmdyn.studies.huber_pfaffermayr.lookup import Lookup
+from firmdyn.studies.huber_pfaffermayr.exhibits.lookup import Lookup
+from firmdyn.studies.huber_pfaffermayr.exhibits.recovery import recovery_table
+from firmdyn.studies.huber_pfaffermayr.method.spans import PAPERS_TESTS
 from firmdyn.studies.huber_pfaffermayr.model import TESTS
-from firmdyn.studies.huber_pfaffermayr.recovery import recovery_table
-from firmdyn.studies.huber_pfaffermayr.spans import PAPERS_TESTS
 
 TEST_NAMES = dict(zip(TESTS, ("W1", "W2", "W3", "W3 difference"), strict=True))
 HYPOTHESES = dict(zip(TESTS, ("Variance", "Third moment", "Skewness, ratio", "Skewness, difference"), strict=True))

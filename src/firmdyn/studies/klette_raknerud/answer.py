@@ -5,8 +5,8 @@ import pandas as pd
 from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.report.table import Cells
-from firmdyn.studies.klette_raknerud.cautions import industry_note, rank_note
-from firmdyn.studies.klette_raknerud.terms import NO_BIRTHS, PRESAMPLE
+from firmdyn.studies.klette_raknerud.exhibits.cautions import industry_note, rank_note
+from firmdyn.studies.klette_raknerud.method.terms import NO_BIRTHS, PRESAMPLE
 
 RATIO = "conditional_variance_ratio"
 

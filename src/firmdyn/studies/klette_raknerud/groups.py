@@ -13,14 +13,14 @@ from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import split_groups
 from firmdyn.progress import progress
 from firmdyn.status import Status
-from firmdyn.studies.klette_raknerud.basis import with_basis
-from firmdyn.studies.klette_raknerud.fit import Fit, fit_model, moment_start, random_start
-from firmdyn.studies.klette_raknerud.industries import FEWEST_FOR_AN_EFFECT, industry_sizes, net_of_industries
-from firmdyn.studies.klette_raknerud.patterns import Moments, Series, arrange, summarise
-from firmdyn.studies.klette_raknerud.results import FEWEST_FIRMS, failed_estimates, model_choice, model_estimates
+from firmdyn.studies.klette_raknerud.method.firms_behind import with_basis
+from firmdyn.studies.klette_raknerud.method.fit import Fit, fit_model, moment_start, random_start
+from firmdyn.studies.klette_raknerud.method.industries import FEWEST_FOR_AN_EFFECT, industry_sizes, net_of_industries
+from firmdyn.studies.klette_raknerud.method.patterns import Moments, Series, arrange, summarise
+from firmdyn.studies.klette_raknerud.method.results import FEWEST_FIRMS, failed_estimates, model_choice, model_estimates
+from firmdyn.studies.klette_raknerud.method.specification import Specification
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
 from firmdyn.studies.klette_raknerud.settings import STUDY
-from firmdyn.studies.klette_raknerud.specification import Specification
 
 FIT_COLUMNS = ["group", "model", "specification", "vector", "log_likelihood", "information", "converged"]
 logger = logging.getLogger(__name__)

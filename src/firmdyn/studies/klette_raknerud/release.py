@@ -24,7 +24,7 @@ from firmdyn.report.declaration import (
     require_same,
 )
 from firmdyn.studies.klette_raknerud.figures import figures
-from firmdyn.studies.klette_raknerud.results import rests_on
+from firmdyn.studies.klette_raknerud.method.results import rests_on
 from firmdyn.studies.klette_raknerud.sample import productivity
 from firmdyn.studies.klette_raknerud.settings import STUDY
 from firmdyn.studies.klette_raknerud.tables import tables

@@ -47,7 +47,7 @@ STUDY = Study(
         ),
         Step(
             "bootstrap",
-            "resample:bootstrap_groups",
+            "method.resample:bootstrap_groups",
             reads={"sample": "sample", "fits": "fits"},
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
@@ -58,14 +58,14 @@ STUDY = Study(
         with_draws(),
         Step(
             "describe",
-            "describe:describe",
+            "method.describe:describe",
             reads={"sample": "sample", "fits": "fits"},
             writes={"components": "components", "description": "description", "profiles": "profiles"},
             megabytes=Need(600, per_million_rows=200),
         ),
         Step(
             "comparisons",
-            "comparison:comparisons",
+            "exhibits.comparison:comparisons",
             writes={"comparisons": "comparisons"},
             uses=["published"],
             is_light=True,

@@ -9,11 +9,11 @@ from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Entry, Row, Table, count_text, ledger_table
 from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.answer import answers
-from firmdyn.studies.klette_raknerud.cautions import table_notes
-from firmdyn.studies.klette_raknerud.lookup import Lookup
-from firmdyn.studies.klette_raknerud.recovery import recovery_table
+from firmdyn.studies.klette_raknerud.exhibits.cautions import table_notes
+from firmdyn.studies.klette_raknerud.exhibits.lookup import Lookup
+from firmdyn.studies.klette_raknerud.exhibits.recovery import recovery_table
+from firmdyn.studies.klette_raknerud.method.terms import PRESAMPLE
 from firmdyn.studies.klette_raknerud.settings import SHORT_LIVED
-from firmdyn.studies.klette_raknerud.terms import PRESAMPLE
 
 COVARIANCES = {
     "innovation": "Innovations",

@@ -4,8 +4,8 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
-from firmdyn.studies.lentz_mortensen.lookup import Lookup
-from firmdyn.studies.lentz_mortensen.terms import FITTED, MISSED
+from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
+from firmdyn.studies.lentz_mortensen.method.terms import FITTED, MISSED
 
 MOST_FAULTY = 0.05
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.pipeline import estimates_from
-from firmdyn.studies.lentz_mortensen.observed import Observed
+from firmdyn.studies.lentz_mortensen.method.observed import Observed
 from firmdyn.studies.lentz_mortensen.study import STUDY
 
 

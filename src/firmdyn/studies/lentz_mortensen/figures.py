@@ -9,8 +9,8 @@ import pandas as pd
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, series
 from firmdyn.storage import Origin
-from firmdyn.studies.lentz_mortensen.lookup import Lookup
-from firmdyn.studies.lentz_mortensen.terms import FITTED
+from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
+from firmdyn.studies.lentz_mortensen.method.terms import FITTED
 
 PRODUCTIVITY = "Value added per quality-adjusted worker, Y/N*"
 BOUNDS = "Bands are pointwise: 90% confidence for data, and 90% of simulated panels for the model."

@@ -12,14 +12,14 @@ from firmdyn.inference.journal import Journal
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.progress import progress
 from firmdyn.status import Status
-from firmdyn.studies.lentz_mortensen.identification import is_weak, local_response, sandwich
+from firmdyn.studies.lentz_mortensen.method.identification import is_weak, local_response, sandwich
+from firmdyn.studies.lentz_mortensen.method.problem import FINE, Method, Minimum, Problem
+from firmdyn.studies.lentz_mortensen.method.search import best_parameters, search_row, search_starts, searches_frame
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
+from firmdyn.studies.lentz_mortensen.method.targets import Target, lead_target, split_targets, with_basis
+from firmdyn.studies.lentz_mortensen.method.terms import BY_MODEL, EXCESS, FITTED, LOCAL_ERROR, PROFILE
+from firmdyn.studies.lentz_mortensen.method.weight import PANELS, simulated_covariance, weighed
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
-from firmdyn.studies.lentz_mortensen.problem import FINE, Method, Minimum, Problem
-from firmdyn.studies.lentz_mortensen.search import best_parameters, search_row, search_starts, searches_frame
-from firmdyn.studies.lentz_mortensen.steady_state import solve
-from firmdyn.studies.lentz_mortensen.targets import Target, lead_target, split_targets, with_basis
-from firmdyn.studies.lentz_mortensen.terms import BY_MODEL, EXCESS, FITTED, LOCAL_ERROR, PROFILE
-from firmdyn.studies.lentz_mortensen.weight import PANELS, simulated_covariance, weighed
 
 HEADLINE = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate", "entry_rate", "criterion")
 SOURCES = ("growth_entry", "growth_residual", "growth_selection")

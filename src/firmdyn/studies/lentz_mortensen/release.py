@@ -11,13 +11,13 @@ from firmdyn.panel.register import Register
 from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.report.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
 from firmdyn.report.disclosure import terms_of, values_of
-from firmdyn.studies.lentz_mortensen.curves import CURVES, Variables, variables
 from firmdyn.studies.lentz_mortensen.figures import figures
-from firmdyn.studies.lentz_mortensen.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates
+from firmdyn.studies.lentz_mortensen.method.curves import CURVES, Variables, variables
+from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates
+from firmdyn.studies.lentz_mortensen.method.targets import COVARIANCES
 from firmdyn.studies.lentz_mortensen.sample import Cohort, build_sample
 from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY
 from firmdyn.studies.lentz_mortensen.tables import tables
-from firmdyn.studies.lentz_mortensen.targets import COVARIANCES
 
 PRODUCTIVITY, GROWTH = "value added over wages", "growth of value added"
 VARIABLES = {

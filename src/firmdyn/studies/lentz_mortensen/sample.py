@@ -13,7 +13,7 @@ from firmdyn.panel.groups import EVERYONE, group_labels
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.lentz_mortensen.moments import moment_dates, panel_moments
+from firmdyn.studies.lentz_mortensen.method.moments import moment_dates, panel_moments
 from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY, lacks
 
 FAULTS = ("Absent in one of the four years that the moments use, and back later", "A value missing or not positive")

@@ -9,11 +9,11 @@ from firmdyn.errors import InputError
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.settings import Published
-from firmdyn.studies.lentz_mortensen.ex_ante import ex_ante_shares
-from firmdyn.studies.lentz_mortensen.law import Law, draw_entrants, panel_keys
-from firmdyn.studies.lentz_mortensen.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.method.ex_ante import ex_ante_shares
+from firmdyn.studies.lentz_mortensen.method.law import Law, draw_entrants, panel_keys
+from firmdyn.studies.lentz_mortensen.method.printed import printed_parameters
+from firmdyn.studies.lentz_mortensen.method.steady_state import SteadyState, solve
 from firmdyn.studies.lentz_mortensen.settings import STUDY, Simulation
-from firmdyn.studies.lentz_mortensen.steady_state import SteadyState, solve
 
 FIRST_YEAR = 1992
 

@@ -40,18 +40,24 @@ STUDY = Study(
     steps=[
         Step(
             "moments",
-            "observed:observe_panel",
+            "method.observed:observe_panel",
             reads={"panel": PANEL},
             writes=OBSERVED,
             settings=["sample", "moments"],
             sources=["panel"],
             megabytes=Need(600, per_million_rows=80),
         ),
-        Step("read_moments", "files:observe_file", writes=OBSERVED, uses=["files"], sources=["moments"]),
-        Step("printed_moments", "printed:observe_paper", writes=OBSERVED, uses=["published"], sources=["published"]),
+        Step("read_moments", "method.moment_files:observe_file", writes=OBSERVED, uses=["files"], sources=["moments"]),
+        Step(
+            "printed_moments",
+            "method.printed:observe_paper",
+            writes=OBSERVED,
+            uses=["published"],
+            sources=["published"],
+        ),
         Step(
             "starts",
-            "search:starts_step",
+            "method.search:starts_step",
             reads={"moments": "moments"},
             writes={"searches": "starts"},
             settings=["method", "starts"],
@@ -60,7 +66,7 @@ STUDY = Study(
         ),
         Step(
             "profile",
-            "search:profile_step",
+            "method.search:profile_step",
             reads={"moments": "moments", "searched": "starts"},
             writes={"searches": "profile"},
             settings=["method", "profile"],
@@ -79,7 +85,7 @@ STUDY = Study(
         ),
         Step(
             "bootstrap",
-            "resample:bootstrap_step",
+            "method.resample:bootstrap_step",
             reads={"moments": "moments", "resamples": "resamples", "fits": "fits"},
             writes={"draws": "bootstrap"},
             settings=["method", "bootstrap"],
@@ -88,7 +94,7 @@ STUDY = Study(
         ),
         Step(
             "estimates",
-            "results:estimates_step",
+            "method.results:estimates_step",
             reads={
                 "moments": "moments",
                 "description": "description",
@@ -105,7 +111,7 @@ STUDY = Study(
         ),
         Step(
             "comparisons",
-            "comparison:comparisons",
+            "exhibits.comparison:comparisons",
             reads={"estimates": "estimates"},
             writes={"comparisons": "comparisons"},
             settings=["estimates"],

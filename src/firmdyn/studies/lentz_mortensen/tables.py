@@ -3,16 +3,16 @@
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Entry, Row, Table, no_table
-from firmdyn.studies.lentz_mortensen import diagnostics
 from firmdyn.studies.lentz_mortensen.answer import answers
-from firmdyn.studies.lentz_mortensen.counterfactuals import TITLES
-from firmdyn.studies.lentz_mortensen.labels import COMPONENT_LABELS, ECONOMY, OF_TYPES, SOURCES, label
-from firmdyn.studies.lentz_mortensen.lookup import Lookup
-from firmdyn.studies.lentz_mortensen.moments import LABELS
-from firmdyn.studies.lentz_mortensen.notes import SIMULATED, SYMBOLS, precision_notes, titled
-from firmdyn.studies.lentz_mortensen.recovery import recovery_table
+from firmdyn.studies.lentz_mortensen.exhibits import diagnostics
+from firmdyn.studies.lentz_mortensen.exhibits.labels import COMPONENT_LABELS, ECONOMY, OF_TYPES, SOURCES, label
+from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
+from firmdyn.studies.lentz_mortensen.exhibits.notes import SIMULATED, SYMBOLS, precision_notes, titled
+from firmdyn.studies.lentz_mortensen.exhibits.recovery import recovery_table
+from firmdyn.studies.lentz_mortensen.method.counterfactuals import TITLES
+from firmdyn.studies.lentz_mortensen.method.moments import LABELS
+from firmdyn.studies.lentz_mortensen.method.terms import FITTED, MOMENT, REFITTED, WITH_ENTRY
 from firmdyn.studies.lentz_mortensen.study import STUDY
-from firmdyn.studies.lentz_mortensen.terms import FITTED, MOMENT, REFITTED, WITH_ENTRY
 
 GAP = "Gap, in the data's standard errors"
 

@@ -10,13 +10,19 @@ from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
 from firmdyn.status import label_of
-from firmdyn.studies.pugsley_sedlacek_sterk.drawing import Captioned, by_age, data_and_model, fan, largest_groups
-from firmdyn.studies.pugsley_sedlacek_sterk.implied import TABLE_2_PROFILES
+from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.drawing import (
+    Captioned,
+    by_age,
+    data_and_model,
+    fan,
+    largest_groups,
+)
+from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.structural_figures import simple_cases_chart, structural_charts
+from firmdyn.studies.pugsley_sedlacek_sterk.method.implied import TABLE_2_PROFILES
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.origins import ILLUSTRATION_ORIGIN
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.targets import group_targets
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.origins import ILLUSTRATION_ORIGIN
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.figures import simple_cases_chart, structural_charts
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.targets import group_targets
 
 Processes = Mapping[tuple[str, str], SizeProcess]
 Faults = Mapping[tuple[str, str], str]

@@ -10,10 +10,9 @@ from firmdyn.arrays import FloatArray
 from firmdyn.errors import EstimationError, isolated
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.status import Status, joined
-from firmdyn.studies.pugsley_sedlacek_sterk.distance import HIGHEST, LOWEST, Distance, Fit
-from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCE_OF, PERSISTENCES, SPECIFICATIONS
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import NO_AGES, PanelMoments, split_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.terms import (
+from firmdyn.studies.pugsley_sedlacek_sterk.method.distance import HIGHEST, LOWEST, Distance, Fit
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import NO_AGES, PanelMoments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import (
     SHARES,
     identifies,
     interval,
@@ -21,6 +20,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.terms import (
     term_names,
     term_values,
 )
+from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, PERSISTENCE_OF, PERSISTENCES, SPECIFICATIONS
 
 WEAK_PERSISTENCE_ERROR = 0.25  # a 95% interval as wide as the whole range
 

@@ -28,8 +28,8 @@ from firmdyn.report.declaration import (
     require_same,
 )
 from firmdyn.studies.pugsley_sedlacek_sterk.figures import figures
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import SAMPLING, label, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import SAMPLING, label, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import life_cycles
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
 from firmdyn.studies.pugsley_sedlacek_sterk.tables import tables

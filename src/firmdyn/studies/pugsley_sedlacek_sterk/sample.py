@@ -13,7 +13,7 @@ from firmdyn.panel.groups import first_known, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, one_ledger, trim
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.pugsley_sedlacek_sterk.effects import net_of_effects
+from firmdyn.studies.pugsley_sedlacek_sterk.method.effects import net_of_effects
 
 
 class Sample(NamedTuple):

@@ -8,12 +8,12 @@ from scipy.ndimage import map_coordinates
 
 from firmdyn.arrays import FloatArray
 from firmdyn.settings import Published
+from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort, cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import Economy
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.grid import Grid, discretise
 from firmdyn.studies.pugsley_sedlacek_sterk.model import SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import Simulation
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.cohort import Cohort, cohort_of
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.economy import Economy
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.grid import Grid, discretise
 
 FIRST_YEAR = 1979
 DEFAULT_FIRMS = 20_000

@@ -50,7 +50,7 @@ STUDY = Study(
         ),
         Step(
             "fit",
-            "first_fit:fit_step",
+            "method.first_fit:fit_step",
             reads={"sample": "sample", "profiles": "panel_profiles", "ledger": "dropped"},
             writes={
                 **TARGETS,
@@ -65,7 +65,7 @@ STUDY = Study(
         ),
         Step(
             "bootstrap",
-            "resample:bootstrap_groups",
+            "method.resample:bootstrap_groups",
             reads={"sample": "sample"},
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
@@ -76,7 +76,7 @@ STUDY = Study(
         ),
         Step(
             "calibrate",
-            "structural.calibrate:calibrate_step",
+            "method.structural.calibrate:calibrate_step",
             reads=TARGETS,
             writes={"start": "calibration"},
             settings=["calibrate", "assumptions"],
@@ -86,7 +86,7 @@ STUDY = Study(
         ),
         Step(
             "experiments",
-            "structural.outcomes:experiments_step",
+            "method.structural.outcomes:experiments_step",
             reads={**TARGETS, "starts": "calibration"},
             writes={"economies": "economies", "curves": "curves", "starts": "starts"},
             settings=["experiments"],
@@ -96,7 +96,7 @@ STUDY = Study(
         ),
         Step(
             "estimates",
-            "results:all_estimates",
+            "method.results:all_estimates",
             reads={
                 "economies": "economies",
                 "fits": "fits",
@@ -110,7 +110,7 @@ STUDY = Study(
         ),
         Step(
             "comparisons",
-            "comparison:comparisons_step",
+            "exhibits.comparison:comparisons_step",
             writes={"comparisons": "comparisons"},
             shows=[READINGS],
             uses=["published"],

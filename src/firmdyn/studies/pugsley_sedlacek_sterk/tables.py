@@ -10,12 +10,12 @@ from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Cells, Entry, Row, Table, bootstrap_note, ledger_table
 from firmdyn.studies.pugsley_sedlacek_sterk.answer import answers
+from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.structural_tables import simple_cases_table, structural_tables
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments, split_moments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.origins import ILLUSTRATION_ORIGIN
+from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import term_names, term_values
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SPECIFICATIONS, SizeProcess
-from firmdyn.studies.pugsley_sedlacek_sterk.moments import PanelMoments, split_moments
-from firmdyn.studies.pugsley_sedlacek_sterk.origins import ILLUSTRATION_ORIGIN
-from firmdyn.studies.pugsley_sedlacek_sterk.printed import printed_economy, printed_process
-from firmdyn.studies.pugsley_sedlacek_sterk.structural.tables import simple_cases_table, structural_tables
-from firmdyn.studies.pugsley_sedlacek_sterk.terms import term_names, term_values
 
 HEADINGS = {
     "rho_u": "rho_u",

@@ -1,0 +1,89 @@
+"""What the report opens with and the terminal ends with: the answer for the first real data set."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from firmdyn.overview.answers import Finding
+from firmdyn.plan import DATA_CHECK, Part, Plan
+from firmdyn.registry import HEADLINE, contracts
+from firmdyn.registry import part as part_of
+from firmdyn.report.headline import Caution, Headline
+from firmdyn.report.table import SERIOUS
+from firmdyn.storage import SHORT_KINDS, Origin, read_origin, read_parquet
+
+FINDINGS = f"{DATA_CHECK}/findings"
+REAL = ("user", "public")
+
+
+@dataclass(frozen=True)
+class FirstAnswer:
+    dataset: str
+    title: str
+    origin: Origin
+    headline: Headline | None
+    """None where the share was not estimated."""
+    findings: Sequence[Finding]
+    """The papers'."""
+    warnings: Sequence[str]
+    """The data check's."""
+
+    def as_lines(self) -> list[str]:
+        said = [f"{finding.paper}: {finding.main.sentence}" for finding in self.findings]
+        said += [f"  - {warning}" for warning in self.warnings]
+        return [
+            f"{self.title} ({SHORT_KINDS[self.origin.kind]})",
+            *(self.headline.as_lines() if self.headline else said),
+        ]
+
+
+def headline_of(part: Part, results: Path) -> Headline:
+    return part_of(HEADLINE, "exhibits.headline").headline(read_parquet(results / str(part.file("estimates.parquet"))))
+
+
+def finding_of(part: Part, plan: Plan, results: Path) -> Finding:
+    file, settings = results / str(part.file("estimates.parquet")), plan.config["datasets"][part.dataset]["studies"]
+    return Finding.of(part.name, read_parquet(file), read_origin(file), settings[part.name])
+
+
+def warnings_of(part: Part, results: Path) -> list[str]:
+    if part.name != DATA_CHECK or not (file := part.file("tables/findings.csv")):
+        return []
+    with (results / file).open(encoding="utf-8", newline="") as text:
+        return [row["Finding"] for row in csv.DictReader(text) if row.get(SERIOUS)]
+
+
+def warning_cautions(warnings: Sequence[str]) -> list[Caution]:
+    count = "something" if len(warnings) == 1 else f"{len(warnings)} things"
+    text = f"The data check found {count} that can change an answer."
+    return [Caution(text, " ".join(warnings), FINDINGS)] if warnings else []
+
+
+def with_warnings(headline: Headline, warnings: Sequence[str]) -> Headline:
+    """What the data check found comes after the gravest caution."""
+    if len(warnings) == 1 and headline.cautions and headline.cautions[0].evidence == FINDINGS:  # the doubt about entry
+        return headline
+    return replace(headline, cautions=[*headline.cautions[:1], *warning_cautions(warnings), *headline.cautions[1:]])
+
+
+def first_answer(plan: Plan, results: Path) -> FirstAnswer | None:
+    """Real data go before others, and among them a data set that has the share."""
+    origins = [
+        (part, read_origin(results / file))
+        for part in plan.parts
+        if part.name in contracts() and (file := part.file("estimates.parquet"))
+    ]
+    if not origins:
+        return None
+    lead, origin = min(origins, key=lambda pair: (pair[1].kind not in REAL, pair[0].name != HEADLINE))
+    warnings = [warning for part in plan.of(lead.dataset) for warning in warnings_of(part, results)]
+    papers = [part for part, _ in origins if part.dataset == lead.dataset and part.name != HEADLINE]
+    return FirstAnswer(
+        lead.dataset,
+        plan.title(lead.dataset),
+        origin,
+        with_warnings(headline_of(lead, results), warnings) if lead.name == HEADLINE else None,
+        [finding_of(part, plan, results) for part in papers],
+        warnings,
+    )

@@ -1,0 +1,60 @@
+"""Two checks of a fitted model against its data. To fail either marks all of the model's numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import chdtri
+
+from firmdyn.inference.estimates import NORMAL_975, OK
+from firmdyn.status import Status
+from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported
+from firmdyn.studies.abbring_campbell.method.fit import Fit
+from firmdyn.studies.abbring_campbell.method.likelihood import contributions
+from firmdyn.studies.abbring_campbell.method.moments import GrowthSpread
+from firmdyn.studies.abbring_campbell.method.nested import Search
+
+BY_CHANCE = "some firms exit that its threshold cannot explain (see the model with exit by chance)"
+MISFIT = 0.1
+"""The share of the standard deviation of growth by which a model may miss it."""
+SIGNIFICANT_RATIO = float(chdtri(1, 2 * 0.05))
+"""At 5%, for a null on the boundary."""
+
+
+def hazard_ratio(search: Search, fit: Fit) -> float:
+    """A floor for the likelihood ratio against no exit hazard: the other parameters stay as they were fitted."""
+
+    def loss(log_hazard: float) -> float:
+        parameters = replace(fit.parameters, exit_hazard=float(np.exp(log_hazard)))
+        return -float(contributions(search.histories, parameters, search.node_density).values.sum())
+
+    lowest = np.log(0.1 / search.histories.lengths.sum())
+    best = minimize_scalar(loss, bounds=(lowest, np.log(0.5)), method="bounded", options={"xatol": 0.2})
+    return 2 * (-float(best.fun) - fit.log_likelihood)
+
+
+def misfits(search: Search, fit: Fit, implied_spread: float, with_hazard: Fit | None = None) -> list[str]:
+    """What the fit misses, in words. `with_hazard` is the same model with an exit hazard, if that was fitted."""
+    found, spread = [], GrowthSpread(search.histories.sales)
+    data = spread(np.ones(len(search.histories), dtype=np.int64))
+    if abs(implied_spread - data) > max(MISFIT * data, NORMAL_975 * spread.std_error()):
+        found.append(f"growth has a standard deviation of {implied_spread:.2f} in the model and {data:.2f} in the data")
+    if fit.parameters.exit_hazard is None and search.histories.exits().any():
+        ratio = 2 * (with_hazard.log_likelihood - fit.log_likelihood) if with_hazard else hazard_ratio(search, fit)
+        if ratio > SIGNIFICANT_RATIO:
+            found.append(BY_CHANCE)
+    return found
+
+
+def marked(rows: list[Reported], faults: list[str]) -> list[Reported]:
+    """The rows with the faults in their status, unless that already says something worse."""
+    if not faults:
+        return rows
+    status = Status.FITS_BADLY.because(", and ".join(faults))
+
+    def mark(row: Reported) -> Reported:
+        if Status.ON_A_BOUND.leads(row.status):
+            return replace(row, status=f"{status}. It is also {row.status}")
+        return replace(row, status=status) if row.status == OK else row
+
+    return list(map(mark, rows))

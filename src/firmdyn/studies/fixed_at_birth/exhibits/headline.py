@@ -1,0 +1,139 @@
+"""The one answer: the largest group's share for its first measure, with the cautions that it needs."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from firmdyn.inference import births
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.report.answer import in_words
+from firmdyn.report.headline import Caution, Headline, Process
+from firmdyn.report.shown import sentence
+from firmdyn.status import Status, faults_in
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
+from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, PROCESSES
+from firmdyn.studies.fixed_at_birth.settings import STUDY
+
+SHARES, CHECKED, TESTS, TREATMENT, SAMPLE = (
+    f"{STUDY}/{table}" for table in ("shares", "checks", "tests", "treatment", "sample")
+)
+FAULTS: dict[str, tuple[str, str, str]] = {
+    Status.FITS_BADLY: ("The size process fits these data badly.", "Quote the floor, which needs no process.", TESTS),
+    Status.WEAKLY_IDENTIFIED: (
+        "The data allow most shares.",
+        "Quote the interval or the floor, not the number. More years or larger groups narrow it.",
+        SHARES,
+    ),
+    Status.NOT_CONVERGED: ("The search did not converge.", "Raise the setting `starts`, or use --effort paper.", TESTS),
+    Status.EXTRAPOLATED: ("Too few firms reach this age.", "Lower the setting `age`.", SHARES),
+    Status.WITHHELD: ("Small firms seem to be missing from the file.", "", TREATMENT),
+    Status.ENTRY_MAY_NOT_BE_BIRTH: ("The entrants do not look newborn.", "", "data_check/findings"),
+    Status.TOO_SHORT: ("The panel is too short.", "Add years, or quote the floor.", SHARES),
+    Status.TOO_FEW_FIRMS: ("There are too few firms.", "Use larger groups, or lower the setting `min_firms`.", SAMPLE),
+}
+"""For a status's label: the caution, what to do beyond what the status says, and the table that shows it."""
+LAST_YEARS = {
+    "with_last_years": "if the {units}' last years are kept",
+    "without_last_years": "if the {units}' last years are left out",
+}
+"""Checks whose short names say too little outside their table."""
+
+
+def _of_status(result: Result) -> Iterator[Caution]:
+    for label, reason in faults_in(result.share.status):
+        text, remedy, table = FAULTS.get(label, (sentence(label), "", SHARES))
+        yield Caution(text, f"{sentence(reason or label)} {remedy}".strip(), table)
+
+
+def _of_the_fit(result: Result, others: Sequence[Result]) -> Iterator[Caution]:
+    if moved := result.moved_by():
+        name, cell = max(moved.items(), key=lambda check: abs(check[1].value - result.share.value))
+        further = " and ".join(f"{x.value:.0%} {CHECKS[other]}" for other, x in moved.items() if other != name)
+        remedy = "That is outside the interval" + (f", as is {further}. Report each." if further else ". Report both.")
+        if "with_last_years" in moved:
+            remedy = f"{remedy} Last years are left out because, like first years, they seem to be part years."
+        check = LAST_YEARS.get(name, CHECKS[name]).format(units=result.units)
+        yield Caution(f"It is {cell.value:.0%} {check}.", remedy, CHECKED)
+    if result.has("second_peak"):
+        peak = f"A share of {result.value('second_peak'):.0%} fits about as well."
+        yield Caution(peak, "The likelihood has two peaks, and the interval spans both. Quote the interval.", TESTS)
+    for other in others:
+        is_alike = (other.group, other.from_birth) == (result.group, result.from_birth)
+        if is_alike and (other.share.value < result.share.ci_low or other.share.value > result.share.ci_high):
+            found = f"For {other.firms:,} {other.units}, log {other.size} gives {in_words(other.share, '.0%')}"
+            yield Caution(
+                f"For {other.size} it is {other.share.value:.0%} ({other.share.ci_low:.0%} to "
+                f"{other.share.ci_high:.0%}).",
+                f"{found} at age {other.age}. Name the measure of size when you quote a share.",
+                SHARES,
+            )
+
+
+def _of_the_sample(result: Result, *, entry_is_unsettled: bool) -> Iterator[Caution]:
+    if entry_is_unsettled:
+        remedy = "If entrants are newborn, say so with --entry birth. If they need not be, use --entry unknown."
+        yield Caution("A first appearance is taken as a birth.", remedy, "data_check/years")
+    if result.flag("threshold"):
+        remedy = "That lowers the share. If the smallest are all there, set `threshold: false`."
+        yield Caution(f"Small {result.units} seem to be missing from the file.", remedy, TREATMENT)
+    if result.flag("part_years"):
+        remedy = (
+            "Last years are therefore left out, and the share tends to be a little low. If every size covers a "
+            "whole year, set `part_years: false`."
+        )
+        yield Caution("First years look like part years.", remedy, TREATMENT)
+
+
+def _cautions(result: Result, others: Sequence[Result], *, entry_is_unsettled: bool) -> list[Caution]:
+    said = list(_of_status(result))
+    if math.isnan(result.share.value):
+        floor = result.cell(f"{result.terms.floor}{result.age}")
+        if not math.isnan(floor.value):
+            remedy = f"This floor, {in_words(floor, '.0%')}, needs no process, and can be quoted as a lower bound."
+            said.append(Caution(f"First sizes alone explain {floor.value:.0%} at age {result.age}.", remedy, SHARES))
+        return said
+    if not result.from_birth:
+        remedy = f"Too few {result.units} are seen from birth. That takes young {result.units} and their birth years."
+        said.insert(0, Caution("This is not the share fixed at birth.", remedy, TREATMENT))
+    return [*said, *_of_the_fit(result, others), *_of_the_sample(result, entry_is_unsettled=entry_is_unsettled)]
+
+
+def _claim(result: Result) -> str:
+    variance = f"of the variance of log {result.size}"
+    if math.isnan(result.share.value):
+        return f"These data do not give the share {variance} that was fixed at birth."
+    if result.from_birth:
+        return f"{variance} at age {result.age} was fixed at birth, allowing for exit."
+    return f"{variance} was set {result.age} years earlier, when the {result.units} were first seen."
+
+
+def _basis(result: Result, groups: int) -> str:
+    said = f"{result.firms:,} {result.units}"
+    if result.group != EVERYONE:
+        said += f" of group {result.group}" + (f", the largest of {groups}" if groups > 1 else "")
+    if result.has("first_cohort"):
+        said += f", followed from {result.value('first_cohort'):.0f} to {result.value('last_year'):.0f}"
+    return f"{said}."
+
+
+def headline(estimates: pd.DataFrame) -> Headline:
+    found = results_in(estimates)
+    result = leading(found)
+    processes = {
+        name: Process(assumes, result.cell(result.share_term, name), result.value("fit_test.p_value", name))
+        for name, (_, assumes) in PROCESSES.items()
+        if result.has("fit_test.p_value", name)
+    }
+    unsettled = result.from_birth and result.cells.value(result.group, births.MODEL, births.TERM) == 0
+    return Headline(
+        result.share,
+        _claim(result),
+        _basis(result, len({one.group for one in found})),
+        _cautions(result, [one for one in found if one is not result], entry_is_unsettled=unsettled),
+        group=result.group,
+        measure=result.measure,
+        age=result.age,
+        from_birth=result.from_birth,
+        processes=processes,
+    )

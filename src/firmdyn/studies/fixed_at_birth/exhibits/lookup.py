@@ -1,0 +1,107 @@
+"""The stored estimates of one group and measure, as sentences, tables and figures read them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from firmdyn.inference import births
+from firmdyn.report.table import Cell, Cells
+from firmdyn.status import Status
+from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
+from firmdyn.studies.fixed_at_birth.settings import OLDEST
+
+LEVEL = 0.05
+
+
+class _Cells(Cells):
+    def absent(self, group: str, model: str, term: str) -> str:
+        return Status.NOT_ESTIMATED.because("the sample does not give it")
+
+
+@dataclass(frozen=True)
+class Result:
+    cells: Cells
+    group: str
+    measure: str
+    size: str
+    """The word for the measure."""
+    units: str
+    """The word for firms."""
+    firms: int
+
+    def model(self, variant: str = "") -> str:
+        return self.measure + (f".{variant}" if variant else "")
+
+    def has(self, term: str, variant: str = "") -> bool:
+        return (self.group, self.model(variant), term) in self.cells
+
+    def value(self, term: str, variant: str = "") -> float:
+        return self.cells.value(self.group, self.model(variant), term)
+
+    def flag(self, term: str) -> bool:
+        return self.value(term) > 0
+
+    def cell(self, term: str, variant: str = "") -> Cell:
+        return self.cells.with_interval(self.group, self.model(variant), term)
+
+    def by_age(self, stem: str) -> dict[int, Cell]:
+        cells = {age: self.cell(f"{stem}{age}") for age in range(OLDEST + 1)}
+        return {age: cell for age, cell in cells.items() if not math.isnan(cell.value)}
+
+    @property
+    def from_birth(self) -> bool:
+        return self.value("from_birth") != 0
+
+    @property
+    def terms(self) -> Terms:
+        return AT_BIRTH if self.from_birth else FIRST_SEEN
+
+    @property
+    def age(self) -> int:
+        """That of the headline."""
+        return 0 if math.isnan(age := self.value("headline_age")) else int(age)
+
+    @property
+    def share_term(self) -> str:
+        return f"{self.terms.share}{self.age}"
+
+    @property
+    def share(self) -> Cell:
+        return self.cell(self.share_term)
+
+    def seen_ages(self) -> list[int]:
+        return list(self.by_age(self.terms.survivors))
+
+    def checks(self) -> dict[str, Cell]:
+        return {name: self.cell(self.share_term, name) for name in CHECKS if self.has(self.share_term, name)}
+
+    def moved_by(self) -> dict[str, Cell]:
+        """The checks whose share lies outside the interval."""
+        low, high = self.share.ci_low, self.share.ci_high
+        return {name: cell for name, cell in self.checks().items() if cell.value < low or cell.value > high}
+
+    def rejected(self) -> list[str]:
+        """The papers whose size process the covariances reject."""
+        return [name for name in PROCESSES if self.value("fit_test.p_value", name) < LEVEL]
+
+
+def leading(found: Sequence[Result]) -> Result:
+    """That of the headline: the first measure of the largest group that has a share."""
+    fitted = [result for result in found if not math.isnan(result.share.value)] or found
+    group = max(fitted, key=lambda result: result.firms).group
+    return next(result for result in fitted if result.group == group)
+
+
+def results_in(estimates: pd.DataFrame) -> list[Result]:
+    """In each group, the measure of the headline first: one with an answer, from birth, and with the most firms."""
+    cells = _Cells(estimates)
+    own = estimates[~estimates["model"].str.contains(".", regex=False) & (estimates["model"] != births.MODEL)]
+    found = [
+        Result(cells, row.group, row.model, row.size_name, row.unit_name, row.n_firms)
+        for row in own.drop_duplicates(["group", "model"]).itertuples()
+    ]
+    return sorted(
+        found, key=lambda x: (cells.groups.index(x.group), math.isnan(x.share.value), not x.from_birth, -x.firms)
+    )

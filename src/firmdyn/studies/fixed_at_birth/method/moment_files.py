@@ -1,0 +1,77 @@
+"""Moments as a CSV file, which a user can take out of a statistical office and bring back as input."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.errors import InputError
+from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
+from firmdyn.storage import Origin, Sourced
+from firmdyn.studies.fixed_at_birth.method.moments import (
+    COVARIANCE,
+    FOURTH,
+    MAIN,
+    NONE,
+    NUMBERS,
+    TEXT,
+    WITH,
+    Facts,
+    split_moments,
+)
+from firmdyn.studies.fixed_at_birth.method.terms import CHECKS
+from firmdyn.studies.fixed_at_birth.method.unrestricted import usable_ages
+from firmdyn.studies.fixed_at_birth.settings import OLDEST
+
+ADVICE = "Give the moments.csv that `firmdyn export` wrote for fixed_at_birth, unchanged."
+
+
+def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
+    known = [COVARIANCE, FOURTH, NONE, *(fact.name for fact in fields(Facts))]
+    by_age, is_covariance = frame["moment"].isin([COVARIANCE, FOURTH]), frame["moment"] == COVARIANCE
+    key = ["group", "measure", "sample", "moment", "unseen", "age", "earlier_age"]
+    is_stray = frame.groupby(["group", "measure"])["moment"].transform("size") == 1
+    faults = [
+        (~frame["measure"].str.fullmatch(r"\w+"), "measure", "is not the name of a size"),
+        (~frame["moment"].isin(known), "moment", "is no kind of moment"),
+        (~frame["sample"].isin([MAIN, *CHECKS]), "sample", "is no sample"),
+        (~frame["unseen"].str.fullmatch(r"[0-9 ]*"), "unseen", "is not a list of ages"),
+        (frame["n_firms"].isna(), "n_firms", "is not a number of firms"),
+        (by_age & ~(frame["age"] <= OLDEST), "age", f"is not an age up to {OLDEST}"),
+        (by_age & ~(frame["earlier_age"] <= frame["age"]), "earlier_age", "is not an age up to the row's"),
+        (is_covariance & ~frame["freedom"].between(1, frame["n_firms"]), "freedom", "is not from 1 to n_firms"),
+        (frame.duplicated(key), "moment", "repeats an earlier row"),
+        (is_stray, "group", "has no other row for this measure, so one of the two is misspelt"),
+    ]
+    for wrong, column, fault in faults:
+        refuse_rows(wrong, text, column, path, f"{fault}. {ADVICE.removesuffix('.')}")
+
+
+def _check_matrices(frame: pd.DataFrame, path: Path) -> None:
+    for part in split_moments(frame, OLDEST):
+        if part.reason:
+            continue
+        least, *_, most = np.linalg.eigvalsh(part.score_variance)
+        if least < -1e-2 * most or any(usable_ages(x, -2 * OLDEST) < x.ages for x in part.samples.values()):
+            raise InputError(f"{path.name}: the moments of {part.measure} in {part.group} are no covariances. {ADVICE}")
+
+
+def read_moments(path: Path) -> tuple[pd.DataFrame, Origin]:
+    text = read_csv(path)
+    require_columns(text, ["measure", "moment", *NUMBERS], path, ADVICE)
+    text = with_defaults(text, {"sample": MAIN, "unseen": "", "reason": ""})
+    columns = [*NUMBERS, *(name for name in text if name.startswith(WITH))]
+    values = {name: numbers(text, name, path, whole=name in NUMBERS[:-1]) for name in columns}
+    frame = text[TEXT].join(pd.DataFrame({**values, "top_two_share": 0.0}))
+    _check_rows(text, frame, path)
+    frame = frame.astype({"n_firms": "int64"}).reset_index(drop=True)
+    _check_matrices(frame, path)
+    return frame, moments_origin(text, path)
+
+
+def moments_from_file(files: Mapping[str, Path]) -> dict[str, Sourced]:
+    """The step that stands in for the pass over a panel. It dropped no row."""
+    moments, origin = read_moments(files["moments"])
+    return {"moments": Sourced(moments, origin), "ledger": Sourced(moments[["group"]].head(0), origin)}

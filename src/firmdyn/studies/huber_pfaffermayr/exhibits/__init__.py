@@ -1,0 +1,1 @@
+"""What the study's tables, figures and sentences share."""

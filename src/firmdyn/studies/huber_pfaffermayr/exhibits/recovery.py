@@ -1,0 +1,29 @@
+"""For the study's own simulation: the estimates beside the truth."""
+
+from firmdyn.report.context import Context
+from firmdyn.report.recovery import beside_truth, truth_table
+from firmdyn.report.table import Table
+from firmdyn.studies.huber_pfaffermayr.exhibits.lookup import Lookup
+from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS
+from firmdyn.studies.huber_pfaffermayr.sample import age_labels
+from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, Settings
+
+OTHER_SETTINGS = (
+    "These settings do not estimate the simulated values. That takes `years: 2`, `size_classes: []`, and the defaults "
+    "of `by`, `controls`, `age_groups` and `age_at`."
+)
+
+
+def recovery_table(found: Lookup, context: Context) -> Table:
+    """For those age groups that are cohorts of the simulation."""
+    if context.simulation is None:
+        return truth_table([])
+    rows = [
+        {"Group": group, "Term": term, **beside_truth(found.with_interval(group, "gmm", term), truth[term])}
+        for group, truth in zip(age_labels(AGE_GROUPS), context.published["cohorts"], strict=False)
+        for term in PARAMETERS
+        if (group, "gmm", term) in found
+    ]
+    matching = Settings(size_classes=[]).model_dump(include={"by", "age_groups", "age_at", "size_classes", "controls"})
+    matches = context.simulation["years"] == 2 and all(context.settings[key] == matching[key] for key in matching)
+    return truth_table(rows, [] if matches else [OTHER_SETTINGS], digits=5)

@@ -1,0 +1,1 @@
+"""The study's own mathematics. Nothing here imports `firmdyn.report`."""

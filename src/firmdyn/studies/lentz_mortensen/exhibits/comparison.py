@@ -1,0 +1,158 @@
+"""The paper's derived numbers beside ours, from its printed parameters and moments."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.arrays import FloatArray
+from firmdyn.inference.seeds import stream
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.report.comparison import Comparison, compare, comparisons_frame
+from firmdyn.report.table import Cells
+from firmdyn.settings import Published
+from firmdyn.studies.lentz_mortensen.exhibits.labels import COMPONENT_LABELS, label
+from firmdyn.studies.lentz_mortensen.method.counterfactuals import TITLES, counterfactual_laws, growth_by_panel
+from firmdyn.studies.lentz_mortensen.method.evaluate import Panels, moments_by_panel, plan_panels
+from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
+from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, LABELS, STATISTICS
+from firmdyn.studies.lentz_mortensen.method.printed import printed_errors, printed_parameters, printed_terms
+from firmdyn.studies.lentz_mortensen.method.slips import rates_with_slip, with_slips
+from firmdyn.studies.lentz_mortensen.method.steady_state import solve
+from firmdyn.studies.lentz_mortensen.method.terms import PROFILE, REFITTED
+from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
+from firmdyn.studies.lentz_mortensen.settings import STUDY
+
+FEWEST_PANELS, HALF_DIGIT = 250, 0.00005
+ROUNDING = "Half the last printed digit, plus what the same rounding of each printed parameter can do to the number."
+MONTE_CARLO = "Three Monte Carlo errors of the difference between two simulations, plus half the last printed digit."
+SAMPLING = "One of the paper's standard errors at its own elasticity: the two estimates weigh the moments differently."
+SLIPS = "Ours is {:,.{}f} with the two slips that we infer in the paper's simulation: {}."
+OTHER_WEIGHT = (
+    "The estimators differ: the paper does not print the moments' covariance, so ours takes the model's correlations, "
+    "and our simulator lacks the paper's two slips. Whether that is the whole reason is unknown."
+)
+
+
+def _rounding(published: Published, group: str) -> dict[str, float]:
+    """For each term, the furthest that the rounding of the parameters can move it, to first order."""
+    terms, given = printed_terms(published, group), printed_parameters(published, group)
+    centre = pd.Series(solve(given).terms())
+    reach = 0 * centre
+    for name, value in given.terms().items():
+        # A scale that prints as zero has a creation rate that prints as zero, which leaves it no room.
+        if name not in GIVEN and value:
+            mended = name in published["groups"][group]["corrections"]
+            half = HALF_DIGIT / math.log(2) ** (1 / given.step_shape) if mended else HALF_DIGIT
+            reach += (
+                pd.Series(solve(Parameters.from_terms(terms | {name: terms[name] + half})).terms()) - centre
+            ).abs()
+    return dict(reach + HALF_DIGIT)
+
+
+def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
+    """Tables 3 and 6, or an industry's two. A misprinted scale is compared with the one that its median implies."""
+    tables, given = published["groups"][group], printed_parameters(published, group)
+    ours, reach = solve(given).terms(), _rounding(published, group)
+    for term, (printed, *_) in {**tables["parameters"], **tables["growth"]}.items():
+        exhibit = f"table_{tables['tables']['growth' if term in tables['growth'] else 'parameters']}"
+        judge = partial(compare, exhibit, label(term), printed, tolerance=reach[term], because=ROUNDING, digits=4)
+        if fix := tables["corrections"].get(term):
+            median = tables["parameters"][term.replace("step_scale", "median_step")][0]
+            scale = (median - 1) / math.log(2) ** (1 / given.step_shape)
+            why = "The printed scale contradicts the median, the mean log step and the profit rate below it."
+            yield judge(scale, corrected=fix["corrected"], reason=why)
+        elif term not in given.terms():
+            yield judge(ours[term])
+    if group == EVERYONE:
+        share, tolerance = "research_share", 0.0005 + reach["research_share"]
+        yield compare("text", label(share), published[share], ours[share], tolerance=tolerance, because=ROUNDING)
+
+
+class _Simulated:
+    """One law's statistics by panel, as the model gives them and with the paper's slips."""
+
+    def __init__(self, names: Sequence[str], plain: FloatArray, slipped: FloatArray, published: Published) -> None:
+        self.plain, self.slipped = (pd.DataFrame(rows, columns=list(names)) for rows in (plain, slipped))
+        self.error = self.slipped.std() * math.sqrt(1 / len(slipped) + 1 / published["panels"])
+        self.slips = "; ".join(published["slips"])
+
+    def compare(self, exhibit: str, what: str, name: str, theirs: float, digits: int) -> Comparison:
+        """Ours is the model's own number. The slips count as a correction only where they close the gap."""
+        tolerance = 3 * self.error[name] + 0.5 * 10**-digits
+        ours, slipped = self.plain[name].mean(), self.slipped[name].mean()
+        row = compare(exhibit, what, theirs, ours, tolerance=tolerance, because=MONTE_CARLO, digits=digits)
+        if row.verdict == "reproduced":
+            return row
+        reason = SLIPS.format(slipped, digits, self.slips)
+        if abs(slipped - theirs) <= tolerance:
+            return replace(row, verdict="misprint", reason=reason)
+        return replace(row, reason=f"{reason} The reason for the rest is unknown.")
+
+
+def simulated_rows(published: Published, group: str, panels: Panels, seed: int, threads: int) -> Iterator[Comparison]:
+    """Table 4 or an industry's own; for all firms also Table 5 and the counterfactuals of the text."""
+    tables, state = published["groups"][group], solve(printed_parameters(published, group))
+
+    def moments_of(law: Law) -> _Simulated:
+        plain, slipped = (moments_by_panel(one, panels, threads) for one in (law, with_slips(law)))
+        return _Simulated(STATISTICS, plain, slipped, published)
+
+    fitted = moments_of(Law.of(state))
+    for name in STATISTICS:
+        exhibit, theirs = f"table_{tables['tables']['moments']}", tables["moments"][name][1]
+        yield fitted.compare(exhibit, LABELS[name], name, theirs, 3)
+    if group != EVERYONE:
+        return
+
+    laws, keys = counterfactual_laws(state), panel_keys(stream(seed, STUDY, "comparison", "entrants"), len(panels.keys))
+    columns = {"Point estimate": Law.of(state)} | {f"Counterfactual {n}": law for n, law in enumerate(laws.values(), 1)}
+    for column, (title, law) in enumerate(list(columns.items())[:4]):
+        plain, slipped = (growth_by_panel(state, one, panels, keys) for one in (law, with_slips(law)))
+        growth = _Simulated(COMPONENTS, plain, rates_with_slip(slipped, panels.years), published)
+        for name, row in published["table_5"]["with_entry"].items():
+            yield growth.compare("table_5", f"{COMPONENT_LABELS[name]}, with entry: {title}", name, row[column], 4)
+        if column == 0:
+            name = "divisia_growth"
+            yield growth.compare("text", COMPONENT_LABELS[name], name, published[name], 4)
+    variants = {name: moments_of(laws[name]) for name in dict.fromkeys(row["variant"] for row in published["text"])}
+    for row in published["text"]:
+        what = f"Section {row['section']}, {TITLES[row['variant']].lower()}: {LABELS[row['term']]}"
+        yield variants[row["variant"]].compare("text", what, row["term"], row["value"], row["digits"])
+
+
+def refitted_rows(published: Published, estimates: pd.DataFrame) -> Iterator[Comparison]:
+    """Table 6 from the printed moments: the paper prints no parameters for its other elasticities."""
+    cells, errors = Cells(estimates), printed_errors(published, EVERYONE)
+    own = {term: printed_terms(published, EVERYONE)[term] for term in next(iter(published["table_6"].values()))}
+    columns = {f"{PROFILE}{at:g}": (f"at an elasticity of {at:g}", row) for at, row in published["table_6"].items()}
+    for model, (where, row) in ({REFITTED: ("with the elasticity free", own)} | columns).items():
+        for term, theirs in row.items():
+            if (EVERYONE, model, term) in cells and not math.isnan(ours := cells.plain(EVERYONE, model, term).value):
+                what = f"{label(term)}, estimated from the printed moments {where}"
+                yield compare(
+                    "table_6",
+                    what,
+                    theirs,
+                    ours,
+                    tolerance=errors[term],
+                    because=SAMPLING,
+                    digits=4,
+                    reason=OTHER_WEIGHT,
+                )
+
+
+def comparisons(
+    estimates: pd.DataFrame, published: Published, *, panels: int, seed: int, threads: int = 1
+) -> pd.DataFrame:
+    rows: list[Comparison] = []
+    for group, tables in published["groups"].items():
+        rng = stream(seed, STUDY, "comparison", group)
+        design = plan_panels(rng, max(panels, FEWEST_PANELS), tables["firms"], published["years"])
+        rows += [*steady_state_rows(published, group), *simulated_rows(published, group, design, seed, threads)]
+    rows += refitted_rows(published, estimates)
+    place = [int(row.exhibit.partition("_")[2] or 99) for row in rows]
+    return comparisons_frame(rows[index] for index in np.argsort(place, kind="stable"))

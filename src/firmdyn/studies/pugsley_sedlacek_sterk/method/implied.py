@@ -1,0 +1,49 @@
+"""What stands in for data when there is none but the paper: the moments that its estimates imply."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.panel.groups import EVERYONE
+from firmdyn.settings import Published
+from firmdyn.studies.pugsley_sedlacek_sterk.groups import Fits
+from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import Autocovariances
+from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PANELS, PanelMoments
+from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed, printed_economy, printed_process
+from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import cohort_of
+from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import term_names, term_values
+from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
+
+TABLE_2_PROFILES = "implied by Table 2"
+
+
+def implied_moments(published: Published) -> pd.DataFrame:
+    """The autocovariances of Table 1's baseline. The paper draws its empirical ones but does not print them."""
+    age, earlier = np.tril_indices(published["oldest_age"] + 1)
+    frames = []
+    for panel in PANELS:
+        values = printed_process(published, panel).autocovariance(age, earlier)
+        frames.append(PanelMoments(EVERYONE, panel, Autocovariances(age, earlier, values, np.zeros_like(age))).frame())
+    return pd.concat(frames, ignore_index=True)
+
+
+def implied_profiles(published: Published, timing: Timing = "printed") -> pd.DataFrame:
+    profiles = cohort_of(printed_economy(published)).timed(timing).profile_table(published["oldest_age"])
+    return profiles.assign(group=EVERYONE, source=TABLE_2_PROFILES)
+
+
+def printed_fits(published: Published) -> Fits:
+    """Table 1's parameters and errors as printed, with what follows from the parameters computed again."""
+    rows = []
+    processes = []
+    oldest = published["oldest_age"]
+    for panel in PANELS:
+        for model in published["models"]:
+            process = printed_process(published, panel, model)
+            values = dict(zip(term_names(oldest), term_values(process, oldest), strict=True))
+            values["rmse"] = printed(published, panel, model, "rmse")
+            rows += [Estimate(panel, model, term, value) for term, value in values.items()]
+            processes.append({"group": panel, "model": model, **asdict(process)})
+    return Fits(estimates_frame(rows), pd.DataFrame(processes))
