@@ -13,7 +13,7 @@ from firmdyn.config import load_config
 from firmdyn.registry import studies
 from firmdyn.resources import workflow_root
 
-PAGES = [workflow_root() / "README.md", *sorted((workflow_root() / "docs").glob("*.md"))]
+PAGES = [*workflow_root().glob("*.md"), *sorted((workflow_root() / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -36,6 +36,13 @@ def test_every_link_leads_to_a_file():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
     assert len(links) > 20
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_link_to_a_section_finds_its_heading():
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([\w./-]*)#([^)]+)\)", page.read_text()):
+            headings = re.findall(r"^#+ (.+)", (page.parent / file if file else page).read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], page.name
 
 
 @pytest.mark.parametrize("study", studies())
@@ -63,7 +70,7 @@ def test_the_tutorial_runs_and_says_what_it_quotes(tmp_path, monkeypatch):
         assert [line for line in quoted if line.strip() not in said] == []
         statuses.append(done.returncode)
     assert statuses == [0, 2, 0, 0]
-    assert "59%" in (tmp_path / "export" / "report.html").read_text()
+    assert any("59%" in file.read_text() for file in (tmp_path / "export").rglob("*.html"))
 
 
 @pytest.mark.slow

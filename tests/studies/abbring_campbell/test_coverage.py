@@ -1,4 +1,4 @@
-"""Monte Carlo checks of the intervals and tests. With `-rP` they print the figures in docs/abbring_campbell.md."""
+"""Monte Carlo checks of the intervals and tests. With `-rP` they print the figures in docs/validation.md."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""`pytest -m slow -rP` prints the figures of docs/fixed_at_birth.md."""
+"""`pytest -m slow -rP` prints the figures of docs/validation.md."""
 
 import functools
 
