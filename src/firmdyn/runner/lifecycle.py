@@ -57,6 +57,9 @@ def before_jobs(workflow: Any, datasets: Collection[str], results: str) -> None:
     with refusing():
         _refuse_unquotable_names(workflow, datasets, results)
     preload.start()
+    if workflow.local_exec and not any(word.startswith("--max-jobs-per") for word in sys.argv):
+        # Under the default limit of jobs a second, each job leaves a timer that wakes the scheduler ever after.
+        workflow.scheduler.job_rate_limiter = None
 
 
 def _refuse_unquotable_names(workflow: Any, datasets: Collection[str], results: str) -> None:
