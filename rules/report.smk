@@ -14,7 +14,11 @@ use rule script as report with:
     params:
         plan=lambda wildcards: planned_run().model_dump(mode="json"),
         exhibits={name: published(name).get("exhibits") for name in studies()},
-        code=code("report.py", *(PACKAGE / "overview").glob("page.*"), *modules_of(studies(), "study", "answer", "exhibits/headline")),
+        code=code(
+            "report.py",
+            *(PACKAGE / "overview").glob("page.*"),
+            *modules_of(studies(), "study", "answer", "exhibits/headline"),
+        ),
 
 
 rule no_failures:
