@@ -138,7 +138,16 @@ def export(
     exhibits: Sequence[str] = (),
     **thresholds: Any,
 ) -> str:
-    """Write the folder `out`, whole or not at all. `thresholds` take the place of the config's `disclosure`."""
+    """Write the screened results, whole or not at all, and return what `firmdyn export` prints.
+
+    Parameters
+    ----------
+    results : the folder of a finished run.
+    out : the folder to write. Only its `release.zip` is meant to leave.
+    content : `everything`, or `headline` for the answer, its figure and its sample.
+    studies, exhibits : the names of those that are wanted, if not all.
+    thresholds : keys of the config's `disclosure`, such as `min_firms` or `rules`, which they overrule.
+    """
     results, out = Path(results), Path(out).resolve()
     plan = read_plan(results)
     config = Config.model_validate(plan.config)
