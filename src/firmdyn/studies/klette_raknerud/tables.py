@@ -13,7 +13,7 @@ from firmdyn.studies.klette_raknerud.exhibits.cautions import table_notes
 from firmdyn.studies.klette_raknerud.exhibits.lookup import Lookup
 from firmdyn.studies.klette_raknerud.exhibits.recovery import recovery_table
 from firmdyn.studies.klette_raknerud.method.terms import PRESAMPLE
-from firmdyn.studies.klette_raknerud.settings import SHORT_LIVED
+from firmdyn.studies.klette_raknerud.settings import SHORT_LIVED, Settings
 
 COVARIANCES = {
     "innovation": "Innovations",
@@ -170,7 +170,7 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
         "summary": summary_table(
             answers(estimates), "From the one-factor model, for firms born in the sample and seen in its last year."
         ),
-        "sample": _sample(found, ledger, description, context.settings["min_years"]),
+        "sample": _sample(found, ledger, description, context.settings.get("min_years", Settings().min_years)),
         "table_1": _descriptives(description, found.measures[0].replace("_", " ")),
         "table_2": _eigenvalues(found),
         "table_3": _loadings(
