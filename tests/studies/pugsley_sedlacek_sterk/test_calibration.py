@@ -60,7 +60,7 @@ def test_a_calibration_that_misses_its_targets_or_lacks_the_young_is_not_ok(targ
     found = calibrate(
         Targets(replace(targets.moments, cells=old), shrinking), "restricted", Assumptions(), np.random.default_rng(1)
     )
-    assert found.status.startswith("fits badly") and "log mean sizes by" in found.status
+    assert "fits badly: it misses log mean sizes by" in found.status
     assert "no young firms" in found.status
 
 

@@ -101,9 +101,9 @@ def calibrate(targets: Targets, variant: str, assumptions: Assumptions, rng: np.
     with np.errstate(all="ignore"):
         misses = targets.misses(cohort_of(economy_at(result.x)).timed(assumptions.timing))
     faults = [
+        "" if result.success else Status.NOT_CONVERGED.because(f"stopped after {MAX_STEPS} steps"),
         Status.FITS_BADLY.because(f"it misses {' and '.join(misses)} (root mean square)") if misses else "",
         NO_YOUNG if targets.lacks_the_young() else "",
-        "" if result.success else Status.NOT_CONVERGED.because(f"stopped after {MAX_STEPS} steps"),
         Status.ON_A_BOUND.because(", ".join(bound)) if bound else "",
         Status.WEAKLY_IDENTIFIED.because(f"the targets say little about {', '.join(weak)}") if weak else "",
     ]
