@@ -142,6 +142,10 @@ def count_text(counts: pd.Series) -> str:
     return "a suppressed number of" if any(isinstance(count, Cell) for count in counts) else f"{counts.sum():,}"
 
 
+def rows_text(counts: pd.Series) -> str:
+    return "1 row" if count_text(counts) == "1" else f"{count_text(counts)} rows"
+
+
 def ledger_table(ledger: pd.DataFrame, notes: Sequence[str] = ()) -> Table:
     """What each rule of `firmdyn.panel.trim.trim` dropped."""
     headed = ledger.rename(columns=lambda name: name.replace("_", " ").capitalize())

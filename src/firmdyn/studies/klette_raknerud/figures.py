@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
-from firmdyn.report.table import count_text
+from firmdyn.report.table import rows_text
 from firmdyn.studies.klette_raknerud.settings import FEWEST_IN_A_POINT
 
 NO_BIRTHS = "Not identified: this needs firms that are seen from birth, and a converged one-factor model."
@@ -144,9 +144,7 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
     points, description, estimates = results["profiles"], results["description"], results["estimates"]
     profiles = _Profiles(points, bool((estimates["term"] == "industry_effects").any()))
     measure = description["measures"].iloc[0][0].replace("_", " ")
-    unlogged = (
-        f" Value added is zero or less, and has no log, in {count_text(description['no_log_productivity'])} rows."
-    )
+    unlogged = f" Value added is zero or less, and has no log, in {rows_text(description['no_log_productivity'])}."
     needs = "Not available: labour productivity needs labour, and value added or both sales and materials."
     return {
         "figure_1": _dispersion(1, profiles, "size", measure, "Too few firms at every age."),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
-from firmdyn.report.table import Cell, Entry, Row, Table, count_text, ledger_table
+from firmdyn.report.table import Cell, Entry, Row, Table, ledger_table, rows_text
 from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.exhibits.cautions import table_notes
@@ -134,7 +134,7 @@ def _sample(found: Lookup, ledger: pd.DataFrame, description: pd.DataFrame, min_
     else:
         notes.append(
             "Lagged capital is opening capital where that is given, and otherwise last year's capital. "
-            f"Neither is known in {count_text(description['rows_without_lag'])} rows, as in a firm's first year or "
+            f"Neither is known in {rows_text(description['rows_without_lag'])}, as in a firm's first year or "
             "after a gap. They serve only as a lag, and in the univariate model."
         )
     if ledger.loc[ledger["rule"] == SHORT_LIVED.format(min_years=min_years), "firms_dropped"].any():
