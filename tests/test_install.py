@@ -38,7 +38,7 @@ def test_the_wheelhouse_installs_with_no_index_and_so_does_a_git_url(tmp_path):
 
 
 USING_EVERY_LIBRARY = [
-    *("tests/panel", "tests/report", "tests/test_storage.py", "tests/test_config.py", "tests/test_preload.py"),
+    *("tests/panel", "tests/report", "tests/test_storage.py", "tests/test_config.py", "tests/runner"),
     *("tests/workflow/test_reproducible.py", "tests/workflow/test_faults.py", "tests/workflow/test_export.py"),
 ]
 
