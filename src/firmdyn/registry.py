@@ -10,6 +10,7 @@ from types import ModuleType
 
 from firmdyn.contract import ENTRY, PANEL, RawData, Simulator, Study
 from firmdyn.errors import InputError
+from firmdyn.panel.options import nearest
 
 HEADLINE = "fixed_at_birth"
 """The study whose answer is firmdyn's."""
@@ -34,6 +35,7 @@ def _unknown(what: str, names: Collection[str], known: Collection[str]) -> Itera
             yield f"{what} {name!r} does not exist." + (f" Did you mean {near[0]!r}?" if near else "")
 
 
+@functools.cache
 def _defined_in(module: str) -> list[str]:
     """From the text, since an import would bring numpy into every command."""
     file = FOLDER.parent.joinpath(*module.split(".")[1:]).with_suffix(".py")
@@ -105,8 +107,8 @@ def contracts() -> dict[str, Study]:
 
 def contract(name: str) -> Study:
     if not isinstance(name, str) or name not in contracts():
-        near = difflib.get_close_matches(str(name), contracts(), n=1, cutoff=0)[0]
-        raise InputError(f"There is no study {name!r}. Did you mean {near!r}? The studies: {', '.join(contracts())}.")
+        known = list(contracts())
+        raise InputError(f"There is no study {name!r}. {nearest(str(name), known)} The studies: {', '.join(known)}.")
     return contracts()[name]
 
 

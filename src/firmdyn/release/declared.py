@@ -7,6 +7,7 @@ from types import ModuleType
 
 from firmdyn import registry
 from firmdyn.errors import InputError
+from firmdyn.panel.options import nearest
 from firmdyn.report.context import Results
 from firmdyn.report.declaration import Release
 from firmdyn.report.disclosure import as_tables
@@ -18,8 +19,7 @@ NAMES = ("RELEASE", "AGGREGATES", "MODELLED", "COUNTS", "SINGLE_VALUES", "moment
 def _refuse_unknown(names: Iterable[str], known: Collection[str], what: str, study: str) -> None:
     for name in names:
         if name not in known:
-            nearest = difflib.get_close_matches(name, known, n=1, cutoff=0)
-            hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+            hint = f" {nearest(name, list(known))}" if known else ""
             raise InputError(f"The release.py of {study} names {name!r}, which is no {what}.{hint}")
 
 
