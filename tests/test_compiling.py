@@ -44,3 +44,15 @@ def test_a_temporary_folder_that_others_can_write_to_is_not_used(run, tmp_path):
 def test_no_kernel_asks_numba_for_a_cache_by_itself():
     asking = [file.name for file in PACKAGE.rglob("*.py") if re.search(r"\bcache=True", file.read_text())]
     assert asking == ["compiling.py"]
+
+
+def test_of_two_jobs_that_need_a_kernel_at_once_one_compiles_it(tmp_path):
+    meeting = "import sys\nprint(flush=True)\nsys.stdin.readline()\nprint(double"
+    (tmp_path / "kernel.py").write_text(KERNEL.replace("print(double", meeting))
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "stdin": subprocess.PIPE, "text": True}
+    jobs = [subprocess.Popen([sys.executable, tmp_path / "kernel.py"], stdout=subprocess.PIPE, **options) for _ in "ab"]
+    for job in jobs:
+        job.stdout.readline()
+    for job in jobs:
+        print(file=job.stdin, flush=True)
+    assert sorted(job.communicate()[0].split() for job in jobs) == [["42", "0"], ["42", "1"]]

@@ -1,14 +1,16 @@
 """Numba's decorators as firmdyn uses them, with a cache that also works where the package cannot be written to."""
 
+import fcntl
 import os
 import stat
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 _config: Any = numba.config
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -24,6 +26,32 @@ def _private_folder() -> Path:
     return folder
 
 
+@contextmanager
+def _turn_at(lock: Path) -> Iterator[None]:
+    """Where the disk has no locks, there is no waiting."""
+    with global_compiler_lock, ExitStack() as held:
+        with suppress(OSError):
+            fcntl.flock(held.enter_context(lock.open("a")), fcntl.LOCK_EX)
+        yield
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """A job that needs the function while another compiles it waits, and then finds it in the cache."""
+    kernel: Any = numba.njit(function, cache=True, **_OPTIONS, **options)
+    if not _config.DISABLE_JIT:
+        lock, compile_now = (
+            Path(kernel.stats.cache_path) / f"{function.__module__}.{function.__name__}.lock",
+            kernel.compile,
+        )
+
+        def compile_in_turn(signature: Any) -> Any:
+            with _turn_at(lock):
+                return compile_now(signature)
+
+        kernel.compile = compile_in_turn
+    return kernel
+
+
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """For a function that Python calls.
 
@@ -33,11 +61,11 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
     def decorate(function: Callable[..., Any]) -> Any:
         with suppress(RuntimeError):
-            return numba.njit(function, cache=True, **_OPTIONS, **options)
+            return _cached(function, options)
         usual = _config.CACHE_DIR
         try:
             _config.CACHE_DIR = str(_private_folder())
-            return numba.njit(function, cache=True, **_OPTIONS, **options)
+            return _cached(function, options)
         except (OSError, RuntimeError):
             return numba.njit(function, **_OPTIONS, **options)
         finally:
