@@ -23,7 +23,7 @@ from firmdyn.runner.locks import OWNER, holding_the_door
 from firmdyn.storage import write_text
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
-MEGABYTES_A_CORE = 2800
+MEGABYTES_A_CORE = 2600
 
 
 def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:

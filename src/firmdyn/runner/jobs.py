@@ -83,6 +83,7 @@ def _fault(error: Exception, label: str, log: Path) -> Record:
 def job(snakemake: Any) -> Iterator[None]:
     """Log to the rule's log file. A user's mistake ends the job with its message, status 2 and no traceback."""
     gc.freeze()
+    gc.set_threshold(10_000)  # drawing and compiling make many objects that last
     gc.enable()
     die_with_owner()
     _limit_threads(snakemake.threads)

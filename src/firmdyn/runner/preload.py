@@ -44,6 +44,13 @@ EARLY = Path(__file__).parent / "early"
 """Its `sitecustomize` hands a job over before the job has imported anything."""
 ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
 """A job's threads take whole parts of its work. Those of BLAS would add to them, and round by their number."""
+KEEP_MEMORY = {
+    "MALLOC_MMAP_THRESHOLD_": str(64 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+}
+"""Memory comes in large pages, and a job keeps some that it has freed. Getting it anew costs more than filling it."""
 
 _waited = 0.0
 
@@ -61,7 +68,7 @@ def start() -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=[listener.fileno()],
-            env=os.environ | ONE_THREAD,
+            env=KEEP_MEMORY | os.environ | ONE_THREAD,
         )
         atexit.register(server.communicate)
         os.environ[ADDRESS] = json.dumps([listener.getsockname().hex(), sys.executable])
