@@ -108,6 +108,23 @@ def larger(typing: Any, left: Any, right: Any) -> Any:
 
 
 @_operation
+def is_below(typing: Any, left: Any, right: Any) -> Any:
+    """One in each lane where it is, and zero in the others."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        doubles = _doubles(left.width)
+        return builder.select(builder.fcmp_ordered("<", *arguments), doubles([1.0] * left.width), doubles(None))
+
+    return left(left, left), lower
+
+
+@_operation
+def rounded_product(typing: Any, left: Any, right: Any) -> Any:
+    """As for plain numbers. With `*`, a product that enters a sum is not rounded on the way."""
+    return left(left, left), lambda context, builder, signature, arguments: builder.fmul(*arguments)
+
+
+@_operation
 def total(typing: Any, lanes: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sums, distance = arguments[0], lanes.width

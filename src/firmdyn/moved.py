@@ -98,6 +98,7 @@ _TABLE = {
         f"{_LENTZ}.exhibits.lookup:{x}": f"{_LENTZ}.method.terms:{x}"
         for x in ("LOCAL_ERROR", "MAIN_TERMS", "MOMENT", "WITH_ENTRY", "MISSED")
     },
+    f"{_LENTZ}.method.event_kernel:exponential_power": "retired:exponential_power",
     f"{_LENTZ}.exhibits.comparison:EXTRA_YEAR": "retired:EXTRA_YEAR",
     f"{_LENTZ}.exhibits.comparison:LEVEL": "retired:LEVEL",
     f"{_LENTZ}.method.search:SPREAD": f"{_LENTZ}.method.problem:SPREAD",

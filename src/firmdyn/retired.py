@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from firmdyn.arrays import BoolArray, IntArray
+from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.config import Config
 from firmdyn.panel import dates, duplicates, non_data
 from firmdyn.panel.identifiers import check_identifiers
@@ -47,6 +47,12 @@ def check_keys(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
 
 def merge_duplicates(rows: Rows, order: IntArray, repeats: BoolArray, rule: str, notes: list[str]) -> IntArray:
     return duplicates.merge_duplicates(rows, order, repeats, rule, lambda wanted: iter(()), notes)
+
+
+def exponential_power(quantiles: FloatArray, row: int, exponent: float, uniform: float) -> float:
+    if not 1 / 64 <= uniform < 63 / 64:
+        return float((-np.log1p(-uniform)) ** exponent)
+    return float(np.interp(uniform, np.linspace(0, 1, quantiles.shape[1]), quantiles[row]))
 
 
 def parse_periods(array: pa.Array, missing: list[str], *, month: bool = False) -> Values:

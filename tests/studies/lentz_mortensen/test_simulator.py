@@ -9,7 +9,7 @@ from firmdyn.inference.seeds import stream
 from firmdyn.panel.cohorts import with_ages
 from firmdyn.studies.lentz_mortensen.method.counterfactuals import counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.method.evaluate import moments_by_panel, plan_panels, simulated_moments
-from firmdyn.studies.lentz_mortensen.method.event_kernel import exponential_power
+from firmdyn.studies.lentz_mortensen.method.event_kernel import exponential_power, quantile
 from firmdyn.studies.lentz_mortensen.method.ex_ante import ex_ante_shares
 from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, STATISTICS, moment_dates, panel_moments
@@ -47,6 +47,9 @@ def test_the_interpolated_quantiles_are_near_the_exact_ones(state):
     for row, exponent in enumerate([1.0, tables.demand_exponent, tables.step_exponent]):
         found = [exponential_power(tables.quantiles, row, exponent, point) for point in points]
         np.testing.assert_allclose(found, stats.expon.ppf(points) ** exponent, rtol=1e-3)
+        draws = (points * 2**32).astype(np.uint64)
+        drawn = [quantile(tables.quantiles[row], exponent, draw) for draw in draws]
+        np.testing.assert_allclose(drawn, stats.expon.ppf((draws + 0.5) / 2**32) ** exponent, rtol=1e-3)
 
 
 def test_product_counts_keep_the_logarithmic_distribution_once_entrants_are_added(state):

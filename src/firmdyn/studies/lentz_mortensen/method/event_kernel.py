@@ -14,10 +14,13 @@ from numpy.typing import NDArray
 
 from firmdyn.arrays import FloatArray
 from firmdyn.compiling import compiled, inner
+from firmdyn.lanes import is_below, of_width, rounded_product, store
 
 CELLS, EXACT_CELLS, NOISE_BITS = 2048, 32, 12
 """Quantiles are interpolated in a table of CELLS cells, except in the EXACT_CELLS at either end."""
-_STACK = 1 << 14
+_STACK, WIDTH = 1 << 14, 4
+load, same = of_width(WIDTH)
+_IN_A_CELL = np.uint64((1 << 32) // CELLS)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -55,20 +58,25 @@ def _hash(key: np.uint64, index: int) -> np.uint64:
 
 
 @inner()
-def _uniforms(bits: np.uint64) -> tuple[float, float]:
-    high, low = np.int64(bits >> np.uint64(32)), np.int64(bits & np.uint64(0xFFFFFFFF))
-    return float((high + 0.5) / 2.0**32), float((low + 0.5) / 2.0**32)
+def _draws(bits: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """Two whole numbers below 2^32."""
+    return bits >> np.uint64(32), bits & np.uint64(0xFFFFFFFF)
 
 
-@compiled(inline="always")
-def exponential_power(quantiles: FloatArray, row: int, exponent: float, uniform: float) -> float:
-    """The quantile of E^exponent, for a standard exponential E."""
-    cell = int(uniform * CELLS)
-    low, high = quantiles[row, np.uint64(cell)], quantiles[row, np.uint64(cell + 1)]
-    value = low + (uniform * CELLS - cell) * (high - low)
-    if cell < EXACT_CELLS or cell >= CELLS - EXACT_CELLS:
-        value = (-math.log1p(-uniform)) ** exponent
-    return value
+@inner()
+def _uniform(draw: np.uint64) -> float:
+    return float((np.int64(draw) + 0.5) / 2.0**32)
+
+
+@inner(forceinline=True)
+def quantile(table: FloatArray, exponent: float, draw: np.uint64) -> float:
+    """Of E^exponent, for a standard exponential E. A draw's high bits are its cell, the others its place within."""
+    cell, within = draw // _IN_A_CELL, np.int64(draw % _IN_A_CELL)
+    low, high = table[cell], table[cell + np.uint64(1)]
+    value = low + (within + 0.5) / _IN_A_CELL * (high - low)
+    if cell < np.uint64(EXACT_CELLS) or cell >= np.uint64(CELLS - EXACT_CELLS):
+        value = (-math.log1p(-_uniform(draw))) ** exponent
+    return float(value)
 
 
 @inner()
@@ -99,50 +107,54 @@ def simulate_block(
     the steady state at time zero. Otherwise they enter evenly over the period `entry`, and each run of `siblings`
     firms shares what is drawn at birth: the type, and the first product's demand and step.
     """
-    quantiles, noise, cumulative = tables.quantiles, tables.noise, tables.cumulative_share
-    destruction, drift, horizon = tables.destruction_rate, tables.demand_drift, dates[-1]
-    lifetime, ageing = 1 / destruction, np.exp(drift * dates)
-    waiting, births = np.empty(_STACK, np.uint64), np.empty(_STACK)
-    sales, wages = np.zeros(len(dates)), np.zeros(len(dates))
-    mask = np.uint64((1 << NOISE_BITS) - 1)
+    times, demands, steps = tables.quantiles[0], tables.quantiles[1], tables.quantiles[2]
+    sales_noise, wage_noise, mask = tables.noise[0], tables.noise[1], np.uint64((1 << NOISE_BITS) - 1)
+    cumulative, drift, horizon = tables.cumulative_share, tables.demand_drift, dates[-1]
+    lifetime, waiting, births = 1 / tables.destruction_rate, np.empty(_STACK, np.uint64), np.empty(_STACK)
+    padded = -(-len(dates) // WIDTH) * WIDTH
+    when, ageing, sales, wages = np.zeros(padded), np.zeros(padded), np.zeros(padded), np.zeros(padded)
+    for date in range(len(dates)):
+        when[date], ageing[date] = dates[date], math.exp(drift * dates[date])
 
     for panel in range(len(keys)):
         for firm in range(value_added.shape[2]):
             firm_key = _hash(keys[panel], firm)
             lineage = _hash(keys[panel], firm - firm % siblings) if siblings else firm_key
-            for_type, for_size = _uniforms(_hash(lineage, 1))
-            kind = 0
+            for_type, for_size = _draws(_hash(lineage, 1))
+            kind = np.uint64(0)
             for other in range(len(cumulative) - 1):
-                kind += for_type > cumulative[other]
+                kind += np.uint64(_uniform(for_type) > cumulative[other])
             creation, research = tables.creation_rate[kind], tables.research_cost[kind]
             step_origin, step_scale = 1 + tables.step_origin[kind], tables.step_scale[kind]
-            roots = 1 if siblings else _products(for_size, creation * lifetime, tables.single_product[kind])
+            roots = 1 if siblings else _products(_uniform(for_size), creation * lifetime, tables.single_product[kind])
 
             for root in range(roots):
                 key, pending = _hash(firm_key, 3 + root), 0
-                traits = _hash(_hash(lineage, 3 + root), 1)
-                for_life, for_age = _uniforms(_hash(key, 2))
+                traits = _hash(_hash(lineage, 3 + root) if siblings else key, 1)
+                for_life, for_age = _draws(_hash(key, 2))
                 if siblings:
-                    born = since = entry[0] + for_age * (entry[1] - entry[0])
+                    born = since = entry[0] + _uniform(for_age) * (entry[1] - entry[0])
                 else:
-                    born, since = -lifetime * exponential_power(quantiles, 0, 1.0, for_age) - tables.extra_age, 0.0
+                    born, since = -lifetime * quantile(times, 1.0, for_age) - tables.extra_age, 0.0
 
                 while True:
-                    lost = since + lifetime * exponential_power(quantiles, 0, 1.0, for_life)
-                    for_demand, for_step = _uniforms(traits)
-                    spread = exponential_power(quantiles, 1, tables.demand_exponent, for_demand)
+                    lost = since + lifetime * quantile(times, 1.0, for_life)
+                    for_demand, for_step = _draws(traits)
+                    spread = quantile(demands, tables.demand_exponent, for_demand)
                     demand = (tables.demand_origin + tables.demand_scale * spread) * math.exp(-drift * born)
-                    step = step_origin + step_scale * exponential_power(quantiles, 2, tables.step_exponent, for_step)
+                    step = step_origin + step_scale * quantile(steps, tables.step_exponent, for_step)
                     labor = demand * tables.labor_share * max(1 / step, tables.least_cost_share)
-                    for date in range(len(dates)):
-                        held = 1.0 * ((since <= dates[date]) & (dates[date] < lost))
-                        sales[date] += held * demand * ageing[date]
-                        wages[date] += held * (labor * ageing[date] + research)
+                    for part in range(padded // WIDTH):
+                        at = (part * WIDTH,)
+                        held = is_below(load(when, at), same(lost)) - is_below(load(when, at), same(since))
+                        paid = rounded_product(same(labor), load(ageing, at)) + research
+                        store(sales, at, load(sales, at) + held * (demand * load(ageing, at)))
+                        store(wages, at, load(wages, at) + held * paid)
 
                     child, until = 3, min(lost, horizon)
                     while creation > 0:
                         child_key = _hash(key, child)
-                        since += exponential_power(quantiles, 0, 1.0, _uniforms(child_key)[0]) / creation
+                        since += quantile(times, 1.0, _draws(child_key)[0]) / creation
                         if since >= until:
                             break
                         if pending == _STACK:
@@ -153,11 +165,11 @@ def simulate_block(
                         break
                     pending -= 1
                     key, born, since = waiting[pending], births[pending], births[pending]
-                    traits, for_life = _hash(key, 1), _uniforms(_hash(key, 2))[0]
+                    traits, for_life = _hash(key, 1), _draws(_hash(key, 2))[0]
 
             noise_key = _hash(firm_key, 2)
             for date in range(len(dates)):
-                bits = _hash(noise_key, date + 1)
-                value_added[panel, date, firm] = sales[date] * levels[date] * noise[0, bits & mask]
-                wage_bill[panel, date, firm] = wages[date] * levels[date] * noise[1, (bits >> np.uint64(32)) & mask]
+                for_wages, for_sales = _draws(_hash(noise_key, date + 1))
+                value_added[panel, date, firm] = sales[date] * levels[date] * sales_noise[for_sales & mask]
+                wage_bill[panel, date, firm] = wages[date] * levels[date] * wage_noise[for_wages & mask]
                 sales[date] = wages[date] = 0.0
