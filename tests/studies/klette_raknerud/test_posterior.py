@@ -88,5 +88,7 @@ def test_the_numbers_do_not_depend_on_how_many_firms_are_taken_at_a_time(monkeyp
     parts = list(components(sample, series, truth))
     assert len(parts) > 5
     pd.testing.assert_frame_equal(pd.concat(parts), whole, rtol=1e-10)
+    factors = pd.concat(components(sample, series, truth, only_factors=True))
+    pd.testing.assert_frame_equal(factors, whole.filter(regex=r"^[^.]*$"), rtol=1e-10)
     for one, other in zip(summarise(series, counts).blocks, moments.blocks, strict=True):
         np.testing.assert_allclose(one.products(truth), other.products(truth), atol=1e-9)

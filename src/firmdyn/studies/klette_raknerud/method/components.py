@@ -17,7 +17,7 @@ KEYS = ["group", "firm", "year", "age", "born", "survivor"]
 FACTORS = ["intrinsic_factor", "innovation_factor", "innovation_factor_var"]
 
 
-def _smoothed(block: Block, firms: IntArray, parameters: Parameters) -> FloatArray:
+def _smoothed(block: Block, firms: IntArray, parameters: Parameters, *, only_factors: bool) -> FloatArray:
     """For some of a block's firms, by step: v, a and e for each measure, and then the `FACTORS`."""
     steps, size = block.ages.shape[1], len(parameters.capital)
     values, vectors = principal_factors(covariance(parameters.intrinsic))
@@ -29,39 +29,41 @@ def _smoothed(block: Block, firms: IntArray, parameters: Parameters) -> FloatArr
     patterns, which = np.unique(block.cell_pattern[cells], return_inverse=True)
     joint = joint_law(block.ages[patterns], block.born[patterns], parameters)
     stacked = residuals(block, block.values(firms), cells, parameters).reshape(len(firms), -1)
-    table = np.empty((len(firms), steps, 3 * size + len(FACTORS)))
+    table = np.empty((len(firms), steps, (0 if only_factors else 3 * size) + len(FACTORS)))
     for index, part in runs(which):
         born, precision = block.born[patterns[index]], joint.precision[index]
         scores = stacked[part] @ precision
         level = scores @ joint.level[index].T + (not born) * parameters.incumbent_mean
         # A step that spans several years, or none, is no single year's innovation.
         yearly = np.where(np.diff(block.ages[patterns[index]], prepend=0) == 1, 1.0, np.nan)
-        columns = [
-            level[:, None, :],
-            (scores @ joint.walk[index]).reshape(-1, steps, size),
-            (scores @ joint.noise).reshape(-1, steps, size),
-            (level @ to_factor * (1.0 if born else np.nan))[:, None, None],
-            (scores @ with_innovations.T * yearly)[:, :, None],
-            ((1 - np.sum(with_innovations @ precision * with_innovations, axis=1)) * yearly)[None, :, None],
-        ]
-        table[part] = np.dstack([np.broadcast_to(one, (len(scores), steps, one.shape[2])) for one in columns])
+        table[part, :, -3] = (level @ to_factor * (1.0 if born else np.nan))[:, None]
+        table[part, :, -2] = scores @ with_innovations.T * yearly
+        table[part, :, -1] = (1 - np.sum(with_innovations @ precision * with_innovations, axis=1)) * yearly
+        if not only_factors:
+            table[part, :, :size] = level[:, None, :]
+            table[part, :, size : 2 * size] = (scores @ joint.walk[index]).reshape(-1, steps, size)
+            table[part, :, 2 * size : 3 * size] = (scores @ joint.noise).reshape(-1, steps, size)
     return table
 
 
-def components(sample: pd.DataFrame, series: Series, parameters: Parameters) -> Iterator[pd.DataFrame]:
+def components(
+    sample: pd.DataFrame, series: Series, parameters: Parameters, *, only_factors: bool = False
+) -> Iterator[pd.DataFrame]:
     """One row for each year that the model uses, under the sample's index. They come some firms at a time.
 
     `level.<measure>` is v: the intrinsic difference where `born`, and for an incumbent the sum of that and all that
     it cumulated before it was seen. `intrinsic_factor` and `innovation_factor` are the standardised first factors of
     v and of the year's innovation, and `innovation_factor_var` the variance that remains in the latter.
     """
-    names = [f"{kind}.{measure}" for kind in ("level", "cumulated", "noise") for measure in series.measures] + FACTORS
+    kinds = () if only_factors else ("level", "cumulated", "noise")
+    names = [f"{kind}.{measure}" for kind in kinds for measure in series.measures] + FACTORS
     keys = sample[KEYS].assign(log_size=sample[series.measures[0]])
     starts = np.searchsorted(firm_codes(sample), range(0, series.n_sample_firms, FIRMS_IN_A_PART))
     for part, (start, stop) in enumerate(pairwise([*starts, len(sample)])):
-        table = np.full((stop - start, len(names)), np.nan)
+        table, is_used = np.empty((stop - start, len(names))), np.zeros(stop - start, dtype=bool)
         for block in series.blocks:
             if len(firms := np.flatnonzero(block.firms // FIRMS_IN_A_PART == part)):
-                table[block.rows[firms] - start] = _smoothed(block, firms, parameters)
-        rows = keys.iloc[start:stop]
-        yield rows.join(pd.DataFrame(table, rows.index, names))[~np.isnan(table[:, 0])]
+                places = block.rows[firms] - start
+                table[places], is_used[places] = _smoothed(block, firms, parameters, only_factors=only_factors), True
+        rows = keys.iloc[start:stop][is_used]
+        yield rows.join(pd.DataFrame(table[is_used], rows.index, names))

@@ -1,6 +1,8 @@
 """The descriptive numbers: Table 1, and the points of Figures 1 to 5."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from firmdyn.studies.klette_raknerud.groups import fits_of, series_for
 from firmdyn.studies.klette_raknerud.method.components import components
 from firmdyn.studies.klette_raknerud.method.firms_behind import firms_behind
 from firmdyn.studies.klette_raknerud.method.industries import net_of_industries
+from firmdyn.studies.klette_raknerud.method.patterns import Series
+from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG, measures_in
 from firmdyn.studies.klette_raknerud.settings import FEWEST_IN_A_POINT
 
@@ -93,10 +97,35 @@ def _size_points(sample: pd.DataFrame, clock: Clock, size: FloatArray) -> Iterat
         yield from _persistence(f"{name}_correlation", relative, clock, size, firm_codes(sample))
 
 
-def _factor_points(sample: pd.DataFrame, fits: pd.DataFrame, clock: Clock, size: FloatArray) -> Iterator[Point]:
-    innovation, squares = np.full((2, len(sample)), np.nan)
+@dataclass(frozen=True)
+class _Fitted:
+    """A sample and one model's fits. Its rows are arranged once, when they are first needed."""
+
+    sample: pd.DataFrame
+    fits: pd.DataFrame
+    model: str = "rank1"
+
+    @cached_property
+    def groups(self) -> list[tuple[pd.DataFrame, Series, Parameters]]:
+        """Those in which the model converged."""
+        converged = self.fits[(self.fits["model"] == self.model) & self.fits["converged"].astype(bool)]
+        return [
+            (rows, series_for(rows, univariate=self.model == "univariate"), fit.parameters)
+            for group, rows in split_groups(self.sample)
+            if (fit := fits_of(converged, group).get(self.model))
+        ]
+
+    def components(self, *, only_factors: bool = False) -> Iterator[pd.DataFrame]:
+        if not self.groups:
+            yield self.sample[["group", "firm", "year"]].iloc[:0]
+        for group in self.groups:
+            yield from components(*group, only_factors=only_factors)
+
+
+def _factor_points(fitted: _Fitted, clock: Clock, size: FloatArray) -> Iterator[Point]:
+    innovation, squares = np.full((2, len(size)), np.nan)
     last_rows = []
-    for part in smoothed_components(sample, fits):
+    for part in fitted.components(only_factors=True):
         if len(part):
             innovation[part.index], squares[part.index] = part["innovation_factor"], part["innovation_factor_var"]
             is_last = np.diff(firm_codes(part), append=-1) != 0
@@ -120,25 +149,25 @@ def _clock(sample: pd.DataFrame, by_age: bool) -> Clock:
     return positions_by(sample["year"] - over_firms(np.fmin, sample["year"], firm)[firm])
 
 
-def profiles(sample: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
-    """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
-    sample = sample.reset_index(drop=True)
+def _profiles(fitted: _Fitted) -> pd.DataFrame:
+    sample = fitted.sample
     by_age = sample["firm"].array[sample["born"].to_numpy()].unique().size >= FEWEST_IN_A_POINT
     clock, size = _clock(sample, by_age), sample[measures_in(sample)[0]].to_numpy()
-    points = [*_size_points(sample, clock, size), *_factor_points(sample, fits, clock, size)]
+    points = [*_size_points(sample, clock, size), *_factor_points(fitted, clock, size)]
     return pd.DataFrame(points, columns=list(POINT)).astype(POINT).assign(group=EVERYONE, by_age=by_age)
+
+
+def profiles(sample: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
+    """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
+    return _profiles(_Fitted(sample.reset_index(drop=True), fits))
 
 
 def smoothed_components(sample: pd.DataFrame, fits: pd.DataFrame, model: str = "rank1") -> Iterator[pd.DataFrame]:
     """The firms' components under one model, for the groups in which it converged. If none did, no rows."""
-    converged = fits[(fits["model"] == model) & fits["converged"].astype(bool)]
-    if converged.empty:
-        yield sample[["group", "firm", "year"]].iloc[:0]
-    for group, rows in split_groups(sample):
-        if fit := fits_of(converged, group).get(model):
-            yield from components(rows, series_for(rows, univariate=model == "univariate"), fit.parameters)
+    return _Fitted(sample, fits, model).components()
 
 
 def describe(sample: pd.DataFrame, fits: pd.DataFrame) -> tuple[Iterator[pd.DataFrame], pd.DataFrame, pd.DataFrame]:
     """The firms' components in parts, each group's description, and the figures' points."""
-    return smoothed_components(sample, fits), describe_groups(sample), profiles(sample, fits)
+    fitted = _Fitted(sample.reset_index(drop=True), fits)
+    return fitted.components(), describe_groups(sample), _profiles(fitted)

@@ -26,15 +26,23 @@ def _means(values: FloatArray, cells: IntArray, count: int, fewest: int = 1) -> 
 
 
 def _effects(
-    values: FloatArray, firm: IntArray, is_next_year: BoolArray, cell: IntArray, shape: tuple[int, int, int]
+    values: FloatArray,
+    firm: IntArray,
+    is_next_year: BoolArray,
+    cell: IntArray,
+    pairs: IntArray,
+    shape: tuple[int, int, int],
 ) -> FloatArray:
-    """The effect of each cell of industry, kind of firm and year. Rows are in order of firm and year."""
+    """The effect of each cell of industry, kind of firm and year. Rows are in order of firm and year.
+
+    `pairs` counts each cell's rows but the very first.
+    """
     growth = np.diff(values)
     is_yearly = is_next_year & np.isfinite(growth)
     growth[~is_yearly] = 0.0
-    firms, sums = (
-        np.bincount(cell[1:], one, math.prod(shape)).reshape(shape).sum(axis=1) for one in (is_yearly, growth)
-    )
+    cells = math.prod(shape)
+    firms = (pairs - np.bincount(cell[1:][~is_yearly], minlength=cells)).reshape(shape).sum(axis=1)
+    sums = np.bincount(cell[1:], growth, cells).reshape(shape).sum(axis=1)
     common = sums.sum(axis=0) / np.maximum(firms.sum(axis=0), 1)
     path = np.where(firms >= FEWEST_FOR_AN_EFFECT, sums / np.maximum(firms, 1) - common, 0.0).cumsum(axis=1)
 
@@ -52,7 +60,8 @@ def industry_sizes(rows: pd.DataFrame) -> IntArray:
     """The firms in each industry of a group's sample. There are none if it keeps no industry, or has only one."""
     if "industry" not in rows:
         return np.arange(0)
-    sizes = np.bincount(pd.factorize(rows["industry"].array[np.diff(firm_codes(rows), prepend=-1) != 0])[0])
+    codes = firm_codes(rows)
+    sizes = np.bincount(pd.factorize(rows["industry"].array[np.r_[True, codes[1:] != codes[:-1]][: len(rows)]])[0])
     return sizes if len(sizes) > 1 else np.arange(0)
 
 
@@ -65,9 +74,9 @@ def net_of_industries(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFram
     cell = np.ravel_multi_index((industry, rows["born"].to_numpy(dtype=np.int8), year - year.min()), shape)
     del industry  # as large as a measure
     is_next_year = (np.diff(firm) == 0) & (np.diff(year) == 1)
-    net = rows.copy(deep=False)
+    net, pairs = rows.copy(deep=False), np.bincount(cell[1:], minlength=math.prod(shape))
     for name in columns:
         values = rows[name].to_numpy(dtype=float)
-        effects = _effects(values, firm, is_next_year, cell, shape)[cell]
+        effects = _effects(values, firm, is_next_year, cell, pairs, shape)[cell]
         net[name] = pd.Series(np.subtract(values, effects, out=effects), rows.index, copy=False)
     return net

@@ -42,8 +42,7 @@ class _Rotated(NamedTuple):
 
 def _rotate(part: BlockMoments) -> _Rotated:
     block, (patterns, steps) = part.block, part.block.ages.shape
-    eigenvalues, vectors = np.linalg.eigh(np.minimum(block.ages[:, :, None], block.ages[:, None, :]) + 1)
-    rotation = np.ascontiguousarray(vectors.mT)
+    eigenvalues, rotation = block.walk_axes
     half = (rotation @ part.within.reshape(patterns, steps, -1)).reshape(part.within.shape)
     return _Rotated(
         eigenvalues=eigenvalues,

@@ -22,7 +22,7 @@ from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
 
-FIRMS_AT_A_TIME = 512
+FIRMS_AT_A_TIME = 1024
 """So that a pass over the firms stays in the processor's cache."""
 
 
@@ -50,10 +50,24 @@ class Block:
 
     def values(self, firms: IntArray | slice = slice(None)) -> FloatArray:
         """Firms by steps by variables: the measures, then lagged capital about its mean (0 if the model has none)."""
-        rows = self.rows[firms].astype(np.intp)
-        values = np.stack([np.zeros(rows.shape) if column is None else column[rows] for column in self.columns], axis=2)
+        values = np.stack(self._variables(firms), axis=2)
         values[:, :, -1] -= self.lag_mean  # or capital's coefficient is nearly collinear with the year effects
         return values
+
+    def _variables(self, firms: IntArray | slice) -> list[FloatArray]:
+        rows = self.rows[firms].astype(np.intp)
+        return [np.zeros(rows.shape) if column is None else column[rows] for column in self.columns]
+
+    @cached_property
+    def origins(self) -> FloatArray:
+        """Cells by variables by steps: the sample's values for the first firm of each cell."""
+        return np.stack(self._variables(np.searchsorted(self.firm_cell, np.arange(len(self.cell_pattern)))), axis=1)
+
+    @cached_property
+    def walk_axes(self) -> tuple[FloatArray, FloatArray]:
+        """The eigenvalues of the likelihood's K for each pattern, and its eigenvectors as rows."""
+        eigenvalues, vectors = np.linalg.eigh(np.minimum(self.ages[:, :, None], self.ages[:, None, :]) + 1)
+        return eigenvalues, np.ascontiguousarray(vectors.mT)
 
 
 @dataclass(frozen=True)
@@ -80,8 +94,10 @@ class BlockMoments:
 
     def by_pattern(self, values: FloatArray) -> FloatArray:
         """The sum over firms, for each pattern, of something that is given for each cell."""
-        starts = np.searchsorted(self.block.cell_pattern, np.arange(len(self.block.ages)))
-        return np.add.reduceat(values * self.cell_counts.reshape(-1, *[1] * (values.ndim - 1)), starts)
+        weighted, patterns = values * self.cell_counts.reshape(-1, *[1] * (values.ndim - 1)), len(self.block.ages)
+        if len(weighted) == patterns:
+            return weighted
+        return np.add.reduceat(weighted, np.searchsorted(self.block.cell_pattern, np.arange(patterns)))
 
     @cached_property
     def counts(self) -> FloatArray:
@@ -187,7 +203,7 @@ def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> 
 
 def runs(kinds: IntArray) -> Iterator[tuple[int, slice]]:
     """Each kind in a sorted array, and where it lies."""
-    edges = np.flatnonzero(np.diff(kinds, prepend=-1, append=-1)).tolist()
+    edges = [0, *(np.flatnonzero(kinds[1:] != kinds[:-1]) + 1).tolist(), len(kinds)] if len(kinds) else []
     return ((int(kinds[start]), slice(start, stop)) for start, stop in pairwise(edges))
 
 
@@ -196,42 +212,52 @@ def _fill(
     column: FloatArray,
     rows: IntArray,
     firms: IntArray,
-    origins: IntArray,
+    cells: IntArray,
     roots: FloatArray,
+    origins: FloatArray,
     variable: int,
     out: FloatArray,
+    sums: FloatArray,
 ) -> None:
-    """One variable of `out`: each firm's values less its origin's, times the root of its weight."""
+    """One variable of `out`: each firm's values less its cell's origin, times the root of its weight.
+
+    They are also added to the cell's `sums`, with the whole weight.
+    """
     for i in range(len(firms)):
+        firm = np.uint64(firms[i])
         for step in range(rows.shape[1]):
-            value = column[np.uint32(rows[firms[i], step])]
-            out[i, step, variable] = (value - column[np.uint32(rows[origins[i], step])]) * roots[i]
+            out[i, variable, step] = column[np.uint32(rows[firm, step])]
+    for i in range(len(firms)):
+        cell, root = np.uint64(cells[i]), roots[i]
+        for step in range(rows.shape[1]):
+            out[i, variable, step] = value = (out[i, variable, step] - origins[cell, variable, step]) * root
+            sums[cell, variable, step] += root * value
 
 
 def _summarise_block(block: Block, weights: FloatArray) -> BlockMoments:
     """One pass, in which each firm is measured from the first of its cell, so that little cancels."""
-    drawn, cells = np.flatnonzero(weights), len(block.cell_pattern)
-    firsts = np.searchsorted(block.firm_cell, np.arange(cells))
-    origins = block.values(firsts).reshape(cells, -1)
-    filled = np.zeros((min(len(drawn), FIRMS_AT_A_TIME), block.rows.shape[1], len(block.columns)))
-    sums, within = np.zeros_like(origins), np.zeros((len(block.ages), origins.shape[1], origins.shape[1]))
+    drawn, origins, (patterns, steps) = np.flatnonzero(weights), block.origins, block.ages.shape
+    cells, variables = origins.shape[:2]
+    filled, sums = np.zeros((min(len(drawn), FIRMS_AT_A_TIME), variables, steps)), np.zeros_like(origins)
+    within = np.zeros((patterns, variables * steps, variables * steps))
     for start in range(0, len(drawn), FIRMS_AT_A_TIME):
         firms = drawn[start : start + FIRMS_AT_A_TIME]
         cell, root = block.firm_cell[firms], np.sqrt(weights[firms])
         for variable, column in enumerate(block.columns):
             if column is not None:
-                _fill(column, block.rows, firms, firsts[cell], root, variable, filled)
+                _fill(column, block.rows, firms, cell, root, origins, variable, filled, sums)
         shifted = filled[: len(firms)].reshape(len(firms), -1)
-        for kind, part in runs(cell):
-            sums[kind] += root[part] @ shifted[part]
         for kind, part in runs(block.cell_pattern[cell]):
             within[kind] += shifted[part].T @ shifted[part]
 
     counts = np.bincount(block.firm_cell, weights, cells).astype(np.float64)
-    shifts = sums / np.maximum(counts, 1)[:, None]
+    shifts = sums / np.maximum(counts, 1)[:, None, None]
     for kind, part in runs(block.cell_pattern):
-        within[kind] -= sums[part].T @ shifts[part]
-    return BlockMoments(block, counts, (origins + shifts).reshape(cells, block.ages.shape[1], -1), within)
+        within[kind] -= sums.reshape(cells, -1)[part].T @ shifts.reshape(cells, -1)[part]
+    by_step = within.reshape(patterns, variables, steps, variables, steps).transpose(0, 2, 1, 4, 3)
+    means = np.ascontiguousarray((origins + shifts).mT)
+    means[:, :, -1] -= block.lag_mean
+    return BlockMoments(block, counts, means, by_step.reshape(within.shape))
 
 
 def summarise(series: Series, counts: IntArray | None = None) -> Moments:

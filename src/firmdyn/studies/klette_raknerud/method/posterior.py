@@ -23,11 +23,17 @@ class JointLaw:
     precision: FloatArray
 
 
+def _blocks(weights: FloatArray, square: FloatArray) -> FloatArray:
+    """The Kronecker product for a stack of weights. NumPy's takes twice as long on matrices so small."""
+    size = weights.shape[-1] * len(square)
+    return (weights[..., None, :, None] * square[:, None, :]).reshape(*weights.shape[:-2], size, size)
+
+
 def joint_law(ages: FloatArray, born: BoolArray, parameters: Parameters) -> JointLaw:
     steps = ages.shape[1]
     level = np.tile(parameters.level_covariance(born), steps)
-    walk = np.kron(np.minimum(ages[:, :, None], ages[:, None, :]), covariance(parameters.innovation))
-    noise = np.kron(np.eye(steps), covariance(parameters.noise))
+    walk = _blocks(np.minimum(ages[:, :, None], ages[:, None, :]), covariance(parameters.innovation))
+    noise = _blocks(np.eye(steps), covariance(parameters.noise))
     return JointLaw(level, walk, noise, np.linalg.inv(np.tile(level, (1, steps, 1)) + walk + noise))
 
 
