@@ -40,6 +40,16 @@ def test_the_solver_gives_the_closed_form_of_case_2_and_finds_no_selection(varia
     assert experiments.selection_effects(economy)["output_without_selection"] == pytest.approx(0, abs=1e-9)
 
 
+def test_experiments_that_start_from_their_neighbours_end_where_fresh_ones_do(economy):
+    demand, multiples = discretise(economy, Grid(levels=7, gaps=4, shocks=30)), [0.25, 1.0, 4.0]
+    guess = cohort_of(economy, demand).policy
+    fresh = [solve(replace(economy, entry_cost=times * economy.entry_cost), demand).output for times in multiples]
+    curve = experiments.entry_cost_curve(economy, multiples, demand, guess)
+    assert curve["output"].tolist() == pytest.approx(fresh, rel=1e-8)
+    loss = solve(economy, demand, experiments.MARGINS["none"]).output / fresh[1] - 1
+    assert experiments.selection_effects(economy, demand, guess)["output_without_selection"] == pytest.approx(loss)
+
+
 def test_values_equal_those_of_plain_backward_induction(economy):
     demand = discretise(economy, Grid(levels=7, gaps=4, shocks=30, faded=1e-9))
     policy = cohort_of(economy, demand).policy

@@ -142,9 +142,12 @@ class Distance:
         inverses = []
         for size in range(1, len(self._axes) + 1):
             for subset in map(list, itertools.combinations(range(len(self._axes)), size)):
-                part = chosen[:, subset]
+                # Points that differ only in the other variances' persistences share their matrix.
+                keys = chosen[:, subset] @ len(columns) ** np.arange(size)
+                _, examples, alike = np.unique(keys, return_index=True, return_inverse=True)
+                part = chosen[examples][:, subset]
                 inverse = np.linalg.inv(gram[part[:, :, None], part[:, None, :]] + 1e-10 * np.eye(size))
-                inverses.append((subset, np.ascontiguousarray(inverse.transpose(1, 2, 0))))
+                inverses.append((subset, inverse.transpose(1, 2, 0).take(alike, axis=2)))
         return NODES[places], columns, chosen, inverses
 
     def _grid_minima(self, values: FloatArray, count: int) -> list[FloatArray]:

@@ -44,13 +44,20 @@ class Policy:
         return self.choices[min(age, len(self.choices) - 1)]
 
 
-def free_entry(economy: Economy, demand: Demand, selection: Selection, guess: Policy | None = None) -> Policy:
-    """Newton's method on the scale. The value of entry is convex and rising in it, so any start converges."""
+def free_entry(
+    economy: Economy, demand: Demand, selection: Selection, guess: Policy | None = None, *, scale: float | None = None
+) -> Policy:
+    """Newton's method on the scale. The value of entry is convex and rising in it, so any start converges.
+
+    It starts from a `guess` on the same grid, or else from a `scale`, which may come from any grid.
+    """
     surprise = demand.transition @ np.exp(demand.shock)
     expected = [demand.ex_ante(age) * surprise for age in range(max(demand.settled_age, 1) + 1)]
     patience = economy.discount * (1 - economy.exogenous_exit)
-    # At this scale the first year alone repays a lifetime's costs, so the root is below it.
-    scale = (economy.entry_cost + economy.fixed_cost / (1 - patience)) / float(np.sum(demand.entrants * expected[0]))
+    if scale is None:  # at this one the first year alone repays a lifetime's costs, so the root is below it
+        scale = (economy.entry_cost + economy.fixed_cost / (1 - patience)) / float(
+            np.sum(demand.entrants * expected[0])
+        )
     worth: FloatArray = scale * expected[-1] / (1 - patience)
     if guess is not None and guess.choices[-1].worth.shape == worth.shape:
         scale, worth = guess.scale, guess.choices[-1].worth

@@ -127,10 +127,10 @@ def _study(
     cohort = cohort_of(economy).timed(timing)
     values = asdict(economy) | {"rho_v": economy.persistence, "rho_w": economy.persistence, "var_z": 0.0}
     values |= asdict(clear_markets(economy, cohort.demand, cohort.policy))
-    values |= experiments.selection_effects(economy, cohort.demand)
-    values["entry_cost_elasticity"] = experiments.entry_cost_elasticity(economy, cohort.demand)
+    values |= experiments.selection_effects(economy, cohort.demand, cohort.policy)
+    values["entry_cost_elasticity"] = experiments.entry_cost_elasticity(economy, cohort.demand, cohort.policy)
     misses, drawn = _against_targets(cohort, targets)
-    by_cost = experiments.entry_cost_curve(economy, sorted({1.0, *multiples}), cohort.demand)
+    by_cost = experiments.entry_cost_curve(economy, sorted({1.0, *multiples}), cohort.demand, cohort.policy)
     by_cost = by_cost.rename(columns={"multiple": "x"}).melt("x", var_name="curve")
     return values | misses, pd.concat([drawn, by_cost], ignore_index=True)
 
