@@ -162,6 +162,13 @@ def test_survey_reports_what_is_odd_about_a_panel():
     assert (jumps, survey(spain).problems) == (1, ["sales: 1 value changes over 10-fold."])
 
 
+def test_jumps_are_counted_across_the_parts_of_a_long_panel(monkeypatch):
+    monkeypatch.setattr("firmdyn.panel.survey.ROWS_AT_A_TIME", 3)
+    sales = [1, 20, 1, 20, 1, 0, 20, np.nan, 1, 20, 1, 20]
+    panel = pd.DataFrame({"firm": ["a"] * 10 + ["b"] * 2, "year": [*range(2000, 2010), 2000, 2001], "sales": sales})
+    assert survey(panel).sizes["jumps"].tolist() == [6]
+
+
 def test_monthly_dates_make_a_monthly_panel_whose_complete_years_are_summed(read):
     spans = {"old": ("2000-01", "2002-06"), "new": ("2000-07", "2002-12"), "brief": ("2001-02", "2001-09")}
     rows = [(firm, month.date(), 2, 10) for firm, span in spans.items() for month in pd.date_range(*span, freq="MS")]

@@ -56,6 +56,13 @@ def test_a_firm_stays_in_its_first_group():
         group_labels(panel, "region")
 
 
+@given(st.lists(st.sampled_from(["a", "b", "d", None])), st.booleans())
+def test_firms_held_as_categories_are_numbered_as_they_appear(firms, is_sorted):
+    column = pd.Series(pd.Categorical(firms, list("abcd")))
+    column = column.sort_values(na_position="first") if is_sorted else column
+    np.testing.assert_array_equal(firm_codes(pd.DataFrame({"firm": column})), pd.factorize(column.astype(object))[0])
+
+
 @given(st.lists(st.tuples(st.sampled_from("abc"), st.sampled_from([np.nan, -1.0, 0.0, 2.5])), min_size=1))
 def test_the_lean_reductions_agree_with_groupby(rows):
     panel = pd.DataFrame(rows, columns=["firm", "x"])

@@ -13,6 +13,11 @@ CONFIRMED = "entry_is_birth"
 
 def firm_codes(panel: pd.DataFrame) -> IntArray:
     """The firms numbered from 0, in the order in which they first appear."""
+    firms = pd.Series(panel["firm"], copy=False).array
+    if isinstance(firms, pd.Categorical) and len(codes := firms.codes) and codes[0] >= 0:
+        starts = np.r_[0, np.flatnonzero(codes[1:] != codes[:-1]) + 1]
+        if (np.diff(codes[starts]) > 0).all():  # sorted by firm, so nothing need be looked up
+            return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(codes)))
     return pd.factorize(panel["firm"])[0].astype(np.int64, copy=False)
 
 

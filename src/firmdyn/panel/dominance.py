@@ -13,9 +13,11 @@ def top_two_share(sizes: ArrayLike) -> float:
     """The share of the two largest in the total. `sizes` are in levels, one for each firm; signs are ignored."""
     values = np.abs(np.asarray(sizes, dtype=float))
     values = values[np.isfinite(values)]
-    if not values.sum() > 0:
+    if not (total := values.sum()) > 0:
         return 0.0
-    return float(np.partition(values, max(len(values) - 2, 0))[-2:].sum() / values.sum())
+    place = values.argmax()
+    largest, values[place] = values[place], 0.0
+    return float((largest + values.max()) / total)
 
 
 class Dominance(NamedTuple):

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.arrays import BoolArray, FloatArray
 from firmdyn.panel.cohorts import CONFIRMED, firm_codes, is_censored, life_histories, over_firms, stated_births
 from firmdyn.panel.columns import SIZES
 from firmdyn.panel.doubts import is_shared
 from firmdyn.panel.entry import judge_entry
-from firmdyn.panel.groups import positions_by, spelt_alike
+from firmdyn.panel.groups import spelt_alike
 from firmdyn.panel.life import living, within_life
 from firmdyn.panel.prices import Growth, changes_of_units, inflation
 from firmdyn.panel.verdict import Entry
@@ -22,6 +22,7 @@ from firmdyn.wording import counted
 JUMP = 10.0
 """A size that changes by more than this factor from one period to the next is an outlier."""
 FEWEST_FOR_A_BREAK = 20
+ROWS_AT_A_TIME = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,16 @@ def survey(panel: pd.DataFrame) -> Survey:
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
     panel = living(spanned)
-    lives, by_year = life_histories(panel), positions_by(spanned["year"])
+    lives = life_histories(panel)
     years = _turnover(panel, lives)
     follows, gaps = _continuity(spanned)
-    counts = [_size(spanned[name], follows, by_year) for name in SIZES if name in panel]
+    counts = [_size(spanned[name], follows) for name in SIZES if name in panel]
     entry, growth = judge_entry(panel, lives), Growth.of(panel, lives)
     money = [name for name in SIZES if name in panel and name != "employment"]
     rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
     warnings = []
-    if absent := sorted(set(range(min(by_year), max(by_year) + 1)) - set(years.index)):
+    if absent := sorted(set(range(spanned["year"].min(), spanned["year"].max() + 1)) - set(years.index)):
         listed = ", ".join(map(str, absent[:10])) + (" and more" if len(absent) > 10 else "")
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")
     warnings += _breaks_in_turnover(years, lives) + _doubts_of_sizes(panel, growth, rates)
@@ -120,15 +121,13 @@ def _continuity(panel: pd.DataFrame) -> tuple[BoolArray, int]:
     return np.r_[False, same_firm & (np.diff(period) == 1)], len(np.unique(codes[1:][same_firm & skips]))
 
 
-def _size(size: pd.Series, follows: BoolArray, by_year: Mapping[int, IntArray]) -> dict[str, Any]:
+def _size(size: pd.Series, follows: BoolArray) -> dict[str, Any]:
     """A size's row of `Survey.sizes`."""
     values, jumps = size.to_numpy(dtype=np.float64), 0
-    for rows in by_year.values():
-        rows = rows[follows[rows]]
-        now, before = values[rows], values[rows - 1]
-        positive = (now > 0) & (before > 0)
-        growth = np.log(now[positive]) - np.log(before[positive])
-        jumps += int(np.sum(np.abs(growth) > np.log(JUMP)))
+    for start in range(1, len(values), ROWS_AT_A_TIME):
+        part = values[start - 1 : start + ROWS_AT_A_TIME]
+        growth = np.diff(np.log(np.where(part > 0, part, np.nan)))
+        jumps += int(np.count_nonzero((np.abs(growth) > np.log(JUMP)) & follows[start : start + ROWS_AT_A_TIME]))
     flags = {"positive": values > 0, "not_positive": values <= 0, "missing": np.isnan(values)}
     counts = {key: int(flagged.sum()) for key, flagged in flags.items()}
     return {"column": size.name, **counts, "jumps": jumps, "median": size.median()}

@@ -117,13 +117,15 @@ def _scatter(rows: pd.DataFrame, ages: int) -> tuple[Scatter, FloatArray]:
     for unseen, own in rows[rows["age"] < ages].groupby("unseen", sort=False):
         seen = ~np.isin(np.arange(ages), list(map(int, unseen.split())))
         (firms, freedom, dominance), sums = np.zeros((3, ages)), np.zeros((ages, ages, ages))
+        later, earlier = own[["age", "earlier_age"]].to_numpy(dtype=int).T
+        squares, behind = np.full_like(sums, np.nan), own[["n_firms", "freedom", "top_two_share"]].to_numpy(dtype=float)
+        squares[later, earlier] = own.reindex(columns=[f"{WITH}{age}" for age in range(ages)]).to_numpy(dtype=float)
         for age in np.flatnonzero(seen):
-            step, known = own[own["age"] == age].set_index("earlier_age"), np.flatnonzero(seen[: age + 1])
-            square = step.reindex(index=known, columns=[f"{WITH}{other}" for other in known])
-            values = _symmetric(square.to_numpy(dtype=float))
+            known = np.flatnonzero(seen[: age + 1])
+            values = _symmetric(squares[age][np.ix_(known, known)])
             if np.isnan(values).any():
                 break
-            firms[age], freedom[age], dominance[age] = step[["n_firms", "freedom", "top_two_share"]].iloc[0]
+            firms[age], freedom[age], dominance[age] = behind[later == age][0]
             sums[age][np.ix_(known, known)] = freedom[age] * values
         parts.append((seen, firms, freedom, sums, dominance))
     *arrays, dominance = map(np.array, zip(*parts, strict=True))
