@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from firmdyn.commands import run
 from firmdyn.machine import usable_cores, usable_megabytes
 
 LIMITS = {
@@ -36,3 +37,9 @@ def test_cores_follow_the_affinity_where_there_is_no_control_group(tmp_path, mon
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     monkeypatch.setattr(os, "sched_getaffinity", lambda process: {3, 4, 9}, raising=False)
     assert usable_cores(tmp_path / "none", tmp_path) == 3
+
+
+@pytest.mark.parametrize(("cores", "usable", "for_jobs"), [(2, 24_000, 4250), (8, 4000, 3250), (1, 600, 750)])
+def test_the_jobs_budget_leaves_room_for_the_runs_own_processes(monkeypatch, cores, usable, for_jobs):
+    monkeypatch.setattr(run, "usable_megabytes", lambda: usable)
+    assert run._limits(cores, [])[-1] == f"mem_mb={for_jobs}"

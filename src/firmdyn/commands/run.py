@@ -23,7 +23,9 @@ from firmdyn.runner.locks import OWNER, holding_the_door
 from firmdyn.storage import write_text
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
-MEGABYTES_A_CORE = 2600
+MEGABYTES_A_CORE = 2500
+OWN_MEGABYTES = 750
+"""What a run takes beside its jobs: this process, Snakemake, and the preloaded libraries."""
 
 
 def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:
@@ -42,7 +44,7 @@ def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:
 
 def _memory_budget(cores: int) -> int:
     """In megabytes. Jobs on a large panel take turns to keep within it, and one that needs more runs alone."""
-    return min(usable_megabytes(), MEGABYTES_A_CORE * cores)
+    return max(min(usable_megabytes(), MEGABYTES_A_CORE * cores) - OWN_MEGABYTES, OWN_MEGABYTES)
 
 
 def _limits(cores: int | None, given: Sequence[str]) -> list[str]:
