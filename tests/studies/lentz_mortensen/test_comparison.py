@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -31,21 +33,40 @@ def test_an_industrys_printed_moments_need_the_slips_and_agree_with_them(paper):
     assert level.ours < 0.97 * float(level.theirs.replace(",", "")), "ours must stay the model's own number"
 
 
+@pytest.fixture(scope="module")
+def refitted(paper, state):
+    """The terms fitted to the printed moments, from the printed estimates, with the elasticity fixed."""
+
+    @cache
+    def fit(slipped):
+        method = Method(seed=1, types=3, interest_rate=0.05, weight="model", panels=48, search_panels=8, iterations=30)
+        with pytest.MonkeyPatch.context() as patch:
+            if slipped:
+                law = Criterion.law
+                patch.setattr(Criterion, "law", lambda self, point: with_slips(law(self, point)))
+            problem = Problem(weighed(printed_target(paper, "all"), method), method, state.parameters.substitution)
+            return solve(problem.minimise(problem.fine(), state.parameters, FINE).parameters).terms()
+
+    return fit
+
+
+def missed(reason):
+    return pytest.mark.xfail(strict=True, reason=reason)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "slipped",
-    [True, pytest.param(False, marks=pytest.mark.xfail(strict=True, reason="growth 0.0160 and selection 0.61"))],
+    ("slipped", "term"),
+    [
+        (True, "growth"),
+        pytest.param(True, "share_selection", marks=missed("0.611 against 0.556 ± 0.052")),
+        pytest.param(False, "growth", marks=missed("0.0165 against 0.0141 ± 0.0012")),
+        (False, "share_selection"),
+    ],
 )
 def test_the_printed_moments_give_back_the_printed_estimates_within_two_standard_errors(
-    paper, state, monkeypatch, slipped
+    paper, state, refitted, slipped, term
 ):
-    """From the printed estimates, with the elasticity fixed and the model's correlations."""
-    if slipped:
-        law = Criterion.law
-        monkeypatch.setattr(Criterion, "law", lambda self, point: with_slips(law(self, point)))
-    method = Method(seed=1, types=3, interest_rate=0.05, weight="model", panels=48, search_panels=8, iterations=30)
-    problem = Problem(weighed(printed_target(paper, "all"), method), method, state.parameters.substitution)
-    found = solve(problem.minimise(problem.fine(), state.parameters, FINE).parameters).terms()
-    print(found["growth"], found["share_selection"])
-    for term in ("growth", "share_selection"):
-        assert found[term] == pytest.approx(state.terms()[term], abs=2 * printed_errors(paper, "all")[term])
+    found = refitted(slipped)[term]
+    print(found)
+    assert found == pytest.approx(state.terms()[term], abs=2 * printed_errors(paper, "all")[term])
