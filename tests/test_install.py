@@ -55,5 +55,7 @@ def test_the_lowest_and_the_newest_versions_that_are_declared_work(resolution, t
         tmp_path,
     )
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "numba")}
-    command = [tmp_path / "env/bin/python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *USING_EVERY_LIBRARY]
+    own_folder = f"--basetemp={tmp_path / 'tests'}"  # or the shared run could be one that other versions made
+    options = ["-q", "-p", "no:cacheprovider", own_folder]
+    command = [tmp_path / "env/bin/python", "-m", "pytest", *options, *USING_EVERY_LIBRARY]
     subprocess.run(command, cwd=root, env=environment, check=True)
