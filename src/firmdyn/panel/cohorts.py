@@ -11,11 +11,16 @@ CONFIRMED = "entry_is_birth"
 """A column that is true throughout where the user has said that the panel's births are births."""
 
 
+def run_starts(codes: IntArray) -> IntArray:
+    """Where each run of equal codes begins."""
+    return np.flatnonzero(np.r_[len(codes) > 0, codes[1:] != codes[:-1]])
+
+
 def firm_codes(panel: pd.DataFrame) -> IntArray:
     """The firms numbered from 0, in the order in which they first appear."""
     firms = pd.Series(panel["firm"], copy=False).array
     if isinstance(firms, pd.Categorical) and len(codes := firms.codes) and codes[0] >= 0:
-        starts = np.r_[0, np.flatnonzero(codes[1:] != codes[:-1]) + 1]
+        starts = run_starts(codes)
         if (np.diff(codes[starts]) > 0).all():  # sorted by firm, so nothing need be looked up
             return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(codes)))
     return pd.factorize(panel["firm"])[0].astype(np.int64, copy=False)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from firmdyn.arrays import FloatArray, IntArray
 from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.cohorts import firm_codes, run_starts
 from firmdyn.panel.groups import EVERYONE, group_labels
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms
@@ -101,7 +101,7 @@ def build_sample(
 
     sizes = [panel[name].to_numpy(dtype=float, na_value=np.nan) for name in MEASURES]
     active = ~((sizes[2] == 0) & ~(sizes[1] > 0))
-    starts = np.flatnonzero(np.r_[True, firm[1:] != firm[:-1]])
+    starts = run_starts(firm)
     last_active = np.maximum.reduceat(np.where(active, year, first - 1), starts)
     values, present = np.zeros((3, 4, len(starts))), np.zeros((4, len(starts)), dtype=bool)
     for index, date in enumerate(dates):

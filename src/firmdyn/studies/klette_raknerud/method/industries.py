@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.cohorts import firm_codes, run_starts
 
 FEWEST_FOR_AN_EFFECT = 10
 """A mean over n firms takes 1 / n of their variance with it. With fewer firms than this, the gap stays in the data."""
@@ -60,8 +60,7 @@ def industry_sizes(rows: pd.DataFrame) -> IntArray:
     """The firms in each industry of a group's sample. There are none if it keeps no industry, or has only one."""
     if "industry" not in rows:
         return np.arange(0)
-    codes = firm_codes(rows)
-    sizes = np.bincount(pd.factorize(rows["industry"].array[np.r_[True, codes[1:] != codes[:-1]][: len(rows)]])[0])
+    sizes = np.bincount(pd.factorize(rows["industry"].array[run_starts(firm_codes(rows))])[0])
     return sizes if len(sizes) > 1 else np.arange(0)
 
 

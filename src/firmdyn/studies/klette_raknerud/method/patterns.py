@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from firmdyn.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.compiling import compiled
 from firmdyn.errors import EstimationError
-from firmdyn.panel.cohorts import firm_codes
+from firmdyn.panel.cohorts import firm_codes, run_starts
 from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
@@ -203,7 +203,7 @@ def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> 
 
 def runs(kinds: IntArray) -> Iterator[tuple[int, slice]]:
     """Each kind in a sorted array, and where it lies."""
-    edges = [0, *(np.flatnonzero(kinds[1:] != kinds[:-1]) + 1).tolist(), len(kinds)] if len(kinds) else []
+    edges = [*run_starts(kinds).tolist(), len(kinds)]
     return ((int(kinds[start]), slice(start, stop)) for start, stop in pairwise(edges))
 
 
