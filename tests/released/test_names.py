@@ -1,4 +1,4 @@
-"""A program written against the first release keeps working."""
+"""A program written against any release keeps working."""
 
 import inspect
 import pkgutil
@@ -9,8 +9,10 @@ import pytest
 from firmdyn.moved import MOVED
 from firmdyn.runner.digests import imported_files
 
-LINES = [line.split() for line in Path(__file__).with_name("names.txt").read_text().splitlines()[1:]]
-RELEASED = {module: names for module, *names in LINES}
+RELEASED = {}
+for file in sorted(Path(__file__).parent.glob("names_*.txt")):
+    for module, *names in map(str.split, file.read_text().splitlines()[1:]):
+        RELEASED[module] = list(dict.fromkeys([*RELEASED.get(module, ()), *names]))
 
 
 def found(module, name):
