@@ -46,7 +46,7 @@ wheelhouse:
 	@echo "Copy dist/wheelhouse, then: pip install --no-index --find-links wheelhouse 'firmdyn[slurm]'"
 
 schema: $(INSTALLED)
-	$(BIN)/python -m firmdyn.config > config/config.schema.json
+	$(BIN)/python -m firmdyn.core.config > config/config.schema.json
 
 # Needs uv.
 lock:

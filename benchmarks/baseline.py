@@ -13,8 +13,8 @@ from pathlib import Path
 from support import panels
 from support.runs import measured
 
+from firmdyn.core.resources import workflow_root
 from firmdyn.overview.provenance import job_times
-from firmdyn.resources import workflow_root
 
 BASELINE = "1bddf94"
 BOTH_HAVE = ["klette_raknerud", "huber_pfaffermayr", "abbring_campbell", "pugsley_sedlacek_sterk"]

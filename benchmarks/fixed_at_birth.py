@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from firmdyn.panel.columns import SIZES
-from firmdyn.resources import workflow_root
-from firmdyn.storage import Origin, read_firms, write_parquet
+from firmdyn.core.columns import SIZES
+from firmdyn.core.resources import workflow_root
+from firmdyn.core.storage import Origin, write_parquet
+from firmdyn.panel.stored import read_firms
 from firmdyn.studies.fixed_at_birth.estimate import estimate
 from firmdyn.studies.fixed_at_birth.groups import fit_groups
 from firmdyn.studies.fixed_at_birth.method.fit import Fitting

@@ -6,8 +6,8 @@ import timeit
 import numpy as np
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
+from firmdyn.core.resources import published
 from firmdyn.inference.seeds import stream
-from firmdyn.resources import published
 from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.method.ecm import ecm_step
 from firmdyn.studies.klette_raknerud.method.likelihood import Likelihood

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from firmdyn.core.resources import published
 from firmdyn.inference.seeds import stream
-from firmdyn.resources import published
 from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.method.evaluate import plan_panels, simulated_moments
 from firmdyn.studies.lentz_mortensen.method.law import Law

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.resources import published
 from firmdyn.inference.seeds import stream
-from firmdyn.resources import published
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import autocovariances, size_matrix
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import sample_moments

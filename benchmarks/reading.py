@@ -18,8 +18,8 @@ YEARS = 20
 TIMED = """
 import sys, time
 import pyarrow, pyarrow.csv
-from firmdyn.panel.read import read_panel
-from firmdyn.storage import write_batches
+from firmdyn.reading.read import read_panel
+from firmdyn.core.storage import write_batches
 pyarrow.set_cpu_count(2)
 started, used = time.perf_counter(), time.process_time()
 {}

@@ -10,10 +10,9 @@ import pyarrow as pa
 import pyarrow.csv
 from support.panels import census
 
-from firmdyn.panel.formats.stata import find_rows
-from firmdyn.panel.read import read_panel
-from firmdyn.runner.digests import content_digest
-from firmdyn.storage import IN_MEMORY, write_batches
+from firmdyn.core.storage import IN_MEMORY, content_digest, write_batches
+from firmdyn.reading.formats.stata import find_rows
+from firmdyn.reading.read import read_panel
 
 
 def write_stata(panel, path):

@@ -7,7 +7,7 @@ cross_examination: {in_report: true}
 datasets:
   coal:
     title: US coal mines
-    moments: coal_moments.csv  # firmdyn's own aggregates from config/coal.yaml: see docs/fixed_at_birth.md
+    moments: coal_moments.csv  # firmdyn's own aggregates from config/coal.yaml: see docs/studies/fixed_at_birth.md
     studies:
       fixed_at_birth: {names: {firms: mines, sales: tons}}
 

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=config.schema.json
-# Abbring and Campbell (2003) on Texas bars: firmdyn run config/texas.yaml. See docs/texas.md.
+# Abbring and Campbell (2003) on Texas bars: firmdyn run config/texas.yaml. See docs/studies/texas.md.
 seed: 20011
 effort: paper
 

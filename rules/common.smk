@@ -4,20 +4,21 @@ import os
 import re
 from pathlib import Path
 
-from firmdyn import contract
-from firmdyn.config import SOURCES, load_config, paths_in, with_paths
-from firmdyn.runner.digests import PACKAGE, code_digest, file_digest
+from firmdyn.core import contract
+from firmdyn.core.config import SOURCES, load_config, paths_in, with_paths
+from firmdyn.runner.digests import PACKAGE, code_digest
+from firmdyn.runner.digests import file_digest
 from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
-from firmdyn.moved import MOVED
-from firmdyn.panel.columns import SIZES, STANDARD
-from firmdyn.panel.files import list_files
-from firmdyn.panel.options import Reading
-from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
-from firmdyn.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
-from firmdyn.registry import HEADLINE, contracts, studies
-from firmdyn.resources import published, workflow_root
+from firmdyn._compat.moved import MOVED
+from firmdyn.core.columns import SIZES, STANDARD
+from firmdyn.reading.files import list_files
+from firmdyn.core.options.reading import Reading
+from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
+from firmdyn.core.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
+from firmdyn.core.registry import HEADLINE, contracts, studies
+from firmdyn.core.resources import published, workflow_root
 from firmdyn.runner.watch import watch_jobs
-from firmdyn.storage import count_rows
+from firmdyn.core.storage import count_rows
 
 with refusing():
     CONFIG = load_config(config, workflow.configfiles)

@@ -73,7 +73,7 @@ use rule script as judge_entry with:
         mem_mb=scaled_by_rows(base=900, factor=110),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
-        code=calls("panel.entry:entry_table"),
+        code=calls("panel.births.entry:entry_table"),
 
 
 # Coverage, entry and exit, gaps, outliers and breaks.

@@ -1,4 +1,4 @@
-# The rules of every study that declares its steps. `firmdyn.contract` says what a step is.
+# The rules of every study that declares its steps. `firmdyn.core.contract` says what a step is.
 
 for declared in filter(lambda one: one.steps, contracts().values()):
     STUDY_RESULTS[declared.name] = declared_results(declared)

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from firmdyn.reading.read import read_panel
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +17,13 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("needs the public data files: set FIRMDYN_PUBLIC_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "firms.csv"
+        path.write_text(content if isinstance(content, str) else content.to_csv(index=False))
+        return read_panel(path, **options)
+
+    return read

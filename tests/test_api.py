@@ -9,10 +9,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import firmdyn
-from firmdyn.panel.read import read_panel
-from firmdyn.registry import part, studies
-from firmdyn.release.export import export
-from firmdyn.storage import read_parquet
+from firmdyn.core.registry import part, studies
+from firmdyn.core.storage import read_parquet
+from firmdyn.disclosure.export import export
+from firmdyn.reading.read import read_panel
 
 QUICK = {"measures": "employment", "checks": False, "starts": 8}
 THEIRS = {"firm": "id", "year": "yr", "employment": "heads"}

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 import yaml
 
-from firmdyn.config import load_config
-from firmdyn.registry import studies
-from firmdyn.resources import workflow_root
+from firmdyn.core.config import load_config
+from firmdyn.core.registry import studies
+from firmdyn.core.resources import workflow_root
 
-PAGES = [*workflow_root().glob("*.md"), *sorted((workflow_root() / "docs").glob("*.md"))]
+PAGES = [*workflow_root().glob("*.md"), *sorted((workflow_root() / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -47,7 +47,7 @@ def test_every_link_to_a_section_finds_its_heading():
 
 @pytest.mark.parametrize("study", studies())
 def test_a_study_s_page_names_every_setting(study):
-    page = (workflow_root() / "docs" / f"{study}.md").read_text()
+    page = (workflow_root() / "docs" / "studies" / f"{study}.md").read_text()
     assert [key for key in studies()[study].Settings.model_fields if key != "by" and f"`{key}`" not in page] == []
 
 

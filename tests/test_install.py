@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from firmdyn.resources import workflow_root
-from firmdyn.storage import read_origin
+from firmdyn.core.resources import workflow_root
+from firmdyn.core.storage import read_origin
 
 pytestmark = pytest.mark.slow
 
@@ -38,7 +38,7 @@ def test_the_wheelhouse_installs_with_no_index_and_so_does_a_git_url(tmp_path):
 
 
 USING_EVERY_LIBRARY = [
-    *("tests/panel", "tests/report", "tests/test_storage.py", "tests/test_config.py", "tests/runner"),
+    *("tests/core", "tests/reading", "tests/panel", "tests/report", "tests/runner"),
     *("tests/workflow/test_reproducible.py", "tests/workflow/test_faults.py", "tests/workflow/test_export.py"),
 ]
 

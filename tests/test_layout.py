@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from firmdyn.registry import studies
-from firmdyn.resources import snakefile, workflow_root
+from firmdyn.core.registry import studies
+from firmdyn.core.resources import snakefile, workflow_root
 from firmdyn.runner.digests import PACKAGE, code_digest, imported_files
 
 

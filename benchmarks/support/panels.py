@@ -8,7 +8,7 @@ import pandas as pd
 import yaml
 
 import firmdyn
-from firmdyn.resources import workflow_root
+from firmdyn.core.resources import workflow_root
 
 PUBLIC_DATA = Path(os.environ.get("FIRMDYN_PUBLIC_DATA", workflow_root().parent / "shared" / "data"))
 REALISTIC = {"fat_tails": True, "whole_workers": True, "industries": 4, "birth_years": True}

@@ -2,7 +2,7 @@
 
 import importlib
 
-from firmdyn.moved import answer_old_imports
+from firmdyn._compat.moved import MOVED, answer_old_imports
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "estimate", "read", "simulate"]
@@ -11,9 +11,11 @@ answer_old_imports()
 
 def __getattr__(name: str) -> object:
     """These need pandas, so they are loaded when they are first used."""
+    if f"firmdyn.{name}" in MOVED:
+        return importlib.import_module(f"firmdyn.{name}")
     if name not in __all__:
         raise AttributeError(f"firmdyn has no {name!r}. It offers {', '.join(__all__)}.")
-    return getattr(importlib.import_module("firmdyn.errors" if name == "InputError" else "firmdyn.api"), name)
+    return getattr(importlib.import_module("firmdyn.core.errors" if name == "InputError" else "firmdyn.api"), name)
 
 
 def __dir__() -> list[str]:

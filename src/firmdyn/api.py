@@ -8,20 +8,21 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn import registry
-from firmdyn.checking import check_count, check_options
-from firmdyn.contract import PANEL
-from firmdyn.errors import InputError, disk_fault
-from firmdyn.machine import usable_cores
-from firmdyn.panel.columns import STANDARD
-from firmdyn.panel.options import Reading, nearest
-from firmdyn.panel.read import Panel, read_panel
-from firmdyn.pipeline import Pipeline
-from firmdyn.resources import published
+from firmdyn._compat.pipeline import Pipeline
+from firmdyn.core import registry
+from firmdyn.core.columns import STANDARD
+from firmdyn.core.contract import PANEL
+from firmdyn.core.errors import InputError, disk_fault
+from firmdyn.core.options.checking import check_count, check_options
+from firmdyn.core.options.reading import Reading
+from firmdyn.core.resources import published
+from firmdyn.core.settings import Effort
+from firmdyn.core.storage import ORIGIN_ATTRIBUTE, PathLike, Sourced
+from firmdyn.core.wording import nearest
+from firmdyn.numerics.machine import usable_cores
+from firmdyn.reading.read import Panel, read_panel
 from firmdyn.result import Result
-from firmdyn.settings import Effort
 from firmdyn.simulation import simulated_panel
-from firmdyn.storage import ORIGIN_ATTRIBUTE, PathLike, Sourced
 
 KEYWORDS = 'In Python each flag is a keyword, as in columns={"firm": "id"}, where=["sales>0"] or entry="birth".'
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from firmdyn import __version__
-from firmdyn.errors import USER_ERROR, InputError, disk_fault
+from firmdyn.core.errors import USER_ERROR, InputError, disk_fault
 
 
 def _column(text: str) -> tuple[str, str | None]:
@@ -51,7 +51,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def _reading(arguments: argparse.Namespace) -> dict[str, Any]:
     """The reading options that were given, as the keys of a data set."""
-    from firmdyn.panel.options import Reading
+    from firmdyn.core.options.reading import Reading
 
     given = {key: value for key, value in vars(arguments).items() if key in Reading.model_fields}
     if "column" in arguments:
@@ -163,8 +163,8 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 
 def _export(arguments: argparse.Namespace) -> int:
-    from firmdyn.release.export import export
-    from firmdyn.release.rules import Disclosure
+    from firmdyn.core.options.disclosure import Disclosure
+    from firmdyn.disclosure.export import export
 
     rules = {key: value for key, value in vars(arguments).items() if key in Disclosure.model_fields}
     chosen = {"content": arguments.content, "studies": arguments.study, "exhibits": arguments.exhibit}

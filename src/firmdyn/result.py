@@ -12,18 +12,18 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from firmdyn.contract import PANEL, Case
+from firmdyn._compat.pipeline import Pipeline
+from firmdyn.core.contract import PANEL, Case
+from firmdyn.core.plan import Plan
+from firmdyn.core.registry import HEADLINE, part
+from firmdyn.core.resources import published
+from firmdyn.core.storage import Origin
 from firmdyn.overview.first_answer import with_warnings
-from firmdyn.panel.survey import survey
-from firmdyn.pipeline import Pipeline
-from firmdyn.plan import Plan
-from firmdyn.registry import HEADLINE, part
+from firmdyn.reading.data_check import survey
 from firmdyn.report.context import Context, Exhibits
 from firmdyn.report.figure import with_source
 from firmdyn.report.latex import to_latex
 from firmdyn.report.render import to_columns
-from firmdyn.resources import published
-from firmdyn.storage import Origin
 
 
 class Text(str):

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.checking import check_count, check_options
-from firmdyn.contract import Simulator
-from firmdyn.errors import InputError
+from firmdyn.core.contract import Simulator
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.checking import check_count, check_options
+from firmdyn.core.registry import contract
+from firmdyn.core.storage import Origin
 from firmdyn.inference.seeds import stream
-from firmdyn.registry import contract
-from firmdyn.storage import Origin
 
 
 def simulator_of(name: str) -> Simulator:
@@ -27,7 +27,7 @@ def simulated_panel(
     Parameters
     ----------
     name : the study whose model it is.
-    published : its paper's numbers, from `firmdyn.resources.published`.
+    published : its paper's numbers, from `firmdyn.core.resources.published`.
     options : the keys of a config's `simulation`.
     seed : the source of all randomness.
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
 from firmdyn.inference.bootstrap import bootstrap, firm_counts, with_bootstrap
 from firmdyn.inference.curvature import delta_method
 from firmdyn.inference.estimates import Estimate, estimates_frame

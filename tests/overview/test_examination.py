@@ -2,14 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from firmdyn.core.resources import published
+from firmdyn.core.storage import Origin
 from firmdyn.overview.answers import Finding, common_scale, disagreements
 from firmdyn.overview.examination import examine
 from firmdyn.overview.examination_estimates import known_truth
 from firmdyn.overview.examination_exhibits import against_truth, misled_chart, misled_table
 from firmdyn.report.answer import Answer
 from firmdyn.report.table import Cell
-from firmdyn.resources import published
-from firmdyn.storage import Origin
 
 HUBER, PUGSLEY, LENTZ = "huber_pfaffermayr", "pugsley_sedlacek_sterk", "lentz_mortensen"
 

@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from firmdyn.config import load_config
-from firmdyn.panel.read import read_panel
-from firmdyn.panel.survey import survey
-from firmdyn.resources import published
+from firmdyn.core.config import load_config
+from firmdyn.core.resources import published
+from firmdyn.reading.data_check import survey
+from firmdyn.reading.read import read_panel
 from firmdyn.simulation import simulated_panel
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Simulation

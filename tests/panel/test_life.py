@@ -2,12 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.panel.cohorts import life_histories
-from firmdyn.panel.entry import judge_entry, with_entry
+from firmdyn.core.storage import Origin, write_parquet
+from firmdyn.panel.births.dating import life_histories
+from firmdyn.panel.births.entry import judge_entry, with_entry
 from firmdyn.panel.prices import looks_nominal
-from firmdyn.panel.survey import survey
+from firmdyn.panel.stored import read_firms
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.storage import Origin, read_firms, write_parquet
+from firmdyn.reading.data_check import survey
 from tests.panel.registers import as_rectangle, register
 
 

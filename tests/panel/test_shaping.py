@@ -5,13 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import helmert as scipy_helmert
 
-from firmdyn.errors import InputError
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.panel.cohorts import cohort, firm_codes, life_histories, over_firms, with_ages
+from firmdyn.core.errors import InputError
+from firmdyn.panel.births.dating import life_histories
+from firmdyn.panel.cohorts import cohort, with_ages
+from firmdyn.panel.firms import firm_codes, over_firms
 from firmdyn.panel.groups import first_known, group_labels, positions_by
 from firmdyn.panel.helmert import helmert, helmert_matrix
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import extreme_changes, rows_kept, trim, vanish_and_return
+from firmdyn.reading.builtin import builtin_panel
 
 
 def panel_of(**years):

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from firmdyn.moved import MOVED
+from firmdyn._compat.moved import MOVED
 from firmdyn.runner.digests import imported_files
+
+pytestmark = pytest.mark.filterwarnings("ignore:firmdyn.* has moved to:DeprecationWarning")
 
 RELEASED = {}
 for file in sorted(Path(__file__).parent.glob("names_*.txt")):

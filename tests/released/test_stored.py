@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 import yaml
 
-from firmdyn.config import load_config
-from firmdyn.plan import read_plan
-from firmdyn.registry import contract
-from firmdyn.release.declared import declaration
-from firmdyn.release.export import export
-from firmdyn.resources import snakefile
-from firmdyn.storage import read_origin, read_parquet
+from firmdyn.core.config import load_config
+from firmdyn.core.plan import read_plan
+from firmdyn.core.registry import contract
+from firmdyn.core.resources import snakefile
+from firmdyn.core.storage import read_origin, read_parquet
+from firmdyn.disclosure.declared import declaration
+from firmdyn.disclosure.export import export
 
 
 @pytest.fixture(scope="module")

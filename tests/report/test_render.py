@@ -5,14 +5,14 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin, atomically, read_origin, read_parquet, write_parquet
 from firmdyn.overview.page import exhibit
 from firmdyn.report.figure import Chart, new_figure, plain, whole_ticks, write_figures
 from firmdyn.report.latex import to_latex
 from firmdyn.report.render import to_csv, to_html
 from firmdyn.report.shown import format_number
 from firmdyn.report.table import Cell, Table
-from firmdyn.storage import Origin, atomically, read_origin, read_parquet, write_parquet
 
 ORIGIN = Origin("user", "firms.csv")
 TABLE = Table(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import FAILED, EstimationError, isolated
-from firmdyn.registry import contracts
+from firmdyn.core.errors import FAILED, EstimationError, isolated
+from firmdyn.core.registry import contracts
 from firmdyn.runner.digests import PACKAGE
 from firmdyn.studies.abbring_campbell.method.fit import Fit, highest_of
 from firmdyn.studies.klette_raknerud.method import fit

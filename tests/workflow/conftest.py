@@ -6,7 +6,7 @@ import subprocess
 import pytest
 import yaml
 
-from firmdyn.resources import workflow_root
+from firmdyn.core.resources import workflow_root
 from tests.workflow.small_run import FIRMDYN, write_small_run
 
 

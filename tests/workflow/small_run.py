@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from firmdyn.resources import published
+from firmdyn.core.resources import published
 from firmdyn.simulation import simulated_panel
 
 FIRMDYN = Path(sys.executable).with_name("firmdyn")

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.config import load_config, read_yaml
-from firmdyn.resources import workflow_root
-from firmdyn.storage import read_origin
+from firmdyn.core.config import load_config, read_yaml
+from firmdyn.core.resources import workflow_root
+from firmdyn.core.storage import read_origin
 from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.estimate import estimate
 from tests.studies.abbring_campbell.helpers import STATIONARY, draw

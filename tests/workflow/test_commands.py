@@ -9,10 +9,10 @@ import pytest
 import statsmodels.formula.api as smf
 import yaml
 
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.registry import studies
-from firmdyn.resources import workflow_root
-from firmdyn.storage import read_origin, read_parquet
+from firmdyn.core.registry import studies
+from firmdyn.core.resources import workflow_root
+from firmdyn.core.storage import read_origin, read_parquet
+from firmdyn.reading.builtin import builtin_panel
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
 from tests.workflow.small_run import small_panel
 

@@ -4,8 +4,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from firmdyn.release.declared import declaration
-from firmdyn.storage import read_parquet
+from firmdyn.core.storage import read_parquet
+from firmdyn.disclosure.declared import declaration
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moment_files import read_moments
 from tests.workflow.small_run import DATASET, GROUPS, SETTINGS, TINY
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from firmdyn.storage import read_parquet
+from firmdyn.core.storage import read_parquet
 from tests.workflow.small_run import DATASET, FIRMDYN, write_small_run
 
 STUDY = "huber_pfaffermayr"

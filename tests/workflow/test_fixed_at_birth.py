@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 import yaml
 
-from firmdyn.errors import InputError
-from firmdyn.panel.read import read_panel
-from firmdyn.resources import workflow_root
-from firmdyn.storage import read_origin
+from firmdyn.core.errors import InputError
+from firmdyn.core.resources import workflow_root
+from firmdyn.core.storage import read_origin
+from firmdyn.reading.read import read_panel
 from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
 from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.storage import read_origin
+from firmdyn.core.storage import read_origin
+from firmdyn.reading.builtin import builtin_panel
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
 from firmdyn.studies.huber_pfaffermayr.method.monte_carlo import count_rejections
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from firmdyn.core.resources import published
 from firmdyn.inference.seeds import stream
-from firmdyn.resources import published
 from firmdyn.studies.lentz_mortensen.estimate import estimate
 from firmdyn.studies.lentz_mortensen.method.moment_files import read_moments
 from firmdyn.studies.lentz_mortensen.settings import Simulation

@@ -4,7 +4,7 @@ import sys
 import pytest
 import yaml
 
-from firmdyn.resources import snakefile
+from firmdyn.core.resources import snakefile
 
 CONFIG = {"datasets": {"uk": {"builtin": "EmplUK", "studies": {"huber_pfaffermayr": {"draws": 0}}}}}
 PANEL = "uk/panel.parquet"

@@ -3,9 +3,9 @@ import pytest
 import yaml
 
 import firmdyn
-from firmdyn.registry import studies
-from firmdyn.status import Status, faults_in
-from firmdyn.storage import read_parquet
+from firmdyn.core.registry import studies
+from firmdyn.core.status import Status, faults_in
+from firmdyn.core.storage import read_parquet
 from tests.workflow.small_run import DATASET, SEED
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from firmdyn.registry import studies
+from firmdyn.core.registry import studies
 from tests.workflow.small_run import DATASET, GROUPS, SETTINGS, TINY
 
 CLIPPED = """() => [...document.querySelectorAll("table")].filter(table => {

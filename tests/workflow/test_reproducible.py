@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from firmdyn.registry import part
-from firmdyn.resources import workflow_root
-from firmdyn.storage import read_parquet
+from firmdyn.core.registry import part
+from firmdyn.core.resources import workflow_root
+from firmdyn.core.storage import read_parquet
 from tests.workflow.small_run import DATASET, SEED, SETTINGS, rules_run
 
 LAST = {"report", "no_failures", "all"}
@@ -128,7 +128,7 @@ def test_a_second_workflow_takes_cleaning_and_estimation_from_the_cache(firmdyn,
 @each_study
 def test_code_that_was_just_compiled_gives_the_numbers_of_cached_code(tmp_path, study):
     script = (
-        "import sys; from tests.workflow.small_run import *; from firmdyn.registry import part;"
+        "import sys; from tests.workflow.small_run import *; from firmdyn.core.registry import part;"
         f"part({study!r}, 'estimate').estimate(small_panel(), **SETTINGS[{study!r}]).to_parquet(sys.argv[1])"
     )
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "empty")}

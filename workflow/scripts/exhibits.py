@@ -5,10 +5,10 @@ from pathlib import Path
 
 from firmdyn.runner.jobs import job
 
+from firmdyn.core.storage import read_origin, read_parquet
 from firmdyn.report.context import Context
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
-from firmdyn.storage import read_origin, read_parquet
 
 exhibits = pkgutil.resolve_name(snakemake.params.code["function"])
 

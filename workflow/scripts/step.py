@@ -4,7 +4,7 @@ import pkgutil
 
 from firmdyn.runner.jobs import job
 
-from firmdyn.runner.step import run_step
+from firmdyn._compat.step_job import run_step
 
 function = pkgutil.resolve_name(snakemake.params.code["function"])
 

@@ -4,9 +4,9 @@ import pkgutil
 
 from firmdyn.runner.jobs import job
 
+from firmdyn._compat.step_job import run_step
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
-from firmdyn.runner.step import run_step
 
 function = pkgutil.resolve_name(snakemake.params.code["function"])
 

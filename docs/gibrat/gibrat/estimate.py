@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.pipeline import estimates_from
+from firmdyn._compat.pipeline import estimates_from
 from firmdyn.studies.gibrat.study import STUDY
 
 

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.status import Status
+from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.inference.bootstrap import bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
-from firmdyn.panel.cohorts import firm_codes
-from firmdyn.panel.dominance import top_two_share
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import split_groups
-from firmdyn.status import Status
 
 TERMS = ("constant", "size", "age")
 

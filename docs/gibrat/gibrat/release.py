@@ -1,8 +1,8 @@
 """The study's exhibits, and the aggregates that they are drawn from."""
 
+from firmdyn.disclosure.declaration import Aggregate, Release
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import Aggregate, Release
 from firmdyn.report.table import Cells, Row, Table, bootstrap_note, ledger_table
 from firmdyn.studies.gibrat.answer import answers
 from firmdyn.studies.gibrat.groups import TERMS

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.panel.cohorts import with_ages
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import group_labels
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, trim_groups

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from firmdyn.settings import Effort, StudySettings
+from firmdyn.core.settings import Effort, StudySettings
 
 
 class Settings(StudySettings):

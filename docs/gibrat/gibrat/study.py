@@ -1,6 +1,6 @@
 """What the study gives to the workflow, the report and the export."""
 
-from firmdyn.contract import PANEL, Shards, Step, Study, stored, tables, with_draws
+from firmdyn.core.contract import PANEL, Shards, Step, Study, stored, tables, with_draws
 from firmdyn.studies.gibrat.settings import Settings
 
 STUDY = Study(

@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from firmdyn.config import RESERVED_NAMES, Config, Studies, check_options, load_config, read_yaml
-from firmdyn.errors import InputError
-from firmdyn.panel.columns import SIZES, STANDARD
-from firmdyn.panel.files import list_files
-from firmdyn.panel.options import Reading
-from firmdyn.registry import contract, contracts
+from firmdyn.core.columns import SIZES, STANDARD
+from firmdyn.core.config import RESERVED_NAMES, Config, Studies, check_options, load_config, read_yaml
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.reading import Reading
+from firmdyn.core.registry import contract, contracts
+from firmdyn.reading.files import list_files
 
 FIRST_LOOK = 1_000_000
 """The rows against which guesses are checked."""
@@ -46,11 +46,11 @@ def unused_lines(unused: Sequence[str], flags: Sequence[str]) -> list[str]:
 
 def _first_look(file: Path, reading: Reading, options: Mapping[str, Any]) -> tuple[dict[str, str], list[str]]:
     """Print the file's columns, and return them with the standard names of those in logarithms."""
-    from firmdyn.panel.guesses import guessed_logarithms, is_guess
     from firmdyn.panel.prices import looks_nominal
-    from firmdyn.panel.read import SIMULATION_MARK, read_panel
-    from firmdyn.panel.source import Source
-    from firmdyn.panel.suggest import suggestions
+    from firmdyn.reading.columns.guesses import guessed_logarithms, is_guess
+    from firmdyn.reading.columns.suggestions import suggestions
+    from firmdyn.reading.read import SIMULATION_MARK, read_panel
+    from firmdyn.reading.source import Source
 
     found, unused = Source(file, reading, guess=True).headings()
     unused.pop(SIMULATION_MARK, None)

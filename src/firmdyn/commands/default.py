@@ -4,7 +4,7 @@ import sys
 
 from firmdyn.cli import with_plain_errors
 from firmdyn.commands.run import run_default
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 
 
 def main(cores: str = "all") -> int:

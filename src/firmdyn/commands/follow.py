@@ -5,8 +5,8 @@ import textwrap
 from pathlib import Path
 
 from firmdyn.commands.display import Lines, Running, State, display_for
-from firmdyn.plan import DATA_CHECK, Part, Plan
-from firmdyn.registry import HEADLINE, contracts
+from firmdyn.core.plan import DATA_CHECK, Part, Plan
+from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.runner.events import Event
 
 

@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from firmdyn.errors import InputError
-from firmdyn.registry import contracts
-from firmdyn.storage import write_text
+from firmdyn.core.errors import InputError
+from firmdyn.core.registry import contracts
+from firmdyn.core.storage import write_text
 
 HEAD = """\
 # Run this with: firmdyn run config.yaml

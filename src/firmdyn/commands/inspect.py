@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.commands.configure import recognised, shortfalls, unused_lines
-from firmdyn.config import check_options
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes
-from firmdyn.panel.files import list_files
-from firmdyn.panel.options import Reading
-from firmdyn.panel.read import read_panel
-from firmdyn.panel.suggest import suggestions
-from firmdyn.panel.survey import survey
-from firmdyn.registry import contract
+from firmdyn.core.config import check_options
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.reading import Reading
+from firmdyn.core.registry import contract
+from firmdyn.panel.firms import firm_codes
+from firmdyn.reading.columns.suggestions import suggestions
+from firmdyn.reading.data_check import survey
+from firmdyn.reading.files import list_files
+from firmdyn.reading.read import read_panel
 
 ENOUGH_ROWS = 200_000
 

@@ -14,13 +14,13 @@ from pathlib import Path
 import yaml
 
 from firmdyn.commands.follow import Follower, wrapped
-from firmdyn.config import Config
-from firmdyn.machine import usable_cores, usable_megabytes
-from firmdyn.plan import read_plan
-from firmdyn.resources import snakefile, workflow_root
+from firmdyn.core.config import Config
+from firmdyn.core.plan import read_plan
+from firmdyn.core.resources import snakefile, workflow_root
+from firmdyn.core.storage import write_text
+from firmdyn.numerics.machine import usable_cores, usable_megabytes
 from firmdyn.runner.events import EVENTS, new_events
 from firmdyn.runner.locks import OWNER, holding_the_door
-from firmdyn.storage import write_text
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
 MEGABYTES_A_CORE = 2500

@@ -6,12 +6,12 @@ from typing import Any
 
 import yaml
 
-from firmdyn.config_text import parse_yaml
-from firmdyn.errors import InputError
-from firmdyn.panel.read import SIMULATION_MARK
-from firmdyn.resources import published
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.config_text import parse_yaml
+from firmdyn.core.resources import published
+from firmdyn.core.storage import atomically, write_parquet
+from firmdyn.reading.read import SIMULATION_MARK
 from firmdyn.simulation import simulated_panel
-from firmdyn.storage import atomically, write_parquet
 
 
 def _options(given: Sequence[str]) -> dict[str, Any]:

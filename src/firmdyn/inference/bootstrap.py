@@ -10,11 +10,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.progress import progress
 from firmdyn.inference.estimates import KEY
 from firmdyn.inference.seeds import stream
-from firmdyn.progress import progress
 
 Statistic = Callable[[IntArray], Mapping[tuple[str, str], float]]
 """From the firms' counts to a value for each (model, term). A value that failed is NaN or left out."""

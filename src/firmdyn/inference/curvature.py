@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 
 def jacobian(function: Callable[[FloatArray], FloatArray], point: FloatArray, *, step: float = 1e-5) -> FloatArray:

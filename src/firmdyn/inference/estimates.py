@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from firmdyn.status import Status
+from firmdyn.core.status import Status
 
 OK = Status.OK.value
 NORMAL_975 = 1.959963984540054
@@ -20,7 +20,7 @@ KEY = ["group", "model", "term"]
 class Estimate:
     """One row of `estimates.parquet`.
 
-    `status` is worded by `firmdyn.status`. What is not identified has no number: its estimate is NaN.
+    `status` is worded by `firmdyn.core.status`. What is not identified has no number: its estimate is NaN.
     """
 
     group: str

@@ -8,7 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 
 class Journal:

@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.core.registry import contract
+from firmdyn.core.status import faults_in, label_of
+from firmdyn.core.storage import SHORT_KINDS, Origin
 from firmdyn.inference.estimates import OK
 from firmdyn.overview.common_scale import Panel, scale_figure
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.registry import contract
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
 from firmdyn.report.table import Cell, Row, Table
-from firmdyn.status import faults_in, label_of
-from firmdyn.storage import SHORT_KINDS, Origin
 
 TITLE = "The share of the variance of log size that was fixed at birth"
 

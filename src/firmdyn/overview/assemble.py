@@ -8,7 +8,11 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from firmdyn.errors import INTERNAL_ERROR
+from firmdyn.core.errors import INTERNAL_ERROR
+from firmdyn.core.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Plan
+from firmdyn.core.registry import HEADLINE, contracts
+from firmdyn.core.registry import part as part_of
+from firmdyn.core.storage import Origin, content_digest, read_parquet, write_text
 from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import Dataset, section_of
 from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
@@ -16,13 +20,8 @@ from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image,
 from firmdyn.overview.papers import paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
 from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
-from firmdyn.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Plan
-from firmdyn.registry import HEADLINE, contracts
-from firmdyn.registry import part as part_of
 from firmdyn.report.figure import Chart, empty_chart, write_figures
 from firmdyn.report.render import to_html, write_tables
-from firmdyn.runner.digests import content_digest
-from firmdyn.storage import Origin, read_parquet, write_text
 
 MIXED = Origin("mixed", "each row or panel names its own")
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from firmdyn.registry import contracts
+from firmdyn.core.registry import contracts
 from firmdyn.report.figure import new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Cell
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from firmdyn.core.plan import Part, Plan
+from firmdyn.core.registry import HEADLINE
+from firmdyn.core.status import Status
+from firmdyn.core.storage import SHORT_KINDS, Origin, read_parquet
 from firmdyn.overview.answers import Finding, disagreements
 from firmdyn.overview.first_answer import finding_of, warnings_of
 from firmdyn.overview.page import Section, exhibit
-from firmdyn.plan import Part, Plan
-from firmdyn.registry import HEADLINE
 from firmdyn.report.headline import Caution
-from firmdyn.status import Status
-from firmdyn.storage import SHORT_KINDS, Origin, read_parquet
 
 
 def section_of(part: Part, plan: Plan, results: Path, anchor: str) -> Section:

@@ -5,11 +5,11 @@ from dataclasses import asdict, fields
 
 import pandas as pd
 
+from firmdyn.core.registry import contract
+from firmdyn.core.status import Status
 from firmdyn.overview.examination_estimates import AGES, REFUSED, estimates_on
-from firmdyn.registry import contract
 from firmdyn.report.answer import main_answer
 from firmdyn.report.table import Cell
-from firmdyn.status import Status
 
 
 def _shares(method: str, estimates: pd.DataFrame) -> tuple[Mapping[int, Cell], str]:

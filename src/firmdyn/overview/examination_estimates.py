@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.errors import EstimationError, InputError, isolated
+from firmdyn.core.errors import EstimationError, InputError, isolated
+from firmdyn.core.progress import progress
+from firmdyn.core.registry import contract
+from firmdyn.core.status import Status
+from firmdyn.core.storage import Origin
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.panel.cohorts import with_ages
-from firmdyn.progress import progress
-from firmdyn.registry import contract
 from firmdyn.simulation import simulated_panel, simulator_of
-from firmdyn.status import Status
-from firmdyn.storage import Origin
 
 AGES = range(11)
 SIZE = "size"

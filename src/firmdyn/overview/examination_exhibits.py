@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.overview.common_scale import Panel, scale_figure
-from firmdyn.registry import HEADLINE, contracts
 from firmdyn.report.figure import Chart
 from firmdyn.report.table import Cell, Row, Table
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from firmdyn.core.plan import DATA_CHECK, Part, Plan
+from firmdyn.core.registry import HEADLINE, contracts
+from firmdyn.core.registry import part as part_of
+from firmdyn.core.storage import SHORT_KINDS, Origin, read_origin, read_parquet
 from firmdyn.overview.answers import Finding
-from firmdyn.plan import DATA_CHECK, Part, Plan
-from firmdyn.registry import HEADLINE, contracts
-from firmdyn.registry import part as part_of
 from firmdyn.report.headline import Caution, Headline
 from firmdyn.report.table import SERIOUS
-from firmdyn.storage import SHORT_KINDS, Origin, read_origin, read_parquet
 
 FINDINGS = f"{DATA_CHECK}/findings"
 REAL = ("user", "public")

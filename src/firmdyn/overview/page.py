@@ -14,11 +14,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from PIL import Image
 
+from firmdyn.core.storage import ORIGIN_COLUMN, origin_kind
 from firmdyn.overview.answers import Finding
 from firmdyn.overview.notes import said_once
 from firmdyn.report.render import HTML_HEAD, origin_note
 from firmdyn.report.words import worded
-from firmdyn.storage import ORIGIN_COLUMN, origin_kind
 
 DOWNLOADS = {".html": {"CSV": ".csv", "LaTeX": ".tex"}, ".png": {"PDF": ".pdf"}}
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from firmdyn.core.registry import HEADLINE, contracts
+from firmdyn.core.status import Status, faults_in
 from firmdyn.overview.answers import Finding
-from firmdyn.registry import HEADLINE, contracts
 from firmdyn.report.headline import Headline, Process
 from firmdyn.report.shown import sentence
-from firmdyn.status import Status, faults_in
 
 LEVEL = 0.05
 HARMLESS = (Status.ON_A_BOUND,)

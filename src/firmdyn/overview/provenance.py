@@ -5,9 +5,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from firmdyn import __version__
-from firmdyn.plan import CROSS_EXAMINATION, Plan
+from firmdyn.core.job_records import read_record
+from firmdyn.core.plan import CROSS_EXAMINATION, Plan
 from firmdyn.report.table import Row, Table
-from firmdyn.runner.records import read_record
 
 PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "pyarrow", "numba", "matplotlib")
 

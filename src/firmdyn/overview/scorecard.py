@@ -5,11 +5,11 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from firmdyn.registry import contracts
+from firmdyn.core.registry import contracts
+from firmdyn.core.resources import published
+from firmdyn.core.storage import SHORT_KINDS, Origin
 from firmdyn.report.comparison import comparison_table, exhibit_title
 from firmdyn.report.table import Row, Table
-from firmdyn.resources import published
-from firmdyn.storage import SHORT_KINDS, Origin
 
 Files = Mapping[str, str]
 """For each table (.csv) and figure (.png) of the run, the kind of its data's origin."""

@@ -1,1 +1,1 @@
-"""Reading, checking, trimming and reshaping firm panels."""
+"""What economists do to a panel: lives, births and exits, cohorts, trimming and the Helmert transform."""

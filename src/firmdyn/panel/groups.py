@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from firmdyn.arrays import IntArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, over_firms
+from firmdyn.core.arrays import IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.panel.firms import firm_codes, over_firms
 
 EVERYONE = "all"
 NO_GROUP = "(missing)"

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 
 def helmert_matrix(length: int, *, orthonormal: bool = False) -> FloatArray:

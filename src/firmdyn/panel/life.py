@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray
-from firmdyn.panel.columns import SIZES
+from firmdyn.core.arrays import BoolArray
+from firmdyn.core.columns import SIZES
 
 ACTIVITIES = tuple(name for name in SIZES if name != "opening_capital")
 """Opening capital is last year's, and so outlives the firm."""

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.panel.cohorts import firm_codes, is_censored, life_histories, over_firms
+from firmdyn.core.arrays import FloatArray
+from firmdyn.panel.births.dating import is_censored, life_histories
+from firmdyn.panel.firms import firm_codes, over_firms
 
 NOMINAL = 0.05
 """Yearly growth of the median established firm above this is more than productivity usually explains."""

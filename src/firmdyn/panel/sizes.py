@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 
 
 def log_sizes(panel: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes
-from firmdyn.panel.columns import SIZES
+from firmdyn.core.columns import SIZES
+from firmdyn.core.errors import InputError
+from firmdyn.panel.firms import firm_codes
 
 READ_FIRST = "Pass it through firmdyn.read first, or use firmdyn.estimate, which does that."
 

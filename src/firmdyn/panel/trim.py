@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, IntArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, follows_on
+from firmdyn.core.arrays import BoolArray, IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.panel.firms import firm_codes, follows_on
 from firmdyn.panel.groups import EVERYONE, first_known, positions_by
 
 START = "In the panel"

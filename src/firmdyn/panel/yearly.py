@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, life_histories
-from firmdyn.panel.columns import SIZES
+from firmdyn.core.columns import SIZES
+from firmdyn.core.errors import InputError
+from firmdyn.panel.births.dating import life_histories
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.life import ACTIVE, living
 
 _STOCKS = {"employment": "mean", "capital": "last", "opening_capital": "first"}

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from firmdyn.inference import births
 from firmdyn.inference.estimates import OK, SHARE
+from firmdyn.panel.births import estimates as births
 from firmdyn.report.table import Cell, Cells, Table
 
 

@@ -7,8 +7,8 @@ from typing import Literal
 
 import pandas as pd
 
+from firmdyn.core.storage import Origin
 from firmdyn.report.table import Table
-from firmdyn.storage import Origin
 
 Verdict = Literal["reproduced", "misprint", "differs"]
 UNKNOWN = "The reason is unknown."

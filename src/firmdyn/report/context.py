@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.core.storage import Origin
 from firmdyn.report.figure import Chart
 from firmdyn.report.table import Table
-from firmdyn.storage import Origin
 
 Results = Mapping[str, pd.DataFrame]
 """Stored tables by their files' stems."""

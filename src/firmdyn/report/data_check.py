@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from firmdyn.panel.survey import JUMP, Survey
+from firmdyn.reading.data_check import JUMP, Survey
 from firmdyn.report.figure import Chart, new_figure, series, whole_ticks
 from firmdyn.report.table import SERIOUS, Row, Table
 

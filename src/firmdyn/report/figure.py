@@ -14,7 +14,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from firmdyn.storage import Origin, PathLike, atomically
+from firmdyn.core.storage import Origin, PathLike, atomically
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
+from firmdyn.core.storage import Origin
 from firmdyn.report.shown import Shown, layout, sentence
 from firmdyn.report.table import Table
-from firmdyn.storage import Origin
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},

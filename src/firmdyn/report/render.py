@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
 
+from firmdyn.core.status import faults_in
+from firmdyn.core.storage import ORIGIN_COLUMN, SHORT_KINDS, Origin, PathLike, write_text
 from firmdyn.inference.estimates import OK
 from firmdyn.report.latex import to_latex
 from firmdyn.report.shown import Shown, layout, sentence
 from firmdyn.report.table import Cell, Entry, Table
-from firmdyn.status import faults_in
-from firmdyn.storage import ORIGIN_COLUMN, SHORT_KINDS, Origin, PathLike, write_text
 
 HTML_HEAD = '<meta charset="utf-8">\n'
 

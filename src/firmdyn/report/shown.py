@@ -5,9 +5,9 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from firmdyn.core.status import label_of
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Entry, Table
-from firmdyn.status import label_of
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from firmdyn.core.storage import Origin
 from firmdyn.inference.estimates import KEY, OK
 from firmdyn.report.words import worded
-from firmdyn.storage import Origin
 
 SERIOUS = "Can change an answer"
 """The column that marks the data check's warnings."""

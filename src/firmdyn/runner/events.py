@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Any, Literal
 
-from firmdyn.errors import INTERNAL_ERROR, USER_ERROR
+from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR
 
 EVENTS = "FIRMDYN_EVENTS"
 """The environment variable that names the file. Without it nobody listens."""

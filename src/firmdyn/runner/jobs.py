@@ -10,13 +10,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from firmdyn import progress
-from firmdyn.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fault
+from firmdyn.core import progress
+from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fault
+from firmdyn.core.job_records import Record, record_file, write_record
+from firmdyn.core.storage import remove_scraps
 from firmdyn.runner import preload
 from firmdyn.runner.events import complain, is_heard, tell
 from firmdyn.runner.locks import die_with_owner
-from firmdyn.runner.records import Record, record_file, write_record
-from firmdyn.storage import remove_scraps
 
 # A script imports this before the libraries, and stops here if a process that has them can take its place.
 preload.hand_over()

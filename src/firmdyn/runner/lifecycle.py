@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from firmdyn.errors import InputError, disk_fault
-from firmdyn.plan import FAILURES_FILE, Plan
+from firmdyn.core.errors import InputError, disk_fault
+from firmdyn.core.job_records import failure_in
+from firmdyn.core.plan import FAILURES_FILE, Plan
 from firmdyn.runner import preload
 from firmdyn.runner.events import EVENTS, complain
 from firmdyn.runner.locks import OWNER, claim, die_with_owner
-from firmdyn.runner.records import failure_in
 
 
 @contextmanager

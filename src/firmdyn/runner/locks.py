@@ -12,9 +12,9 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
-from firmdyn.errors import InputError
-from firmdyn.plan import CROSS_EXAMINATION, DATA_CHECK, OVERVIEW, PLAN_FILE
-from firmdyn.registry import contracts
+from firmdyn.core.errors import InputError
+from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, OVERVIEW, PLAN_FILE
+from firmdyn.core.registry import contracts
 
 OWNER = "FIRMDYN_OWNER"
 """The environment variable that holds the number of the process to die with."""

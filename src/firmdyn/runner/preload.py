@@ -29,8 +29,8 @@ ADDRESS = "FIRMDYN_PRELOAD"
 FIRST = ("snakemake.iocontainers", "snakemake.logging", "pydantic.main", "pandas", "pyarrow.parquet")
 LATER = (
     *(
-        "firmdyn.runner.step",
-        "firmdyn.runner.records",
+        "firmdyn.panel.stored",
+        "firmdyn.core.job_records",
         "firmdyn.runner.locks",
         "pyarrow.dataset",
         "pyarrow.pandas_compat",

@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from firmdyn.errors import INTERNAL_ERROR
-from firmdyn.plan import FAILURES_FILE, Plan
+from firmdyn.core.errors import INTERNAL_ERROR
+from firmdyn.core.job_records import read_record, record_file
+from firmdyn.core.plan import FAILURES_FILE, Plan
 from firmdyn.runner.events import complain, tell
-from firmdyn.runner.records import read_record, record_file
 
 
 class Watcher(logging.Handler):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.resources import published
+from firmdyn.core.resources import published
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort
 from firmdyn.studies.abbring_campbell.simulate import published_parameters, simulate_histories
 

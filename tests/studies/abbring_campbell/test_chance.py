@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy.special import roots_legendre
 
+from firmdyn.core.storage import Origin
 from firmdyn.inference.curvature import jacobian
 from firmdyn.report.context import Context
 from firmdyn.report.render import to_csv, to_html, to_latex
-from firmdyn.storage import Origin
 from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.estimate import estimate

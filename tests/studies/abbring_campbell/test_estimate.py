@@ -6,12 +6,12 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import chi2
 
+from firmdyn.core.storage import Origin
+from firmdyn.disclosure.suppression import Screen
 from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.curvature import jacobian
 from firmdyn.report.context import Context
-from firmdyn.report.disclosure import Screen
 from firmdyn.report.render import to_html
-from firmdyn.storage import Origin
 from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.estimate import estimate

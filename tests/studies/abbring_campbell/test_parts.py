@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from firmdyn.contract import PANEL, settings_of
-from firmdyn.pipeline import Pipeline
-from firmdyn.storage import IN_MEMORY, Sourced
+from firmdyn._compat.pipeline import Pipeline
+from firmdyn.core.contract import PANEL, settings_of
+from firmdyn.core.storage import IN_MEMORY, Sourced
 from firmdyn.studies.abbring_campbell.groups import fit_groups
 from firmdyn.studies.abbring_campbell.method import search_parts as parts
 from firmdyn.studies.abbring_campbell.method.nested import Search

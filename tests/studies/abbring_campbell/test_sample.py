@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, UNKNOWN
 from firmdyn.studies.abbring_campbell.sample import build_sample
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.studies.abbring_campbell.method.texas.bars import build_bars
 from firmdyn.studies.abbring_campbell.method.texas.download import download
 from firmdyn.studies.abbring_campbell.method.texas.link import establishments

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import InputError
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.panel.entry import with_entry
+from firmdyn.core.errors import InputError
+from firmdyn.panel.births.entry import with_entry
+from firmdyn.reading.builtin import builtin_panel
 from firmdyn.studies.fixed_at_birth.answer import answers
 from firmdyn.studies.fixed_at_birth.estimate import estimate
 from firmdyn.studies.fixed_at_birth.method.fit import _misfit_shift

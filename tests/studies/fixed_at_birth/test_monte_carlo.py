@@ -5,8 +5,8 @@ import functools
 import numpy as np
 import pytest
 
+from firmdyn.core.resources import published
 from firmdyn.overview.examination import known_truth
-from firmdyn.resources import published
 from firmdyn.studies.fixed_at_birth.method.misfit import misfit
 from firmdyn.studies.fixed_at_birth.model import PAPERS
 from tests.studies.fixed_at_birth.helpers import fitting, register, truth

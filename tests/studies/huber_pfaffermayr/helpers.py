@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from firmdyn.core.storage import Origin
 from firmdyn.report.context import Context
-from firmdyn.storage import Origin
 from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.tables import tables
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from firmdyn.resources import published
+from firmdyn.core.resources import published
 from firmdyn.studies.huber_pfaffermayr.exhibits.comparison import rejection_rates
 from firmdyn.studies.huber_pfaffermayr.method.monte_carlo import count_rejections
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from firmdyn.errors import InputError
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.resources import published
+from firmdyn.core.errors import InputError
+from firmdyn.core.resources import published
+from firmdyn.reading.builtin import builtin_panel
 from firmdyn.studies.huber_pfaffermayr.answer import answers, shares_from_birth
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate
 from firmdyn.studies.huber_pfaffermayr.method.dates import build_dates

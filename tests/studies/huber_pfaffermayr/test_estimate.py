@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from firmdyn.core.resources import published
 from firmdyn.report.table import Cells
-from firmdyn.resources import published
 from firmdyn.simulation import simulated_panel
 from firmdyn.studies.huber_pfaffermayr.answer import sentence, verdict
 from firmdyn.studies.huber_pfaffermayr.estimate import estimate

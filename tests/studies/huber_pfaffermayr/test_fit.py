@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
 from firmdyn.studies.huber_pfaffermayr.method.design import Design
 from firmdyn.studies.huber_pfaffermayr.method.equation import jacobian
 from firmdyn.studies.huber_pfaffermayr.method.fit import fit, system

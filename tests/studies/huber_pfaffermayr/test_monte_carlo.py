@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.studies.huber_pfaffermayr.method import monte_carlo
 from firmdyn.studies.huber_pfaffermayr.method.fit import fit
 from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.studies.huber_pfaffermayr.sample import build_sample, subsamples
 from firmdyn.studies.huber_pfaffermayr.settings import Settings
 

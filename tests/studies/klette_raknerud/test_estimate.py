@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
-from firmdyn.errors import InputError
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.resources import published
+from firmdyn.core.errors import InputError
+from firmdyn.core.resources import published
+from firmdyn.reading.builtin import builtin_panel
 from firmdyn.studies.klette_raknerud.estimate import estimate
 from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.method.fit import fit_model, moment_start

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from firmdyn.core.resources import published
 from firmdyn.inference.bootstrap import bootstrap, with_bootstrap
 from firmdyn.inference.estimates import estimates_frame
 from firmdyn.inference.seeds import stream
-from firmdyn.resources import published
 from firmdyn.studies.klette_raknerud.groups import series_for
 from firmdyn.studies.klette_raknerud.method.fit import fit_model, moment_start
 from firmdyn.studies.klette_raknerud.method.patterns import summarise

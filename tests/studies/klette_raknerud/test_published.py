@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from firmdyn.resources import published
+from firmdyn.core.resources import published
 from firmdyn.studies.klette_raknerud.estimate import estimate
 from firmdyn.studies.klette_raknerud.exhibits.comparison import comparisons
 from firmdyn.studies.klette_raknerud.settings import Simulation

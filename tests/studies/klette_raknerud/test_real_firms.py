@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.panel.builtin import builtin_panel
+from firmdyn.core.resources import published
+from firmdyn.core.storage import Origin
+from firmdyn.reading.builtin import builtin_panel
 from firmdyn.report.context import Context
-from firmdyn.resources import published
-from firmdyn.storage import Origin
 from firmdyn.studies.klette_raknerud import release
 from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.estimate import estimate

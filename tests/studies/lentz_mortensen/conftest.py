@@ -1,6 +1,6 @@
 import pytest
 
-from firmdyn.resources import published
+from firmdyn.core.resources import published
 from firmdyn.studies.lentz_mortensen.method.printed import printed_parameters
 from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.settings import STUDY

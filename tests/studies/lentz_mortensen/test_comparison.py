@@ -5,12 +5,12 @@ import pytest
 
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen.exhibits.comparison import simulated_rows
+from firmdyn.studies.lentz_mortensen.method.conjectured_errors import with_slips
 from firmdyn.studies.lentz_mortensen.method.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.method.evaluate import plan_panels
 from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.printed import printed_errors, printed_target
 from firmdyn.studies.lentz_mortensen.method.problem import FINE, Method, Problem
-from firmdyn.studies.lentz_mortensen.method.slips import with_slips
 from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.method.weight import weighed
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import least_squares
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
 from firmdyn.inference.bootstrap import draws_frame
 from firmdyn.inference.journal import checkpoint
 from firmdyn.inference.seeds import stream

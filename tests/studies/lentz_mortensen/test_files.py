@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin, write_csv
 from firmdyn.inference.seeds import stream
-from firmdyn.storage import Origin, write_csv
 from firmdyn.studies.lentz_mortensen.method.moment_files import read_moments
 from firmdyn.studies.lentz_mortensen.method.observed import observe
 from firmdyn.studies.lentz_mortensen.method.targets import split_targets

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.lentz_mortensen.method.curves import data_curves

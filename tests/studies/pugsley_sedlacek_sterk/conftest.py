@@ -1,6 +1,6 @@
 import pytest
 
-from firmdyn.resources import published
+from firmdyn.core.resources import published
 from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_economy, printed_process
 
 

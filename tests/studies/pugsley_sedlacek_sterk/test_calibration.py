@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
 from firmdyn.simulation import simulated_panel
 from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
 from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.comparison import comparisons

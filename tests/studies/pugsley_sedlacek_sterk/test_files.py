@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from firmdyn.errors import InputError
-from firmdyn.storage import Origin, write_csv
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin, write_csv
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moment_files import read_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import sample_moments, split_moments

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.studies.pugsley_sedlacek_sterk.estimate import estimate
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import (
     BLOCK,

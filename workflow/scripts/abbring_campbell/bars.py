@@ -2,7 +2,7 @@ import logging
 
 from firmdyn.runner.jobs import job
 
-from firmdyn.storage import read_origin, read_parquet, write_parquet
+from firmdyn.core.storage import read_origin, read_parquet, write_parquet
 from firmdyn.studies.abbring_campbell.method.texas.bars import build_bars
 from firmdyn.studies.abbring_campbell.method.texas.options import Steps
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from firmdyn.runner.jobs import job
 
-from firmdyn.storage import write_parquet
+from firmdyn.core.storage import write_parquet
 from firmdyn.studies.abbring_campbell.method.texas.read import read_returns, returns_origin
 
 with job(snakemake):

@@ -1,7 +1,7 @@
 from firmdyn.runner.jobs import job
 
+from firmdyn.core.storage import read_notes, read_origin, read_parquet
 from firmdyn.report.render import write_tables
-from firmdyn.storage import read_notes, read_origin, read_parquet
 from firmdyn.studies.abbring_campbell.exhibits.texas import steps_table
 from firmdyn.studies.abbring_campbell.method.texas.bars import Bars
 

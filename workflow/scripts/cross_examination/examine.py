@@ -1,7 +1,7 @@
 from firmdyn.runner.jobs import job
 
+from firmdyn.core.storage import read_parquet, write_parquet
 from firmdyn.overview.examination_estimates import estimates_on, examination_origin
-from firmdyn.storage import read_parquet, write_parquet
 
 with job(snakemake):
     seed, truths = snakemake.params.settings["seed"], snakemake.params.settings["truths"]

@@ -1,7 +1,7 @@
 from firmdyn.runner.jobs import job
 
+from firmdyn.core.storage import write_parquet
 from firmdyn.overview.examination_estimates import known_truth
-from firmdyn.storage import write_parquet
 
 with job(snakemake):
     panel, shares, origin = known_truth(snakemake.wildcards.truth, **snakemake.params.settings)

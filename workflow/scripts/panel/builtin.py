@@ -1,7 +1,7 @@
 from firmdyn.runner.jobs import job
 
-from firmdyn.panel.builtin import builtin_panel
-from firmdyn.storage import write_parquet
+from firmdyn.core.storage import write_parquet
+from firmdyn.reading.builtin import builtin_panel
 
 with job(snakemake):
     panel, origin = builtin_panel(snakemake.params.name)

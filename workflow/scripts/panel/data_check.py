@@ -1,10 +1,11 @@
 from firmdyn.runner.jobs import job
 
-from firmdyn.panel.survey import survey
+from firmdyn.core.storage import read_notes, read_origin
+from firmdyn.panel.stored import read_firms
+from firmdyn.reading.data_check import survey
 from firmdyn.report.data_check import data_check_figures, data_check_tables
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
-from firmdyn.storage import read_firms, read_notes, read_origin
 
 with job(snakemake):
     found, origin = survey(read_firms(snakemake.input.panel)), read_origin(snakemake.input.panel)

@@ -2,8 +2,8 @@ import logging
 
 from firmdyn.runner.jobs import job
 
-from firmdyn.panel.read import read_panel
-from firmdyn.storage import Origin, write_batches
+from firmdyn.core.storage import Origin, write_batches
+from firmdyn.reading.read import read_panel
 
 with job(snakemake):
     panel = read_panel(snakemake.params.path, threads=snakemake.threads, **snakemake.params.reading)

@@ -1,7 +1,7 @@
 from firmdyn.runner.jobs import job
 
+from firmdyn.core.storage import write_parquet
 from firmdyn.simulation import simulated_panel
-from firmdyn.storage import write_parquet
 
 with job(snakemake):
     panel, origin = simulated_panel(**snakemake.params.simulation)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.status import Status
 from firmdyn.panel.groups import split_groups
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.exhibits.claims import SHOWN
 from firmdyn.studies.abbring_campbell.exhibits.labels import MODEL_LABELS
 from firmdyn.studies.abbring_campbell.exhibits.lookup import Lookup

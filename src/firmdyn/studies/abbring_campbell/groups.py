@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.progress import progress
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.seeds import stream
-from firmdyn.progress import progress
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.chance import with_chance_models
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported, Reporter, rows_frame

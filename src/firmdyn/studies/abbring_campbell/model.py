@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 SURVIVED, UNKNOWN, EXITED = 1, 0, -1
 """What is known to follow a firm's last period in the sample."""

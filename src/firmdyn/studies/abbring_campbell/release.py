@@ -4,10 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, IntArray
-from firmdyn.panel.register import Register
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import (
+from firmdyn.core.arrays import BoolArray, IntArray
+from firmdyn.disclosure.declaration import (
     FIRM_COUNTS,
     LOGS,
     Aggregate,
@@ -19,6 +17,8 @@ from firmdyn.report.declaration import (
     Sample,
     require_same,
 )
+from firmdyn.disclosure.register import Register
+from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.abbring_campbell.exhibits.lookup import DESCRIPTIVE
 from firmdyn.studies.abbring_campbell.figures import figures
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import life_histories, over_firms
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.panel.births.dating import life_histories
+from firmdyn.panel.firms import over_firms
 from firmdyn.panel.groups import group_labels
 from firmdyn.panel.life import within_life
 from firmdyn.panel.prices import looks_nominal

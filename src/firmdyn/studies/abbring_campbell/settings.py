@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
-from firmdyn.settings import Effort, Measure, SimulationSettings, StudySettings
+from firmdyn.core.settings import Effort, Measure, SimulationSettings, StudySettings
 from firmdyn.studies.abbring_campbell.method.texas.layouts import holds_returns
 from firmdyn.studies.abbring_campbell.method.texas.options import TaxReturns
 

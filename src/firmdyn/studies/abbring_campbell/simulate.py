@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.settings import Published
+from firmdyn.core.settings import Published
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 from firmdyn.studies.abbring_campbell.method.terms import parameters_of
 from firmdyn.studies.abbring_campbell.model import EXITED, SURVIVED, Parameters, ex_ante_share, owner_filter

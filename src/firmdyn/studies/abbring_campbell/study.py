@@ -5,7 +5,7 @@ The Texas tax returns and the tables from the published estimates have rules of 
 
 import functools
 
-from firmdyn.contract import (
+from firmdyn.core.contract import (
     PANEL,
     Need,
     RawData,

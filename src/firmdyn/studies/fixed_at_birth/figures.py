@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.status import faults_in
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, GREY, Chart, empty_chart, new_figure, plain, whole_ticks
 from firmdyn.report.table import Cell
-from firmdyn.status import faults_in
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.method.terms import LASTING, PASSING, VARIANCE
 

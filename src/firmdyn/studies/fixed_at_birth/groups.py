@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
-from firmdyn.inference.births import with_verdict
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.progress import progress
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
-from firmdyn.panel.verdict import Entry
-from firmdyn.progress import progress
+from firmdyn.panel.births.estimates import with_verdict
+from firmdyn.panel.births.verdict import Entry
 from firmdyn.studies.fixed_at_birth.method.fit import Fitting, fitted_rows, sample_rows
 from firmdyn.studies.fixed_at_birth.method.moments import MAIN, split_moments
 from firmdyn.studies.fixed_at_birth.model import covariances

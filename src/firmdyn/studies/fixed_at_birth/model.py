@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 
 PERSISTENCES = {"rho_u": (0.1, 1.0), "rho_v": (0.1, 1.0), "rho_w": (0.0, 1.05), "rho_youth": (0.4, 0.85)}
 """With their bounds. What fades faster than these is the birth year's noise, or cannot be told from a birth draw."""

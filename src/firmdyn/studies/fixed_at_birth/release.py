@@ -6,11 +6,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import IntArray
-from firmdyn.inference.estimates import KEY
-from firmdyn.panel.register import Register
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import (
+from firmdyn.core.arrays import IntArray
+from firmdyn.disclosure.declaration import (
     LOGS,
     Aggregate,
     Basis,
@@ -24,6 +21,9 @@ from firmdyn.report.declaration import (
     products,
     require_same,
 )
+from firmdyn.disclosure.register import Register
+from firmdyn.inference.estimates import KEY
+from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.report.figure import Chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Table
 from firmdyn.studies.fixed_at_birth import sample as sampling

@@ -8,18 +8,19 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.errors import EstimationError, InputError, isolated
-from firmdyn.inference.births import status_of
-from firmdyn.panel.cohorts import firm_codes, life_histories
-from firmdyn.panel.dominance import top_two_share
-from firmdyn.panel.entry import judge_entry
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import EstimationError, InputError, isolated
+from firmdyn.core.status import Status
+from firmdyn.disclosure.dominance import top_two_share
+from firmdyn.panel.births.dating import life_histories
+from firmdyn.panel.births.entry import judge_entry
+from firmdyn.panel.births.estimates import status_of
+from firmdyn.panel.births.verdict import Entry
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import first_known, group_labels, positions_by
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import LEDGER, require_firms
-from firmdyn.panel.verdict import Entry
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.status import Status
 from firmdyn.studies.fixed_at_birth.method import detect
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of, score_variance, within_industries
 from firmdyn.studies.fixed_at_birth.method.last_years import with_imputed_last_years

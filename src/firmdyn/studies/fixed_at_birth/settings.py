@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
-from firmdyn.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
+from firmdyn.core.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
 
 PAPER = "firmdyn's own estimator"
 YEAR = 2026
@@ -56,7 +56,7 @@ class Settings(StudySettings):
 
 
 class Process(Strict):
-    """The simulated process for log size. docs/fixed_at_birth.md has its equations."""
+    """The simulated process for log size. docs/studies/fixed_at_birth.md has its equations."""
 
     rho_u: float = Field(0.3, ge=0, le=1)
     rho_v: float = Field(0.9, ge=0, le=1)

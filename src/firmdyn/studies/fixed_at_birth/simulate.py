@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.settings import Published
 from firmdyn.inference.seeds import stream
-from firmdyn.settings import Published
 from firmdyn.studies.fixed_at_birth.settings import STUDY, Process, Simulation
 
 FIRST_YEAR = 2000

@@ -6,11 +6,11 @@ from functools import partial
 
 import pandas as pd
 
+from firmdyn.core.status import label_of
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import Answer, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
-from firmdyn.status import label_of
 from firmdyn.studies.huber_pfaffermayr.method.spans import PAPERS_TESTS, listed
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share, yearly_process
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
-from firmdyn.panel.dominance import top_two_share
 from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.method.describe import densities, varying_controls
 from firmdyn.studies.huber_pfaffermayr.method.fit import MODELS, WITH_PERSISTENCE, fit

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 # pi, sigma_v^2, xi_v^3, sigma_u^2, xi_u^3
 PARAMETERS = ("persistence", "var_initial", "third_initial", "var_shock", "third_shock")

@@ -5,10 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.panel.groups import EVERYONE, split_groups
-from firmdyn.panel.register import Register
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import (
+from firmdyn.disclosure.declaration import (
     LOGS,
     Aggregate,
     Basis,
@@ -21,6 +18,9 @@ from firmdyn.report.declaration import (
     fitted,
     require_same,
 )
+from firmdyn.disclosure.register import Register
+from firmdyn.panel.groups import EVERYONE, split_groups
+from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.huber_pfaffermayr.figures import figures
 from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.method.fit import DATED_MODELS, WITH_PERSISTENCE

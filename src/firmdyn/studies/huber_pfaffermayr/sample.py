@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.panel.cohorts import with_ages
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, require_firms, rows_kept, too_few_years

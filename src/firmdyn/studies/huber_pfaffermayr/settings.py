@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator
 
-from firmdyn.settings import Effort, SimulationSettings, StudySettings
+from firmdyn.core.settings import Effort, SimulationSettings, StudySettings
 
 PAPER = "Huber and Pfaffermayr (2007)"
 YEAR = 2007

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.settings import Published
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.settings import Published
 from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.pipeline import estimates_from
+from firmdyn._compat.pipeline import estimates_from
 from firmdyn.studies.klette_raknerud.study import STUDY
 
 
@@ -16,7 +16,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     panel : in standard columns, as `firmdyn.read` gives it.
     seed : the source of all randomness.
     threads : changes no number.
-    settings : those in docs/klette_raknerud.md, at `effort: quick`.
+    settings : those in docs/studies/klette_raknerud.md, at `effort: quick`.
 
     Examples
     --------

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import SINGULAR, EstimationError, isolated
+from firmdyn.core.errors import SINGULAR, EstimationError, isolated
+from firmdyn.core.progress import progress
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import split_groups
-from firmdyn.progress import progress
-from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.method.firms_behind import with_basis
 from firmdyn.studies.klette_raknerud.method.fit import Fit, fit_model, moment_start, random_start
 from firmdyn.studies.klette_raknerud.method.industries import FEWEST_FOR_AN_EFFECT, industry_sizes, net_of_industries

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True)

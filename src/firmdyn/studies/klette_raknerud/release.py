@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray
-from firmdyn.panel.groups import positions_by, split_groups
-from firmdyn.panel.register import Register
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import (
+from firmdyn.core.arrays import BoolArray
+from firmdyn.disclosure.declaration import (
     LEVELS,
     LOGS,
     Aggregate,
@@ -23,6 +20,9 @@ from firmdyn.report.declaration import (
     dummies,
     require_same,
 )
+from firmdyn.disclosure.register import Register
+from firmdyn.panel.groups import positions_by, split_groups
+from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.klette_raknerud.figures import figures
 from firmdyn.studies.klette_raknerud.method.results import rests_on
 from firmdyn.studies.klette_raknerud.sample import productivity

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, IntArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, follows_on, over_firms, with_ages
-from firmdyn.panel.columns import SIZES
+from firmdyn.core.arrays import BoolArray, IntArray
+from firmdyn.core.columns import SIZES
+from firmdyn.core.errors import InputError
+from firmdyn.panel.cohorts import with_ages
+from firmdyn.panel.firms import firm_codes, follows_on, over_firms
 from firmdyn.panel.groups import group_labels
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import (

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from firmdyn.settings import Effort, Measure, SimulationSettings, StudySettings
+from firmdyn.core.settings import Effort, Measure, SimulationSettings, StudySettings
 
 PAPER = "Klette and Raknerud (2001)"
 YEAR = 2001

@@ -9,8 +9,8 @@ from scipy.linalg import block_diag
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from firmdyn.arrays import FloatArray
-from firmdyn.settings import Published
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.settings import Published
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, triangular_factor
 from firmdyn.studies.klette_raknerud.settings import Simulation
 

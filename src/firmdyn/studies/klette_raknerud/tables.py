@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from firmdyn.core.status import Status
 from firmdyn.report.answer import summary_table
 from firmdyn.report.context import Context, Results
 from firmdyn.report.table import Cell, Entry, Row, Table, ledger_table, rows_text
-from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.exhibits.cautions import table_notes
 from firmdyn.studies.klette_raknerud.exhibits.lookup import Lookup

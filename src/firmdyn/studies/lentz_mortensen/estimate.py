@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.pipeline import estimates_from
+from firmdyn._compat.pipeline import estimates_from
 from firmdyn.studies.lentz_mortensen.method.observed import Observed
 from firmdyn.studies.lentz_mortensen.study import STUDY
 
@@ -17,7 +17,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     panel : in standard columns, as `firmdyn.read` gives it.
     seed : the source of all randomness.
     threads : changes no number.
-    settings : those in docs/lentz_mortensen.md, at `effort: quick`.
+    settings : those in docs/studies/lentz_mortensen.md, at `effort: quick`.
 
     Examples
     --------

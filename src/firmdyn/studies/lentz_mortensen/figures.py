@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.storage import Origin
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, series
-from firmdyn.storage import Origin
 from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.method.terms import FITTED
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.progress import progress
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.inference.journal import Journal
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.progress import progress
-from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.method.identification import is_weak, local_response, sandwich
 from firmdyn.studies.lentz_mortensen.method.problem import FINE, Method, Minimum, Problem
 from firmdyn.studies.lentz_mortensen.method.search import best_parameters, search_row, search_starts, searches_frame

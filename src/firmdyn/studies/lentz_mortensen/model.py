@@ -15,7 +15,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 BY_TYPE = ("step_scale", "entry_share")
 GIVEN = ("wage", "interest_rate")

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import IntArray
-from firmdyn.panel.register import Register
+from firmdyn.core.arrays import IntArray
+from firmdyn.disclosure.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
+from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.suppression import terms_of, values_of
 from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
-from firmdyn.report.disclosure import terms_of, values_of
 from firmdyn.studies.lentz_mortensen.figures import figures
 from firmdyn.studies.lentz_mortensen.method.curves import CURVES, Variables, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, run_starts
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.panel.firms import firm_codes, run_starts
 from firmdyn.panel.groups import EVERYONE, group_labels
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from firmdyn.settings import Effort, SimulationSettings, Strict, StudySettings
+from firmdyn.core.settings import Effort, SimulationSettings, Strict, StudySettings
 
 PAPER = "Lentz and Mortensen (2007)"
 YEAR = 2007

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
+from firmdyn.core.settings import Published
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.settings import Published
 from firmdyn.studies.lentz_mortensen.method.ex_ante import ex_ante_shares
 from firmdyn.studies.lentz_mortensen.method.law import Law, draw_entrants, panel_keys
 from firmdyn.studies.lentz_mortensen.method.printed import printed_parameters

@@ -4,10 +4,10 @@ import math
 
 import pandas as pd
 
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_births
 from firmdyn.report.table import Cell, Cells
-from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import TWIN_SHARE
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.status import label_of
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
-from firmdyn.status import label_of
 from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.drawing import (
     Captioned,
     by_age,

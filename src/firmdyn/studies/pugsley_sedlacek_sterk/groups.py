@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
-from firmdyn.status import Status, joined
 from firmdyn.studies.pugsley_sedlacek_sterk.method.distance import HIGHEST, LOWEST, Distance, Fit
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import NO_AGES, PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import (

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 
 PERSISTENCES = ("rho_u", "rho_v", "rho_w")
 VARIANCES = ("var_theta", "var_u", "var_v", "var_eps", "var_z")

@@ -5,13 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, IntArray
-from firmdyn.inference import births
-from firmdyn.inference.estimates import OK
-from firmdyn.panel.groups import split_groups
-from firmdyn.panel.register import Register
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.report.declaration import (
+from firmdyn.core.arrays import BoolArray, IntArray
+from firmdyn.disclosure.declaration import (
     FIRM_COUNTS,
     LEVELS,
     LOGS,
@@ -27,6 +22,11 @@ from firmdyn.report.declaration import (
     products,
     require_same,
 )
+from firmdyn.disclosure.register import Register
+from firmdyn.inference.estimates import OK
+from firmdyn.panel.births import estimates as births
+from firmdyn.panel.groups import split_groups
+from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.pugsley_sedlacek_sterk.figures import figures
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import SAMPLING, label, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS

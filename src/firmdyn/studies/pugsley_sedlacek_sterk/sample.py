@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, life_histories
-from firmdyn.panel.dominance import top_two_share
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import InputError
+from firmdyn.disclosure.dominance import top_two_share
+from firmdyn.panel.births.dating import life_histories
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import first_known, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, one_ledger, trim

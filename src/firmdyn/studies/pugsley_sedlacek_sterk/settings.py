@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, PositiveFloat
 
-from firmdyn.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
+from firmdyn.core.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
 
 PAPER = "Pugsley, Sedláček and Sterk (2017)"
 YEAR = 2017

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import map_coordinates
 
-from firmdyn.arrays import FloatArray
-from firmdyn.settings import Published
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed_economy, printed_process
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import Economy

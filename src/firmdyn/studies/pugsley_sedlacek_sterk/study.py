@@ -1,6 +1,6 @@
 """What the study gives to the workflow, the report and the export."""
 
-from firmdyn.contract import (
+from firmdyn.core.contract import (
     ENTRY,
     PANEL,
     Need,

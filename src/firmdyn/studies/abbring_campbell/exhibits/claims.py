@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Row, Table
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.exhibits.labels import MODEL_LABELS
 from firmdyn.studies.abbring_campbell.exhibits.lookup import Lookup
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from firmdyn.core.progress import progress
+from firmdyn.core.settings import Published
+from firmdyn.core.storage import Origin, Sourced
 from firmdyn.inference.seeds import stream
-from firmdyn.progress import progress
 from firmdyn.report.comparison import Comparison, compare, comparison_table, comparisons_frame
 from firmdyn.report.table import Row, Table
-from firmdyn.settings import Published
-from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.abbring_campbell.method.implied import implied_terms
 from firmdyn.studies.abbring_campbell.method.moments import split_growth
 from firmdyn.studies.abbring_campbell.method.terms import parameters_of, variance_terms

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterable
 
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells, Row
-from firmdyn.status import Status
 
 DESCRIPTIVE = ("data", "survivors", "average_derivative")
 

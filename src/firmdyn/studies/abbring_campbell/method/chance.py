@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import BoolArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.inference.seeds import stream
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.fit import (
     STEPS_IN_A_ROUND,
     TOLERANCE,

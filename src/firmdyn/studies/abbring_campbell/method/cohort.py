@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
+from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.inference.seeds import stream
-from firmdyn.panel.dominance import top_two_share
 from firmdyn.panel.groups import split_groups
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 from firmdyn.studies.abbring_campbell.model import FEWEST_FIRMS
 from firmdyn.studies.abbring_campbell.settings import STUDY

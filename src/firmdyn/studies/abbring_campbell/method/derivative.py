@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import comb
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 
 VARIANCES = np.arange(1, 6)
 WEIGHTS = (-1.0) ** (VARIANCES - 1) * comb(5, VARIANCES)

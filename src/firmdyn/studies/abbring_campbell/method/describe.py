@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.status import Status
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported, Reporter, rows_frame

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.errors import EstimationError
-from firmdyn.parallel import in_threads
-from firmdyn.status import Status
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
+from firmdyn.numerics.parallel import in_threads
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 from firmdyn.studies.abbring_campbell.method.likelihood import NODE_DENSITY, contributions
 from firmdyn.studies.abbring_campbell.method.specification import Specification

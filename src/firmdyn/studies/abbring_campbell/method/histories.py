@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS, SURVIVED, UNKNOWN
 
 

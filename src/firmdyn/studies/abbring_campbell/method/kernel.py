@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.compiling import compiled, inner
-from firmdyn.lanes import larger, of_width, store, total, with_exponent
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.numerics.compiling import compiled, inner
+from firmdyn.numerics.lanes import larger, of_width, store, total, with_exponent
 
 REACH = 6.5
 """The nodes span this many standard deviations on each side of the most likely path."""

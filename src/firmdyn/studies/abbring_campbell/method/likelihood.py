@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import roots_legendre
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 from firmdyn.studies.abbring_campbell.method.kernel import MOST_NODES, firm_terms
 from firmdyn.studies.abbring_campbell.model import (

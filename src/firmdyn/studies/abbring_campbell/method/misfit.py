@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import chdtri
 
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import NORMAL_975, OK
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported
 from firmdyn.studies.abbring_campbell.method.fit import Fit
 from firmdyn.studies.abbring_campbell.method.likelihood import contributions

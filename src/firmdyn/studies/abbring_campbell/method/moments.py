@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 
 MOMENTS = ("mean", "sd", "skewness", "kurtosis")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.optimize import brentq
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.progress import progress
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.inference.seeds import stream
-from firmdyn.progress import progress
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.fit import (
     TOLERANCE,
     Fit,

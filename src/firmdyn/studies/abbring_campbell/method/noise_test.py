@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.progress import progress
 from firmdyn.inference.seeds import stream
-from firmdyn.progress import progress
 from firmdyn.studies.abbring_campbell.method.chance import learning_fits
 from firmdyn.studies.abbring_campbell.method.fit import Fit
 from firmdyn.studies.abbring_campbell.method.histories import Histories

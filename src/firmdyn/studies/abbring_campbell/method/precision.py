@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method
 from firmdyn.studies.abbring_campbell.method.fit import Fit, Objective, hessian_along, unit_axes
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import IntArray
+from firmdyn.core.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.studies.abbring_campbell.method.chance import chance_fit
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts

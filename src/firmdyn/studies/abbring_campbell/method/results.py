@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtrc
 
+from firmdyn.core.status import Status
 from firmdyn.inference.curvature import jacobian
 from firmdyn.inference.estimates import OK
-from firmdyn.status import Status
 from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported, Reporter
 from firmdyn.studies.abbring_campbell.method.fit import TOLERANCE, Fit
 from firmdyn.studies.abbring_campbell.method.likelihood import contributions

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 
 
 class Memory:

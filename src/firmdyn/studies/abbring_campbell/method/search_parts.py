@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
-from firmdyn.progress import progress
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.progress import progress
 from firmdyn.studies.abbring_campbell.method.chance import chance_search, stationary_starts, with_chance_models
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.nested import Search, fit_models, own_starts, rough_start

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 from firmdyn.studies.abbring_campbell.model import HAZARD, NOISE, PERSISTENCE, SCALARS, Parameters
 

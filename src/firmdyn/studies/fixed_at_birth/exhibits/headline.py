@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from firmdyn.inference import births
+from firmdyn.core.status import Status, faults_in
+from firmdyn.panel.births import estimates as births
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import in_words
 from firmdyn.report.headline import Caution, Headline, Process
 from firmdyn.report.shown import sentence
-from firmdyn.status import Status, faults_in
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, PROCESSES
 from firmdyn.studies.fixed_at_birth.settings import STUDY

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from firmdyn.inference import births
+from firmdyn.core.status import Status
+from firmdyn.panel.births import estimates as births
 from firmdyn.report.table import Cell, Cells
-from firmdyn.status import Status
 from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
 from firmdyn.studies.fixed_at_birth.settings import OLDEST
 

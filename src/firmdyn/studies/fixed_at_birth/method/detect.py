@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from firmdyn.panel.floor import Floor, floor_under
+from firmdyn.panel.births.size_threshold import Floor, floor_under
 from firmdyn.studies.fixed_at_birth.method.histories import Histories
 from firmdyn.studies.fixed_at_birth.method.unrestricted import Unrestricted
 

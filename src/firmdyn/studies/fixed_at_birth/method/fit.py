@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, share_interval
 from firmdyn.inference.seeds import stream
-from firmdyn.status import Status, joined
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 from firmdyn.studies.fixed_at_birth.method.misfit import Misfit, misfit
 from firmdyn.studies.fixed_at_birth.method.moments import FEWEST_AGES, IMPUTED, MAIN, Moments

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter, whitened, whiteners
 from firmdyn.studies.fixed_at_birth.method.unrestricted import directions
 

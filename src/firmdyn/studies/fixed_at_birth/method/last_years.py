@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 

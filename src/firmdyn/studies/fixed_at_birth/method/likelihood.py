@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True)

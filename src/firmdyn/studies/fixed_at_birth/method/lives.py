@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.panel.cohorts import over_firms
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.panel.firms import over_firms
 from firmdyn.panel.trim import START
 from firmdyn.studies.fixed_at_birth.method.histories import Histories
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.fixed_at_birth.method.search import Peaks
 from firmdyn.studies.fixed_at_birth.method.unrestricted import FLAT, Unrestricted
 from firmdyn.studies.fixed_at_birth.model import covariances

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
-from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
-from firmdyn.storage import Origin, Sourced
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin, Sourced
+from firmdyn.reading.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
 from firmdyn.studies.fixed_at_birth.method.moments import (
     COVARIANCE,
     FOURTH,

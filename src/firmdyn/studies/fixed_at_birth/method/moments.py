@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.status import Status
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 
 MAIN, IMPUTED = "main", "imputed_last_years"
@@ -83,7 +83,7 @@ def _fourth_rows(moments: Moments) -> Iterator[dict[str, Any]]:
 
 
 def as_frame(moments: Moments) -> pd.DataFrame:
-    """docs/fixed_at_birth.md describes the columns."""
+    """docs/studies/fixed_at_birth.md describes the columns."""
     rows: list[dict[str, Any]] = [
         {"moment": name, "value": float(value)} for name, value in asdict(moments.facts).items()
     ]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.inference.estimates import NORMAL_975
 from firmdyn.studies.fixed_at_birth.method.likelihood import Local, information
 from firmdyn.studies.fixed_at_birth.method.search import Peaks, descend

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.studies.fixed_at_birth.method.likelihood import Local, Scatter, local_deviance
 from firmdyn.studies.fixed_at_birth.model import PERSISTENCES, Covariances, Specification, covariances
 

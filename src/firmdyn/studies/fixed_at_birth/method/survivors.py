@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter, whiteners
 from firmdyn.studies.fixed_at_birth.model import covariances, source_alone
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import SHARE
-from firmdyn.status import Status
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter, deviance, information, local_deviance
 
 FLAT = 1e-9

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.settings import Published
 from firmdyn.report.comparison import compare, comparisons_frame
 from firmdyn.report.table import Cell, Table
-from firmdyn.settings import Published
 from firmdyn.studies.huber_pfaffermayr.figures import power_curves
 from firmdyn.studies.huber_pfaffermayr.tables import TEST_NAMES
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.studies.huber_pfaffermayr.method.design import Design
 from firmdyn.studies.huber_pfaffermayr.method.fit import System
 

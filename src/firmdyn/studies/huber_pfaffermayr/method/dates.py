@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, IntArray
-from firmdyn.errors import InputError
-from firmdyn.panel.cohorts import firm_codes, with_ages
+from firmdyn.core.arrays import BoolArray, IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.panel.cohorts import with_ages
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import group_labels, split_groups
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.huber_pfaffermayr.sample import age_group_of, build_sample, group_name, size_class_of

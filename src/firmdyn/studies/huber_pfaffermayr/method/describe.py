@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.studies.huber_pfaffermayr.method.results import PERIODS
 from firmdyn.studies.huber_pfaffermayr.sample import split_ages
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.studies.huber_pfaffermayr.method.design import Design
 
 # A column is redundant if the others explain all but this share of its sum of squares.

@@ -16,9 +16,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.huber_pfaffermayr.method.design import Design
 from firmdyn.studies.huber_pfaffermayr.method.equation import Equation, fit_equation
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, MIN_FIRMS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
-from firmdyn.compiling import compiled
+from firmdyn.core.arrays import FloatArray
+from firmdyn.numerics.compiling import compiled
 
 
 # Sums may be reordered, which lets them use vector instructions. Infinities and NaNs keep their meaning.

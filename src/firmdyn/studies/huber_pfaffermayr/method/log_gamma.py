@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import InputError
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import InputError
 
 SHAPES = (1e-1, 1e12)
 

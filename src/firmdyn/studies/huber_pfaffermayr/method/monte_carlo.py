@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.storage import Origin, Sourced
 from firmdyn.inference.seeds import stream
-from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.huber_pfaffermayr.method.kernel import fit_errors
 from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, z_statistics

@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import KEY
-from firmdyn.status import Status
 from firmdyn.studies.huber_pfaffermayr.method.condensed import condensed
 from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.method.fit import MODELS, System, system

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, normal_interval, two_sided_p_value
-from firmdyn.status import Status, joined
 from firmdyn.studies.huber_pfaffermayr.method.fit import WITH_PERSISTENCE, Fit
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS, TESTS, quantities
 

@@ -9,9 +9,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK, Estimate
-from firmdyn.status import Status
 from firmdyn.studies.huber_pfaffermayr.method.fit import fit
 from firmdyn.studies.huber_pfaffermayr.model import TESTS, z_statistics
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.settings import Published
 from firmdyn.report.comparison import Comparison, compare, comparisons_frame
-from firmdyn.settings import Published
 
 ROUNDING = "The most that the rounding of the printed inputs and of the printed result can do."
 

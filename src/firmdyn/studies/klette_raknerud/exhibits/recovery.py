@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from firmdyn.core.settings import Published
 from firmdyn.report.context import Context
 from firmdyn.report.recovery import beside_truth, truth_table
 from firmdyn.report.table import Row, Table
-from firmdyn.settings import Published
 from firmdyn.studies.klette_raknerud.exhibits.lookup import Lookup
 
 NOTES = [

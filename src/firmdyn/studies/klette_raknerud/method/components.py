@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.panel.cohorts import firm_codes
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.panel.firms import firm_codes
 from firmdyn.studies.klette_raknerud.method.patterns import Block, Series, residuals, runs
 from firmdyn.studies.klette_raknerud.method.posterior import joint_law
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, principal_factors

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.panel.cohorts import firm_codes, over_firms
-from firmdyn.panel.dominance import top_two_share
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.disclosure.dominance import top_two_share
+from firmdyn.panel.firms import firm_codes, over_firms
 from firmdyn.panel.groups import EVERYONE, positions_by, split_groups
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.studies.klette_raknerud.groups import fits_of, series_for

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.inference.curvature import jacobian
 from firmdyn.panel.helmert import helmert_matrix
 from firmdyn.studies.klette_raknerud.method.kalman import smooth

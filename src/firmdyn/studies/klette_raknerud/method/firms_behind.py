@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.panel.cohorts import firm_codes
-from firmdyn.panel.dominance import top_two_share
+from firmdyn.disclosure.dominance import top_two_share
+from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import split_groups
 from firmdyn.studies.klette_raknerud.method.results import rests_on
 from firmdyn.studies.klette_raknerud.sample import measures_in

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.inference.curvature import jacobian
-from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.method.ecm import ecm_step
 from firmdyn.studies.klette_raknerud.method.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.method.patterns import Moments

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.panel.cohorts import firm_codes, run_starts
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.panel.firms import firm_codes, run_starts
 
 FEWEST_FOR_AN_EFFECT = 10
 """A mean over n firms takes 1 / n of their variance with it. With fewer firms than this, the gap stays in the data."""

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.klette_raknerud.method.patterns import Block
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.compiling import compiled, inner
-from firmdyn.errors import InputError
-from firmdyn.lanes import of_width, store, total
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.numerics.compiling import compiled, inner
+from firmdyn.numerics.lanes import of_width, store, total
 from firmdyn.studies.klette_raknerud.method.patterns import BlockMoments, Moments
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 

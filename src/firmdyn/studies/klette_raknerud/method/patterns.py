@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.compiling import compiled
-from firmdyn.errors import EstimationError
-from firmdyn.panel.cohorts import firm_codes, run_starts
-from firmdyn.status import Status
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
+from firmdyn.numerics.compiling import compiled
+from firmdyn.panel.firms import firm_codes, run_starts
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
 

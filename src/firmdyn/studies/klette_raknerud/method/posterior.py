@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray
 from firmdyn.studies.klette_raknerud.method.patterns import Moments
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import IntArray
+from firmdyn.core.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.panel.groups import split_groups
 from firmdyn.studies.klette_raknerud.groups import fits_of, series_for

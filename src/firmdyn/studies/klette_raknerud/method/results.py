@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtrc
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.status import Status
 from firmdyn.inference.curvature import delta_method, jacobian
 from firmdyn.inference.estimates import OK, SHARE, Estimate, normal_interval
-from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.method.fit import Fit
 from firmdyn.studies.klette_raknerud.method.patterns import Moments
 from firmdyn.studies.klette_raknerud.method.posterior import cross_section

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.studies.klette_raknerud.method.patterns import Moments
 from firmdyn.studies.klette_raknerud.model import Parameters
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import SHARE
-from firmdyn.status import Status
 from firmdyn.studies.klette_raknerud.method.posterior import CrossSection
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance, principal_factors
 

@@ -8,19 +8,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.settings import Published
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.comparison import Comparison, compare, comparisons_frame
 from firmdyn.report.table import Cells
-from firmdyn.settings import Published
 from firmdyn.studies.lentz_mortensen.exhibits.labels import COMPONENT_LABELS, label
+from firmdyn.studies.lentz_mortensen.method.conjectured_errors import rates_with_slip, with_slips
 from firmdyn.studies.lentz_mortensen.method.counterfactuals import TITLES, counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.method.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, LABELS, STATISTICS
 from firmdyn.studies.lentz_mortensen.method.printed import printed_errors, printed_parameters, printed_terms
-from firmdyn.studies.lentz_mortensen.method.slips import rates_with_slip, with_slips
 from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.method.terms import PROFILE, REFITTED
 from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters

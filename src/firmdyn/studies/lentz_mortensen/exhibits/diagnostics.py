@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from firmdyn.core.status import label_of
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.report.context import Context
 from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
-from firmdyn.status import label_of
 from firmdyn.studies.lentz_mortensen.exhibits.labels import label
 from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.exhibits.notes import SIMULATED, SYMBOLS, draws_note, precision_notes, titled

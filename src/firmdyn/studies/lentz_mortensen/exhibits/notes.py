@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from firmdyn.core.status import Status
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context
 from firmdyn.report.table import bootstrap_note
-from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.method.terms import FITTED
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.lentz_mortensen.method.targets import Target
 from firmdyn.studies.lentz_mortensen.model import Parameters
 

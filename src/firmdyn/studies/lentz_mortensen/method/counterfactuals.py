@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.lentz_mortensen.method.evaluate import Panels
 from firmdyn.studies.lentz_mortensen.method.law import Keys, Law, draw_entrants
 from firmdyn.studies.lentz_mortensen.method.moments import productivity_growth

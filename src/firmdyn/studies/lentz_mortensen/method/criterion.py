@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import softmax
 
-from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray
 from firmdyn.inference.journal import Journal
 from firmdyn.studies.lentz_mortensen.method.coordinates import Space
 from firmdyn.studies.lentz_mortensen.method.evaluate import Panels, simulated_moments

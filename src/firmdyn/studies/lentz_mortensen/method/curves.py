@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.panel.dominance import top_two_share
+from firmdyn.core.arrays import FloatArray
+from firmdyn.disclosure.dominance import top_two_share
 
 POINTS, FEWEST_FIRMS, NORMAL_95 = 40, 5, 1.6448536269514722
 COLUMNS = ["group", "model", "series", "x", "value", "low", "high", "n_firms", "top_two_share"]

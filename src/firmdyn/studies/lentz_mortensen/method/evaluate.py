@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
-from firmdyn.parallel import in_threads
+from firmdyn.core.arrays import FloatArray
+from firmdyn.numerics.parallel import in_threads
 from firmdyn.studies.lentz_mortensen.method.law import Keys, Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.moments import moment_dates, panel_moments
 

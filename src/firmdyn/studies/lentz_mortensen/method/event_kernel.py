@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from firmdyn.arrays import FloatArray
-from firmdyn.compiling import compiled, inner
-from firmdyn.lanes import is_below, of_width, rounded_product, store
+from firmdyn.core.arrays import FloatArray
+from firmdyn.numerics.compiling import compiled, inner
+from firmdyn.numerics.lanes import is_below, of_width, rounded_product, store
 
 CELLS, EXACT_CELLS, NOISE_BITS = 2048, 32, 12
 """Quantiles are interpolated in a table of CELLS cells, except in the EXACT_CELLS at either end."""

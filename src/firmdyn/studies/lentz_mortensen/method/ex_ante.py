@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.steady_state import SteadyState
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.lentz_mortensen.method.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
-from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.method.counterfactuals import counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.method.curves import grids, model_curves, stored_grids, variables
 from firmdyn.studies.lentz_mortensen.method.evaluate import Panels, moments_by_panel, plan_panels

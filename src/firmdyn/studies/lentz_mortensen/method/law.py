@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.lentz_mortensen.method.event_kernel import CELLS, NOISE_BITS, Tables, simulate_block
 from firmdyn.studies.lentz_mortensen.method.steady_state import SteadyState
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin, Sourced
 from firmdyn.inference.estimates import OK
-from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
-from firmdyn.storage import Origin, Sourced
+from firmdyn.reading.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
 from firmdyn.studies.lentz_mortensen.method.moments import MOMENTS, STATISTICS
 from firmdyn.studies.lentz_mortensen.method.observed import tables_of
 from firmdyn.studies.lentz_mortensen.method.targets import COVARIANCES, FACTS, Target, split_targets

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
-from firmdyn.compiling import compiled, inner
+from firmdyn.core.arrays import FloatArray
+from firmdyn.numerics.compiling import compiled, inner
 
 _CROSS_SECTION = {
     "mean_value_added": "E[Y]",

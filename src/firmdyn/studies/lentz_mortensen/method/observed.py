@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray
+from firmdyn.core.progress import progress
+from firmdyn.core.status import Status
+from firmdyn.core.storage import Origin, Sourced
+from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
-from firmdyn.panel.dominance import top_two_share
-from firmdyn.progress import progress
-from firmdyn.status import Status
-from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.method.curves import COLUMNS, data_curves, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, productivity_growth
 from firmdyn.studies.lentz_mortensen.method.targets import FACTS, Target

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from firmdyn.core.settings import Published
+from firmdyn.core.status import Status
+from firmdyn.core.storage import Origin, Sourced
 from firmdyn.inference.estimates import OK
-from firmdyn.settings import Published
-from firmdyn.status import Status
-from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.lentz_mortensen.method.moments import STATISTICS
 from firmdyn.studies.lentz_mortensen.method.observed import tables_of
 from firmdyn.studies.lentz_mortensen.method.targets import Target

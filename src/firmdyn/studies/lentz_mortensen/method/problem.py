@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK
 from firmdyn.inference.journal import Journal
 from firmdyn.inference.seeds import stream
-from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.method.coordinates import Space, first_guess
 from firmdyn.studies.lentz_mortensen.method.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.method.descent import descend

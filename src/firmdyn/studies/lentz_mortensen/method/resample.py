@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.progress import progress
 from firmdyn.inference.bootstrap import draws_frame
 from firmdyn.inference.estimates import SHARE
 from firmdyn.inference.journal import Journal
 from firmdyn.inference.seeds import stream
-from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.groups import FIXED, fitted_parameters
 from firmdyn.studies.lentz_mortensen.method.ex_ante import AGES, ex_ante_shares
 from firmdyn.studies.lentz_mortensen.method.moments import MOMENTS

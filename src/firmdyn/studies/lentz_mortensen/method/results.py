@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from firmdyn.core.progress import progress
+from firmdyn.core.settings import Published
+from firmdyn.core.status import Status
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import KEY, OK, SHARE, Estimate, estimates_frame
-from firmdyn.progress import progress
-from firmdyn.settings import Published
-from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.groups import fitted_parameters
 from firmdyn.studies.lentz_mortensen.method.implications import fit_status, implied, implied_curves
 from firmdyn.studies.lentz_mortensen.method.observed import Observed

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError, isolated
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.progress import progress
 from firmdyn.inference.journal import Journal
-from firmdyn.progress import progress
 from firmdyn.studies.lentz_mortensen.method.problem import COARSE, Method, Minimum, Problem
 from firmdyn.studies.lentz_mortensen.method.targets import Target, lead_target, split_targets
 from firmdyn.studies.lentz_mortensen.method.weight import weighed

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.lentz_mortensen.model import Parameters, by_type, mean_log_step, median_step, profit_rate
 
 HIGHEST_DESTRUCTION = 3.0

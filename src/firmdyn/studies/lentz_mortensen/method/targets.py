@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import BoolArray, FloatArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import BoolArray, FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE, split_groups
-from firmdyn.status import Status
 from firmdyn.studies.lentz_mortensen.method.moments import MOMENTS, STATISTICS
 
 Weight = Literal["model", "full", "diagonal"]

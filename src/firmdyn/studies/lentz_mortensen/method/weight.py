@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError, isolated
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.status import Status
 from firmdyn.studies.lentz_mortensen.method.evaluate import moments_by_panel
 from firmdyn.studies.lentz_mortensen.method.moments import MOMENTS
 from firmdyn.studies.lentz_mortensen.method.problem import COARSE, Method, Problem

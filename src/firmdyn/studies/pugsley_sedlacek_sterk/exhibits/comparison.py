@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.settings import Published
+from firmdyn.core.storage import Sourced
 from firmdyn.report.comparison import UNKNOWN, Comparison, compare, comparisons_frame
 from firmdyn.report.table import Row, Table
-from firmdyn.settings import Published
-from firmdyn.storage import Sourced
 from firmdyn.studies.pugsley_sedlacek_sterk.method.distance import Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PANELS
 from firmdyn.studies.pugsley_sedlacek_sterk.method.origins import PAPER_ORIGIN

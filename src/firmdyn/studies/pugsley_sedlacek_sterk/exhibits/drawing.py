@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.report.figure import COLOURS, plain, whole_ticks
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments
 

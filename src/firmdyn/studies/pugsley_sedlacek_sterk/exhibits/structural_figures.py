@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FormatStrFormatter
 
+from firmdyn.core.status import label_of
 from firmdyn.inference.estimates import OK
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series
-from firmdyn.status import label_of
 from firmdyn.studies.pugsley_sedlacek_sterk.exhibits.drawing import Captioned, by_age, largest_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural import simple
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.outcomes import ECONOMIES, RETIMED

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csc_array
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 
 BLOCK = 2048  # firms at a time, so that the work stays in the processor's cache
 

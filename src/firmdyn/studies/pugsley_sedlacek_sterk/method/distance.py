@@ -15,9 +15,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter, minimum_filter
 from scipy.optimize import nnls
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.method.kernel import HIGHEST, KINDS, LOWEST, Cells, descend, residuals
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PERSISTENCE_OF, SizeProcess, Specification, loading
 

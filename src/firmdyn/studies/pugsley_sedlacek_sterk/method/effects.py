@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import lstsq
 
-from firmdyn.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import FloatArray, IntArray
 
 
 def net_of_effects(values: FloatArray, factors: Sequence[IntArray]) -> FloatArray:

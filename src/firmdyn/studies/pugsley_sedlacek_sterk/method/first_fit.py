@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from firmdyn.settings import Published
-from firmdyn.storage import Origin, Sourced
+from firmdyn.core.settings import Published
+from firmdyn.core.storage import Origin, Sourced
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import fit_groups
 from firmdyn.studies.pugsley_sedlacek_sterk.method.implied import implied_moments, implied_profiles, printed_fits
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moment_files import read_moments

@@ -5,9 +5,9 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.settings import Published
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import Fits
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import Autocovariances
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PANELS, PanelMoments

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.compiling import compiled, inner
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.numerics.compiling import compiled, inner
 
 THETA, FADING, SHOCKS, NOISE = range(4)
 KINDS = {"var_theta": THETA, "var_u": FADING, "var_v": FADING, "var_eps": SHOCKS, "var_z": NOISE}

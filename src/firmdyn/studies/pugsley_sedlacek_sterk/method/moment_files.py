@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from firmdyn.errors import InputError
-from firmdyn.panel.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
-from firmdyn.storage import Origin
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin
+from firmdyn.reading.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PANELS, SAMPLING
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.panel.dominance import top_two_share
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.status import Status
+from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.panel.groups import EVERYONE, split_groups
-from firmdyn.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import (
     Autocovariances,
     autocovariances,

@@ -1,6 +1,6 @@
 """The paper's tables as the package's own objects."""
 
-from firmdyn.settings import Published
+from firmdyn.core.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS, SizeProcess
 

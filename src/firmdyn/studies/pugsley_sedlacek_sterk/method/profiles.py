@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
-from firmdyn.panel.moment_files import numbers, read_csv, refuse_rows, require_columns
+from firmdyn.core.errors import InputError
+from firmdyn.reading.moment_files import numbers, read_csv, refuse_rows, require_columns
 
 COLUMNS = ["first_age", "last_age", "mean_size", "exit_rate"]
 # The Census Bureau knows no age for firms born earlier, so a band of ages is incomplete until they have all passed it.

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import pandas as pd
 
-from firmdyn.arrays import FloatArray, IntArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import autocovariances, reweighting

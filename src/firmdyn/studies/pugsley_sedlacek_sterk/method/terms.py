@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.inference.curvature import delta_method, jacobian
 from firmdyn.inference.estimates import SHARE, normal_interval, share_interval
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import Autocovariances

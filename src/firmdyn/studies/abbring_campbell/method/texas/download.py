@@ -8,8 +8,8 @@ from urllib.parse import parse_qs, urlsplit
 
 import requests
 
-from firmdyn.errors import InputError
-from firmdyn.storage import PathLike, atomically
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import PathLike, atomically
 from firmdyn.studies.abbring_campbell.method.texas.layouts import find_layout, holds_returns, open_bytes
 from firmdyn.studies.abbring_campbell.method.texas.options import public_part
 

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
 
-from firmdyn.settings import Strict
+from firmdyn.core.settings import Strict
 
 # Abbring and Campbell (2003), footnote 3.
 BAR_WORDS = ["bar", "cantina", "cocktail", "drink", "lounge", "pub", "saloon", "tap", "tavern"]

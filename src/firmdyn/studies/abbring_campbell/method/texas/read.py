@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
-from firmdyn.storage import Origin
+from firmdyn.core.errors import InputError
+from firmdyn.core.storage import Origin
 from firmdyn.studies.abbring_campbell.method.texas.layouts import (
     MONTHLY_FIELDS,
     PORTAL_FIELDS,

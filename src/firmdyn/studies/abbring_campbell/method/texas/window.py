@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import InputError
+from firmdyn.core.errors import InputError
 from firmdyn.studies.abbring_campbell.method.texas.options import Steps
 from firmdyn.studies.abbring_campbell.method.texas.read import month_name
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.settings import Published
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.seeds import stream
-from firmdyn.settings import Published
-from firmdyn.status import Status, joined
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort, cohort_of
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import FULL_SELECTION, Economy
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.firm import Policy, free_entry

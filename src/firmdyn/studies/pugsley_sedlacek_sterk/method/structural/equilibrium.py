@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import FULL_SELECTION, Economy, Selection
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.firm import Policy, free_entry
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.grid import Demand, discretise

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import Economy, Selection
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.grid import Demand
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firmdyn.arrays import FloatArray
+from firmdyn.core.arrays import FloatArray
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import Economy
 
 

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, fields
 import numpy as np
 import pandas as pd
 
-from firmdyn.errors import EstimationError
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.settings import Published
+from firmdyn.core.status import Status, joined
+from firmdyn.core.storage import Origin, Sourced
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
-from firmdyn.settings import Published
-from firmdyn.status import Status, joined
-from firmdyn.storage import Origin, Sourced
 from firmdyn.studies.pugsley_sedlacek_sterk.method.origins import joint_origin
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural import experiments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort, cohort_of

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firmdyn.arrays import FloatArray
-from firmdyn.errors import EstimationError
-from firmdyn.status import Status
+from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import EstimationError
+from firmdyn.core.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort

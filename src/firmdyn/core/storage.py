@@ -1,0 +1,222 @@
+"""Files that appear whole or not at all, and Parquet that says what wrote it and where its data came from."""
+
+import errno
+import glob
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from firmdyn import __version__
+from firmdyn.core.errors import InputError, NoSuchFile
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
+FORMAT_VERSION = 1
+ROWS_IN_A_BATCH = 1 << 20
+ORIGIN_COLUMN = "data_origin"
+ORIGIN_ATTRIBUTE = "firmdyn.origin"
+"""The key in a DataFrame's `attrs` by which a simulation stays one."""
+FORMULA = r"'*\s*[=+\-@]"
+PathLike = str | os.PathLike[str]
+
+SHORT_KINDS = {
+    "user": "your file",
+    "public": "public data",
+    "published": "published numbers",
+    "simulation": "simulated",
+}
+_KINDS = {
+    "user": "the user's file",
+    "public": "a public data set",
+    "published": "published numbers",
+    "simulation": "a simulation, not real firms",
+    "mixed": "several sources",
+}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the numbers in a file, table or figure came from."""
+
+    kind: Literal["user", "public", "published", "simulation", "mixed"]
+    description: str
+
+    def __str__(self) -> str:
+        return f"Data: {_KINDS[self.kind]} ({self.description})."
+
+
+IN_MEMORY = Origin("user", "a DataFrame")
+
+
+@dataclass(frozen=True)
+class Sourced:
+    """A table with its origin. A step returns one where that is not the origin of its first input."""
+
+    frame: "pd.DataFrame"
+    origin: Origin
+
+
+def origin_kind(statement: str) -> str:
+    """The kind of the origin that reads so as text."""
+    return next(kind for kind, words in _KINDS.items() if statement.startswith(f"Data: {words} ("))
+
+
+@contextmanager
+def atomically(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` once it has been written in full."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), str(target)) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def remove_scraps(paths: Iterable[PathLike]) -> None:
+    """Remove what a killed process left of its attempts to write these files."""
+    for path in map(Path, paths):
+        for scrap in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
+            scrap.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: PathLike) -> None:
+    with atomically(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_csv(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
+    """A stored table as CSV. A group that a spreadsheet would run as a formula gets a leading apostrophe."""
+    frame = frame.reset_index(drop=True)
+    groups = frame["group"].astype("str")
+    first = groups.mask(groups.str.match(FORMULA), "'" + groups).to_frame().assign(**{ORIGIN_COLUMN: str(origin)})
+    write_text(first.join(frame.drop(columns="group")).to_csv(index=False, lineterminator="\n"), path)
+
+
+def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin, notes: Sequence[str] = ()) -> None:
+    """Write a table that arrives in parts, with the metadata that every stored Parquet file carries."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    stamp = {
+        b"firmdyn.format_version": str(FORMAT_VERSION).encode(),
+        b"firmdyn.version": __version__.encode(),
+        b"firmdyn.origin": json.dumps(asdict(origin)).encode(),
+        b"firmdyn.notes": json.dumps(list(notes)).encode(),
+    }
+    batches = iter(batches)
+    first = next(batches)
+    schema = first.schema.with_metadata({**(first.schema.metadata or {}), **stamp})
+    # A dictionary costs time and saves nothing on measurements.
+    repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    options = {"use_dictionary": repeating, "write_statistics": False}
+    with (
+        atomically(path) as scratch,
+        pq.ParquetWriter(scratch, schema, **options) as writer,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        batch: pa.Table | None = first
+        while batch is not None:
+            upcoming = pool.submit(next, batches, None)
+            writer.write_table(batch)
+            batch = upcoming.result()
+
+
+def _batches(frame: "pd.DataFrame") -> Iterator["pa.Table"]:
+    """Text that is held as categories is stored as text."""
+    import pyarrow as pa
+
+    coded = [name for name, kind in frame.dtypes.items() if kind == "category" and not kind.ordered]
+    for start in range(0, max(len(frame), 1), ROWS_IN_A_BATCH):
+        rows = frame.iloc[start : start + ROWS_IN_A_BATCH]
+        text = {name: rows[name].cat.categories.array.take(rows[name].array.codes, allow_fill=True) for name in coded}
+        yield pa.Table.from_pandas(rows.assign(**text), preserve_index=False)
+
+
+def write_parquet(
+    frame: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike, origin: Origin, notes: Sequence[str] = ()
+) -> None:
+    """A table, or the parts of one that is too large to hold."""
+    import pandas as pd
+
+    parts = [frame] if isinstance(frame, pd.DataFrame) else frame
+    write_batches((batch for part in parts for batch in _batches(part)), path, origin, notes)
+
+
+def checked_schema(path: PathLike) -> "pa.Schema":
+    """The columns and metadata of a Parquet file, if it is whole and this version of firmdyn can read it."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        schema = pq.read_schema(Path(path))
+    except FileNotFoundError:
+        raise NoSuchFile(
+            errno.ENOENT, "there is no such file. Check the path, or run the workflow", str(path)
+        ) from None
+    except pa.ArrowInvalid:
+        raise InputError(f"{path} is no whole Parquet file. Check the path, or remove it and run again.") from None
+    if int((schema.metadata or {}).get(b"firmdyn.format_version", 0)) > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later firmdyn than this one ({__version__}). Upgrade to read it.")
+    return schema
+
+
+def read_parquet(path: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+    """A stored table; of `columns`, those that it has."""
+    import pyarrow.parquet as pq
+
+    wanted = [name for name in checked_schema(path).names if columns is None or name in columns]
+    return pq.ParquetFile(Path(path)).read(wanted).to_pandas(self_destruct=True, split_blocks=True)
+
+
+def column_names(path: PathLike) -> list[str]:
+    return list(checked_schema(path).names)
+
+
+def count_rows(path: PathLike) -> int:
+    import pyarrow.parquet as pq
+
+    return int(pq.read_metadata(Path(path)).num_rows)
+
+
+def read_shards(paths: Iterable[PathLike]) -> "pd.DataFrame":
+    """Stored tables, one under the other."""
+    import pandas as pd
+
+    frames = [read_parquet(path) for path in paths]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def find_origin(path: PathLike) -> Origin | None:
+    """The origin recorded in a Parquet file, if firmdyn wrote it."""
+    recorded = (checked_schema(path).metadata or {}).get(b"firmdyn.origin")
+    return Origin(**json.loads(recorded)) if recorded else None
+
+
+def read_origin(path: PathLike) -> Origin:
+    origin = find_origin(path)
+    if origin is None:
+        raise InputError(f"{path} was not written by firmdyn. Move it out of the results folder and run again.")
+    return origin
+
+
+def read_notes(path: PathLike) -> list[str]:
+    """What the step that wrote a Parquet file had to say about it."""
+    return list(json.loads((checked_schema(path).metadata or {}).get(b"firmdyn.notes", "[]")))
+
+
+def content_digest(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,87 @@
+"""Letting samples out one by one, the most valuable first, while no implicit sample fails a rule."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from firmdyn.core.options.disclosure import Disclosure
+from firmdyn.disclosure.declaration import FIRM_COUNTS, Sample
+from firmdyn.disclosure.evidence import magnitudes
+from firmdyn.disclosure.implicit import Leak, Span
+from firmdyn.disclosure.register import Register, Rows
+
+NAMED = 3
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Sums that can be subtracted from each other. Counts have no register: they are of firms, in any year."""
+
+    sums: str
+    register: Register | None = None
+    measure: str = ""
+    power: int = 1
+
+    def __str__(self) -> str:
+        return ("sums of squares" if self.power == 2 else self.sums) + (f" ({self.measure})" if self.measure else "")
+
+
+def kinds_of(sample: Sample) -> Iterator[Kind]:
+    if sample.sums == FIRM_COUNTS:
+        yield Kind(FIRM_COUNTS)
+    elif sample.sums:
+        yield from (Kind(sample.sums, sample.rows.register, measure, sample.power) for measure in sample.measures)
+
+
+@dataclass
+class Admission:
+    """For one data set, across its studies."""
+
+    rules: Disclosure
+    _places: dict[Kind, dict[Rows, int]] = field(default_factory=lambda: defaultdict(dict))
+    _names: dict[tuple[Kind, int], str] = field(default_factory=dict)
+    _spans: dict[Kind, Span] = field(default_factory=dict)
+    _refusals: dict[Sample, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, samples: Iterable[Sample], rules: Disclosure) -> "Admission":
+        """`samples` are all that may ask to leave."""
+        admission = cls(rules)
+        for sample in dict.fromkeys(samples):
+            for kind in kinds_of(sample) if sample.rows.n_firms else ():
+                admission._places[kind].setdefault(sample.rows, len(admission._places[kind]))
+        return admission
+
+    def _span(self, kind: Kind) -> Span:
+        if kind not in self._spans:
+            sets = list(self._places[kind])
+            if kind.register is None:
+                firms = np.arange(max(rows.register.identity.max() for rows in sets) + 1)
+                self._spans[kind] = Span([rows.firms for rows in sets], firms, None, self.rules)
+            else:
+                values = partial(magnitudes, kind.register, measure=kind.measure, power=kind.power)
+                self._spans[kind] = Span([rows.positions for rows in sets], kind.register.firm, values, self.rules)
+        return self._spans[kind]
+
+    def _in_words(self, sample: Sample, kind: Kind, leak: Leak) -> str:
+        names = [self._names[kind, other] for other in leak.others]
+        more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
+        return (
+            f"The {kind} over [{sample.name}], with those over [{'], ['.join(names[:NAMED])}]{more}, which are worth "
+            f"more and stay, would give those of {leak.firms:,} of the firms ({leak.rule})."
+        )
+
+    def refusal(self, sample: Sample) -> str:
+        """Why the sample cannot leave. If there is no reason, it counts as released from now on."""
+        if sample not in self._refusals:
+            shared = [kind for kind in kinds_of(sample) if sample.rows.n_firms and len(self._places[kind]) > 1]
+            places = {kind: self._places[kind][sample.rows] for kind in shared}
+            leaks = ((kind, self._span(kind).leak(place)) for kind, place in places.items())
+            self._refusals[sample] = next((self._in_words(sample, kind, leak) for kind, leak in leaks if leak), "")
+            for kind, place in () if self._refusals[sample] else places.items():
+                self._span(kind).release(place)
+                self._names.setdefault((kind, place), sample.name)
+        return self._refusals[sample]

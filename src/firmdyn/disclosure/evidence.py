@@ -1,0 +1,68 @@
+"""The counts and shares of a set of rows, and the rule that they fail."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import reduce
+
+import numpy as np
+
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.options.disclosure import Disclosure
+from firmdyn.disclosure.declaration import Sample
+from firmdyn.disclosure.dominance import Dominance
+from firmdyn.disclosure.register import Register, Rows
+from firmdyn.disclosure.suppression import DOMINATED, FEW
+from firmdyn.panel.groups import positions_by
+
+LARGEST, P_PERCENT = "the largest firms dominate", "p% rule"
+FREEDOM, DUMMY = "too few degrees of freedom", "too few firms behind a dummy"
+
+
+def failed_rule(firms: int, dominance: Dominance, rules: Disclosure) -> str:
+    """Empty if all pass. A set without firms tells nothing."""
+    if 0 < firms < rules.min_firms:
+        return FEW
+    is_at_limit = rules.rules == "acro" and dominance.largest_share == rules.top_two_share  # ACRO fails it too
+    if dominance.largest_share > rules.top_two_share or is_at_limit:
+        return DOMINATED if rules.largest == 2 else LARGEST
+    return P_PERCENT if dominance.rest_over_largest < rules.p_percent / 100 else ""
+
+
+def magnitudes(register: Register, positions: IntArray, measure: str, power: int) -> FloatArray:
+    values = np.abs(register.values(measure)[positions])
+    values[~np.isfinite(values)] = 0
+    return values if power == 1 else values**power
+
+
+def firm_totals(firm: IntArray, values: FloatArray) -> FloatArray:
+    """The rows of a firm must lie together."""
+    starts = np.flatnonzero(np.diff(firm, prepend=-1))
+    return values if len(starts) == len(values) else np.add.reduceat(values, starts)
+
+
+@dataclass
+class Evidence:
+    """Each sample is measured once."""
+
+    rules: Disclosure
+    _found: dict[tuple[Rows, str, int, bool], Dominance] = field(default_factory=dict)
+
+    def _measure(self, sample: Sample, measures: list[str]) -> Iterator[Dominance]:
+        register, positions = sample.rows.register, sample.rows.positions()
+        firm, years = register.firm[positions], positions_by(register.year[positions]) if sample.by_year else {}
+        # A year of a few firms is in no released number by itself, and any two of them would dominate it.
+        filled = [rows for rows in years.values() if len(rows) >= self.rules.min_firms]
+        for measure in measures:
+            values = magnitudes(register, positions, measure, sample.power)
+            totals = [firm_totals(firm, values), *(values[rows] for rows in filled)]
+            yield reduce(Dominance.worst, (Dominance.of(sizes, self.rules.largest) for sizes in totals))
+
+    def dominance(self, sample: Sample) -> Dominance:
+        """The worst over its measures and years."""
+        keys = {measure: (sample.rows, measure, sample.power, sample.by_year) for measure in sample.measures}
+        if new := [measure for measure, key in keys.items() if key not in self._found]:
+            self._found.update(zip((keys[measure] for measure in new), self._measure(sample, new), strict=True))
+        return reduce(Dominance.worst, (self._found[key] for key in keys.values()), Dominance())
+
+    def failed_rule(self, sample: Sample) -> str:
+        return failed_rule(sample.rows.n_firms, self.dominance(sample), self.rules)

@@ -1,0 +1,1 @@
+"""Writing the files of an export, and those for its output checker."""

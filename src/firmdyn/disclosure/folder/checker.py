@@ -1,0 +1,77 @@
+"""The folder for the output checker. It holds the small counts themselves, and is not to be released."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from firmdyn.core.options.disclosure import Disclosure
+from firmdyn.core.storage import write_text
+from firmdyn.disclosure.folder.acro import write_results
+from firmdyn.disclosure.folder.parts import Released
+from firmdyn.disclosure.folder.workbook import write_workbook
+from firmdyn.disclosure.suppression import cells_frame
+from firmdyn.report.render import as_text
+
+CHECKER = "checker"
+TITLE = "For the output checker: do not release this folder"
+CONTENTS = """\
+- `checks.xlsx`: start here. Each released table stands beside its counts, shares and verdicts, which are shaded. The
+  last sheets repeat the three lists below.
+- `suppressed.csv`: the cells that were suppressed, with the rule and, for an implicit sample, the numbers that stayed.
+- `unscreened.csv`: what came without its firms, and so could not be screened in full.
+- `withheld.csv`: the files of the report that were left out whole, and why.
+- `cells.csv`: every cell of the aggregates from which the tables and figures are drawn.
+- `results.json`, `checksums/` and `output_*`: the released files, for ACRO's viewer."""
+LEFT = (
+    "Left to you: differences from earlier releases, from other data sets and from published statistics; names and "
+    "conditions in config.yaml and the report; the cells listed as unscreened; and rates of exactly 0 or 1."
+)
+
+
+def _write_list(rows: pd.DataFrame, path: Path) -> None:
+    write_text(rows.map(lambda value: as_text(value) if isinstance(value, str) else value).to_csv(index=False), path)
+
+
+def _unscreened(parts: Mapping[str, Released]) -> pd.DataFrame:
+    rows = []
+    for folder, part in parts.items():
+        if part.study and part.files:
+            if part.study.is_supplied:
+                rows.append((folder, "", "", "supplied moments: screened by their counts, and not for dominance"))
+            elif not part.study.release.samples:
+                rows.append((folder, "", "", "the study declares no samples: not screened against the other studies"))
+            rows += [
+                (f"{folder}/{one.file}", one.group, one.cell, "unscreened: no count was given")
+                for one in part.verdicts
+                if one.is_unscreened and not one.suppressed_because
+            ]
+    return pd.DataFrame(rows, columns=["file", "group", "cell", "unscreened_because"])
+
+
+def write_for_checker(
+    parts: Mapping[str, Released],
+    withheld: Sequence[tuple[str, str]],
+    rounded: Mapping[str, str],
+    rules: Disclosure,
+    files: list[str],
+    out: Path,
+) -> dict[str, pd.DataFrame]:
+    """`rounded` says for each data set why its counts were. `files` are all that may leave. Returns the lists."""
+    frames = [(folder, part.cells) for folder, part in parts.items() if part.verdicts]
+    named = [cells.assign(file=f"{folder}/" + cells["file"].astype("str")) for folder, cells in frames]
+    cells = pd.concat(named, ignore_index=True) if named else cells_frame([])
+    lists = {
+        "suppressed": cells[cells["suppressed_because"] != ""],
+        "unscreened": _unscreened(parts),
+        "withheld": pd.DataFrame(withheld, columns=["file", "withheld_because"]),
+    }
+    for name, rows in {"cells": cells, **lists}.items():
+        _write_list(rows, out / CHECKER / f"{name}.csv")
+    about = [f"Rules: {rules.rules or 'as set in the config or as options'}. {rules.in_words()}"]
+    about += [f"The counts of {name} are rounded. {reason}" for name, reason in rounded.items() if reason]
+    write_text("\n\n".join([f"# {TITLE}", *about, CONTENTS, LEFT]) + "\n", out / CHECKER / "README.md")
+    sheets = {name.capitalize(): rows for name, rows in lists.items()}
+    write_workbook(out / CHECKER / "checks.xlsx", [TITLE, *about, LEFT], parts, sheets)
+    write_results(files, parts, out, out / CHECKER)
+    return lists

@@ -1,0 +1,180 @@
+"""The files of one part of a run that may be released."""
+
+import pkgutil
+import shutil
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from firmdyn.core import registry
+from firmdyn.core.config import Config
+from firmdyn.core.errors import EstimationError, isolated
+from firmdyn.core.options.disclosure import Disclosure
+from firmdyn.core.plan import DATA_CHECK, Part
+from firmdyn.core.storage import column_names, read_origin, read_parquet, write_csv, write_parquet
+from firmdyn.disclosure.declaration import Run
+from firmdyn.disclosure.declared import check_columns, declaration
+from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.rounding import rounded_table
+from firmdyn.disclosure.screening import Study, new_study, screen_together
+from firmdyn.disclosure.suppression import Verdict, cells_frame
+from firmdyn.panel.stored import read_firms
+from firmdyn.report.context import Context, Exhibits
+from firmdyn.report.figure import write_figures
+from firmdyn.report.render import write_tables
+from firmdyn.report.table import Table
+
+FOR_THE_CHECKER = ["top_two_share", "n_behind"]
+SUPPRESSION_NOTE = "Disclosure control has left out any group, cell or point that could tell of a few firms."
+
+
+@dataclass
+class Released:
+    files: list[str] = field(default_factory=list)
+    cells: pd.DataFrame = field(default_factory=lambda: cells_frame([]))
+    reason: str = "it is not drawn from screened aggregates"
+    """Why the part's other files stay behind."""
+    tables: dict[str, Table] = field(default_factory=dict)
+    study: Study | None = None
+    """None where no firm's row went into the files."""
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [verdict for verdict in self.study.screen.seen if verdict.is_listed] if self.study else []
+
+    def failures(self) -> Counter[str]:
+        """The suppressed cells, by rule."""
+        return Counter(verdict.suppressed_because for verdict in self.verdicts if verdict.suppressed_because)
+
+
+@dataclass(frozen=True)
+class Screened:
+    """One data set."""
+
+    studies: dict[str, Study] = field(default_factory=dict)
+    rounded_because: str = ""
+
+
+def _read(folder: Path, table: str, columns: Collection[str] | None = None) -> pd.DataFrame:
+    file = folder / f"{table}.parquet"
+    return read_firms(file, without=[name for name in column_names(file) if columns and name not in columns])
+
+
+def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosure, results: Path) -> Screened:
+    """All its studies, whichever are to be written, so that any two exports of one run are safe together."""
+    source = config.datasets[name].kind
+    folder = results / name
+    studies = []
+    for part in parts if source != "published" else ():
+        if part.name in registry.contracts() and not part.failure and (release := declaration(part.name)):
+            frames = {table: read_parquet(folder / part.name / f"{table}.parquet") for table in release.tables}
+            check_columns(release, frames, part.name)
+            studies.append(new_study(part.name, release, frames, rules, source))
+    studies.sort(key=lambda study: list(registry.contracts()).index(study.name))
+    runs: list[Run | None] = [None] * len(studies)
+    if source == "panel" and any(study.release.samples for study in studies):
+        register = Register.yearly(read_firms(folder / "panel.parquet"))
+        runs = [
+            Run(
+                register,
+                dict(one.frames),
+                config.settings(name, one.name),
+                config.seed,
+                partial(_read, folder / one.name),
+            )
+            for one in studies
+        ]
+    reason = screen_together(studies, runs, rules)
+    return Screened({study.name: study for study in studies}, reason)
+
+
+def _copy(files: list[str], results: Path, out: Path) -> list[str]:
+    for file in files:
+        (out / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(results / file, out / file)
+    return files
+
+
+def _in_folder(files: list[str], folder: str, names: Collection[str]) -> Iterator[str]:
+    return (file for file in files if Path(file).parent.name == folder and Path(file).stem in names)
+
+
+def _with_notes(exhibits: Exhibits, study: Study, rules: Disclosure, *, is_rounded: bool) -> Exhibits:
+    """An exhibit with an origin of its own shows no firm of the data."""
+    tables, charts = exhibits
+    notes = [SUPPRESSION_NOTE] if any(verdict.suppressed_because for verdict in study.screen.seen) else []
+    rounded = ["Counts are rounded, and need not add up."]
+    every = [*notes, *rounded] if is_rounded else notes
+    tables = {
+        name: x if x.origin else replace(x, notes=[*x.notes, *([*notes, *rounded] if name == "sample" else every)])
+        for name, x in tables.items()
+    }
+    if rules.round_estimates:
+        tables = {name: rounded_table(table, rules.round_estimates) for name, table in tables.items()}
+    return tables, {
+        name: x if x.origin else replace(x, caption=" ".join([x.caption, *every])) for name, x in charts.items()
+    }
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Draws each part's exhibits again from what screening has left."""
+
+    config: Config
+    rules: Disclosure
+    results: Path
+    out: Path
+    only: Collection[str] | None = None
+    """The stems of the files that are wanted, if not all."""
+    headline_only: bool = False
+
+    def _wanted(self, files: Collection[str]) -> list[str]:
+        return [file for file in files if self.only is None or Path(file).stem in self.only]
+
+    def _content(self, part: Part, study: Study, context: Context) -> tuple[Exhibits, dict[str, pd.DataFrame]]:
+        if self.headline_only and study.release.headline:
+            exhibits, estimates = study.release.headline(study.frames)
+            return exhibits, {"estimates": estimates}
+        contract = registry.contract(part.name)
+        exhibits = pkgutil.resolve_name(contract.function(contract.exhibits))(study.frames, context)
+        return exhibits, {**study.release.moment_files(study.frames), "estimates": study.frames["estimates"]}
+
+    def _screened(self, part: Part, study: Study, *, is_rounded: bool) -> Released:
+        folder, cells = f"{part.dataset}/{part.name}", study.screen.cells()
+        if study.frames["estimates"].empty:
+            return Released(cells=cells, reason="every group is suppressed", study=study)
+        origin = read_origin(self.results / folder / "estimates.parquet")
+        try:
+            with isolated():
+                context = Context(origin=origin, **self.config.context(part.dataset, part.name))
+                exhibits, numbers = self._content(part, study, context)
+        except EstimationError:
+            reason = "its exhibits cannot be drawn without the suppressed cells"
+            return Released(cells=cells, reason=reason, study=study)
+        tables, charts = _with_notes(exhibits, study, self.rules, is_rounded=is_rounded)
+        planned = self._wanted([file for file in part.files if not (self.headline_only and file.endswith(".tex"))])
+        shown, drawn = list(_in_folder(planned, "tables", tables)), list(_in_folder(planned, "figures", charts))
+        write_tables(tables, [self.out / file for file in shown], origin)
+        write_figures(charts, [self.out / file for file in drawn], origin)
+        stored = self._wanted([f"{folder}/estimates.parquet", *(f"{folder}/{name}.csv" for name in numbers)])
+        for file in map(Path, stored):
+            frame = numbers[file.stem].drop(columns=FOR_THE_CHECKER, errors="ignore")
+            (write_csv if file.suffix == ".csv" else write_parquet)(frame, self.out / file, origin)
+        made = {*shown, *drawn, *stored}
+        files = [file for file in dict.fromkeys([*part.files, *sorted(made)]) if file in made]
+        return Released(files, cells, tables={Path(x).stem: tables[Path(x).stem] for x in shown}, study=study)
+
+    def release(self, part: Part, screened: Screened) -> Released:
+        if part.failure:
+            return Released(reason="the step failed")
+        if part.name == DATA_CHECK:
+            return Released(reason="the data check can name rows and small counts")
+        if not part.dataset or self.config.datasets[part.dataset].kind == "published":  # no firm went into these
+            return Released(_copy(self._wanted(part.files), self.results, self.out))
+        if part.name not in screened.studies:
+            return Released(reason="the study declares nothing for release")
+        return self._screened(part, screened.studies[part.name], is_rounded=bool(screened.rounded_because))

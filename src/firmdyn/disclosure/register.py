@@ -1,0 +1,110 @@
+"""A panel's rows by number, so that the samples of all studies can be compared row for row."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.panel.life import living
+from firmdyn.panel.yearly import as_yearly
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """`frame` is sorted by firm and period. Its firms are numbered as by `cohorts.firm_codes`."""
+
+    frame: pd.DataFrame
+    panel: pd.DataFrame
+    """As it is stored."""
+    derived: dict[str, FloatArray] = field(default_factory=dict)
+    """Further values for each row, such as productivity."""
+    _sets: dict[tuple, "Rows"] = field(default_factory=dict)
+
+    @classmethod
+    def yearly(cls, panel: pd.DataFrame) -> "Register":
+        return cls(as_yearly(panel), panel)
+
+    @cached_property
+    def by_period(self) -> "Register":
+        """With the months of a monthly panel."""
+        return Register(living(self.panel), self.panel) if "month" in self.panel else self
+
+    @cached_property
+    def _firms(self) -> tuple[IntArray, pd.Index]:
+        codes, names = pd.factorize(self.frame["firm"])
+        return codes.astype(np.int32), pd.Index(np.asarray(names, dtype=object))
+
+    @property
+    def firm(self) -> IntArray:
+        return self._firms[0]
+
+    @cached_property
+    def identity(self) -> IntArray:
+        """Each firm's number in the stored panel, which may have more."""
+        return pd.Index(np.asarray(self.panel["firm"].unique(), dtype=object)).get_indexer(self._firms[1])
+
+    @cached_property
+    def year(self) -> IntArray:
+        return self.frame["year"].to_numpy(dtype=np.int16)
+
+    def values(self, name: str) -> FloatArray:
+        return self.derived[name] if name in self.derived else self.frame[name].to_numpy(dtype=np.float64)
+
+    def numbers_of(self, firms: pd.Series) -> IntArray:
+        """From identifiers."""
+        codes, names = pd.factorize(firms)
+        return self._firms[1].get_indexer(np.asarray(names, dtype=object)).astype(np.int32)[codes]
+
+    @cached_property
+    def _grid(self) -> tuple[IntArray, int]:
+        first = int(self.year.min())
+        grid = np.full((len(self._firms[1]), self.year.max() - first + 2), -1, dtype=np.int32)
+        grid[self.firm, self.year - first] = np.arange(len(self.frame), dtype=np.int32)
+        return grid, first
+
+    def row_at(self, firms: IntArray, years: IntArray | int) -> IntArray:
+        """-1 where the firm has no row in that year."""
+        grid, first = self._grid
+        return grid[firms, np.clip(years - first, -1, grid.shape[1] - 1)]
+
+    def ends(self, among: BoolArray) -> tuple[IntArray, IntArray]:
+        """Each firm's first and last of these rows; -1 where it has none."""
+        rows = np.flatnonzero(among)
+        starts = np.diff(self.firm[rows], prepend=-1) != 0
+        first, last = np.full((2, len(self._firms[1])), -1, dtype=np.int32)
+        first[self.firm[rows[starts]]], last[self.firm[rows[starts]]] = rows[starts], rows[np.roll(starts, -1)]
+        return first, last
+
+    def rows(self, positions: IntArray, chosen: BoolArray | None = None) -> "Rows":
+        """Those of the positions that are chosen. The rows of one firm must lie together.
+
+        The same choice from the same array gives the same object, which is then measured only once.
+        """
+        bits = None if chosen is None else np.packbits(chosen)
+        key = positions.ctypes.data, positions.shape, positions.strides, None if bits is None else bits.tobytes()
+        return self._sets.setdefault(key, Rows(self, positions, bits))
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A set of rows. Hundreds of them can share one array of positions, with a bit for each."""
+
+    register: Register
+    among: IntArray
+    bits: np.ndarray | None
+
+    def positions(self) -> IntArray:
+        if self.bits is None:
+            return self.among
+        return self.among[np.unpackbits(self.bits, count=len(self.among)).view(bool)]
+
+    def firms(self) -> IntArray:
+        """By their `identity`."""
+        firm = self.register.firm[self.positions()]
+        return self.register.identity[firm[np.diff(firm, prepend=-1) != 0]]
+
+    @cached_property
+    def n_firms(self) -> int:
+        return int(np.count_nonzero(np.diff(self.register.firm[self.positions()], prepend=-1)))

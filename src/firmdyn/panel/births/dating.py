@@ -1,0 +1,66 @@
+"""The year in which each firm was born, and whether it has exited."""
+
+import numpy as np
+import pandas as pd
+
+from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.panel.firms import over_firms
+from firmdyn.panel.life import is_active
+
+CONFIRMED = "entry_is_birth"
+"""A column that is true throughout where the user has said that the panel's births are births."""
+
+
+def is_censored(birth: FloatArray, first_year: int) -> bool:
+    """Whether the firms "born" in the panel's first year are too many to be a cohort, and none is born before.
+
+    Such a birth year is only the first year in the file, or has been cut off there.
+    """
+    years, counts = np.unique(birth[~np.isnan(birth)], return_counts=True)
+    if len(years) < 2 or years[0] != first_year:
+        return False
+    usual = np.median(counts[1:])
+    return bool(counts[0] > 2 * usual + 4 * np.sqrt(usual + 1))
+
+
+def stated_births(panel: pd.DataFrame, codes: IntArray) -> FloatArray:
+    """Each firm's earliest birth year by the columns `birth_year` and `age`."""
+    stated = panel["birth_year"].astype("float64") if "birth_year" in panel else pd.Series(np.nan, panel.index)
+    if "age" in panel:
+        stated = stated.fillna(panel["year"] - panel["age"].astype("float64"))
+    return over_firms(np.fmin, stated, codes)
+
+
+def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
+    """One row a firm, in the order of `firm_codes`: firm, first_year, last_year, birth_year and exited.
+
+    Only rows with activity count, as `life` defines it. Where the panel has `birth_year` or `age`, only they date a
+    birth: the earliest year stated counts, unless the firm is seen before it or that year `is_censored`. Otherwise a
+    firm is born in the year in which it first appears, if the panel covers the year before. An unknown birth year is
+    NaN. A firm has exited if the panel covers the year after its last. A firm that is never active has the first and
+    last year of its rows, and neither a birth nor an exit. Call this on the whole panel, before anything is dropped.
+    """
+    codes, firms = pd.factorize(panel["firm"])
+    first, last = (over_firms(extreme, panel["year"], codes) for extreme in (np.fmin, np.fmax))
+    covered, has_lived = panel["year"].unique(), np.ones(len(firms), dtype=bool)
+    if not (active := is_active(panel)).all():
+        years = panel["year"].where(active)
+        begins, ends = (over_firms(extreme, years, codes) for extreme in (np.fmin, np.fmax))
+        covered, has_lived = years.dropna().unique(), ~np.isnan(begins)
+        first, last = np.where(has_lived, begins, first), np.where(has_lived, ends, last)
+    if "birth_year" in panel or "age" in panel:
+        birth = stated_births(panel, codes)
+        birth = np.where((birth <= first) & has_lived, birth, np.nan)
+        if CONFIRMED not in panel and len(covered) and is_censored(birth, covered.min()):
+            birth[birth == covered.min()] = np.nan
+    else:
+        birth = np.where(np.isin(first - 1, covered) & has_lived, first, np.nan)
+    return pd.DataFrame(
+        {
+            "firm": firms,
+            "first_year": first.astype(np.int64),
+            "last_year": last.astype(np.int64),
+            "birth_year": birth,
+            "exited": np.isin(last + 1, covered) & has_lived,
+        }
+    )

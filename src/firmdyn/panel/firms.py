@@ -1,0 +1,38 @@
+"""Numbering a panel's firms, and finding each firm's rows."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+
+
+def run_starts(codes: IntArray) -> IntArray:
+    """Where each run of equal codes begins."""
+    return np.flatnonzero(np.r_[len(codes) > 0, codes[1:] != codes[:-1]])
+
+
+def firm_codes(panel: pd.DataFrame) -> IntArray:
+    """The firms numbered from 0, in the order in which they first appear."""
+    firms = pd.Series(panel["firm"], copy=False).array
+    if isinstance(firms, pd.Categorical) and len(codes := firms.codes) and codes[0] >= 0:
+        starts = run_starts(codes)
+        if (np.diff(codes[starts]) > 0).all():  # sorted by firm, so nothing need be looked up
+            return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(codes)))
+    return pd.factorize(panel["firm"])[0].astype(np.int64, copy=False)
+
+
+def over_firms(extreme: np.ufunc, values: ArrayLike, codes: IntArray) -> FloatArray:
+    """Each firm's `np.fmin` or `np.fmax` of the values, NaN if it has none. A groupby needs four times the memory."""
+    found = np.full(codes.max(initial=-1) + 1, np.nan)
+    with np.errstate(invalid="ignore"):
+        extreme.at(found, codes, np.asarray(values, dtype=np.float64))
+    return found
+
+
+def follows_on(panel: pd.DataFrame) -> BoolArray:
+    """For each row of a sorted yearly panel, whether the row before is the same firm's, a year earlier."""
+    follows = np.zeros(len(panel), dtype=bool)
+    follows[1:] = np.diff(firm_codes(panel)) == 0
+    follows[1:] &= np.diff(panel["year"]) == 1
+    return follows

@@ -1,0 +1,1 @@
+"""From a user's file to a standard panel, and the data check of that panel."""

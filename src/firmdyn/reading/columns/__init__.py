@@ -1,0 +1,1 @@
+"""Finding the standard columns among a file's own."""

@@ -1,0 +1,182 @@
+"""Where the standard columns lie in a table: long, wide with years in the headings, or one year named by the file."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from firmdyn.core.columns import SIZES, TEXT
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.conditions import ORDERINGS
+from firmdyn.core.options.reading import Reading
+from firmdyn.reading.columns.matching import find_column, has_column, match_columns, standard_names
+from firmdyn.reading.formats.raw import MOST_COLUMNS, RawTable
+
+DEFLATOR = "deflator"
+FROM_HEADINGS, FROM_NAME = "(year in the headings)", "(year in the file's name)"
+TESTED_NUMBER, TESTED_TEXT = "(number) ", "(text) "
+"""Before the name of a column that is read only for a condition."""
+BARE = "value"
+"""What the headings of a wide table are called where they are years and nothing else."""
+_YEAR = r"(?<!\d)(1[89]\d\d|20\d\d)(?!\d)"
+_SHORT_YEAR = re.compile(r"(\D*[^\W\d])[\s_.-]*(\d\d)")
+_YEARS_BACK = re.compile(r"(?is)(.+?)\s+(?:last avail\.? (?:yr|year)\.?|year\s*-\s*(\d+))")
+_LAST_YEAR = re.compile(r"(?i)last avail(\.|able)? (yr|year)\.?")
+Split = Callable[[str], tuple[str, int] | None]
+"""From a heading to its stem and its year."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: dict[str, str]
+    """The file's name for each standard column."""
+    slices: dict[int | None, dict[str, int]]
+    """The position of each column: under None where years are a column, and otherwise under each year.
+
+    Where headings count back from a column with each firm's last year, the keys are 0, -1 and so on.
+    """
+    subjects: list[str] = field(default_factory=list)
+    """For each condition, the column that it tests."""
+    offered: list[str] = field(default_factory=list)
+    """The table's columns. In a wide table, those that differ only in the year are one."""
+    unused: dict[str, str] = field(default_factory=dict)
+    """Those that are not read, each with its variable label or ""."""
+    is_wide: bool = False
+
+
+def _stem(text: str) -> str:
+    return " ".join(re.sub(r"\(\s*\)|\[\s*\]", "", text).split()).strip(" _.-").casefold() or BARE
+
+
+def _split(heading: str) -> tuple[str, int] | None:
+    years = re.findall(_YEAR, heading)
+    return (_stem(re.sub(_YEAR, " ", heading)), int(years[0])) if len(years) == 1 else None
+
+
+def _split_short(heading: str) -> tuple[str, int] | None:
+    found = _SHORT_YEAR.fullmatch(heading)
+    return (_stem(found[1]), int(found[2]) + (1900 if int(found[2]) >= 45 else 2000)) if found else None
+
+
+def _split_back(heading: str) -> tuple[str, int] | None:
+    found = _YEARS_BACK.fullmatch(heading)
+    return (_stem(found[1]), -int(found[2] or 0)) if found else None
+
+
+def _by_year(header: Sequence[str], split: Split) -> dict[str, dict[int, int]]:
+    """For each stem that has several years, the position of each year: -1 if two columns claim it."""
+    by_year: dict[str, dict[int, int]] = {}
+    for position, heading in enumerate(header):
+        if len(heading) < 200 and (found := split(heading.strip())):
+            years = by_year.setdefault(found[0], {})
+            years[found[1]] = -1 if found[1] in years else position
+    return {stem: years for stem, years in by_year.items() if len(years) > 1}
+
+
+def _wide_columns(header: Sequence[str], reading: Reading) -> dict[str, dict[int, int]]:
+    """Two digits are a year only after the name of a size, and not if they are the twelve months."""
+    if found := _by_year(header, _split_back) or _by_year(header, _split):
+        return found
+    short = _by_year(header, _split_short)
+    is_named = any(theirs and has_column(header, theirs) for name, theirs in reading.columns.items() if name in SIZES)
+    has_size = any(set(standard_names(stem, reading.columns)) & set(SIZES) for stem in short)
+    are_months = any(set(years) == set(range(2001, 2013)) for years in short.values())
+    return short if has_size and not is_named and not are_months else {}
+
+
+def header_score(row: Sequence[str], reading: Reading) -> int:
+    """The number of standard columns that these headings would give."""
+    names = {name for cell in row[:2000] if len(cell) < 200 for name in standard_names(cell, reading.columns)}
+    if "firm" in names and (stems := _wide_columns(row[:2000], reading)):
+        names |= {"year", *(name for stem in stems for name in standard_names(stem, reading.columns))}
+    return len(names)
+
+
+def _subjects(offered: list[str], columns: dict[str, str], reading: Reading, source: str) -> list[tuple[str, str]]:
+    """For each condition, the name under which its column is read, and the file's name for that column."""
+    subjects = []
+    for condition in reading.conditions():
+        is_standard = condition.column in columns and not has_column(offered, condition.column)
+        theirs = columns[condition.column] if is_standard else find_column(offered, condition.column, source)
+        roles = [name for name, heading in columns.items() if heading == theirs and name not in TEXT]
+        own = (TESTED_NUMBER if condition.operator in ORDERINGS else TESTED_TEXT) + condition.column
+        subjects.append((roles[0] if roles else own, theirs))
+    return subjects
+
+
+def _named_year(table: RawTable) -> int | None:
+    years = re.findall(_YEAR, table.name.rsplit(", sheet ")[-1].rsplit("/", 1)[-1]) or re.findall(_YEAR, table.name)
+    return int(years[0]) if len(set(years)) == 1 else None
+
+
+def _last_year_column(header: Sequence[str], source: str) -> str:
+    for heading in filter(_LAST_YEAR.fullmatch, header):
+        return heading
+    raise InputError(
+        f"{source}: its headings count years back from each firm's last, and no column says which year that is. "
+        "Export it again with 'Last avail. year', or with absolute years."
+    )
+
+
+def _with_years(
+    table: RawTable, reading: Reading
+) -> tuple[list[str], dict[str, str | None], dict[str, dict[int, int]]]:
+    """The columns on offer, those given, and the wide ones, once years in headings or in the name count as a column."""
+    header = [heading.strip() for heading in table.header]
+    given, offered, by_year = dict(reading.columns), header, _wide_columns(header, reading)
+    if given.get("year") in (FROM_HEADINGS, FROM_NAME):
+        del given["year"]
+    counts_back = any(min(years) < 0 for years in by_year.values())
+    has_year = given.get("year") or any("year" in standard_names(heading, {}) for heading in header)
+    if by_year and (counts_back or not has_year):
+        taken = {position for years in by_year.values() for position in years.values()}
+        offered = [*(heading for at, heading in enumerate(header) if at not in taken), *by_year, FROM_HEADINGS]
+        given["year"] = (given.get("year") or _last_year_column(header, table.name)) if counts_back else FROM_HEADINGS
+    else:
+        by_year = {}
+        if not has_year and _named_year(table):
+            offered, given["year"] = [*header, FROM_NAME], FROM_NAME
+    return offered, given, by_year
+
+
+def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess: bool) -> Layout:
+    """`keep` are further columns to carry along. One whose name begins with `TESTED_TEXT` may be absent."""
+    if len(table.header) > MOST_COLUMNS:
+        raise InputError(f"{table.name} has over {MOST_COLUMNS:,} columns. Save it with only those that you need.")
+    offered, given, by_year = _with_years(table, reading)
+    columns = match_columns(offered, given, guess=guess, source=table.name)
+    wanted = dict(columns)
+    for name in (name for name in keep if name not in columns):
+        if not name.startswith(TESTED_TEXT):
+            wanted[name] = find_column(offered, name, table.name)
+        elif name.removeprefix(TESTED_TEXT) in offered:
+            wanted[name] = name.removeprefix(TESTED_TEXT)
+    tested = _subjects(offered, columns, reading, table.name)
+    wanted |= dict(tested)
+    if isinstance(reading.deflator, str):
+        wanted[DEFLATOR] = find_column(offered, reading.deflator, table.name)
+    used = {*wanted.values(), "", FROM_HEADINGS, FROM_NAME}
+    unused = {heading: table.meanings.get(heading, "") for heading in offered if heading not in used}
+    slices = _slices(table, wanted, by_year)
+    return Layout(columns, slices, [name for name, _ in tested], offered, unused, is_wide=bool(by_year))
+
+
+def _slices(
+    table: RawTable, wanted: dict[str, str], by_year: dict[str, dict[int, int]]
+) -> dict[int | None, dict[str, int]]:
+    header, elsewhere = [heading.strip() for heading in table.header], (*by_year, FROM_HEADINGS, FROM_NAME)
+    fixed = {name: header.index(theirs) for name, theirs in wanted.items() if theirs not in elsewhere}
+    if not by_year:
+        return {_named_year(table) if wanted["year"] == FROM_NAME else None: fixed}
+    varying = {name: by_year[theirs] for name, theirs in wanted.items() if theirs in by_year}
+    if not varying:
+        stems = " or ".join(map(repr, by_year))
+        raise InputError(
+            f"{table.name} has a column for each year. Say what they hold, as --column employment={stems}."
+        )
+    for name, years in varying.items():
+        if -1 in years.values():
+            raise InputError(f"{table.name}: two columns hold {wanted[name]} for one year. Remove one.")
+    return {
+        year: fixed | {name: years[year] for name, years in varying.items() if year in years}
+        for year in sorted({year for years in varying.values() for year in years})
+    }

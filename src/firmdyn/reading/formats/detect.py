@@ -1,0 +1,137 @@
+"""Finds a file's format from its content, and unpacks it where it is compressed."""
+
+import bz2
+import gzip
+import lzma
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import IO, Any
+
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.reading import Reading
+from firmdyn.reading.files import is_data, list_files
+from firmdyn.reading.formats import typed
+from firmdyn.reading.formats.delimited import read_delimited
+from firmdyn.reading.formats.raw import HeaderScore, RawTable, check_size
+
+BLOCK_BYTES = 8 << 20
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_SIGNATURES = {
+    b"PAR1": "parquet",
+    b"ARROW1": "feather",
+    b"PK\x03\x04": "zip",
+    b"\xd0\xcf\x11\xe0": "workbook",
+    b"<stata_dta>": "dta",
+    b"$FL2": "sav",
+    b"$FL3": "sav",
+    b"HEADER RECORD*******LIB": "xport",
+    bytes(12) + b"\xc2\xea\x81\x60": "sas7bdat",
+    b"RDX": "r",
+    b"X\n\0\0\0": "r",
+}
+_BY_SUFFIX = {".dta": "dta", ".por": "por", ".parquet": "parquet", ".feather": "feather", ".rds": "r", ".rda": "r"}
+
+
+@contextmanager
+def damage_reported(name: str) -> Iterator[None]:
+    """Each format's library has exceptions of its own, and none of them should reach the user as a traceback."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be read ({type(error).__name__}: {error}). Check that it is whole, readable and not "
+            "protected by a password, or save it again as CSV or Parquet."
+        ) from error
+
+
+def _blocks(name: str, stream: IO[bytes], packed: int) -> Iterator[bytes]:
+    total = 0
+    while block := stream.read(BLOCK_BYTES):
+        check_size(name, total := total + len(block), packed)
+        yield block
+
+
+def _kind(name: str, start: bytes) -> str:
+    known = [kind for signature, kind in _SIGNATURES.items() if start.startswith(signature)]
+    return known[0] if known else _BY_SUFFIX.get(Path(name).suffix.lower(), "text")
+
+
+def _from_archive(name: str, path: Path, reading: Reading, score: HeaderScore) -> Iterator[RawTable]:
+    with zipfile.ZipFile(path) as archive:
+        members = sorted(archive.infolist(), key=lambda member: member.filename)
+        check_size(name, sum(member.file_size for member in members), path.stat().st_size)
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            yield from _from_binary(name, path, "workbook", reading, score, {})
+            return
+        files = [member for member in members if not member.is_dir()]
+        data = files if len(files) == 1 else [member for member in files if is_data(Path(member.filename))]
+        data = [member for member in data if not member.filename.lower().endswith(".txt")] or data
+        if not data or any(member.filename.lower().endswith(".zip") for member in data):
+            raise InputError(f"{name} holds no data file, or holds another archive. Unpack it, and name the data file.")
+        for member in data:
+            with archive.open(member) as stream:
+                inner = f"{name}/{member.filename}"
+                yield from _from_blocks(inner, _blocks(inner, stream, member.compress_size), reading, score)
+
+
+def _from_binary(
+    name: str, path: Path, kind: str, reading: Reading, score: HeaderScore, constants: dict[str, str | None]
+) -> Iterator[RawTable]:
+    if kind == "zip":
+        yield from _from_archive(name, path, reading, score)
+    elif kind == "workbook":
+        from firmdyn.reading.formats.workbook import read_workbook
+
+        yield from read_workbook(name, path, reading.sheet, score)
+    elif kind == "r":
+        from firmdyn.reading.formats.r import read_r
+
+        yield from read_r(name, path, reading.sheet, score)
+    elif kind in ("parquet", "feather"):
+        yield (typed.read_parquet_file if kind == "parquet" else typed.read_feather)(name, path, constants)
+    else:
+        from firmdyn.reading.formats.statistical import read_statistical
+
+        yield read_statistical(name, path, kind, reading.encoding)
+
+
+def _from_blocks(name: str, blocks: Iterator[bytes], reading: Reading, score: HeaderScore) -> Iterator[RawTable]:
+    first = next(blocks, b"")
+    kind = _kind(name.removesuffix(".gz").removesuffix(".bz2").removesuffix(".xz"), first)
+    if kind == "text":
+        yield read_delimited(name, chain([first], blocks), reading, score)
+        return
+    with tempfile.NamedTemporaryFile(prefix="firmdyn-") as unpacked:
+        unpacked.writelines(chain([first], blocks))
+        unpacked.flush()
+        yield from _from_binary(name, Path(unpacked.name), kind, reading, score, {})
+
+
+def raw_tables(path: Path, reading: Reading, score: HeaderScore) -> Iterator[RawTable]:
+    """Every table under a path. Each must be read before the next is asked for."""
+    files = list_files(path)
+    distinct = len({file.name for file in files}) == len(files)
+    for file in files:
+        relative = file.relative_to(path) if path.is_dir() else Path(file.name if distinct else file)
+        name = str(relative)
+        with damage_reported(name), file.open("rb") as stream:
+            start = stream.read(32)
+            stream.seek(0)
+            unpack = next((unpack for mark, unpack in _COMPRESSIONS.items() if start.startswith(mark)), None)
+            if unpack or _kind(name, start) == "text":
+                blocks = _blocks(name, unpack(stream) if unpack else stream, file.stat().st_size)
+                yield from _from_blocks(name, blocks, reading, score)
+            else:
+                yield from _from_binary(
+                    name, file, _kind(name, start), reading, score, typed.partition_values(relative)
+                )

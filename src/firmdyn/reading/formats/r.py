@@ -1,0 +1,124 @@
+"""R's files. Only the columns that are asked for are converted, so other objects and odd columns do no harm."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import rdata
+from rdata.parser import RObject, RObjectType
+
+from firmdyn.core.errors import InputError
+from firmdyn.reading.formats.raw import HeaderScore, Piece, RawTable, choose
+from firmdyn.reading.formats.typed import as_array, dates
+
+Convert = Callable[[RObject], Any]
+DAY = 86_400
+
+
+def _numbers(values: Any) -> pd.Series:
+    return pd.Series(np.ma.filled(np.ma.asarray(values, float), np.nan))
+
+
+def _integer64(values: Any, _: Any) -> Any:
+    whole = np.asarray(values, dtype=np.float64).view(np.int64)
+    return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+
+
+def _times(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
+    """The day in the column's time zone. Without one, a time that is midnight east of Greenwich counts as that."""
+    seconds, zone = _numbers(values), str(next(iter(attributes.get("tzone", ())), ""))
+    if zone:
+        return pd.to_datetime(seconds, unit="s", utc=True).dt.tz_convert(zone).dt.date
+    is_eastern_midnight = (seconds % DAY > DAY / 2) & (seconds % 1800 == 0)
+    return dates(seconds / DAY + is_eastern_midnight, "1970-01-01")
+
+
+def _parts_of_years(count: int, mark: str) -> Callable[[Any, Any], pd.Series]:
+    def text(values: Any, _: Any) -> pd.Series:
+        periods = (_numbers(values) * count).round()
+        return periods.map(lambda one: f"{one // count:.0f}{mark}{one % count + 1:.0f}", na_action="ignore")
+
+    return text
+
+
+def _labelled(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
+    """haven's classes, with the codes that SPSS declares as missing."""
+    column = _series(values)
+    column = column.mask(column.isin(list(attributes.get("na_values", ()))))
+    return column.mask(column.between(*attributes["na_range"])) if "na_range" in attributes else column
+
+
+def _series(values: Any) -> pd.Series:
+    if isinstance(values, np.ma.MaskedArray):
+        return pd.Series(values.data.ravel()).convert_dtypes().mask(np.ma.getmaskarray(values).ravel())
+    is_array = isinstance(values, np.ndarray) or hasattr(values, "dims")
+    return pd.Series(np.asarray(values).ravel() if is_array else values)
+
+
+_CLASSES: dict[Any, Any] = {
+    **rdata.conversion.DEFAULT_CLASS_MAP,
+    "Date": lambda days, _: dates(_numbers(days), "1970-01-01"),
+    "POSIXct": _times,
+    "yearqtr": _parts_of_years(4, "q"),
+    "yearmon": _parts_of_years(12, "-"),
+    "integer64": _integer64,
+    **dict.fromkeys(("haven_labelled", "haven_labelled_spss", "labelled_spss"), _labelled),
+}
+
+
+def _tagged(node: RObject | None, convert: Convert) -> dict[str, RObject]:
+    """The entries of a list of pairs: a workspace's objects, or an object's attributes."""
+    found = {}
+    while node is not None and node.info.type == RObjectType.LIST and node.tag is not None:
+        found[str(convert(node.tag))], node = node.value
+    return found
+
+
+def _table(name: str, frame: RObject, convert: Convert) -> RawTable:
+    header = [str(heading) for heading in convert(_tagged(frame.attributes, convert)["names"])]
+    meanings, value_labels = {}, {}
+    for at, column in enumerate(frame.value):
+        attributes = _tagged(column.attributes, convert)
+        if "label" in attributes:
+            meanings[header[at]] = " ".join(map(str, convert(attributes["label"])))
+        if "labels" in attributes and (texts := _tagged(attributes["labels"].attributes, convert).get("names")):
+            codes = np.asarray(convert(attributes["labels"])).tolist()
+            value_labels[at] = dict(zip(codes, map(str, convert(texts)), strict=True))
+
+    def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
+        columns = {at: _series(convert(frame.value[at])) for at in wanted}
+        rows = min(map(len, columns.values()))
+        for at in (at for at, column in columns.items() if len(column) > rows):
+            raise InputError(f"{name}: the column {header[at]!r} is a matrix. Save each of its columns by itself.")
+        yield [as_array(columns[at]) for at in wanted].copy
+
+    return RawTable(name, header, pieces, meanings=meanings, value_labels=value_labels)
+
+
+def read_r(name: str, path: Path, wanted_frame: str | None, score: HeaderScore) -> list[RawTable]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about the file's suffix
+        parsed = rdata.parser.parse_file(path)
+
+    def convert(node: RObject) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about classes that are plain vectors underneath
+            return rdata.conversion.convert(rdata.parser.RData(parsed.versions, parsed.extra, node), _CLASSES)
+
+    def is_frame(node: RObject) -> bool:
+        kind = _tagged(node.attributes, convert).get("class") if node.info.type == RObjectType.VEC else None
+        return kind is not None and "data.frame" in convert(kind)
+
+    objects = _tagged(parsed.object, convert) or {"": parsed.object}
+    if parsed.object.info.type == RObjectType.VEC and not is_frame(parsed.object):
+        names = _tagged(parsed.object.attributes, convert).get("names")
+        objects = dict(zip(map(str, convert(names)), parsed.object.value, strict=True)) if names else {}
+    frames = {
+        key: _table(f"{name}, {key}" if key else name, node, convert) for key, node in objects.items() if is_frame(node)
+    }
+    if not frames:
+        raise InputError(f"{name} holds no data frame. In R, save one with saveRDS(as.data.frame(x), file).")
+    return choose(name, frames, wanted_frame, score)

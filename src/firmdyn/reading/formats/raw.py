@@ -1,0 +1,80 @@
+"""What every format's reader gives, and the limits that all of them keep."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from firmdyn.core.errors import InputError
+
+MOST_COLUMNS = 150_000
+LONGEST_FIELD = 1 << 20
+LARGEST_FILE = 500 << 30
+"""In bytes, once decompressed."""
+HIGHEST_COMPRESSION = 250
+"""Real panels shrink about 5-fold. The limit applies from 100 MB of content."""
+HEADER_WITHIN = 100
+BATCH_ROWS = 1_000_000
+
+Piece = Callable[[], list[pa.Array]]
+"""Parses a run of rows, in any thread, and returns the columns that were asked for."""
+HeaderScore = Callable[[Sequence[str]], int]
+"""How much a row looks like the header."""
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """A table of a file, before its values are looked at."""
+
+    name: str
+    header: list[str]
+    pieces: Callable[[Sequence[int], set[int]], Iterator[Piece]]
+    """From the positions of the wanted columns, and of those among them that are labels, to all rows in order."""
+    first_row: int = 1
+    """The number that the user's own program shows for the first row of data."""
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+    meanings: dict[str, str] = field(default_factory=dict)
+    """The variable labels, by heading."""
+    value_labels: dict[int, dict[Any, str]] = field(default_factory=dict)
+    """By the column's position, the label of each code."""
+
+
+class RowError(Exception):
+    """A fault in one row of a piece, which does not know where in the file it begins."""
+
+    def __init__(self, index: int, problem: str) -> None:
+        super().__init__(problem)
+        self.index = index
+
+
+def check_size(name: str, content: int, packed: int) -> None:
+    if content > LARGEST_FILE or content > max(100e6, HIGHEST_COMPRESSION * packed):
+        raise InputError(
+            f"{name} unpacks to over {content / 1e6:,.0f} MB from {packed / 1e6:,.1f} MB. The limits are "
+            f"{LARGEST_FILE >> 30} GB and {HIGHEST_COMPRESSION}-fold. If it is a real panel, unpack it first."
+        )
+
+
+def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
+    """Which of a table's first rows is its header: the best scoring one, or else the first of the fullest."""
+    ranks = [(score(row), sum(bool(cell.strip()) for cell in row)) for row in rows]
+    return ranks.index(max(ranks))
+
+
+def choose(name: str, tables: dict[str, RawTable], wanted: str | None, score: HeaderScore) -> list[RawTable]:
+    """Of a file's sheets or data frames: the one asked for, the only one that fits, or all if named by year."""
+    listed = ", ".join(map(repr, tables))
+    if wanted is not None:
+        if wanted not in tables:
+            raise InputError(f"{name} has no table {wanted!r}, only {listed}. Name one with --sheet or `sheet:`.")
+        return [tables[wanted]]
+    if not tables:
+        raise InputError(f"{name} holds no table of data. Check that it is the right file.")
+    fitting = [key for key, table in tables.items() if score(table.header) > 1] or list(tables)
+    if len(fitting) > 1 and not all(key.strip().isdigit() and len(key.strip()) == 4 for key in fitting):
+        raise InputError(
+            f"{name}: each of {', '.join(map(repr, fitting))} could be the panel. Choose with --sheet NAME."
+        )
+    return [tables[key] for key in fitting]

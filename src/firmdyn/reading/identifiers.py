@@ -1,0 +1,79 @@
+"""Identifiers that make two firms of one, or one of two."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firmdyn.core.arrays import BoolArray, IntArray
+from firmdyn.core.errors import InputError
+from firmdyn.core.wording import counted
+from firmdyn.reading.columns.suggestions import column_flag
+from firmdyn.reading.rows import OtherColumns, Rows
+from firmdyn.reading.values.suspect import FEWEST_VALUES
+
+
+def check_identifiers(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
+    names = rows.names["firm"]
+    if not pc.all(pc.ascii_is_decimal(names)).as_py():
+        _refuse_rounded(rows, keep)
+        lower = pc.utf8_lower(names)
+        first = np.asarray(pc.index_in(lower, lower))
+        later = np.flatnonzero(first != np.arange(len(names)))
+        _check_twins(rows, keep, first[later], later, "letter case", notes)
+    padded = np.flatnonzero(np.asarray(pc.starts_with(names, "0")))
+    lengths = pc.min_max(pc.binary_length(names))
+    if len(padded) and lengths["min"] != lengths["max"]:
+        twins = np.asarray(pc.index_in(pc.utf8_ltrim(names.take(padded), "0"), names).fill_null(-1))
+        _check_twins(rows, keep, padded[twins >= 0], twins[twins >= 0], "leading zeros", notes)
+
+
+def _refuse_rounded(rows: Rows, keep: BoolArray) -> None:
+    rounded = np.flatnonzero(np.asarray(pc.match_substring_regex(rows.names["firm"], r"^\d([.,]\d+)?[eE]\+\d+$")))
+    if len(rounded) and (wrong := keep & np.isin(rows.codes["firm"], rounded)).any():
+        position = int(wrong.argmax())
+        raise InputError(
+            f"{rows.place(position, 'firm')}: the identifier {rows.label('firm', position)} is a rounded number, so "
+            "different firms may share it. Export the identifiers again, as text."
+        )
+
+
+def _check_twins(rows: Rows, keep: BoolArray, ones: IntArray, twins: IntArray, what: str, notes: list[str]) -> None:
+    """007 and 7 are two firms, unless such pairs never share a year: then some years are written in another way."""
+    if not len(twins):
+        return
+    names, firm = rows.names["firm"], rows.codes["firm"]
+    years = [np.unique(rows.numbers["year"][keep & np.isin(firm, group)]) for group in (ones, twins)]
+    if not all(map(len, years)):
+        return
+    example = f"{names[ones[0]]} and {names[twins[0]]}"
+    if len(twins) > 2 and not np.intersect1d(years[0], years[1]).size:
+        raise InputError(
+            f"{rows.place(int((firm == twins[0]).argmax()), 'firm')}: {len(twins):,} identifiers differ in {what} in "
+            f"some years from those of others, such as {example}. Write them in one way."
+        )
+    notes.append(
+        f"{counted(len(twins), 'pair[s] of identifiers differ')} only in {what} ({example}): each is two firms. "
+        "If it is one, that "
+        "makes a false exit and a false birth, so write it in one way."
+    )
+
+
+def _tells_firms(names: pa.Array, codes: IntArray, year: np.ndarray) -> bool:
+    """Whether a column's values recur over the years, and seldom within one."""
+    pairs = len(np.unique(codes.astype(np.int64) * 10_000 + year.astype(np.int64)))
+    return bool((codes >= 0).all() and pairs > 0.95 * len(codes) and len(names) < 0.75 * len(codes))
+
+
+def never_seen_twice(rows: Rows, data: BoolArray, others: OtherColumns) -> list[str]:
+    """The doubt, if the column of firms only numbers the rows."""
+    if len(rows.names["firm"]) < (count := np.count_nonzero(data)) or count < FEWEST_VALUES:
+        return []
+    year = rows.numbers["year"][data]
+    if year.min() == year.max() or np.bincount(rows.codes["firm"][data]).max() > 1:
+        return []
+    better = [heading for heading, names, codes in others(None) if _tells_firms(names, codes[data], year)]
+    advice = " or ".join(column_flag("firm", heading) for heading in better[:3]) or "--column firm=THEIRS"
+    return [
+        f"{rows.runs[0].source}, column {rows.runs[0].headings['firm']!r}: no firm is seen twice, so this column seems "
+        f"to number the rows. Name the one that follows a firm over the years: {advice}."
+    ]

@@ -1,0 +1,198 @@
+"""From a user's file to a checked panel: standard columns, in levels, sorted by firm and year."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from firmdyn.core.arrays import IntArray
+from firmdyn.core.columns import STANDARD
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.checking import check_options
+from firmdyn.core.options.reading import Reading
+from firmdyn.core.storage import IN_MEMORY, ORIGIN_ATTRIBUTE, Origin, PathLike, find_origin
+from firmdyn.panel.births.dating import CONFIRMED
+from firmdyn.panel.births.stated import date_births
+from firmdyn.panel.yearly import sum_periods
+from firmdyn.reading.columns.guesses import banded_sizes, guessed_logarithms, wrong_guesses
+from firmdyn.reading.columns.layout import TESTED_TEXT
+from firmdyn.reading.duplicates import merge_duplicates
+from firmdyn.reading.formats.raw import BATCH_ROWS
+from firmdyn.reading.gather import REST
+from firmdyn.reading.identifiers import check_identifiers, never_seen_twice
+from firmdyn.reading.non_data import data_rows
+from firmdyn.reading.periods import (
+    PERIOD_NAMES,
+    dated_months,
+    forget_closing_periods,
+    settle_century,
+    settle_day_counts,
+    settle_frequency,
+)
+from firmdyn.reading.rows import Rows, check_periods, sorted_positions
+from firmdyn.reading.source import Source
+from firmdyn.reading.values.cleaning import clean_numbers
+from firmdyn.reading.where import rows_left_out
+
+SIMULATION_MARK = "firmdyn_simulation"
+"""The column by which a simulated CSV file says what it is."""
+_TYPES = {"year": np.int64, "month": np.int64, CONFIRMED: np.bool_}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A file as it was read."""
+
+    columns: dict[str, str]
+    """The file's name for each standard column."""
+    origin: Origin
+    notes: list[str]
+    """What was set aside, dropped, summed or assumed."""
+    doubts: list[str]
+    """What the user must settle before the panel can be trusted. Empty unless the file was read with strict=False."""
+    _rows: Rows
+    _order: IntArray
+    unused: dict[str, str] = field(default_factory=dict)
+    """The file's other columns, each with its variable label or ""."""
+    logged: Sequence[str] = ()
+    """The standard columns that were read as logarithms."""
+    rejected: dict[str, str] = field(default_factory=dict)
+    """For each standard column whose guess its values refuted, the reason."""
+
+    def batches(self) -> Iterator[pa.Table]:
+        """The panel a million rows at a time, so that it need not be in memory twice."""
+        rows = self._rows
+        present = [*rows.codes, *(name for name in rows.numbers if name in (*STANDARD, CONFIRMED))]
+        names = sorted(present, key=lambda name: STANDARD.index(name) if name in STANDARD else len(STANDARD))
+        for start in range(0, len(self._order), BATCH_ROWS):
+            positions, columns = self._order[start : start + BATCH_ROWS], {}
+            for name in names:
+                if name in rows.codes:
+                    codes = rows.codes[name].take(positions)
+                    columns[name] = rows.names[name].take(pa.array(codes, mask=codes < 0))
+                else:
+                    kind = _TYPES.get(name, np.float64)
+                    columns[name] = pa.array(
+                        rows.numbers[name].take(positions).astype(kind, copy=False), from_pandas=True
+                    )
+            yield pa.table(columns)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return pa.concat_tables(self.batches()).to_pandas()
+
+
+def find_columns(path: Path, reading: Reading) -> dict[str, str]:
+    """The guess of a file's columns, from its header alone."""
+    return Source(Path(path), reading, guess=True).headings()[0]
+
+
+def read_panel(
+    path: PathLike | pd.DataFrame,
+    *,
+    keep: Sequence[str] = (),
+    guess: bool = False,
+    strict: bool = True,
+    threads: int = 0,
+    most_rows: float = math.inf,
+    **options: Any,
+) -> Panel:
+    """A checked panel as `.frame`, with its `.columns`, `.notes` and `.origin`.
+
+    Parameters
+    ----------
+    path : a file, a folder, a pattern or a DataFrame.
+    keep : further columns to carry along as text.
+    guess : take usual names such as emp too, unless their values refute that.
+    strict : without it, values that look like codes, bands or logarithms are listed under `doubts` and raise no error.
+    threads : for parsing; 0 is all.
+    most_rows : reading stops soon after that many, for a first look at a large file.
+    options : the keys of `Reading`.
+
+    Examples
+    --------
+    >>> read_panel(pd.DataFrame({"id": [7, 7], "year": [2020, 2021], "emp": [4, 5]}), guess=True).columns["firm"]
+    'id'
+    """
+    given = path if isinstance(path, pd.DataFrame) else Path(path).expanduser()
+    source = Source(given, check_options(Reading, options), guess, threads, most_rows)
+    parsed = source.parse([*keep, TESTED_TEXT + SIMULATION_MARK])
+    rows, columns, notes, unused = parsed.rows, dict(parsed.columns), parsed.notes, dict(parsed.unused)
+    unused.pop(SIMULATION_MARK, None)
+    marks, others = rows.codes.pop(TESTED_TEXT + SIMULATION_MARK, None), partial(source.other_columns, parsed)
+    reading = guessed_logarithms(source.reading, columns, notes) if guess else source.reading
+
+    data = data_rows(rows, rows_left_out(rows, parsed.subjects, reading, notes), notes)
+    if not data.any():
+        raise InputError(f"{source.name} is empty: no row has a firm, a year and a value. Check the columns {columns}.")
+    origin = _origin(source.path, is_marked=marks is not None and _all_are_marked(marks[data], notes))
+    months = dated_months(rows, data, notes)
+    forget_closing_periods(rows, data, columns, notes)
+    check_periods(rows, data)
+    check_identifiers(rows, data, notes)
+    settle_century(rows, data, notes)
+    settle_day_counts(rows, data, notes)
+    in_a_year = settle_frequency(rows, data, months, columns, notes)
+    doubts = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user")
+    order, repeats = sorted_positions(rows, data)
+    rejected = {}
+    if origin.kind == "user":
+        rejected = wrong_guesses(rows, order, columns, reading) if guess else {}
+        for name, reason in rejected.items():
+            del rows.numbers[name]
+            unused[columns.pop(name)] = ""
+            notes.append(reason)
+        doubts += never_seen_twice(rows, data, others) + banded_sizes(rows, order, reading)
+    if doubts and strict:
+        raise InputError(" ".join(doubts))
+    order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes)
+    if not reading.entry_is_birth:
+        rows.numbers.setdefault("birth_year", np.full(len(data), np.nan, dtype=np.float32))
+    if in_a_year in (2, 4) or reading.entry or reading.births_from is not None:
+        order = _reshape(rows, order, reading, in_a_year, notes)
+    return Panel(columns, origin, notes, doubts, rows, order, unused, reading.logged, rejected)
+
+
+def _all_are_marked(marks: IntArray, notes: list[str]) -> bool:
+    """One row without the mark of a simulation may be a real firm's."""
+    if unmarked := np.count_nonzero(marks < 0):
+        notes.append(f"The column {SIMULATION_MARK} is empty in {unmarked:,} rows, so the firms are taken as real.")
+    return not unmarked
+
+
+def _origin(path: Path | pd.DataFrame, *, is_marked: bool) -> Origin:
+    if isinstance(path, pd.DataFrame):
+        if is_marked:
+            return Origin("simulation", "a DataFrame from `firmdyn simulate`")
+        stated = path.attrs.get(ORIGIN_ATTRIBUTE)
+        return Origin(**stated) if stated else IN_MEMORY
+    if is_marked:
+        return Origin("simulation", f"{path.name}, from `firmdyn simulate`")
+    stored = find_origin(path) if path.is_file() and path.suffix.lower() == ".parquet" else None
+    return stored or Origin("user", path.name)
+
+
+def _reshape(rows: Rows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str]) -> IntArray:
+    """The steps that need each firm's whole history. They replace the rows' columns, and return the new order."""
+    rows.numbers.pop(REST, None)
+    columns = {name: pd.Series(codes[order]).where(lambda code: code >= 0) for name, codes in rows.codes.items()}
+    columns |= {name: rows.numbers.pop(name)[order] for name in list(rows.numbers)}
+    panel = date_births(pd.DataFrame(columns, copy=False), reading, notes)
+    if in_a_year in (2, 4):
+        periods = panel.assign(quarter=panel["month"] * in_a_year // 12).drop(columns="month")
+        panel, name = sum_periods(periods, "quarter", in_a_year), PERIOD_NAMES[in_a_year]
+        if panel.empty:
+            raise InputError(f"{rows.runs[0].source}: no firm has all {name} of a year. Keep one a year with --where.")
+        used = len(periods[["firm", "year"]].merge(panel[["firm", "year"]]))
+        notes.append(f"The rows are {name}. A year has their sum of flows, mean of employment and last capital.")
+        if part := len(periods) - used:
+            notes.append(f"Left out: {part:,} {name} before a firm's first complete year or after its last.")
+    rows.codes = {name: panel.pop(name).fillna(-1).to_numpy(dtype=np.int32) for name in rows.codes}
+    rows.numbers = {name: values.to_numpy() for name, values in panel.items()}
+    return np.arange(len(panel))

@@ -1,1 +1,0 @@
-"""`firmdyn export`: the folder that an output checker can release."""

@@ -1,0 +1,1 @@
+"""Gibrat's regression of growth on size and age."""
