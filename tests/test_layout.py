@@ -37,13 +37,13 @@ def test_the_data_and_the_inference_know_nothing_of_the_report(name):
     assert not [file for file in imported_files(*(PACKAGE / name).rglob("*.py")) if PACKAGE / "report" in file.parents]
 
 
-DOZEN = "__init__ study settings model sample groups estimate answer simulate tables figures release"
+COMMON_FILES = "__init__ study settings model sample groups estimate answer simulate release"
 
 
 @pytest.mark.parametrize("study", studies())
-def test_every_study_opens_on_the_same_dozen_files(study):
+def test_every_study_opens_on_the_same_files(study):
     found = {path.name for path in (PACKAGE / "studies" / study).iterdir()} - {"__pycache__"}
-    assert found == {"method", "exhibits", *(f"{name}.py" for name in DOZEN.split())}
+    assert found == {"method", "exhibits", *(f"{name}.py" for name in COMMON_FILES.split())}
 
 
 @pytest.mark.parametrize("study", studies())

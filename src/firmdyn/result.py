@@ -19,7 +19,7 @@ from firmdyn.core.registry import HEADLINE, part
 from firmdyn.core.resources import published
 from firmdyn.core.storage import Origin
 from firmdyn.overview.first_answer import with_warnings
-from firmdyn.reading.data_check import survey
+from firmdyn.reading.data_check import check_panel
 from firmdyn.report.context import Context, Exhibits
 from firmdyn.report.figure import with_source
 from firmdyn.report.latex import to_latex
@@ -64,7 +64,7 @@ class Result:
     @cached_property
     def warnings(self) -> list[str]:
         """What the data check found that can change an answer."""
-        return survey(self._pipeline.table(PANEL).frame).warnings
+        return check_panel(self._pipeline.table(PANEL).frame).warnings
 
     def _said(self) -> list[str]:
         study = self._pipeline.study

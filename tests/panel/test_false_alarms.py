@@ -7,7 +7,7 @@ import pytest
 
 from firmdyn.core.config import load_config
 from firmdyn.core.resources import published
-from firmdyn.reading.data_check import survey
+from firmdyn.reading.data_check import check_panel
 from firmdyn.reading.read import read_panel
 from firmdyn.simulation import simulated_panel
 from firmdyn.studies.fixed_at_birth.sample import build_sample
@@ -53,7 +53,7 @@ def findings(panel, path):
     panel.rename(columns={"employment": "emp", "sales": "turnover"}).to_parquet(path)
     read = read_panel(path, guess=True, strict=False)
     reasons = build_sample(read.frame, max_age=3)[0]["reason"]
-    said = " ".join([*read.doubts, *read.notes, *survey(read.frame).problems, *reasons])
+    said = " ".join([*read.doubts, *read.notes, *check_panel(read.frame).problems, *reasons])
     return [name for name, words in FINDINGS.items() if words in said]
 
 
@@ -82,6 +82,6 @@ def test_the_default_runs_simulations_raise_no_warning(name):
     simulation = DEFAULT.datasets[name].simulation
     options = simulation.model_dump(mode="json", exclude={"study"})
     panel, _ = simulated_panel(simulation.study, published(simulation.study), options, DEFAULT.seed)
-    found = survey(panel)
+    found = check_panel(panel)
     assert found.warnings == []
     assert [problem for problem in found.problems if not problem.endswith("values change over 10-fold.")] == []

@@ -8,7 +8,7 @@ from firmdyn.panel.births.entry import judge_entry, with_entry
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.stored import read_firms
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.reading.data_check import survey
+from firmdyn.reading.data_check import check_panel
 from tests.panel.registers import as_rectangle, register
 
 
@@ -17,7 +17,7 @@ def test_rows_without_activity_change_no_birth_and_no_exit(filler):
     panel = register()
     filled = as_rectangle(panel, filler)
     pd.testing.assert_frame_equal(life_histories(filled), life_histories(panel))
-    found, plain = survey(filled), survey(panel)
+    found, plain = check_panel(filled), check_panel(panel)
     pd.testing.assert_frame_equal(found.years, plain.years)
     assert found.entry.births == 9 * 60
     assert f"{len(filled) - len(panel):,} rows whose sizes are all missing or zero lie before" in found.problems[0]
@@ -78,7 +78,7 @@ def old_firms():
 def test_entrants_that_are_not_newborn_are_found_out_until_the_user_settles_it(read, panel, evidence):
     panel = panel()
     assert evidence in judge_entry(panel).doubt
-    assert any(evidence in warning and "--entry birth" in warning for warning in survey(panel).warnings)
+    assert any(evidence in warning and "--entry birth" in warning for warning in check_panel(panel).warnings)
     for entry, basis in (("birth", "confirmed"), ("unknown", "none")):
         for settled in (with_entry(panel, entry), read(panel, entry=entry).frame):
             assert (judge_entry(settled).basis, judge_entry(settled).doubt) == (basis, "")
@@ -94,36 +94,38 @@ def test_births_that_the_file_dates_are_not_judged():
 def test_inflation_is_no_change_of_units(columns, rate):
     panel = register(inflation=rate)[["firm", "year", *columns]]
     assert 1 + looks_nominal(panel, "sales") == pytest.approx(1 + rate, rel=0.03)
-    assert [warning[:19] for warning in survey(panel).warnings] == ["Values look nominal"]
+    assert [warning[:19] for warning in check_panel(panel).warnings] == ["Values look nominal"]
     panel.loc[panel["year"] >= 2005, "sales"] /= 1000
-    assert "in 2005, which looks like a change of units" in survey(panel).warnings[0]
+    assert "in 2005, which looks like a change of units" in check_panel(panel).warnings[0]
     assert 1 + looks_nominal(panel, "sales") == pytest.approx(1 + rate, rel=0.03)
 
 
 def test_a_change_of_units_and_a_young_cohorts_growth_are_no_inflation():
     panel = register()
-    assert survey(panel).warnings == []
-    assert len(survey(panel.assign(sales=panel["sales"] * np.where(panel["year"] > 2004, 1000, 1))).warnings) == 1
+    assert check_panel(panel).warnings == []
+    assert len(check_panel(panel.assign(sales=panel["sales"] * np.where(panel["year"] > 2004, 1000, 1))).warnings) == 1
     cohort = panel[panel.groupby("firm")["year"].transform("min") == 2001].drop(columns="employment")
     growing = cohort.assign(birth_year=2001, sales=cohort["sales"] * (cohort["year"] - 2000) ** 0.6)
-    assert survey(growing).warnings == []
+    assert check_panel(growing).warnings == []
 
 
 def test_the_newborns_exits_are_no_break_in_the_register_and_the_older_firms_are():
     panel = register(births=150)
     cohort = panel[panel.groupby("firm")["year"].transform("min") == 2001].assign(birth_year=2001)
     is_odd = cohort["firm"].astype(int) % 2 == 1
-    assert survey(cohort[is_odd | (cohort["year"] == 2001)]).warnings == []
-    assert "of the firms of 2003 are last seen then" in survey(cohort[is_odd | (cohort["year"] <= 2003)]).warnings[0]
+    assert check_panel(cohort[is_odd | (cohort["year"] == 2001)]).warnings == []
+    assert (
+        "of the firms of 2003 are last seen then" in check_panel(cohort[is_odd | (cohort["year"] <= 2003)]).warnings[0]
+    )
 
 
 def test_industries_that_are_spelt_alike_are_a_finding():
     panel = register().assign(industry=lambda rows: np.where(rows["firm"] < "01000", "Mining", "MINING."))
-    assert any("'MINING.', which counts apart from 'Mining'" in problem for problem in survey(panel).problems)
+    assert any("'MINING.', which counts apart from 'Mining'" in problem for problem in check_panel(panel).problems)
 
 
 def test_the_part_year_of_a_files_first_cohort_is_no_change_of_units():
     panel = register()
     first = panel.groupby("firm")["year"].transform("min")
     cohorts = panel.assign(sales=panel["sales"] * np.where(panel["year"] == first, 0.4, 1))[first > 2000]
-    assert survey(cohorts).warnings == []
+    assert check_panel(cohorts).warnings == []

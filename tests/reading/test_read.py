@@ -5,7 +5,7 @@ import pytest
 from firmdyn.core.errors import InputError
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.reading.builtin import builtin_panel
-from firmdyn.reading.data_check import survey
+from firmdyn.reading.data_check import check_panel
 from firmdyn.reading.formats import detect
 from firmdyn.reading.read import read_panel
 from tests.reading.savings import clean_panel
@@ -143,7 +143,7 @@ def test_survey_reports_what_is_odd_about_a_panel():
     panel = pd.DataFrame(rows, columns=["firm", "year", "industry", "birth_year", "sales"]).drop(index=795)
     panel.loc[1, ["industry", "birth_year", "sales"]] = "b", 1991, 0
     panel.loc[panel["firm"] == "098", "birth_year"] = 2003
-    found = survey(panel.sort_values(["firm", "year"], ignore_index=True))
+    found = check_panel(panel.sort_values(["firm", "year"], ignore_index=True))
     said = " ".join(found.problems)
     for expected in (
         "No firm has a row for 2007",
@@ -159,14 +159,14 @@ def test_survey_reports_what_is_odd_about_a_panel():
     np.testing.assert_array_equal(found.years["entries"], [np.nan, 0, 0, 0, 0, 60, 0, np.nan])
     spain = builtin_panel("Snmesp")[0].drop(columns=["materials", "capital"])
     jumps = (np.log10(spain["sales"]).groupby(spain["firm"]).diff().abs() > 1).sum()
-    assert (jumps, survey(spain).problems) == (1, ["sales: 1 value changes over 10-fold."])
+    assert (jumps, check_panel(spain).problems) == (1, ["sales: 1 value changes over 10-fold."])
 
 
 def test_jumps_are_counted_across_the_parts_of_a_long_panel(monkeypatch):
     monkeypatch.setattr("firmdyn.reading.data_check.ROWS_AT_A_TIME", 3)
     sales = [1, 20, 1, 20, 1, 0, 20, np.nan, 1, 20, 1, 20]
     panel = pd.DataFrame({"firm": ["a"] * 10 + ["b"] * 2, "year": [*range(2000, 2010), 2000, 2001], "sales": sales})
-    assert survey(panel).sizes["jumps"].tolist() == [6]
+    assert check_panel(panel).sizes["jumps"].tolist() == [6]
 
 
 def test_monthly_dates_make_a_monthly_panel_whose_complete_years_are_summed(read):

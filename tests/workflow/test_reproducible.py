@@ -66,7 +66,7 @@ def test_an_edited_estimator_reruns_its_study_and_the_report(checkout, stale, st
 
 def test_edited_figures_rerun_no_estimate(checkout, stale):
     for study in SETTINGS:
-        edit(checkout, study, "figures")
+        edit(checkout, study, "exhibits/figures")
     assert set(stale()) == {f"exhibits_{study}" for study in SETTINGS} | LAST
 
 

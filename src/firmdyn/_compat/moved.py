@@ -27,7 +27,6 @@ _DOCUMENTED = {
         *("arrays", "compiling", "config", "contract", "errors", "jobs", "moved", "parallel", "pipeline", "plan"),
         *("progress", "registry", "resources", "settings", "status", "storage", "runner.jobs", "release.export"),
         *("panel.builtin", "panel.cohorts", "panel.dominance", "panel.entry", "panel.read", "report.declaration"),
-        "studies.fixed_at_birth.release",
     )
 }
 """The modules that a release's documentation named, and that have since moved or lost a name."""

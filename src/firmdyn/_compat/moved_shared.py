@@ -90,6 +90,11 @@ MODULES = {
     "wording": "core.wording",
 }
 NAMES = {
+    "disclosure.register:Rows": "disclosure.register:RowSet",
+    "reading.data_check:Survey": "reading.data_check:DataCheck",
+    "reading.data_check:survey": "reading.data_check:check_panel",
+    "reading.formats.stata:Rows": "reading.formats.stata:FixedWidthRows",
+    "reading.rows:Rows": "reading.rows:ParsedRows",
     "core.config:Options": "core.options.checking:Options",
     "core.errors:failure_in": "core.job_records:failure_in",
     "core.options.reading:nearest": "core.wording:nearest",

@@ -53,6 +53,7 @@ MODULES |= {
     for module in modules.split()
 }
 NAMES = {
+    "studies.fixed_at_birth.method.lives:Rows": "studies.fixed_at_birth.method.lives:SizesByYear",
     "studies.abbring_campbell.answer:FITS_BADLY": "_compat.retired:FITS_BADLY",
     "studies.abbring_campbell.answer:MISFIT": "studies.abbring_campbell.method.misfit:MISFIT",
     "studies.abbring_campbell.method.texas.bars:steps_table": "studies.abbring_campbell.exhibits.texas:steps_table",
@@ -75,3 +76,6 @@ NAMES = {
 }
 """The module that a name has left is given by its present path."""
 NAMES |= {f"studies.{x}.{old}": f"studies.{x}.study:STUDY.{new}" for x in _PAPERS for old, new in _DECLARED.items()}
+for _study in ("fixed_at_birth", *_PAPERS):
+    MODULES |= {f"studies.{_study}.{kind}": f"studies.{_study}.exhibits.{kind}" for kind in ("tables", "figures")}
+    NAMES[f"studies.{_study}.release:exhibits"] = f"studies.{_study}.exhibits.assemble:exhibits"

@@ -13,7 +13,7 @@ from firmdyn.disclosure.folder import checker
 from firmdyn.disclosure.folder.parts import Released, Screened, Writer, screen_dataset
 from firmdyn.reading import duplicates, non_data
 from firmdyn.reading.identifiers import check_identifiers
-from firmdyn.reading.rows import Rows, check_periods
+from firmdyn.reading.rows import ParsedRows, check_periods
 from firmdyn.reading.values import dates
 from firmdyn.reading.values.parsing import Values
 
@@ -37,16 +37,16 @@ def release_part(part: Part, config: Config, rules: Disclosure, results: Path, o
     return Writer(config, rules, results, out).release(part, screened)
 
 
-def data_rows(rows: Rows, notes: list[str]) -> BoolArray:
+def data_rows(rows: ParsedRows, notes: list[str]) -> BoolArray:
     return non_data.data_rows(rows, np.zeros(rows.starts[-1], dtype=bool), notes)
 
 
-def check_keys(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
+def check_keys(rows: ParsedRows, keep: BoolArray, notes: list[str]) -> None:
     check_periods(rows, keep)
     check_identifiers(rows, keep, notes)
 
 
-def merge_duplicates(rows: Rows, order: IntArray, repeats: BoolArray, rule: str, notes: list[str]) -> IntArray:
+def merge_duplicates(rows: ParsedRows, order: IntArray, repeats: BoolArray, rule: str, notes: list[str]) -> IntArray:
     return duplicates.merge_duplicates(rows, order, repeats, rule, lambda wanted: iter(()), notes)
 
 

@@ -13,7 +13,7 @@ from firmdyn.core.options.reading import Reading
 from firmdyn.core.registry import contract
 from firmdyn.panel.firms import firm_codes
 from firmdyn.reading.columns.suggestions import suggestions
-from firmdyn.reading.data_check import survey
+from firmdyn.reading.data_check import check_panel
 from firmdyn.reading.files import list_files
 from firmdyn.reading.read import read_panel
 
@@ -59,7 +59,7 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
         panel = read_panel(file, guess=True, strict=False, **options)
         frame, columns, notes, unused = panel.frame, panel.columns, [*panel.doubts, *panel.notes], panel.unused
         rejected = panel.rejected
-    lacking, found = _lacking(frame, columns), survey(frame)
+    lacking, found = _lacking(frame, columns), check_panel(frame)
     flags = suggestions(unused, [*columns, *rejected], found.inflation)
     real = [flag for flag in flags if flag not in suggestions(unused, [*columns, *rejected])]
     return {

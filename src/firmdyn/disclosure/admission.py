@@ -11,7 +11,7 @@ from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.disclosure.declaration import FIRM_COUNTS, Sample
 from firmdyn.disclosure.evidence import magnitudes
 from firmdyn.disclosure.implicit import Leak, Span
-from firmdyn.disclosure.register import Register, Rows
+from firmdyn.disclosure.register import Register, RowSet
 
 NAMED = 3
 
@@ -41,7 +41,7 @@ class Admission:
     """For one data set, across its studies."""
 
     rules: Disclosure
-    _places: dict[Kind, dict[Rows, int]] = field(default_factory=lambda: defaultdict(dict))
+    _places: dict[Kind, dict[RowSet, int]] = field(default_factory=lambda: defaultdict(dict))
     _names: dict[tuple[Kind, int], str] = field(default_factory=dict)
     _spans: dict[Kind, Span] = field(default_factory=dict)
     _refusals: dict[Sample, str] = field(default_factory=dict)

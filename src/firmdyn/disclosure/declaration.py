@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from firmdyn.core.errors import InputError
-from firmdyn.disclosure.register import Register, Rows
+from firmdyn.disclosure.register import Register, RowSet
 from firmdyn.report.context import Exhibits, Results
 
 LEDGER = "dropped"
@@ -37,7 +37,7 @@ class Sample:
 
     name: str
     """For the checker."""
-    rows: Rows
+    rows: RowSet
     measures: Sequence[str] = ()
     """The values that enter. Dominance is judged on each."""
     sums: str | None = None
@@ -65,7 +65,7 @@ class Basis:
     """Its group's samples, the widest first. If one fails, the row goes and takes the group's name along."""
     part: Sequence[Sample] = ()
     """Its own. If one fails, the number is suppressed."""
-    counted: Sequence[Rows] = ()
+    counted: Sequence[RowSet] = ()
     """Any further firms whose number the row states."""
     rank: Rank = Rank.RESULT
     freedom: float = math.inf

@@ -10,7 +10,7 @@ from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.disclosure.declaration import Sample
 from firmdyn.disclosure.dominance import Dominance
-from firmdyn.disclosure.register import Register, Rows
+from firmdyn.disclosure.register import Register, RowSet
 from firmdyn.disclosure.suppression import DOMINATED, FEW
 from firmdyn.panel.groups import positions_by
 
@@ -45,7 +45,7 @@ class Evidence:
     """Each sample is measured once."""
 
     rules: Disclosure
-    _found: dict[tuple[Rows, str, int, bool], Dominance] = field(default_factory=dict)
+    _found: dict[tuple[RowSet, str, int, bool], Dominance] = field(default_factory=dict)
 
     def _measure(self, sample: Sample, measures: list[str]) -> Iterator[Dominance]:
         register, positions = sample.rows.register, sample.rows.positions()

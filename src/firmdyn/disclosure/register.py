@@ -77,18 +77,18 @@ class Register:
         first[self.firm[rows[starts]]], last[self.firm[rows[starts]]] = rows[starts], rows[np.roll(starts, -1)]
         return first, last
 
-    def rows(self, positions: IntArray, chosen: BoolArray | None = None) -> "Rows":
+    def rows(self, positions: IntArray, chosen: BoolArray | None = None) -> "RowSet":
         """Those of the positions that are chosen. The rows of one firm must lie together.
 
         The same choice from the same array gives the same object, which is then measured only once.
         """
         bits = None if chosen is None else np.packbits(chosen)
         key = positions.ctypes.data, positions.shape, positions.strides, None if bits is None else bits.tobytes()
-        return self._sets.setdefault(key, Rows(self, positions, bits))
+        return self._sets.setdefault(key, RowSet(self, positions, bits))
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowSet:
     """A set of rows. Hundreds of them can share one array of positions, with a bit for each."""
 
     register: Register

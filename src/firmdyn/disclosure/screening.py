@@ -13,7 +13,7 @@ from firmdyn.disclosure.admission import Admission
 from firmdyn.disclosure.declaration import FIRM_COUNTS, LEDGER, Aggregate, Basis, Rank, Release, Row, Run, Sample
 from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import DUMMY, FREEDOM, Evidence
-from firmdyn.disclosure.register import Rows
+from firmdyn.disclosure.register import RowSet
 from firmdyn.disclosure.rounding import with_rounded_counts, with_rounded_estimates
 from firmdyn.disclosure.suppression import FEW, FEWEST_FOR_A_NAME, IMPLICIT, Screen, Verdict, terms_of, values_of
 from firmdyn.panel.births import estimates as births
@@ -192,12 +192,12 @@ def _reason_to_round(studies: Sequence[Study], rules: Disclosure) -> str:
             return f"The firms behind the counts of {study.name} are not known."
         if not study.claims and any(one.is_gone for one in study.screen.seen):
             return f"A suppressed group of {study.name} could be counted from exact counts."
-    counted: dict[Rows, Sample] = {}
+    counted: dict[RowSet, Sample] = {}
     for study in studies:
         for claim in (claim for claim in study.claims if not claim.verdict.suppressed_because):
             samples = [*claim.basis.whole, *claim.basis.part]
             counted |= {sample.rows: sample for sample in samples if sample.sums == FIRM_COUNTS}
-            sets: dict[float, Rows] = {
+            sets: dict[float, RowSet] = {
                 rows.n_firms: rows for rows in (*(sample.rows for sample in samples), *claim.basis.counted)
             }
             name = f"{study.name}, {claim.verdict.group}, {claim.verdict.cell}"

@@ -27,7 +27,7 @@ ROWS_AT_A_TIME = 1 << 16
 
 
 @dataclass(frozen=True)
-class Survey:
+class DataCheck:
     years: pd.DataFrame
     """For each year: firms, entries and exits. The last two are NaN where the neighbouring year is not covered."""
     sizes: pd.DataFrame
@@ -41,7 +41,7 @@ class Survey:
     """For each size that looks nominal, the yearly rate."""
 
 
-def survey(panel: pd.DataFrame) -> Survey:
+def check_panel(panel: pd.DataFrame) -> DataCheck:
     """The panel must be sorted by firm and period."""
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
@@ -73,7 +73,7 @@ def survey(panel: pd.DataFrame) -> Survey:
     lesser += [f"{row['column']}: {counted(row[key], said[key])}." for row in counts for key in said if row[key]]
     problems = warnings + _idle_rows(on_file, len(spanned), len(panel)) + lesser + _inconsistencies(spanned, lives)
     exits = int(lives["exited"].sum())
-    return Survey(years.reset_index(), pd.DataFrame(counts), problems, warnings, entry, exits, rates)
+    return DataCheck(years.reset_index(), pd.DataFrame(counts), problems, warnings, entry, exits, rates)
 
 
 def _idle_rows(on_file: int, within: int, used: int) -> list[str]:
@@ -123,7 +123,7 @@ def _continuity(panel: pd.DataFrame) -> tuple[BoolArray, int]:
 
 
 def _size(size: pd.Series, follows: BoolArray) -> dict[str, Any]:
-    """A size's row of `Survey.sizes`."""
+    """A size's row of `DataCheck.sizes`."""
     values, jumps = size.to_numpy(dtype=np.float64), 0
     for start in range(1, len(values), ROWS_AT_A_TIME):
         part = values[start - 1 : start + ROWS_AT_A_TIME]

@@ -15,7 +15,7 @@ from firmdyn.core.errors import InputError
 from firmdyn.core.wording import counted
 from firmdyn.reading.columns.usual_names import plain
 from firmdyn.reading.gather import REST
-from firmdyn.reading.rows import OtherColumns, Rows
+from firmdyn.reading.rows import OtherColumns, ParsedRows
 
 MOST_KINDS = 12
 _VERSIONS = r"indfmt|datafmt|popsrc|consol.*|conscode|konsolid.*|curcd|currency|version|revision|vintage|restate.*"
@@ -31,7 +31,7 @@ def _is_version(heading: str) -> bool:
 class Clash:
     """The rows that share their firm and period with another."""
 
-    rows: Rows
+    rows: ParsedRows
     order: IntArray
     repeats: BoolArray
     positions: IntArray
@@ -91,7 +91,7 @@ class Clash:
 
 
 def merge_duplicates(
-    rows: Rows, order: IntArray, repeats: BoolArray, rule: str, others: OtherColumns, notes: list[str]
+    rows: ParsedRows, order: IntArray, repeats: BoolArray, rule: str, others: OtherColumns, notes: list[str]
 ) -> IntArray:
     """One position for each firm and period. Where rows are summed, the sums are written to the first of them."""
     if not repeats.any():

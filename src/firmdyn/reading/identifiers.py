@@ -8,11 +8,11 @@ from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.errors import InputError
 from firmdyn.core.wording import counted
 from firmdyn.reading.columns.suggestions import column_flag
-from firmdyn.reading.rows import OtherColumns, Rows
+from firmdyn.reading.rows import OtherColumns, ParsedRows
 from firmdyn.reading.values.suspect import FEWEST_VALUES
 
 
-def check_identifiers(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
+def check_identifiers(rows: ParsedRows, keep: BoolArray, notes: list[str]) -> None:
     names = rows.names["firm"]
     if not pc.all(pc.ascii_is_decimal(names)).as_py():
         _refuse_rounded(rows, keep)
@@ -27,7 +27,7 @@ def check_identifiers(rows: Rows, keep: BoolArray, notes: list[str]) -> None:
         _check_twins(rows, keep, padded[twins >= 0], twins[twins >= 0], "leading zeros", notes)
 
 
-def _refuse_rounded(rows: Rows, keep: BoolArray) -> None:
+def _refuse_rounded(rows: ParsedRows, keep: BoolArray) -> None:
     rounded = np.flatnonzero(np.asarray(pc.match_substring_regex(rows.names["firm"], r"^\d([.,]\d+)?[eE]\+\d+$")))
     if len(rounded) and (wrong := keep & np.isin(rows.codes["firm"], rounded)).any():
         position = int(wrong.argmax())
@@ -37,7 +37,9 @@ def _refuse_rounded(rows: Rows, keep: BoolArray) -> None:
         )
 
 
-def _check_twins(rows: Rows, keep: BoolArray, ones: IntArray, twins: IntArray, what: str, notes: list[str]) -> None:
+def _check_twins(
+    rows: ParsedRows, keep: BoolArray, ones: IntArray, twins: IntArray, what: str, notes: list[str]
+) -> None:
     """007 and 7 are two firms, unless such pairs never share a year: then some years are written in another way."""
     if not len(twins):
         return
@@ -64,7 +66,7 @@ def _tells_firms(names: pa.Array, codes: IntArray, year: np.ndarray) -> bool:
     return bool((codes >= 0).all() and pairs > 0.95 * len(codes) and len(names) < 0.75 * len(codes))
 
 
-def never_seen_twice(rows: Rows, data: BoolArray, others: OtherColumns) -> list[str]:
+def never_seen_twice(rows: ParsedRows, data: BoolArray, others: OtherColumns) -> list[str]:
     """The doubt, if the column of firms only numbers the rows."""
     if len(rows.names["firm"]) < (count := np.count_nonzero(data)) or count < FEWEST_VALUES:
         return []

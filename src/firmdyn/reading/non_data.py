@@ -10,26 +10,26 @@ from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
 from firmdyn.core.wording import counted
-from firmdyn.reading.rows import Rows
+from firmdyn.reading.rows import ParsedRows
 from firmdyn.reading.values.parsing import BAND
 
 FOOTER_WITHIN = 30
 _TOTAL = r"(?i)^((grand |sub)?totals?|sum|summe|gesamt|insgesamt|all firms):?$"
 
 
-def _any_size(rows: Rows, positions: IntArray) -> BoolArray:
+def _any_size(rows: ParsedRows, positions: IntArray) -> BoolArray:
     found = np.zeros(len(positions), dtype=bool)
     for name in rows.numbers.keys() & SIZES:
         found |= ~np.isnan(rows.numbers[name][positions])
     return found
 
 
-def _named_totals(rows: Rows) -> IntArray:
+def _named_totals(rows: ParsedRows) -> IntArray:
     totals = np.flatnonzero(np.asarray(pc.match_substring_regex(rows.names["firm"], _TOTAL)))
     return np.flatnonzero(np.isin(rows.codes["firm"], totals)) if len(totals) else totals
 
 
-def _dated_footers(rows: Rows) -> list[int]:
+def _dated_footers(rows: ParsedRows) -> list[int]:
     """Rows like `Source: the register, 2015`: below all values, with several words for a firm that is nowhere else."""
     firm = rows.codes["firm"]
     footers = []
@@ -43,7 +43,7 @@ def _dated_footers(rows: Rows) -> list[int]:
     return footers
 
 
-def _complete(rows: Rows) -> BoolArray:
+def _complete(rows: ParsedRows) -> BoolArray:
     """Rows with a firm and a year. In a wide file, a year without values is one in which the firm is absent."""
     complete = (rows.codes["firm"] >= 0) & ~np.isnan(rows.numbers["year"])
     for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
@@ -52,7 +52,7 @@ def _complete(rows: Rows) -> BoolArray:
     return complete
 
 
-def _last_data_rows(rows: Rows, data: BoolArray) -> IntArray:
+def _last_data_rows(rows: ParsedRows, data: BoolArray) -> IntArray:
     """For each run, the number of the last row of data in its file."""
     last = dict.fromkeys((run.source for run in rows.runs), 0)
     for run, start, end in zip(rows.runs, rows.starts, rows.starts[1:], strict=False):
@@ -75,7 +75,7 @@ class _Doubtful:
     is_below_data: BoolArray
 
     @classmethod
-    def at(cls, positions: IntArray, rows: Rows, data: BoolArray) -> "_Doubtful":
+    def at(cls, positions: IntArray, rows: ParsedRows, data: BoolArray) -> "_Doubtful":
         firm = rows.codes["firm"]
         run = np.searchsorted(rows.starts, positions, side="right") - 1
         is_wide = np.array([one.is_wide for one in rows.runs])[run]
@@ -108,7 +108,7 @@ class _Doubtful:
         return self.has_known_firm & ~self.has_size
 
 
-def data_rows(rows: Rows, left_out: BoolArray, notes: list[str]) -> BoolArray:
+def data_rows(rows: ParsedRows, left_out: BoolArray, notes: list[str]) -> BoolArray:
     """Which rows are data. Those that are set aside are counted in `notes`."""
     totals = _named_totals(rows)
     data = _complete(rows) & ~left_out
@@ -136,7 +136,7 @@ def data_rows(rows: Rows, left_out: BoolArray, notes: list[str]) -> BoolArray:
     return data
 
 
-def _refuse_bad_values(rows: Rows, checked: BoolArray) -> None:
+def _refuse_bad_values(rows: ParsedRows, checked: BoolArray) -> None:
     for run, start in zip(rows.runs, rows.starts, strict=False):
         for name, values in run.values.items():
             if values.bad_text is not None and (matters := checked[start + values.bad]).any():

@@ -4,14 +4,14 @@ import numpy as np
 
 from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.errors import InputError
-from firmdyn.reading.rows import LAST_YEAR, Rows
+from firmdyn.reading.rows import LAST_YEAR, ParsedRows
 
 PERIOD_NAMES = {1: "years", 2: "half-years", 4: "quarters", 12: "months"}
 _EPOCHS = {"Excel": "1899-12-30", "Stata or SAS": "1960-01-01", "R": "1970-01-01"}
 ENOUGH_ROWS = 2_000_000
 
 
-def dated_months(rows: Rows, data: BoolArray, notes: list[str]) -> IntArray | None:
+def dated_months(rows: ParsedRows, data: BoolArray, notes: list[str]) -> IntArray | None:
     """Each row's month, where the column of years holds dates or quarters. It may move a row to the year before."""
     year, parts = rows.numbers["year"], [run.values["year"] for run in rows.runs]
     if all(part.months is None for part in parts):
@@ -41,7 +41,7 @@ def _five_digit_quarters(year: np.ndarray, data: BoolArray) -> IntArray | None:
     return months
 
 
-def forget_closing_periods(rows: Rows, data: BoolArray, columns: dict[str, str], notes: list[str]) -> None:
+def forget_closing_periods(rows: ParsedRows, data: BoolArray, columns: dict[str, str], notes: list[str]) -> None:
     """Where each firm has one row a year, a month or quarter that some rows lack is no fault."""
     for name in ("month", "quarter"):
         if name in rows.numbers and not (rows.numbers[name][data] > 0).all():
@@ -51,7 +51,7 @@ def forget_closing_periods(rows: Rows, data: BoolArray, columns: dict[str, str],
                 notes.append(f"Firms have one row a year, so {columns.pop(name)!r} is not used.")
 
 
-def periods_in_year(rows: Rows, data: BoolArray, months: np.ndarray) -> int | None:
+def periods_in_year(rows: ParsedRows, data: BoolArray, months: np.ndarray) -> int | None:
     """By the usual step from one of a firm's rows to its next. None if no firm has two."""
     firm = rows.codes["firm"]
     chosen = data & (firm % (len(firm) // ENOUGH_ROWS + 1) == 0)
@@ -63,7 +63,7 @@ def periods_in_year(rows: Rows, data: BoolArray, months: np.ndarray) -> int | No
 
 
 def settle_frequency(
-    rows: Rows, data: BoolArray, dated: IntArray | None, columns: dict[str, str], notes: list[str]
+    rows: ParsedRows, data: BoolArray, dated: IntArray | None, columns: dict[str, str], notes: list[str]
 ) -> int:
     """The number of periods in a year. Unless it is 1, `month` then holds the last month of each row's period."""
     quarter = rows.numbers.pop("quarter", None)
@@ -86,7 +86,7 @@ def settle_frequency(
     return count
 
 
-def settle_century(rows: Rows, data: BoolArray, notes: list[str]) -> None:
+def settle_century(rows: ParsedRows, data: BoolArray, notes: list[str]) -> None:
     """Two-digit years beside birth years of four digits get the century of the latest birth."""
     year = rows.numbers["year"]
     if not (early := data & (year < 100)).any():
@@ -104,7 +104,7 @@ def settle_century(rows: Rows, data: BoolArray, notes: list[str]) -> None:
         notes.append(f"The years have two digits and the birth years four: {years[0]:.0f} is {century + years[0]:.0f}.")
 
 
-def settle_day_counts(rows: Rows, data: BoolArray, notes: list[str]) -> None:
+def settle_day_counts(rows: ParsedRows, data: BoolArray, notes: list[str]) -> None:
     """Birth dates that are counts of days become years, if only one program's first day fits the firms' rows."""
     if "birth_year" not in rows.numbers:
         return

@@ -35,7 +35,7 @@ from firmdyn.reading.periods import (
     settle_day_counts,
     settle_frequency,
 )
-from firmdyn.reading.rows import Rows, check_periods, sorted_positions
+from firmdyn.reading.rows import ParsedRows, check_periods, sorted_positions
 from firmdyn.reading.source import Source
 from firmdyn.reading.values.cleaning import clean_numbers
 from firmdyn.reading.where import rows_left_out
@@ -56,7 +56,7 @@ class Panel:
     """What was set aside, dropped, summed or assumed."""
     doubts: list[str]
     """What the user must settle before the panel can be trusted. Empty unless the file was read with strict=False."""
-    _rows: Rows
+    _rows: ParsedRows
     _order: IntArray
     unused: dict[str, str] = field(default_factory=dict)
     """The file's other columns, each with its variable label or ""."""
@@ -178,7 +178,7 @@ def _origin(path: Path | pd.DataFrame, *, is_marked: bool) -> Origin:
     return stored or Origin("user", path.name)
 
 
-def _reshape(rows: Rows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str]) -> IntArray:
+def _reshape(rows: ParsedRows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str]) -> IntArray:
     """The steps that need each firm's whole history. They replace the rows' columns, and return the new order."""
     rows.numbers.pop(REST, None)
     columns = {name: pd.Series(codes[order]).where(lambda code: code >= 0) for name, codes in rows.codes.items()}

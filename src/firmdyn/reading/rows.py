@@ -18,7 +18,7 @@ OtherColumns = Callable[[Callable[[str], bool] | None], Iterator[tuple[str, pa.A
 
 
 @dataclass
-class Rows:
+class ParsedRows:
     """All runs end to end. A position in these arrays leads back to a file and a row."""
 
     runs: list[Run]
@@ -36,9 +36,9 @@ class Rows:
         return str(self.names[column][code]) if code >= 0 else "nothing"
 
 
-def join_runs(runs: list[Run]) -> Rows:
+def join_runs(runs: list[Run]) -> ParsedRows:
     lengths = [len(run) for run in runs]
-    rows = Rows(runs, np.cumsum([0, *lengths]), {}, {}, {})
+    rows = ParsedRows(runs, np.cumsum([0, *lengths]), {}, {}, {})
     for name in dict.fromkeys(name for run in runs for name in run.labels):
         parts = [
             run.labels.pop(name)
@@ -61,7 +61,7 @@ def join_runs(runs: list[Run]) -> Rows:
     return rows
 
 
-def check_periods(rows: Rows, keep: BoolArray) -> None:
+def check_periods(rows: ParsedRows, keep: BoolArray) -> None:
     """Refuse years, months and quarters that cannot be what they seem."""
     for name, low, high in (("year", 0, LAST_YEAR), ("month", 1, 12), ("quarter", 1, 4)):
         if (
@@ -74,7 +74,7 @@ def check_periods(rows: Rows, keep: BoolArray) -> None:
             )
 
 
-def sorted_positions(rows: Rows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
+def sorted_positions(rows: ParsedRows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
     """The data rows by firm and period, in the file's order within those; and which repeat the one before."""
     year = rows.numbers["year"]
     first, last = year.min(where=keep, initial=LAST_YEAR), year.max(where=keep, initial=0)

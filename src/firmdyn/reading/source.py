@@ -21,7 +21,7 @@ from firmdyn.reading.formats.detect import raw_tables
 from firmdyn.reading.formats.raw import RawTable
 from firmdyn.reading.formats.typed import read_frame
 from firmdyn.reading.gather import Run, gather
-from firmdyn.reading.rows import Rows, join_runs
+from firmdyn.reading.rows import ParsedRows, join_runs
 
 MOST_OTHERS = 60
 CELLS_AT_ONCE = 100_000_000
@@ -29,7 +29,7 @@ CELLS_AT_ONCE = 100_000_000
 
 @dataclass(frozen=True)
 class Parsed:
-    rows: Rows
+    rows: ParsedRows
     columns: dict[str, str]
     unused: dict[str, str]
     subjects: list[str]

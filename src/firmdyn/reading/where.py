@@ -13,7 +13,7 @@ from firmdyn.core.errors import InputError
 from firmdyn.core.options.conditions import ORDERINGS, Condition, as_number
 from firmdyn.core.options.reading import Reading
 from firmdyn.core.wording import counted
-from firmdyn.reading.rows import Rows
+from firmdyn.reading.rows import ParsedRows
 from firmdyn.reading.values.parsing import one_spelling, parse_numbers
 
 _ORDERINGS = dict(zip(ORDERINGS, (operator.lt, operator.le, operator.gt, operator.ge), strict=True))
@@ -54,7 +54,7 @@ def _labels_meet(names: pa.Array, condition: Condition, reading: Reading, notes:
     return np.asarray(np.r_[listed, False] == (condition.operator == "="))
 
 
-def _unreadable(rows: Rows, name: str) -> BoolArray:
+def _unreadable(rows: ParsedRows, name: str) -> BoolArray:
     found = np.zeros(rows.starts[-1], dtype=bool)
     for run, start in zip(rows.runs, rows.starts, strict=False):
         if name in run.values:
@@ -62,7 +62,7 @@ def _unreadable(rows: Rows, name: str) -> BoolArray:
     return found
 
 
-def rows_left_out(rows: Rows, subjects: list[str], reading: Reading, notes: list[str]) -> BoolArray:
+def rows_left_out(rows: ParsedRows, subjects: list[str], reading: Reading, notes: list[str]) -> BoolArray:
     """The rows that fail a condition, each counted under the first. `subjects` name the conditions' columns in `rows`.
 
     A value that should be a number and is none fails no condition, so that it is refused later and not lost unseen.

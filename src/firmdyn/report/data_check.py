@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from firmdyn.reading.data_check import JUMP, Survey
+from firmdyn.reading.data_check import JUMP, DataCheck
 from firmdyn.report.figure import Chart, new_figure, series, whole_ticks
 from firmdyn.report.table import SERIOUS, Row, Table
 
 UNKNOWN = "Entries and exits are a firm's first and last year, and are unknown next to a year that the panel lacks."
 
 
-def data_check_tables(survey: Survey, reading_notes: Sequence[str]) -> dict[str, Table]:
+def data_check_tables(survey: DataCheck, reading_notes: Sequence[str]) -> dict[str, Table]:
     findings: list[Row] = [{"Step": "reading", "Finding": note} for note in reading_notes]
     findings += [
         {"Step": "checking", "Finding": problem, SERIOUS: "yes" if problem in survey.warnings else ""}
@@ -30,7 +30,7 @@ def data_check_tables(survey: Survey, reading_notes: Sequence[str]) -> dict[str,
     }
 
 
-def data_check_figures(survey: Survey) -> dict[str, Chart]:
+def data_check_figures(survey: DataCheck) -> dict[str, Chart]:
     years = survey.years.set_index("year")
     years = years.reindex(range(years.index.min(), years.index.max() + 1))
     figure, (left, right) = new_figure(1, 2, height=2.8)

@@ -9,9 +9,9 @@ from firmdyn.core.storage import Origin
 from firmdyn.inference.curvature import jacobian
 from firmdyn.report.context import Context
 from firmdyn.report.render import to_csv, to_html, to_latex
-from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.estimate import estimate
+from firmdyn.studies.abbring_campbell.exhibits.assemble import exhibits
 from firmdyn.studies.abbring_campbell.method.chance import chance_fit, fullest_fit
 from firmdyn.studies.abbring_campbell.method.likelihood import contributions
 from firmdyn.studies.abbring_campbell.method.moments import GrowthSpread
@@ -65,7 +65,7 @@ def test_a_bad_fit_marks_every_estimate_table_and_prediction(by_chance):
     assert estimates.query("model == 'stationary'")["status"].str.startswith("fits badly").all()
     frames = {"dropped": build_sample(panel)[1], "profile": pd.DataFrame(columns=["group"])}
     context = Context(Settings().at_effort("quick").model_dump(), PUBLISHED, Origin("simulation", "a test"))
-    tables, figures = release.exhibits(frames | {"estimates": estimates.query("model != 'chance_exit'")}, context)
+    tables, figures = exhibits(frames | {"estimates": estimates.query("model != 'chance_exit'")}, context)
     for name in ("table_4", "table_5", "models", "decomposition", "predictions", "summary"):
         assert "its badly" in to_html(tables[name], context.origin), name
     verdicts = {row["Verdict"] for row in tables["predictions"].rows if row["Term"].startswith("stationary")}

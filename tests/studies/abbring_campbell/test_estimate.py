@@ -12,9 +12,9 @@ from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.curvature import jacobian
 from firmdyn.report.context import Context
 from firmdyn.report.render import to_html
-from firmdyn.studies.abbring_campbell import release
 from firmdyn.studies.abbring_campbell.answer import answers
 from firmdyn.studies.abbring_campbell.estimate import estimate
+from firmdyn.studies.abbring_campbell.exhibits.assemble import exhibits
 from firmdyn.studies.abbring_campbell.method.cohort import cohorts
 from firmdyn.studies.abbring_campbell.method.fit import Objective, maximise, moment_start, random_start
 from firmdyn.studies.abbring_campbell.method.likelihood import contributions
@@ -192,7 +192,7 @@ def test_failing_groups_get_a_status_and_the_release_screens_the_rest(histories)
     ledger, origin = build_sample(panel, by="industry")[1], Origin("simulation", "a test")
     frames = {"estimates": estimates, "dropped": ledger, "profile": pd.DataFrame(columns=["group"])}
     context = Context(Settings().at_effort("quick").model_dump(), PUBLISHED, origin)
-    whole, screened = (release.exhibits(one, context)[0] for one in (frames, Screen(10, 0.9).screen(frames)))
+    whole, screened = (exhibits(one, context)[0] for one in (frames, Screen(10, 0.9).screen(frames)))
     assert "too few firms" in to_html(whole["table_4"], origin)
     assert "few<" not in "".join(to_html(table, origin) for table in screened.values())
     exits = [row["Exit rate"] for row in screened["table_1"].rows if row["Group"] == "<$good$>"]

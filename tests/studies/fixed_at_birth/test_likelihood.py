@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from firmdyn.inference.curvature import jacobian
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of, score_variance
 from firmdyn.studies.fixed_at_birth.method.likelihood import deviance, local_deviance
-from firmdyn.studies.fixed_at_birth.method.lives import Rows, lives_of
+from firmdyn.studies.fixed_at_birth.method.lives import SizesByYear, lives_of
 from firmdyn.studies.fixed_at_birth.method.search import Problem, search
 from firmdyn.studies.fixed_at_birth.method.unrestricted import _by_scoring, directions, unrestricted_covariance
 from firmdyn.studies.fixed_at_birth.model import GENERAL, PAPERS, PARAMETERS, covariances, share_and_gradient, shares
@@ -35,7 +35,7 @@ def small_scatter(lacking):
     panel = panel[(panel["year"] != lacking) & (panel["birth_year"] != lacking)].reset_index(drop=True)
     firms, codes = panel.groupby("firm").first(), panel["firm"].factorize()[0]
     years = (panel["year"] - 2001).to_numpy()
-    rows = Rows(codes, years, panel["employment"].to_numpy(), firms["birth_year"].to_numpy() - 2001.0)
+    rows = SizesByYear(codes, years, panel["employment"].to_numpy(), firms["birth_year"].to_numpy() - 2001.0)
     sample = Sample(lives_of(rows, 7, from_birth=True).histories, firms["industry"].factorize()[0], Rules(min_cell=1))
     return panel, scatter_of(sample.in_cells()[0])
 

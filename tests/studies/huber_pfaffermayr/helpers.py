@@ -6,8 +6,8 @@ from scipy.optimize import least_squares
 
 from firmdyn.core.storage import Origin
 from firmdyn.report.context import Context
+from firmdyn.studies.huber_pfaffermayr.exhibits.tables import tables
 from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
-from firmdyn.studies.huber_pfaffermayr.tables import tables
 
 TRUTH = np.array([0.9, 1.0, 0.6, 0.25, -0.05])
 

@@ -2,12 +2,12 @@ from firmdyn.runner.jobs import job
 
 from firmdyn.core.storage import read_notes, read_origin
 from firmdyn.panel.stored import read_firms
-from firmdyn.reading.data_check import survey
+from firmdyn.reading.data_check import check_panel
 from firmdyn.report.data_check import data_check_figures, data_check_tables
 from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
 
 with job(snakemake):
-    found, origin = survey(read_firms(snakemake.input.panel)), read_origin(snakemake.input.panel)
+    found, origin = check_panel(read_firms(snakemake.input.panel)), read_origin(snakemake.input.panel)
     write_tables(data_check_tables(found, read_notes(snakemake.input.panel)), snakemake.output.tables, origin)
     write_figures(data_check_figures(found), snakemake.output.figures, origin)

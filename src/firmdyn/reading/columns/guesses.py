@@ -8,7 +8,7 @@ from firmdyn.core.columns import SIZES
 from firmdyn.core.options.reading import Reading
 from firmdyn.reading.columns.suggestions import column_flag
 from firmdyn.reading.columns.usual_names import LOGGED, guess_name, plain
-from firmdyn.reading.rows import Rows
+from firmdyn.reading.rows import ParsedRows
 from firmdyn.reading.values.suspect import ENOUGH_ROWS, is_shared, looks_like_a_persons_age, looks_like_bands
 
 
@@ -26,14 +26,14 @@ def guessed_logarithms(reading: Reading, columns: dict[str, str], notes: list[st
     return reading.model_copy(update={"logged": [*reading.logged, *logged]})
 
 
-def _first_firms(rows: Rows, order: IntArray) -> pd.DataFrame:
+def _first_firms(rows: ParsedRows, order: IntArray) -> pd.DataFrame:
     chosen = order[:ENOUGH_ROWS]
     return pd.DataFrame(
         {"firm": rows.codes["firm"][chosen], **{n: values[chosen] for n, values in rows.numbers.items()}}
     )
 
 
-def wrong_guesses(rows: Rows, order: IntArray, columns: dict[str, str], reading: Reading) -> dict[str, str]:
+def wrong_guesses(rows: ParsedRows, order: IntArray, columns: dict[str, str], reading: Reading) -> dict[str, str]:
     """The standard columns whose guess cannot be right, each with the reason."""
     sample, reasons = _first_firms(rows, order), {}
     for name, theirs in columns.items():
@@ -49,7 +49,7 @@ def wrong_guesses(rows: Rows, order: IntArray, columns: dict[str, str], reading:
     }
 
 
-def banded_sizes(rows: Rows, order: IntArray, reading: Reading) -> list[str]:
+def banded_sizes(rows: ParsedRows, order: IntArray, reading: Reading) -> list[str]:
     """A doubt for each size that looks like the codes or the midpoints of bands."""
     sample, run = _first_firms(rows, order), rows.runs[0]
     same_firm = np.r_[False, np.diff(sample["firm"]) == 0]

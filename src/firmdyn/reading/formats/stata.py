@@ -27,7 +27,7 @@ _FIRST_MISSING = {"f8": 2.0**1023, "f4": 2.0**127, "i4": 2_147_483_621, "i2": 32
 
 
 @dataclass(frozen=True)
-class Rows:
+class FixedWidthRows:
     path: Path
     start: int
     count: int
@@ -61,7 +61,7 @@ def _texts(stored: np.ndarray, encoding: str) -> pd.Series:
     return pd.Series(raw, dtype="str")
 
 
-def find_rows(path: Path) -> Rows | None:
+def find_rows(path: Path) -> FixedWidthRows | None:
     """None for a file that is older, newer or not whole."""
     with path.open("rb") as file:
         if not (header := _HEADER.match(file.read(2048))):
@@ -81,4 +81,4 @@ def find_rows(path: Path) -> Rows | None:
         layout = np.dtype([("", known.get(kind, f"S{kind}")) for kind in kinds])
         file.seek(sections[9])
         is_there = file.read(6) == b"<data>" and sections[9] + count * layout.itemsize + 13 == sections[10]
-    return Rows(path, sections[9] + 6, count, layout) if is_there and count and columns else None
+    return FixedWidthRows(path, sections[9] + 6, count, layout) if is_there and count and columns else None

@@ -108,7 +108,7 @@ def read_statistical(name: str, path: Path, kind: str, encoding: str | None) -> 
         is_single = about.readstat_variable_types.get(heading) == "float" and values.dtype == np.float64
         return typed.as_array(values.astype(np.float32) if is_single else values)
 
-    def stata_piece(rows: stata.Rows, first: int, count: int, wanted: Sequence[int]) -> list[Any]:
+    def stata_piece(rows: stata.FixedWidthRows, first: int, count: int, wanted: Sequence[int]) -> list[Any]:
         read = rows.read(first, count, wanted, file.encoding or BYTES)
         return [column(read[at], stored[at]) for at in wanted]
 

@@ -13,7 +13,7 @@ from firmdyn.core.wording import counted
 from firmdyn.panel.life import any_activity
 from firmdyn.reading.columns.layout import DEFLATOR
 from firmdyn.reading.gather import REST
-from firmdyn.reading.rows import LAST_YEAR, Rows
+from firmdyn.reading.rows import LAST_YEAR, ParsedRows
 from firmdyn.reading.values.suspect import NEGATIVE_CODES, looks_logged, suspected_code
 
 LARGEST_LOG = 60
@@ -25,7 +25,7 @@ def _blank(values: Any, flagged: BoolArray, what: str, notes: list[str]) -> None
         notes.append(f"Taken as missing: {counted(count, what)}.")
 
 
-def clean_numbers(rows: Rows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
+def clean_numbers(rows: ParsedRows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
     """Blank the codes for missing, undo logarithms and deflate, in place. Returns the doubts."""
     doubts = []
     declared = reading.missing_numbers()
@@ -54,7 +54,7 @@ def clean_numbers(rows: Rows, data: BoolArray, reading: Reading, notes: list[str
     return doubts
 
 
-def _clean_size(rows: Rows, name: str, reading: Reading, notes: list[str], trusted: bool) -> list[str]:
+def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str], trusted: bool) -> list[str]:
     values, doubts = rows.numbers[name], []
     logged, first = name in reading.logged, int(np.isnan(values).argmin())
     where = f"{rows.runs[0].source}, column {rows.runs[0].headings.get(name, name)!r}"
@@ -86,7 +86,7 @@ def _clean_size(rows: Rows, name: str, reading: Reading, notes: list[str], trust
     return doubts
 
 
-def _deflate(rows: Rows, data: BoolArray, reading: Reading, notes: list[str]) -> None:
+def _deflate(rows: ParsedRows, data: BoolArray, reading: Reading, notes: list[str]) -> None:
     if reading.deflator is None:
         return
     if isinstance(reading.deflator, str):

@@ -1,4 +1,4 @@
-"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
+"""Which of the study's results may leave a statistical office, and the firms behind each of their numbers."""
 
 from dataclasses import dataclass, replace
 
@@ -18,21 +18,14 @@ from firmdyn.disclosure.declaration import (
     require_same,
 )
 from firmdyn.disclosure.register import Register
-from firmdyn.report.context import Context, Exhibits, Results
 from firmdyn.studies.abbring_campbell.exhibits.lookup import DESCRIPTIVE
-from firmdyn.studies.abbring_campbell.figures import figures
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.moments import MOMENTS
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS, UNKNOWN
 from firmdyn.studies.abbring_campbell.settings import STUDY
-from firmdyn.studies.abbring_campbell.tables import tables
 
 SHARED_PARAMETERS = 7
 """Beside these, the widest model has a drift and a threshold for each age."""
-
-
-def exhibits(results: Results, context: Context) -> Exhibits:
-    return tables(results, context), figures(results, context)
 
 
 @dataclass(frozen=True)

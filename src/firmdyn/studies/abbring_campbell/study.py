@@ -138,6 +138,7 @@ STUDY = Study(
             sources=["published"],
         ),
     ],
+    exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "profile", "dropped"],
     files=[
         stored("estimates.parquet"),

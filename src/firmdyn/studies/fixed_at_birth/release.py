@@ -1,4 +1,4 @@
-"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
+"""Which of the study's results may leave a statistical office, and the firms behind each of their numbers."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
@@ -23,24 +23,19 @@ from firmdyn.disclosure.declaration import (
 )
 from firmdyn.disclosure.register import Register
 from firmdyn.inference.estimates import KEY
-from firmdyn.report.context import Context, Exhibits, Results
+from firmdyn.report.context import Exhibits, Results
 from firmdyn.report.figure import Chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Table
 from firmdyn.studies.fixed_at_birth import sample as sampling
 from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
-from firmdyn.studies.fixed_at_birth.figures import figures
+from firmdyn.studies.fixed_at_birth.exhibits.tables import PARAMETER_NAMES, sample_table
 from firmdyn.studies.fixed_at_birth.method.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, Facts
 from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, FIRST_SEEN
 from firmdyn.studies.fixed_at_birth.settings import STUDY
-from firmdyn.studies.fixed_at_birth.tables import PARAMETER_NAMES, sample_table, tables
 
 FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
 AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors)
-
-
-def exhibits(results: Results, context: Context) -> Exhibits:
-    return tables(results, context), figures(results, context)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:

@@ -25,7 +25,7 @@ from firmdyn.studies.fixed_at_birth.method import detect
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of, score_variance, within_industries
 from firmdyn.studies.fixed_at_birth.method.last_years import with_imputed_last_years
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
-from firmdyn.studies.fixed_at_birth.method.lives import Lives, Rows, lives_of
+from firmdyn.studies.fixed_at_birth.method.lives import Lives, SizesByYear, lives_of
 from firmdyn.studies.fixed_at_birth.method.moments import FEWEST_AGES, IMPUTED, MAIN, Facts, Moments, as_frame
 from firmdyn.studies.fixed_at_birth.method.unrestricted import Unrestricted, unrestricted_covariance, usable_ages
 from firmdyn.studies.fixed_at_birth.settings import STUDY, chosen_measures, lacks, sizes_to_read
@@ -192,7 +192,12 @@ def _ledger(lives: Lives, firms: IntArray, moments: Moments) -> pd.DataFrame:
 
 
 def _one_measure(
-    rows: Rows, measure: str, groups: Mapping[str, IntArray], industry: IntArray | None, first_year: int, rules: Rules
+    rows: SizesByYear,
+    measure: str,
+    groups: Mapping[str, IntArray],
+    industry: IntArray | None,
+    first_year: int,
+    rules: Rules,
 ) -> Iterator[tuple[Moments, pd.DataFrame]]:
     lives_from = cache(partial(lives_of, rows, rules.max_age))
     for group, firms in groups.items():
@@ -231,7 +236,7 @@ def firms_of(
 
 def _arranged(
     panel: pd.DataFrame, by: str | None, rules: Rules
-) -> tuple[Callable[[str], Rows], dict[str, IntArray], IntArray | None, int]:
+) -> tuple[Callable[[str], SizesByYear], dict[str, IntArray], IntArray | None, int]:
     """A measure's rows, each group's firms, each firm's industry if it counts, and the first year."""
     first_year, birth = int(panel["year"].min()), life_histories(panel)["birth_year"].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), (panel["year"].to_numpy() - first_year).astype(np.int16)
@@ -240,13 +245,13 @@ def _arranged(
     if rules.industry_effects and "industry" in panel:
         industry = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
 
-    def rows(measure: str) -> Rows:
-        return Rows(firm, year, panel[measure].to_numpy(dtype=np.float64), birth - first_year)
+    def rows(measure: str) -> SizesByYear:
+        return SizesByYear(firm, year, panel[measure].to_numpy(dtype=np.float64), birth - first_year)
 
     return rows, groups, industry, first_year
 
 
-def _file_has_threshold(rows: Rows, measure: str) -> bool:
+def _file_has_threshold(rows: SizesByYear, measure: str) -> bool:
     """Judged on all births together, which a small group would not show."""
     young = lives_of(rows, 3, from_birth=True).histories
     return detect.size_floor(young.only(young.ends > 0), in_workers=measure == "employment").found

@@ -59,6 +59,7 @@ STUDY = Study(
             minutes=Need(15, per_megabyte=10),
         ),
     ],
+    exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "moments", "curves", "dropped"],
     files=[
         stored("estimates.parquet"),

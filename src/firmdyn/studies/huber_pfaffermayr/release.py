@@ -1,4 +1,4 @@
-"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
+"""Which of the study's results may leave a statistical office, and the firms behind each of their numbers."""
 
 from dataclasses import dataclass, field, replace
 
@@ -20,14 +20,11 @@ from firmdyn.disclosure.declaration import (
 )
 from firmdyn.disclosure.register import Register
 from firmdyn.panel.groups import EVERYONE, split_groups
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.studies.huber_pfaffermayr.figures import figures
 from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.method.fit import DATED_MODELS, WITH_PERSISTENCE
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS
 from firmdyn.studies.huber_pfaffermayr.sample import split_ages
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, STUDY
-from firmdyn.studies.huber_pfaffermayr.tables import tables
 
 MOMENTS = (
     "mean_initial",
@@ -41,10 +38,6 @@ MOMENTS = (
 )
 """How the terms begin that are plain moments of log size, at least where there are no controls."""
 ENDS = ("initial", "last")
-
-
-def exhibits(results: Results, context: Context) -> Exhibits:
-    return tables(results, context), figures(results, context)
 
 
 @dataclass(frozen=True)

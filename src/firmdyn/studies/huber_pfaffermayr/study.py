@@ -76,6 +76,7 @@ STUDY = Study(
             is_light=True,
         ),
     ],
+    exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "densities", "controls", "dropped"],
     files=[
         stored("estimates.parquet"),

@@ -1,4 +1,4 @@
-"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
+"""Which of the study's results may leave a statistical office, and the firms behind each of their numbers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -22,22 +22,15 @@ from firmdyn.disclosure.declaration import (
 )
 from firmdyn.disclosure.register import Register
 from firmdyn.panel.groups import positions_by, split_groups
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.studies.klette_raknerud.figures import figures
 from firmdyn.studies.klette_raknerud.method.results import rests_on
 from firmdyn.studies.klette_raknerud.sample import productivity
 from firmdyn.studies.klette_raknerud.settings import STUDY
-from firmdyn.studies.klette_raknerud.tables import tables
 
 PRODUCTIVITY = "labour productivity"
 OF_INTRINSIC = "smoothed intrinsic factors"
 """Their sum over all who are born is zero, and so is known."""
 Points = dict[tuple[str, float], list[Sample]]
 """By series and x."""
-
-
-def exhibits(results: Results, context: Context) -> Exhibits:
-    return tables(results, context), figures(results, context)
 
 
 @dataclass

@@ -71,6 +71,7 @@ STUDY = Study(
             is_light=True,
         ),
     ],
+    exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "description", "profiles", "dropped"],
     files=[
         stored("estimates.parquet", "components.parquet"),

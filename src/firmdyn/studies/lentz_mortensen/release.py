@@ -1,4 +1,4 @@
-"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
+"""Which of the study's results may leave a statistical office, and the firms behind each of their numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,14 +10,12 @@ from firmdyn.core.arrays import IntArray
 from firmdyn.disclosure.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
 from firmdyn.disclosure.register import Register
 from firmdyn.disclosure.suppression import terms_of, values_of
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.studies.lentz_mortensen.figures import figures
+from firmdyn.report.context import Results
 from firmdyn.studies.lentz_mortensen.method.curves import CURVES, Variables, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates
 from firmdyn.studies.lentz_mortensen.method.targets import COVARIANCES
 from firmdyn.studies.lentz_mortensen.sample import Cohort, build_sample
 from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY
-from firmdyn.studies.lentz_mortensen.tables import tables
 
 PRODUCTIVITY, GROWTH = "value added over wages", "growth of value added"
 VARIABLES = {
@@ -27,10 +25,6 @@ VARIABLES = {
 """For each word in the name of a moment, the values that enter it."""
 MEDIANS = [name for name in STATISTICS if name.startswith("median_")]
 OF_LEAVERS = ("survivors", *COMPONENTS)
-
-
-def exhibits(results: Results, context: Context) -> Exhibits:
-    return tables(results, context), figures(results, context)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:

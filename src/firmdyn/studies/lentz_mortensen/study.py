@@ -119,6 +119,7 @@ STUDY = Study(
             sources=["published"],
         ),
     ],
+    exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "curves", "searches", "dropped"],
     files=[
         stored("estimates.parquet", "moments.csv", when=always),

@@ -1,4 +1,4 @@
-"""The study's exhibits, the aggregates that they are drawn from, and the firms behind those."""
+"""Which of the study's results may leave a statistical office, and the firms behind each of their numbers."""
 
 from dataclasses import dataclass, field, replace
 
@@ -26,17 +26,11 @@ from firmdyn.disclosure.register import Register
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.births import estimates as births
 from firmdyn.panel.groups import split_groups
-from firmdyn.report.context import Context, Exhibits, Results
-from firmdyn.studies.pugsley_sedlacek_sterk.figures import figures
+from firmdyn.report.context import Results
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import SAMPLING, label, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import life_cycles
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
-from firmdyn.studies.pugsley_sedlacek_sterk.tables import tables
-
-
-def exhibits(results: Results, context: Context) -> Exhibits:
-    return tables(results, context), figures(results, context)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:

@@ -117,6 +117,7 @@ STUDY = Study(
             sources=["published"],
         ),
     ],
+    exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "moments", "profiles", "processes", "starts", "curves", "dropped"],
     files=[
         stored("estimates.parquet", "autocovariances.csv", "profiles.csv", when=always),

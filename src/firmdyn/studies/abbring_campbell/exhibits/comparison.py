@@ -12,12 +12,12 @@ from firmdyn.core.storage import Origin, Sourced
 from firmdyn.inference.seeds import stream
 from firmdyn.report.comparison import Comparison, compare, comparison_table, comparisons_frame
 from firmdyn.report.table import Row, Table
+from firmdyn.studies.abbring_campbell.exhibits.tables import HEADINGS
 from firmdyn.studies.abbring_campbell.method.implied import implied_terms
 from firmdyn.studies.abbring_campbell.method.moments import split_growth
 from firmdyn.studies.abbring_campbell.method.terms import parameters_of, variance_terms
 from firmdyn.studies.abbring_campbell.settings import PAPER, STUDY
 from firmdyn.studies.abbring_campbell.simulate import TABLE_OF, published_parameters
-from firmdyn.studies.abbring_campbell.tables import HEADINGS
 
 SIMULATED = {"table_5": "stationary", "table_7": "nonstationary"}
 CHANCE = (

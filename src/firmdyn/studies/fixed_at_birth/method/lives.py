@@ -14,7 +14,7 @@ THIN_YEAR = 0.1
 
 
 @dataclass(frozen=True)
-class Rows:
+class SizesByYear:
     """One measure of a panel. Years count from its first."""
 
     firm: IntArray
@@ -36,7 +36,7 @@ class Lives:
     """By year."""
 
 
-def covered_years(rows: Rows) -> BoolArray:
+def covered_years(rows: SizesByYear) -> BoolArray:
     counts = np.bincount(rows.year[rows.size > 0], minlength=rows.year.max() + 1)
     around = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
     return (counts > 0) & (counts >= THIN_YEAR * around)
@@ -57,7 +57,7 @@ def _starts_late(delay: FloatArray, birth: FloatArray, covered: BoolArray) -> bo
     return bool(np.sum(delay[could_be_seen] == 1) > np.sum(delay[could_be_seen] == 0))
 
 
-def lives_of(rows: Rows, max_age: int, *, from_birth: bool) -> Lives:
+def lives_of(rows: SizesByYear, max_age: int, *, from_birth: bool) -> Lives:
     """Age 0 is the year of a firm's first size. A history ends at its first gap; a year that the file lacks is none."""
     firms, covered = len(rows.birth), covered_years(rows)
     usable = rows.size > 0

@@ -8,8 +8,8 @@ import pandas as pd
 from firmdyn.core.settings import Published
 from firmdyn.report.comparison import compare, comparisons_frame
 from firmdyn.report.table import Cell, Table
-from firmdyn.studies.huber_pfaffermayr.figures import power_curves
-from firmdyn.studies.huber_pfaffermayr.tables import TEST_NAMES
+from firmdyn.studies.huber_pfaffermayr.exhibits.figures import power_curves
+from firmdyn.studies.huber_pfaffermayr.exhibits.tables import TEST_NAMES
 
 CELL = ["firms", "change", "sides", "test"]
 CLOSE = 0.02
