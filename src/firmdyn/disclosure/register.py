@@ -20,7 +20,7 @@ class Register:
     """As it is stored."""
     derived: dict[str, FloatArray] = field(default_factory=dict)
     """Further values for each row, such as productivity."""
-    _sets: dict[tuple, "Rows"] = field(default_factory=dict)
+    _sets: dict[tuple, "RowSet"] = field(default_factory=dict)
 
     @classmethod
     def yearly(cls, panel: pd.DataFrame) -> "Register":

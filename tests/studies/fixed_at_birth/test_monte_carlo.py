@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from firmdyn.core.resources import published
-from firmdyn.overview.examination import known_truth
+from firmdyn.overview.examination_estimates import known_truth
 from firmdyn.studies.fixed_at_birth.method.misfit import misfit
 from firmdyn.studies.fixed_at_birth.model import PAPERS
 from tests.studies.fixed_at_birth.helpers import fitting, register, truth

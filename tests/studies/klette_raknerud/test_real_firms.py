@@ -12,7 +12,7 @@ from firmdyn.reading.builtin import builtin_panel
 from firmdyn.report.context import Context
 from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.estimate import estimate
-from firmdyn.studies.klette_raknerud.exhibits.assemble import exhibits
+from firmdyn.studies.klette_raknerud.exhibits.assemble import exhibits as draw_exhibits
 from firmdyn.studies.klette_raknerud.groups import fit_groups
 from firmdyn.studies.klette_raknerud.method.describe import describe
 from firmdyn.studies.klette_raknerud.method.industries import net_of_industries
@@ -46,7 +46,7 @@ def exhibits(panel, **settings):
     _, description, profiles = describe(sample, fits)
     results = {"description": description, "profiles": profiles, "dropped": ledger}
     results["estimates"] = estimates.assign(bootstrap_draws=0, bootstrap_failed=0)
-    return *exhibits(results, Context({}, PAPER, Origin("simulation", "a test"))), estimates
+    return *draw_exhibits(results, Context({}, PAPER, Origin("simulation", "a test"))), estimates
 
 
 @pytest.mark.parametrize(("count", "tolerance"), [(4, 0.02), (40, 0.06)])

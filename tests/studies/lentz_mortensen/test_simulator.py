@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from firmdyn._compat.retired import exponential_power
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.cohorts import with_ages
 from firmdyn.studies.lentz_mortensen.method.counterfactuals import counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.method.evaluate import moments_by_panel, plan_panels, simulated_moments
-from firmdyn.studies.lentz_mortensen.method.event_kernel import exponential_power, quantile
+from firmdyn.studies.lentz_mortensen.method.event_kernel import quantile
 from firmdyn.studies.lentz_mortensen.method.ex_ante import ex_ante_shares
 from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, STATISTICS, moment_dates, panel_moments
