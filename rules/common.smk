@@ -4,21 +4,21 @@ import os
 import re
 from pathlib import Path
 
-from firmdyn.core import contract
-from firmdyn.core.config import SOURCES, load_config, paths_in, with_paths
-from firmdyn.runner.digests import PACKAGE, code_digest
-from firmdyn.runner.digests import file_digest
-from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
 from firmdyn._compat.moved import MOVED
+from firmdyn.core import contract
 from firmdyn.core.columns import SIZES, STANDARD
-from firmdyn.reading.files import list_files
+from firmdyn.core.config import SOURCES, load_config, paths_in, with_paths
+from firmdyn.core.contract import numbered
 from firmdyn.core.options.reading import Reading
 from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
 from firmdyn.core.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
 from firmdyn.core.registry import HEADLINE, contracts, studies
 from firmdyn.core.resources import published, workflow_root
-from firmdyn.runner.watch import watch_jobs
 from firmdyn.core.storage import count_rows
+from firmdyn.reading.files import list_files
+from firmdyn.runner.digests import PACKAGE, code_digest, file_digest
+from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
+from firmdyn.runner.watch import watch_jobs
 
 with refusing():
     CONFIG = load_config(config, workflow.configfiles)
@@ -31,10 +31,6 @@ PANEL = f"{DATASET}/panel.parquet"
 ENTRY = f"{DATASET}/entry.parquet"
 ENVIRONMENT = str(ROOT / "envs" / "firmdyn.yaml")
 os.environ.update(FIRMDYN_ROOT=str(ROOT))  # envs/firmdyn.yaml installs the package from here
-
-# For each study, a function from a data set's name to its result files, in the report's order.
-STUDY_RESULTS = {}
-
 
 ANY_DATASET = f"(?!(?:{OVERVIEW}|{CROSS_EXAMINATION})/)[^/]+"
 
@@ -50,18 +46,7 @@ include: "common/settings.smk"
 include: "common/staleness.smk"
 include: "common/targets.smk"
 include: "common/resources.smk"
-include: "common/steps.smk"
 
 
-rule script:
-    """What rules inherit. `code(...)` names the script, so that no script runs without its digest."""
-    log:
-        f"{RESULTS}logs/script.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled_by_input(base=1000),
-        runtime=scaled_by_input(base=15),
-    script:
-        "../workflow/scripts/{params.code[script]}"
+# For each study, a function from a data set's name to its result files, in the report's order.
+STUDY_RESULTS = {name: declared_results(study) for name, study in contracts().items()}

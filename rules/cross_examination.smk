@@ -5,43 +5,54 @@ EXAMINATION_FILES = [f"{EXAMINATION}/shares.parquet", *EXAMINATION_TABLES, *EXAM
 
 
 rule cross_examination:
+    """Run every method on firms simulated from every paper's model, where the truth is known."""
     input:
         EXAMINATION_FILES,
 
 
-# Firms seen from birth under one paper's model, and the true shares.
-use rule script as examination_panel with:
+rule examination_panel:
+    """Simulate firms from birth under one paper's model, and store the model's true shares."""
     output:
         panel=f"{EXAMINATION}/truths/{{truth}}/panel.parquet",
         shares=f"{EXAMINATION}/truths/{{truth}}/shares.parquet",
     log:
         f"{EXAMINATION}/logs/truths/{{truth}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
     resources:
         mem_mb=scaled_by_input(base=2000),
         runtime=scaled_by_input(base=15),
     params:
         settings=examination_settings,
         code=simulator_code("cross_examination/simulate.py", lambda wildcards: wildcards.truth),
+    script:
+        "../workflow/scripts/cross_examination/simulate.py"
 
 
-# One method on the panel of every model.
-use rule script as examine with:
+rule examine:
+    """Run one study's method on the panel of every model."""
     input:
         panels=[f"{EXAMINATION}/truths/{truth}/panel.parquet" for truth in simulators()],
     output:
         estimates=f"{EXAMINATION}/estimates/{{method}}.parquet",
     log:
         f"{EXAMINATION}/logs/methods/{{method}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
     resources:
         mem_mb=scaled_by_input(base=2000, factor=20),
         runtime=scaled_by_input(base=60, factor=5),
     params:
         settings={"seed": CONFIG.seed, "truths": simulators()},
         code=code("cross_examination/examine.py", lambda wildcards: estimating_modules(wildcards.method)),
+    script:
+        "../workflow/scripts/cross_examination/examine.py"
 
 
-# What those estimates say of the share fixed at birth.
-use rule script as examined_shares with:
+rule examined_shares:
+    """Work out what one method's estimates imply for the share fixed at birth."""
     input:
         estimates=f"{EXAMINATION}/estimates/{{method}}.parquet",
     output:
@@ -49,12 +60,20 @@ use rule script as examined_shares with:
     log:
         f"{EXAMINATION}/logs/shares/{{method}}.log",
     localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000),
+        runtime=scaled_by_input(base=15),
     params:
         code=code("cross_examination/shares.py", lambda wildcards: modules_of([wildcards.method], "answer")),
+    script:
+        "../workflow/scripts/cross_examination/shares.py"
 
 
-# How far each method is from the truth.
-use rule script as examination_exhibits with:
+rule examination_exhibits:
+    """Show how far each method is from the truth under each model."""
     input:
         truths=[f"{EXAMINATION}/truths/{truth}/shares.parquet" for truth in simulators()],
         methods=[f"{EXAMINATION}/methods/{method}.parquet" for method in studies()],
@@ -65,6 +84,14 @@ use rule script as examination_exhibits with:
     log:
         f"{EXAMINATION}/logs/exhibits.log",
     localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000),
+        runtime=scaled_by_input(base=15),
     params:
         seed=CONFIG.seed,
         code=code("cross_examination/exhibits.py"),
+    script:
+        "../workflow/scripts/cross_examination/exhibits.py"

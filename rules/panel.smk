@@ -3,8 +3,8 @@ DATA_CHECK_FIGURES = figure_files(f"{DATASET}/{DATA_CHECK}", "coverage")
 DATA_CHECK_FILES = DATA_CHECK_TABLES + DATA_CHECK_FIGURES
 
 
-# Read and check a user's file: standard columns, in levels, sorted by firm and year.
-use rule script as read_panel with:
+rule read_panel:
+    """Read and check a user's file, and store it in standard columns, sorted by firm and year."""
     output:
         panel=PANEL,
     log:
@@ -13,6 +13,8 @@ use rule script as read_panel with:
         dataset=datasets_from("path"),
     cache: True
     priority: 1
+    conda:
+        ENVIRONMENT
     threads: 2
     resources:
         mem_mb=scaled_by_source(base=1000, factor=8),
@@ -24,10 +26,12 @@ use rule script as read_panel with:
         # Snakemake does not compare a param that takes `input`, so moving the file reruns nothing.
         path=lambda wildcards, input: str(dataset_of(wildcards).path),
         code=code("panel/read.py"),
+    script:
+        "../workflow/scripts/panel/read.py"
 
 
-# A public panel that comes with the installation.
-use rule script as builtin_panel with:
+rule builtin_panel:
+    """Store a public panel that comes with the installation."""
     output:
         panel=PANEL,
     log:
@@ -36,13 +40,21 @@ use rule script as builtin_panel with:
         dataset=datasets_from("builtin"),
     priority: 1
     localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000),
+        runtime=scaled_by_input(base=15),
     params:
         name=lambda wildcards: dataset_of(wildcards).builtin,
         code=code("panel/builtin.py"),
+    script:
+        "../workflow/scripts/panel/builtin.py"
 
 
-# A panel from a study's model at its published estimates.
-use rule script as simulate_panel with:
+rule simulate_panel:
+    """Simulate a panel from a study's model at its published estimates."""
     output:
         panel=PANEL,
     log:
@@ -51,16 +63,21 @@ use rule script as simulate_panel with:
         dataset=datasets_from("simulation"),
     cache: True
     priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
     resources:
         mem_mb=scaled_by_firms(base=1500, factor=0.005),
         runtime=scaled_by_firms(base=15, factor=0.00002),
     params:
         simulation=simulation_options,
         code=simulator_code("panel/simulate.py", lambda wildcards: dataset_of(wildcards).simulation.study),
+    script:
+        "../workflow/scripts/panel/simulate.py"
 
 
-# Whether first appearances are births. A step with the input `entry` applies the verdict to its `estimates`.
-use rule script as judge_entry with:
+rule judge_entry:
+    """Judge whether the firms' first appearances in the panel are births."""
     input:
         panel=PANEL,
     output:
@@ -69,15 +86,20 @@ use rule script as judge_entry with:
         log_file("entry"),
     cache: True
     priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
     resources:
         mem_mb=scaled_by_rows(base=900, factor=110),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
-        code=calls("panel.births.entry:entry_table"),
+        code=code("panel/entry.py"),
+    script:
+        "../workflow/scripts/panel/entry.py"
 
 
-# Coverage, entry and exit, gaps, outliers and breaks.
-use rule script as data_check with:
+rule data_check:
+    """Describe the panel's coverage, entry and exit, gaps, outliers and breaks."""
     input:
         panel=PANEL,
     output:
@@ -85,8 +107,13 @@ use rule script as data_check with:
         figures=DATA_CHECK_FIGURES,
     log:
         log_file("data_check"),
+    conda:
+        ENVIRONMENT
+    threads: 1
     resources:
         mem_mb=scaled_by_rows(base=600, factor=110),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=code("panel/data_check.py"),
+    script:
+        "../workflow/scripts/panel/data_check.py"

@@ -1,7 +1,7 @@
-# The answers, the scorecard, and one page with every table and figure.
-use rule script as report with:
+rule report:
+    """Write the answers, the scorecard, and one page with every table and figure."""
     input:
-        lambda wildcards: [RESULTS + file for part in planned_parts() for file in part.files],
+        planned_results,
     output:
         report=f"{RESULTS}report.html",
         plan=RESULTS + PLAN_FILE,
@@ -11,6 +11,12 @@ use rule script as report with:
     log:
         f"{RESULTS}logs/report.log",
     localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000),
+        runtime=scaled_by_input(base=15),
     params:
         plan=lambda wildcards: planned_run().model_dump(mode="json"),
         exhibits={name: published(name).get("exhibits") for name in studies()},
@@ -19,6 +25,8 @@ use rule script as report with:
             *(PACKAGE / "overview").glob("page.*"),
             *modules_of(studies(), "study", "answer", "exhibits/headline"),
         ),
+    script:
+        "../workflow/scripts/report.py"
 
 
 rule no_failures:

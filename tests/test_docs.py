@@ -12,6 +12,7 @@ import yaml
 from firmdyn.core.config import load_config
 from firmdyn.core.registry import studies
 from firmdyn.core.resources import workflow_root
+from tests.test_layout import OWN_STUDIES
 
 PAGES = [*workflow_root().glob("*.md"), *sorted((workflow_root() / "docs").rglob("*.md"))]
 
@@ -45,7 +46,7 @@ def test_every_link_to_a_section_finds_its_heading():
             assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], page.name
 
 
-@pytest.mark.parametrize("study", studies())
+@pytest.mark.parametrize("study", OWN_STUDIES)
 def test_a_study_s_page_names_every_setting(study):
     page = (workflow_root() / "docs" / "studies" / f"{study}.md").read_text()
     assert [key for key in studies()[study].Settings.model_fields if key != "by" and f"`{key}`" not in page] == []

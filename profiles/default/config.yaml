@@ -4,3 +4,5 @@ rerun-triggers: [mtime, params, input, software-env]
 rerun-incomplete: true
 keep-going: true
 scheduler: greedy
+# firmdyn locks the folder itself, with a lock that a killed run cannot leave behind.
+nolock: true

@@ -12,9 +12,9 @@ def settings_of(dataset, study):
         return CONFIG.settings(dataset, study)
 
 
-def step_settings(study, step):
-    """A param: the settings that the study's `STEPS` lists for a step, as one dict."""
-    return lambda wildcards: settings_of(wildcards.dataset, study).of_step(step, CONFIG.seed)
+def study_settings(study, *names):
+    """A param: these settings of the study, as one dict. A change to any other setting does not rerun the rule."""
+    return lambda wildcards: settings_of(wildcards.dataset, study).named(names, CONFIG.seed)
 
 
 def unread_sizes(study):
@@ -40,16 +40,6 @@ def context(study):
 def if_published(study):
     """A param: the paper's numbers, where they are the data set."""
     return lambda wildcards: published(study) if dataset_of(wildcards).published else None
-
-
-def published_table(study, name, unless):
-    """As `if_published`, for one table, and only while the study's setting `unless` is not given."""
-
-    def table(wildcards):
-        replaced = getattr(settings_of(wildcards.dataset, study), unless)
-        return published(study)[name] if dataset_of(wildcards).published and not replaced else None
-
-    return table
 
 
 def reading_options(wildcards):

@@ -55,6 +55,23 @@ def files_of(wildcards, study):
     return {key: value for key, value in named.items() if isinstance(value, Path)}
 
 
+def contents_of_files(study):
+    """A param: the digests of the files that `files_of` gives, so that a change to one of them reruns the rule."""
+    return lambda wildcards: [content(file) for file in files_of(wildcards, study).values()]
+
+
+def paths_of_files(study):
+    """A param: where those files are. Snakemake never compares a param that takes `input`, so they may move."""
+    return lambda wildcards, input: {key: str(file) for key, file in files_of(wildcards, study).items()}
+
+
+def estimating_modules(name):
+    """The files behind a study's `estimate`. A study that declares its steps imports them only when they run."""
+    study = contracts()[name]
+    declared = study.steps_behind("estimates") if study.own_steps else []
+    return [*modules_of([name], "estimate"), *(module_file(study.function(step.function)) for step in declared)]
+
+
 def simulator_code(script, study_of):
     """As `code`, with what the study declares of its simulator. The rest of its declaration reruns no simulation."""
 

@@ -25,9 +25,19 @@ def shards(folder, study, count="draws", size="shard_size"):
 
     def paths(wildcards):
         settings = settings_of(wildcards.dataset, study)
-        total, step = getattr(settings, count), getattr(settings, size)
+        total, step = getattr(settings, count) or 0, getattr(settings, size)
         place = at(folder, wildcards.dataset)
         return [f"{place}/{first}-{min(first + step, total) - 1}.parquet" for first in range(0, total, step)]
+
+    return paths
+
+
+def numbered_files(folder, study, count):
+    """An input: `folder`/0.parquet, 1.parquet and so on, as many as the study's setting `count` says."""
+
+    def paths(wildcards):
+        total = getattr(settings_of(wildcards.dataset, study), count) or 0
+        return [f"{at(folder, wildcards.dataset)}/{number}.parquet" for number in range(total)]
 
     return paths
 
@@ -49,21 +59,67 @@ def datasets_from(*sources):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def results_by_source(study, panel, simulation=(), published=()):
-    """For `STUDY_RESULTS`: the files for data, those added for the study's own simulation, and those for no data."""
+def datasets_of_kind(kinds):
+    """A wildcard constraint. A rule for every source takes any name, so that a wrong one gets firmdyn's own error."""
+    names = [name for name, dataset in CONFIG.datasets.items() if dataset.kind in kinds]
+    return ANY_DATASET if len(kinds) == 3 else "|".join(map(re.escape, names)) or "(?!)"
+
+
+def declared_results(study):
+    """For `STUDY_RESULTS`: those of the files in the study's study.py that apply to the data set."""
 
     def files(dataset):
-        if CONFIG.datasets[dataset].published:
-            return at(published, dataset)
-        return at([*panel, *(simulation if CONFIG.datasets[dataset].simulated_by(study) else [])], dataset)
+        source, chosen = CONFIG.datasets[dataset], settings_of(dataset, study.name)
+        case = contract.Case(source.kind, chosen, source.simulated_by(study.name))
+        return at([f"{DATASET}/{study.name}/{name}" for name in study.results(case)], dataset)
 
     return files
 
 
-def study_targets(study):
-    """Every result of a study, over the data sets that run it."""
-    with refusing():
-        return [path for name in CONFIG.running(study) for path in STUDY_RESULTS[study](name)]
+def for_snakemake_report(files, dataset, part):
+    """The files, with the tables and figures among them marked for `snakemake --report`, under their paper."""
+    title = contracts()[part].paper if part in contracts() else part.replace("_", " ").capitalize()
+
+    def marked(file):
+        folder, name = Path(file).parent.name, Path(file).stem
+        if (folder, Path(file).suffix) not in (("tables", ".html"), ("figures", ".png")):
+            return file
+        # Snakemake takes a function's text as it is, and would read braces in a plain text as wildcards.
+        return report(
+            file,
+            category=lambda wildcards: title,
+            subcategory=lambda wildcards: dataset or "Simulated panels",
+            labels=lambda wildcards: {"kind": folder.removesuffix("s"), "name": name},
+        )
+
+    return list(map(marked, files))
+
+
+def results_of(study):
+    """An input: every result of a study, over the data sets that run it."""
+
+    def files(wildcards):
+        with refusing():
+            datasets = CONFIG.running(study)
+        return [file for name in datasets for file in for_snakemake_report(STUDY_RESULTS[study](name), name, study)]
+
+    return files
+
+
+def has_rule(name):
+    try:
+        return bool(getattr(rules, name))
+    except WorkflowError:
+        return False
+
+
+def planned_results(wildcards):
+    """An input: every file that the report shows."""
+    return [
+        file
+        for part in planned_parts()
+        for file in for_snakemake_report([RESULTS + name for name in part.files], part.dataset, part.name)
+    ]
 
 
 def planned_parts():

@@ -8,10 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from firmdyn._compat.pipeline import Pipeline
+from firmdyn._study_run import run_study
 from firmdyn.core import registry
 from firmdyn.core.columns import STANDARD
-from firmdyn.core.contract import PANEL
 from firmdyn.core.errors import InputError, disk_fault
 from firmdyn.core.options.checking import check_count, check_options
 from firmdyn.core.options.reading import Reading
@@ -137,9 +136,5 @@ def estimate(
         panel = _read(data, reading, settings.text_columns())
         if lack := declared.lacks(panel.frame.columns):
             raise InputError(f"{study} needs {lack}. Name a column with --column NAME=THEIRS.")
-        pipeline = Pipeline(declared, settings, {PANEL: Sourced(panel.frame, panel.origin)}, seed, threads)
-        if not declared.steps:  # a study with a rule file of its own
-            found = declared.load(declared.estimate)(panel.frame, seed=seed, **settings.model_dump())
-            pipeline.tables["estimates"] = Sourced(found, panel.origin)
-        pipeline.table("estimates")
-    return Result(pipeline, panel.columns, panel.notes)
+        run = run_study(declared, settings, Sourced(panel.frame, panel.origin), seed, threads)
+    return Result(run, panel.columns, panel.notes)

@@ -12,8 +12,8 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from firmdyn._compat.pipeline import Pipeline
-from firmdyn.core.contract import PANEL, Case
+from firmdyn._study_run import StudyRun
+from firmdyn.core.contract import Case
 from firmdyn.core.plan import Plan
 from firmdyn.core.registry import HEADLINE, part
 from firmdyn.core.resources import published
@@ -27,7 +27,7 @@ from firmdyn.report.render import to_columns
 
 
 class Text(str):
-    """Shows itself without quotes."""
+    """A text that a notebook or a prompt shows without quotes."""
 
     def __repr__(self) -> str:
         return str(self)
@@ -43,7 +43,7 @@ def _png(figure: Figure) -> bytes:
 class Result:
     """One study of one panel. Its tables and figures are made when they are first asked for."""
 
-    _pipeline: Pipeline
+    _run: StudyRun
     columns: Mapping[str, str]
     """Your name for each standard column that was read."""
     notes: Sequence[str]
@@ -51,23 +51,23 @@ class Result:
 
     @property
     def study(self) -> str:
-        return self._pipeline.study.name
+        return self._run.study.name
 
     @property
     def origin(self) -> Origin:
-        return self._pipeline.table("estimates").origin
+        return self._run.table("estimates").origin
 
     def tidy(self) -> pd.DataFrame:
         """The estimates, as in `estimates.parquet`."""
-        return self._pipeline.table("estimates").frame.copy()
+        return self._run.table("estimates").frame.copy()
 
     @cached_property
     def warnings(self) -> list[str]:
         """What the data check found that can change an answer."""
-        return check_panel(self._pipeline.table(PANEL).frame).warnings
+        return check_panel(self._run.table("panel").frame).warnings
 
     def _said(self) -> list[str]:
-        study = self._pipeline.study
+        study = self._run.study
         answers = study.load(study.answers)(self.tidy())
         grouped = len({answer.group for answer in answers}) > 1
         each = [f"Group {answer.group}: {answer.sentence}" if grouped else answer.sentence for answer in answers]
@@ -84,11 +84,11 @@ class Result:
 
     @cached_property
     def _exhibits(self) -> Exhibits:
-        """Those that the report would show, in its order."""
-        study, settings = self._pipeline.study, self._pipeline.settings
-        if not study.steps:
+        """The tables and figures that the report would show, in its order."""
+        study, settings = self._run.study, self._run.settings
+        if not study.files:
             return {}, {}
-        aggregates = {name: self._pipeline.table(name).frame for name in study.aggregates}
+        aggregates = {name: self._run.table(name).frame for name in study.aggregates}
         context = Context(settings.model_dump(mode="json"), published(study.name), self.origin)
         with mpl.rc_context():  # the user's own figures keep their style
             tables, charts = study.load(study.exhibits)(aggregates, context)

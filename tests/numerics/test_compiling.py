@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -46,7 +47,7 @@ def test_no_kernel_asks_numba_for_a_cache_by_itself():
     assert asking == ["compiling.py"]
 
 
-def test_of_two_jobs_that_need_a_kernel_at_once_one_compiles_it(tmp_path):
+def test_of_two_jobs_that_need_a_kernel_at_once_both_get_it_and_a_later_one_finds_it_cached(tmp_path):
     meeting = "import sys\nprint(flush=True)\nsys.stdin.readline()\nprint(double"
     (tmp_path / "kernel.py").write_text(KERNEL.replace("print(double", meeting))
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "stdin": subprocess.PIPE, "text": True}
@@ -55,4 +56,18 @@ def test_of_two_jobs_that_need_a_kernel_at_once_one_compiles_it(tmp_path):
         job.stdout.readline()
     for job in jobs:
         print(file=job.stdin, flush=True)
-    assert sorted(job.communicate()[0].split() for job in jobs) == [["42", "0"], ["42", "1"]]
+    assert [job.communicate()[0].split()[0] for job in jobs] == ["42", "42"]
+    options.pop("stdin")
+    assert subprocess.check_output([sys.executable, tmp_path / "kernel.py"], input="", **options).split() == ["42", "1"]
+
+
+def test_a_change_to_an_imported_module_renews_the_compiled_code(tmp_path):
+    package = shutil.copytree(PACKAGE, tmp_path / "firmdyn", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "kernel.py").write_text("from firmdyn.factor import FACTOR" + KERNEL.replace("2 * x", "FACTOR * x"))
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+
+    def run(factor):
+        (package / "factor.py").write_text(f"FACTOR = {factor}")
+        return subprocess.check_output([sys.executable, tmp_path / "kernel.py"], env=environment, text=True).split()
+
+    assert [run(2), run(2), run(3)] == [["42", "0"], ["42", "1"], ["63", "0"]]

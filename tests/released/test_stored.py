@@ -1,4 +1,4 @@
-"""`results.tar.xz` is a run of the first release on simulated firms, without its tables and figures."""
+"""Each archive is a run of one release on simulated firms, without its tables and figures."""
 
 import shutil
 import subprocess
@@ -17,18 +17,19 @@ from firmdyn.core.storage import read_origin, read_parquet
 from firmdyn.disclosure.declared import declaration
 from firmdyn.disclosure.export import export
 
+STUDIES = {"results_1bddf94": 5, "results_397b982": 6}
 
-@pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("first")
-    shutil.unpack_archive(Path(__file__).with_name("results.tar.xz"), folder)
+
+@pytest.fixture(scope="module", params=STUDIES)
+def results(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param, numbered=False)
+    shutil.unpack_archive(Path(__file__).with_name(f"{request.param}.tar.xz"), folder)
     return folder / "results"
 
 
 def test_its_config_and_every_stored_table_open_whole(results):
-    assert (
-        len(load_config(yaml.safe_load((results.parent / "config.yaml").read_text())).datasets["firms"].chosen()) == 5
-    )
+    config = load_config(yaml.safe_load((results.parent / "config.yaml").read_text()))
+    assert len(config.datasets["firms"].chosen()) == STUDIES[results.parent.name]
     files = list(results.rglob("*.parquet"))
     assert len(files) > 40
     for file in files:
@@ -37,13 +38,13 @@ def test_its_config_and_every_stored_table_open_whole(results):
 
 
 def test_its_estimates_give_answers_and_an_export_with_the_same_numbers(results, tmp_path):
-    results = Path(shutil.copytree(results, tmp_path / "results"))
+    expected, results = STUDIES[results.parent.name], Path(shutil.copytree(results, tmp_path / "results"))
     for file in (results / file for part in read_plan(results).parts for file in part.files):
         file.parent.mkdir(parents=True, exist_ok=True)
         file.touch()  # the export wants them there, and draws its own
     export(results, tmp_path / "export")
     studies = [part.name for part in read_plan(results).parts if part.file("estimates.parquet")]
-    assert len(studies) == 5
+    assert len(studies) == expected
     for name in studies:
         stored, study = read_parquet(results / "firms" / name / "estimates.parquet"), contract(name)
         assert all(answer.sentence for answer in study.load(study.answers)(stored))

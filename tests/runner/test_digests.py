@@ -7,10 +7,10 @@ from firmdyn.core.registry import contracts
 from firmdyn.core.resources import workflow_root
 from firmdyn.runner.digests import PACKAGE, imported_files
 
+SCRIPTS = workflow_root() / "workflow" / "scripts"
+DRAWING = {"exhibits", "comparisons", "power", "steps", "data_check", "shares"}
 ESTIMATING_SCRIPTS = [
-    *("step.py", "cross_examination/simulate.py", "cross_examination/examine.py"),
-    *("panel/read.py", "panel/builtin.py", "panel/simulate.py"),
-    *("abbring_campbell/download.py", "abbring_campbell/returns.py", "abbring_campbell/bars.py"),
+    str(file.relative_to(SCRIPTS)) for file in sorted(SCRIPTS.glob("*/*.py")) if file.stem not in DRAWING
 ]
 
 
@@ -53,17 +53,11 @@ def of_the_report(*files):
 
 @pytest.mark.parametrize("script", ESTIMATING_SCRIPTS)
 def test_no_script_that_an_estimate_rests_on_imports_the_report(script):
-    assert of_the_report(workflow_root() / "workflow" / "scripts" / script) == []
+    assert of_the_report(SCRIPTS / script) == []
 
 
 @pytest.mark.parametrize("study", contracts().values(), ids=contracts())
-def test_no_step_that_an_estimate_rests_on_imports_the_report(study):
-    tables, steps = {"estimates"}, []
-    for step in reversed(study.steps):
-        if tables & set(step.writes.values()):
-            tables, steps = tables | set(step.reads.values()), [*steps, step]
-    assert {step.name for step in study.steps_behind("estimates")} <= {step.name for step in steps}
-    assert not [step.name for step in steps if step.shows]
-    names = [study.estimate, study.simulator.panel, study.simulator.true_shares, *(step.function for step in steps)]
+def test_no_estimate_or_simulation_in_memory_imports_the_report(study):
+    names = [study.estimate, *([study.simulator.panel, study.simulator.true_shares] if study.simulator else [])]
     modules = [study.function(name).partition(":")[0].replace(".", "/") for name in names]
     assert of_the_report(*(PACKAGE.parent / f"{module}.py" for module in modules)) == []

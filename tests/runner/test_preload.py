@@ -8,7 +8,7 @@ import time
 import psutil
 import pytest
 
-from firmdyn.runner.preload import ADDRESS, EARLY
+from firmdyn.runner.preload import ADDRESS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux preloads")
 
@@ -90,16 +90,3 @@ def test_the_process_ends_with_a_killed_run_and_a_later_job_runs_by_itself(tmp_p
     with start_job(tmp_path, address, "") as job:
         assert job.communicate()[0].split()[0] == "False"
     assert job.returncode == 0
-
-
-@pytest.mark.parametrize(
-    ("imports", "is_handed_over"), [("from firmdyn.runner.jobs import job", True), ("import os", False)]
-)
-def test_only_our_scripts_are_handed_over_before_their_first_line(address, tmp_path, imports, is_handed_over):
-    script = tmp_path / ".snakemake" / "scripts" / "step.py"
-    script.parent.mkdir(parents=True)
-    script.write_text(f"import sys; print('pandas' in sys.modules, hasattr(sys, 'customised'))\n{imports}\n")
-    (tmp_path / "sitecustomize.py").write_text("import sys; sys.customised = True")
-    environment = {**os.environ, ADDRESS: address, "PYTHONPATH": f"{EARLY}{os.pathsep}{tmp_path}"}
-    done = subprocess.run([sys.executable, script], env=environment, text=True, capture_output=True, check=True)
-    assert (done.stdout.split(), done.stderr) == ([str(is_handed_over), str(not is_handed_over)], "")

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -66,20 +67,22 @@ def test_another_workflow_can_import_this_one_as_a_module(tmp_path):
     assert read_origin(tmp_path / command[-1]).kind == "public"
 
 
-FORMS = {"declared": "docs/gibrat", "by convention": "tests/released/gibrat"}
+FORMS = {"written out": "docs/gibrat", "declared": "tests/released/declared", "by convention": "tests/released/gibrat"}
 
 
 def install_gibrat(form, copy):
     example = workflow_root() / FORMS[form]
     for rules in example.glob("*.smk"):
         shutil.copy(rules, copy / "rules")
+    if (example / "scripts").is_dir():
+        shutil.copytree(example / "scripts", copy / "workflow" / "scripts" / "gibrat")
     return shutil.copytree(example / "gibrat", copy / "src" / "firmdyn" / "studies" / "gibrat")
 
 
 @pytest.mark.parametrize(
     ("form", "file", "right", "wrong", "said"),
     [
-        ("declared", "study.py", "assumes=", "assume=", "'assume'"),
+        ("written out", "study.py", "assumes=", "assume=", "'assume'"),
         ("declared", "answer.py", "def answers", "def answer", "Did you mean 'answer'?"),
         ("by convention", "answer.py", "ASSUMES", "ASSUME", "Did you mean 'ASSUMES'?"),
     ],
@@ -100,6 +103,11 @@ def test_a_new_study_runs_and_is_exported(firmdyn, checkout, tmp_path, form):
     (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"firms": dataset}}))
     firmdyn("run", "config.yaml", cwd=tmp_path, env=environment)
     firmdyn("export", cwd=tmp_path, env=environment)
+    if form != "by convention":
+        program = "import firmdyn; firmdyn.estimate('firms.parquet', 'gibrat').tidy().to_parquet('python.parquet')"
+        subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=os.environ | environment, check=True)
+        stored = read_parquet(tmp_path / "results" / "firms" / "gibrat" / "estimates.parquet")
+        np.testing.assert_array_equal(pd.read_parquet(tmp_path / "python.parquet")["ci_low"], stored["ci_low"])
 
     rows = panel.assign(size=np.log(panel["employment"]), age=np.log1p(panel["year"] - panel["birth_year"]))
     rows = rows.merge(

@@ -63,7 +63,7 @@ def test_a_killed_run_goes_on_to_the_same_numbers(firmdyn, workflow, tmp_path):
             time.sleep(0.05)
         assert "Another run is at work" in firmdyn("run", "config.yaml", cwd=tmp_path, status=2).stderr
         os.killpg(first.pid, signal.SIGKILL)
-    assert list((tmp_path / "results" / ".snakemake" / "locks").iterdir())
+    assert (tmp_path / "results" / ".snakemake" / "firmdyn" / "owner.running").exists()
     survives_kills(firmdyn, tmp_path, kills=3)
     pd.testing.assert_frame_equal(read_parquet(tmp_path / "results" / "uk" / STUDY / "estimates.parquet"), expected)
 
@@ -106,7 +106,7 @@ def test_a_failing_study_stops_no_other_and_its_old_numbers_leave_the_report(wor
     loadings = "Loadings in the one-factor model"
     assert loadings in run("employment", 0)
     report = run("materials", 2)
-    assert re.search(r"Failed: uk, Klette.*sample_klette_raknerud: The study needs the column materials", report)
+    assert re.search(r"Failed: uk, Klette.*trim_klette_raknerud: The study needs the column materials", report)
     assert "Wald tests of convergence</figcaption>" in report
     assert loadings not in report
     assert "<b>Failed" not in (report := run("employment", 0))

@@ -26,16 +26,17 @@ def folder(tmp_path):
 
 def test_a_run_on_another_host_keeps_its_config_and_can_be_unlocked(firmdyn, folder):
     results = folder / "results"
-    lock = leave_lock(results, PANEL)
-    for name, text in {".snakemake/firmdyn/owner": "another-node 7", "logs/config.yaml": "live"}.items():
-        (results / name).parent.mkdir()
-        (results / name).write_text(text)
+    notice = results / ".snakemake" / "firmdyn" / "owner.running"
+    for file, text in {notice: "another-node 7", results / "logs" / "config.yaml": "live"}.items():
+        file.parent.mkdir(parents=True)
+        file.write_text(text)
     assert "A run on another-node" in firmdyn("run", "config.yaml", cwd=folder, status=2).stderr
-    assert lock.exists()
+    assert notice.exists()
     firmdyn("run", "config.yaml", "--", "--unlock", cwd=folder)
-    assert not lock.exists()
+    assert not notice.exists()
     assert (results / "logs" / "config.yaml").read_text() == "live"
     firmdyn("run", "config.yaml", "--", f"results/{PANEL}", cwd=folder)
+    assert not notice.exists()
 
 
 @pytest.mark.parametrize("words", [["--list-rules"], [f"results/{PANEL}"]])
@@ -51,6 +52,9 @@ def test_a_fault_in_the_data_is_not_tried_again(firmdyn, folder):
     (folder / "config.yaml").write_text("datasets: {firms: {path: firms.csv, studies: [huber_pfaffermayr]}}")
     said = firmdyn("run", "config.yaml", "--", "--retries", 2, cwd=folder, status=2).stderr
     assert said.count("'many' is not a number") == 1
+    assert "started" not in (folder / "results" / "firms" / "logs" / "panel.log").read_text()
+    (folder / "firms.csv").write_text("firm,year,employment\na,2000,5\na,2001,6\n")
+    firmdyn("run", "config.yaml", "--", "results/firms/panel.parquet", cwd=folder)
 
 
 def test_the_slurm_profile_is_found_with_an_equals_sign_too(firmdyn, folder):

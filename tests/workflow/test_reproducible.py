@@ -11,7 +11,7 @@ import yaml
 
 from firmdyn.core.registry import part
 from firmdyn.core.resources import workflow_root
-from firmdyn.core.storage import read_parquet
+from firmdyn.core.storage import read_origin, read_parquet, write_parquet
 from tests.workflow.small_run import DATASET, SEED, SETTINGS, rules_run
 
 LAST = {"report", "no_failures", "all"}
@@ -64,6 +64,29 @@ def test_an_edited_estimator_reruns_its_study_and_the_report(checkout, stale, st
     assert all(rule.endswith(study) for rule in rules - LAST)
 
 
+def test_an_edit_to_the_locks_or_to_the_moved_names_reruns_nothing(checkout, stale):
+    for module in ("runner/locks", "runner/jobs", "_compat/moved", "_compat/moved_shared"):
+        edit(checkout, "..", module)
+    assert stale() == []
+
+
+def test_an_edit_to_the_vector_instructions_reruns_the_fits_that_use_them(checkout, stale):
+    edit(checkout, "..", "numerics/lanes")
+    assert "fit_abbring_campbell" in stale()
+
+
+def test_the_fit_reads_the_stored_helmert_transform(firmdyn, run):
+    folder = run / "results" / DATASET / "klette_raknerud"
+    before, series = read_parquet(folder / "point_estimates.parquet"), read_parquet(folder / "helmert.parquet")
+    doubled = series.assign(**{name: 2 * series[name] for name in ("sales", "univariate")})
+    write_parquet(doubled, folder / "helmert.parquet", read_origin(folder / "helmert.parquet"))
+    firmdyn("run", "config.yaml", "--", folder / "point_estimates.parquet", cwd=run)
+    is_variance = (before["term"] == "var_innovation") & (before["status"] == "ok")
+    after = read_parquet(folder / "point_estimates.parquet")
+    assert is_variance.any()
+    assert list(after["estimate"][is_variance]) == pytest.approx(list(4 * before["estimate"][is_variance]), rel=1e-2)
+
+
 def test_edited_figures_rerun_no_estimate(checkout, stale):
     for study in SETTINGS:
         edit(checkout, study, "exhibits/figures")
@@ -90,7 +113,7 @@ def test_one_setting_reruns_only_the_steps_that_read_it(run, stale):
 
 def test_another_data_set_leaves_the_first_alone(run, stale):
     change_config(run, lambda datasets: datasets.update(uk={"builtin": "EmplUK", "studies": ["huber_pfaffermayr"]}))
-    steps = [f"{step}_huber_pfaffermayr" for step in ("sample", "fit", "bootstrap", "estimates", "exhibits")]
+    steps = [f"{step}_huber_pfaffermayr" for step in ("trim", "sample", "fit", "bootstrap", "estimates", "exhibits")]
     assert stale() == sorted(["builtin_panel", "judge_entry", "data_check", *steps, *LAST])
 
 

@@ -12,7 +12,6 @@ class Settings(StudySettings):
     """Whether growth depends on size and age."""
 
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {"quick": {"draws": 200}, "paper": {"draws": 2000}}
-    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {"sample": ("by",), "bootstrap": ("seed",)}
 
     draws: int | None = Field(None, ge=0)
     """Bootstrap draws."""

@@ -1,6 +1,6 @@
-"""What the study gives to the workflow, the report and the export."""
+"""What the report and the export need to know of the study. Its steps are in rules/gibrat.smk."""
 
-from firmdyn.core.contract import PANEL, Shards, Step, Study, stored, tables, with_draws
+from firmdyn.core.contract import Study, stored, tables
 from firmdyn.studies.gibrat.settings import Settings
 
 STUDY = Study(
@@ -10,24 +10,7 @@ STUDY = Study(
     settings=Settings,
     lacks=lambda columns: None if "employment" in columns else "employment",
     assumes="Size is measured without error, and the firms that exit would have grown like those that stay.",
-    steps=[
-        Step(
-            "sample",
-            "sample:build_sample",
-            reads={"panel": PANEL},
-            writes={"sample": "sample", "ledger": "dropped"},
-            settings=["sample"],
-        ),
-        Step("fit", "groups:fit_groups", reads={"sample": "sample"}, writes={"estimates": "point_estimates"}),
-        Step(
-            "bootstrap",
-            "groups:bootstrap_groups",
-            reads={"sample": "sample"},
-            writes={"draws": "bootstrap"},
-            settings=["bootstrap"],
-            shards=Shards(),
-        ),
-        with_draws(),
-    ],
+    run_steps="estimate:run_steps",
+    exhibits="exhibits:exhibits",
     files=[stored("estimates.parquet"), tables("summary", "sample", "table_1")],
 )

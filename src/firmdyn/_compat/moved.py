@@ -13,13 +13,10 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import CodeType, ModuleType
 from typing import Any
 
-from firmdyn._compat import moved_shared, moved_studies
+from firmdyn._compat import moved_shared, moved_steps, moved_studies
 
-MOVED = {
-    f"firmdyn.{old}": f"firmdyn.{new}"
-    for table in (moved_shared.MODULES, moved_shared.NAMES, moved_studies.MODULES, moved_studies.NAMES)
-    for old, new in table.items()
-}
+_TABLES = moved_shared.MODULES, moved_shared.NAMES, moved_studies.MODULES, moved_studies.NAMES, moved_steps.NAMES
+MOVED = {f"firmdyn.{old}": f"firmdyn.{new}" for table in _TABLES for old, new in table.items()}
 """From an old "module" or "module:name" to the present one."""
 _DOCUMENTED = {
     f"firmdyn.{module}"

@@ -1,4 +1,4 @@
-"""A study's steps in memory: the same functions, with the same settings, that the workflow runs as jobs."""
+"""Run in memory the steps that a study declares."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from firmdyn._compat.calls import call_step
-from firmdyn.core.contract import ENTRY, PANEL, Step, Study, settings_of
+from firmdyn._compat.steps import ENTRY, PANEL, Step, settings_of
+from firmdyn.core.contract import Study
 from firmdyn.core.options.checking import check_count, check_options
 from firmdyn.core.resources import published
 from firmdyn.core.settings import StudySettings
@@ -72,3 +73,13 @@ def estimates_from(
     sourced = {name: Sourced(frame, IN_MEMORY) for name, frame in given.items()}
     pipeline = Pipeline(study, chosen, sourced, check_count("seed", seed, 0), check_count("threads", threads, 1))
     return pipeline.table("estimates").frame
+
+
+def run_earlier_form(study: Study, settings: StudySettings, panel: Sourced, seed: int, threads: int) -> Pipeline:
+    """Run a study that has no `run_steps`: through its declared steps, or else through its own `estimate`."""
+    pipeline = Pipeline(study, settings, {PANEL: panel}, seed, threads)
+    if not study.steps:
+        found = study.load(study.estimate)(panel.frame, seed=seed, **settings.model_dump())
+        pipeline.tables["estimates"] = Sourced(found, panel.origin)
+    pipeline.table("estimates")
+    return pipeline

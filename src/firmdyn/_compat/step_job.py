@@ -9,10 +9,9 @@ from typing import Any
 import pandas as pd
 
 from firmdyn._compat.calls import call_step
-from firmdyn.core.columns import SIZES
-from firmdyn.core.storage import Origin, column_names, read_origin, read_parquet, read_shards, write_csv, write_parquet
+from firmdyn.core.storage import Origin, read_origin, read_parquet, read_shards, write_csv, write_parquet
 from firmdyn.inference.journal import checkpoint
-from firmdyn.panel.stored import read_firms
+from firmdyn.panel._inputs import read_study_panel
 
 
 def _read(name: str, paths: str | list[str], unread: Collection[str]) -> pd.DataFrame:
@@ -20,8 +19,7 @@ def _read(name: str, paths: str | list[str], unread: Collection[str]) -> pd.Data
         return read_shards(paths)
     if name not in ("panel", "sample"):
         return read_parquet(paths)
-    has_wanted = any(size in SIZES and size not in unread for size in column_names(paths))
-    return read_firms(paths, without=unread if has_wanted else ())
+    return read_study_panel(paths, unread)
 
 
 def _draws(wildcards: Any) -> dict[str, range]:

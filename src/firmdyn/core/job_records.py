@@ -21,6 +21,8 @@ class Record:
     """In seconds of processor time, with numba's."""
     fault: Literal["", "input", "disk", "program"] = ""
     message: str = ""
+    run: str = ""
+    """The run in which the input was found to be at fault."""
 
 
 def record_file(log: Path) -> Path:

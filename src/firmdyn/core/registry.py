@@ -8,19 +8,16 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from types import ModuleType
 
-from firmdyn.core.contract import ENTRY, PANEL, RawData, Simulator, Study
+from firmdyn._compat.conventions import study_by_convention
+from firmdyn._compat.moved import MOVED
+from firmdyn._compat.steps import ENTRY, PANEL
+from firmdyn.core.contract import Study
 from firmdyn.core.errors import InputError
 from firmdyn.core.wording import nearest
 
 HEADLINE = "fixed_at_birth"
-"""The study whose answer is firmdyn's."""
+"""The study that gives the main answer of a run."""
 FOLDER = Path(__file__).parents[1] / "studies"
-CONVENTIONS = {
-    "settings": ("PAPER", "YEAR", "Settings", "lacks", "Simulation", "SOURCES", "recognise"),
-    "answer": ("ASSUMES", "answers", "EXAMINED_WITH", "shares_from_birth"),
-    "simulate": ("simulate_published", "true_shares", "MEASURE", "FROM_BIRTH", "DESCRIPTION"),
-}
-"""The names by which a study without a `study` module is read. It has a rule file of its own."""
 
 
 def part(name: str, module: str) -> ModuleType:
@@ -37,21 +34,25 @@ def _unknown(what: str, names: Collection[str], known: Collection[str]) -> Itera
 
 @functools.cache
 def _defined_in(module: str) -> list[str]:
-    """From the text, since an import would bring numpy into every command."""
+    """The names that a module offers. They are read from its text, since importing it would load numpy."""
+    module = MOVED.get(module, module)
     file = FOLDER.parent.joinpath(*module.split(".")[1:]).with_suffix(".py")
-    return re.findall(r"^(?:def )?(\w+)", file.read_text(encoding="utf-8"), re.MULTILINE) if file.is_file() else []
+    text = file.read_text(encoding="utf-8") if file.is_file() else ""
+    moved = [old.partition(":")[2] for old in MOVED if old.startswith(f"{module}:")]
+    return [*re.findall(r"^(?:def )?(\w+)", text, re.MULTILINE), *moved]
 
 
 def faults_of(declared: Study) -> Iterator[str]:
-    """Whatever the declaration names and the study does not have."""
-    settings, steps = declared.settings, declared.steps
+    """A sentence for each function, setting or table that `study.py` names and the study does not have."""
+    settings, steps = declared.settings, declared.own_steps
     keys = [*settings.model_fields, *dir(settings), "seed"]
     tables = [PANEL, ENTRY, *(table for step in steps for table in step.writes.values())]
     for module, _, name in (declared.function(one).partition(":") for one in declared.functions()):
         yield from _unknown(f"In {module}, the function", [name], _defined_in(module))
     yield from _unknown("The setting", [key for read in settings.STEPS.values() for key in read], keys)
     yield from _unknown("The setting", declared.examined_with, keys)
-    yield from _unknown("The table", [*declared.aggregates, "estimates"], tables)
+    if steps or not declared.run_steps:
+        yield from _unknown("The table", [*declared.aggregates, "estimates"], tables)
     for step in steps:
         yield from _unknown(f"For the step {step.name}, the table", list(step.reads.values()), tables)
         yield from _unknown(f"For the step {step.name}, the entry of STEPS", step.settings, settings.STEPS)
@@ -59,35 +60,10 @@ def faults_of(declared: Study) -> Iterator[str]:
         yield from _unknown(f"For the step {step.name}, the setting", list(filter(None, counts)), keys)
 
 
-def _by_convention(name: str) -> Study:
-    for module, known in CONVENTIONS.items():
-        has = vars(part(name, module)) if (FOLDER / name / f"{module}.py").is_file() else {}
-        for wanted in (one for one in known if one not in has):
-            if near := difflib.get_close_matches(wanted, has, n=1, cutoff=0.87):
-                raise AttributeError(f"{module}.py has {near[0]!r}. Did you mean {wanted!r}?")
-    settings, answer = part(name, "settings"), part(name, "answer")
-    simulator = raw = None
-    if hasattr(settings, "Simulation"):
-        given = vars(part(name, "simulate"))
-        described = {key.lower(): given[key] for key in ("MEASURE", "FROM_BIRTH", "DESCRIPTION") if key in given}
-        simulator = Simulator(settings.Simulation, **described)
-    if hasattr(settings, "SOURCES"):
-        raw = RawData(settings.SOURCES, getattr(settings, "recognise", lambda files: None))
-    return Study(
-        **{key.lower(): getattr(settings, key) for key in ("PAPER", "YEAR", "Settings", "lacks")},
-        name=name,
-        assumes=answer.ASSUMES,
-        examined_with=getattr(answer, "EXAMINED_WITH", {}),
-        shares_from_birth="answer:shares_from_birth" if hasattr(answer, "shares_from_birth") else None,
-        simulator=simulator,
-        raw=raw,
-    )
-
-
 def _checked(name: str) -> Study:
     is_declared = (FOLDER / name / "study.py").is_file()
     try:
-        declared: Study = part(name, "study").STUDY if is_declared else _by_convention(name)
+        declared: Study = part(name, "study").STUDY if is_declared else study_by_convention(name, FOLDER / name)
     except (AttributeError, TypeError, ModuleNotFoundError) as error:
         faults = [str(error) if str(error).endswith("?") else f"{error}."]
     else:

@@ -15,7 +15,7 @@ _DESCRIBED = "snakemake" not in sys.modules
 
 
 def _is_list(annotation: Any) -> bool:
-    """Whether a key takes a list, or else nothing."""
+    """Whether a key takes a list, or takes either a list or None."""
     if get_origin(annotation) in (list, tuple):
         return True
     others = [option for option in get_args(annotation) if option is not type(None)]
@@ -53,19 +53,23 @@ class StudySettings(Strict):
     """The kinds of data set that the study runs on: panel, published, moments."""
 
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {}
-    """The settings that each step reads, `seed` among them. A change to any other leaves the step as it is."""
+    """The settings that each step's function takes, `seed` among them. The study's rules name the same ones."""
 
     by: str | None = None
     """Run once for each value of this column. A firm belongs to the first value that it has."""
 
     def at_effort(self, effort: Effort) -> Self:
-        """These settings with every open value filled in."""
+        """These settings, with the effort's default in the place of each that was left at None."""
         return self.model_copy(update={k: v for k, v in self.EFFORT[effort].items() if getattr(self, k) is None})
 
     def of_step(self, step: str, seed: int) -> dict[str, Any]:
         """The keyword arguments of a step's function, as plain values."""
+        return self.named(self.STEPS[step], seed)
+
+    def named(self, names: Collection[str], seed: int) -> dict[str, Any]:
+        """These settings as plain values. A name may also be `seed`, or a property that follows from settings."""
         values = {**self.model_dump(mode="json"), "seed": seed}
-        return {name: values[name] if name in values else getattr(self, name) for name in self.STEPS[step]}
+        return {name: values[name] if name in values else getattr(self, name) for name in names}
 
     def sizes(self) -> Collection[str] | None:
         """The sizes that the sample reads, so that the others need no memory. None stands for all."""

@@ -1,16 +1,20 @@
-"""Numba's decorators as firmdyn uses them, with a cache that also works where the package cannot be written to."""
+"""Numba's decorators as firmdyn uses them.
 
-import fcntl
+Numba renews its cache of a function only when that function's own file changes. Here the cache also follows every
+module that the file imports, and it works where the package cannot be written to.
+"""
+
 import os
 import stat
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.compiler_lock import global_compiler_lock
+
+from firmdyn.core._code_digest import code_digest
 
 _config: Any = numba.config
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -26,30 +30,15 @@ def _private_folder() -> Path:
     return folder
 
 
-@contextmanager
-def _turn_at(lock: Path) -> Iterator[None]:
-    """Where the disk has no locks, there is no waiting."""
-    with global_compiler_lock, ExitStack() as held:
-        with suppress(OSError):
-            fcntl.flock(held.enter_context(lock.open("a")), fcntl.LOCK_EX)
-        yield
-
-
 def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """A job that needs the function while another compiles it waits, and then finds it in the cache."""
-    kernel: Any = numba.njit(function, cache=True, **_OPTIONS, **options)
-    if not _config.DISABLE_JIT:
-        lock, compile_now = (
-            Path(kernel.stats.cache_path) / f"{function.__module__}.{function.__name__}.lock",
-            kernel.compile,
-        )
-
-        def compile_in_turn(signature: Any) -> Any:
-            with _turn_at(lock):
-                return compile_now(signature)
-
-        kernel.compile = compile_in_turn
-    return kernel
+    """Numba names a function's cache files after its qualified name, so that name takes the digest of its code."""
+    name, source = function.__qualname__, Path(function.__code__.co_filename)
+    if source.is_file():
+        function.__qualname__ = f"{name}_{code_digest(source)}"
+    try:
+        return numba.njit(function, cache=True, **_OPTIONS, **options)
+    finally:
+        function.__qualname__ = name
 
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:

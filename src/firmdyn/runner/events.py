@@ -11,6 +11,8 @@ from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR
 
 EVENTS = "FIRMDYN_EVENTS"
 """The environment variable that names the file. Without it nobody listens."""
+_RUN = "FIRMDYN_RUN"
+"""The environment variable that tells one run from the next, for all its jobs."""
 Kind = Literal["planned", "started", "progress", "note", "finished", "failed", "error"]
 Event = dict[str, Any]
 

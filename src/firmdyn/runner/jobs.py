@@ -12,10 +12,10 @@ from typing import Any
 
 from firmdyn.core import progress
 from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fault
-from firmdyn.core.job_records import Record, record_file, write_record
+from firmdyn.core.job_records import Record, read_record, record_file, write_record
 from firmdyn.core.storage import remove_scraps
 from firmdyn.runner import preload
-from firmdyn.runner.events import complain, is_heard, tell
+from firmdyn.runner.events import _RUN, complain, is_heard, tell
 from firmdyn.runner.locks import die_with_owner
 
 # A script imports this before the libraries, and stops here if a process that has them can take its place.
@@ -73,10 +73,18 @@ def _start_log(snakemake: Any, label: str) -> logging.Logger:
 
 def _fault(error: Exception, label: str, log: Path) -> Record:
     if isinstance(error, InputError):
-        return Record(fault="input", message=str(error))
+        return Record(fault="input", message=str(error), run=os.environ.get(_RUN, ""))
     if isinstance(error, OSError):
         return Record(fault="disk", message=f"{label}: {disk_fault(error)}")
     return Record(fault="program", message=f"{type(error).__name__}: {error}. The details are in {log}.")
+
+
+def _end_if_input_was_at_fault(log: Path, logger: logging.Logger) -> None:
+    """Snakemake's retries are for jobs that ran out of memory or time. Faulty data would only fail again."""
+    earlier = read_record(log)
+    if earlier and earlier.fault == "input" and earlier.run == os.environ.get(_RUN):
+        logger.error("%s%s", USER_ERROR, earlier.message)
+        sys.exit(2)
 
 
 @contextmanager
@@ -89,6 +97,7 @@ def job(snakemake: Any) -> Iterator[None]:
     _limit_threads(snakemake.threads)
     log, label = Path(snakemake.log[0]), " ".join([snakemake.rule, *map(str, snakemake.wildcards)])
     logger = _start_log(snakemake, label)
+    _end_if_input_was_at_fault(log, logger)
     started, start_up = time.monotonic(), preload.start_up_seconds()
     compiling: list[float] = []
     logger.info("started %s", label)

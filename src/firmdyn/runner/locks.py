@@ -1,69 +1,83 @@
-"""One run at a time in a folder, and no process that outlives the run that started it."""
+"""One run at a time in a folder, and no process that outlives the run that started it.
 
-import fcntl
+The system frees these locks when their holder dies, so a run that was killed needs no unlocking. They take the place of
+Snakemake's own locks, which profiles/default turns off.
+"""
+
+import atexit
 import functools
 import os
-import re
 import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import TYPE_CHECKING
+
+import psutil
 
 from firmdyn.core.errors import InputError
-from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, OVERVIEW, PLAN_FILE
-from firmdyn.core.registry import contracts
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 OWNER = "FIRMDYN_OWNER"
 """The environment variable that holds the number of the process to die with."""
 
+_notices: list[Path] = []
+"""The notices that this process has put up."""
 
-def _lock(folder: Path, name: str = "owner") -> IO[str] | None:
-    """A lock of the folder, which the system frees when its holder dies. None on a disk that has no such locks."""
-    path = folder / ".snakemake" / "firmdyn" / name
+
+def _notice(folder: Path, name: str) -> Path:
+    """The file that names the host and the process of a lock's holder, from when it takes the lock until it ends."""
+    return folder / ".snakemake" / "firmdyn" / f"{name}.running"
+
+
+def _holder(folder: Path, name: str) -> tuple[str, str]:
+    with suppress(OSError):
+        host, _, process = _notice(folder, name).read_text(encoding="utf-8").partition(" ")
+        return host, process
+    return "", ""
+
+
+def _lock(folder: Path, name: str) -> "BaseFileLock | None":
+    """Take one of the folder's locks. The result is None on a disk that has no locks."""
+    from filelock import FileLock, Timeout  # Jobs import this module too, and take no lock.
+
+    path = _notice(folder, name).with_suffix("")
     path.parent.mkdir(parents=True, exist_ok=True)
-    file = path.open("a+", encoding="utf-8")
-    file.seek(0)
+    lock = FileLock(path, thread_local=False)
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        with file:
-            host, _, process = file.read().partition(" ")
-        raise InputError(
-            f"Another run is at work in {folder} (process {process} on {host}). Wait for it, stop it, or use "
-            "another folder."
-        ) from None
-    except OSError:
-        file.close()
-        return None
-    return file
+        lock.acquire(blocking=False)
+    except Timeout:
+        host, process = _holder(folder, name)
+    except (OSError, NotImplementedError):
+        host, process = _holder(folder, name)
+        if not (host == socket.gethostname() and process.isdigit() and psutil.pid_exists(int(process))):
+            return None
+    else:
+        return lock
+    who = f" (process {process} on {host})" if host else ""
+    raise InputError(f"Another run is at work in {folder}{who}. Wait for it, stop it, or use another folder.")
 
 
-def _sign(file: IO[str]) -> None:
-    file.truncate(0)
-    print(socket.gethostname(), os.getpid(), end="", file=file, flush=True)
+def _put_up_notice(folder: Path, name: str) -> None:
+    _notice(folder, name).write_text(f"{socket.gethostname()} {os.getpid()}", encoding="utf-8")
+    _notices.append(_notice(folder, name))
 
 
-def _own_locks(folder: Path) -> list[Path]:
-    """Snakemake's locks for runs of firmdyn, known by their outputs. Another workflow's may well be alive."""
-    folders = "|".join([DATA_CHECK, CROSS_EXAMINATION, *contracts()])
-    files = "|".join([PLAN_FILE, f"{OVERVIEW}/no_failures", "panel.parquet"])
-    own_output = re.compile(rf"(?:^|/)(?:(?:{folders})/|(?:{files})$)", re.MULTILINE)
-    found = []
-    for lock in (folder / ".snakemake" / "locks").glob("*.output.lock"):
+@atexit.register
+def _take_down_notices() -> None:
+    while _notices:
         with suppress(OSError):
-            if own_output.search(lock.read_text(encoding="utf-8", errors="replace")):
-                found += [lock, lock.with_name(lock.name.replace("output", "input"))]
-    return found
+            _notices.pop().unlink()
 
 
-def _refuse_if_held_elsewhere(folder: Path, owner: IO[str]) -> None:
-    """Some cluster disks keep each machine's locks to itself, so a run elsewhere may be alive."""
-    host = owner.read().partition(" ")[0]
-    if host not in ("", socket.gethostname()) and _own_locks(folder):
-        owner.close()
+def _refuse_if_held_elsewhere(folder: Path) -> None:
+    """Some cluster disks keep each machine's locks to itself, so a run on another machine may still be alive."""
+    host, _ = _holder(folder, "owner")
+    if host not in ("", socket.gethostname()):
         raise InputError(
             f"A run on {host} has not ended in {folder}. If it is dead, run this command once with `-- --unlock` at "
             "its end, or `snakemake --unlock`."
@@ -71,44 +85,49 @@ def _refuse_if_held_elsewhere(folder: Path, owner: IO[str]) -> None:
 
 
 def refuse_if_claimed(folder: Path, *, unlocking: bool = False) -> None:
-    if owner := _lock(folder):
-        with owner:
-            if not unlocking:
-                _refuse_if_held_elsewhere(folder, owner)
+    if owner := _lock(folder, "owner"):
+        owner.release()
+    if not unlocking:
+        _refuse_if_held_elsewhere(folder)
 
 
 @contextmanager
 def holding_the_door(folder: Path, *, unlocking: bool = False) -> Iterator[None]:
-    """For the front door, which writes its config and its log before Snakemake has claimed the folder."""
+    """Keep other commands out while `firmdyn run` writes its config and its log, before Snakemake claims the folder."""
     refuse_if_claimed(folder, unlocking=unlocking)
-    with _lock(folder, "door") or nullcontext() as door:
-        if door:
-            _sign(door)
+    door = _lock(folder, "door")
+    try:
+        _put_up_notice(folder, "door")
         yield
+    finally:
+        _notice(folder, "door").unlink(missing_ok=True)
+        if door:
+            door.release()
 
 
 @functools.cache
-def claim(folder: Path, *, unlocking: bool = False) -> IO[str] | None:
-    """Hold the folder until this process ends, and clear the lock that Snakemake left if its run was killed."""
-    if owner := _lock(folder):
-        if not unlocking:
-            _refuse_if_held_elsewhere(folder, owner)
-        for lock in _own_locks(folder):
-            lock.unlink(missing_ok=True)
-        _sign(owner)
+def claim(folder: Path, *, unlocking: bool = False) -> "BaseFileLock | None":
+    """Hold the folder until this process ends."""
+    owner = _lock(folder, "owner")
+    if not unlocking:
+        _refuse_if_held_elsewhere(folder)
+    _put_up_notice(folder, "owner")
     return owner
+
+
+def _end_at_once(status: int) -> None:
+    """End this process without unwinding it, and leave no notice that it is still at work."""
+    _take_down_notices()
+    os._exit(status)
 
 
 def die_with_owner() -> None:
     """End this process when its owner has gone. An orphan could overwrite the results of a later run."""
 
     def watch(process: int) -> None:
-        try:
-            while True:
-                os.kill(process, 0)
-                time.sleep(0.1)
-        except ProcessLookupError:
-            os._exit(1)
+        while psutil.pid_exists(process):
+            time.sleep(0.1)
+        _end_at_once(1)
 
     if owner := os.environ.pop(OWNER, ""):
         threading.Thread(target=watch, args=[int(owner)], daemon=True).start()

@@ -40,8 +40,6 @@ LATER = (
     *("matplotlib.backends.backend_pdf", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin"),
 )
 """These are imported while no job is waiting."""
-EARLY = Path(__file__).parent / "early"
-"""Its `sitecustomize` hands a job over before the job has imported anything."""
 ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
 """A job's threads take whole parts of its work. Those of BLAS would add to them, and round by their number."""
 KEEP_MEMORY = {
@@ -72,7 +70,6 @@ def start() -> None:
         )
         atexit.register(server.communicate)
         os.environ[ADDRESS] = json.dumps([listener.getsockname().hex(), sys.executable])
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(EARLY), os.environ.get("PYTHONPATH")]))
 
 
 def _is_own_user(connection: socket.socket) -> bool:

@@ -57,7 +57,7 @@ def _relative(logs: pd.Series, panel: pd.DataFrame, period: IntArray, relative_t
     return logs - logs.groupby(keys, dropna=False).transform("mean") if relative_to else logs
 
 
-def build_sample(
+def follow_cohort(
     panel: pd.DataFrame,
     *,
     measure: str = "sales",
@@ -65,12 +65,14 @@ def build_sample(
     relative_to: str | None = "detect",
     by: str | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The sample up to the age `horizon` + 1, and the ledger of what each rule dropped in each group.
+    """Put every firm's history in event time, and flag the rows that cannot be used.
+
+    Returns the cohort, with one row for each of the panel's, and a table of one row that describes the periods.
 
     A history ends in an exit only if the panel covers the next period. It is censored at the panel's end, at a period
     that the panel skips, and before a missing value, where the firm is known to have survived only if it sells again.
     `followed` is the number of periods for which a firm could have been seen. If sales look nominal and each period's
-    mean is taken out for that reason, the ledger has their `inflation`.
+    mean is taken out for that reason, the second table has their `inflation`.
     """
     panel, period, names = _in_order(panel)
     inflation = looks_nominal(panel, measure) if relative_to == "detect" else None
@@ -99,7 +101,23 @@ def build_sample(
         "returns": (np.bincount(codes[~idle], minlength=len(span)) < span)[codes],
         "unseen": (period >= np.fmin(first_missing, panel_end + 1)[codes]) | ~is_alive,
     }
-    rows = pd.DataFrame({"group": group_labels(panel, by), "firm": codes, "age": period - first[codes] + 1, **flags})
+    columns = {
+        "group": group_labels(panel, by).array,
+        "firm": names.take(codes),
+        "age": period - first[codes] + 1,
+        "size": panel[measure].to_numpy(dtype=float),
+        "log_sales": logs.to_numpy(),
+        "fate": fate.astype(np.int8)[codes],
+        "followed": (panel_end - first + 1)[codes],
+    }
+    periods = pd.DataFrame({"period": ["month" if "month" in panel else "year"]})
+    return pd.DataFrame(columns | flags, copy=False), periods.assign(inflation=inflation) if inflation else periods
+
+
+def trim_cohort(
+    cohort: pd.DataFrame, periods: pd.DataFrame, *, measure: str = "sales", horizon: int = 12
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The sample up to the age `horizon` + 1, and the ledger, which counts what each rule dropped in each group."""
     rules: dict[str, Rule] = {
         f"Rows with {measure} of zero or less": lambda left: left["idle"],
         "Not seen from birth": lambda left: left["old"],
@@ -107,16 +125,20 @@ def build_sample(
         f"Rows past age {horizon + 1}": lambda left: left["age"] > horizon + 1,
         "Rows from a missing value or period on": lambda left: left["unseen"],
     }
-    kept, ledger = rows_kept(rows, rules)
-    firms = codes[kept]
-    sample = {
-        "group": rows["group"].array.take(kept),
-        "firm": names.take(firms),
-        "age": rows["age"].to_numpy()[kept],
-        "size": panel[measure].to_numpy(dtype=float)[kept],
-        "log_sales": logs.to_numpy()[kept],
-        "fate": fate.astype(np.int8)[firms],
-        "followed": (panel_end - first + 1)[firms],
-    }
-    ledger = ledger.assign(period="month" if "month" in panel else "year")
-    return pd.DataFrame(sample, copy=False), ledger.assign(inflation=inflation) if inflation else ledger
+    kept, ledger = rows_kept(cohort, rules)
+    names = ("group", "firm", "age", "size", "log_sales", "fate", "followed")
+    sample = pd.DataFrame({name: cohort[name].array.take(kept) for name in names}, copy=False)
+    return sample, ledger.assign(**periods.iloc[0])
+
+
+def build_sample(
+    panel: pd.DataFrame,
+    *,
+    measure: str = "sales",
+    horizon: int = 12,
+    relative_to: str | None = "detect",
+    by: str | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`follow_cohort` and then `trim_cohort`. Returns the sample and the ledger."""
+    cohort, periods = follow_cohort(panel, measure=measure, horizon=horizon, relative_to=relative_to, by=by)
+    return trim_cohort(cohort, periods, measure=measure, horizon=horizon)

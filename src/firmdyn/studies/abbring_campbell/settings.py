@@ -42,6 +42,7 @@ class Settings(StudySettings):
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
         "sample": ("measure", "horizon", "relative_to", "by"),
+        "trim": ("measure", "horizon"),
         "describe": ("seed", "max_firms", "horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
         "fit": (
             *("seed", "max_firms", "horizon", "min_firms", "node_density", "max_iterations", "histories"),

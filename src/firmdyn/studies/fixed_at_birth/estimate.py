@@ -1,11 +1,22 @@
-"""The whole study as one function. The workflow runs the same steps as separate jobs."""
+"""The whole study in plain Python. The workflow calls the same functions as separate jobs."""
 
 from typing import Any
 
 import pandas as pd
 
-from firmdyn._compat.pipeline import estimates_from
-from firmdyn.studies.fixed_at_birth.study import STUDY
+from firmdyn.core.storage import Sourced
+from firmdyn.panel.births.entry import judge_entry
+from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.sample import build_sample
+from firmdyn.studies.fixed_at_birth.settings import Settings
+from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_panel
+
+
+def run_steps(panel: Sourced, settings: Settings, *, seed: int, threads: int = 1) -> StudyTables:
+    """The steps of rules/fixed_at_birth.smk, one after the other."""
+    moments, ledger = build_sample(panel.frame, judge_entry(panel.frame), **settings.of_step("sample", seed))
+    estimates, curves = fit_groups(moments, **settings.of_step("fit", seed))
+    return StudyTables({"moments": moments, "dropped": ledger, "estimates": estimates, "curves": curves}, panel.origin)
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
@@ -25,4 +36,5 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     >>> estimate(panel, starts=8, checks=False).columns[:4].tolist()
     ['group', 'model', 'term', 'estimate']
     """
-    return estimates_from(STUDY, {"panel": panel}, seed, settings, threads)
+    arguments = checked_arguments(Settings, settings, seed, threads)
+    return run_steps(checked_panel(panel), **arguments).tables["estimates"]

@@ -1,11 +1,7 @@
-"""What the study gives to the workflow, the report and the export."""
+"""What the report and the export need to know of the study. Its steps are in rules/fixed_at_birth.smk."""
 
 from firmdyn.core.contract import (
-    ENTRY,
-    PANEL,
-    Need,
     Simulator,
-    Step,
     Study,
     figures,
     on_own_simulation,
@@ -31,34 +27,7 @@ STUDY = Study(
         from_birth={"years": 17, "cohorts": 4, "incumbents": False, "birth_years": True, "fat_tails": True},
         description="a register with exit by size and by chance",
     ),
-    steps=[
-        Step(
-            "sample",
-            "sample:build_sample",
-            reads={"panel": PANEL, "entry": ENTRY},
-            writes={"moments": "moments", "ledger": "dropped"},
-            settings=["sample"],
-            sources=["panel"],
-            megabytes=Need(600, per_million_rows=110),
-        ),
-        Step(
-            "read_moments",
-            "method.moment_files:moments_from_file",
-            writes={"moments": "moments", "ledger": "dropped"},
-            uses=["files"],
-            sources=["moments"],
-            is_light=True,
-        ),
-        Step(
-            "fit",
-            "groups:fit_groups",
-            reads={"moments": "moments"},
-            writes={"estimates": "estimates", "curves": "curves"},
-            settings=["fit"],
-            megabytes=Need(600, per_megabyte=20),
-            minutes=Need(15, per_megabyte=10),
-        ),
-    ],
+    run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "moments", "curves", "dropped"],
     files=[

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.panel._kept import kept_years
 from firmdyn.panel.cohorts import with_ages
 from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, require_firms, rows_kept, too_few_years
+from firmdyn.panel.trim import Rule, too_few_years
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, SIZE_CLASSES, STUDY
 
@@ -25,24 +26,16 @@ def age_labels(edges: Sequence[int]) -> list[str]:
     return [*closed, f"age {max(edges, default=0)}+", UNKNOWN_AGE]
 
 
-def build_sample(
-    panel: pd.DataFrame,
-    *,
-    by: str | None = None,
-    age_groups: Sequence[int] = AGE_GROUPS,
-    age_at: str = "first",
-    size_classes: Sequence[float] = SIZE_CLASSES,
-    controls: Sequence[str] = ("industry", "region"),
-    survivors_only: bool = False,
+def trim_panel(
+    panel: pd.DataFrame, *, by: str | None = None, survivors_only: bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The sample, and the ledger of what each rule dropped in each group.
+    """Keep the years with employment, of the firms that have at least two.
 
-    `initial` (y_0) and `last` are log employment at the two observations, which lie `years` apart. `final` (y_T) is
-    `initial` plus one year of the average growth between them. A control takes the firm's first known value.
+    Returns the firm-years that are kept, as `kept_years` lists them, and the ledger, which counts what each rule
+    dropped in each group.
     """
     panel = as_yearly(panel)
     logs, not_positive = log_sizes(panel, ["employment"])
-    known = [name for name in dict.fromkeys(controls) if name in panel]
     rows = panel[["firm", "year"]].assign(
         group=group_labels(panel, by),
         size=logs["employment"],
@@ -58,14 +51,36 @@ def build_sample(
         rules["Firms without employment in the last year"] = lambda left: (
             left["year"].groupby(firm_codes(left)).transform("max") < last_year
         )
-    kept, ledger = rows_kept(rows, rules)
-    require_firms(ledger, STUDY)
+    return kept_years(rows, rules, STUDY)
 
+
+def cross_section(
+    panel: pd.DataFrame,
+    trimmed: pd.DataFrame,
+    *,
+    by: str | None = None,
+    age_groups: Sequence[int] = AGE_GROUPS,
+    age_at: str = "first",
+    size_classes: Sequence[float] = SIZE_CLASSES,
+    controls: Sequence[str] = ("industry", "region"),
+) -> pd.DataFrame:
+    """One row for each firm that trimming kept, with its age group and its size classes.
+
+    `initial` (y_0) and `last` are log employment at the two observations, which lie `years` apart. `final` (y_T) is
+    `initial` plus one year of the average growth between them. A control takes the firm's first known value.
+    """
+    panel, kept = as_yearly(panel), trimmed["row"].to_numpy()
+    known = [name for name in dict.fromkeys(controls) if name in panel]
+    rows = panel[["firm", "year"]].assign(
+        group=group_labels(panel, by),
+        size=log_sizes(panel, ["employment"])[0]["employment"],
+        age=with_ages(panel)["age"],
+        **{name: group_labels(panel, name) for name in known},
+    )
     starts = np.diff(firm_codes(panel)[kept], prepend=-1) != 0
-    rows = rows.assign(age=with_ages(panel)["age"], **{name: group_labels(panel, name) for name in known})
     first, last = (rows.take(kept[ends]).reset_index(drop=True) for ends in (starts, np.roll(starts, -1)))
     years = (last["year"] - first["year"]).astype("float64")
-    sample = first[["firm", "group", *known]].assign(
+    return first[["firm", "group", *known]].assign(
         age_group=age_group_of(first if age_at == "first" else last, age_groups),
         size_class=size_class_of(first["size"].to_numpy(), size_classes),
         last_class=size_class_of(last["size"].to_numpy(), size_classes),
@@ -73,6 +88,23 @@ def build_sample(
         initial=first["size"],
         final=first["size"] + (last["size"] - first["size"]) / years,
         last=last["size"],
+    )
+
+
+def build_sample(
+    panel: pd.DataFrame,
+    *,
+    by: str | None = None,
+    age_groups: Sequence[int] = AGE_GROUPS,
+    age_at: str = "first",
+    size_classes: Sequence[float] = SIZE_CLASSES,
+    controls: Sequence[str] = ("industry", "region"),
+    survivors_only: bool = False,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`trim_panel` and then `cross_section`. Returns the sample and the ledger."""
+    trimmed, ledger = trim_panel(panel, by=by, survivors_only=survivors_only)
+    sample = cross_section(
+        panel, trimmed, by=by, age_groups=age_groups, age_at=age_at, size_classes=size_classes, controls=controls
     )
     return sample, ledger
 

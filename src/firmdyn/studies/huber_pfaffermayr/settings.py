@@ -30,6 +30,9 @@ class Settings(StudySettings):
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
         "sample": ("by", "age_groups", "age_at", "size_classes", "controls", "survivors_only"),
         "samples": ("by", "age_groups", "age_at", "size_classes", "controls", "survivors_only", "span"),
+        "trim": ("by", "survivors_only"),
+        "cross_section": ("by", "age_groups", "age_at", "size_classes", "controls"),
+        "dates": ("span",),
         "fit": ("min_firms",),
         "bootstrap": ("seed", "min_firms"),
         "monte_carlo": ("seed",),

@@ -1,18 +1,13 @@
-"""What the study gives to the workflow, the report and the export."""
+"""What the report and the export need to know of the study. Its steps are in rules/huber_pfaffermayr.smk."""
 
 from firmdyn.core.contract import (
-    PANEL,
-    Need,
-    Shards,
     Simulator,
-    Step,
     Study,
     figures,
     on_own_simulation,
     on_published,
     stored,
     tables,
-    with_draws,
 )
 from firmdyn.studies.huber_pfaffermayr import settings
 
@@ -29,53 +24,7 @@ STUDY = Study(
     examined_with={"age_groups": [], "size_classes": [], "draws": 0},
     simulator=Simulator(settings.Simulation, measure="employment", from_birth={"years": 12, "newborn": True}),
     shares_from_birth="answer:shares_from_birth",
-    steps=[
-        Step(
-            "sample",
-            "method.dates:build_samples",
-            reads={"panel": PANEL},
-            writes={"sample": "sample", "ledger": "dropped", "dates": "dates"},
-            settings=["samples"],
-            megabytes=Need(600, per_million_rows=90),
-        ),
-        Step(
-            "fit",
-            "groups:fit_and_describe",
-            reads={"sample": "sample", "ledger": "dropped", "dates": "dates"},
-            writes={"estimates": "point_estimates", "densities": "densities", "controls": "controls"},
-            settings=["fit"],
-            megabytes=Need(600, per_million_rows=600),
-            minutes=Need(10, per_megabyte=0.2),
-        ),
-        Step(
-            "bootstrap",
-            "method.resample:bootstrap_groups",
-            reads={"sample": "sample", "estimates": "point_estimates", "dates": "dates"},
-            writes={"draws": "bootstrap"},
-            settings=["bootstrap"],
-            shards=Shards(),
-            megabytes=Need(600, per_million_rows=600),
-            minutes=Need(20, per_megabyte=2),
-        ),
-        with_draws("method.resample:with_p_values"),
-        Step(
-            "monte_carlo",
-            "method.monte_carlo:monte_carlo_step",
-            writes={"counts": "monte_carlo"},
-            settings=["monte_carlo"],
-            shards=Shards("replications", "replications_per_shard"),
-            minutes=Need(30),
-        ),
-        Step(
-            "power",
-            "exhibits.comparison:power_step",
-            reads={"counts": "monte_carlo"},
-            writes={"rates": "rejection_rates", "comparisons": "comparisons"},
-            shows=POWER,
-            uses=["published"],
-            is_light=True,
-        ),
-    ],
+    run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "densities", "controls", "dropped"],
     files=[

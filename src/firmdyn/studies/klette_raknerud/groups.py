@@ -13,7 +13,8 @@ from firmdyn.core.status import Status
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import split_groups
-from firmdyn.studies.klette_raknerud.method.firms_behind import with_basis
+from firmdyn.studies.klette_raknerud.method._helmert import transformed_series
+from firmdyn.studies.klette_raknerud.method.firms_behind import with_firm_counts
 from firmdyn.studies.klette_raknerud.method.fit import Fit, fit_model, moment_start, random_start
 from firmdyn.studies.klette_raknerud.method.industries import FEWEST_FOR_AN_EFFECT, industry_sizes, net_of_industries
 from firmdyn.studies.klette_raknerud.method.patterns import Moments, Series, arrange, summarise
@@ -27,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 
 def series_for(rows: pd.DataFrame, *, univariate: bool) -> Series:
-    """A group's rows as a model sees them. The univariate model has the first measure and no capital."""
+    """A group's sample in calendar time, arranged for a model. The univariate one has one measure and no capital."""
     measures = measures_in(rows)[:1] if univariate else measures_in(rows)
     capital = LAG in rows and not univariate
     return arrange(net_of_industries(rows, [*measures, LAG] if capital else measures), measures, capital=capital)
@@ -65,18 +66,23 @@ def _fit_family(
     return fits, failures
 
 
-def fit_groups(
-    sample: pd.DataFrame,
-    ledger: pd.DataFrame | None = None,
+def fit_models(
+    helmert: pd.DataFrame,
+    ledger: pd.DataFrame | None,
+    firm_counts: pd.DataFrame,
     *,
     seed: int,
     starts: int = 1,
     tolerance: float = 1e-6,
     max_iterations: int = 1000,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The fits, and their estimates without the bootstrap. A group of the ledger that has no firms gets a status."""
-    ranks = [f"rank{rank + 1}" for rank in range(len(measures_in(sample)))]
-    samples = dict(split_groups(sample))
+    """Fit every model to each group of the Helmert-transformed sample.
+
+    Returns the fits, and their estimates without the bootstrap. A group of the ledger that has no firms left gets a
+    status. `firm_counts` is from `count_firms`, and says how many firms stand behind each estimate.
+    """
+    ranks = [f"rank{rank + 1}" for rank in range(len(measures_in(helmert)))]
+    samples = dict(split_groups(helmert))
     stored: list[tuple[Any, ...]] = []
     rows: list[Estimate] = []
     for group in progress(sorted({*samples, *(() if ledger is None else ledger["group"])}), "groups"):
@@ -85,7 +91,7 @@ def fit_groups(
                 if group not in samples:
                     raise EstimationError(Status.TOO_FEW_FIRMS.because("none is left after trimming"))
                 with isolated():
-                    moments = summarise(series_for(samples[group], univariate=models == ["univariate"]))
+                    moments = summarise(transformed_series(samples[group], univariate=models == ["univariate"]))
                     rng = stream(seed, STUDY, "starts", group)
                     search = {"tolerance": tolerance, "max_iterations": max_iterations}
                     fits, failures = _fit_family(moments, models, rng, starts, **search)
@@ -108,11 +114,11 @@ def fit_groups(
                     group, model, status, samples[group]["firm"].nunique() if group in samples else 0
                 )
     estimates = estimates_frame(rows).sort_values(["group", "model"], kind="stable", ignore_index=True)
-    return pd.DataFrame(stored, columns=FIT_COLUMNS), with_basis(estimates, sample)
+    return pd.DataFrame(stored, columns=FIT_COLUMNS), with_firm_counts(estimates, firm_counts)
 
 
 def fits_of(fits: pd.DataFrame, group: str) -> dict[str, Fit]:
-    """One group's fits by model, from the table that `fit_groups` returns."""
+    """One group's fits by model, from the table that `fit_models` returns."""
     return {
         row.model: Fit(
             Specification(**{**row.specification, "measures": tuple(row.specification["measures"])}),

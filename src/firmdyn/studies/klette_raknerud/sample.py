@@ -9,6 +9,7 @@ import pandas as pd
 from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
+from firmdyn.panel._kept import kept_years
 from firmdyn.panel.cohorts import with_ages
 from firmdyn.panel.firms import firm_codes, follows_on, over_firms
 from firmdyn.panel.groups import group_labels
@@ -18,8 +19,6 @@ from firmdyn.panel.trim import (
     extreme_changes,
     incomplete,
     missing_in_a_row,
-    require_firms,
-    rows_kept,
     too_few_years,
     vanish_and_return,
 )
@@ -34,36 +33,53 @@ def measures_in(sample: pd.DataFrame) -> list[str]:
     return [name for name in sample if name in SIZES]
 
 
-def build_sample(
+def _chosen_measures(panel: pd.DataFrame, measures: Sequence[str] | None) -> list[str]:
+    if names := list(measures or default_measures(panel.columns)):
+        return names
+    raise InputError(f"klette_raknerud needs {lacks(panel.columns)}. Name it with --column sales=THEIRS.")
+
+
+def trim_panel(
     panel: pd.DataFrame,
+    *,
+    measures: Sequence[str] | None = None,
+    by: str | None = None,
+    min_years: int = 2,
+    drop_returning: bool = True,
+    outlier_sd: float | None = 4.0,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Apply the trimming rules of section 5.
+
+    Returns the firm-years that are kept, as `kept_years` lists them, and the ledger, which counts what each
+    rule dropped in each group.
+    """
+    names, panel = _chosen_measures(panel, measures), as_yearly(panel)
+    rules = _rules(names, panel["year"].unique(), min_years, drop_returning, outlier_sd)
+    return kept_years(_to_trim(panel, names).assign(group=group_labels(panel, by)), rules, STUDY)
+
+
+def cohort_sample(
+    panel: pd.DataFrame,
+    trimmed: pd.DataFrame,
     *,
     measures: Sequence[str] | None = None,
     lagged_capital: bool | None = None,
     by: str | None = None,
     industry_effects: bool = True,
-    min_years: int = 2,
-    drop_returning: bool = True,
-    outlier_sd: float | None = 4.0,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The sample, and the ledger of what each rule dropped in each group.
+) -> pd.DataFrame:
+    """The firm-years that trimming kept, with each firm's age and its measures in logarithms.
 
-    The sample holds the measures in logarithms. `born` marks firms born within the panel's years, and `survivor`
-    those seen in its last year. A row whose lagged capital is missing serves only the univariate model. It has
-    `industry` if the models are to remove its effects.
+    `born` marks firms born within the panel's years, and `survivor` marks those seen in its last year. Ages and lags
+    come from the whole panel, since trimming may have dropped the year before. A row whose lagged capital is missing
+    serves only the univariate model. The sample has the column `industry` if the models are to remove its effects.
     """
-    names = list(measures or default_measures(panel.columns))
-    if not names:
-        raise InputError(f"klette_raknerud needs {lacks(panel.columns)}. Name it with --column sales=THEIRS.")
+    names = _chosen_measures(panel, measures)
     if lagged_capital is None:
         lagged_capital = "capital" in panel or "opening_capital" in panel
-    panel = as_yearly(panel)
-    groups = group_labels(panel, by)
-    rules = _rules(names, panel["year"].unique(), min_years, drop_returning, outlier_sd)
-    kept, ledger = rows_kept(_to_trim(panel, names).assign(group=groups), rules)
-    require_firms(ledger, STUDY)
+    panel, kept = as_yearly(panel), trimmed["row"].to_numpy()
 
     # Each column is cut to the rows left as soon as it is made, so that no second panel is in memory.
-    sample: dict[str, Any] = {"group": groups.array.take(kept), "firm": panel["firm"].array.take(kept)}
+    sample: dict[str, Any] = {"group": trimmed["group"].array, "firm": panel["firm"].array.take(kept)}
     sample["year"] = panel["year"].to_numpy()[kept]
     sample["age"] = with_ages(panel)["age"].to_numpy()[kept]
     sample["born"] = sample["year"] - sample["age"] >= panel["year"].min()
@@ -75,7 +91,28 @@ def build_sample(
     sample["productivity"] = productivity(panel).to_numpy(dtype=float)[kept]
     for name in names:
         sample[name] = np.log(panel[name].to_numpy(dtype=float)[kept])
-    return pd.DataFrame(sample, copy=False), ledger
+    return pd.DataFrame(sample, copy=False)
+
+
+def build_sample(
+    panel: pd.DataFrame,
+    *,
+    measures: Sequence[str] | None = None,
+    lagged_capital: bool | None = None,
+    by: str | None = None,
+    industry_effects: bool = True,
+    min_years: int = 2,
+    drop_returning: bool = True,
+    outlier_sd: float | None = 4.0,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`trim_panel` and then `cohort_sample`. Returns the sample and the ledger."""
+    trimmed, ledger = trim_panel(
+        panel, measures=measures, by=by, min_years=min_years, drop_returning=drop_returning, outlier_sd=outlier_sd
+    )
+    sample = cohort_sample(
+        panel, trimmed, measures=measures, lagged_capital=lagged_capital, by=by, industry_effects=industry_effects
+    )
+    return sample, ledger
 
 
 def _to_trim(panel: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:

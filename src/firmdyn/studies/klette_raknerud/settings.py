@@ -29,6 +29,8 @@ class Settings(StudySettings):
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
         "sample": ("measures", "lagged_capital", "by", "industry_effects", "min_years", "drop_returning", "outlier_sd"),
+        "trim": ("measures", "by", "min_years", "drop_returning", "outlier_sd"),
+        "cohorts": ("measures", "lagged_capital", "by", "industry_effects"),
         "fit": ("seed", "starts", "tolerance", "max_iterations"),
         "bootstrap": ("seed", "bootstrap_models", "max_iterations"),
     }

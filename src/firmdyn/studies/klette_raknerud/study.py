@@ -1,11 +1,7 @@
-"""What the study gives to the workflow, the report and the export."""
+"""What the report and the export need to know of the study. Its steps are in rules/klette_raknerud.smk."""
 
 from firmdyn.core.contract import (
-    PANEL,
-    Need,
-    Shards,
     Simulator,
-    Step,
     Study,
     figures,
     numbered,
@@ -13,7 +9,6 @@ from firmdyn.core.contract import (
     on_published,
     stored,
     tables,
-    with_draws,
 )
 from firmdyn.studies.klette_raknerud import settings
 
@@ -27,50 +22,7 @@ STUDY = Study(
     differs="It lets no difference at birth fade, and sets variances against each other among survivors.",
     examined_with={"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]},
     simulator=Simulator(settings.Simulation, measure="sales", from_birth={"years": 16, "min_life": 1}),
-    steps=[
-        Step(
-            "sample",
-            "sample:build_sample",
-            reads={"panel": PANEL},
-            writes={"sample": "sample", "ledger": "dropped"},
-            settings=["sample"],
-            megabytes=Need(600, per_million_rows=170),
-        ),
-        Step(
-            "fit",
-            "groups:fit_groups",
-            reads={"sample": "sample", "ledger": "dropped"},
-            writes={"fits": "fits", "estimates": "point_estimates"},
-            settings=["fit"],
-            megabytes=Need(600, per_million_rows=150),
-            minutes=Need(60, per_megabyte=0.1),
-        ),
-        Step(
-            "bootstrap",
-            "method.resample:bootstrap_groups",
-            reads={"sample": "sample", "fits": "fits"},
-            writes={"draws": "bootstrap"},
-            settings=["bootstrap"],
-            shards=Shards(),
-            megabytes=Need(600, per_million_rows=150),
-            minutes=Need(60, per_megabyte=0.1),
-        ),
-        with_draws(),
-        Step(
-            "describe",
-            "method.describe:describe",
-            reads={"sample": "sample", "fits": "fits"},
-            writes={"components": "components", "description": "description", "profiles": "profiles"},
-            megabytes=Need(600, per_million_rows=200),
-        ),
-        Step(
-            "comparisons",
-            "exhibits.comparison:comparisons",
-            writes={"comparisons": "comparisons"},
-            uses=["published"],
-            is_light=True,
-        ),
-    ],
+    run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "description", "profiles", "dropped"],
     files=[

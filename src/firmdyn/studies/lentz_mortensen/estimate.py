@@ -1,12 +1,59 @@
-"""The whole study as one function. The workflow runs the same steps as separate jobs."""
+"""The whole study in plain Python. The workflow calls the same functions as separate jobs."""
 
 from typing import Any
 
 import pandas as pd
 
-from firmdyn._compat.pipeline import estimates_from
-from firmdyn.studies.lentz_mortensen.method.observed import Observed
-from firmdyn.studies.lentz_mortensen.study import STUDY
+from firmdyn.core.storage import Sourced
+from firmdyn.inference.journal import Journal
+from firmdyn.panel.births.entry import judge_entry
+from firmdyn.panel.births.estimates import with_verdict
+from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_panel, in_one_shard
+from firmdyn.studies.lentz_mortensen.groups import fit_step
+from firmdyn.studies.lentz_mortensen.method.observed import Observed, observe
+from firmdyn.studies.lentz_mortensen.method.resample import bootstrap_step
+from firmdyn.studies.lentz_mortensen.method.results import estimates_step
+from firmdyn.studies.lentz_mortensen.method.search import profile_step, starts_step
+from firmdyn.studies.lentz_mortensen.sample import build_sample
+from firmdyn.studies.lentz_mortensen.settings import Settings
+
+
+def run_steps(panel: Sourced, settings: Settings, *, seed: int, threads: int = 1) -> StudyTables:
+    """The steps of rules/lentz_mortensen.smk, one after the other."""
+    sample = build_sample(panel.frame, **settings.of_step("sample", seed))
+    observed = observe(sample, **settings.of_step("moments", seed))
+    tables = _fit_moments(observed, settings, seed=seed, threads=threads)
+    tables["estimates"] = with_verdict(tables["estimates"], judge_entry(panel.frame))
+    return StudyTables({**tables, "moments": observed.moments, "dropped": sample.ledger}, panel.origin)
+
+
+def _fit_moments(observed: Observed, settings: Settings, *, seed: int, threads: int) -> dict[str, pd.DataFrame]:
+    """The steps that follow the moments, wherever those came from."""
+    method = {"moments": observed.moments, "threads": threads, "journal": Journal(), **settings.of_step("method", seed)}
+    searched = in_one_shard(starts_step, settings.starts, **method, **settings.of_step("starts", seed))
+    profiled = in_one_shard(
+        profile_step, settings.profile_points, searched=searched, **method, **settings.of_step("profile", seed)
+    )
+    fitted = fit_step(searched=searched, profiled=profiled, **method, **settings.of_step("fit", seed))
+    draws = in_one_shard(
+        bootstrap_step,
+        settings.draws,
+        resamples=observed.resamples,
+        fits=fitted["fits"],
+        **method,
+        **settings.of_step("bootstrap", seed),
+    )
+    implied = estimates_step(
+        observed.moments,
+        observed.description,
+        observed.data_curves,
+        fitted["fits"],
+        draws,
+        threads,
+        printed=None,
+        **settings.of_step("estimates", seed),
+    )
+    return {"searches": fitted["searches"], "estimates": implied["estimates"], "curves": implied["curves"]}
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
@@ -26,9 +73,10 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     >>> estimate(panel).columns[:4].tolist()
     ['group', 'model', 'term', 'estimate']
     """
-    return estimates_from(STUDY, {"panel": panel}, seed, settings, threads)
+    arguments = checked_arguments(Settings, settings, seed, threads)
+    return run_steps(checked_panel(panel), **arguments).tables["estimates"]
 
 
 def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
-    """The same from `observed.observe`, or from `observed.from_targets(files.read_moments(path)[0])`."""
-    return estimates_from(STUDY, vars(observed), seed, settings, threads)
+    """The table of estimates from moments, as `method.observed.observe` or `from_targets` gives them."""
+    return _fit_moments(observed, **checked_arguments(Settings, settings, seed, threads))["estimates"]

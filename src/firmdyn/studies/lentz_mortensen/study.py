@@ -1,12 +1,7 @@
-"""What the study gives to the workflow, the report and the export."""
+"""What the report and the export need to know of the study. Its steps are in rules/lentz_mortensen.smk."""
 
 from firmdyn.core.contract import (
-    ENTRY,
-    PANEL,
-    Need,
-    Shards,
     Simulator,
-    Step,
     Study,
     always,
     figures,
@@ -17,12 +12,6 @@ from firmdyn.core.contract import (
     tables,
 )
 from firmdyn.studies.lentz_mortensen import settings
-
-OBSERVED = {
-    **{name: name for name in ("moments", "description", "resamples", "data_curves")},
-    "ledger": "dropped",
-    "moments_csv": "moments.csv",
-}
 
 STUDY = Study(
     name=settings.STUDY,
@@ -37,88 +26,7 @@ STUDY = Study(
     differs="It splits the growth of productivity, not the variance of size.",
     examined_with={"draws": 0, "profile": [], "starts": 2},
     simulator=Simulator(settings.Simulation, measure="employment", from_birth={"years": 18, "entrants": True}),
-    steps=[
-        Step(
-            "moments",
-            "method.observed:observe_panel",
-            reads={"panel": PANEL},
-            writes=OBSERVED,
-            settings=["sample", "moments"],
-            sources=["panel"],
-            megabytes=Need(600, per_million_rows=80),
-        ),
-        Step("read_moments", "method.moment_files:observe_file", writes=OBSERVED, uses=["files"], sources=["moments"]),
-        Step(
-            "printed_moments",
-            "method.printed:observe_paper",
-            writes=OBSERVED,
-            uses=["published"],
-            sources=["published"],
-        ),
-        Step(
-            "starts",
-            "method.search:starts_step",
-            reads={"moments": "moments"},
-            writes={"searches": "starts"},
-            settings=["method", "starts"],
-            shards=Shards("starts", "searches_per_job"),
-            minutes=Need(30),
-        ),
-        Step(
-            "profile",
-            "method.search:profile_step",
-            reads={"moments": "moments", "searched": "starts"},
-            writes={"searches": "profile"},
-            settings=["method", "profile"],
-            shards=Shards("profile_points", "searches_per_job"),
-            minutes=Need(60),
-        ),
-        Step(
-            "fit",
-            "groups:fit_step",
-            reads={"moments": "moments", "searched": "starts", "profiled": "profile"},
-            writes={"fits": "fits", "searches": "searches"},
-            settings=["method", "fit"],
-            threads=lambda chosen, effort, megabytes: 8 if effort == "paper" else 1,
-            megabytes=Need(1500, per_megabyte=10),
-            minutes=Need(60, per_megabyte=300),
-        ),
-        Step(
-            "bootstrap",
-            "method.resample:bootstrap_step",
-            reads={"moments": "moments", "resamples": "resamples", "fits": "fits"},
-            writes={"draws": "bootstrap"},
-            settings=["method", "bootstrap"],
-            shards=Shards(),
-            minutes=Need(30, per_megabyte=20),
-        ),
-        Step(
-            "estimates",
-            "method.results:estimates_step",
-            reads={
-                "moments": "moments",
-                "description": "description",
-                "curves": "data_curves",
-                "fits": "fits",
-                "draws": "bootstrap",
-                "entry": ENTRY,
-            },
-            writes={"estimates": "estimates", "curves": "curves"},
-            settings=["estimates"],
-            uses=["printed"],
-            megabytes=Need(1500, per_megabyte=30),
-            minutes=Need(15, per_megabyte=5),
-        ),
-        Step(
-            "comparisons",
-            "exhibits.comparison:comparisons",
-            reads={"estimates": "estimates"},
-            writes={"comparisons": "comparisons"},
-            settings=["estimates"],
-            uses=["published"],
-            sources=["published"],
-        ),
-    ],
+    run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "curves", "searches", "dropped"],
     files=[

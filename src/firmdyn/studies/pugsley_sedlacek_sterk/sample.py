@@ -18,7 +18,7 @@ from firmdyn.studies.pugsley_sedlacek_sterk.method.effects import net_of_effects
 
 
 class Sample(NamedTuple):
-    """`rows` has group, firm (panel from zero in each group), age, cohort, industry, size, and the residual log size
+    """`rows` has group, firm (numbered from zero in each group), age, cohort, industry, size, and the residual log size
     in the `unbalanced` and in the `balanced` panel; the latter is NaN for firms that do not reach the oldest age."""
 
     rows: pd.DataFrame
@@ -29,6 +29,12 @@ class Sample(NamedTuple):
 def build_sample(
     panel: pd.DataFrame, *, measure: str = "employment", max_age: int = 19, min_firms: int = 10, by: str | None = None
 ) -> Sample:
+    """`life_cycles` and then `trim_cohorts`."""
+    cycles = life_cycles(as_yearly(panel), measure, by)
+    return trim_cohorts(cycles, measure=measure, max_age=max_age, min_firms=min_firms)
+
+
+def trim_cohorts(cycles: pd.DataFrame, *, measure: str, max_age: int, min_firms: int) -> Sample:
     """The sample of each group, its mean size and exit rate by age, and the count of rows dropped by reason."""
     rules: dict[str, Rule] = {
         "Age unknown": lambda rows: rows["age"].isna(),
@@ -38,7 +44,6 @@ def build_sample(
         f"Missing {measure}": lambda rows: rows["size"].isna(),
     }
     samples, profiles, ledgers = [], [], {}
-    cycles = life_cycles(as_yearly(panel), measure, by)
     if not (cycles["size"] > 0).any():
         raise InputError(
             f"The sample for pugsley_sedlacek_sterk is empty: no row has {measure} above zero. Check that the column "
@@ -52,7 +57,10 @@ def build_sample(
 
 
 def life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
-    """The panel as numbers, with what only the whole panel can tell: each firm's last age, and whether it exits."""
+    """Each row of a yearly panel with its firm's cohort, age and last age, which only the whole panel can tell.
+
+    `followed` says whether the panel covers the next year, so that an exit would be seen.
+    """
     not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
     birth = life_histories(panel)["birth_year"].to_numpy(dtype=np.float32)

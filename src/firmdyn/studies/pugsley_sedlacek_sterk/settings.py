@@ -36,6 +36,8 @@ class Settings(StudySettings):
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published", "moments")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
         "sample": ("measure", "max_age", "min_firms", "by"),
+        "cohorts": ("measure", "by"),
+        "trim": ("measure", "max_age", "min_firms"),
         "fit": ("max_age", "min_firms"),
         "bootstrap": ("seed", "min_firms"),
         "calibrate": ("seed", "calibrate_to", "has_profiles"),

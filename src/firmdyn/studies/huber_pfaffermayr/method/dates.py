@@ -1,7 +1,6 @@
 """The panel at two dates: one row for each firm that has employment at either, however briefly it lived."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from firmdyn.panel.cohorts import with_ages
 from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import group_labels, split_groups
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.huber_pfaffermayr.sample import age_group_of, build_sample, group_name, size_class_of
+from firmdyn.studies.huber_pfaffermayr.sample import age_group_of, group_name, size_class_of
 from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, MIN_FIRMS, SIZE_CLASSES
 
 
@@ -48,7 +47,7 @@ def build_dates(
     controls: Sequence[str] = ("industry", "region"),
     span: Sequence[int] | None = None,
 ) -> pd.DataFrame:
-    """The columns of `sample.build_sample`, with `initial` or `last` missing where the firm is absent."""
+    """The columns of `sample.cross_section`, with `initial` or `last` missing where the firm is absent."""
     panel = as_yearly(panel)
     employment = panel["employment"].to_numpy(dtype=float)
     employs = np.isfinite(employment) & (employment > 0)
@@ -71,14 +70,6 @@ def build_dates(
         final=initial + (final - initial) / max(end - start, 1),
         last=final,
     )
-
-
-def build_samples(
-    panel: pd.DataFrame, *, survivors_only: bool = False, span: Sequence[int] | None = None, **settings: Any
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The sample of first and last observations, its ledger, and the firms at two dates."""
-    sample, ledger = build_sample(panel, survivors_only=survivors_only, **settings)
-    return sample, ledger, build_dates(panel, span=span, **settings)
 
 
 def dated_samples(dates: pd.DataFrame) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:

@@ -150,21 +150,12 @@ def _clock(sample: pd.DataFrame, by_age: bool) -> Clock:
 
 
 def _profiles(fitted: _Fitted) -> pd.DataFrame:
+    """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
     sample = fitted.sample
     by_age = sample["firm"].array[sample["born"].to_numpy()].unique().size >= FEWEST_IN_A_POINT
     clock, size = _clock(sample, by_age), sample[measures_in(sample)[0]].to_numpy()
     points = [*_size_points(sample, clock, size), *_factor_points(fitted, clock, size)]
     return pd.DataFrame(points, columns=list(POINT)).astype(POINT).assign(group=EVERYONE, by_age=by_age)
-
-
-def profiles(sample: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
-    """The figures' points, pooled over groups. Without births, `x` is years since first seen and `by_age` is false."""
-    return _profiles(_Fitted(sample.reset_index(drop=True), fits))
-
-
-def smoothed_components(sample: pd.DataFrame, fits: pd.DataFrame, model: str = "rank1") -> Iterator[pd.DataFrame]:
-    """The firms' components under one model, for the groups in which it converged. If none did, no rows."""
-    return _Fitted(sample, fits, model).components()
 
 
 def describe(sample: pd.DataFrame, fits: pd.DataFrame) -> tuple[Iterator[pd.DataFrame], pd.DataFrame, pd.DataFrame]:

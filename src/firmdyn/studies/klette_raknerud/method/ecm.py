@@ -33,9 +33,9 @@ def _expect(part: BlockMoments, parameters: Parameters) -> Expectations:
     block, counts = part.block, part.counts
     (patterns, steps), (measures, rank) = block.ages.shape, parameters.innovation.shape
     smoothed = smooth(block, parameters)
-    helmert = helmert_matrix(steps, orthonormal=True)
-    # These pick the transformed residuals and the transformed capital out of a firm's flattened values.
-    picked = np.kron(helmert, np.eye(measures + 1)).reshape(steps, measures + 1, -1)
+    cell_values, data = part.helmert_residuals(parameters)
+    # These pick each step's residuals and capital out of a firm's flattened values.
+    picked = np.eye(steps * (measures + 1)).reshape(steps, measures + 1, -1)
     series = picked[:, :-1].reshape(steps * measures, -1)
 
     # v enters the last step alone, so it is smoothed from that step's prediction error.
@@ -51,7 +51,6 @@ def _expect(part: BlockMoments, parameters: Parameters) -> Expectations:
 
     observed = np.broadcast_to(picked, (patterns, *picked.shape))
     means = np.concatenate([observed[:, :, :-1], smoothed.walk_mean @ series, level_mean, observed[:, :, -1:]], axis=2)
-    data = part.products(parameters)
     weighted = (means.reshape(patterns, -1, series.shape[1]) @ data).reshape(means.shape)
     products = (weighted @ means.mT).sum(axis=(0, 1))
     products[measures:-1, measures:-1] += np.tensordot(counts, last, axes=1)
@@ -59,8 +58,8 @@ def _expect(part: BlockMoments, parameters: Parameters) -> Expectations:
     whitener = smoothed.whitener @ series
     deviance = counts @ (smoothed.log_determinant + steps * measures * np.log(2 * np.pi))
     deviance += np.sum((whitener @ data) * whitener)
-    cells = np.dstack([part.residual_means(parameters), part.cell_means[:, :, -1]]).reshape(-1, 1, series.shape[1], 1)
-    return Expectations(-deviance / 2, products, helmert.T @ (means[block.cell_pattern] @ cells)[..., 0])
+    by_step = (means[block.cell_pattern] @ cell_values.reshape(-1, 1, series.shape[1], 1))[..., 0]
+    return Expectations(-deviance / 2, products, helmert_matrix(steps, orthonormal=True).T @ by_step)
 
 
 def _coefficients(parameters: Parameters, present: Parameters) -> FloatArray:

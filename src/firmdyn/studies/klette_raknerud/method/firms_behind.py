@@ -22,10 +22,16 @@ def firms_behind(rows: pd.DataFrame) -> dict[str, tuple[int, float]]:
     }
 
 
-def with_basis(estimates: pd.DataFrame, sample: pd.DataFrame) -> pd.DataFrame:
-    groups = {group: firms_behind(rows) for group, rows in split_groups(sample)}
-    behind = [
-        groups[group][rests_on(term)] if group in groups else (0, 0.0)
-        for group, term in zip(estimates["group"], estimates["term"], strict=True)
-    ]
+def count_firms(sample: pd.DataFrame) -> pd.DataFrame:
+    """`firms_behind` for every group, as a table."""
+    groups = ((group, firms_behind(rows)) for group, rows in split_groups(sample))
+    rows = [(group, kind, *counted) for group, kinds in groups for kind, counted in kinds.items()]
+    return pd.DataFrame(rows, columns=["group", "kind", "n_behind", "top_two_share"])
+
+
+def with_firm_counts(estimates: pd.DataFrame, firm_counts: pd.DataFrame) -> pd.DataFrame:
+    """The estimates, each with the number of firms that it rests on and the share of the two largest."""
+    known = {(row.group, row.kind): (row.n_behind, row.top_two_share) for row in firm_counts.itertuples()}
+    keys = zip(estimates["group"], map(rests_on, estimates["term"]), strict=True)
+    behind = [known.get(key, (0, 0.0)) for key in keys]
     return estimates.join(pd.DataFrame(behind, columns=["n_behind", "top_two_share"]))

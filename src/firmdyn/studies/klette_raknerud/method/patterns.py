@@ -3,11 +3,14 @@
 A pattern is the ages at which a firm is seen, and whether it was born in the sample: firms that share one share a
 covariance matrix. A cell is a pattern with its calendar years: firms that share one share a mean as well. The data
 then enter only through each cell's mean and each pattern's cross-products about its cells' means.
+
+The fit sums the Helmert-transformed series, and the Kalman filter of the ECM algorithm works on those sums. Year
+effects and the closed form of the likelihood are simpler in calendar time, so the sums are also kept in that form.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -19,11 +22,13 @@ from firmdyn.core.errors import EstimationError
 from firmdyn.core.status import Status
 from firmdyn.numerics.compiling import compiled
 from firmdyn.panel.firms import firm_codes, run_starts
+from firmdyn.panel.helmert import helmert_matrix
 from firmdyn.studies.klette_raknerud.model import Parameters
 from firmdyn.studies.klette_raknerud.sample import LAG
 
 FIRMS_AT_A_TIME = 1024
 """So that a pass over the firms stays in the processor's cache."""
+_orthonormal_helmert = cache(partial(helmert_matrix, orthonormal=True))
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Block:
     columns: Sequence[FloatArray | None]
     """The sample's own measures, and then lagged capital or None. They are not copied."""
     lag_mean: float
+    is_transformed: bool = False
+    """Whether the columns hold Helmert-transformed values, and not those of calendar years."""
 
     def values(self, firms: IntArray | slice = slice(None)) -> FloatArray:
         """Firms by steps by variables: the measures, then lagged capital about its mean (0 if the model has none)."""
@@ -91,6 +98,12 @@ class BlockMoments:
     """Cells by steps by variables."""
     within: FloatArray
     """For each pattern, the cross-products of the firms' flattened values about their cells' means."""
+    transformed: tuple[FloatArray, FloatArray] | None = None
+    """The same means and cross-products for the Helmert-transformed series, if those were what was summed."""
+
+    @cached_property
+    def _helmert(self) -> tuple[FloatArray, FloatArray]:
+        return self.transformed or _turned(_helmert_of(self.block), self.cell_means, self.within)
 
     def by_pattern(self, values: FloatArray) -> FloatArray:
         """The sum over firms, for each pattern, of something that is given for each cell."""
@@ -110,13 +123,24 @@ class BlockMoments:
 
     def products(self, parameters: Parameters) -> FloatArray:
         """For each pattern, the sum of x x', where x holds each step's residuals and lagged capital."""
+        means = np.dstack([self.residual_means(parameters), self.cell_means[:, :, -1]])
+        return self._products(means, self.within, parameters)
+
+    def helmert_residuals(self, parameters: Parameters) -> tuple[FloatArray, FloatArray]:
+        """For the Helmert-transformed residuals and lagged capital: each cell's means, and each pattern's products."""
+        values, within = self._helmert
+        expected = _helmert_of(self.block) @ _expected(self.block, parameters)
+        means = np.dstack([values[:, :, :-1] - values[:, :, -1:] * parameters.capital - expected, values[:, :, -1]])
+        return means, self._products(means, within, parameters)
+
+    def _products(self, means: FloatArray, within: FloatArray, parameters: Parameters) -> FloatArray:
         patterns, steps = self.block.ages.shape
         width = len(parameters.capital) + 1
         net = np.eye(width)
         net[:-1, -1] = -parameters.capital
-        half = (self.within.reshape(-1, width) @ net.T).reshape(patterns * steps, width, -1)
-        means = np.dstack([self.residual_means(parameters), self.cell_means[:, :, -1]]).reshape(-1, steps * width)
-        return (net @ half).reshape(self.within.shape) + self.by_pattern(means[:, :, None] * means[:, None, :])
+        half = (within.reshape(-1, width) @ net.T).reshape(patterns * steps, width, -1)
+        means = means.reshape(-1, steps * width)
+        return (net @ half).reshape(within.shape) + self.by_pattern(means[:, :, None] * means[:, None, :])
 
 
 @dataclass(frozen=True)
@@ -142,11 +166,26 @@ class Moments:
         return total
 
 
+def _helmert_of(block: Block) -> FloatArray:
+    return _orthonormal_helmert(block.ages.shape[1])
+
+
+def _turned(matrix: FloatArray, means: FloatArray, within: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A block's means and cross-products after each firm's series has been multiplied by the matrix."""
+    by_step = len(within), len(matrix), -1
+    half = (matrix @ within.reshape(by_step)).reshape(within.shape)
+    return matrix @ means, (matrix @ half.mT.reshape(by_step)).reshape(within.shape)
+
+
+def _expected(block: Block, parameters: Parameters) -> FloatArray:
+    """For each cell and year, the year effect plus the incumbents' mean."""
+    incumbent = ~block.born[block.cell_pattern]
+    return parameters.year_effects[block.cell_years] + incumbent[:, None, None] * parameters.incumbent_mean
+
+
 def residuals(block: Block, values: FloatArray, cells: IntArray, parameters: Parameters) -> FloatArray:
     """The measures less capital's effect, the year effect and the incumbents' mean, for series in these cells."""
-    incumbent = ~block.born[block.cell_pattern]
-    expected = parameters.year_effects[block.cell_years] + incumbent[:, None, None] * parameters.incumbent_mean
-    return values[:, :, :-1] - values[:, :, -1:] * parameters.capital - expected[cells]
+    return values[:, :, :-1] - values[:, :, -1:] * parameters.capital - _expected(block, parameters)[cells]
 
 
 def _number_rows(table: IntArray) -> tuple[IntArray, IntArray]:
@@ -158,14 +197,14 @@ def _number_rows(table: IntArray) -> tuple[IntArray, IntArray]:
     return kinds, order[is_new]
 
 
-def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> Series:
+def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool, is_transformed: bool = False) -> Series:
     """Sort a group's sample, whose rows are in order of firm and year, into blocks."""
     lag = sample[LAG].to_numpy() if capital else None
     columns = [*(sample[name].to_numpy() for name in measures), lag]
     is_usable = np.all([np.isfinite(column) for column in columns if column is not None], axis=0)
     if not is_usable.any():
         raise EstimationError(Status.TOO_FEW_FIRMS.because("no year has both the measures and lagged capital"))
-    lag_mean = 0.0 if lag is None else float(lag[is_usable].mean())
+    lag_mean = 0.0 if lag is None or is_transformed else float(lag[is_usable].mean())
     year, born = sample["year"].to_numpy(dtype=np.int16), sample["born"].to_numpy()
     years, age = np.sort(pd.unique(year[is_usable])).astype(np.int64), sample["age"].to_numpy()
     ends = np.bincount(firm_codes(sample)).cumsum()
@@ -196,6 +235,7 @@ def arrange(sample: pd.DataFrame, measures: Sequence[str], *, capital: bool) -> 
                 rows=rows[order],
                 columns=columns,
                 lag_mean=lag_mean,
+                is_transformed=is_transformed,
             )
         )
     return Series(blocks, list(measures), capital, years, len(lengths))
@@ -257,7 +297,10 @@ def _summarise_block(block: Block, weights: FloatArray) -> BlockMoments:
     by_step = within.reshape(patterns, variables, steps, variables, steps).transpose(0, 2, 1, 4, 3)
     means = np.ascontiguousarray((origins + shifts).mT)
     means[:, :, -1] -= block.lag_mean
-    return BlockMoments(block, counts, means, by_step.reshape(within.shape))
+    summed = means, by_step.reshape(within.shape)
+    if block.is_transformed:
+        return BlockMoments(block, counts, *_turned(_helmert_of(block).T, *summed), transformed=summed)
+    return BlockMoments(block, counts, *summed)
 
 
 def summarise(series: Series, counts: IntArray | None = None) -> Moments:

@@ -10,7 +10,8 @@ from firmdyn.core.arrays import IntArray
 from firmdyn.core.errors import EstimationError
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame
 from firmdyn.panel.groups import split_groups
-from firmdyn.studies.klette_raknerud.groups import fits_of, series_for
+from firmdyn.studies.klette_raknerud.groups import fits_of
+from firmdyn.studies.klette_raknerud.method._helmert import transformed_series
 from firmdyn.studies.klette_raknerud.method.fit import Fit, metric, refit
 from firmdyn.studies.klette_raknerud.method.likelihood import Likelihood
 from firmdyn.studies.klette_raknerud.method.patterns import summarise
@@ -21,9 +22,9 @@ from firmdyn.studies.klette_raknerud.settings import STUDY
 logger = logging.getLogger(__name__)
 
 
-def refitting_statistic(rows: pd.DataFrame, fits: Mapping[str, Fit], max_iterations: int = 1000) -> Statistic:
-    """Refits the models on the reweighted moments: the panel is never copied."""
-    series = {kind: series_for(rows, univariate=kind) for kind in {model == "univariate" for model in fits}}
+def resampled_terms(rows: pd.DataFrame, fits: Mapping[str, Fit], max_iterations: int = 1000) -> Statistic:
+    """The statistic that refits the models to a resample of one group's transformed rows, without copying them."""
+    series = {kind: transformed_series(rows, univariate=kind) for kind in {model == "univariate" for model in fits}}
     directions = {model: metric(fit.information) for model, fit in fits.items()}
 
     def statistic(counts: IntArray) -> dict[tuple[str, str], float]:
@@ -45,8 +46,8 @@ def refitting_statistic(rows: pd.DataFrame, fits: Mapping[str, Fit], max_iterati
     return statistic
 
 
-def bootstrap_groups(
-    sample: pd.DataFrame,
+def bootstrap_fits(
+    helmert: pd.DataFrame,
     fits: pd.DataFrame,
     draws: range,
     *,
@@ -56,12 +57,12 @@ def bootstrap_groups(
 ) -> pd.DataFrame:
     """The draws for every group's converged models among `bootstrap_models`."""
     frames = [draws_frame([])]
-    for group, rows in split_groups(sample):
+    for group, rows in split_groups(helmert):
         chosen = {
             model: fit for model, fit in fits_of(fits, group).items() if model in bootstrap_models and fit.converged
         }
         if chosen and draws:
-            statistic = refitting_statistic(rows, chosen, max_iterations)
+            statistic = resampled_terms(rows, chosen, max_iterations)
             frames.append(
                 bootstrap(statistic, rows["firm"].nunique(), draws=draws, seed=seed, study=STUDY, group=group)
             )

@@ -1,7 +1,6 @@
 """All that the study takes from a panel: the moments, their resamples, Table 1 and the curves."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_in
 from firmdyn.studies.lentz_mortensen.method.curves import COLUMNS, data_curves, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, productivity_growth
 from firmdyn.studies.lentz_mortensen.method.targets import FACTS, Target
-from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample, build_sample, no_ledger
+from firmdyn.studies.lentz_mortensen.sample import FAULTS, Cohort, Sample, no_ledger
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 
 FEWEST_SURVIVORS = 20
@@ -161,15 +160,7 @@ def from_targets(targets: list[Target]) -> Observed:
     return Observed(pd.concat(moments, ignore_index=True), pd.concat(map(describe, targets), ignore_index=True))
 
 
-def observe_panel(
-    panel: pd.DataFrame, *, resamples: int, seed: int, min_firms: int, **selection: Any
-) -> dict[str, pd.DataFrame]:
-    """The tables of `Observed` and the `ledger`. `selection` goes to `build_sample`."""
-    sample = build_sample(panel, **selection)
-    return {**vars(observe(sample, resamples=resamples, seed=seed, min_firms=min_firms)), "ledger": sample.ledger}
-
-
 def tables_of(targets: list[Target], origin: Origin) -> dict[str, Sourced]:
-    """The same for moments that came without their firms."""
+    """The tables of `Observed` and an empty ledger, for moments that came without their firms."""
     tables = {**vars(from_targets(targets)), "ledger": no_ledger()}
     return {name: Sourced(frame, origin) for name, frame in tables.items()}

@@ -1,8 +1,46 @@
-# From a step that a study declares to the parts of its rule.
+# What the rule files and the declared steps of studies in the two earlier forms use. firmdyn's own rules do not.
+
+from firmdyn._compat import steps as declared_steps
+
+
+def step_settings(study, step):
+    """A param: the settings that the study's `STEPS` lists for a step, as one dict."""
+    return lambda wildcards: settings_of(wildcards.dataset, study).of_step(step, CONFIG.seed)
+
+
+def published_table(study, name, unless):
+    """As `if_published`, for one table, and only while the study's setting `unless` is not given."""
+
+    def table(wildcards):
+        replaced = getattr(settings_of(wildcards.dataset, study), unless)
+        return published(study)[name] if dataset_of(wildcards).published and not replaced else None
+
+    return table
+
+
+def results_by_source(study, panel, simulation=(), published=()):
+    """For `STUDY_RESULTS`: the files for data, those added for the study's own simulation, and those for no data."""
+
+    def files(dataset):
+        if CONFIG.datasets[dataset].published:
+            return at(published, dataset)
+        return at([*panel, *(simulation if CONFIG.datasets[dataset].simulated_by(study) else [])], dataset)
+
+    return files
+
+
+def study_targets(study):
+    """Every result of a study, over the data sets that run it."""
+    with refusing():
+        return [path for name in CONFIG.running(study) for path in STUDY_RESULTS[study](name)]
+
+
+def targets_of(study):
+    return results_of(study)
 
 
 def table_path(study, table, shard="{first}-{last}"):
-    if table in (contract.PANEL, contract.ENTRY):
+    if table in (declared_steps.PANEL, declared_steps.ENTRY):
         return f"{DATASET}/{table}.parquet"
     step = next(step for step in study.steps if table in step.writes.values())
     return (
@@ -17,7 +55,7 @@ def step_inputs(study, reads):
         def paths(wildcards):
             source = dataset_of(wildcards).kind
             step = study.writer(table, source)
-            if step is None and (source != "panel" or table not in (contract.PANEL, contract.ENTRY)):
+            if step is None and (source != "panel" or table not in (declared_steps.PANEL, declared_steps.ENTRY)):
                 return []
             if step is None or step.shards is None:
                 return at(table_path(study, table), wildcards.dataset)
@@ -40,7 +78,7 @@ def step_outputs(study, step):
         name: f"{folder}/{table}" if name.endswith("_csv") else table_path(study, table, shard_name(step))
         for name, table in step.writes.items()
     }
-    shown = {kind: contract.in_folder(kind, step.shows) for kind in ("tables", "figures")}
+    shown = {kind: declared_steps.in_folder(kind, step.shows) for kind in ("tables", "figures")}
     return stored | {kind: [f"{folder}/{file}" for file in files] for kind, files in shown.items() if files}
 
 
@@ -52,20 +90,18 @@ def step_params(study, step):
     def settings(wildcards):
         further = {"published": published(study.name), "printed": if_published(study.name)(wildcards)}
         chosen = (
-            contract.settings_of(step, settings_of(wildcards.dataset, study.name), CONFIG.seed) if step.settings else {}
+            declared_steps.settings_of(step, settings_of(wildcards.dataset, study.name), CONFIG.seed)
+            if step.settings
+            else {}
         )
         return chosen | {name: further[name] for name in step.uses if name in further}
 
     code = calls(study.function(step.function), "step_with_exhibits.py" if step.shows else "step.py")
     params = {"settings": settings, "paper": study.paper, "code": code}
-    if contract.PANEL in step.reads.values():
+    if declared_steps.PANEL in step.reads.values():
         params["unread"] = unread_sizes(study.name)
     if "files" in step.uses:
-        params["contents"] = lambda wildcards: [content(file) for file in files_of(wildcards, study.name).values()]
-        # Snakemake does not compare a param that takes `input`, so moving a file reruns nothing.
-        params["files"] = lambda wildcards, input: {
-            key: str(file) for key, file in files_of(wildcards, study.name).items()
-        }
+        params |= {"contents": contents_of_files(study.name), "files": paths_of_files(study.name)}
     return params
 
 
@@ -85,30 +121,15 @@ def needed(need):
     return scaled_by_input(need.base, need.per_megabyte)
 
 
-def datasets_of_kind(kinds):
-    """A wildcard constraint. A step for every source takes any name, so that a wrong one gets firmdyn's own error."""
-    names = [name for name, dataset in CONFIG.datasets.items() if dataset.kind in kinds]
-    return ANY_DATASET if len(kinds) == 3 else "|".join(map(re.escape, names)) or "(?!)"
-
-
-def declared_results(study):
-    def files(dataset):
-        source, chosen = CONFIG.datasets[dataset], settings_of(dataset, study.name)
-        case = contract.Case(source.kind, chosen, source.simulated_by(study.name))
-        return at([f"{DATASET}/{study.name}/{name}" for name in study.results(case)], dataset)
-
-    return files
-
-
-def targets_of(study):
-    return lambda wildcards: study_targets(study)
-
-
-def estimating_modules(name):
-    """The files behind a study's `estimate`, which imports its steps' functions only when they run."""
-    study = contracts()[name]
-    estimating_steps = study.steps_behind("estimates")
-    return [
-        *modules_of([name], "estimate"),
-        *(module_file(study.function(step.function)) for step in estimating_steps),
-    ]
+rule script:
+    """Never run by itself. An added study's rule may inherit from it, and name its script in `code(...)`."""
+    log:
+        f"{RESULTS}logs/script.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000),
+        runtime=scaled_by_input(base=15),
+    script:
+        "../../workflow/scripts/_named_script.py"

@@ -1,13 +1,12 @@
-# The rules of every study that declares its steps. `firmdyn.core.contract` says what a step is.
+# The rules of a study in the earlier form that declares its steps. `firmdyn._compat.steps` says what a step is.
 
-for declared in filter(lambda one: one.steps, contracts().values()):
-    STUDY_RESULTS[declared.name] = declared_results(declared)
+for declared in filter(lambda one: one.own_steps, contracts().values()):
 
     rule:
         name:
             declared.name
         input:
-            targets_of(declared.name),
+            results_of(declared.name),
 
     for step in declared.steps:
 
@@ -34,7 +33,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             params:
                 **step_params(declared, step),
             script:
-                "../workflow/scripts/{params.code[script]}"
+                "../../workflow/scripts/_named_script.py"
 
     rule:
         name:
@@ -58,7 +57,7 @@ for declared in filter(lambda one: one.steps, contracts().values()):
             context=context(declared.name),
             code=calls(declared.function(declared.exhibits), "exhibits.py"),
         script:
-            "../workflow/scripts/{params.code[script]}"
+            "../../workflow/scripts/_named_script.py"
 
     # A step's own exhibits can have the names of the study's, where its data set has no other results.
     for step in filter(lambda one: one.shows, declared.steps):

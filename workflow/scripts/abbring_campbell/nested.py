@@ -1,0 +1,18 @@
+"""Start each of the paper's models from the others' maxima, and profile the noise in the owner's signal."""
+
+from firmdyn.runner.jobs import job
+
+from firmdyn.core.storage import read_origin, read_parquet, read_shards, write_parquet
+from firmdyn.panel.stored import read_firms
+from firmdyn.studies.abbring_campbell.method.search_parts import nested_step
+
+with job(snakemake):
+    sample, ledger = read_firms(snakemake.input.sample), read_parquet(snakemake.input.ledger)
+    searches = nested_step(
+        read_shards(snakemake.input.started),
+        sample=sample,
+        ledger=ledger,
+        threads=snakemake.threads,
+        **snakemake.params.settings,
+    )
+    write_parquet(searches, snakemake.output.searches, read_origin(snakemake.input.sample))
