@@ -22,7 +22,7 @@ from firmdyn.studies.lentz_mortensen.method.results import collect
 from firmdyn.studies.lentz_mortensen.method.search import search_starts
 from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 from firmdyn.studies.lentz_mortensen.method.targets import split_targets
-from firmdyn.studies.lentz_mortensen.method.weight import weighed
+from firmdyn.studies.lentz_mortensen.method.weight import PANELS, simulated_covariance, weighed
 from firmdyn.studies.lentz_mortensen.sample import build_sample
 from firmdyn.studies.lentz_mortensen.simulate import simulate
 from tests.studies.lentz_mortensen.helpers import fitted, thirty_percent_off
@@ -206,7 +206,11 @@ def test_a_standard_error_grows_with_the_firms_own_spread_and_never_shrinks(smal
     target, method = by_model
     start = fitted_parameters(fits)["all"]
     searches = search_starts(target, method, range(1), start=start)
-    noisy = replace(target, covariance=9 * target.model_covariance)
+    # The firms' own covariance does not move the estimate, so both fits below end at the same point. Making it nine
+    # times the model's covariance at that point triples every standard error, wherever the search has ended.
+    end = fitted_parameters(fit_groups({"all": target}, method, searches, starts=1).estimates)["all"]
+    at_the_estimate = simulated_covariance(Problem(target, method), end, PANELS // 2, "excess")
+    noisy = replace(target, covariance=9 * at_the_estimate)
     found = fit_groups({"all": noisy}, method, searches, starts=1).estimates
     found.loc[found["term"] == "entry_rate.excess_error", "estimate"] = 0.5
     draws = draws_frame(
@@ -218,7 +222,7 @@ def test_a_standard_error_grows_with_the_firms_own_spread_and_never_shrinks(smal
     )
     rows = fitted(collect(small, found, draws, panels=2, seed=1).estimates)
     factor = rows["std_error"] / rows["bootstrap_std_error"]
-    assert factor["destruction_rate"] == pytest.approx(3, rel=0.25)
+    assert factor["destruction_rate"] == pytest.approx(3, rel=1e-3)
     assert factor["entry_rate"] == 1
 
 
