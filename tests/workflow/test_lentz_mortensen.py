@@ -89,6 +89,10 @@ def test_the_published_numbers_give_every_table_with_a_verdict_for_each_number(f
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="four simulated numbers and the estimates from the printed moments have none")
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="four simulated numbers and the estimates from the printed moments have none",
+)
 def test_every_number_that_differs_has_a_known_reason(compared):
     assert compared.loc[compared["reason"].str.contains("unknown"), "quantity"].tolist() == []

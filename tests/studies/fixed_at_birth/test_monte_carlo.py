@@ -52,7 +52,12 @@ MISSED = {
 
 @pytest.mark.parametrize(
     "name",
-    [pytest.param(x, marks=pytest.mark.xfail(x in MISSED, reason=MISSED.get(x, ""), strict=True)) for x in REGISTERS],
+    [
+        pytest.param(
+            x, marks=pytest.mark.xfail(x in MISSED, reason=MISSED.get(x, ""), strict=True, raises=AssertionError)
+        )
+        for x in REGISTERS
+    ],
 )
 def test_the_share_is_recovered_from_each_register(name):
     options, bound = REGISTERS[name]
@@ -73,7 +78,7 @@ def test_the_mean_error_under_part_years_is_small():
     assert (np.abs(under_part_years()[0]) < 0.07).all()
 
 
-@pytest.mark.xfail(reason="of 20 intervals, 15 cover at age 5 and 18 at age 10", strict=True)
+@pytest.mark.xfail(reason="of 20 intervals, 15 cover at age 5 and 18 at age 10", strict=True, raises=AssertionError)
 def test_the_intervals_allow_for_part_years():
     assert (under_part_years()[1] >= 0.8).all()
 

@@ -51,7 +51,7 @@ def refitted(paper, state):
 
 
 def missed(reason):
-    return pytest.mark.xfail(strict=True, reason=reason)
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
 @pytest.mark.slow

@@ -54,7 +54,12 @@ def test_growth_and_selection_are_recovered_in_nine_panels_of_ten(replications):
 
 @pytest.mark.parametrize(
     "term",
-    [pytest.param(x, marks=pytest.mark.xfail(x in TOO_WIDE, reason=TOO_WIDE.get(x, ""), strict=True)) for x in TERMS],
+    [
+        pytest.param(
+            x, marks=pytest.mark.xfail(x in TOO_WIDE, reason=TOO_WIDE.get(x, ""), strict=True, raises=AssertionError)
+        )
+        for x in TERMS
+    ],
 )
 def test_the_intervals_cover_the_truth_in_90_to_98_panels_of_100(replications, term):
     """A panel that gets no interval counts as a miss."""

@@ -108,7 +108,11 @@ def unexplained(rows):
     return rows.loc[rows["reason"].str.contains("unknown", case=False), "quantity"].str.partition(" (")[0].tolist()
 
 
-@pytest.mark.xfail(strict=True, reason="7 of the 13 numbers that differ have no known reason, or only part of one")
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="7 of the 13 numbers that differ have no known reason, or only part of one",
+)
 def test_every_number_that_differs_has_a_known_reason(rows):
     assert unexplained(rows) == []
 
