@@ -18,7 +18,7 @@ from firmdyn.reading.values.parsing import one_spelling, parse_numbers, trimmed
 
 HEADINGS = {"moment", "value", "age", "earlier_age", "covariance", "first_age", "last_age", "fage", "year"}
 WORDS = ("group", "unseen")
-"""Columns whose digits are no numbers."""
+"""Columns that are read as text, even if they hold digits."""
 
 
 def _heading(text: str) -> str:
@@ -26,14 +26,14 @@ def _heading(text: str) -> str:
 
 
 def _header_score(row: Sequence[str]) -> int:
-    """Known headings, or the ages of a square matrix."""
+    """Score a row as a possible header: a point for each known heading, and one if it lists a square matrix's ages."""
     ages = [int(cell) for cell in row[1:] if cell.strip().isdecimal()]
     is_square = 1 < len(ages) == len(row) - 1 and ages == list(range(ages[0], ages[0] + len(ages)))
     return len(HEADINGS.intersection(map(_heading, row))) + int(is_square)
 
 
 def _cells(path: Path) -> pd.DataFrame:
-    """Through the panels' reader, which knows encodings, delimiters and title rows."""
+    """Read every cell as text, with the reader of panels, which handles encodings, delimiters and title rows."""
     tables = raw_tables(path, Reading(), _header_score)
     try:
         table = next(tables)
@@ -57,7 +57,11 @@ def _cells(path: Path) -> pd.DataFrame:
 
 
 def _with_decimal_points(text: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """Numbers as Python writes them. One file has one decimal mark, which some number must show."""
+    """Rewrite every number with a decimal point and no thousands separator.
+
+    A file must use one decimal mark throughout. A value such as 1,234 is refused unless another number shows which mark
+    that is.
+    """
     columns = {name: parse_numbers(pa.array(text[name], pa.string()), []) for name in text if name not in WORDS}
     shown = {mark: (name, *at) for name, found in columns.items() for mark, at in found.decimal_marks.items()}
     if len(shown) > 1:
@@ -83,7 +87,7 @@ def _with_decimal_points(text: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 
 def read_csv(path: Path) -> pd.DataFrame:
-    """The file as text, indexed by its row numbers."""
+    """Read a file of moments as text, indexed by the file's row numbers."""
     text = _cells(path)
     if "group" in text:
         text["group"] = text["group"].map(lambda name: re.sub(f"^'(?={FORMULA})", "", one_spelling(name)))
@@ -109,7 +113,7 @@ def numbers(text: pd.DataFrame, column: str, path: Path, *, whole: bool = False)
     given = ~text[column].str.strip().isin(["", "NA", ".", "NaN", "nan", "N/A", "#N/A", "NULL"])
     readable = np.isfinite(pd.to_numeric(text[column], errors="coerce").astype(float))
     refuse_rows(given & ~readable, text, column, path, "is not a number. Mend it, or leave it empty")
-    # Python's own parser gives back the very number that was written; pandas's may miss the last digit.
+    # Python's parser recovers exactly the number that was written. The parser of pandas may miss the last digit.
     values = text[column].where(given, "nan").map(float).astype(float)
     if whole:
         refuse_rows(given & ((values < 0) | (values % 1 != 0)), text, column, path, "must be a whole number from 0 up")
@@ -117,13 +121,16 @@ def numbers(text: pd.DataFrame, column: str, path: Path, *, whole: bool = False)
 
 
 def with_defaults(text: pd.DataFrame, defaults: Mapping[str, str]) -> pd.DataFrame:
-    """The file with the optional columns that it lacks, `group` among them."""
+    """Add the optional columns that the file lacks, with their default values. `group` is always optional."""
     absent = {name: value for name, value in {"group": EVERYONE, **defaults}.items() if name not in text}
     return text.join(pd.DataFrame(absent, index=text.index))
 
 
 def moments_origin(text: pd.DataFrame, path: Path) -> Origin:
-    """The user's file, and what firmdyn wrote in it of its data. The moments of public data are public data."""
+    """Describe where the moments came from: the file, and the source that firmdyn recorded in it, if any.
+
+    Moments of a public data set count as public data.
+    """
     stated = text[ORIGIN_COLUMN].iloc[0].removeprefix("Data: ").removesuffix(".") if ORIGIN_COLUMN in text else ""
     if public := re.fullmatch(r"a public data set \((.+)\)", stated):
         return Origin("public", f"{public[1]}; from its moments in {path.name}")

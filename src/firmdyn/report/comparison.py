@@ -22,7 +22,7 @@ class Comparison:
     """Where the paper has the number: `table_3`, `figure_1`, or `text`."""
     quantity: str
     theirs: str
-    """As printed."""
+    """The paper's number, as it is printed."""
     ours: float
     tolerance: str
     tolerance_reason: str
@@ -43,7 +43,11 @@ def compare(
     corrected: float = math.nan,
     reason: str = "",
 ) -> Comparison:
-    """Judge ours against the printed number, and then against its declared correction, if it has one."""
+    """Compare our number with the printed one.
+
+    If they differ by more than `tolerance`, but ours agrees with `corrected`, the verdict is "misprint". `because`
+    explains the tolerance.
+    """
     verdict: Verdict = "differs"
     if abs(ours - theirs) <= tolerance:
         verdict, reason = "reproduced", ""
@@ -68,7 +72,7 @@ def comparison_table(
     title: str = "The paper's numbers beside ours",
     origin: Origin | None = None,
 ) -> Table:
-    """Each tolerance carries the number of the note that gives its reason."""
+    """Tabulate the comparisons. Each tolerance is followed by the number of the note that explains it."""
     reasons = {text: number for number, text in enumerate(comparisons["tolerance_reason"].unique(), 1)}
     rows = [
         {

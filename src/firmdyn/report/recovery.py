@@ -1,4 +1,4 @@
-"""For a study's own simulation: its estimates beside the values that were simulated."""
+"""What the studies' recovery tables share. Such a table sets estimates from simulated data beside the true values."""
 
 import math
 from collections.abc import Sequence

@@ -11,12 +11,12 @@ from firmdyn.inference.estimates import KEY, OK
 from firmdyn.report.words import worded
 
 SERIOUS = "Can change an answer"
-"""The column that marks the data check's warnings."""
+"""The heading of the column that marks the serious warnings of the data check."""
 
 
 @dataclass(frozen=True)
 class Cell:
-    """A number with what is known of its precision. A status other than "ok" becomes a note under the table."""
+    """A number with its standard error and interval, if known. A status other than "ok" becomes a table note."""
 
     value: float = math.nan
     std_error: float = math.nan
@@ -43,7 +43,7 @@ def _for_readers(entry: Entry, column: str) -> Entry:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows that map a column's heading to its entry. All text is plain: each format escapes it."""
+    """A table, in which each row maps column headings to entries. All text is plain, and each format escapes it."""
 
     title: str
     rows: Sequence[Mapping[str, Entry]]
@@ -51,12 +51,12 @@ class Table:
     digits: int = 3
     column_digits: Mapping[str, int] = field(default_factory=dict)
     origin: Origin | None = None
-    """Where it is not that of the study's data."""
+    """The source of the table's numbers, if that is not the study's data."""
     csv_only: Sequence[str] = ()
     """Columns for scripts, such as the terms' names, which HTML and LaTeX leave out."""
 
     def for_readers(self) -> "Table":
-        """In words, and without the columns for scripts and those that are empty."""
+        """The table as HTML and LaTeX show it, with statuses in words and without empty or `csv_only` columns."""
         kept = [name for name in self.columns if name not in self.csv_only]
         kept = [name for name in kept if not all(_is_empty(row.get(name)) for row in self.rows)] or kept
         rows = [{worded(name): _for_readers(row.get(name), name) for name in kept} for row in self.rows]
@@ -89,7 +89,7 @@ class Cells:
         return str(self._rows[key]["status"]) if key in self else self.absent(*key)
 
     def value(self, group: str, model: str, term: str, column: str = "estimate") -> float:
-        """NaN where there is no number."""
+        """One number from a term's row, or NaN if the row or the number is missing."""
         return float(self._rows.get((group, model, term), {}).get(column, math.nan))
 
     def has(self, group: str, model: str, term: str) -> bool:
@@ -112,23 +112,23 @@ class Cells:
         return self._cell((group, model, term), std_error="std_error", ci_low="ci_low", ci_high="ci_high")
 
     def with_bootstrap(self, group: str, model: str, term: str) -> Cell:
-        """The bootstrap's interval, and the standard error if that has another source."""
+        """A cell with the bootstrap interval. It also has the standard error, unless that is the bootstrap's own."""
         key = group, model, term
         cell = self._cell(key, std_error="std_error", ci_low="bootstrap_ci_low", ci_high="bootstrap_ci_high")
         return replace(cell, std_error=math.nan) if cell.std_error == self.value(*key, "bootstrap_std_error") else cell
 
     def draws_note(self, *models: str) -> str:
-        """`bootstrap_note` for these models."""
+        """The `bootstrap_note` of the rows of these models."""
         return bootstrap_note(self.estimates[self.estimates["model"].isin(models)])
 
 
 def no_table(title: str, reason: str) -> Table:
-    """Stands in for a table that the data cannot give, and says why."""
+    """A placeholder for a table that the data cannot give, with the reason."""
     return Table(title, [{"No table": reason}])
 
 
 def bootstrap_note(estimates: pd.DataFrame) -> str:
-    """How many draws there were and how many failed, for the rows of `with_bootstrap` that a table shows."""
+    """A note on how many bootstrap replications lie behind these rows of estimates, and how many failed."""
     drawn = estimates[estimates["bootstrap_draws"] > 0]
     if drawn.empty:
         return "There are no bootstrap draws."
@@ -138,7 +138,7 @@ def bootstrap_note(estimates: pd.DataFrame) -> str:
 
 
 def count_text(counts: pd.Series) -> str:
-    """The sum of counts for a sentence. The export puts a `Cell` in the place of a small one."""
+    """The sum of counts, as text for a sentence. In an export a suppressed count is a `Cell`, and hides the sum."""
     return "a suppressed number of" if any(isinstance(count, Cell) for count in counts) else f"{counts.sum():,}"
 
 
@@ -147,6 +147,6 @@ def rows_text(counts: pd.Series) -> str:
 
 
 def ledger_table(ledger: pd.DataFrame, notes: Sequence[str] = ()) -> Table:
-    """What each rule of `firmdyn.panel.trim.trim` dropped."""
+    """A table of what each rule of `firmdyn.panel.trim.trim` dropped from the sample."""
     headed = ledger.rename(columns=lambda name: name.replace("_", " ").capitalize())
     return Table("The sample: what each rule dropped", headed.to_dict("records"), notes)

@@ -9,11 +9,11 @@ from firmdyn.report.answer import Answer, ex_ante_shares, in_words, resting_on_b
 from firmdyn.studies.abbring_campbell.exhibits.lookup import Lookup
 
 MODEL = "stationary"
-"""The paper's, from which the answer comes if it fits as well as the one with exit by chance."""
+"""The paper's model. The answer uses it if it fits as well as the model with exit by chance."""
 
 
 def _learning(found: Lookup, group: str, said: str) -> str:
-    """`said` is a status that the sentence gives anyway."""
+    """A sentence on the test of learning. `said` is a status that the answer already states, so it is not repeated."""
     model = found.testing_learning(group)
     test = found.plain(group, model, "signal_noise_var.p_value")
     if math.isnan(test.value):

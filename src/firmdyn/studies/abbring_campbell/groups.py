@@ -34,7 +34,7 @@ from firmdyn.studies.abbring_campbell.method.terms import CORE
 from firmdyn.studies.abbring_campbell.settings import STUDY
 
 SIMULATED = ("stationary", "nonstationary", "chance_exit")
-"""The models whose cohorts are reported. The others are simulated only to check their fit, on CHECK_LIVES at most."""
+"""The models whose simulated cohorts are reported. The others simulate at most CHECK_LIVES, to check their fit."""
 CHECK_LIVES = 20_000
 PROFILE_COLUMNS = {
     **{"group": "str", "signal_noise_var": "float64", "log_likelihood": "float64", "converged": "bool"},
@@ -52,7 +52,11 @@ def _noise_rows(
     seed: int,
     draws: int,
 ) -> list[Reported]:
-    """The p-value of no signal noise: by simulation, unless the statistic is zero or the exits are many."""
+    """The rows of the test that the signal noise is zero.
+
+    The p-value is simulated. If the statistic is zero or there are many exits, it comes from the chi-square mixture
+    instead.
+    """
     observed, term = mixture["scaled_ratio"].estimate, "signal_noise_var.p_value"
     if not observed > 0 or search.histories.exits().sum() > MOST_EXITS:
         return [replace(mixture["scaled_ratio.p_value"], term=term)]
@@ -163,5 +167,5 @@ def fit_step(
     threads: int = 1,
     **given: Any,
 ) -> tuple[pd.DataFrame, ...]:
-    """`fit_groups` after the jobs of `parts`."""
+    """The workflow step that calls `fit_groups`, reusing the searches that the jobs of `search_parts` have finished."""
     return fit_groups(memory=Memory(started, nested, by_chance, nulls), threads=threads, **given)

@@ -17,7 +17,7 @@ import numpy as np
 from firmdyn.core.arrays import FloatArray
 
 SURVIVED, UNKNOWN, EXITED = 1, 0, -1
-"""What is known to follow a firm's last period in the sample."""
+"""Codes for what happened to a firm after its last period in the sample."""
 FEWEST_FIRMS = 10
 """An age that fewer firms reach gets no numbers."""
 
@@ -39,7 +39,7 @@ class Parameters:
     thresholds: FloatArray
     """alpha_t for each age. Minus infinity means that nobody exits."""
     exit_hazard: float | None = None
-    """h. The paper's models have no such parameter."""
+    """h, the probability of exit by chance in each period. It is None in the paper's models."""
 
     @property
     def horizon(self) -> int:

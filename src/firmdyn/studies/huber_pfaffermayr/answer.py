@@ -29,7 +29,10 @@ PLURALS = {
 
 
 def verdict(initial: float, final: float, p_value: float) -> str:
-    """To converge is to move toward zero, so a negative skewness that falls diverges."""
+    """Say whether a moment converges, diverges or changes sign.
+
+    A moment converges if it moves toward zero, so a negative skewness that falls further diverges.
+    """
     if not p_value <= LEVEL:
         return "shows no clear change"
     if initial * final < 0:
@@ -57,7 +60,10 @@ def _years(cells: Cells, group: str, model: str) -> tuple[int, int]:
 
 
 def _of_the_distribution(cells: Cells, group: str) -> str:
-    """Only the comparison of all firms at two dates can say this. An age group has none."""
+    """A sentence on whether the size distribution itself changed.
+
+    Only the model `two_dates` can show that. An age group has no such model, so its sentence is empty.
+    """
     if not cells.has(group, "two_dates", "first_year"):
         return ""
     first, last = _years(cells, group, "two_dates")
@@ -69,7 +75,7 @@ def _of_the_distribution(cells: Cells, group: str) -> str:
 
 
 def _by_the_paper(cells: Cells, group: str) -> str:
-    """Its one-sided tests at 5%, with skewness in ratio form."""
+    """A sentence on the result of the paper's own tests: one-sided, at 5%, and with skewness in ratio form."""
     if not cells.has(group, "paper", "var_initial"):
         why = cells.status(group, "paper", "var_initial") if (group, "paper", "var_initial") in cells else "not fitted"
         return f"By the paper's method there is no answer ({why.split(':')[0]})."
@@ -101,9 +107,10 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
 
 
 def shares_from_birth(estimates: pd.DataFrame, ages: Sequence[int]) -> dict[int, Cell]:
-    """What the growth equation implies if the firms are newborn at the first date. The paper draws no such conclusion.
+    """The share of size variance fixed at birth, by age, if all firms are newborn at the first date.
 
-    It takes the model `paper`, since the averaging of growth can be undone only over a common span.
+    The growth equation implies these shares, but the paper does not compute them. They use the model `paper`, because
+    average growth can be converted to a yearly process only if all firms are observed over the same span.
     """
     value = partial(Cells(estimates).value, EVERYONE, "paper")
     rho, shock = yearly_process(value("mean_years"), persistence=value("persistence"), var_shock=value("var_shock"))

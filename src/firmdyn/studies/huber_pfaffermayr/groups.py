@@ -1,4 +1,4 @@
-"""Every model for every group."""
+"""Fit every model to every group of firms."""
 
 from dataclasses import replace
 

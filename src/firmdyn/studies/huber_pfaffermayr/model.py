@@ -44,7 +44,7 @@ class Quantity(NamedTuple):
         return Quantity(self.value**exponent, (exponent * self.value ** (exponent - 1))[..., None] * self.gradient)
 
     def std_error(self, covariance: FloatArray) -> FloatArray:
-        """By the delta method, from the covariance of the estimated parameters."""
+        """The delta-method standard error, given the covariance of the estimated parameters."""
         return np.sqrt(np.einsum("...i,...ij,...j->...", self.gradient, covariance, self.gradient))
 
 

@@ -48,6 +48,6 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
 
 
 def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
-    """For the simulation with `newborn: true`."""
+    """The true share of size variance fixed at birth, by age, in the simulation with `newborn: true`."""
     youngest = {term: published["cohorts"][0][term] for term in ("persistence", "var_initial", "var_shock")}
     return [inherited_share(age, **youngest) for age in ages]

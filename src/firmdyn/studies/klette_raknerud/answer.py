@@ -13,7 +13,11 @@ RATIO = "conditional_variance_ratio"
 
 @resting_on_births
 def answers(estimates: pd.DataFrame) -> list[Answer]:
-    """The sentence is from the one-factor model. The shares are the univariate one's, which has no capital."""
+    """The answer for each group.
+
+    Its sentence reports the one-factor model. Its ex-ante shares come from the univariate model, which leaves out
+    capital.
+    """
     cells = Cells(estimates)
     found = []
     for group in estimates["group"].unique():

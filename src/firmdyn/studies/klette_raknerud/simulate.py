@@ -54,7 +54,10 @@ def _exit_intercept(signal: FloatArray, at_risk: FloatArray, half_life: int) -> 
 def _histories(
     parameters: Parameters, measures: Sequence[str], entry: FloatArray, options: Simulation, rng: np.random.Generator
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Log sizes, opening capital and the exit signal by years since entry, had none left. Incumbents enter at -1."""
+    """Simulate log sizes, opening capital and the index that drives exit, by years since entry, as if no firm exited.
+
+    `entry` is each firm's year of entry, and -1 for an incumbent.
+    """
     firms, (years, size) = len(entry), parameters.year_effects.shape
     factors = rng.normal(size=(firms, parameters.intrinsic.shape[1]))
     incumbents = parameters.incumbent_mean + rng.normal(size=(firms, size)) @ parameters.incumbent.T
@@ -127,7 +130,10 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
 
 
 def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
-    """For log sales in the first industry, were there no exit. A firm's first capital is fixed at birth."""
+    """The true ex-ante share of log sales by age in the first industry, if no firm exited.
+
+    A firm's initial capital counts as fixed at birth.
+    """
     parameters = published_parameters(published, options.industries[0], options.years)
     # The state is the four latent sizes and opening capital. Capital is the last measure.
     observe = np.column_stack([np.eye(4), parameters.capital])

@@ -1,4 +1,4 @@
-"""The estimates: the lowest of the searches, finished on all the panels, and then each group in turn."""
+"""Fit each group: refine the best of the searches on all the simulated panels, and report the estimates."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -35,7 +35,7 @@ class Fits:
 
 
 def fitted_parameters(estimates: pd.DataFrame, model: str = FITTED) -> dict[str, Parameters]:
-    """For each group that has a fit."""
+    """The estimated parameters of each group that has a fit."""
     numbers = estimates[(estimates["model"] == model) & estimates["estimate"].notna()]
     numbers = numbers[~numbers["term"].str.endswith((LOCAL_ERROR, EXCESS))]
     return {
@@ -45,7 +45,7 @@ def fitted_parameters(estimates: pd.DataFrame, model: str = FITTED) -> dict[str,
 
 
 def _fit_status(problem: Problem, parameters: Parameters, searched: str) -> str:
-    """What casts doubt on every number of a fit."""
+    """The status that applies to every number of a fit: the search did not converge, or it ended at a limit."""
     _, limited = problem.space.on_bounds(problem.space.point(parameters))
     if searched == OK and limited:
         return Status.ON_A_BOUND.because(f"the search ended at its limit for {', '.join(limited)}")
@@ -61,7 +61,8 @@ def _fitted_rows(problem: Problem, end: Minimum) -> list[Estimate]:
     if problem.method.weight == "model" and target.covariance is None:
         errors = sandwich(response, target.modelled_covariance())
     elif problem.method.weight == "model":
-        # At the estimate, where the bootstrap draws its panels, and not at the first fit that gave the weight.
+        # The covariance is simulated at the final estimate, because the bootstrap draws its panels there. The weight's
+        # covariance comes from the first fit, which is another point.
         covariance = simulated_covariance(problem, parameters, PANELS // 2, "excess")
         modelled = sandwich(response, covariance[np.ix_(target.used, target.used)])
         excess = {term: errors[term] / error for term, error in modelled.items() if error > 0}
@@ -123,7 +124,11 @@ def fit_groups(
     substitution: float | None = None,
     common_substitution: bool = True,
 ) -> Fits:
-    """`searches` are those of the lead group. Each other group also starts from its estimate (Appendix D)."""
+    """Fit the lead group, and then each other group.
+
+    `searches` holds the searches of the lead group (see `lead_target`). Each other group runs its own searches, one of
+    which starts from the lead group's estimate (Appendix D).
+    """
     targets = {group: weighed(target, method) for group, target in targets.items()}
     lead = lead_target(targets)
     rows, history, common = _finish(Problem(lead, method, substitution), searches)
@@ -153,7 +158,7 @@ def fit_step(
     journal: Journal,
     **shared: Any,
 ) -> dict[str, pd.DataFrame]:
-    """The lowest search finished on all the panels, and then each group."""
+    """The workflow step that calls `fit_groups`. It returns the estimates, and where every search ended."""
     fits = fit_groups(
         split_targets(moments),
         Method(**shared, threads=threads, journal=journal),

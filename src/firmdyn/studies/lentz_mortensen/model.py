@@ -26,7 +26,7 @@ _LOWEST, _HIGHEST = -21.0, 3.8
 
 @dataclass(frozen=True)
 class Parameters:
-    """With three types there are the paper's 16, and the wage and the interest rate, which are not estimated."""
+    """The model's parameters. With three types, 16 are estimated; the wage and the interest rate are given."""
 
     cost_scale: float
     """c0 / Z."""
@@ -65,7 +65,7 @@ class Parameters:
 
     @property
     def least_cost_share(self) -> float:
-        """One over the monopoly markup; zero where demand is inelastic and only the limit price binds."""
+        """The inverse of the monopoly markup. It is zero if demand is inelastic, so that only the limit price binds."""
         return max(1 - 1 / self.substitution, 0.0)
 
     def ordered(self) -> Self:
@@ -74,13 +74,16 @@ class Parameters:
         return replace(self, step_scale=scales, entry_share=shares)
 
     def terms(self) -> dict[str, float]:
-        """One number a name; a type's are `<name>.<type>`, from 1."""
+        """The parameters as a flat mapping. One that varies by type is named `<name>.<type>`, with types from 1."""
         scalars = {name: float(value) for name, value in vars(self).items() if name not in BY_TYPE}
         return scalars | {k: v for name in BY_TYPE for k, v in by_type(name, getattr(self, name)).items()}
 
     @classmethod
     def from_terms(cls, terms: Mapping[str, float]) -> Self:
-        """The inverse of `terms`. Other names are passed over, and the entry shares are scaled to sum to one."""
+        """Build the parameters from a mapping like that of `terms`.
+
+        Other names are ignored, and the entry shares are scaled to sum to one.
+        """
         types = range(1, 1 + sum(name.startswith("step_scale.") for name in terms))
         scales, shares = ([float(terms[f"{name}.{kind}"]) for kind in types] for name in BY_TYPE)
         scalars = {field.name: float(terms[field.name]) for field in fields(cls) if field.name not in BY_TYPE}

@@ -19,7 +19,7 @@ FIRST_YEAR = 1992
 
 
 def _rows(state: SteadyState, firms: int, years: int, entrants: bool, rng: np.random.Generator) -> pd.DataFrame:
-    """The panel with its firms numbered from zero."""
+    """Simulate a panel whose firms are numbered from zero."""
     law, dates = Law.of(state), np.arange(years, dtype=float)
     value_added, wage_bill = (values[0].T for values in law.draw(panel_keys(rng, 1), firms, dates))
     if entrants:
@@ -47,16 +47,16 @@ def _named(panel: pd.DataFrame) -> pd.DataFrame:
 def simulate(
     state: SteadyState, firms: int, rng: np.random.Generator, *, years: int = 6, entrants: bool = False
 ) -> pd.DataFrame:
-    """`firms` firms of the steady state, whose birth years are unknown, and if asked those who enter later.
+    """Simulate `firms` firms from the steady state, and with `entrants` also the firms that enter later.
 
-    Employment is the wage bill over the year's wage, and so shares its measurement error. An entrant's birth year is
-    the first in which it is counted.
+    Employment is the wage bill divided by the year's wage, so it shares the wage bill's measurement error. The first
+    year's firms have unknown birth years. An entrant's birth year is the first year in which it is counted.
     """
     return _named(_rows(state, firms, years, entrants, rng))
 
 
 def simulate_published(published: Published, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
-    """The economy of Table 3, or its three industries in their printed proportions."""
+    """Simulate the economy of Table 3, or its three industries in their printed proportions."""
     groups = published["groups"]
     sizes = {group: tables["firms"] for group, tables in groups.items() if (group != EVERYONE) == options.industries}
     total = sum(sizes.values())
@@ -71,7 +71,10 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
 
 
 def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
-    """Of log employment among the survivors, by Monte Carlo integration to within about 0.003."""
+    """The true share of the variance of survivors' log employment that is fixed at birth, at each age.
+
+    It is found by Monte Carlo integration, to within about 0.003.
+    """
     if options.industries:
         raise InputError("The true shares are those of one economy. Simulate it with `industries: false`.")
     state = solve(printed_parameters(published))

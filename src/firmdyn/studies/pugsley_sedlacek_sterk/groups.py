@@ -27,7 +27,11 @@ WEAK_PERSISTENCE_ERROR = 0.25  # a 95% interval as wide as the whole range
 
 @dataclass(frozen=True)
 class Fits:
-    """`estimates` has no number for what is not identified; `processes` has all that is needed to draw each fit."""
+    """The fitted specifications.
+
+    `estimates` leaves a parameter empty if it is not identified. `processes` has every parameter, so that each fit can
+    still be drawn.
+    """
 
     estimates: pd.DataFrame
     processes: pd.DataFrame
@@ -52,7 +56,7 @@ def fit_groups(moments: pd.DataFrame, models: Sequence[str] = tuple(SPECIFICATIO
 
 
 def distance_for(part: PanelMoments, model: str) -> Distance:
-    """The problem to minimise, unless the panel is too short for the model."""
+    """Set up the minimum distance problem. Raise an EstimationError if the panel is too short for the model."""
     cells, specification = part.cells, SPECIFICATIONS[model]
     if not len(cells.age):
         raise EstimationError(
@@ -69,7 +73,7 @@ def distance_for(part: PanelMoments, model: str) -> Distance:
 
 
 def describe(part: PanelMoments, model: str, fit: Fit) -> Iterator[Estimate]:
-    """The rows of one fit. A fault of the fit is the status of all of them."""
+    """The rows of estimates of one fit. A problem with the fit as a whole becomes the status of every row."""
     oldest, youngest = int(part.cells.age.max()), int(part.cells.earlier_age.min())
     names = term_names(oldest)
     errors = standard_errors(SPECIFICATIONS[model], fit.process, part.cells)

@@ -71,7 +71,11 @@ class SizeProcess:
         return self.ex_ante().variance(age) / self.variance(age)
 
     def twin_share(self, age: IntArray) -> FloatArray:
-        """The same with the birth year's lasting shock, which the paper counts as later and other methods as fixed."""
+        """The ex-ante share when the persistent shock of the birth year also counts as fixed at birth.
+
+        The paper counts that shock as ex post. The other studies count it as fixed, so this share is the one to compare
+        with theirs.
+        """
         return self.ex_ante_share(age) + self.var_eps * self.rho_w ** (2 * age) / self.variance(age)
 
     def ex_ante_growth_share(self, age: IntArray, earlier_age: IntArray) -> FloatArray:
@@ -85,7 +89,11 @@ class SizeProcess:
 
 @dataclass(frozen=True)
 class Specification:
-    """A column of Table 1. Each free persistence is the group of parameters that share it; all else is zero."""
+    """One column of Table 1.
+
+    Each entry of `persistences` is a group of parameters that are restricted to be equal. Parameters that the
+    specification does not name are zero.
+    """
 
     title: str
     persistences: tuple[tuple[str, ...], ...]

@@ -88,17 +88,17 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
 
 
 def true_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
-    """For the statistical process, net of industry and cohort effects."""
+    """The true ex-ante share by age in the statistical process, net of industry and cohort effects."""
     return printed_process(published, options.panel).ex_ante_share(np.array(ages)).tolist()
 
 
 def twin_shares(published: Published, options: Simulation, ages: Sequence[int]) -> list[float]:
-    """The same by the definition on which methods are compared."""
+    """The true share by age as `SizeProcess.twin_share` defines it, which is comparable across the studies."""
     return printed_process(published, options.panel).twin_share(np.array(ages)).tolist()
 
 
 def _worth(cohort: Cohort, age: int, level: FloatArray, start: FloatArray, shock: FloatArray) -> FloatArray:
-    """W between the nodes, by a spline through its logarithm, which is nearly linear."""
+    """Interpolate the continuation value W between the nodes, by a spline through ln W, which is nearly linear."""
     demand, worth = cohort.demand, cohort.policy.at(age).worth
     axes = (demand.level, demand.gap[0] + demand.level[0], demand.shock)
     places = [

@@ -1,1 +1,1 @@
-"""What the study's tables, figures and sentences share."""
+"""The study's tables and figures, and the helpers that they share."""

@@ -28,7 +28,10 @@ ROUNDING = "Half of the last printed digit."
 
 
 def repeats(published: Published, model: str, *, seed: int, replications: int) -> pd.DataFrame:
-    """The paper's simulation, a row for each repeat, from values that round to its printed estimates."""
+    """Repeat the paper's simulation, with one row of statistics for each replication.
+
+    Each replication draws its parameters from the values that round to the printed estimates.
+    """
     printed, decimals = published[TABLE_OF[model]], published["decimals"][TABLE_OF[model]]
     values = np.array([pair[0] for pair in printed.values()])
     units = np.array([10.0 ** -decimals.get(term.partition(".")[0], 3) for term in printed])

@@ -1,4 +1,4 @@
-"""The table of estimates as the exhibits read it."""
+"""Look up this study's estimates for its tables and figures."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -13,37 +13,40 @@ DESCRIPTIVE = ("data", "survivors", "average_derivative")
 
 class Lookup(Cells):
     def absent(self, group: str, model: str, term: str) -> str:
-        """The status of its model, if that failed as a whole."""
+        """A term without a row takes the status of its model if that failed, and is otherwise not available."""
         whole = (group, "data", "growth") if model in DESCRIPTIVE else (group, model, "log_likelihood")
         failed = self.status(*whole) if whole in self and not self.has(*whole) else OK
         return failed if failed != OK else Status.NOT_AVAILABLE.because("the sample is too small or too short for it")
 
     def with_error(self, group: str, model: str, term: str) -> Cell:
-        """With its interval where it has only that."""
+        """A cell with the standard error, or with the confidence interval if there is no standard error."""
         cell = super().with_error(group, model, term)
         return self.with_interval(group, model, term) if math.isnan(cell.std_error) else cell
 
     def count(self, group: str, model: str, term: str, column: str = "estimate") -> int | None:
-        """A whole number, unless the row has no estimate."""
+        """A column of the term's row as a whole number, or None if that value or the estimate is missing."""
         known = not math.isnan(self.value(group, model, term) + self.value(group, model, term, column))
         return round(self.value(group, model, term, column)) if known else None
 
     def ages(self, group: str, model: str, name: str, first: int = 1) -> list[int]:
-        """The ages of the terms `<name>.<age>`. Where there are none it is the first, whose status says why."""
+        """The ages that have a term `<name>.<age>`. `first` is always included, so a table can show its status."""
         ages = [first]
         while (group, model, f"{name}.{ages[-1] + 1}") in self:
             ages.append(ages[-1] + 1)
         return ages
 
     def answering(self, group: str) -> str:
-        """The model with exit by chance, unless it has no fit or the paper's stationary one fits as well."""
+        """The model that the answer reports.
+
+        It is `chance_exit`, unless that model has no fit or the paper's `stationary` model fits as well.
+        """
         p_value = self.value(group, "chance_exit", "likelihood_ratio.p_value")
         fitted = [model for model in ("chance_exit", "stationary") if self.has(group, model, "persistence")]
         converged = [m for m in fitted if not Status.NOT_CONVERGED.leads(self.status(group, m, "persistence"))]
         return "stationary" if p_value > 0.05 or not fitted else (converged or fitted)[0]
 
     def testing_learning(self, group: str) -> str:
-        """The model with the hazard free, unless the settings leave it out."""
+        """The model in which learning is tested: `chance_learning`, or `learning` if the settings omit that."""
         is_fitted = (group, "chance_learning", "log_likelihood") in self
         is_fitted = is_fitted and not Status.NOT_FITTED.leads(self.status(group, "chance_learning", "log_likelihood"))
         return "chance_learning" if is_fitted else "learning"

@@ -1,4 +1,4 @@
-"""For the study's own simulation: the estimates beside the truth."""
+"""The recovery table, which sets the estimates from simulated data beside the true values."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +15,7 @@ from firmdyn.studies.abbring_campbell.simulate import published_parameters
 
 
 def recovery_table(found: Lookup, context: Context) -> Table:
-    """For the smallest model that holds the truth, and for the signal noise."""
+    """Build the recovery table for the smallest model that nests the simulated one, and for the signal noise."""
     if context.simulation is None:
         return truth_table([])
     options = Simulation(**context.simulation)

@@ -145,7 +145,7 @@ def _models(found: Lookup, printed_ratio: float) -> Table:
 
 
 def tables(results: Results, context: Context) -> dict[str, Table]:
-    """The paper's own estimates are shown only beside those of a monthly panel."""
+    """Build all the tables. The paper's estimates are monthly, so they are shown only if the panel is monthly too."""
     estimates, ledger, settings = results["estimates"], results["dropped"], context.settings
     found = Lookup(estimates)
     printed, age = context.published if found.monthly else {}, _age_note(found, settings["measure"])

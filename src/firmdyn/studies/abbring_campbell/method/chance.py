@@ -32,7 +32,7 @@ from firmdyn.studies.abbring_campbell.settings import STUDY
 
 ALL_BY_CHANCE = Status.NOT_IDENTIFIED.because("no exit depends on size, and only such exits show what owners know")
 LEAST_GAIN = 0.01
-"""A threshold that adds less than this to the log-likelihood lies below every firm."""
+"""A threshold that adds less than this to the log-likelihood is removed, because it lies below every firm."""
 
 
 def exit_rate(histories: Histories) -> float:
@@ -40,7 +40,7 @@ def exit_rate(histories: Histories) -> float:
 
 
 def chance_starts(histories: Histories) -> list[Parameters]:
-    """From the moments, with a quarter of the exits by chance, with three quarters, and with all."""
+    """Starting values from the moments, in which a quarter, three quarters or all of the exits are by chance."""
     rough = moment_start(histories)
     last = histories.sales[np.arange(len(histories)), histories.lengths - 1][histories.fates == EXITED]
     if not len(last):
@@ -71,10 +71,10 @@ def _idle_thresholds(objective: Objective, fit: Fit) -> BoolArray:
 
 
 def chance_fit(objective: Objective, start: Parameters, max_iterations: int = 300) -> Fit:
-    """The maximum with an exit hazard. It has no threshold where the start has none.
+    """Maximise the likelihood of a model with an exit hazard. An age without a threshold in `start` stays without one.
 
-    Where every exit at an age may be by chance, the likelihood rises for ever as that threshold falls. So the search
-    stops now and then to set such thresholds to minus infinity.
+    If every exit at some age can be put down to chance, the likelihood keeps rising as that age's threshold falls. So
+    the search pauses regularly to set such thresholds to minus infinity.
     """
     absent, left = start.thresholds == -np.inf, max_iterations
     while True:
@@ -89,7 +89,10 @@ def chance_fit(objective: Objective, start: Parameters, max_iterations: int = 30
 
 
 def _with_useful_thresholds(objective: Objective, fit: Fit) -> Parameters | None:
-    """The fit with a threshold again at each age where one near the smallest survivor would raise the likelihood."""
+    """Restore each removed threshold that would raise the likelihood, or return None if none would.
+
+    The values tried lie around the sales of the smallest firm that survived that age.
+    """
     histories, fitted = objective.histories, fit.parameters
     steps = np.sqrt(fitted.transitory_var + fitted.signal_noise_var) * np.arange(-2, 3)
     has_place = objective.specification.design[SCALARS + histories.horizon : HAZARD].any(axis=1)
@@ -108,9 +111,10 @@ def _with_useful_thresholds(objective: Objective, fit: Fit) -> Parameters | None
 
 
 def fullest_fit(objective: Objective, start: Parameters, max_iterations: int = 300) -> Fit:
-    """`chance_fit` for thresholds by age. One long step can throw a threshold below every firm, and there it is lost.
+    """Run `chance_fit` for a model with a threshold at each age, and retry the thresholds that it removes.
 
-    Which are lost turns on rounding. So each is tried again, until none would help.
+    One long step can move a threshold below every firm, where it has no gradient and is removed. Which thresholds are
+    lost in this way depends on rounding. So each removed threshold is tried again, until none raises the likelihood.
     """
     fit = chance_fit(objective, start, max_iterations)
     while fit.converged and (fuller := _with_useful_thresholds(objective, fit)):
@@ -127,14 +131,17 @@ def chance_search(search: Search, model: str, starts: Iterable[Parameters]) -> F
 
 
 def _inside(search: Search, start: Parameters) -> Parameters:
-    """The start with some hazard, and with a threshold at every age if it has one at any."""
+    """Move a start off the boundary: make its hazard positive and, if it has any threshold, give every age one."""
     finite = np.isfinite(start.thresholds)
     thresholds = np.where(finite, start.thresholds, np.median(start.thresholds[finite]) if finite.any() else -np.inf)
     return replace(start, thresholds=thresholds, exit_hazard=start.exit_hazard or exit_rate(search.histories) / 20)
 
 
 def learning_fits(search: Search, start: Parameters, *, thorough: bool = True) -> tuple[Fit, Fit]:
-    """`chance_nonstationary`, and `chance_learning` from its peak. A `thorough` search adds a start for each."""
+    """Fit `chance_nonstationary`, and then `chance_learning` from that estimate.
+
+    If `thorough`, each model is also tried from a second start.
+    """
     null = chance_search(search, "chance_nonstationary", [_inside(search, start)])
     if not thorough:
         return null, chance_search(search, "chance_learning", [null.parameters])
@@ -150,7 +157,7 @@ def learning_fits(search: Search, start: Parameters, *, thorough: bool = True) -
 
 
 def stationary_starts(histories: Histories, *, seed: int, group: str, starts: int) -> list[Parameters]:
-    """For `chance_exit`: those from the moments, and random ones."""
+    """The starting values of `chance_exit`: those of `chance_starts`, followed by `starts` random ones."""
     tried = chance_starts(histories)
     streams = (stream(seed, STUDY, "start", group, "chance_exit", index) for index in range(starts))
     return [*tried, *(replace(random_start(tried[0], rng), exit_hazard=tried[0].exit_hazard) for rng in streams)]
@@ -166,7 +173,7 @@ def _stationary_fit(search: Search, paper: Fit | None, starts: Iterable[Paramete
 def with_chance_models(
     search: Search, nested: Nested, *, seed: int, group: str, starts: int, models: Collection[str]
 ) -> Nested:
-    """The paper's fits, and those with an exit hazard. Each of these is the start of the next."""
+    """Add the models with an exit hazard to the fits of the paper's models. Each starts from the one before it."""
     fits, failures = {}, {}
     try:
         if set(CHANCE_MODELS) & set(models):

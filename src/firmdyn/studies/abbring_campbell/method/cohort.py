@@ -22,11 +22,11 @@ class Cohort:
     group: str
     histories: Histories
     sizes: FloatArray
-    """The sizes in levels, as `histories.sales` is laid out but with zeros after a history's end."""
+    """Sizes in levels, by firm and age like `histories.sales`, but with zeros after a firm's last period."""
     followed: IntArray
     """The periods for which each firm could have been seen."""
     births: int
-    """The firms before any subsample was drawn."""
+    """The number of firms seen from birth, before any subsample was drawn."""
     periods_in_year: int
     starts: IntArray = field(default_factory=lambda: np.arange(0))
     """Each firm's first row in the sample, if that is known."""
@@ -61,7 +61,7 @@ class Cohort:
         return histories
 
     def basis(self, age: int | None = None, among: BoolArray | None = None) -> tuple[int, float]:
-        """The firms behind a number for one age, or for all ages, and the share of the two largest in their size."""
+        """For disclosure control: the number of firms at an age (or at any age), and the two largest firms' share."""
         sizes = self.sizes.sum(axis=1) if age is None else self.sizes[:, age - 1]
         sizes = sizes if among is None else sizes[among]
         return int((sizes > 0).sum()), top_two_share(sizes)

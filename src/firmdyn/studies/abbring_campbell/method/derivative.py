@@ -19,7 +19,7 @@ PAIRS_IN_A_BLOCK = 50_000
 class Derivative:
     slopes: FloatArray
     influence: FloatArray
-    """Each firm's part in the slopes' sampling error. Its cross product is their covariance."""
+    """Each firm's influence on the slopes. The cross product of this matrix is the slopes' covariance."""
 
 
 def _gradient_sums(points: FloatArray, values: FloatArray) -> FloatArray:
@@ -36,7 +36,7 @@ def _gradient_sums(points: FloatArray, values: FloatArray) -> FloatArray:
 
 
 def average_derivative(outcome: FloatArray, regressors: FloatArray, bandwidth: float) -> Derivative:
-    """The instruments are the gradient of the regressors' estimated density at each firm."""
+    """Estimate the average derivative by IV. The instruments are the gradient of the regressors' kernel density."""
     outcome, regressors = outcome - outcome.mean(), regressors - regressors.mean(axis=0)
     scale = regressors.std(axis=0, ddof=1)
     if not (scale > 1e-10).all():

@@ -30,7 +30,11 @@ CENSORED = Status.CENSORED.because("the panel does not show what followed this a
 
 
 def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
-    """The fewest firms whose exit, or whose sales by the difference of Tables 1 and 2, a statistic would show."""
+    """For disclosure control: the smallest number of firms about which a statistic would reveal something.
+
+    An exit rate reveals the firms that exit. A row of Table 2, subtracted from Table 1, reveals the sales of the firms
+    that do not reach the last age. The result is NaN if no such firms exist.
+    """
     counts: FloatArray = np.empty(0)
     if name in ("exit_rate", "survival"):
         counts = histories.exits()[age - 1 : age] if name == "exit_rate" else histories.exits()[: age - 1]
@@ -40,7 +44,7 @@ def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
 
 
 def _statistic(cohort: Cohort, histories: Histories) -> Statistic:
-    """Tables 1 and 2, from how often each firm counts."""
+    """Build the function that computes Tables 1 and 2 from the number of times that each firm is in a sample."""
     powers, survivors = Powers(histories.sales), histories.lengths == histories.horizon
     spread = GrowthSpread(histories.sales)
     # Firms born too late to reach the last age would put differences between cohorts into the split of growth.
@@ -154,7 +158,7 @@ def table_bootstrap(
     horizon: int,
     min_firms: int,
 ) -> pd.DataFrame:
-    """These draws of Tables 1 and 2, for every group that has the tables."""
+    """Run the bootstrap replications numbered in `draws` for Tables 1 and 2, in every group that has those tables."""
     drawn = [draws_frame([])]
     for cohort in cohorts(sample, ledger, seed=seed, max_firms=max_firms):
         with suppress(EstimationError):

@@ -23,7 +23,7 @@ FURTHER = ("top_two_share", "score_std_error", "n_behind")
 class Reported(Estimate):
     top_two_share: float = 0.0
     score_std_error: float = math.nan
-    """From the outer product of the scores, as in the paper. `std_error` is the sandwich's."""
+    """The standard error from the outer product of the scores, as in the paper. `std_error` is the sandwich one."""
     n_behind: float = math.nan
     """For disclosure control: the few firms, such as those that exit at one age, that the number could give away."""
 
@@ -40,7 +40,7 @@ class Reporter:
     def of(
         self, term: str, estimate: float = math.nan, std_error: float = math.nan, score_std_error: float = math.nan
     ) -> Reported:
-        """A row with the 95% Wald interval, if it has an error. A share's is formed on the logit scale."""
+        """A row of estimates, with a 95% Wald interval if it has a standard error. Shares use the logit scale."""
         low, high = normal_interval(estimate, std_error, positive=term.endswith("_sd"))
         if "_share" in term or term == "exit_hazard":
             low, high = share_interval(estimate, std_error)

@@ -19,7 +19,7 @@ TOLERANCE = 1e-5
 """A fit has converged when a scoring step would add less than this to the log-likelihood."""
 STEPS_IN_A_ROUND, STEPS_WHEN_FAR = 40, 3
 FIRMS_AT_A_TIME = 5000
-"""The same on any number of threads, so that the sums are too."""
+"""The firms in one block of the likelihood. It is fixed, so that sums do not depend on the number of threads."""
 POINTS_KEPT = 64
 Height = tuple[float, FloatArray, FloatArray]
 """The log-likelihood, its gradient and the outer product of the scores."""
@@ -54,7 +54,7 @@ class Objective:
     _recent: dict[bytes, Height] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __call__(self, free: FloatArray) -> Height:
-        """A search asks again for the points at which its rounds begin and end, so the last few are kept."""
+        """Evaluate the likelihood. The last few points are cached, because each round of a search revisits them."""
         key = free.tobytes()
         if key not in self._recent:
             if len(self._recent) == POINTS_KEPT:
@@ -80,7 +80,10 @@ class Objective:
 
 
 def moment_start(histories: Histories) -> Parameters:
-    """A random walk with noise that matches the variance of growth, and a threshold at the leavers' last sales."""
+    """Starting values: a random walk with noise that matches the variance of growth.
+
+    The threshold is the median of the last log sales of the firms that exit.
+    """
     growth, first = np.diff(histories.sales), histories.sales[:, 0]
     variance = float(np.nanvar(growth))
     if not variance > 1e-12 or not first.var() > 1e-12:
@@ -177,9 +180,10 @@ def newton_axes(objective: Objective, free: FloatArray) -> FloatArray:
 
 
 def maximise(objective: Objective, start: Parameters, max_iterations: int = 300, axes: FloatArray | None = None) -> Fit:
-    """Rounds of quasi-Newton steps. The first is along `axes`, or in the metric of the scores.
+    """Maximise the likelihood by rounds of quasi-Newton steps.
 
-    Later rounds pay for the Hessian: where the model fits badly, the scores overstate the curvature many times.
+    The first round is scaled by `axes`, or else by the outer product of the scores. Later rounds compute the Hessian,
+    although it costs more, because the scores greatly overstate the curvature of a model that fits badly.
     """
     specification = objective.specification
     free, left, stuck, searched = specification.nearest(start), max_iterations, False, False

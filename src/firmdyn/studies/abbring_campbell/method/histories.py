@@ -16,7 +16,7 @@ class Histories:
     """Log sales, NaN after a history's end."""
     lengths: IntArray
     fates: IntArray
-    """SURVIVED, UNKNOWN or EXITED, after the last period."""
+    """What happened to each firm after its last period: SURVIVED, UNKNOWN or EXITED."""
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -49,5 +49,5 @@ class Histories:
         return self._ending((self.fates == EXITED) * counts)
 
     def at_risk(self, counts: IntArray | None = None) -> FloatArray:
-        """The firms at each age of which it is known whether they survived it."""
+        """At each age, the number of firms for which the panel shows whether they survived that age."""
         return self.alive(counts) - self._ending((self.fates == UNKNOWN) * (1 if counts is None else counts))

@@ -25,7 +25,10 @@ def unselected(parameters: Parameters) -> tuple[float, float]:
 
 
 def implied_terms(parameters: Parameters, lives: int, rng: np.random.Generator) -> dict[str, float]:
-    """Table 5's statistics at each age that enough of the lives reach, and the splits up to the last of them."""
+    """Simulate `lives` firms, and compute Table 5's statistics at each age that enough of them reach.
+
+    The decompositions of growth and variance run up to the last such age.
+    """
     histories = simulate_histories(parameters, lives, rng)
     reached = int((histories.alive() >= FEWEST_FIRMS).sum())
     histories, ones = histories.cut(reached), np.ones(lives, dtype=np.int64)

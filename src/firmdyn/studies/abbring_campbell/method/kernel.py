@@ -23,13 +23,13 @@ LINKED = 11.0
 """Nodes of two ages that are over this many standard deviations apart are not linked: the density there is 1e-26."""
 MOST_HALVINGS = 128 / math.log(2)
 _ROUNDER = 1.5 * 2.0**52
-"""Adding it rounds a number, and leaves that in the lowest bits of the sum."""
+"""Adding this constant rounds a float to an integer, and leaves that integer in the lowest bits of the sum."""
 _POWER_OF_TWO = tuple(Chebyshev.interpolate(np.exp2, 9, (-0.5, 0.5)).convert(kind=Polynomial).coef.tolist())
 
 
 @inner(forceinline=True)
 def _halved(times: Any) -> Any:
-    """One half to the power of lanes that are not negative, to within 1e-13 of itself, and never quite zero."""
+    """Compute 0.5 ** times for a SIMD vector of non-negative numbers, to a relative error of 1e-13. It is never 0."""
     power = larger(0.0 - times, same(-MOST_HALVINGS))
     whole = power + _ROUNDER
     x, c = power - (whole - _ROUNDER), _POWER_OF_TWO

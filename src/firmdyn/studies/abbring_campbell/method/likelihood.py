@@ -23,7 +23,7 @@ from firmdyn.studies.abbring_campbell.model import (
 
 NODE_DENSITY = 1.6
 _LARGEST_LOG = 300.0
-"""Of a score, so that its square is still a number."""
+"""A cap on the logarithm of a score, so that the score's square does not overflow."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Contributions:
     scores: FloatArray
     """Its derivatives, in the order of `Parameters.as_vector`."""
     resolved: bool
-    """False if the quadrature wanted more nodes than it may have."""
+    """False if the quadrature needed more nodes than its limit, so that the values are imprecise."""
 
 
 @functools.cache
@@ -101,7 +101,11 @@ def contributions(histories: Histories, parameters: Parameters, node_density: fl
 
 
 def _by_choice(parameters: Parameters, node_density: float) -> Callable[[Histories], Contributions]:
-    """An infinite threshold is taken to agree with the data: nobody exits at minus infinity, everybody at plus."""
+    """Build the function that evaluates the paper's likelihood, in which every exit is the owner's choice.
+
+    An infinite threshold is assumed to agree with the data: no firm exits at minus infinity, and all do at plus
+    infinity.
+    """
     horizon, revisions = parameters.horizon, _revisions(parameters)
     by_age = np.vstack([parameters.intercepts, parameters.thresholds, revisions])
     chains = posterior_chains(parameters, *revisions)

@@ -1,4 +1,4 @@
-"""Two checks of a fitted model against its data. To fail either marks all of the model's numbers."""
+"""Two checks of a fitted model against its data. If either fails, all its numbers are marked `fits badly`."""
 
 from dataclasses import replace
 
@@ -16,13 +16,13 @@ from firmdyn.studies.abbring_campbell.method.nested import Search
 
 BY_CHANCE = "some firms exit that its threshold cannot explain (see the model with exit by chance)"
 MISFIT = 0.1
-"""The share of the standard deviation of growth by which a model may miss it."""
+"""The largest acceptable relative gap between the model's standard deviation of growth and the data's."""
 SIGNIFICANT_RATIO = float(chdtri(1, 2 * 0.05))
-"""At 5%, for a null on the boundary."""
+"""The 5% critical value of a likelihood ratio whose null hypothesis is on the boundary."""
 
 
 def hazard_ratio(search: Search, fit: Fit) -> float:
-    """A floor for the likelihood ratio against no exit hazard: the other parameters stay as they were fitted."""
+    """A lower bound on the likelihood ratio for adding an exit hazard, with the other parameters held at the fit."""
 
     def loss(log_hazard: float) -> float:
         parameters = replace(fit.parameters, exit_hazard=float(np.exp(log_hazard)))
@@ -47,7 +47,7 @@ def misfits(search: Search, fit: Fit, implied_spread: float, with_hazard: Fit | 
 
 
 def marked(rows: list[Reported], faults: list[str]) -> list[Reported]:
-    """The rows with the faults in their status, unless that already says something worse."""
+    """Give the rows the status `fits badly`, with these reasons. A row that already has a worse status keeps it."""
     if not faults:
         return rows
     status = Status.FITS_BADLY.because(", and ".join(faults))

@@ -62,7 +62,7 @@ class GrowthSpread:
 
 
 def split_growth(everyone_first: float, survivors_first: float, survivors_last: float) -> dict[str, float]:
-    """The rise in mean log sales is that survivors began larger (selection) plus their own growth."""
+    """Split the rise in mean log sales into selection (survivors started larger) and the survivors' own growth."""
     growth, selection = survivors_last - everyone_first, survivors_first - everyone_first
     return {
         "growth": growth,
@@ -73,5 +73,5 @@ def split_growth(everyone_first: float, survivors_first: float, survivors_last: 
 
 
 def by_age(statistics: dict[str, FloatArray]) -> dict[str, float]:
-    """As terms `<name>.<age>`."""
+    """Flatten statistics by age into terms named `<name>.<age>`, with ages from 1."""
     return {f"{name}.{age}": float(value) for name, row in statistics.items() for age, value in enumerate(row, 1)}

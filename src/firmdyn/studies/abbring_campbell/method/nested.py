@@ -37,7 +37,7 @@ LEFT_OUT = Status.NOT_FITTED.because("the setting `models` leaves it out")
 
 @dataclass(frozen=True)
 class Search:
-    """A sample, and how hard to look for its maxima."""
+    """A sample, with the settings of the search for its maximum likelihood estimates."""
 
     histories: Histories
     node_density: float = NODE_DENSITY
@@ -61,7 +61,7 @@ class Search:
     def ended(
         self, method: Callable[[Objective, Parameters, int], Fit], objective: Objective, start: Parameters
     ) -> Fit:
-        """Where a search ends: from the memory, if it has been made."""
+        """Run a search from `start`, or take its result from `memory` if an earlier job has already run it."""
         specification = objective.specification
 
         def numbers() -> FloatArray:
@@ -115,7 +115,7 @@ def rough_start(search: Search) -> Parameters:
 
 
 def own_starts(rough: Parameters, model: str, *, seed: int, group: str, starts: int) -> list[Parameters]:
-    """Those that need no other model's fit."""
+    """The starting values that need no other model's fit: `rough`, and `starts` random points around it."""
     streams = (stream(seed, STUDY, "start", group, model, index) for index in range(starts))
     return [rough, *(random_start(rough, rng) for rng in streams)]
 
@@ -159,7 +159,10 @@ def fit_models(
 
 
 def noise_upper_limit(search: Search, profile: list[Fit], inflation: float) -> float:
-    """For a profile that peaks at zero: where it last falls through the 95% level. Infinite if it does not."""
+    """The upper 95% profile-likelihood limit of the signal noise variance, when the estimate is zero.
+
+    It is the last point at which the profile falls through the critical level, and is infinite if there is none.
+    """
     level = profile[0].log_likelihood - inflation * DROP_AT_95
     last = max(index for index, fit in enumerate(profile) if not fit.log_likelihood <= level)
     if last == len(profile) - 1 or not profile[last].converged:

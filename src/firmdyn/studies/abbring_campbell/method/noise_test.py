@@ -24,7 +24,7 @@ from firmdyn.studies.abbring_campbell.simulate import simulate_histories
 
 NULL_OF = {"nonstationary": "one_threshold", "learning": "nonstationary", "chance_learning": "chance_nonstationary"}
 MOST_EXITS = 2000
-"""With more exits than this, the mixture is used as it is."""
+"""With more exits than this, the p-value comes from the chi-square mixture and is not simulated."""
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,17 @@ class NoiseTest:
 
 
 def censored(histories: Histories, followed: IntArray) -> Histories:
-    """The histories as a panel shows them that follows each firm for so many periods."""
+    """Censor simulated histories as the panel would, in which each firm is followed for `followed` periods."""
     sales = np.where(np.arange(histories.horizon) < followed[:, None], histories.sales, np.nan)
     fates = np.where(histories.lengths >= followed, UNKNOWN, histories.fates)
     return Histories(sales, np.minimum(histories.lengths, followed), fates)
 
 
 def scaled_ratio(search: Search, start: Parameters) -> float:
-    """The statistic for one sample, or NaN if its fits fail. If `start` has an exit hazard, both fits free it."""
+    """The scaled likelihood ratio for learning in one sample, or NaN if a fit fails.
+
+    If `start` has an exit hazard, both the null and the alternative estimate one.
+    """
     try:
         if start.exit_hazard is None:
             null = search.fit("nonstationary", [start])
@@ -65,7 +68,10 @@ def observed_ratio(search: Search, null: Fit, fit: Fit) -> float:
 
 
 def null_process(null: Fit, fit: Fit) -> Parameters:
-    """What the cohorts are drawn from. If neither fit has a hazard, both are the paper's, and so is the test."""
+    """The parameters from which cohorts are simulated under the null of no learning.
+
+    If both fits estimate the exit hazard at zero, the hazard is dropped, which gives the paper's test.
+    """
     has_hazard = null.parameters.exit_hazard or fit.parameters.exit_hazard
     return null.parameters if has_hazard else replace(null.parameters, exit_hazard=None)
 
@@ -93,9 +99,10 @@ def simulated_test(
     group: str,
     only: range | None = None,
 ) -> NoiseTest:
-    """Besag and Clifford's sequential p-value: it stops once an eighth of `draws` have reached the observed value.
+    """Besag and Clifford's sequential Monte Carlo p-value.
 
-    With `only`, it goes through just those of the draws.
+    Simulation stops early once an eighth of `draws` statistics, and at least five, have reached the observed value.
+    With `only`, just the draws with those numbers are simulated.
     """
     enough, above, good, failed = max(draws // 8, 5), 0, 0, 0
     for draw in progress(only or range(draws), f"cohorts without signal noise for {group}"):

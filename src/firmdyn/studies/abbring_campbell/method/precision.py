@@ -11,10 +11,13 @@ from firmdyn.studies.abbring_campbell.method.fit import Fit, Objective, hessian_
 
 @dataclass(frozen=True)
 class Precision:
-    """A parameter on its bound is taken as known. `gradients` have a column for each free parameter."""
+    """The matrices from which a fit's standard errors are computed.
+
+    A parameter on its bound is treated as known. The methods' `gradients` have a column for each free parameter.
+    """
 
     inside: FloatArray
-    """Columns that pick the parameters off their bounds."""
+    """A selection matrix for the parameters that are not on a bound."""
     outer: FloatArray
     """The outer product of their scores."""
     axes: FloatArray
@@ -24,7 +27,7 @@ class Precision:
 
     @classmethod
     def of(cls, objective: Objective, fit: Fit, released: int | None = None) -> "Precision":
-        """The parameter at the place `released` varies even if it is on its bound."""
+        """Compute the matrices at a fit. The parameter at index `released` is varied even if it is on its bound."""
         varies = ~fit.on_bound if released is None else ~fit.on_bound | (fit.specification.design[released] > 0)
         _, gradient, outer = objective(fit.free)
         inside = np.eye(len(fit.free))[:, varies]
@@ -37,7 +40,7 @@ class Precision:
         return bool(np.isfinite(self.hessian).all() and np.linalg.eigvalsh(self.hessian)[0] > 1e-4)
 
     def score_errors(self, gradients: FloatArray) -> FloatArray:
-        """Infinite for what moves along a direction in which no firm's likelihood changes."""
+        """Standard errors from the outer product of the scores. They are infinite for terms that are not identified."""
         return delta_method(gradients @ self.inside, self.outer)
 
     def sandwich_errors(self, gradients: FloatArray) -> FloatArray:

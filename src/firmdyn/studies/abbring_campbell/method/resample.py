@@ -72,7 +72,10 @@ def bootstrap_cohort(
     max_iterations: int,
     threads: int = 1,
 ) -> pd.DataFrame:
-    """These draws, for each chosen model that has errors. A draw that does not converge has failed."""
+    """Run the replications numbered in `draws`, for each of `bootstrap_models` that has standard errors.
+
+    A replication that does not converge counts as failed.
+    """
     needed = ["initial_mean", "initial_sd", "persistence", "drift", "shock_sd", "transitory_sd", "signal_noise_var"]
     mine = estimates[(estimates["group"] == cohort.group) & estimates["model"].isin(bootstrap_models)]
     fitted = {

@@ -54,7 +54,7 @@ def fit_status(search: Search, fit: Fit, precision: Precision) -> str:
 
 
 def parameter_rows(reporter: Reporter, fit: Fit, precision: Precision, periods_in_year: int) -> list[Reported]:
-    """Every term of a fit, with errors by the delta method where the fit is a peak."""
+    """A row for every term of a fit, with delta-method standard errors if the fit is a local maximum."""
     terms = model_terms(fit.parameters, reporter.model, periods_in_year)
     # Steps are relative for the variances, which may be near zero.
     scale = np.where(fit.specification.lower > 0, fit.free, 1.0)
@@ -89,9 +89,10 @@ def noise_is_held(fit: Fit) -> bool:
 
 
 def noise_inflation(search: Search, fit: Fit, held: Precision) -> float:
-    """How much further than under normal shocks the profile must fall from a peak at zero noise.
+    """The factor that corrects the profile likelihood's critical value for non-normal shocks, at zero signal noise.
 
-    On a bound the likelihood need not curve down. Then the largest factor in any other direction stands in.
+    On that bound the likelihood need not be concave in the noise. If it is not, the largest factor in any other
+    direction is used.
     """
     released = Precision.of(search.objective("learning"), fit, released=NOISE)
     if released.at_a_peak:

@@ -1,6 +1,6 @@
-"""Where searches ended, so that one job can do a part of the fit and a later one can take it as done.
+"""A cache of finished searches, which lets the workflow split one fit over several jobs.
 
-A search is deterministic. The last job goes through the whole fit, and makes any search that it does not find here.
+A search is deterministic. The last job goes through the whole fit, and runs only the searches that are not cached.
 """
 
 import hashlib
@@ -15,7 +15,7 @@ from firmdyn.core.arrays import FloatArray
 
 class Memory:
     def __init__(self, *tables: pd.DataFrame | None) -> None:
-        """`tables` are from earlier jobs' `as_frame`."""
+        """Load the results of earlier jobs. Each of `tables` comes from one job's `as_frame`."""
         self._new: dict[str, FloatArray] = {}
         self._known = {
             str(key): numbers.to_numpy()
@@ -25,7 +25,7 @@ class Memory:
         }
 
     def recall(self, inputs: Iterable[Any], compute: Callable[[], FloatArray]) -> FloatArray:
-        """`inputs` are all that the result depends on: arrays, numbers and text."""
+        """Return the cached result for `inputs`, or compute it. `inputs` must hold all that the result depends on."""
         parts = (part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in inputs)
         key = hashlib.blake2b(b"|".join(parts), digest_size=12).hexdigest()
         if key not in self._known:
@@ -33,7 +33,7 @@ class Memory:
         return self._known[key].copy()
 
     def as_frame(self) -> pd.DataFrame:
-        """What was computed here."""
+        """The results that this job computed, as a table for later jobs."""
         rows = [(key, *number) for key, numbers in self._new.items() for number in enumerate(numbers)]
         columns = {"search": "str", "place": "int64", "value": "float64"}
         return pd.DataFrame(rows, columns=list(columns)).astype(columns)

@@ -1,7 +1,7 @@
-"""The fit's searches in parts, each of which is a job. `groups.fit_groups` finds their ends in its `Memory`.
+"""The workflow steps that run the fit's searches as separate jobs. `groups.fit_groups` then reuses their results.
 
-The starts need nothing. The paper's nested models and those with exit by chance follow from them, side by side, and the
-cohorts that are simulated for the test of learning follow from both.
+The searches from independent starts come first. The paper's nested models and the models with exit by chance build on
+those, and can run in parallel. The cohorts that are simulated for the test of learning need both.
 """
 
 from collections.abc import Callable, Collection
@@ -51,7 +51,10 @@ def _remembered(
 def starts_step(
     draws: range, *, seed: int, starts: int, models: Collection[str], threads: int = 1, **shared: Any
 ) -> pd.DataFrame:
-    """Some of the searches that start from the moments or at random. The models take turns, to even out the jobs."""
+    """Run this job's share of the searches that start from the moments or from random points.
+
+    The list of searches alternates between the models, so that the jobs take similar times.
+    """
 
     def work(cohort: Cohort, search: Search) -> None:
         chosen: dict[str, Any] = {"seed": seed, "group": cohort.group, "starts": starts}
@@ -80,7 +83,7 @@ def nested_step(
     threads: int = 1,
     **shared: Any,
 ) -> pd.DataFrame:
-    """The paper's models from one another, and the profile."""
+    """Fit the paper's models, each starting from the one nested in it, and profile the signal noise."""
     profile: dict[str, Any] = {"profile_points": profile_points, "profile_max": profile_max}
 
     def work(cohort: Cohort, search: Search) -> None:
@@ -92,7 +95,7 @@ def nested_step(
 def chance_step(
     started: pd.DataFrame, *, seed: int, starts: int, models: Collection[str], threads: int = 1, **shared: Any
 ) -> pd.DataFrame:
-    """The models with exit by chance, from one another."""
+    """Fit the models with exit by chance, each starting from the one before it."""
 
     def work(cohort: Cohort, search: Search) -> None:
         chosen: dict[str, Any] = {"seed": seed, "group": cohort.group, "starts": starts}
@@ -117,7 +120,10 @@ def null_step(
     threads: int = 1,
     **shared: Any,
 ) -> pd.DataFrame:
-    """Some of the cohorts without signal noise. A job stops early if its own draws would end the test."""
+    """Fit this job's share of the cohorts that are simulated without signal noise for the test of learning.
+
+    The job stops early if its own draws are enough to end the sequential test.
+    """
     profile: dict[str, Any] = {"profile_points": profile_points, "profile_max": profile_max}
 
     def work(cohort: Cohort, search: Search) -> None:

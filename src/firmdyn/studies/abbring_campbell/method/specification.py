@@ -40,7 +40,10 @@ class Specification:
         *,
         signal_noise_var: float = 0.0,
     ) -> "Specification":
-        """Where nobody exits at an age, or everybody does, its own threshold is infinite and so is not free."""
+        """Build a model's specification for a sample.
+
+        If no firm exits at some age, or every firm does, that age's own threshold is fixed at minus or plus infinity.
+        """
         horizon = histories.horizon
         exits, at_risk = histories.exits(1 if counts is None else counts), histories.at_risk(counts)
         if model in WITH_NOISE and not exits.any():

@@ -14,9 +14,10 @@ CORE = (*PARAMETERS, "signal_noise_var", "log_likelihood")
 
 
 def variance_terms(parameters: Parameters) -> dict[str, float]:
-    """Section 6.1's splits of the variance of first sales and of growth, before any selection.
+    """Section 6.1's decompositions of the variance of first sales and of growth, before any selection.
 
-    The paper's variance of growth is that of a random walk. This is the first period's at any persistence.
+    The paper's formula for the variance of growth assumes a random walk. Ours is the variance of growth in the first
+    period, which is valid at any persistence.
     """
     rest = parameters.signal_noise_var + parameters.transitory_var
     initial = parameters.initial_var + rest
@@ -32,7 +33,11 @@ def variance_terms(parameters: Parameters) -> dict[str, float]:
 
 
 def model_terms(parameters: Parameters, model: str, periods_in_year: int) -> dict[str, float]:
-    """Where they vary with age, `drift` and `exit_threshold` are means: the latter over the ages that have one."""
+    """A model's parameters and derived quantities, under their reported names.
+
+    If the drift or the threshold varies with age, `drift` and `exit_threshold` are means over the ages. Infinite
+    thresholds are left out of the mean.
+    """
     ages = np.arange(1, parameters.horizon + 1)
     finite = np.isfinite(parameters.thresholds)
     terms = {

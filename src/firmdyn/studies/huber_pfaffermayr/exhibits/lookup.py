@@ -1,4 +1,4 @@
-"""The table of estimates as the exhibits read it."""
+"""Look up this study's estimates for its tables and figures."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,11 +17,11 @@ class Lookup(Cells):
         self.firms = own.to_dict()
 
     def absent(self, group: str, model: str, term: str) -> str:
-        """The status of a fit that failed."""
+        """A fit that failed has no row for some terms. They take the status of that fit."""
         return self.status(group, model, "var_initial") if term != "var_initial" else super().absent(group, model, term)
 
     def row(self, group: str, model: str, terms: Mapping[str, str]) -> Row:
-        """A cell for each heading's term. The fit's status stands once, at the end."""
+        """One table row, with a cell for each heading in `terms`. The fit's status is shown once, at the end."""
         status = self.status(group, model, "var_initial")
         cells = {heading: self.with_error(group, model, term) for heading, term in terms.items()}
         own = {heading: replace(cell, status=OK) if cell.status == status else cell for heading, cell in cells.items()}

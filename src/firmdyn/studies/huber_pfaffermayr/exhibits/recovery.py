@@ -1,4 +1,4 @@
-"""For the study's own simulation: the estimates beside the truth."""
+"""The recovery table, which sets the estimates from simulated data beside the true values."""
 
 from firmdyn.report.context import Context
 from firmdyn.report.recovery import beside_truth, truth_table
@@ -15,7 +15,7 @@ OTHER_SETTINGS = (
 
 
 def recovery_table(found: Lookup, context: Context) -> Table:
-    """For those age groups that are cohorts of the simulation."""
+    """Build the recovery table for the age groups that coincide with a cohort of the simulation."""
     if context.simulation is None:
         return truth_table([])
     rows = [

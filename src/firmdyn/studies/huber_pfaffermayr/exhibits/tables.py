@@ -138,7 +138,7 @@ def _p_values(found: Lookup, model: str, title: str, note: str) -> Table:
 
 
 def _controls_note(controls: pd.DataFrame, size_classes: Sequence[float]) -> str:
-    """`controls` are those that vary in the sample, and so were used."""
+    """A table note that lists the dummies. `controls` has those that vary in the sample, and so were used."""
     used = [name.replace("_", " ") for name in controls["control"] if name != "size_class"]
     text = f"Dummies: {', '.join(used) or 'none'}."
     if "size_class" in set(controls["control"]):

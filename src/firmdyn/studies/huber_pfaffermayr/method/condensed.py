@@ -1,4 +1,4 @@
-"""A large sample as a few points in each cell of the controls, which a bootstrap draw then only has to weigh.
+"""Speed up the bootstrap by replacing the firms in each cell of the controls with a few weighted points.
 
 Every sum in the estimator and its covariance is of a polynomial in a firm's two sizes, of degree 6 at most, whose
 coefficients depend on its cell alone. Such a polynomial is fixed by its values at 28 points. So weights on those
@@ -18,7 +18,7 @@ from firmdyn.studies.huber_pfaffermayr.method.fit import System
 POWERS = np.array([(first, second) for first in range(7) for second in range(7 - first)])
 POINTS = np.array([0.0, 1.0, -1.0, 2.0, -2.0, 3.0, -3.0])[POWERS]
 FEWEST_FOR_A_POINT = 4
-"""With fewer firms for each point, little is saved."""
+"""A sample is condensed only if it has this many firms for each point. With fewer, little time is saved."""
 
 
 def _monomials(first: FloatArray, second: FloatArray) -> FloatArray:
@@ -33,7 +33,10 @@ def _standardised(values: FloatArray) -> tuple[float, float, FloatArray]:
 
 
 def _of_one_cell(initial: FloatArray, final: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Its firms' monomials and its points' two sizes, on axes along which the sizes are uncorrelated."""
+    """For one cell of the controls, return the monomials of its firms' sizes, and the sizes at its 28 points.
+
+    The monomials are taken after initial and final size have been standardised and made uncorrelated.
+    """
     mean, spread, first = _standardised(initial)
     slope = float(first @ final) / len(first)
     rest_mean, rest_spread, second = _standardised(final - slope * first)
@@ -42,7 +45,10 @@ def _of_one_cell(initial: FloatArray, final: FloatArray) -> tuple[FloatArray, Fl
 
 
 def condensed(system: System) -> tuple[System, Callable[[IntArray], FloatArray | IntArray]]:
-    """A system with the same estimates, and the way from the firms' counts to its weights. It may be the same one."""
+    """Return a smaller system with the same estimates, and a function from bootstrap counts to its weights.
+
+    If the sample is small or has numeric covariates, the system is returned unchanged.
+    """
     keys = np.array([*system.initial_design.factors, *(system.seen or ())])
     order = np.lexsort(keys)
     starts = np.r_[0, 1 + np.flatnonzero(np.diff(keys[:, order]).any(axis=0))]

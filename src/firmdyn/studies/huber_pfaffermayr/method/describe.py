@@ -10,16 +10,17 @@ from firmdyn.studies.huber_pfaffermayr.sample import split_ages
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS
 
 STEP = 0.05
-"""Between the points. A step that followed the range of sizes would tell the largest."""
+"""The spacing of the densities' grid. It is fixed, because a spacing from the range would reveal the largest firm."""
 # Small firms have 1, 2 or 3 employees, and a narrower kernel would show only those spikes.
 LEAST_BANDWIDTH = 0.2
 
 
 def densities(sample: pd.DataFrame, min_firms: int) -> pd.DataFrame:
-    """A Gaussian kernel density for each age group and period, NaN in a group of too few firms.
+    """A Gaussian kernel density of log size for each age group and period, or NaN if the group has too few firms.
 
-    Groups of `by` are pooled. A group's periods share Silverman's bandwidth, so that their widths can be compared.
-    `n_firms` is the least number near a point, and at least the one whose kernel reaches it.
+    Groups of `by` are pooled. All periods of a group use the same Silverman bandwidth, so that their dispersion can be
+    compared. For disclosure control, `n_firms` counts the firms within a bandwidth of each point, in the period that
+    has the fewest. It is at least 1.
     """
     sizes = sample[list(PERIODS)].to_numpy()
     edges = STEP * np.arange(round((np.floor(sizes.min()) - 1) / STEP), round((np.ceil(sizes.max()) + 1) / STEP) + 1)

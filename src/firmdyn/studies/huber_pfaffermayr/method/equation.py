@@ -53,7 +53,7 @@ def jacobian(design: Design, gram: FloatArray, residuals: FloatArray, shares: Fl
 
 
 def fit_equation(design: Design, outcome: FloatArray, shares: FloatArray) -> Equation:
-    """Solve the moments, in which each firm counts by its share. The shares sum to one."""
+    """Solve the moment conditions, with each firm weighted by its entry in `shares`. The weights sum to one."""
     gram = design.gram(shares)
     kept = independent_columns(gram)
     coefficients = np.zeros(design.width)

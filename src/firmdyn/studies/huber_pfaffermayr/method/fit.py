@@ -25,7 +25,7 @@ from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, MIN_FIRMS
 
 MODELS = ("gmm", "direct")
 DATED_MODELS = ("paper", "two_dates")
-"""Their firms come from `dates.build_dates`."""
+"""The models that compare two calendar years. `dates.build_dates` builds their samples."""
 WITH_PERSISTENCE = ("gmm", "paper")
 # A variance of log size below this is rounding error.
 NO_VARIANCE = 1e-12
@@ -33,7 +33,10 @@ NO_VARIANCE = 1e-12
 
 @dataclass(frozen=True)
 class Fit:
-    """`parameters` follows `model.PARAMETERS`. Of the controls, `redundant` were collinear and `rank` are left."""
+    """The estimates of one system, with `parameters` in the order of `model.PARAMETERS`.
+
+    `redundant` counts the controls that were dropped as collinear, and `rank` those that remain.
+    """
 
     parameters: FloatArray
     covariance: FloatArray
@@ -52,10 +55,10 @@ class System:
     final_design: Design
     has_persistence: bool
     seen: tuple[BoolArray, BoolArray] | None = None
-    """The firms in each equation, where not all are in both."""
+    """Marks the firms that enter each of the two equations. It is None if every firm enters both."""
 
     def _equation(self, place: int, design: Design, outcome: FloatArray, shares: FloatArray) -> Equation:
-        """A firm that is absent has no influence, and those present have that much more."""
+        """Fit one equation on the firms that enter it. Their influence functions are scaled up to the whole sample."""
         if self.seen is None:
             return fit_equation(design, outcome, shares)
         weights = self.seen[place] / (shares @ self.seen[place])
@@ -63,7 +66,7 @@ class System:
         return replace(equation, influence=equation.influence * weights)
 
     def fit(self, counts: FloatArray | IntArray | None = None, *, min_firms: int = MIN_FIRMS) -> Fit:
-        """`counts` says how many times each firm is in the sample, as in a bootstrap draw."""
+        """Estimate the system. `counts` says how many times each firm is in the sample, as in the bootstrap."""
         counts = np.ones(len(self.initial)) if counts is None else counts
         firms = round(counts.sum())
         fewest = min(round(float(counts @ seen)) for seen in self.seen) if self.seen else firms

@@ -36,7 +36,7 @@ def draw_regressor(seed: int, firms: int) -> FloatArray:
 
 
 def draw_errors(seed: int, firms: int, replication: int) -> tuple[FloatArray, FloatArray]:
-    """v and u of one replication."""
+    """Draw the errors v and u of one replication."""
     generator = stream(seed, STUDY, "monte_carlo", firms, replication)
     return INITIAL.draw(generator, firms), SHOCK.draw(generator, firms)
 

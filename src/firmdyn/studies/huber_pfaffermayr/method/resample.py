@@ -1,4 +1,8 @@
-"""Bootstrap p-values. Each draw's restriction is centred on the sample's and divided by its own standard error."""
+"""Bootstrap p-values of the Wald tests.
+
+In each replication, the restriction is centred on its value in the sample and divided by the replication's own standard
+error.
+"""
 
 import math
 from collections.abc import Mapping
@@ -25,7 +29,10 @@ FEWEST_DRAWS = 19
 
 
 def statistic(systems: Mapping[str, System], min_firms: int) -> Statistic:
-    """For each model: its terms, and each test's centred z statistic as `<test>.z_centred`."""
+    """Build the function that the bootstrap evaluates in each replication.
+
+    It returns every model's terms, and each test's centred z statistic as `<test>.z_centred`.
+    """
     centres = {model: quantities(one.fit(min_firms=min_firms).parameters) for model, one in systems.items()}
     terms = {model: terms_of(model) for model in systems}
     small = {model: condensed(one) for model, one in systems.items()}
@@ -55,7 +62,10 @@ def bootstrap_groups(
     seed: int,
     min_firms: int = MIN_FIRMS,
 ) -> pd.DataFrame:
-    """These draws, for every group and model that has estimates. The paper's test is asymptotic and has none."""
+    """Run the replications numbered in `draws`, for every group and model that has estimates.
+
+    The model `paper` uses the paper's asymptotic tests, so it is not bootstrapped.
+    """
     fitted = estimates[(estimates["term"] == "var_initial") & estimates["estimate"].notna()]
     have_estimates = set(zip(fitted["group"], fitted["model"], strict=True))
     frames = [draws_frame([])]
@@ -71,7 +81,10 @@ def bootstrap_groups(
 
 
 def p_values(z: float, centred: FloatArray) -> tuple[float, float]:
-    """Two-sided, and against a fall. The sample counts as one more draw, so that neither is ever zero."""
+    """The two-sided bootstrap p-value, and the one-sided p-value against a decrease.
+
+    The sample counts as one more replication, so that neither p-value can be zero.
+    """
     if len(centred) < FEWEST_DRAWS or math.isnan(z):
         return math.nan, math.nan
     extreme = np.array([np.sum(abs(centred) >= abs(z)), np.sum(centred <= z)])
@@ -80,7 +93,7 @@ def p_values(z: float, centred: FloatArray) -> tuple[float, float]:
 
 
 def with_p_values(estimates: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
-    """The estimates with the bootstrap's intervals, and with two more terms for each test."""
+    """Add the bootstrap intervals to the estimates, and each test's two bootstrap p-values."""
     merged = with_bootstrap(estimates, draws)
     attempted, centred = {}, {}
     if len(draws):

@@ -82,7 +82,7 @@ def model_estimates(group: str, model: str, fit: Fit) -> list[Estimate]:
 
 
 def failed_estimates(group: str, model: str, firms: int, status: str) -> list[Estimate]:
-    """The same terms without numbers."""
+    """The rows of a fit that failed: each term has the reason as its status, and no number."""
     terms = terms_of(model) + [term for test in tests_of(model) for term in _test_terms(test, math.nan)]
     return [Estimate(group, model, term, n_firms=firms, status=status) for term in terms]
 

@@ -31,7 +31,10 @@ def reversed_time(sample: pd.DataFrame) -> pd.DataFrame:
 
 
 def span_status(years: pd.Series, both_ways: list[str]) -> str:
-    """`both_ways` names the moments that fall whichever way time runs."""
+    """The warning that growth is averaged over several years, or OK if it is not.
+
+    `both_ways` names the moments that the tests find to fall both with time running forward and with time reversed.
+    """
     if years.max() <= 1:
         return OK
     if years.min() < years.max():
@@ -45,7 +48,10 @@ def span_status(years: pd.Series, both_ways: list[str]) -> str:
 
 
 def span_rows(group: str, model: str, sample: pd.DataFrame, z: dict[str, float], min_firms: int) -> list[Estimate]:
-    """`mean_years`, whose status is the caution, and each test's `z_reversed`. `z` has the tests' own statistics."""
+    """The rows `mean_years` and, for each test, `z_reversed`: its z statistic with time reversed.
+
+    The status of `mean_years` carries the warning about long spans. `z` has the z statistics with time running forward.
+    """
     backward = dict.fromkeys(TESTS, np.nan)
     with suppress(EstimationError), np.errstate(divide="ignore", invalid="ignore"):
         turned = fit(reversed_time(sample), model=model, min_firms=min_firms)

@@ -8,7 +8,7 @@ RANKS = range(2, 5)
 
 
 def industry_note(cells: Cells, group: str) -> str:
-    """Empty if the group has one industry, or if the settings pool them."""
+    """A note that industry effects were removed. It is empty if the group has one industry, or they are pooled."""
     if not cells.has(group, "rank1", "industry_effects"):
         return ""
     count, share = (cells.value(group, "rank1", term) for term in ("industry_effects", "share_without_effect"))
@@ -21,7 +21,10 @@ def industry_note(cells: Cells, group: str) -> str:
 
 
 def rank_note(cells: Cells, group: str, term: str, words: str) -> str:
-    """Empty unless more factors have the lowest BIC. It then gives that model's value of the term."""
+    """A warning that a model with more factors has the lowest BIC, with that model's estimate of `term`.
+
+    It is empty if the one-factor model has the lowest BIC. `words` is how the sentence names the term.
+    """
     for rank in RANKS:
         if cells.value(group, f"rank{rank}", "selected") == 1 and cells.has(group, "rank1", "bic"):
             gap = cells.value(group, "rank1", "bic") - cells.value(group, f"rank{rank}", "bic")
@@ -34,7 +37,7 @@ def rank_note(cells: Cells, group: str, term: str, words: str) -> str:
 
 
 def table_notes(cells: Cells, groups: Sequence[str], *, one_factor: bool) -> list[str]:
-    """The same for a table of several groups."""
+    """The `industry_note` and `rank_note` of each group, as notes under a table."""
     notes = []
     for group in groups:
         rank = rank_note(cells, group, "var_innovation", "the variance of innovations") if one_factor else ""

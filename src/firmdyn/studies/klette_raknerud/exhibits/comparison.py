@@ -20,7 +20,10 @@ def _check(
     formula: Callable[..., float],
     inputs: Sequence[tuple[float, int]],
 ) -> Comparison:
-    """`inputs` are printed numbers with their decimal places."""
+    """Compare a printed number with `formula` applied to other printed numbers.
+
+    `inputs` has those numbers with their decimal places. The tolerance is the largest gap that rounding can cause.
+    """
     ours = formula(*(value for value, _ in inputs))
     corners = itertools.product(*[(value - 0.5 / 10**places, value + 0.5 / 10**places) for value, places in inputs])
     tolerance = max(abs(formula(*corner) - ours) for corner in corners) + 0.5 / 10**digits

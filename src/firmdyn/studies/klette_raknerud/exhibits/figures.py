@@ -46,7 +46,7 @@ def _with_band(axes: Axes, points: pd.DataFrame, reference: float, x: str, y: st
 
 
 def _say_if_zero(axes: Axes, points: pd.DataFrame, reason: str) -> str:
-    """Write the reason on means that can only be zero, and return it for the caption."""
+    """If the plotted means are zero by construction, write `reason` on the axes and return it for the caption."""
     if points.empty or not (points["value"].abs() < 0.01 * points["spread"]).all():
         return ""
     box = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.5}

@@ -1,4 +1,4 @@
-"""The table of estimates as the exhibits read it."""
+"""Look up this study's estimates for its tables and figures."""
 
 from collections.abc import Mapping, Sequence
 
@@ -18,7 +18,11 @@ class Lookup(Cells):
         return self.status(group, model, "log_likelihood")
 
     def row(self, group: str, model: str, terms: Mapping[str, str], *, bare: bool = False) -> Row:
-        """A cell for each heading's term that the model has. A model that failed fills all with the reason."""
+        """One table row, with a cell for each heading in `terms` whose term the model has.
+
+        If the fit failed, every heading gets a cell with the reason. With `bare`, the cells have no standard errors or
+        intervals.
+        """
         cell, failed = self.plain if bare else self.with_bootstrap, not self.has(group, model, "log_likelihood")
         return {
             name: cell(group, model, term) for name, term in terms.items() if failed or (group, model, term) in self

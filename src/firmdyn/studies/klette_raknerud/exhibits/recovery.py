@@ -1,4 +1,4 @@
-"""For the study's own simulation: the estimates beside the truth."""
+"""The recovery table, which sets the estimates from simulated data beside the true values."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Each firm's smoothed v, a and e (section 6.3)."""
+"""Smoothed estimates of each firm's intrinsic difference v, cumulated innovations a and noise e (section 6.3)."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -18,7 +18,7 @@ FACTORS = ["intrinsic_factor", "innovation_factor", "innovation_factor_var"]
 
 
 def _smoothed(block: Block, firms: IntArray, parameters: Parameters, *, only_factors: bool) -> FloatArray:
-    """For some of a block's firms, by step: v, a and e for each measure, and then the `FACTORS`."""
+    """Smooth some of a block's firms. For each firm and observation: v, a and e by measure, and then the `FACTORS`."""
     steps, size = block.ages.shape[1], len(parameters.capital)
     values, vectors = principal_factors(covariance(parameters.intrinsic))
     to_factor = vectors[:, 0] / (np.sqrt(values[0]) or np.nan)
@@ -49,7 +49,7 @@ def _smoothed(block: Block, firms: IntArray, parameters: Parameters, *, only_fac
 def components(
     sample: pd.DataFrame, series: Series, parameters: Parameters, *, only_factors: bool = False
 ) -> Iterator[pd.DataFrame]:
-    """One row for each year that the model uses, under the sample's index. They come some firms at a time.
+    """Yield the smoothed components, a batch of firms at a time, with a row for each sample row that the model uses.
 
     `level.<measure>` is v: the intrinsic difference where `born`, and for an incumbent the sum of that and all that
     it cumulated before it was seen. `intrinsic_factor` and `innovation_factor` are the standardised first factors of

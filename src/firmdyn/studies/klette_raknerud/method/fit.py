@@ -21,7 +21,7 @@ Objective = Callable[[FloatArray], tuple[float, FloatArray]]
 ECM_ITERATIONS = 5
 ROUNDS = 4
 DRAW_TOLERANCE = 1e-3
-"""Leaves a bootstrap draw within 0.05 standard errors of its maximum."""
+"""The tolerance of a bootstrap replication. It leaves an estimate within 0.05 standard errors of the maximum."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,10 @@ def moment_start(moments: Moments) -> Parameters:
 
 
 def as_start(parameters: Parameters, specification: Specification, *, lift: float = 1e-3) -> FloatArray:
-    """The model's vector near any parameters. A zero eigenvalue is lifted, since no gradient leads away from it."""
+    """Convert any parameters to a starting vector that meets the model's restrictions.
+
+    A little is added to each variance, because the gradient at a zero eigenvalue is zero and a search would stay there.
+    """
     size = len(specification.measures)
     floor = lift * np.diag(np.diag(covariance(parameters.noise) + covariance(parameters.innovation)))
     ranks = {"innovation": specification.rank, "intrinsic": specification.rank, "incumbent": size, "noise": size}
@@ -93,7 +96,7 @@ def as_start(parameters: Parameters, specification: Specification, *, lift: floa
 
 
 def random_start(rough: Parameters, rng: np.random.Generator) -> Parameters:
-    """The rough parameters with their loadings turned and stretched at random."""
+    """Random starting values: the rough parameters, with their loadings rotated and rescaled at random."""
     shape = rough.innovation.shape
     return replace(
         rough,
@@ -103,7 +106,10 @@ def random_start(rough: Parameters, rng: np.random.Generator) -> Parameters:
 
 
 def _information_on_years(moments: Moments, parameters: Parameters) -> FloatArray:
-    """The year effects are means, so their information is each series' precision, summed by year."""
+    """The year effects' block of the information matrix.
+
+    The year effects are means, so the block is the inverse covariance of each firm's series, summed by year.
+    """
     size = len(parameters.capital)
     information = np.zeros((parameters.year_effects.size,) * 2)
     for part in moments.blocks:
@@ -116,7 +122,10 @@ def _information_on_years(moments: Moments, parameters: Parameters) -> FloatArra
 
 
 def _information(evaluate: Objective, moments: Moments, specification: Specification, vector: FloatArray) -> FloatArray:
-    """Minus the Hessian (equation 34). Outside the many year effects, it is by differences of the exact gradient."""
+    """The information matrix, or minus the Hessian (equation 34).
+
+    The block of the many year effects has a closed form. The rest comes from finite differences of the exact gradient.
+    """
     years = specification.places["year_effects"].ravel()
     others = np.eye(len(vector))[:, np.setdiff1d(np.arange(len(vector)), years)]
     information = -jacobian(lambda move: evaluate(vector + others @ move)[1], np.zeros(others.shape[1])) @ others.T
@@ -189,7 +198,10 @@ def fit_model(
 
 
 def refit(likelihood: Likelihood, fit: Fit, directions: FloatArray, *, max_iterations: int = 1000) -> Parameters:
-    """The maximum for a resample, from the full sample's. `directions` is the `metric` of that fit."""
+    """Maximise a bootstrap sample's likelihood, starting from the full sample's fit.
+
+    `directions` is the `metric` of that fit's information matrix.
+    """
     evaluate = objective(likelihood, fit.specification)
     start = as_start(fit.parameters, fit.specification)
     _, vector, gain = _climb(evaluate, start, directions, DRAW_TOLERANCE, max_iterations)

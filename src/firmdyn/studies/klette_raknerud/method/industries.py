@@ -16,7 +16,10 @@ from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.panel.firms import firm_codes, run_starts
 
 FEWEST_FOR_AN_EFFECT = 10
-"""A mean over n firms takes 1 / n of their variance with it. With fewer firms than this, the gap stays in the data."""
+"""The fewest firms from which an industry effect is estimated. A smaller industry's difference stays in the data.
+
+Subtracting the mean of n firms also removes 1 / n of their variance, which is too much when n is small.
+"""
 
 
 def _means(values: FloatArray, cells: IntArray, count: int, fewest: int = 1) -> FloatArray:
@@ -33,9 +36,9 @@ def _effects(
     pairs: IntArray,
     shape: tuple[int, int, int],
 ) -> FloatArray:
-    """The effect of each cell of industry, kind of firm and year. Rows are in order of firm and year.
+    """Estimate the effect in each cell of industry, kind of firm (born in the sample or not) and year.
 
-    `pairs` counts each cell's rows but the very first.
+    The rows are sorted by firm and year. `pairs` counts the rows in each cell, leaving out the sample's very first row.
     """
     growth = np.diff(values)
     is_yearly = is_next_year & np.isfinite(growth)
@@ -57,7 +60,7 @@ def _effects(
 
 
 def industry_sizes(rows: pd.DataFrame) -> IntArray:
-    """The firms in each industry of a group's sample. There are none if it keeps no industry, or has only one."""
+    """The number of firms in each industry. The array is empty if the sample has no industries, or only one."""
     if "industry" not in rows:
         return np.arange(0)
     sizes = np.bincount(pd.factorize(rows["industry"].array[run_starts(firm_codes(rows))])[0])

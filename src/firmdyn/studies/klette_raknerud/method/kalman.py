@@ -25,10 +25,10 @@ from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 
 @dataclass(frozen=True)
 class Smoothed:
-    """The first axis of each array is the pattern."""
+    """The output of the filter and smoother. The first axis of each array is the pattern of observed years."""
 
     log_determinant: FloatArray
-    """Of the covariance of the series."""
+    """The log determinant of the covariance of the series."""
     whitener: FloatArray
     """Turns the series into its standardised prediction errors."""
     walk_mean: FloatArray
@@ -39,7 +39,7 @@ class Smoothed:
     last_score: FloatArray
     """That precision times the last prediction error."""
     last_walk_covariance: FloatArray
-    """Of the last step's transformed walk, before that step is seen."""
+    """The variance of the transformed random walk at the last step, given only the earlier steps."""
 
 
 @functools.cache

@@ -21,12 +21,12 @@ from firmdyn.studies.klette_raknerud.method.patterns import BlockMoments, Moment
 from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 
 WIDTH = 4
-"""The most measures: one in each lane."""
+"""The largest number of measures. The compiled code keeps one value for each measure in a SIMD vector of this width."""
 load, same = of_width(WIDTH)
 
 
 class _Rotated(NamedTuple):
-    """A block's moments, with time turned to the eigenvectors of each pattern's K."""
+    """A block's sufficient statistics, with the time axis rotated to the eigenvectors of each pattern's K."""
 
     eigenvalues: FloatArray
     rotation: FloatArray
@@ -60,7 +60,7 @@ def _rotate(part: BlockMoments) -> _Rotated:
 
 @inner(forceinline=True)
 def _mixed(weights: FloatArray, row: int, start: int, count: int, rows: FloatArray, first: int) -> Any:
-    """The sum of `count` rows from `first` on, with the weights in their `row` from `start` on."""
+    """A weighted sum of `count` rows of `rows`, from row `first` on. The weights begin at `weights[row, start]`."""
     mixed = same(0.0)
     for k in range(count):
         mixed = mixed + weights[np.uint64(row), np.uint64(start + k)] * load(rows, (first + k, 0))

@@ -15,7 +15,10 @@ from firmdyn.studies.klette_raknerud.model import Parameters, covariance
 
 @dataclass(frozen=True)
 class JointLaw:
-    """For each pattern: the covariances of v, of a and of e with the stacked residuals, and the latter's precision."""
+    """The joint normal distribution of a firm's components and its stacked residuals, for each pattern of years.
+
+    It holds the covariances of v, a and e with the residuals, and the inverse covariance of the residuals.
+    """
 
     level: FloatArray
     walk: FloatArray
@@ -43,7 +46,7 @@ class CrossSection:
     survivors: float
     """The number of firms in M_T: born in the sample, and observed in its last year."""
     mean_age: float
-    """T-bar."""
+    """The mean age of those survivors, which is T-bar in the paper."""
     survivor_covariance: FloatArray
     """Var((v_i, a_iT) | i in M_T): the variance of the smoothed values plus the mean of their own variance."""
 

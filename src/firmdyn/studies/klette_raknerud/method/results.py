@@ -1,4 +1,4 @@
-"""From fits to rows of estimates: standard errors, the choice of rank, and what a sample cannot tell."""
+"""Turn fits into rows of estimates, with standard errors, the choice of rank, and why a term is not identified."""
 
 import re
 from collections.abc import Mapping
@@ -38,13 +38,13 @@ def _kind(term: str) -> str | None:
 
 
 def _variance_behind(term: str) -> str:
-    """For a loading, the eigenvalue of its factor; for any other term, itself."""
+    """The term that shows whether this one is on a bound: a loading's eigenvalue, or else the term itself."""
     found = re.match(r"loading_(\w+?)(?:_(\d))?\.", term)
     return f"eigenvalue_{found[1]}.{found[2] or 1}" if found else term
 
 
 def rests_on(term: str) -> str:
-    """The kind of firm that informs a term."""
+    """The firms from which a term is estimated: "survivors", "born" (in the sample), "incumbents" or "all"."""
     if term in (*NEED_SURVIVORS, "n_survivors"):
         return "survivors"
     if _kind(term) == "intrinsic" or term in ("catch_up_age", "n_born") or term.startswith(SHARE):
@@ -53,7 +53,7 @@ def rests_on(term: str) -> str:
 
 
 def _unknowable(term: str, moments: Moments, survivors: float) -> str | None:
-    """Why this sample has no number for the term, whatever the fit."""
+    """The reason why this sample cannot identify the term, whatever the fit, or None if it can."""
     born, incumbents = moments.firms(born=True), moments.firms(born=False)
     if rests_on(term) in ("born", "survivors"):
         if not born:

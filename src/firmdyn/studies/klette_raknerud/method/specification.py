@@ -90,7 +90,7 @@ class Specification:
         return np.where(self._scaled > 0, vector[-1], 1.0)[:, None]
 
     def vector(self, parameters: Parameters) -> FloatArray:
-        """The vector of parameters that meet the restrictions; otherwise, tied entries are averaged."""
+        """Pack parameters into the model's vector. Entries that the model restricts to be equal are averaged."""
         total, count = np.zeros(self.size + 1), np.zeros(self.size + 1)
         for name, place in self.places.items():
             kept = self._scaled == 0 if name in ("innovation", "intrinsic") else slice(None)

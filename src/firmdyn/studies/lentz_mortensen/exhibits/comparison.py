@@ -38,12 +38,13 @@ OTHER_WEIGHT = (
 
 
 def _rounding(published: Published, group: str) -> dict[str, float]:
-    """For each term, the furthest that the rounding of the parameters can move it, to first order."""
+    """For each term, a first-order bound on the error that comes from the rounding of the printed parameters."""
     terms, given = printed_terms(published, group), printed_parameters(published, group)
     centre = pd.Series(solve(given).terms())
     reach = 0 * centre
     for name, value in given.terms().items():
-        # A scale that prints as zero has a creation rate that prints as zero, which leaves it no room.
+        # Skip a step scale that is printed as zero. Its creation rate is also printed as zero, so the scale cannot be
+        # as large as half a digit.
         if name not in GIVEN and value:
             mended = name in published["groups"][group]["corrections"]
             half = HALF_DIGIT / math.log(2) ** (1 / given.step_shape) if mended else HALF_DIGIT
@@ -54,7 +55,10 @@ def _rounding(published: Published, group: str) -> dict[str, float]:
 
 
 def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
-    """Tables 3 and 6, or an industry's two. A misprinted scale is compared with the one that its median implies."""
+    """Compare Tables 3 and 6, or an industry's two such tables.
+
+    A misprinted step scale is compared with the scale that the printed median step implies.
+    """
     tables, given = published["groups"][group], printed_parameters(published, group)
     ours, reach = solve(given).terms(), _rounding(published, group)
     for term, (printed, *_) in {**tables["parameters"], **tables["growth"]}.items():
@@ -73,7 +77,7 @@ def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
 
 
 class _Simulated:
-    """One law's statistics by panel, as the model gives them and with the paper's slips."""
+    """Statistics of simulated panels, both from the model itself and with the errors in `conjectured_errors`."""
 
     def __init__(self, names: Sequence[str], plain: FloatArray, slipped: FloatArray, published: Published) -> None:
         self.plain, self.slipped = (pd.DataFrame(rows, columns=list(names)) for rows in (plain, slipped))
@@ -81,7 +85,10 @@ class _Simulated:
         self.slips = "; ".join(published["slips"])
 
     def compare(self, exhibit: str, what: str, name: str, theirs: float, digits: int) -> Comparison:
-        """Ours is the model's own number. The slips count as a correction only where they close the gap."""
+        """Compare a printed number with the model's.
+
+        If they differ, the verdict is "misprint" only where the conjectured errors close the gap.
+        """
         tolerance = 3 * self.error[name] + 0.5 * 10**-digits
         ours, slipped = self.plain[name].mean(), self.slipped[name].mean()
         row = compare(exhibit, what, theirs, ours, tolerance=tolerance, because=MONTE_CARLO, digits=digits)
@@ -94,7 +101,7 @@ class _Simulated:
 
 
 def simulated_rows(published: Published, group: str, panels: Panels, seed: int, threads: int) -> Iterator[Comparison]:
-    """Table 4 or an industry's own; for all firms also Table 5 and the counterfactuals of the text."""
+    """Compare Table 4, or an industry's table of fit. For all firms, add Table 5 and the text's counterfactuals."""
     tables, state = published["groups"][group], solve(printed_parameters(published, group))
 
     def moments_of(law: Law) -> _Simulated:
@@ -125,7 +132,10 @@ def simulated_rows(published: Published, group: str, panels: Panels, seed: int, 
 
 
 def refitted_rows(published: Published, estimates: pd.DataFrame) -> Iterator[Comparison]:
-    """Table 6 from the printed moments: the paper prints no parameters for its other elasticities."""
+    """Compare Table 6 with our estimates from the printed moments.
+
+    It has to be estimated again, because the paper prints no parameters for its other elasticities.
+    """
     cells, errors = Cells(estimates), printed_errors(published, EVERYONE)
     own = {term: printed_terms(published, EVERYONE)[term] for term in next(iter(published["table_6"].values()))}
     columns = {f"{PROFILE}{at:g}": (f"at an elasticity of {at:g}", row) for at, row in published["table_6"].items()}

@@ -92,7 +92,7 @@ def identification_table(found: Lookup, context: Context) -> Table:
 
 
 def searches_table(searches: pd.DataFrame) -> Table:
-    """A group with no search that ended has its reason once."""
+    """Tabulate where each search ended. If all of a group's searches failed, one row gives the reason."""
     has_any = searches["criterion"].notna().groupby(searches["group"]).transform("any")
     searches = searches[has_any | (searches["kind"] == "finish")]
     rows: list[Row] = [

@@ -25,7 +25,7 @@ _SOURCES = {"data": "Data", FITTED: "Model, simulated"}
 
 
 def _draw(axes: Any, curves: pd.DataFrame, model: str, name: str, style: int, text: str, band: bool = True) -> None:
-    """A point that disclosure control has removed leaves a gap."""
+    """Draw one curve. A point that disclosure control has removed leaves a gap."""
     rows = curves[(curves["model"] == model) & (curves["series"] == name)].set_index("x")
     if len(rows):
         rows = rows.reindex(np.unique(curves.loc[curves["series"] == name, "x"]))

@@ -1,4 +1,4 @@
-"""The table of estimates as the exhibits read it."""
+"""Look up this study's estimates for its tables and figures."""
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ class Lookup(Cells):
         self.lead = self.groups[0] if EVERYONE in self.groups or not searched else searched[0]
 
     def absent(self, group: str, model: str, term: str) -> str:
-        """The status of its model, if that has no numbers."""
+        """A term without a row takes the status of its model, if the model as a whole has no estimates."""
         whole = (group, "data", "survivors") if model == "data" else (group, model.partition(".")[0], "growth")
         return self.status(*whole) if whole in self and not self.has(*whole) else OK
 
@@ -28,7 +28,7 @@ class Lookup(Cells):
         return self.value(group, self.estimated, BY_MODEL) == 1
 
     def simulated(self, group: str, model: str, term: str) -> Cell:
-        """With the Monte Carlo error of a mean over simulated panels."""
+        """A mean over simulated panels, with its Monte Carlo error as the standard error."""
         return self._cell((group, model, term), std_error="simulation_error")
 
     def terms(self, group: str, model: str) -> list[str]:
@@ -36,6 +36,6 @@ class Lookup(Cells):
         return list(rows.loc[(rows["group"] == group) & (rows["model"] == model), "term"])
 
     def profile(self, group: str) -> dict[float, str]:
-        """The models with a fixed elasticity, by that elasticity."""
+        """Map each elasticity of the profile to the name of the model that holds the elasticity at that value."""
         models = self.estimates.loc[self.estimates["group"] == group, "model"].unique()
         return dict(sorted((float(name.removeprefix(PROFILE)), name) for name in models if name.startswith(PROFILE)))

@@ -31,7 +31,7 @@ def titled(number: int | None, title: str, group: str) -> str:
 
 
 def precision_notes(found: Lookup, group: str, model: str, context: Context) -> list[str]:
-    """Where a model's standard errors come from, and how many draws failed."""
+    """Notes that say where a model's standard errors come from, and how many bootstrap replications failed."""
     if found.is_printed and model == FITTED:
         return ["Computed from the paper's printed parameters. The standard errors in parentheses are the paper's."]
     rows = found.estimates[(found.estimates["group"] == group) & (found.estimates["model"] == model)]
@@ -49,7 +49,7 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
 
 
 def draws_note(found: Lookup, group: str, rows: pd.DataFrame) -> str:
-    """What the bootstrap behind these rows drew, how often it failed, and how far to trust it."""
+    """A note on the bootstrap behind these rows: what it drew, how often it failed, and how reliable it is."""
     note, resamples = bootstrap_note(rows), "resamples of whole firms"
     if not rows["bootstrap_draws"].any():
         return note

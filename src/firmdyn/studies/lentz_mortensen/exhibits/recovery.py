@@ -1,4 +1,4 @@
-"""For the study's own simulation: the estimates beside the truth."""
+"""The recovery table, which sets the estimates from simulated data beside the true values."""
 
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context
@@ -14,7 +14,10 @@ from firmdyn.studies.lentz_mortensen.model import GIVEN
 
 
 def recovery_table(found: Lookup, context: Context) -> Table:
-    """Three industries pooled are no steady state, and have no truth."""
+    """Build the recovery table.
+
+    If three industries were simulated, their pooled group is left out: it is no steady state, so it has no true values.
+    """
     if context.simulation is None:
         return truth_table([])
     rows: list[Row] = []

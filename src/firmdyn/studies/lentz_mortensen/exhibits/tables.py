@@ -98,7 +98,7 @@ def decomposition_table(found: Lookup, context: Context) -> Table:
     for name, text in COMPONENT_LABELS.items():
         row: Row = {"Component": text, "Data": None, "Model": None}
         if name not in ("entry", "aggregate_growth"):
-            # Entrants play no part in the two rates of growth that the panel has.
+            # These two growth rates do not involve entrants, so the simulation with entry gives them too.
             term = WITH_ENTRY + name if name.endswith("growth") else MOMENT + name
             row |= {"Data": found.plain(group, "data", name), "Model": found.simulated(group, FITTED, term)}
         if found.is_printed and name == "survivor_growth":

@@ -1,6 +1,7 @@
-"""Two slips under which the paper's parameters give its simulated numbers. Neither has a free number.
+"""Two errors that we conjecture in the authors' simulation code.
 
-That they are in the authors' code is an inference. They serve the comparison with the paper, and never an estimate.
+With these errors, the printed parameters give the simulated numbers of the paper. Neither error has a free parameter.
+We have only inferred that the authors made them. They are used in the comparison with the paper, never in an estimate.
 
 1. The first year's products have the age -ln(u / delta) / delta for a uniform u, which inverts the exponential density
    where its distribution function was meant. Their demand is then too high by delta^(g (1 - sigma) / delta).
@@ -32,5 +33,5 @@ def with_slips(law: Law) -> Law:
 
 
 def rates_with_slip(components: FloatArray, years: int) -> FloatArray:
-    """Rows of `moments.COMPONENTS`, with the growth rates divided by `years` and not by one less."""
+    """Apply the second error: in rows of `moments.COMPONENTS`, divide growth by `years` and not by `years - 1`."""
     return np.where(_IS_RATE, components * (years - 1) / years, components)

@@ -1,4 +1,7 @@
-"""The space that the search moves in. A change of one in any coordinate is large, and the moments are nearly linear."""
+"""The coordinates in which the search moves.
+
+They are scaled so that a change of one in any coordinate is large, and so that the moments are nearly linear in them.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from firmdyn.studies.lentz_mortensen.model import Parameters
 
 _REFERENCE_VALUE, _NOISE_UNIT = 3.0, 0.05
 _LOG = math.log
-# Each coordinate, under the name of the parameter that it stands for, with its limits.
+# The limits of each coordinate. A coordinate has the name of the parameter that it stands for.
 _LIMITS = {
     "cost_scale": (_LOG(1e-3), _LOG(3)),
     "cost_curvature": (_LOG(0.3), _LOG(30)),
@@ -31,7 +34,7 @@ _STEP_LIMITS, _SHARE_LIMITS = (0.0, 30.0), (-9.0, 9.0)
 
 @dataclass(frozen=True)
 class Space:
-    """The parameters that are estimated, and the values of those that are not."""
+    """Converts between parameters and search coordinates, and holds the parameters that are not estimated."""
 
     types: int
     wage: float
@@ -50,14 +53,15 @@ class Space:
 
     @property
     def bounds(self) -> FloatArray:
-        """The lower limits, and the upper ones."""
+        """An array of two rows: the coordinates' lower limits and their upper limits."""
         return np.array(list(self._limits().values())).T
 
     def point(self, given: Parameters) -> FloatArray:
-        """The nearest point to these parameters.
+        """The coordinates of these parameters, clipped to the limits.
 
         The scale of cost is replaced by the creation rate that a product of a reference value would bring about,
-        which changes little with the curvature; the scale of a step by its power beta_q, for the same reason.
+        because that rate changes little with the curvature of cost. For the same reason, the scale of a quality step is
+        raised to the power beta_q.
         """
         marginal = given.wage * given.cost_scale * (1 + given.cost_curvature)
         logged = ("cost_curvature", "substitution", "entry_rate", "demand_mean", "demand_shape", "step_shape")
@@ -95,14 +99,18 @@ class Space:
         )
 
     def on_bounds(self, point: FloatArray) -> tuple[list[str], list[str]]:
-        """The parameters at zero, which the model allows, and those at a limit that only the search imposes."""
+        """Name the parameters on a bound, in two lists.
+
+        The first has those at zero, which the model allows. The second has those at a limit that only the search
+        imposes.
+        """
         lower, upper = self.bounds
         low, high, names = point <= lower + 1e-9, point >= upper - 1e-9, np.array(self.names)
         return names[low & (lower == 0)].tolist(), names[high | (low & (lower != 0))].tolist()
 
 
 def first_guess(target: Target, space: Space) -> Parameters:
-    """A start from the data's exit rate, size and labour share, and round numbers for the rest."""
+    """Starting values, taken from the data's exit rate, size and labour share, with round numbers for the rest."""
 
     def level(name: str, otherwise: float) -> float:
         known = [target.value(f"{kind}_{name}.first") for kind in ("median", "mean")]

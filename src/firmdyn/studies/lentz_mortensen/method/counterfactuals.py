@@ -19,7 +19,11 @@ TITLES = {
 
 
 def counterfactual_laws(state: SteadyState) -> dict[str, Law]:
-    """The first three build on each other, as in Table 5. In the third, each type's one step gives its mean profit."""
+    """The laws of motion of the counterfactuals in `TITLES`.
+
+    Each of the first three removes one more source of variation, as in Table 5. In the third, every type has a single
+    quality step, chosen to give the type's mean profit rate.
+    """
     law = Law.of(state)
     no_noise = replace(law, var_noise=(0.0, 0.0))
     no_demand_risk = replace(no_noise, demand_origin=law.demand_mean)
@@ -29,7 +33,10 @@ def counterfactual_laws(state: SteadyState) -> dict[str, Law]:
 
 
 def growth_by_panel(state: SteadyState, law: Law, panels: Panels, entrant_keys: Keys | None = None) -> FloatArray:
-    """The `moments.COMPONENTS` of each panel, from its first year to its last; with entrants if they have keys."""
+    """The `moments.COMPONENTS` of each simulated panel, from its first year to its last.
+
+    Entrants are simulated too if `entrant_keys` is given.
+    """
     dates = np.array([0.0, panels.years - 1])
     wage, rows = law.wage * law.levels(dates), []
     for index in range(len(panels.keys)):

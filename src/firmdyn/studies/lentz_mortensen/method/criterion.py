@@ -16,9 +16,10 @@ from firmdyn.studies.lentz_mortensen.method.moments import MOMENTS
 from firmdyn.studies.lentz_mortensen.method.steady_state import NoSteadyState, solve
 
 MOST_PRODUCTS = 30.0
-"""The search keeps to economies with fewer products a firm, on average, which bounds an evaluation's cost."""
+"""The search rejects economies whose mean firm has more products than this, which bounds the cost of simulating."""
 SMALL_STEP, LARGE_STEP = 0.005, 0.2
-# A Jacobian asks twice for each neighbour's steady state, and every bootstrap draw begins with the same ones.
+# The cache pays because a Jacobian needs each neighbouring point's steady state twice, and every bootstrap replication
+# begins with the same points.
 _solve = lru_cache(maxsize=256)(solve)
 
 
@@ -26,12 +27,12 @@ _solve = lru_cache(maxsize=256)(solve)
 class Criterion:
     space: Space
     observed: FloatArray
-    """The moments that are used."""
+    """The data's values of the moments that enter the fit."""
     used: BoolArray
     whitener: FloatArray
     panels: Panels
     slope_panels: Panels
-    """Derivatives need fewer panels than the criterion does."""
+    """The panels for derivatives, which need fewer panels than the criterion does."""
     threads: int = 1
     journal: Journal = field(default_factory=Journal)
 
@@ -49,7 +50,7 @@ class Criterion:
         return self.journal.recall(f"{what} {self.space} {point.tolist()} {sizes} {panels.keys.data.hex()}", compute)
 
     def moments(self, point: FloatArray) -> FloatArray:
-        """The simulated moments that are used; NaN where there is no steady state."""
+        """The simulated values of the moments that enter the fit. They are NaN if there is no steady state."""
 
         def compute() -> FloatArray:
             try:
@@ -60,7 +61,7 @@ class Criterion:
         return self._recall("moments", point, self.panels, compute)[self.used]
 
     def residuals(self, point: FloatArray) -> FloatArray:
-        """Their squares sum to the criterion."""
+        """The weighted gaps between simulated and observed moments. Their squares sum to the criterion."""
         return self.whitener @ (self.moments(point) - self.observed)
 
     def slopes(self, point: FloatArray) -> FloatArray:
@@ -69,7 +70,10 @@ class Criterion:
         return self.whitener @ flat.reshape(len(MOMENTS), -1)[self.used]
 
     def neighbour(self, point: FloatArray, index: int, step: float = SMALL_STEP) -> tuple[FloatArray, float]:
-        """A point with a steady state a small step along one coordinate, and that step; zero if there is none."""
+        """Step along one coordinate to a point that has a steady state, and return the point and the signed step.
+
+        If neither direction has a steady state, the step is zero.
+        """
         lower, upper = self.space.bounds
         for signed in (step, -step):
             moved = point + signed * np.eye(len(point))[index]
@@ -82,10 +86,12 @@ class Criterion:
         return point, 0.0
 
     def _moment_slopes(self, point: FloatArray) -> FloatArray:
-        """The chain rule, so that the simulator's jumps blur no more directions than they must.
+        """The Jacobian of the simulated moments, by the chain rule.
 
-        With the events held as they are the moments are continuous, and a small step on a few panels will do. The
-        events depend on the parameters only through the turnover, in which the steps are large and two-sided.
+        Simulated moments jump when a change of parameters adds or removes an event, which makes finite differences
+        noisy. The events depend on the parameters only through the `Turnover`. So the derivative has two parts. With
+        the turnover held fixed the moments are continuous, and a small step on a few panels is enough. The effect of
+        the turnover is then found with large two-sided steps.
         """
         law, panels = self.law(point), self.slope_panels
         few = replace(panels, keys=panels.keys[: max(len(panels.keys) // 4, 1)])
@@ -109,7 +115,7 @@ class Criterion:
 
 
 def _place(turnover: Turnover) -> FloatArray:
-    """ln delta, then -ln(1 - gamma / delta) for each type, then the log odds of each type against the first."""
+    """The turnover as a vector: ln delta, each type's -ln(1 - gamma / delta), and the log odds against type 1."""
     odds = np.log(turnover.type_share[1:] / turnover.type_share[0])
     depth = -np.log1p(-turnover.creation_rate / turnover.destruction_rate)
     return np.r_[np.log(turnover.destruction_rate), depth, odds]

@@ -1,6 +1,7 @@
 """The densities and kernel regressions of Figures 1 to 4, for real and simulated firms alike.
 
-The kernel is Epanechnikov's. It ends, so each point has firms of its own, which disclosure control can count.
+The kernel is Epanechnikov's. Its support is bounded, so each point of a curve rests on a definite set of firms, which
+disclosure control can count.
 """
 
 from dataclasses import dataclass
@@ -31,7 +32,10 @@ class Grid:
 
 
 def variables(value_added: FloatArray, wage_bill: FloatArray, wage: float, workers: FloatArray | None) -> Variables:
-    """The first year's variables. Without a count of `workers`, raw employment is the quality-adjusted one."""
+    """The variables of the curves, in the first year.
+
+    If `workers` is None, raw productivity also uses quality-adjusted employment.
+    """
     adjusted = wage_bill[0] / wage
     return {
         "value_added": value_added[0],
@@ -43,7 +47,7 @@ def variables(value_added: FloatArray, wage_bill: FloatArray, wage: float, worke
 
 
 def grids(firms: Variables) -> dict[str, Grid]:
-    """For each horizontal variable. The limits are rounded, so that they are no firm's value."""
+    """A grid for each horizontal variable. Its limits are rounded, so that they do not reveal one firm's value."""
 
     def grid(name: str, lowest: float, highest: float) -> Grid:
         low, first, third, high = np.quantile(firms[name], [lowest, 0.25, 0.75, highest])
@@ -60,9 +64,14 @@ def grids(firms: Variables) -> dict[str, Grid]:
 
 
 def _smooth(x: FloatArray, y: FloatArray | None, sizes: FloatArray | None, grid: Grid) -> FloatArray:
-    """For each point: the estimate, its standard error, its firms, and the share of the two largest of them."""
+    """A kernel density of x, or a kernel regression of y on x.
+
+    Each grid point has a row: the estimate, its standard error, the number of firms in the kernel's window, and the
+    share of the two largest of those firms.
+    """
     order = np.argsort(x)
-    if y is not None:  # a mean of skewed sizes needs more firms than a density does
+    # A mean of skewed sizes needs more firms than a density does.
+    if y is not None:
         grid = Grid(grid.points, 2 * grid.bandwidth)
     x, out = x[order], np.full((len(grid.points), 4), np.nan)
     windows = np.searchsorted(x, grid.points[:, None] + grid.bandwidth * np.array([-1, 1]))
@@ -81,7 +90,7 @@ def _smooth(x: FloatArray, y: FloatArray | None, sizes: FloatArray | None, grid:
 
 
 def data_curves(group: str, firms: Variables) -> pd.DataFrame:
-    """With pointwise 90% bounds from the sandwich formula."""
+    """The curves of one group's data, with pointwise 90% confidence bounds from the sandwich formula."""
     places = grids(firms)
     sizes = np.array([firms["value_added"], firms["employment"]])
     parts = []
@@ -94,7 +103,7 @@ def data_curves(group: str, firms: Variables) -> pd.DataFrame:
 
 
 def stored_grids(curves: pd.DataFrame) -> dict[str, Grid]:
-    """The grids of one group's `data_curves`."""
+    """Recover the grids from one group's stored `data_curves`."""
     return {
         CURVES[str(curve)][0]: Grid(rows["x"].to_numpy(), rows["bandwidth"].iloc[0])
         for curve, rows in curves.groupby("series")
@@ -102,7 +111,7 @@ def stored_grids(curves: pd.DataFrame) -> dict[str, Grid]:
 
 
 def model_curves(group: str, panels: list[Variables], places: dict[str, Grid]) -> pd.DataFrame:
-    """The mean over simulated panels, with the bounds that hold 90% of them at each point."""
+    """The model's curves: the mean over simulated panels, and the 5th and 95th percentiles at each point."""
     parts = []
     for curve, (across, up) in CURVES.items():
         if curve != "raw_density":

@@ -42,8 +42,8 @@ def descend(
 ) -> Descent:
     """Minimise the sum of squared residuals, with at most `iterations` Jacobians.
 
-    It has converged when a new Jacobian, at any damping, lowers the criterion by less than `tolerance`, or by less
-    than that many hundredths of it where it is over 100.
+    The search has converged when, with a new Jacobian, no damping lowers the criterion by `tolerance` or more. Where
+    the criterion is above 100, the threshold is `tolerance` percent of the criterion instead.
     """
     point, gap = start, residuals(start)
     if not np.isfinite(gap).all():
@@ -57,7 +57,8 @@ def descend(
             return Descent(point, before, iteration, converged=False)
         enough = tolerance * max(before / 100, 1.0)
         if iteration > 1:
-            # Short steps fail on roughness alone, so each Jacobian is given long ones to try.
+            # A short step can fail only because the criterion is rough. So each new Jacobian starts with little
+            # damping, which gives long steps.
             damping = min(damping, enough * 3)
         failures = 0
         for _ in range(MOST_TRIALS):
@@ -70,7 +71,7 @@ def descend(
                 continue
             trial_gap = residuals(trial)
             if _size(gap) - _size(trial_gap) < promised / 2 and np.isfinite(trial_gap).all():
-                # In a curved valley the step leaves the floor, and a stiffer one from there returns to it.
+                # In a curved valley a step climbs the side. A second, more damped step returns to the valley floor.
                 back = _step(trial, trial_gap, slopes, 10 * damping, bounds)
                 trial, trial_gap = min((trial, trial_gap), (back, residuals(back)), key=lambda pair: _size(pair[1]))
             gained = _size(gap) - _size(trial_gap)

@@ -1,4 +1,4 @@
-"""The model's moments: the mean over simulated panels (section 4.3), of which only a block is held at a time."""
+"""The model's moments, as means over simulated panels (section 4.3). Only a block of panels is in memory at once."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,10 @@ from firmdyn.studies.lentz_mortensen.method.law import Keys, Law, panel_keys
 from firmdyn.studies.lentz_mortensen.method.moments import moment_dates, panel_moments
 
 FULL_PANEL, LARGEST_PANEL = 5_000, 50_000
-"""A simulated panel has the data's size, up to LARGEST_PANEL. Beyond FULL_PANEL firms there are fewer of them."""
+"""A simulated panel has as many firms as the data, up to LARGEST_PANEL.
+
+If the data have more than FULL_PANEL firms, fewer panels are simulated.
+"""
 _BLOCK = 10_000
 
 
@@ -30,14 +33,17 @@ class Panels:
 
 
 def plan_panels(rng: np.random.Generator, panels: int, firms: int, years: int) -> Panels:
-    """Panels like the data's, with about `panels` times FULL_PANEL firms in all at the most."""
+    """Choose the number and size of the simulated panels.
+
+    They resemble the data in size, but together hold at most about `panels` times FULL_PANEL firms.
+    """
     budget = panels * min(firms, FULL_PANEL)
     size = min(firms, LARGEST_PANEL, budget)
     return Panels(panel_keys(rng, math.ceil(budget / size)), size, years, firms)
 
 
 def moments_by_panel(law: Law, panels: Panels, threads: int = 1) -> FloatArray:
-    """One row of statistics a panel. Survivors are scaled to the data's number of firms."""
+    """The statistics of each simulated panel, one row a panel. The count of survivors is scaled to the data's size."""
     dates, step = moment_dates(panels.years), max(_BLOCK // panels.firms, 1)
     wage = law.wage * law.levels(dates)
 

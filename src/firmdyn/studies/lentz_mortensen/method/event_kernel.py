@@ -42,9 +42,9 @@ class Tables(NamedTuple):
     step_scale: FloatArray
     research_cost: FloatArray
     quantiles: FloatArray
-    """Rows: a standard exponential, and its powers for demand and for the step."""
+    """Three rows of quantiles: of a standard exponential, and of its powers for demand and for the quality step."""
     noise: FloatArray
-    """Rows: equally likely factors of measurement error in value added and in the wage bill."""
+    """Two rows of equally likely multiplicative measurement errors: for value added, and for the wage bill."""
     extra_age: float = 0.0
 
 
@@ -59,7 +59,7 @@ def _hash(key: np.uint64, index: int) -> np.uint64:
 
 @inner()
 def _draws(bits: np.uint64) -> tuple[np.uint64, np.uint64]:
-    """Two whole numbers below 2^32."""
+    """Split 64 random bits into two whole numbers below 2^32."""
     return bits >> np.uint64(32), bits & np.uint64(0xFFFFFFFF)
 
 
@@ -70,7 +70,10 @@ def _uniform(draw: np.uint64) -> float:
 
 @inner(forceinline=True)
 def quantile(table: FloatArray, exponent: float, draw: np.uint64) -> float:
-    """Of E^exponent, for a standard exponential E. A draw's high bits are its cell, the others its place within."""
+    """A quantile of E^exponent, where E is standard exponential.
+
+    The high bits of `draw` choose a cell of the table, and the other bits the position within that cell.
+    """
     cell, within = draw // _IN_A_CELL, np.int64(draw % _IN_A_CELL)
     low, high = table[cell], table[cell + np.uint64(1)]
     value = low + (within + 0.5) / _IN_A_CELL * (high - low)
@@ -81,7 +84,7 @@ def quantile(table: FloatArray, exponent: float, draw: np.uint64) -> float:
 
 @inner()
 def _products(uniform: float, ratio: float, single: float) -> int:
-    """A quantile of the logarithmic distribution (equation 15)."""
+    """Draw a firm's number of products by inverting the logarithmic distribution (equation 15)."""
     count, mass = 1, single
     while uniform > mass and mass > 1e-18:
         uniform -= mass
@@ -101,11 +104,14 @@ def simulate_block(
     value_added: FloatArray,
     wage_bill: FloatArray,
 ) -> None:
-    """Fill the two arrays, of shape (panels, dates, firms), by equations 28 and 29. A firm not in business has zeros.
+    """Simulate `value_added` and `wage_bill` in place, by equations 28 and 29.
 
-    Each panel has its key, and each date its level of productivity. With `siblings` at zero the firms are drawn from
-    the steady state at time zero. Otherwise they enter evenly over the period `entry`, and each run of `siblings`
-    firms shares what is drawn at birth: the type, and the first product's demand and step.
+    Both arrays have the shape (panels, dates, firms), with zeros where a firm is not in business. `keys` has a random
+    key for each panel, and `levels` the level of productivity at each date.
+
+    If `siblings` is zero, the firms are drawn from the steady state at time zero. Otherwise they enter uniformly over
+    the period `entry`, and every `siblings` consecutive firms share what is drawn at birth: the type, and the first
+    product's demand and quality step.
     """
     times, demands, steps = tables.quantiles[0], tables.quantiles[1], tables.quantiles[2]
     sales_noise, wage_noise, mask = tables.noise[0], tables.noise[1], np.uint64((1 << NOISE_BITS) - 1)

@@ -1,8 +1,8 @@
 """The share of the variance of log employment, among the survivors to an age, that was fixed at birth.
 
-A firm is born with its type and with its first product's demand and quality step. Firms that are born alike are
-simulated in families: the variance within families is what came later, measurement error included. Survival depends
-on the type alone, so that within a type a family's number of survivors says nothing of their size.
+A firm is born with its type and with its first product's demand and quality step. We simulate families of firms that
+share these draws. The variance within families is then the part that arose after birth, including measurement error.
+Survival depends only on the type, so within a type the number of survivors in a family is independent of their size.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,10 @@ SIBLINGS, FEWEST_PAIRS = 6, 50
 def ex_ante_shares(
     state: SteadyState, ages: Sequence[int], rng: np.random.Generator, families: int = 20_000
 ) -> FloatArray:
-    """A firm is of age 0 at the first yearly count after its entry. Ages that too few firms reach are NaN."""
+    """The share fixed at birth at each of `ages`, or NaN at an age that too few firms reach.
+
+    A firm has age 0 at the first yearly count after its entry.
+    """
     law, (dates, place) = Law.of(state), np.unique(np.array(ages, dtype=float), return_inverse=True)
     exact, kinds = replace(law, var_noise=(0.0, 0.0)), np.eye(state.parameters.types)
     weights, means, totals, withins = np.empty((4, len(kinds), len(dates)))

@@ -7,14 +7,15 @@ from firmdyn.studies.lentz_mortensen.method.criterion import Criterion
 from firmdyn.studies.lentz_mortensen.method.steady_state import solve
 
 WEAK = 0.5
-"""A parameter is weakly identified if its local standard error is over this part of its scale."""
+"""A parameter is weakly identified if its local standard error exceeds this fraction of its scale (see `is_weak`)."""
 ALIKE, _FLAT = 0.15, 1e-4
 
 
 def local_response(criterion: Criterion, point: FloatArray) -> dict[str, FloatArray]:
-    """How every term moves with the moments used if they were linear, with the parameters on a bound held there.
+    """The derivative of each term's estimate with respect to the moments in the fit, from a linear approximation.
 
-    A direction that moves no moment gets a huge response, not none.
+    Parameters on a bound are held there. If some direction in the parameters moves no moment, its response is made very
+    large, so that it shows as weak identification. A pseudo-inverse would make it zero.
     """
     space = criterion.space
     held = [name for names in space.on_bounds(point) for name in names]
@@ -33,7 +34,7 @@ def local_response(criterion: Criterion, point: FloatArray) -> dict[str, FloatAr
 
 
 def sandwich(response: dict[str, FloatArray], covariance: FloatArray) -> dict[str, float]:
-    """Each term's standard error, where `covariance` is that of the moments used."""
+    """Each term's sandwich standard error. `covariance` is the covariance of the moments in the fit."""
     return {term: float(np.sqrt(row @ covariance @ row)) for term, row in response.items()}
 
 
@@ -43,14 +44,18 @@ def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray
 
 
 def _has_a_twin(kind: str, terms: dict[str, float]) -> bool:
-    """The moments cannot divide firms between two types that take nearly the same steps."""
+    """Whether another type has nearly the same quality steps. The moments cannot divide firms between such types."""
     steps = {term: value for term, value in terms.items() if term.startswith("mean_log_step.")}
     own, largest = steps.pop(f"mean_log_step.{kind}"), max(steps.values(), default=0)
     return any(abs(own - other) < ALIKE * max(own, largest) for other in steps.values())
 
 
 def is_weak(term: str, terms: dict[str, float], error: float) -> bool:
-    """The scale is the estimate itself, except for what may well be zero, which is judged against its kin."""
+    """Whether a term is weakly identified: its standard error is large against its scale.
+
+    The scale is usually the estimate itself. A term that may well be zero is judged against a related quantity, such as
+    total growth or the largest value over the types.
+    """
     name, _, kind = term.partition(".")
     if name in ("entry_share", "firm_share", "product_share") and _has_a_twin(kind, terms):
         return True

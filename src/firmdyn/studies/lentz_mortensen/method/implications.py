@@ -39,7 +39,7 @@ def _means(prefix: str, names: list[str] | tuple[str, ...], rows: FloatArray) ->
 def implied(
     target: Target, state: SteadyState, model: str, status: str, *, panels: int, seed: int, threads: int = 1
 ) -> pd.DataFrame:
-    """Rows of the table of estimates. A counterfactual is the model `<model>.<name>`."""
+    """What a fit implies, as rows of the table of estimates. A counterfactual has the model name `<model>.<name>`."""
     design = _panels(target, panels, seed)
     entrant_keys = panel_keys(stream(seed, STUDY, "entrants", target.group), len(design.keys))
     laws = {model: Law.of(state)} | {f"{model}.{name}": law for name, law in counterfactual_laws(state).items()}
@@ -81,6 +81,6 @@ def implied_curves(
 
 
 def fit_status(estimates: pd.DataFrame, group: str, model: str) -> str:
-    """The status that a fit passes on to all that follows from it."""
+    """The status of a group's fit, which every number derived from the fit inherits."""
     rows = estimates[(estimates["group"] == group) & (estimates["model"] == model) & (estimates["term"] == "criterion")]
     return str(rows["status"].iloc[0]) if rows["estimate"].notna().any() else OK

@@ -1,4 +1,4 @@
-"""The law of motion of a firm: all that the simulator takes from a steady state. Counterfactuals alter it."""
+"""A firm's law of motion, which is all that the simulator needs from a steady state. Counterfactuals alter it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,7 +21,10 @@ _NORMAL /= _NORMAL.std()
 
 @dataclass(frozen=True)
 class Turnover:
-    """What decides the events. Simulated moments are continuous in all else, and jump in these."""
+    """The rates and shares that decide when products are gained and lost.
+
+    Simulated moments jump as these change, and are continuous in all other parameters.
+    """
 
     destruction_rate: float
     creation_rate: FloatArray
@@ -30,7 +33,7 @@ class Turnover:
 
 @dataclass(frozen=True)
 class Law:
-    """Arrays have one entry a type."""
+    """The law of motion of a firm's products, value added and wage bill. Each array has one entry for each type."""
 
     turnover: Turnover
     growth: float
@@ -39,7 +42,7 @@ class Law:
     demand_origin: float
     demand_shape: float
     step_origin: FloatArray
-    """The least q - 1."""
+    """The lower limit of q - 1."""
     step_scale: FloatArray
     step_shape: float
     least_cost_share: float
@@ -50,7 +53,7 @@ class Law:
     """w c(gamma)."""
     var_noise: tuple[float, float]
     extra_age: float = 0.0
-    """Added to the age of the products of time zero. It is zero in the model: see `slips`."""
+    """Added to the age of the products that exist at time zero. It is zero except in `conjectured_errors`."""
 
     @classmethod
     def of(cls, state: SteadyState) -> Self:
@@ -101,13 +104,16 @@ class Law:
         )
 
     def levels(self, dates: FloatArray) -> FloatArray:
-        """Real value added, wage bills and the wage all grow with quality."""
+        """The level of productivity at each date. Real value added, wage bills and the wage all grow with it."""
         return np.exp(self.growth * dates)
 
     def draw(
         self, keys: Keys, firms: int, dates: FloatArray, *, entry: tuple[float, float] | None = None, siblings: int = 1
     ) -> tuple[FloatArray, FloatArray]:
-        """Value added and the wage bill, of shape (panels, dates, firms), for firms of time zero or for entrants."""
+        """Simulate value added and the wage bill, each of shape (panels, dates, firms).
+
+        The firms are those of the steady state at time zero or, if `entry` is given, entrants over that period.
+        """
         value_added, wage_bill = np.empty((2, len(keys), len(dates), firms))
         period, lineage = ((float(entry[0]), float(entry[1])), siblings) if entry else ((0.0, 0.0), 0)
         simulate_block(self.tables, keys, dates, self.levels(dates), period, lineage, value_added, wage_bill)
@@ -115,11 +121,11 @@ class Law:
 
 
 def panel_keys(rng: np.random.Generator, panels: int) -> Keys:
-    """The random numbers of so many panels. To use the keys again is to use common random numbers."""
+    """Draw a random key for each simulated panel. Reusing the keys gives common random numbers."""
     return rng.integers(1 << 64, size=panels, dtype=np.uint64)
 
 
 def draw_entrants(state: SteadyState, law: Law, keys: Keys, firms: int, dates: FloatArray) -> tuple[FloatArray, ...]:
-    """Those who enter after time zero, beside a steady state of `firms` firms."""
+    """Simulate the firms that enter after time zero, in an economy whose steady state has `firms` firms."""
     count = round(firms * state.parameters.entry_rate / state.firm_mass.sum() * dates[-1])
     return law.with_types(np.array(state.parameters.entry_share)).draw(keys, count, dates, entry=(0, dates[-1]))

@@ -58,7 +58,10 @@ def _check_values(rows: pd.DataFrame, text: pd.DataFrame, path: Path) -> None:
 
 
 def _with_precision(rows: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """One group's rows, once its standard errors or its covariance are found complete."""
+    """Check that one group's rows have complete standard errors or a valid covariance matrix.
+
+    Return the rows, with any missing standard errors taken from that matrix.
+    """
     used = rows[rows["moment"].isin(MOMENTS) & rows["value"].notna() & (rows["status"] == OK)]
     block = used[["cov." + name for name in used["moment"]]]
     if not block.notna().any(axis=None):
@@ -81,7 +84,7 @@ def _with_precision(rows: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.Da
 
 
 def read_moments(path: Path) -> tuple[list[Target], Origin]:
-    """A moment that is absent or empty is left out of the fit."""
+    """Read and check a file of moments. A moment that is absent or empty is left out of the fit."""
     text = _read_text(path)
     _check_names(text, path)
     values = {column: numbers(text, column, path) for column in ("value", "std_error", *COVARIANCES)}

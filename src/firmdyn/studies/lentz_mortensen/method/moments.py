@@ -40,14 +40,14 @@ LABELS = {
     "cross": "Cross",
     "exit": "Exit",
 }
-"""All that `panel_moments` returns, in its order."""
+"""The label of each statistic that `panel_moments` returns, in the same order."""
 STATISTICS = list(LABELS)
 MOMENTS = STATISTICS[:-1]
 """The exit share is left out of the fit: the four shares sum to one."""
 COMPONENTS = ("within", "between", "cross", "exit", "entry", "survivor_growth", "aggregate_growth", "divisia_growth")
 _COUNT = len(STATISTICS)
-# Each function is inlined. Called, it would be one copy when just compiled and another when read from the cache, and
-# the two order their sums differently.
+# Every function is inlined, to keep results reproducible. Otherwise freshly compiled code and code read from the cache
+# would call different copies of a function, which add up their sums in different orders.
 _INLINED = {"forceinline": True, "fastmath": {"reassoc", "contract", "nsz"}}
 
 
@@ -83,7 +83,7 @@ def _correlation(first: FloatArray, second: FloatArray) -> float:
 
 @compiled(**_INLINED)
 def median(values: FloatArray, scratch: FloatArray) -> float:
-    """Quickselect that keeps one side of the pivot without branching, which is several times faster than NumPy's."""
+    """The median, by a quickselect that partitions without branching. It is several times faster than NumPy's."""
     size, source = len(values), values
     if size == 0:
         return math.nan
@@ -118,7 +118,7 @@ def median(values: FloatArray, scratch: FloatArray) -> float:
 
 @inner(**_INLINED)
 def _cross_section(output: FloatArray, wages: FloatArray, wage: float, work: FloatArray, out: FloatArray) -> int:
-    """The twelve moments of one year, and the number of firms in it."""
+    """Write one year's twelve cross-sectional moments to `out`, and return the number of firms in business."""
     count = np.uint64(0)
     for firm in range(len(output)):
         work[0, count], work[1, count] = output[firm], wages[firm]
@@ -139,7 +139,7 @@ def _cross_section(output: FloatArray, wages: FloatArray, wage: float, work: Flo
 def _persistence(
     output: FloatArray, wages: FloatArray, wage: FloatArray, date: int, work: FloatArray, out: FloatArray
 ) -> None:
-    """Productivity against its next value and its change, among the firms seen in both years."""
+    """Write the correlations of productivity with its next value and with its change, for firms seen in both years."""
     count = np.uint64(0)
     for firm in range(output.shape[1]):
         before = wage[date] * output[date, firm] / wages[date, firm]
@@ -151,7 +151,7 @@ def _persistence(
 
 @inner(**_INLINED)
 def _growth(output: FloatArray, wages: FloatArray, work: FloatArray, out: FloatArray) -> None:
-    """Growth over the first two years, in which a firm that leaves grows by -1."""
+    """Write the moments of growth between the first two years. A firm that exits has a growth rate of -1."""
     productivity, growth, hiring = work[0], work[1], work[2]
     for firm in range(output.shape[1]):
         productivity[firm] = output[0, firm] / wages[0, firm]
@@ -163,7 +163,10 @@ def _growth(output: FloatArray, wages: FloatArray, work: FloatArray, out: FloatA
 
 @compiled(**_INLINED)
 def decompose(output: FloatArray, wages: FloatArray, wage: FloatArray, out: FloatArray) -> None:
-    """Footnote 9, from the first date to the last: within, between, cross, exit and entry, as shares of their sum."""
+    """Decompose productivity growth from the first date to the last (footnote 9).
+
+    `out` receives the within, between, cross, exit and entry components, as shares of their sum.
+    """
     last = len(wage) - 1
     early, late, early_wages, late_wages = output[0], output[last], wages[0], wages[last]
     early_total, late_total = len(early) * _mean(early_wages), len(late) * _mean(late_wages)
@@ -187,7 +190,10 @@ def decompose(output: FloatArray, wages: FloatArray, wage: FloatArray, out: Floa
 
 @compiled(**_INLINED)
 def panel_moments(value_added: FloatArray, wage_bill: FloatArray, wage: FloatArray) -> FloatArray:
-    """The `STATISTICS` of each panel. The arrays have the shape (panels, 4, firms); every firm is there at first."""
+    """The `STATISTICS` of each panel.
+
+    The arrays have the shape (panels, 4, firms), and every firm is in business at the first date.
+    """
     out = np.empty((len(value_added), _COUNT + 1))
     work = np.empty((4, value_added.shape[2]))
     for panel in range(len(value_added)):

@@ -1,4 +1,4 @@
-"""The paper's tables as the package's own objects."""
+"""The paper's printed parameters, standard errors and moments, converted to this study's objects."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def printed_terms(published: Published, group: str) -> dict[str, float]:
 
 
 def printed_errors(published: Published, group: str) -> dict[str, float]:
-    """The printed standard errors, but for those that stand beside a misprint."""
+    """The printed standard errors, except those of misprinted estimates."""
     tables = published["groups"][group]
     pairs = {**tables["parameters"], **tables["growth"]}
     return {term: pair[1] for term, pair in pairs.items() if len(pair) > 1 and term not in tables["corrections"]}

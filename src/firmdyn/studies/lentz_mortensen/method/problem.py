@@ -1,4 +1,4 @@
-"""One group's estimation problem: its criteria, coarse and fine, and a search on either."""
+"""One group's estimation problem: a coarse criterion on few simulated panels, a fine one on all, and the search."""
 
 from dataclasses import dataclass, field, replace
 
@@ -19,7 +19,7 @@ from firmdyn.studies.lentz_mortensen.model import Parameters
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 
 COARSE, FINE = 0.5, 0.2
-"""A search stops at gains below these. A gain of one is a move of about one standard error."""
+"""A search stops when the criterion falls by less than this. A fall of one is a move of about one standard error."""
 SPREAD, ATTEMPTS = 0.3, 20
 NOT_CONVERGED = Status.NOT_CONVERGED.because(
     "the criterion was still falling when the search stopped. Raise `iterations`"
@@ -28,7 +28,7 @@ NOT_CONVERGED = Status.NOT_CONVERGED.because(
 
 @dataclass(frozen=True)
 class Method:
-    """The settings that every search shares, and the job's means."""
+    """The settings that every search shares, with the job's threads and its journal of finished evaluations."""
 
     seed: int
     types: int
@@ -94,15 +94,18 @@ class Problem:
         return Criterion(self.space, observed, target.used, whitener, *panels, method.threads, method.journal)
 
     def coarse(self, *name: str | int) -> Criterion:
-        """On few panels. Each `name` has random numbers of its own."""
+        """The criterion on a few panels, for searching. Each `name` gets its own random numbers."""
         return self._criterion(self.method.search_panels, self.method.search_panels // 2, *name)
 
     def fine(self, for_slopes: int | None = None) -> Criterion:
-        """On all the panels, always the same ones."""
+        """The criterion on all the panels. Its random numbers are always the same."""
         return self._criterion(self.method.panels, for_slopes or self.method.panels // 4, "fine")
 
     def start(self, criterion: Criterion, centre: Parameters | None, is_random: bool, *name: str | int) -> Parameters:
-        """`centre`, or a guess, or a point drawn around either. A start with no steady state is drawn again."""
+        """Choose starting values: `centre`, or `first_guess` if there is none.
+
+        With `is_random`, or if that point has no steady state, points are drawn around it until one has a steady state.
+        """
         space, rng = self.space, stream(self.method.seed, STUDY, "start", self.target.group, *name)
         point = space.point(centre or first_guess(self.target, space))
         for attempt in range(ATTEMPTS):
@@ -118,7 +121,7 @@ class Problem:
         return Minimum(space.parameters(end.point), end.criterion, end.iterations, end.converged)
 
     def scored(self, minimum: Minimum) -> Minimum:
-        """With its types in order and its criterion on all the panels, so that searches can be compared."""
+        """Order a minimum's types and evaluate its criterion on all the panels, so that searches can be compared."""
         parameters = minimum.parameters.ordered()
         residuals = self.fine().residuals(self.space.point(parameters))
         return replace(minimum, parameters=parameters, criterion=float(residuals @ residuals))

@@ -1,9 +1,11 @@
 """The recentred bootstrap of section 4.3.
 
-Draw b fits the model's moments at the estimate, plus an error. With the paper's weights that is the error of resample b
-in the data's moments. With the model's it is that of a panel simulated at the estimate, since no resample has the rare
-giants that the sample happens to lack. A draw is a whole local search from the estimate, on random numbers of its own,
-so the spread includes the simulation's error.
+Replication b fits the model's moments at the estimate plus a sampling error. With the paper's weights, the error is the
+moments of resample b minus the data's moments. With the model's weight, it is the error of a panel simulated at the
+estimate, because no resample can contain the rare giant firms that the sample happens to lack.
+
+Each replication is a full local search from the estimate with its own random numbers, so the spread of the replications
+includes simulation error.
 """
 
 import logging
@@ -37,7 +39,10 @@ logger = logging.getLogger(__name__)
 
 
 def moment_error(target: Target, resamples: pd.DataFrame, seed: int, draw: int) -> FloatArray:
-    """A resample's moments less the data's. Where there are no firms to resample it is a normal draw."""
+    """One replication's sampling error: a resample's moments minus the data's.
+
+    If only moments were given, so that no firms can be resampled, the error is drawn from a normal distribution.
+    """
     if resamples.empty:
         covariance = target.sampling_covariance() if target.model_covariance is None else target.modelled_covariance()
         rng = stream(seed, STUDY, "moment error", target.group, draw)
@@ -49,7 +54,7 @@ def moment_error(target: Target, resamples: pd.DataFrame, seed: int, draw: int) 
 
 
 def _simulated_error(problem: Problem, estimate: Parameters, centre: FloatArray, draw: int) -> FloatArray:
-    """One simulated panel's moments less the model's, scaled to a panel of the data's size."""
+    """One simulated panel's moments minus the model's, scaled to a panel of the data's size."""
     panel = problem.like_the_data(1, "bootstrap", draw)
     moments = replace(problem.coarse(), panels=panel).moments(problem.space.point(estimate))
     return (moments - centre) * math.sqrt(panel.firms / panel.data_firms)
@@ -75,7 +80,10 @@ def bootstrap_groups(
     *,
     free_substitution: bool = False,
 ) -> pd.DataFrame:
-    """Each term in each draw. A draw that fails or does not converge leaves one empty row, so that it is counted."""
+    """The value of each term in each bootstrap replication.
+
+    A replication that fails or does not converge leaves one empty row, so that failures can be counted.
+    """
     rows, never_free = [], set(fits.loc[fits["status"] == FIXED, "group"])
     for group, estimate in fitted_parameters(fits).items():
         is_free = free_substitution and group not in never_free

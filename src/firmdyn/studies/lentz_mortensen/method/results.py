@@ -42,7 +42,11 @@ def _printed_fits(published: Published) -> pd.DataFrame:
 
 
 def _widened(estimates: pd.DataFrame) -> pd.DataFrame:
-    """Draws from the model know only its own spread. Where the firms' is larger, a standard error grows in step."""
+    """Enlarge the bootstrap standard errors where the data's moments vary more than the model's.
+
+    Replications simulated from the model reflect only the model's variance, so each standard error is multiplied by its
+    `EXCESS` ratio if that is above one.
+    """
     is_excess = estimates["term"].str.endswith(EXCESS)
     excess = estimates[is_excess].assign(term=lambda rows: rows["term"].str.removesuffix(EXCESS))
     rest = estimates[~is_excess].merge(excess[KEY].assign(excess_error=excess["estimate"]), on=KEY, how="left")
@@ -50,10 +54,10 @@ def _widened(estimates: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_intervals(estimates: pd.DataFrame) -> pd.DataFrame:
-    """The estimate plus and minus so many standard errors, within the term's range.
+    """Add 95% intervals: the estimate plus or minus a t quantile times the standard error, within the term's range.
 
-    The percentile interval, which stays in `bootstrap_ci_*`, adds the estimator's bias a second time, and is short
-    when there are few draws.
+    The percentile interval stays in `bootstrap_ci_*`. It is not the main interval because it counts the estimator's
+    bias twice, and is too short when there are few replications.
     """
     draws = (estimates["bootstrap_draws"] - estimates["bootstrap_failed"]).to_numpy()
     reach = stdtrit(np.where(draws > 1, draws - 1, 1e9), 0.975) * estimates["std_error"]
@@ -77,7 +81,10 @@ def collect(
     threads: int = 1,
     printed: Published | None = None,
 ) -> Stored:
-    """With `printed`, the paper's own parameters take the name `fitted`."""
+    """Gather the data's description, the fits, their implications and the bootstrap into the stored results.
+
+    If `printed` is given, the paper's own parameters become the model `fitted`, and our estimate becomes `refitted`.
+    """
     targets, models = split_targets(observed.moments), [FITTED]
     if printed:
         fits, draws = (frame.replace({"model": {FITTED: REFITTED}}) for frame in (fits, draws))
@@ -113,5 +120,5 @@ def estimates_step(
     threads: int,
     **settings: Any,
 ) -> dict[str, pd.DataFrame]:
-    """What the fits imply, by simulation, with the data and the bootstrap in one table."""
+    """The workflow step that calls `collect`."""
     return vars(collect(Observed(moments, description, data_curves=curves), fits, draws, threads=threads, **settings))

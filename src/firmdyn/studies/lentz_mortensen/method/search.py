@@ -1,6 +1,6 @@
 """The global search: several starts, and a profile over the elasticity of substitution (Appendix C).
 
-Each search has random numbers of its own, so it ends at the same place in whichever job it runs.
+Each search has its own random numbers, so its result does not depend on which job runs it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ from firmdyn.studies.lentz_mortensen.method.weight import weighed
 from firmdyn.studies.lentz_mortensen.model import Parameters
 
 COLUMNS = {"group": "str", "kind": "str", "number": "int64", "criterion": "float64", "status": "str"}
-"""A table of searches has these, and the parameters at which each ended."""
+"""The first columns of a table of searches. The others hold the parameters at which each search ended."""
 Row = dict[str, Any]
 
 
@@ -37,7 +37,7 @@ def search_row(group: str, kind: str, number: int, end: Minimum | EstimationErro
 
 
 def best_parameters(searches: pd.DataFrame) -> Parameters:
-    """Where the lowest of the searches ended."""
+    """The parameters of the search that reached the lowest criterion."""
     ended = searches[np.isfinite(searches["criterion"])]
     if ended.empty:
         raise EstimationError(searches["status"].iloc[0])
@@ -58,7 +58,10 @@ def search_starts(
     substitution: float | None = None,
     start: Mapping[str, Any] | Parameters | None = None,
 ) -> pd.DataFrame:
-    """Search 0 starts from `start`, or else from a guess; the others from points drawn around the same."""
+    """Run the searches with these `numbers`.
+
+    Search 0 starts from `start`, or from a guess if there is none. The others start from random points around that one.
+    """
     if isinstance(start, Mapping):
         start = Parameters(**start, wage=target.wage, interest_rate=method.interest_rate)
     problem, rows = Problem(weighed(target, method), method, substitution), []
@@ -73,7 +76,7 @@ def search_starts(
 
 
 def _nearest_end(problem: Problem, starts: pd.DataFrame) -> Parameters:
-    """Of the starts' ends, the one that fits best once it is given the problem's elasticity."""
+    """Among the points where the searches ended, find the one that fits best at this problem's fixed elasticity."""
     ends = [best_parameters(starts), *map(Parameters.from_terms, starts.dropna(subset="criterion").to_dict("records"))]
     criterion = problem.coarse("profile")
     sizes = [np.square(criterion.residuals(problem.space.point(end))).sum() for end in ends]
@@ -83,7 +86,11 @@ def _nearest_end(problem: Problem, starts: pd.DataFrame) -> Parameters:
 def search_profile(
     target: Target, method: Method, starts: pd.DataFrame, elasticities: Sequence[float], *, tries: int
 ) -> pd.DataFrame:
-    """At each elasticity: searches from a start's end and around it, and the lowest polished on all panels."""
+    """Profile the criterion over the elasticity of substitution.
+
+    At each elasticity, `tries` searches start at and around the best end point in `starts`. The lowest of them is then
+    refined on all the panels.
+    """
     rows = []
     target = weighed(target, method)
     for elasticity in progress(elasticities, "elasticities of the profile"):
@@ -111,7 +118,7 @@ def starts_step(
     journal: Journal,
     **shared: Any,
 ) -> pd.DataFrame:
-    """Some starts of the global search. Here and in the other steps, `shared` are the settings of `Method`."""
+    """The workflow step that runs a share of the starts. In every step, `shared` holds the settings of `Method`."""
     method = Method(**shared, threads=threads, journal=journal)
     return search_starts(lead_target(split_targets(moments)), method, draws, substitution=substitution, start=start)
 
@@ -127,6 +134,6 @@ def profile_step(
     journal: Journal,
     **shared: Any,
 ) -> pd.DataFrame:
-    """The search at some of the elasticities in `profile`."""
+    """The workflow step that profiles the criterion at those elasticities of `profile` whose indices are `draws`."""
     lead, method = lead_target(split_targets(moments)), Method(**shared, threads=threads, journal=journal)
     return search_profile(lead, method, searched, [profile[index] for index in draws], tries=profile_starts)

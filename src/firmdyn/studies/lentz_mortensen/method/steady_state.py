@@ -29,7 +29,7 @@ class NoSteadyState(EstimationError):
 
 @dataclass(frozen=True)
 class SteadyState:
-    """Arrays have one entry a type."""
+    """The steady state of an economy. Each array has one entry for each type."""
 
     parameters: Parameters
     destruction_rate: float
@@ -95,7 +95,7 @@ class SteadyState:
         }
 
     def terms(self) -> dict[str, float]:
-        """The parameters and all that follows from them."""
+        """The parameters and every quantity that they imply, by name."""
         given, sources = self.parameters, self.growth_sources()
         # Equation 12: a potential entrant's marginal cost is the mean value of a product.
         entrant_rate = (self.creation_rate**given.cost_curvature @ given.entry_share) ** (1 / given.cost_curvature)
@@ -122,7 +122,7 @@ class SteadyState:
 
 
 def _creation_rate(profits: float, cost: float, curvature: float, discount: float, ceiling: float) -> float:
-    """Equation 32 for gamma, or `ceiling` if gamma is above it. `profits` are discounted already.
+    """Solve equation 32 for gamma, or return `ceiling` if gamma is above it. `profits` is already discounted.
 
     The equation is concave and increasing in gamma^c1, so Newton's method climbs to the root from zero.
     """
@@ -166,7 +166,7 @@ def _given_growth(given: Parameters, profits: list[float], growth: float) -> tup
 
 
 def solve(given: Parameters) -> SteadyState:
-    """Find the destruction rate for a growth rate, and the growth rate by the secant method."""
+    """Solve for the steady state. The secant method finds the growth rate, with an inner solve for destruction."""
     profits = [profit_rate(scale, given.step_shape, given.least_cost_share) for scale in given.step_scale]
     steps = np.array([mean_log_step(scale, given.step_shape) for scale in given.step_scale])
     if max(profits) < 1e-12:

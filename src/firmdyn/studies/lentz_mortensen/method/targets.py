@@ -26,14 +26,14 @@ class Target:
     years: int
     wage: float
     values: FloatArray
-    """In the order of STATISTICS; NaN where a moment is not given."""
+    """The statistics, in the order of STATISTICS. One that is not given is NaN."""
     std_errors: FloatArray
     covariance: FloatArray | None = None
-    """Of the MOMENTS, where it is known."""
+    """The sampling covariance of the MOMENTS, if it is known."""
     status: str = OK
-    """Anything else says why the model cannot be fitted."""
+    """A status other than OK says why the model cannot be fitted to this group."""
     model_covariance: FloatArray | None = None
-    """Of the MOMENTS over panels simulated at a first fit, once `weight.weighed` has made that."""
+    """The covariance of the MOMENTS over panels simulated at a first fit. `with_model_covariance` sets it."""
 
     @property
     def used(self) -> BoolArray:
@@ -44,13 +44,16 @@ class Target:
         return float(self.values[STATISTICS.index(name)])
 
     def sampling_covariance(self) -> FloatArray:
-        """Of the moments used. They are taken to be uncorrelated where only their standard errors are known."""
+        """The covariance of the moments in the fit. It is diagonal if only their standard errors are known."""
         if self.covariance is None:
             return np.diag(self.std_errors[: len(MOMENTS)][self.used] ** 2)
         return self.covariance[np.ix_(self.used, self.used)]
 
     def modelled_covariance(self) -> FloatArray:
-        """Of the moments used, by the model. Where only standard errors are known, it adds its correlations to them."""
+        """The model's covariance of the moments in the fit.
+
+        If the data give only standard errors, it combines those standard errors with the model's correlations.
+        """
         if self.model_covariance is None:
             raise EstimationError(Status.NO_WEIGHT.because("the model's covariance needs a first fit"))
         covariance = self.model_covariance[np.ix_(self.used, self.used)]
@@ -60,7 +63,7 @@ class Target:
         return covariance * np.outer(ratio, ratio)
 
     def whitener(self, weight: Weight) -> FloatArray:
-        """A matrix R with R'R the weight of equation 27."""
+        """A matrix R such that R'R is the weighting matrix of equation 27."""
         covariance = self.modelled_covariance() if weight == "model" else self.sampling_covariance()
         scale = np.sqrt(np.diag(covariance))
         if not (scale > 0).all():
@@ -76,7 +79,7 @@ class Target:
         return (directions / np.sqrt(spread)) @ directions.T / scale
 
     def frame(self) -> pd.DataFrame:
-        """One row a fact or moment."""
+        """The target as a table, with one row for each of FACTS and STATISTICS."""
         names = [*FACTS, *STATISTICS]
         columns = {
             "group": self.group,
@@ -103,11 +106,11 @@ def split_targets(moments: pd.DataFrame) -> dict[str, Target]:
 
 
 def with_basis(frame: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
-    """What a model gives rests on the whole group."""
+    """Add the columns that disclosure control reads. A number from the model rests on all the firms of its group."""
     whole = moments[moments["moment"] == "firms"].set_index("group")
     return frame.assign(**{name: frame["group"].map(whole[name]) for name in ("n_firms", "top_two_share")})
 
 
 def lead_target(targets: dict[str, Target]) -> Target:
-    """The group that gets the global search: all firms, or else the largest."""
+    """The lead group, on which the global search runs: all firms together, or else the largest group."""
     return targets.get(EVERYONE) or max(targets.values(), key=lambda target: (target.status == OK, target.firms))

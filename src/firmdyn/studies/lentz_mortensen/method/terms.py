@@ -1,11 +1,11 @@
 """The names of models and terms that the estimator and the exhibits share."""
 
 FITTED, REFITTED = "fitted", "refitted"
-"""Where the paper's parameters are the model `fitted`, the estimate from the paper's moments is `refitted`."""
+"""In a run on the paper's numbers, `fitted` is its printed parameters and `refitted` our estimate from its moments."""
 PROFILE, LOCAL_ERROR = "substitution=", ".local_error"
 EXCESS = ".excess_error"
-"""After a term: its sandwich standard error with the firms' own covariance, over that with the model's."""
+"""The suffix of a ratio of two sandwich standard errors: with the data's covariance, over with the model's."""
 BY_MODEL = "has_model_weight"
-"""A term: 1 if the fit has `weight: model`."""
+"""The name of a term that is 1 if the fit used `weight: model`, and 0 otherwise."""
 MAIN_TERMS = ("growth", "share_entry", "share_residual", "share_selection", "destruction_rate")
 MOMENT, WITH_ENTRY, MISSED = "moment.", "with_entry.", "missed_moments"

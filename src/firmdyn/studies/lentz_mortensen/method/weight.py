@@ -1,7 +1,8 @@
-"""The weight that the model gives: the covariance of the moments over panels simulated at a first fit.
+"""The model-based weighting matrix, from the covariance of the moments over panels simulated at a first fit.
 
-The paper's weight comes from the same heavy-tailed firms as the moments. A sample that lacks the rare giant has both a
-low moment and a low variance for it, so that weight leans on the moments that are most wrong.
+The paper estimates its weighting matrix from the same heavy-tailed sample as the moments. If the sample lacks a rare
+giant firm, both a moment and its estimated variance are too low. The paper's matrix therefore gives most weight to the
+moments with the largest errors.
 """
 
 from dataclasses import replace
@@ -19,13 +20,13 @@ from firmdyn.studies.lentz_mortensen.model import Parameters
 
 PANELS = 800
 FIRST_ELASTICITY = 1.0
-"""The covariance hardly depends on the elasticity, and with it fixed the criterion has fewer local minima."""
+"""The elasticity in the first fit. Fixing it removes local minima, and the covariance hardly depends on it."""
 
 
 def simulated_covariance(problem: Problem, parameters: Parameters, count: int, *name: str | int) -> FloatArray:
     """The covariance of the MOMENTS over `count` simulated panels, scaled to a panel of the data's size.
 
-    A panel in which a moment is undefined is left out, as such data would get no estimate.
+    A panel in which some moment is undefined is left out, because real data of that kind would get no estimate.
     """
     criterion = problem.coarse(*name)
     panels = problem.like_the_data(count, *name)
@@ -38,7 +39,10 @@ def simulated_covariance(problem: Problem, parameters: Parameters, count: int, *
 
 
 def weighed(target: Target, method: Method) -> Target:
-    """The target with the model's covariance, if the method needs it; or with the reason why there is none."""
+    """Add the model's covariance to the target, if the method's weight needs it.
+
+    If the first fit fails, the target's status says why.
+    """
     if method.weight != "model" or target.model_covariance is not None:
         return target
     problem = Problem(target, replace(method, weight="diagonal"), FIRST_ELASTICITY)

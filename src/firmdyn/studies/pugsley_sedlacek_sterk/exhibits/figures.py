@@ -34,7 +34,7 @@ COMPARED = ("baseline", "hopenhayn_rogerson")
 def _statistical(
     parts: Sequence[PanelMoments], estimates: pd.DataFrame, processes: pd.DataFrame, source: str = "Data"
 ) -> dict[str, Chart]:
-    """`source` names the autocovariances in legends."""
+    """Draw Figures 1 to 4. `source` is what the legends call the autocovariances that were fitted."""
     parts, remark = largest_groups(parts)
     titles = {
         "figure_1": "Figure 1. Dispersion and persistence of log size",

@@ -54,7 +54,7 @@ def structural_charts(
     source: str = "Data",
     timing: str = "printed",
 ) -> dict[str, Chart]:
-    """`source` names the autocovariances in the caption."""
+    """Draw Figures 5 to 8. `source` is what the caption calls the target autocovariances."""
     figures = {
         "figure_5": ("Figure 5. The structural model against its targets", lambda groups: _fit(groups, source)),
         "figure_6": ("Figure 6. Exit rates by age", _exit),
@@ -90,7 +90,7 @@ def _legend_above(figure: Figure, lines: Sequence[Line2D]) -> None:
 
 
 def _covariances(axes: Axes, group: _Group, earlier: int | None) -> None:
-    """With one earlier age, or else the variance."""
+    """Plot the autocovariances with the age `earlier`, or the variances if that is None."""
 
     def chosen(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
         rows = rows[rows["earlier_age"] == (rows["x"] if earlier is None else earlier)].sort_values("x")

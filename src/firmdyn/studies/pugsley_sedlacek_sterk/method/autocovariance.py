@@ -17,7 +17,7 @@ BLOCK = 2048  # firms at a time, so that the work stays in the processor's cache
 
 @dataclass(frozen=True)
 class Autocovariances:
-    """The cells of a lower triangle. A count of zero means that the number of firms is not known."""
+    """Autocovariances of log size, with one cell for each pair of ages. An `n_firms` of zero means it is unknown."""
 
     age: IntArray
     earlier_age: IntArray
@@ -50,12 +50,16 @@ def autocovariances(sizes: FloatArray, *, min_firms: int = 2) -> Autocovariances
 
 
 def reweighted(moments: Autocovariances, sizes: FloatArray, counts: IntArray) -> FloatArray:
-    """The same cells when each firm is taken `counts` times; NaN where fewer than two are left."""
+    """The same autocovariances when each firm counts `counts` times. A cell with fewer than two firms is NaN."""
     return reweighting(moments, sizes)(counts)
 
 
 def reweighting(moments: Autocovariances, sizes: FloatArray) -> Callable[[IntArray], FloatArray]:
-    """`reweighted` for many draws. Numbers and means by pair of ages come from sums by pattern of ages seen."""
+    """Prepare a function that computes `reweighted` quickly, for many bootstrap replications.
+
+    It first sums over the firms that are seen at the same set of ages, and gets each cell's count and means from those
+    sums.
+    """
     seen = ~np.isnan(sizes)
     packed = np.ascontiguousarray(np.packbits(seen, axis=1))
     _, examples, pattern = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)

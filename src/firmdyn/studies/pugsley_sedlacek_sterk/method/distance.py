@@ -58,9 +58,11 @@ def _scan(cells: Cells, point: FloatArray, axis: int) -> tuple[FloatArray, Float
 
 
 def _escapes(cells: Cells, point: FloatArray) -> Iterator[FloatArray]:
-    """Ways out of a local minimum: other valleys along one axis, and u and v in each other's place.
+    """Yield starting points that may lead from a local minimum to a better one.
 
-    The grid can miss these where one component is so large that the spacing in its persistence hides the others.
+    They are the other local minima along each persistence, and the point with the persistences of u and v exchanged.
+    The grid can miss these when one component is so large that the grid's error in its persistence hides the other
+    components.
     """
     for axis in range(len(point)):
         line, costs = _scan(cells, point, axis)
@@ -76,7 +78,10 @@ def _escapes(cells: Cells, point: FloatArray) -> Iterator[FloatArray]:
 
 
 class Distance:
-    """One specification on one set of cells. What does not depend on the cells' values is computed once."""
+    """The minimum distance problem of one specification on one set of age pairs.
+
+    Whatever does not depend on the autocovariances' values is computed once, and reused in the bootstrap.
+    """
 
     def __init__(self, specification: Specification, age: IntArray, earlier_age: IntArray) -> None:
         self.specification, self.age, self.earlier_age = specification, age, earlier_age
@@ -132,7 +137,11 @@ class Distance:
 
     @functools.cached_property
     def _grid(self) -> tuple[FloatArray, FloatArray, IntArray, list[tuple[list[int], FloatArray]]]:
-        """The points, all distinct columns, each point's columns, and its inverse Gram matrix for each subset."""
+        """Precompute the least squares problems at all points of the grid of persistences.
+
+        Return the points, the distinct regressors, which regressors each point uses, and each point's inverse Gram
+        matrix for every subset of the variances.
+        """
         places = np.array(list(itertools.product(range(len(NODES)), repeat=len(self.specification.persistences))))
         columns = np.array([self._unit_column(name, rho)[0] for name in self.specification.variances for rho in NODES])
         chosen = np.column_stack(
@@ -151,7 +160,11 @@ class Distance:
         return NODES[places], columns, chosen, inverses
 
     def _grid_minima(self, values: FloatArray, count: int) -> list[FloatArray]:
-        """Non-negative least squares at all points at once: the best subset of variances with none below zero."""
+        """Find the `count` best local minima on the grid.
+
+        Non-negative least squares is solved at all points at once, by choosing the best-fitting subset of variances in
+        which no estimate is negative.
+        """
         points, columns, chosen, inverses = self._grid
         products = (columns @ values)[chosen.T]
         explained = np.zeros(len(points))

@@ -1,4 +1,4 @@
-"""Taking out fixed effects by least squares, through the small system of their cross-tabulations."""
+"""Remove fixed effects by least squares. The normal equations are built from cross-tabulations, without dummies."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""What stands in for data when there is none but the paper: the moments that its estimates imply."""
+"""The moments that the paper's estimates imply. They take the place of data in a run on the published numbers."""
 
 from dataclasses import asdict
 

@@ -22,7 +22,7 @@ DIFFERENCE, FLAT = 2.0**-26, 1e-14
 
 
 class Cells(NamedTuple):
-    """One specification on one set of cells."""
+    """The inputs of the compiled search: one specification, and the autocovariances that it is fitted to."""
 
     kinds: IntArray
     axes: IntArray
@@ -34,7 +34,7 @@ class Cells(NamedTuple):
 
 @inner()
 def _dot(first: FloatArray, second: FloatArray) -> float:
-    """In four partial sums, which the processor adds side by side."""
+    """A dot product in four partial sums, which the processor can add in parallel."""
     one = two = three = four = 0.0
     whole = len(first) // 4 * 4
     for i in range(0, whole, 4):
@@ -49,7 +49,7 @@ def _dot(first: FloatArray, second: FloatArray) -> float:
 
 @inner()
 def _triangle(rows: FloatArray, used: BoolArray) -> FloatArray:
-    """By Gram and Schmidt, the used rows and the last in an orthonormal basis. A dependent row adds no direction."""
+    """The Gram-Schmidt coordinates of the `used` rows and of the last row. A dependent row adds no basis vector."""
     count, size = rows.shape
     work, triangle = rows.copy(), np.zeros((count, count))
     for k in range(count - 1):
@@ -81,7 +81,7 @@ def _regression(rows: FloatArray, used: BoolArray) -> FloatArray:
 
 @inner()
 def _misfit(rows: FloatArray, weights: FloatArray, out: FloatArray) -> None:
-    """The weighted sum of the rows, less the last."""
+    """Write the fitted values minus the data to `out`. The data are the last of `rows`."""
     for i in range(len(out)):
         out[i] = -rows[len(weights), i]
     for k in range(len(weights)):
@@ -152,7 +152,10 @@ def _design(cells: Cells, point: FloatArray) -> FloatArray:
 
 @compiled()
 def residuals(cells: Cells, point: FloatArray, out: FloatArray) -> int:
-    """Fill in the errors at the best variances. Bit k of the result is set if persistence k has any effect."""
+    """Write the residuals at the best-fitting variances to `out`.
+
+    Bit k of the result is set if persistence k affects the fit, which needs one of its variances to be positive.
+    """
     rows = _design(cells, point)
     weights, effective = _nonnegative(rows), 0
     _misfit(rows, weights, out)
@@ -164,7 +167,10 @@ def residuals(cells: Cells, point: FloatArray, out: FloatArray) -> int:
 
 @inner()
 def _slopes(cells: Cells, point: FloatArray, gap: FloatArray, effective: int) -> FloatArray:
-    """A row for each persistence, and the negative of the errors. One without effect has zeros, and not rounding."""
+    """The residuals' derivatives, with a row for each persistence, followed by a row of minus the residuals.
+
+    A persistence that does not affect the fit gets exact zeros, so that rounding error is not taken for a slope.
+    """
     rows = np.zeros((len(point) + 1, len(gap)))
     for k in range(len(point)):
         moved = point.copy()
@@ -202,7 +208,11 @@ def _curvature(slopes: FloatArray, step: FloatArray) -> float:
 def _dogleg(
     point: FloatArray, radius: float, slopes: FloatArray, downhill: FloatArray, newton: FloatArray
 ) -> tuple[FloatArray, bool]:
-    """Newton's step if it has room; else the steepest descent, and from there toward Newton's as far as there is."""
+    """The dogleg step, and whether the trust region cut it short.
+
+    It is Newton's step if that stays within the trust region and the bounds. Otherwise it follows the steepest descent,
+    and then turns toward Newton's step for as far as they allow.
+    """
     step, onward = np.zeros(len(point)), np.zeros(len(point))
     if _room(point, radius, step, newton)[0] >= 1:
         return newton, False
@@ -218,9 +228,10 @@ def _dogleg(
 
 @compiled()
 def descend(cells: Cells, point: FloatArray, least_gain: float, least_step: float) -> tuple[float, bool]:
-    """Move `point` to a local minimum. Returns half the sum of squared errors, and whether the search converged.
+    """Move `point` to a local minimum. Return half the sum of squared errors, and whether the search converged.
 
-    It has once a good step gains less than the share `least_gain`, or is shorter than `least_step` times the point.
+    The search has converged when a good step lowers the sum by less than the fraction `least_gain`, or when a step is
+    shorter than `least_step` times the length of `point`.
     """
     count, gap, trial_gap = len(point), np.zeros(len(cells.age)), np.zeros(len(cells.age))
     downhill, trial, free = np.zeros(count), np.zeros(count), np.zeros(count, np.bool_)

@@ -36,7 +36,7 @@ def read_moments(path: Path, max_age: int = 19, min_firms: int = 10) -> tuple[pd
 
 
 def _from_square(text: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """One row a cell. Each keeps the number of its row in the file, for messages."""
+    """Reshape a square matrix to one row for each pair of ages. The file's row numbers are kept for error messages."""
     for name in text:
         numbers(text, name, path, whole=name == text.columns[0])
     refuse_rows(numbers(text, text.columns[0], path).isna(), text, text.columns[0], path, "is empty. Give the age")
@@ -46,7 +46,7 @@ def _from_square(text: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 
 def _distinct(cells: pd.DataFrame, text: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """Each pair of ages once, after checking that the cells can be covariances."""
+    """Check that the values can be covariances, and keep one row for each pair of ages."""
     key = ["group", "panel", "age", "earlier_age"]
     filled = cells[cells["covariance"].notna()]
     variance = filled[filled["age"] == filled["earlier_age"]].groupby(key[:3])["covariance"].first()

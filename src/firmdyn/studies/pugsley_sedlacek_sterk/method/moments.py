@@ -30,7 +30,7 @@ NO_AGES = Status.NO_YOUNG_FIRMS.because(
 
 
 def label(group: str, panel: str) -> str:
-    """The `group` of the table of estimates."""
+    """The name that a group's balanced or unbalanced panel has in the column `group` of the estimates."""
     return panel if group == EVERYONE else f"{group}: {panel}"
 
 
@@ -49,7 +49,7 @@ class PanelMoments:
         return label(self.group, self.panel)
 
     def frame(self) -> pd.DataFrame:
-        """A panel without cells leaves one empty row, so that it is still reported."""
+        """These moments as a table. A panel with no autocovariances gets one empty row, so it is still reported."""
         cells = self.cells
         columns = {"age": cells.age, "earlier_age": cells.earlier_age, "covariance": cells.value}
         frame = pd.DataFrame({**columns, "n_firms": cells.n_firms}).reindex(range(max(len(cells.age), 1)))
@@ -74,9 +74,9 @@ def panels(sample: pd.DataFrame) -> Iterator[tuple[str, str, FloatArray, int]]:
 
 
 def sample_moments(sample: pd.DataFrame, ledger: pd.DataFrame | None = None, *, min_firms: int = 10) -> pd.DataFrame:
-    """The table of moments of `Sample.rows`. Cells with fewer than `min_firms` firms are left out.
+    """Compute the table of moments from `Sample.rows`. Cells with fewer than `min_firms` firms are left out.
 
-    A group of the ledger that has no firms left is there without cells.
+    A group that is in the ledger but has no firms left gets an empty row.
     """
     frames, groups = [], dict(split_groups(sample))
     for group, panel, sizes, effects in panels(sample):
@@ -110,7 +110,10 @@ def _dominance(rows: pd.DataFrame, panel: str, cells: Autocovariances) -> pd.Ser
 
 
 def with_dominance(estimates: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
-    """The estimates with the least `top_two_share` among their cells, which is at least that of the whole panel."""
+    """Add `top_two_share`, the share of the two largest firms, to the estimates for disclosure control.
+
+    An estimate gets the smallest share among its panel's cells. No cell's share is below that of the whole panel.
+    """
     labels = [label(*key) for key in zip(moments["group"], moments["panel"], strict=True)]
     shares = moments.reindex(columns=["top_two_share"])["top_two_share"].groupby(labels).min()
     return estimates.assign(top_two_share=estimates["group"].map(shares).astype("float64"))

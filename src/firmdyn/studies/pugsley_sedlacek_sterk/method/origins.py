@@ -7,6 +7,6 @@ ILLUSTRATION_ORIGIN = Origin("simulation", "the model alone, at parameters chose
 
 
 def joint_origin(moments: Origin, profiles: Origin) -> Origin:
-    """The origin of results that use both."""
+    """Describe the source of results that use both the autocovariances and the profiles of size and exit."""
     also = "" if profiles == moments else f"; size and exit by age from {profiles.description}"
     return Origin(moments.kind, moments.description + also)

@@ -1,4 +1,4 @@
-"""The paper's tables as the package's own objects."""
+"""The paper's printed estimates, converted to this study's objects."""
 
 from firmdyn.core.settings import Published
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.economy import Economy

@@ -20,7 +20,10 @@ def no_profiles() -> pd.DataFrame:
 
 
 def read_profiles(path: Path, groups: Iterable[str], max_age: int = 19) -> pd.DataFrame:
-    """The bands that begin at `max_age` or younger. A file that names no groups serves every group."""
+    """Read mean size and exit for the age bands that begin at `max_age` or younger.
+
+    If the file has no column `group`, every group gets the same profiles.
+    """
     text = read_csv(path)
     profiles = _from_bds(text, path, max_age) if "fage" in text else _from_table(text, path)
     profiles = profiles[profiles["first_age"] <= max_age].astype(dict.fromkeys(COLUMNS[:2], "int64"))
@@ -45,7 +48,10 @@ def _from_table(text: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 
 def _from_bds(text: pd.DataFrame, path: Path, max_age: int) -> pd.DataFrame:
-    """Totals over the years in which every band is complete. A death is listed at the age that it fails to reach."""
+    """Pool the Business Dynamics Statistics over the years in which every age band is complete.
+
+    The Census Bureau lists a firm's death at the first age that the firm does not reach.
+    """
     counts = ["firms", "emp", "firmdeath_firms"]
     require_columns(text, ["year", *counts], path, "Use the Census Bureau's table by firm age, with all its columns.")
     ages = text["fage"].str.extract(r"^(?:\w\)\s*)?(\d+)(?:\s*to\s*(\d+))?\s*$").astype(float)

@@ -33,7 +33,10 @@ def identifies(cells: Autocovariances, specification: Specification) -> bool:
 
 
 def standard_errors(specification: Specification, process: SizeProcess, cells: Autocovariances) -> FloatArray:
-    """One for each term: infinite where it is not identified, NaN where the cells' sampling covariance is unknown."""
+    """The sandwich standard error of each term.
+
+    It is infinite if the term is not identified, and NaN if the autocovariances' sampling covariance is unknown.
+    """
     oldest = int(cells.age.max())
     slopes = _moment_slopes(specification, process, cells)
     gradients = jacobian(lambda free: term_values(specification.process(free), oldest), specification.values(process))

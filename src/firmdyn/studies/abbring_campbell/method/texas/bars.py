@@ -24,7 +24,10 @@ class Bars:
 
 
 def _is_chain(rows: pd.DataFrame, first: pd.DataFrame) -> pd.Series:
-    """Whether an establishment's first owner ran another in its first month. With no owner, the name stands in."""
+    """Whether each establishment's first owner ran another establishment in its first month.
+
+    If the owner is unknown, the trade name is used instead.
+    """
     open_ = rows[~(rows["receipts"] == 0)]
     labels = {"owner": (open_["owner"], first["owner"]), "name": (brand(open_["name"]), brand(first["name"]))}
     shared = {}
@@ -66,7 +69,10 @@ def _lives(rows: pd.DataFrame, window: range, options: Steps) -> pd.DataFrame:
 
 
 def _panel_months(window: range, rows: pd.DataFrame, options: Steps) -> range:
-    """The months in which absence is certain. Every bar is censored at the same month, so that none is by its fate."""
+    """The months that the panel covers: those in which a bar's absence is sure to mean that it was not open.
+
+    Every bar is censored in the same month, so that censoring does not depend on whether a bar survives.
+    """
     margin = options.quiet_months - (options.part_months == "keep" or bool(rows["dated"].all()))
     return window[margin : len(window) - margin] or window[len(window) // 2 :][:1]
 

@@ -15,13 +15,13 @@ from firmdyn.studies.abbring_campbell.method.texas.options import public_part
 
 BUSY = (408, 429, 500, 502, 503, 504)
 PREPARING = "the server was still preparing the export (202)"
-"""It takes minutes over a large one, so these replies have tries of their own."""
+"""The portal takes minutes to prepare a large export, so this reply does not count as a failed attempt."""
 API_ROWS = 1000
 """Where the address has no `$limit`, Socrata's API stops at so many rows and does not say so."""
 
 
 def _cut_short(url: str, export: Path) -> str:
-    """Why a reply that arrived whole is not all of the returns, if it is not."""
+    """Say why a fully received file still lacks some of the returns. The text is empty if none are lacking."""
     layout = find_layout(export)
     assert layout is not None
     with open_bytes(export) as file:
@@ -59,7 +59,7 @@ def _attempt(url: str, target: Path, timeout: float) -> tuple[str, bool]:
 def download(
     url: str, path: PathLike, *, attempts: int = 3, pause: float = 2.0, timeout: float = 120.0, waits: int = 20
 ) -> None:
-    """Each try comes `pause` seconds later than the one before it did."""
+    """Download the export to `path`, with retries. Each wait is `pause` seconds longer than the one before."""
     with atomically(path) as scratch:
         failures = 0
         for attempt in range(attempts + waits):

@@ -9,9 +9,10 @@ from firmdyn.studies.abbring_campbell.method.texas.names import brand, street
 
 
 def _places(returns: pd.DataFrame) -> pd.DataFrame:
-    """Where each permit sold something. One that never did has only the place of its last return.
+    """The names and addresses at which each permit reported sales.
 
-    A return of zero can carry another business's name and address, and would join two unrelated bars.
+    Returns of zero are ignored, because one can carry another business's name and address, and would link two unrelated
+    bars. A permit that never sold anything keeps the name and address of its last return.
     """
     sold = returns["receipts"] > 0
     idle = returns[~returns["permit"].isin(returns.loc[sold, "permit"])].sort_values("month", kind="stable")

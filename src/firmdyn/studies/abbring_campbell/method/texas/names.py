@@ -39,7 +39,7 @@ def brand(names: pd.Series) -> pd.Series:
 
 
 def has_word(names: pd.Series, wanted: Sequence[str]) -> pd.Series:
-    """Whole words only. The BAR of BAR-B-Q is none."""
+    """Whether each name contains one of the `wanted` words as a whole word. The BAR in BAR-B-Q does not count."""
     choices = [re.escape(word) for word in words(pd.Series(list(wanted), dtype="str")) if word]
     plain = words(names).str.replace(r"\bBAR (B|BQ|BQUE|BE QUE)\b", "BARBECUE", regex=True)
     return plain.str.contains(rf"\b(?:{'|'.join(choices)})\b") & bool(choices)

@@ -95,7 +95,10 @@ def _dollars(text: pd.Series) -> pd.Series:
 
 
 def _published(path: Path, months: pd.Series) -> int:
-    """The month in a monthly file's name. Failing that, the month after the one that most of its returns are for."""
+    """The month in which a monthly file was published.
+
+    It is read from the file's name, or else taken to be the month after the one that most of the file's returns cover.
+    """
     named = re.search(r"(?<!\d)(0[1-9]|1[0-2])_((?:19|20)\d\d)(?!\d)", path.name)
     return 12 * int(named[2]) + int(named[1]) - 1 if named else int(months.mode().max()) + 1
 
@@ -143,7 +146,7 @@ def returns_origin(files: Sequence[Path], url: str | None) -> Origin:
 
 
 def read_returns(files: Sequence[Path]) -> pd.DataFrame:
-    """In the order of publication, the portal's rows last."""
+    """Read all the files into one table, sorted by month of publication, with the portal's rows last."""
     returns = pd.concat([read_file(file) for file in files], ignore_index=True)
     # Two owners of one permit each file for their part of a month, and neither return amends the other.
     owner = returns["owner"][returns["owner"] != ""]

@@ -13,7 +13,7 @@ def _number(month: str) -> int:
 
 
 def complete_months(settled: pd.DataFrame, options: Steps) -> tuple[range, list[int]]:
-    """The longest run of complete months, the latest of equals, and the complete months outside it."""
+    """The longest run of complete months, and the complete months outside it. A tie goes to the latest run."""
     permits = settled["month"].value_counts()
     permits = permits.reindex(range(permits.index.min(), permits.index.max() + 1), fill_value=0)
     around = permits.rolling(5, center=True, min_periods=1).max()

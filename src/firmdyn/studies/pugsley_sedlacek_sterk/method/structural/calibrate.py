@@ -46,7 +46,7 @@ RESOLUTION = 1e-3  # a change in the distance that does not matter
 
 @dataclass(frozen=True)
 class Assumptions:
-    """What is set and not fitted, and the weight of each kind of target's mean squared error."""
+    """The parameters that are set and not calibrated, and the weight on each kind of target's mean squared error."""
 
     discount: float = 0.96
     substitution: float = 10.0
@@ -121,7 +121,7 @@ def calibrate_groups(
     variants: tuple[str, ...] = tuple(FREE),
     assumptions: Assumptions | None = None,
 ) -> pd.DataFrame:
-    """One start for each group and variant: its distance, its status and the economy that it ends in."""
+    """Calibrate each group and variant from one start. A row has the distance, the status and the parameters."""
     rows = []
     for targets in group_targets(moments, profiles, panel):
         for variant in variants:
@@ -167,7 +167,11 @@ def calibrate_step(
     printed: Published | None,
     **assumed: Any,
 ) -> pd.DataFrame:
-    """One start. The paper's own baseline economy needs no calibration, unless the user gives other targets."""
+    """The workflow step that calibrates from one start.
+
+    In a run on the published numbers the baseline is the printed economy, so it is calibrated only if the user gives
+    other targets.
+    """
     variants = ("restricted",) if printed and not has_profiles else tuple(FREE)
     return calibrate_groups(
         moments,

@@ -14,9 +14,11 @@ from firmdyn.studies.pugsley_sedlacek_sterk.settings import Timing
 
 @dataclass(frozen=True)
 class Cohort:
-    """One cohort from age 0 on. Employment counts the fixed cost at its mean, since a normal draw can be negative.
+    """One cohort of firms, from age 0 on.
 
-    The data's age 0 is the model's age `unseen_years`. `employment` takes the model's ages, and the rest the data's.
+    Employment includes the mean fixed cost and not the firm's own draw, because a normal draw can be negative. Age 0 in
+    the data is age `unseen_years` in the model. The method `employment` takes the model's ages, and the other public
+    methods take the data's.
     """
 
     economy: Economy
@@ -42,13 +44,16 @@ class Cohort:
         return firms[self.unseen_years :], size[self.unseen_years :]
 
     def profile_table(self, oldest: int) -> pd.DataFrame:
-        """Mean size and exit rate by age, in the form that a panel's take."""
+        """Mean size and exit rate by age, with the same columns as the profiles of a real panel."""
         firms, mean_size = self.profiles(oldest)
         ages, exit_rate = np.arange(oldest + 1), np.r_[np.nan, 1 - firms[1:] / firms[:-1]]
         return pd.DataFrame({"first_age": ages, "last_age": ages, "mean_size": mean_size, "exit_rate": exit_rate})
 
     def autocovariances(self, oldest: int, survive_to: int = 0) -> FloatArray:
-        """The lower triangle, among firms that are alive at both ages and that live to age `survive_to`."""
+        """The lower triangle of the autocovariances of log employment.
+
+        Each one is among the firms that are alive at both ages and that survive to age `survive_to`.
+        """
         oldest, survive_to = oldest + self.unseen_years, survive_to + self.unseen_years
         reaching = self._chances_of_reaching(survive_to)
         covariance = np.full((oldest + 1, oldest + 1), np.nan)

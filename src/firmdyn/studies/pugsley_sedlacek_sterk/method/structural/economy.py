@@ -48,7 +48,7 @@ class Economy:
 
 @dataclass(frozen=True)
 class Selection:
-    """Where a firm may choose to leave: before it first produces, and in any later year."""
+    """Whether a firm may choose to exit before it first produces, and whether it may in later years."""
 
     at_entry: bool = True
     after_entry: bool = True

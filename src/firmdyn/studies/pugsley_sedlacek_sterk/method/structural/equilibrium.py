@@ -44,7 +44,10 @@ def clear_markets(economy: Economy, demand: Demand, policy: Policy) -> Equilibri
 def aggregate(
     economy: Economy, scale: float, starting: float, firms: float, total_demand: float, fixed_costs: float
 ) -> Equilibrium:
-    """From totals for each entrant (a-tilde and f-tilde among them) to the mass that clears the labour market."""
+    """Find the mass of entrants that clears the labour market, and the aggregates that follow.
+
+    The arguments are totals per entrant. `total_demand` and `fixed_costs` are the paper's a-tilde and f-tilde.
+    """
     eta = economy.substitution
     production = (eta - 1) * scale * total_demand
     entrants = 1 / (production + fixed_costs + economy.entry_cost)

@@ -29,13 +29,13 @@ class Choice:
     value: FloatArray  # E[V]
 
     def fixed_cost_paid(self) -> FloatArray:
-        """E[f; f < W]."""
+        """The expected fixed cost paid, E[f; f < W]. A firm whose draw exceeds W exits and pays nothing."""
         return self.stay * self.worth - self.value
 
 
 @dataclass(frozen=True)
 class Policy:
-    """The choice at each age. The last one holds at all later ages."""
+    """The exit decision at each age. The last decision also applies at all later ages."""
 
     scale: float
     choices: tuple[Choice, ...]
@@ -47,9 +47,10 @@ class Policy:
 def free_entry(
     economy: Economy, demand: Demand, selection: Selection, guess: Policy | None = None, *, scale: float | None = None
 ) -> Policy:
-    """Newton's method on the scale. The value of entry is convex and rising in it, so any start converges.
+    """Find the scale of profits at which the value of entry equals its cost, and the firms' policy at that scale.
 
-    It starts from a `guess` on the same grid, or else from a `scale`, which may come from any grid.
+    The value of entry is convex and increasing in the scale, so Newton's method converges from any start. It starts
+    from `guess`, a policy on the same grid, or else from `scale`, which may come from any grid.
     """
     surprise = demand.transition @ np.exp(demand.shock)
     expected = [demand.ex_ante(age) * surprise for age in range(max(demand.settled_age, 1) + 1)]

@@ -34,7 +34,7 @@ COARSE_GRID = Grid(levels=16, gaps=8, shocks=56, reach=4.0, faded=1e-2)
 
 @dataclass(frozen=True)
 class Demand:
-    """Any demand process of this shape. Until `settled_age`, a firm's gap still matters."""
+    """A demand process on the grid. Before `settled_age`, demand still depends on a firm's gap."""
 
     level: FloatArray
     gap: FloatArray
@@ -58,7 +58,7 @@ class Demand:
         return (values.reshape(-1, len(self.shock)) @ self.transition.T).reshape(values.shape)
 
     def advance(self, mass: FloatArray, age: int) -> FloatArray:
-        """Where firms are once they have drawn the shock of `age`."""
+        """Move a distribution of firms forward by the demand shock of `age`."""
         if age >= self.settled_age:
             mass = mass.sum(axis=-2, keepdims=True)
         return (mass.reshape(-1, len(self.shock)) @ self.transition).reshape(mass.shape)
@@ -86,7 +86,10 @@ def discretise(economy: Economy, grid: Grid = STANDARD_GRID) -> Demand:
 
 
 def _normal_nodes(sd: float, count: int, reach: float, tilt: float) -> tuple[FloatArray, FloatArray]:
-    """The trapezoid rule for a normal. Output comes from firms `tilt` deviations up, so the range goes that further."""
+    """Nodes and weights of the trapezoid rule for a normal distribution.
+
+    Most output comes from firms `tilt` standard deviations above the mean, so the nodes extend that much further up.
+    """
     if sd == 0:
         return np.zeros(1), np.ones(1)
     standard = np.linspace(-reach, reach + tilt, count)
@@ -95,7 +98,7 @@ def _normal_nodes(sd: float, count: int, reach: float, tilt: float) -> tuple[Flo
 
 
 def _shock_nodes(economy: Economy, count: int, reach: float) -> FloatArray:
-    """Evenly spaced values of x, one of them zero, that cover the ages which all but a few firms never pass."""
+    """Evenly spaced nodes for x, one of them zero. They cover x at every age that more than a few firms reach."""
     decay = economy.persistence ** (2 * np.arange(int(3 / economy.exogenous_exit) + 2))
     variance = np.max(economy.var_v * decay + economy.var_eps * (np.cumsum(decay) - decay))
     if variance == 0 and economy.mean_v == 0:

@@ -1,4 +1,4 @@
-"""From the calibration's starts to everything that is reported of each economy."""
+"""Choose the best calibration of each economy, and compute everything that is reported about it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
@@ -29,7 +29,7 @@ ECONOMIES = {
 CALIBRATED = {"baseline": "structural", "restricted": "structural_restricted"}
 PARAMETERS = [field.name for field in fields(Economy)]
 RETIMED = "structural_other_timing"
-"""The published economy under the timing that the settings do not choose."""
+"""The name of the published economy under the other value of the setting `timing`."""
 MAX_GRID_ERROR = 1e-3
 SAME_DISTANCE = 1.05
 
@@ -65,7 +65,10 @@ def outcomes(
     given: Economy | None = None,
     timing: Timing = "printed",
 ) -> Outcomes:
-    """Each group's economies. A `given` baseline takes the place of a calibrated one, and is also shown re-timed."""
+    """The estimates and curves of each group's economies.
+
+    If a baseline economy is `given`, it replaces the calibrated one, and is also reported under the other `timing`.
+    """
     rows: list[Estimate] = []
     curves = [pd.DataFrame(columns=["group", "model", "curve", "x", "earlier_age", "value"])]
     starts = starts.reindex(columns=["group", "economy", "distance", "status", *PARAMETERS])
@@ -147,7 +150,7 @@ def experiments_step(
     printed: Published | None,
     origins: Mapping[str, Origin],
 ) -> dict[str, Sourced]:
-    """Selection and the entry cost, in the best calibration of each economy."""
+    """The workflow step that runs the selection and entry cost experiments on each economy's best calibration."""
     given = Economy(**printed["table_2"]) if printed and not has_profiles else None
     targets = group_targets(moments, profiles, calibrate_to)
     found = outcomes(targets, starts, entry_cost_multiples, given=given, timing=timing)

@@ -1,4 +1,7 @@
-"""Other ways to read Table 2. The first two are the settings of `timing`; all show what might close the gaps."""
+"""Alternative interpretations of the paper's Table 2, tried because the printed values miss the paper's own targets.
+
+The first two are the two values of the setting `timing`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

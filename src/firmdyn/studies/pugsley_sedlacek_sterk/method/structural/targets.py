@@ -13,7 +13,10 @@ from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments, 
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort
 
 LARGEST_MISS, LARGEST_SIZE_MISS, LARGEST_EXIT_MISS = 0.05, 0.25, 0.05
-"""Beyond these a calibration fits badly. The first is a share of the variance of log size, besides sampling error."""
+"""A calibration fits badly if a root mean squared error exceeds its limit here.
+
+The limit for the autocovariances is a share of the variance of log size, and sampling error is allowed on top of it.
+"""
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Targets:
             )
 
     def lacks_the_young(self) -> bool:
-        """Selection at entry shows only in the first ages: in sizes at birth, and in exit right after."""
+        """Whether the targets lack size at birth or exit at age 1, which are what identify selection at entry."""
         first_age, cells = self.profiles["first_age"], self.moments.cells
         sized, exits = (first_age[self.profiles[name].notna()].min() for name in ("mean_size", "exit_rate"))
         return not (cells.earlier_age.min() == 0 and sized == 0 and exits <= 1)
