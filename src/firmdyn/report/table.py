@@ -95,6 +95,11 @@ class Cells:
     def has(self, group: str, model: str, term: str) -> bool:
         return not math.isnan(self.value(group, model, term))
 
+    def _failure(self, group: str, model: str, term: str) -> str:
+        """Why a model has no estimates, or OK if it has some. `term` is one for which even a failed fit has a row."""
+        key = group, model, term
+        return self.status(*key) if key in self and not self.has(*key) else OK
+
     def _cell(self, key: tuple[str, str, str], **columns: str) -> Cell:
         parts = {part: self.value(*key, column) for part, column in columns.items()}
         return Cell(self.value(*key), **parts, status=self.status(*key))

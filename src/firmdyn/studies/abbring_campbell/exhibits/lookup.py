@@ -15,7 +15,7 @@ class Lookup(Cells):
     def absent(self, group: str, model: str, term: str) -> str:
         """A term without a row takes the status of its model if that failed, and is otherwise not available."""
         whole = (group, "data", "growth") if model in DESCRIPTIVE else (group, model, "log_likelihood")
-        failed = self.status(*whole) if whole in self and not self.has(*whole) else OK
+        failed = self._failure(*whole)
         return failed if failed != OK else Status.NOT_AVAILABLE.because("the sample is too small or too short for it")
 
     def with_error(self, group: str, model: str, term: str) -> Cell:

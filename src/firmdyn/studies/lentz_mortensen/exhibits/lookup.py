@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.lentz_mortensen.method.terms import BY_MODEL, FITTED, PROFILE, REFITTED
@@ -22,7 +21,7 @@ class Lookup(Cells):
     def absent(self, group: str, model: str, term: str) -> str:
         """A term without a row takes the status of its model, if the model as a whole has no estimates."""
         whole = (group, "data", "survivors") if model == "data" else (group, model.partition(".")[0], "growth")
-        return self.status(*whole) if whole in self and not self.has(*whole) else OK
+        return self._failure(*whole)
 
     def has_model_weight(self, group: str) -> bool:
         return self.value(group, self.estimated, BY_MODEL) == 1
