@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from firmdyn.studies.abbring_campbell.estimate import estimate
 from firmdyn.studies.abbring_campbell.method.likelihood import NODE_DENSITY, contributions
 from firmdyn.studies.abbring_campbell.method.nested import Search, fit_models
-from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.precision import SamplingVariance
 from firmdyn.studies.abbring_campbell.method.specification import MODELS
 from firmdyn.studies.abbring_campbell.settings import Simulation
 from firmdyn.studies.abbring_campbell.simulate import simulate_published
@@ -75,7 +75,7 @@ def fit_speed() -> None:
 
     def fit(model: str) -> None:
         found = fit_models(search, seed=1, group="all", starts=1, models=[model]).fits[model]
-        Precision.of(search.objective(model), found)
+        SamplingVariance.of(search.objective(model), found)
 
     print(f"5,000 firms, two starts and the errors (target: {FIT_SECONDS} s)")
     for model in MODELS:

@@ -56,6 +56,7 @@ NAMES = {
     "studies.fixed_at_birth.method.lives:Rows": "studies.fixed_at_birth.method.lives:SizesByYear",
     "studies.abbring_campbell.answer:FITS_BADLY": "_compat.retired:FITS_BADLY",
     "studies.abbring_campbell.answer:MISFIT": "studies.abbring_campbell.method.misfit:MISFIT",
+    "studies.abbring_campbell.method.fit:best_fit": "_compat.retired_studies:best_fit",
     "studies.abbring_campbell.method.texas.bars:steps_table": "studies.abbring_campbell.exhibits.texas:steps_table",
     "studies.huber_pfaffermayr.method.describe:BINS": "_compat.retired:BINS",
     "studies.huber_pfaffermayr.release:MODELLED": "_compat.retired:HUBER_MODELLED",
@@ -69,12 +70,30 @@ NAMES = {
     "studies.lentz_mortensen.exhibits.lookup:MOMENT": "studies.lentz_mortensen.method.terms:MOMENT",
     "studies.lentz_mortensen.exhibits.lookup:WITH_ENTRY": "studies.lentz_mortensen.method.terms:WITH_ENTRY",
     "studies.lentz_mortensen.method.event_kernel:exponential_power": "_compat.retired:exponential_power",
+    "studies.lentz_mortensen.method.identification:local_errors": "_compat.retired_studies:local_errors",
     "studies.lentz_mortensen.method.search:ATTEMPTS": "studies.lentz_mortensen.method.problem:ATTEMPTS",
     "studies.lentz_mortensen.method.search:SPREAD": "studies.lentz_mortensen.method.problem:SPREAD",
     "studies.lentz_mortensen.release:MODELLED": "_compat.retired:LENTZ_MODELLED",
     "studies.pugsley_sedlacek_sterk.release:MODELLED": "_compat.retired:PUGSLEY_MODELLED",
 }
 """The module that a name has left is given by its present path."""
+_RENAMED = {
+    "abbring_campbell.exhibits.comparison": {"repeats": "replicate_simulation"},
+    "abbring_campbell.method.implied": {"unselected": "mean_and_sd_without_exit"},
+    "abbring_campbell.method.precision": {"Precision": "SamplingVariance"},
+    "abbring_campbell.method.texas.amend": {"settle": "resolve_amendments"},
+    "lentz_mortensen.exhibits.comparison": {"SLIPS": "WITH_CONJECTURED_ERRORS"},
+    "lentz_mortensen.method.conjectured_errors": {
+        "with_slips": "with_conjectured_errors",
+        "rates_with_slip": "growth_with_conjectured_error",
+    },
+}
+"""Names that changed within their module."""
+NAMES |= {
+    f"studies.{module}:{old}": f"studies.{module}:{new}"
+    for module, names in _RENAMED.items()
+    for old, new in names.items()
+}
 NAMES |= {f"studies.{x}.{old}": f"studies.{x}.study:STUDY.{new}" for x in _PAPERS for old, new in _DECLARED.items()}
 for _study in ("fixed_at_birth", *_PAPERS):
     MODULES |= {f"studies.{_study}.{kind}": f"studies.{_study}.exhibits.{kind}" for kind in ("tables", "figures")}

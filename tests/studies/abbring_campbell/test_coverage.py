@@ -14,7 +14,7 @@ from firmdyn.studies.abbring_campbell.method.estimate_rows import Reporter, rows
 from firmdyn.studies.abbring_campbell.method.fit import moment_start
 from firmdyn.studies.abbring_campbell.method.nested import Nested, Search
 from firmdyn.studies.abbring_campbell.method.noise_test import null_statistic, scaled_ratio
-from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.precision import SamplingVariance
 from firmdyn.studies.abbring_campbell.method.resample import bootstrap_cohort
 from firmdyn.studies.abbring_campbell.method.results import fit_status, parameter_rows, ratio_rows
 from firmdyn.studies.abbring_campbell.method.specification import CHANCE_MODELS, MODELS
@@ -31,7 +31,7 @@ QUICK |= {"starts": 0, "null_draws": 0}
 def fitted_rows(histories, model):
     search = Search(histories)
     fit = search.fit(model, [moment_start(histories)])
-    precision = Precision.of(search.objective(model), fit)
+    precision = SamplingVariance.of(search.objective(model), fit)
     maker = Reporter("all", model, (len(histories), 0.0), fit_status(search, fit, precision))
     return rows_frame(parameter_rows(maker, fit, precision, 12))
 
@@ -131,7 +131,7 @@ def test_ratio_against_one_threshold_rejects_a_true_null_rarely(shocks):
         null = search.fit("one_threshold", [moment_start(histories)])
         for model in ("nonstationary", "learning"):
             fit = search.fit(model, [null.parameters])
-            precision = Precision.of(search.objective(model), fit)
+            precision = SamplingVariance.of(search.objective(model), fit)
             rows += ratio_rows(Reporter("all", model, (305, 0.0)), search, null, fit, precision)
             null = fit
     p_values = rows_frame(rows).query("term.str.endswith('p_value')").groupby(["model", "term"])["estimate"]
@@ -177,7 +177,7 @@ def learning_statistic(truth, seed):
     search = Search(draw(replace(truth, exit_hazard=0.03), 305, seed))
     nested = with_chance_models(search, Nested({}, {}, []), seed=seed, group="all", starts=0, models=CHANCE_MODELS)
     null, fit = (nested.fits[model] for model in CHANCE_MODELS[1:])
-    precision = Precision.of(search.objective_of(fit.specification), fit)
+    precision = SamplingVariance.of(search.objective_of(fit.specification), fit)
     rows = ratio_rows(Reporter("all", "chance_learning", (305, 0.0)), search, null, fit, precision)
     return rows[2].estimate, search, null.parameters
 

@@ -7,7 +7,7 @@ from scipy import stats
 from firmdyn.studies.abbring_campbell.exhibits.comparison import comparisons
 from firmdyn.studies.abbring_campbell.method.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.method.describe import describe_cohort
-from firmdyn.studies.abbring_campbell.method.implied import implied_terms, unselected
+from firmdyn.studies.abbring_campbell.method.implied import implied_terms, mean_and_sd_without_exit
 from firmdyn.studies.abbring_campbell.method.moments import Powers
 from firmdyn.studies.abbring_campbell.model import UNKNOWN
 from tests.studies.abbring_campbell import naive
@@ -81,7 +81,7 @@ def test_average_derivative_equals_the_naive_one():
 def test_without_exit_the_simulated_cohort_is_the_unselected_one():
     truth = replace(NONSTATIONARY, signal_noise_var=0.1, thresholds=np.full(12, -np.inf))
     implied = implied_terms(truth, 50_000, np.random.default_rng(1))
-    assert (implied["mean.12"], implied["sd.12"]) == pytest.approx(unselected(truth), abs=0.015)
+    assert (implied["mean.12"], implied["sd.12"]) == pytest.approx(mean_and_sd_without_exit(truth), abs=0.015)
     assert implied["growth_from_selection"] == 0
 
 

@@ -20,7 +20,7 @@ from firmdyn.studies.abbring_campbell.method.fit import Objective, maximise, mom
 from firmdyn.studies.abbring_campbell.method.likelihood import contributions
 from firmdyn.studies.abbring_campbell.method.nested import Search
 from firmdyn.studies.abbring_campbell.method.noise_test import NoiseTest, censored, scaled_ratio, simulated_test
-from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.precision import SamplingVariance
 from firmdyn.studies.abbring_campbell.method.resample import bootstrap_cohort
 from firmdyn.studies.abbring_campbell.method.specification import MODELS
 from firmdyn.studies.abbring_campbell.method.terms import CORE, PARAMETERS, model_terms
@@ -108,7 +108,7 @@ def test_errors_are_the_textbook_ones(histories):
     fit, objective = search.fit("stationary", [STATIONARY]), search.objective("stationary")
     scores = jacobian(lambda x: contributions(histories, fit.specification.parameters(x)).values, fit.free, step=1e-6)
     bread = np.linalg.inv(jacobian(lambda x: objective(x)[1], fit.free))
-    precision, each = Precision.of(objective, fit), np.eye(7)
+    precision, each = SamplingVariance.of(objective, fit), np.eye(7)
     np.testing.assert_allclose(precision.score_errors(each) ** 2, np.diag(np.linalg.inv(scores.T @ scores)), rtol=1e-3)
     np.testing.assert_allclose(precision.sandwich_errors(each), np.linalg.norm(scores @ bread, axis=0), rtol=5e-3)
 

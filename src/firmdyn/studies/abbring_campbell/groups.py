@@ -18,7 +18,7 @@ from firmdyn.studies.abbring_campbell.method.implied import implied_terms
 from firmdyn.studies.abbring_campbell.method.misfit import marked, misfits
 from firmdyn.studies.abbring_campbell.method.nested import Nested, Search, fit_models, noise_upper_limit
 from firmdyn.studies.abbring_campbell.method.noise_test import MOST_EXITS, NULL_OF, null_process, simulated_test
-from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.precision import SamplingVariance
 from firmdyn.studies.abbring_campbell.method.results import (
     NO_NOISE,
     fit_status,
@@ -80,7 +80,7 @@ def _model_rows(
     cohort: Cohort, search: Search, nested: Nested, model: str, *, seed: int, lives: int, null_draws: int
 ) -> list[Reported]:
     fit = nested.fits[model]
-    precision = Precision.of(search.objective_of(fit.specification), fit)
+    precision = SamplingVariance.of(search.objective_of(fit.specification), fit)
     reporter = Reporter(cohort.group, model, cohort.basis(), fit_status(search, fit, precision))
     rows = {row.term: row for row in parameter_rows(reporter, fit, precision, cohort.periods_in_year)}
     if model in WITH_NOISE and noise_is_held(fit) and reporter.status == OK:

@@ -27,7 +27,7 @@ CHANCE = (
 ROUNDING = "Half of the last printed digit."
 
 
-def repeats(published: Published, model: str, *, seed: int, replications: int) -> pd.DataFrame:
+def replicate_simulation(published: Published, model: str, *, seed: int, replications: int) -> pd.DataFrame:
     """Repeat the paper's simulation, with one row of statistics for each replication.
 
     Each replication draws its parameters from the values that round to the printed estimates.
@@ -91,7 +91,7 @@ def comparisons(published: Published, *, seed: int, replications: int) -> tuple[
     """Tables 5 and 7 beside the paper's, a table of the text's numbers and of what differs, and every comparison."""
     tables, rows = {}, _in_the_text(published)
     for exhibit, model in SIMULATED.items():
-        drawn = repeats(published, model, seed=seed, replications=replications)
+        drawn = replicate_simulation(published, model, seed=seed, replications=replications)
         tables[exhibit], judged = _simulated(published, exhibit, drawn)
         rows += judged
     frame = comparisons_frame(rows)

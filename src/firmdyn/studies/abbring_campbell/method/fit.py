@@ -1,6 +1,5 @@
 """Maximum likelihood: starting values and the search."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -202,13 +201,6 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300,
         moved, steps = _climb(objective, free, value, axes, min(left, STEPS_WHEN_FAR if far else STEPS_IN_A_ROUND))
         stuck = (searched or far) and np.array_equal(moved, free)
         free, left, searched, axes = moved, left - steps, not far, None
-
-
-def best_fit(
-    objective: Objective, starts: Iterable[Parameters], max_iterations: int = 300, axes: FloatArray | None = None
-) -> Fit:
-    """The highest maximum from several starts."""
-    return highest_of([maximise(objective, start, max_iterations, axes) for start in starts])
 
 
 def highest_of(fits: list[Fit]) -> Fit:

@@ -15,7 +15,7 @@ from firmdyn.studies.abbring_campbell.model import FEWEST_FIRMS, Parameters
 from firmdyn.studies.abbring_campbell.simulate import simulate_histories
 
 
-def unselected(parameters: Parameters) -> tuple[float, float]:
+def mean_and_sd_without_exit(parameters: Parameters) -> tuple[float, float]:
     """The mean and standard deviation of log sales at the last age, if no firm exited."""
     kept = parameters.persistence ** np.arange(parameters.horizon)[::-1]
     variance = parameters.initial_var * kept[0] ** 2 + parameters.shock_var * (kept[1:] ** 2).sum()
@@ -34,7 +34,7 @@ def implied_terms(parameters: Parameters, lives: int, rng: np.random.Generator) 
     histories, ones = histories.cut(reached), np.ones(lives, dtype=np.int64)
     moments = Powers(histories.sales).moments(ones)
     first, survivors = histories.sales[:, 0], histories.lengths == reached
-    mean, sd = unselected(replace(parameters, intercepts=parameters.intercepts[:reached]))
+    mean, sd = mean_and_sd_without_exit(replace(parameters, intercepts=parameters.intercepts[:reached]))
     return {
         **by_age({**moments, **survival_statistics(histories, ones)}),
         **split_growth(float(first.mean()), float(first[survivors].mean()), float(moments["mean"][-1])),

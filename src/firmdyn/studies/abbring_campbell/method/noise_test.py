@@ -16,7 +16,7 @@ from firmdyn.studies.abbring_campbell.method.chance import learning_fits
 from firmdyn.studies.abbring_campbell.method.fit import Fit
 from firmdyn.studies.abbring_campbell.method.histories import Histories
 from firmdyn.studies.abbring_campbell.method.nested import Search
-from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.precision import SamplingVariance
 from firmdyn.studies.abbring_campbell.method.search_memory import Memory
 from firmdyn.studies.abbring_campbell.model import NOISE, UNKNOWN, Parameters
 from firmdyn.studies.abbring_campbell.settings import STUDY
@@ -62,7 +62,7 @@ def observed_ratio(search: Search, null: Fit, fit: Fit) -> float:
         return np.nan
     if not fit.parameters.signal_noise_var:
         return 0.0
-    precision = Precision.of(search.objective_of(fit.specification), fit)
+    precision = SamplingVariance.of(search.objective_of(fit.specification), fit)
     inflation = precision.inflation(fit.specification.design[[NOISE]]) if precision.at_a_peak else np.nan
     return 2 * (fit.log_likelihood - null.log_likelihood) / inflation
 

@@ -10,7 +10,7 @@ from firmdyn.studies.abbring_campbell.method.fit import Fit, Objective, hessian_
 
 
 @dataclass(frozen=True)
-class Precision:
+class SamplingVariance:
     """The matrices from which a fit's standard errors are computed.
 
     A parameter on its bound is treated as known. The methods' `gradients` have a column for each free parameter.
@@ -26,7 +26,7 @@ class Precision:
     """Minus the Hessian along those directions."""
 
     @classmethod
-    def of(cls, objective: Objective, fit: Fit, released: int | None = None) -> "Precision":
+    def of(cls, objective: Objective, fit: Fit, released: int | None = None) -> "SamplingVariance":
         """Compute the matrices at a fit. The parameter at index `released` is varied even if it is on its bound."""
         varies = ~fit.on_bound if released is None else ~fit.on_bound | (fit.specification.design[released] > 0)
         _, gradient, outer = objective(fit.free)

@@ -12,7 +12,7 @@ from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported, Repo
 from firmdyn.studies.abbring_campbell.method.fit import TOLERANCE, Fit
 from firmdyn.studies.abbring_campbell.method.likelihood import contributions
 from firmdyn.studies.abbring_campbell.method.nested import Search
-from firmdyn.studies.abbring_campbell.method.precision import Precision
+from firmdyn.studies.abbring_campbell.method.precision import SamplingVariance
 from firmdyn.studies.abbring_campbell.method.specification import WITH_NOISE
 from firmdyn.studies.abbring_campbell.method.terms import model_terms
 from firmdyn.studies.abbring_campbell.model import HAZARD, INITIAL, NOISE, PERSISTENCE, SCALARS, SHOCK, TRANSITORY
@@ -35,7 +35,7 @@ def _held(fit: Fit, place: int) -> bool:
     return bool(fit.specification.design[place] @ fit.on_bound)
 
 
-def fit_status(search: Search, fit: Fit, precision: Precision) -> str:
+def fit_status(search: Search, fit: Fit, precision: SamplingVariance) -> str:
     if not fit.converged:
         return NOT_CONVERGED
     if not contributions(search.histories, fit.parameters, search.node_density).resolved:
@@ -53,7 +53,7 @@ def fit_status(search: Search, fit: Fit, precision: Precision) -> str:
     return OK
 
 
-def parameter_rows(reporter: Reporter, fit: Fit, precision: Precision, periods_in_year: int) -> list[Reported]:
+def parameter_rows(reporter: Reporter, fit: Fit, precision: SamplingVariance, periods_in_year: int) -> list[Reported]:
     """A row for every term of a fit, with delta-method standard errors if the fit is a local maximum."""
     terms = model_terms(fit.parameters, reporter.model, periods_in_year)
     # Steps are relative for the variances, which may be near zero.
@@ -88,19 +88,19 @@ def noise_is_held(fit: Fit) -> bool:
     return _held(fit, NOISE)
 
 
-def noise_inflation(search: Search, fit: Fit, held: Precision) -> float:
+def noise_inflation(search: Search, fit: Fit, held: SamplingVariance) -> float:
     """The factor that corrects the profile likelihood's critical value for non-normal shocks, at zero signal noise.
 
     On that bound the likelihood need not be concave in the noise. If it is not, the largest factor in any other
     direction is used.
     """
-    released = Precision.of(search.objective("learning"), fit, released=NOISE)
+    released = SamplingVariance.of(search.objective("learning"), fit, released=NOISE)
     if released.at_a_peak:
         return max(released.inflation(fit.specification.design[[NOISE]]), 1.0)
     return max(1 / float(np.linalg.eigvalsh(held.hessian)[0]), 1.0)
 
 
-def ratio_rows(reporter: Reporter, search: Search, null: Fit, fit: Fit, precision: Precision) -> list[Reported]:
+def ratio_rows(reporter: Reporter, search: Search, null: Fit, fit: Fit, precision: SamplingVariance) -> list[Reported]:
     """The likelihood ratio against the nested model, as it is and scaled to allow for shocks that are not normal.
 
     For `nonstationary` the null is one threshold (footnote 13). For `learning` it is on the boundary, where the ratio

@@ -15,7 +15,10 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.comparison import Comparison, compare, comparisons_frame
 from firmdyn.report.table import Cells
 from firmdyn.studies.lentz_mortensen.exhibits.labels import COMPONENT_LABELS, label
-from firmdyn.studies.lentz_mortensen.method.conjectured_errors import rates_with_slip, with_slips
+from firmdyn.studies.lentz_mortensen.method.conjectured_errors import (
+    growth_with_conjectured_error,
+    with_conjectured_errors,
+)
 from firmdyn.studies.lentz_mortensen.method.counterfactuals import TITLES, counterfactual_laws, growth_by_panel
 from firmdyn.studies.lentz_mortensen.method.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.method.law import Law, panel_keys
@@ -30,7 +33,7 @@ FEWEST_PANELS, HALF_DIGIT = 250, 0.00005
 ROUNDING = "Half the last printed digit, plus what the same rounding of each printed parameter can do to the number."
 MONTE_CARLO = "Three Monte Carlo errors of the difference between two simulations, plus half the last printed digit."
 SAMPLING = "One of the paper's standard errors at its own elasticity: the two estimates weigh the moments differently."
-SLIPS = "Ours is {:,.{}f} with the two slips that we infer in the paper's simulation: {}."
+WITH_CONJECTURED_ERRORS = "Ours is {:,.{}f} with the two slips that we infer in the paper's simulation: {}."
 OTHER_WEIGHT = (
     "The estimators differ: the paper does not print the moments' covariance, so ours takes the model's correlations, "
     "and our simulator lacks the paper's two slips. Whether that is the whole reason is unknown."
@@ -79,10 +82,10 @@ def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
 class _Simulated:
     """Statistics of simulated panels, both from the model itself and with the errors in `conjectured_errors`."""
 
-    def __init__(self, names: Sequence[str], plain: FloatArray, slipped: FloatArray, published: Published) -> None:
-        self.plain, self.slipped = (pd.DataFrame(rows, columns=list(names)) for rows in (plain, slipped))
-        self.error = self.slipped.std() * math.sqrt(1 / len(slipped) + 1 / published["panels"])
-        self.slips = "; ".join(published["slips"])
+    def __init__(self, names: Sequence[str], plain: FloatArray, with_errors: FloatArray, published: Published) -> None:
+        self.plain, self.with_errors = (pd.DataFrame(rows, columns=list(names)) for rows in (plain, with_errors))
+        self.error = self.with_errors.std() * math.sqrt(1 / len(with_errors) + 1 / published["panels"])
+        self.conjectures = "; ".join(published["slips"])
 
     def compare(self, exhibit: str, what: str, name: str, theirs: float, digits: int) -> Comparison:
         """Compare a printed number with the model's.
@@ -90,12 +93,12 @@ class _Simulated:
         If they differ, the verdict is "misprint" only where the conjectured errors close the gap.
         """
         tolerance = 3 * self.error[name] + 0.5 * 10**-digits
-        ours, slipped = self.plain[name].mean(), self.slipped[name].mean()
+        ours, with_errors = self.plain[name].mean(), self.with_errors[name].mean()
         row = compare(exhibit, what, theirs, ours, tolerance=tolerance, because=MONTE_CARLO, digits=digits)
         if row.verdict == "reproduced":
             return row
-        reason = SLIPS.format(slipped, digits, self.slips)
-        if abs(slipped - theirs) <= tolerance:
+        reason = WITH_CONJECTURED_ERRORS.format(with_errors, digits, self.conjectures)
+        if abs(with_errors - theirs) <= tolerance:
             return replace(row, verdict="misprint", reason=reason)
         return replace(row, reason=f"{reason} The reason for the rest is unknown.")
 
@@ -105,8 +108,8 @@ def simulated_rows(published: Published, group: str, panels: Panels, seed: int, 
     tables, state = published["groups"][group], solve(printed_parameters(published, group))
 
     def moments_of(law: Law) -> _Simulated:
-        plain, slipped = (moments_by_panel(one, panels, threads) for one in (law, with_slips(law)))
-        return _Simulated(STATISTICS, plain, slipped, published)
+        plain, with_errors = (moments_by_panel(one, panels, threads) for one in (law, with_conjectured_errors(law)))
+        return _Simulated(STATISTICS, plain, with_errors, published)
 
     fitted = moments_of(Law.of(state))
     for name in STATISTICS:
@@ -118,8 +121,8 @@ def simulated_rows(published: Published, group: str, panels: Panels, seed: int, 
     laws, keys = counterfactual_laws(state), panel_keys(stream(seed, STUDY, "comparison", "entrants"), len(panels.keys))
     columns = {"Point estimate": Law.of(state)} | {f"Counterfactual {n}": law for n, law in enumerate(laws.values(), 1)}
     for column, (title, law) in enumerate(list(columns.items())[:4]):
-        plain, slipped = (growth_by_panel(state, one, panels, keys) for one in (law, with_slips(law)))
-        growth = _Simulated(COMPONENTS, plain, rates_with_slip(slipped, panels.years), published)
+        plain, with_errors = (growth_by_panel(state, one, panels, keys) for one in (law, with_conjectured_errors(law)))
+        growth = _Simulated(COMPONENTS, plain, growth_with_conjectured_error(with_errors, panels.years), published)
         for name, row in published["table_5"]["with_entry"].items():
             yield growth.compare("table_5", f"{COMPONENT_LABELS[name]}, with entry: {title}", name, row[column], 4)
         if column == 0:

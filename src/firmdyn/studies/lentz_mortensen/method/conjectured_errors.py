@@ -26,12 +26,13 @@ class _ExtraYear(Law):
         return super().levels(dates + (dates > 0))
 
 
-def with_slips(law: Law) -> Law:
+def with_conjectured_errors(law: Law) -> Law:
+    """The law of motion with both errors: younger products in the first year, and an extra year of growth."""
     destruction = law.turnover.destruction_rate
     younger = replace(law, extra_age=math.log(destruction) / destruction)
     return _ExtraYear(**{field.name: getattr(younger, field.name) for field in fields(younger)})
 
 
-def rates_with_slip(components: FloatArray, years: int) -> FloatArray:
+def growth_with_conjectured_error(components: FloatArray, years: int) -> FloatArray:
     """Apply the second error: in rows of `moments.COMPONENTS`, divide growth by `years` and not by `years - 1`."""
     return np.where(_IS_RATE, components * (years - 1) / years, components)

@@ -38,11 +38,6 @@ def sandwich(response: dict[str, FloatArray], covariance: FloatArray) -> dict[st
     return {term: float(np.sqrt(row @ covariance @ row)) for term, row in response.items()}
 
 
-def local_errors(criterion: Criterion, point: FloatArray, covariance: FloatArray) -> dict[str, float]:
-    """The standard error of every term by the sandwich formula."""
-    return sandwich(local_response(criterion, point), covariance)
-
-
 def _has_a_twin(kind: str, terms: dict[str, float]) -> bool:
     """Whether another type has nearly the same quality steps. The moments cannot divide firms between such types."""
     steps = {term: value for term, value in terms.items() if term.startswith("mean_log_step.")}

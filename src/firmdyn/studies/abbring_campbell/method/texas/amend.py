@@ -23,7 +23,7 @@ def _assessed(returns: pd.DataFrame, late: pd.Series, placeholders: Sequence[flo
     return returns["tax"].isin(placeholders) | (late & copied & high)
 
 
-def settle(returns: pd.DataFrame, placeholders: Sequence[float]) -> tuple[pd.DataFrame, dict[str, int]]:
+def resolve_amendments(returns: pd.DataFrame, placeholders: Sequence[float]) -> tuple[pd.DataFrame, dict[str, int]]:
     """One row for each permit and month, with `receipts` NaN where they are unknown, and the rows each rule touched.
 
     The last published return counts, except that a zero never erases sales that were filed on time. A late amount that

@@ -7,7 +7,7 @@ import pandas as pd
 
 from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.trim import START, Rule, trim
-from firmdyn.studies.abbring_campbell.method.texas.amend import settle
+from firmdyn.studies.abbring_campbell.method.texas.amend import resolve_amendments
 from firmdyn.studies.abbring_campbell.method.texas.link import establishment_months, establishments
 from firmdyn.studies.abbring_campbell.method.texas.names import brand, has_word
 from firmdyn.studies.abbring_campbell.method.texas.options import Steps
@@ -86,7 +86,7 @@ def _deflated(rows: pd.DataFrame, fewest: int) -> pd.Series:
 
 
 def build_bars(returns: pd.DataFrame, options: Steps) -> Bars:
-    settled, counts = settle(returns, options.placeholder_taxes)
+    settled, counts = resolve_amendments(returns, options.placeholder_taxes)
     window, others = complete_months(settled, options)
     rows = establishment_months(settled, establishments(returns), window)
     lives, months = _lives(rows, window, options), _panel_months(window, rows, options)

@@ -54,12 +54,12 @@ def free_entry(
     """
     surprise = demand.transition @ np.exp(demand.shock)
     expected = [demand.ex_ante(age) * surprise for age in range(max(demand.settled_age, 1) + 1)]
-    patience = economy.discount * (1 - economy.exogenous_exit)
+    net_discount = economy.discount * (1 - economy.exogenous_exit)
     if scale is None:  # at this one the first year alone repays a lifetime's costs, so the root is below it
-        scale = (economy.entry_cost + economy.fixed_cost / (1 - patience)) / float(
+        scale = (economy.entry_cost + economy.fixed_cost / (1 - net_discount)) / float(
             np.sum(demand.entrants * expected[0])
         )
-    worth: FloatArray = scale * expected[-1] / (1 - patience)
+    worth: FloatArray = scale * expected[-1] / (1 - net_discount)
     if guess is not None and guess.choices[-1].worth.shape == worth.shape:
         scale, worth = guess.scale, guess.choices[-1].worth
 
@@ -68,9 +68,9 @@ def free_entry(
         choices = [choice]
         slope: FloatArray = choice.stay * worth_slope
         for age in reversed(range(len(expected) - 1)):
-            young_worth = scale * expected[age] + patience * demand.expect(choices[0].value)
+            young_worth = scale * expected[age] + net_discount * demand.expect(choices[0].value)
             choices.insert(0, _choose(economy, young_worth, selection.after_entry if age else selection.at_entry))
-            slope = choices[0].stay * (expected[age] + patience * demand.expect(slope))
+            slope = choices[0].stay * (expected[age] + net_discount * demand.expect(slope))
         surplus = np.sum(demand.entrants * choices[0].value) - economy.entry_cost
         marginal = np.sum(demand.entrants * slope)
         if abs(surplus) < TOLERANCE * scale * marginal:
@@ -98,15 +98,15 @@ def _settled_choice(
     economy: Economy, demand: Demand, scale: float, expected: FloatArray, worth: FloatArray, may_leave: bool
 ) -> tuple[Choice, FloatArray]:
     """Policy iteration for firms whose age no longer matters. Also gives dW / d scale."""
-    patience = economy.discount * (1 - economy.exogenous_exit)
+    net_discount = economy.discount * (1 - economy.exogenous_exit)
     identity = np.eye(len(demand.shock))
     worth, slope = worth.copy(), np.zeros_like(worth)
     unsolved = np.arange(len(worth))
     for _ in range(MAX_STEPS):
         choice = _choose(economy, worth[unsolved], may_leave)
-        error = scale * expected[unsolved] + patience * demand.expect(choice.value) - choice.worth
+        error = scale * expected[unsolved] + net_discount * demand.expect(choice.value) - choice.worth
         sides = np.concatenate([error, expected[unsolved]], axis=1).mT
-        solution = np.linalg.solve(identity - patience * demand.transition * choice.stay, sides).mT
+        solution = np.linalg.solve(identity - net_discount * demand.transition * choice.stay, sides).mT
         worth[unsolved] += solution[:, :1]
         slope[unsolved] = solution[:, 1:]
         # Newton's method squares the error, so a step of this size leaves one near the tolerance.
