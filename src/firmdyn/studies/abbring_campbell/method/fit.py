@@ -1,6 +1,5 @@
 """Maximum likelihood: starting values and the search."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,7 +18,7 @@ TOLERANCE = 1e-5
 """A fit has converged when a scoring step would add less than this to the log-likelihood."""
 STEPS_IN_A_ROUND, STEPS_WHEN_FAR = 40, 3
 FIRMS_AT_A_TIME = 5000
-"""The same on any number of threads, so that the sums are too."""
+"""The firms in one block of the likelihood. It is fixed, so that sums do not depend on the number of threads."""
 POINTS_KEPT = 64
 Height = tuple[float, FloatArray, FloatArray]
 """The log-likelihood, its gradient and the outer product of the scores."""
@@ -54,7 +53,7 @@ class Objective:
     _recent: dict[bytes, Height] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __call__(self, free: FloatArray) -> Height:
-        """A search asks again for the points at which its rounds begin and end, so the last few are kept."""
+        """Evaluate the likelihood. The last few points are cached, because each round of a search revisits them."""
         key = free.tobytes()
         if key not in self._recent:
             if len(self._recent) == POINTS_KEPT:
@@ -80,7 +79,10 @@ class Objective:
 
 
 def moment_start(histories: Histories) -> Parameters:
-    """A random walk with noise that matches the variance of growth, and a threshold at the leavers' last sales."""
+    """Starting values: a random walk with noise that matches the variance of growth.
+
+    The threshold is the median of the last log sales of the firms that exit.
+    """
     growth, first = np.diff(histories.sales), histories.sales[:, 0]
     variance = float(np.nanvar(growth))
     if not variance > 1e-12 or not first.var() > 1e-12:
@@ -177,9 +179,10 @@ def newton_axes(objective: Objective, free: FloatArray) -> FloatArray:
 
 
 def maximise(objective: Objective, start: Parameters, max_iterations: int = 300, axes: FloatArray | None = None) -> Fit:
-    """Rounds of quasi-Newton steps. The first is along `axes`, or in the metric of the scores.
+    """Maximise the likelihood by rounds of quasi-Newton steps.
 
-    Later rounds pay for the Hessian: where the model fits badly, the scores overstate the curvature many times.
+    The first round is scaled by `axes`, or else by the outer product of the scores. Later rounds compute the Hessian,
+    although it costs more, because the scores greatly overstate the curvature of a model that fits badly.
     """
     specification = objective.specification
     free, left, stuck, searched = specification.nearest(start), max_iterations, False, False
@@ -198,13 +201,6 @@ def maximise(objective: Objective, start: Parameters, max_iterations: int = 300,
         moved, steps = _climb(objective, free, value, axes, min(left, STEPS_WHEN_FAR if far else STEPS_IN_A_ROUND))
         stuck = (searched or far) and np.array_equal(moved, free)
         free, left, searched, axes = moved, left - steps, not far, None
-
-
-def best_fit(
-    objective: Objective, starts: Iterable[Parameters], max_iterations: int = 300, axes: FloatArray | None = None
-) -> Fit:
-    """The highest maximum from several starts."""
-    return highest_of([maximise(objective, start, max_iterations, axes) for start in starts])
 
 
 def highest_of(fits: list[Fit]) -> Fit:

@@ -1,6 +1,7 @@
-"""Two slips under which the paper's parameters give its simulated numbers. Neither has a free number.
+"""Two errors that we conjecture in the authors' simulation code.
 
-That they are in the authors' code is an inference. They serve the comparison with the paper, and never an estimate.
+With these errors, the printed parameters give the simulated numbers of the paper. Neither error has a free parameter.
+We have only inferred that the authors made them. They are used in the comparison with the paper, never in an estimate.
 
 1. The first year's products have the age -ln(u / delta) / delta for a uniform u, which inverts the exponential density
    where its distribution function was meant. Their demand is then too high by delta^(g (1 - sigma) / delta).
@@ -25,12 +26,13 @@ class _ExtraYear(Law):
         return super().levels(dates + (dates > 0))
 
 
-def with_slips(law: Law) -> Law:
+def with_conjectured_errors(law: Law) -> Law:
+    """The law of motion with both errors: younger products in the first year, and an extra year of growth."""
     destruction = law.turnover.destruction_rate
     younger = replace(law, extra_age=math.log(destruction) / destruction)
     return _ExtraYear(**{field.name: getattr(younger, field.name) for field in fields(younger)})
 
 
-def rates_with_slip(components: FloatArray, years: int) -> FloatArray:
-    """Rows of `moments.COMPONENTS`, with the growth rates divided by `years` and not by one less."""
+def growth_with_conjectured_error(components: FloatArray, years: int) -> FloatArray:
+    """Apply the second error: in rows of `moments.COMPONENTS`, divide growth by `years` and not by `years - 1`."""
     return np.where(_IS_RATE, components * (years - 1) / years, components)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.trim import START, Rule, trim
-from firmdyn.studies.abbring_campbell.method.texas.amend import settle
+from firmdyn.studies.abbring_campbell.method.texas.amend import resolve_amendments
 from firmdyn.studies.abbring_campbell.method.texas.link import establishment_months, establishments
 from firmdyn.studies.abbring_campbell.method.texas.names import brand, has_word
 from firmdyn.studies.abbring_campbell.method.texas.options import Steps
@@ -24,7 +24,10 @@ class Bars:
 
 
 def _is_chain(rows: pd.DataFrame, first: pd.DataFrame) -> pd.Series:
-    """Whether an establishment's first owner ran another in its first month. With no owner, the name stands in."""
+    """Whether each establishment's first owner ran another establishment in its first month.
+
+    If the owner is unknown, the trade name is used instead.
+    """
     open_ = rows[~(rows["receipts"] == 0)]
     labels = {"owner": (open_["owner"], first["owner"]), "name": (brand(open_["name"]), brand(first["name"]))}
     shared = {}
@@ -66,7 +69,10 @@ def _lives(rows: pd.DataFrame, window: range, options: Steps) -> pd.DataFrame:
 
 
 def _panel_months(window: range, rows: pd.DataFrame, options: Steps) -> range:
-    """The months in which absence is certain. Every bar is censored at the same month, so that none is by its fate."""
+    """The months that the panel covers: those in which a bar's absence is sure to mean that it was not open.
+
+    Every bar is censored in the same month, so that censoring does not depend on whether a bar survives.
+    """
     margin = options.quiet_months - (options.part_months == "keep" or bool(rows["dated"].all()))
     return window[margin : len(window) - margin] or window[len(window) // 2 :][:1]
 
@@ -80,7 +86,7 @@ def _deflated(rows: pd.DataFrame, fewest: int) -> pd.Series:
 
 
 def build_bars(returns: pd.DataFrame, options: Steps) -> Bars:
-    settled, counts = settle(returns, options.placeholder_taxes)
+    settled, counts = resolve_amendments(returns, options.placeholder_taxes)
     window, others = complete_months(settled, options)
     rows = establishment_months(settled, establishments(returns), window)
     lives, months = _lives(rows, window, options), _panel_months(window, rows, options)

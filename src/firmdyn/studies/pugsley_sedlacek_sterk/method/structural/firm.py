@@ -29,13 +29,13 @@ class Choice:
     value: FloatArray  # E[V]
 
     def fixed_cost_paid(self) -> FloatArray:
-        """E[f; f < W]."""
+        """The expected fixed cost paid, E[f; f < W]. A firm whose draw exceeds W exits and pays nothing."""
         return self.stay * self.worth - self.value
 
 
 @dataclass(frozen=True)
 class Policy:
-    """The choice at each age. The last one holds at all later ages."""
+    """The exit decision at each age. The last decision also applies at all later ages."""
 
     scale: float
     choices: tuple[Choice, ...]
@@ -47,18 +47,19 @@ class Policy:
 def free_entry(
     economy: Economy, demand: Demand, selection: Selection, guess: Policy | None = None, *, scale: float | None = None
 ) -> Policy:
-    """Newton's method on the scale. The value of entry is convex and rising in it, so any start converges.
+    """Find the scale of profits at which the value of entry equals its cost, and the firms' policy at that scale.
 
-    It starts from a `guess` on the same grid, or else from a `scale`, which may come from any grid.
+    The value of entry is convex and increasing in the scale, so Newton's method converges from any start. It starts
+    from `guess`, a policy on the same grid, or else from `scale`, which may come from any grid.
     """
     surprise = demand.transition @ np.exp(demand.shock)
     expected = [demand.ex_ante(age) * surprise for age in range(max(demand.settled_age, 1) + 1)]
-    patience = economy.discount * (1 - economy.exogenous_exit)
+    net_discount = economy.discount * (1 - economy.exogenous_exit)
     if scale is None:  # at this one the first year alone repays a lifetime's costs, so the root is below it
-        scale = (economy.entry_cost + economy.fixed_cost / (1 - patience)) / float(
+        scale = (economy.entry_cost + economy.fixed_cost / (1 - net_discount)) / float(
             np.sum(demand.entrants * expected[0])
         )
-    worth: FloatArray = scale * expected[-1] / (1 - patience)
+    worth: FloatArray = scale * expected[-1] / (1 - net_discount)
     if guess is not None and guess.choices[-1].worth.shape == worth.shape:
         scale, worth = guess.scale, guess.choices[-1].worth
 
@@ -67,9 +68,9 @@ def free_entry(
         choices = [choice]
         slope: FloatArray = choice.stay * worth_slope
         for age in reversed(range(len(expected) - 1)):
-            young_worth = scale * expected[age] + patience * demand.expect(choices[0].value)
+            young_worth = scale * expected[age] + net_discount * demand.expect(choices[0].value)
             choices.insert(0, _choose(economy, young_worth, selection.after_entry if age else selection.at_entry))
-            slope = choices[0].stay * (expected[age] + patience * demand.expect(slope))
+            slope = choices[0].stay * (expected[age] + net_discount * demand.expect(slope))
         surplus = np.sum(demand.entrants * choices[0].value) - economy.entry_cost
         marginal = np.sum(demand.entrants * slope)
         if abs(surplus) < TOLERANCE * scale * marginal:
@@ -97,15 +98,15 @@ def _settled_choice(
     economy: Economy, demand: Demand, scale: float, expected: FloatArray, worth: FloatArray, may_leave: bool
 ) -> tuple[Choice, FloatArray]:
     """Policy iteration for firms whose age no longer matters. Also gives dW / d scale."""
-    patience = economy.discount * (1 - economy.exogenous_exit)
+    net_discount = economy.discount * (1 - economy.exogenous_exit)
     identity = np.eye(len(demand.shock))
     worth, slope = worth.copy(), np.zeros_like(worth)
     unsolved = np.arange(len(worth))
     for _ in range(MAX_STEPS):
         choice = _choose(economy, worth[unsolved], may_leave)
-        error = scale * expected[unsolved] + patience * demand.expect(choice.value) - choice.worth
+        error = scale * expected[unsolved] + net_discount * demand.expect(choice.value) - choice.worth
         sides = np.concatenate([error, expected[unsolved]], axis=1).mT
-        solution = np.linalg.solve(identity - patience * demand.transition * choice.stay, sides).mT
+        solution = np.linalg.solve(identity - net_discount * demand.transition * choice.stay, sides).mT
         worth[unsolved] += solution[:, :1]
         slope[unsolved] = solution[:, 1:]
         # Newton's method squares the error, so a step of this size leaves one near the tolerance.
