@@ -13,7 +13,7 @@ from firmdyn.disclosure.admission import Admission
 from firmdyn.disclosure.declaration import LEVELS, LOGS, Sample
 from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import P_PERCENT, Evidence, failed_rule
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.rounding import rounded_count, significant
 from firmdyn.disclosure.suppression import DOMINATED, FEW, without_counts
 
@@ -24,7 +24,7 @@ def register_of(sizes):
     """One row a firm, and one column a year."""
     sizes = np.reshape(sizes, (len(sizes), -1)).astype(float)
     firm, year = np.indices(sizes.shape).reshape(2, -1)
-    return Register.yearly(pd.DataFrame({"firm": firm, "year": year, "sales": sizes.ravel()}))
+    return PanelIndex.yearly(pd.DataFrame({"firm": firm, "year": year, "sales": sizes.ravel()}))
 
 
 def refusals(*sets, sizes=None, kinds=None):

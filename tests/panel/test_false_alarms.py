@@ -53,7 +53,7 @@ def findings(panel, path):
     panel.rename(columns={"employment": "emp", "sales": "turnover"}).to_parquet(path)
     read = read_panel(path, guess=True, strict=False)
     reasons = build_sample(read.frame, max_age=3)[0]["reason"]
-    said = " ".join([*read.doubts, *read.notes, *check_panel(read.frame).problems, *reasons])
+    said = " ".join([*read.unresolved, *read.notes, *check_panel(read.frame).problems, *reasons])
     return [name for name, words in FINDINGS.items() if words in said]
 
 

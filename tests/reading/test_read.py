@@ -123,7 +123,7 @@ def test_logarithms_must_be_declared_and_real_levels_need_no_declaration(read):
     np.testing.assert_allclose(read(logged, levels=["capital"]).frame["capital"], logged["capital"])
     with pytest.raises(InputError, match="too large for a logarithm"):
         read(spain, logged=["sales"])
-    assert not read(builtin_panel("EmplUK")[0]).doubts
+    assert not read(builtin_panel("EmplUK")[0]).unresolved
 
 
 def test_a_deflator_divides_money_and_not_employment(read):
@@ -134,7 +134,7 @@ def test_a_deflator_divides_money_and_not_employment(read):
         read(content, deflator={2000: 1})
 
 
-def test_survey_reports_what_is_odd_about_a_panel():
+def test_the_data_check_reports_what_is_odd_about_a_panel():
     rows = [
         (f"{firm:03}{'b' * (year >= 2005 and firm < 60)}", year, "a", 1990.0, 5.0 * (1000 if year >= 2002 else 1))
         for firm in range(100)

@@ -4,16 +4,19 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from PIL import Image
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.core.config import Config
 from firmdyn.core.options.disclosure import Disclosure
+from firmdyn.core.options.reading import Reading
 from firmdyn.core.plan import Part, read_plan
 from firmdyn.disclosure.folder import checker
 from firmdyn.disclosure.folder.parts import Released, Screened, Writer, screen_dataset
 from firmdyn.reading import duplicates, non_data
 from firmdyn.reading.identifiers import check_identifiers
 from firmdyn.reading.rows import ParsedRows, check_periods
+from firmdyn.reading.source import Source
 from firmdyn.reading.values import dates
 from firmdyn.reading.values.parsing import Values
 
@@ -58,3 +61,14 @@ def exponential_power(quantiles: FloatArray, row: int, exponent: float, uniform:
 
 def parse_periods(array: pa.Array, missing: list[str], *, month: bool = False) -> Values:
     return dates.parse_periods(array, missing, part="month" if month else "year")
+
+
+def find_columns(path: Path, reading: Reading) -> dict[str, str]:
+    """Guess a file's columns from its header alone."""
+    return Source(Path(path), reading, guess=True).headings()[0]
+
+
+def source_of(png: Path) -> str:
+    """Return the origin that a stored figure states, or "" for a blank figure."""
+    with Image.open(png) as image:
+        return str(image.info.get("Source", ""))

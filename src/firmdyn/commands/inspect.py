@@ -57,7 +57,7 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
         columns = dict.fromkeys(frame.columns, f"made from the {' and '.join(own[1]).replace('_', ' ')}")
     else:
         panel = read_panel(file, guess=True, strict=False, **options)
-        frame, columns, notes, unused = panel.frame, panel.columns, [*panel.doubts, *panel.notes], panel.unused
+        frame, columns, notes, unused = panel.frame, panel.columns, [*panel.unresolved, *panel.notes], panel.unused
         rejected = panel.rejected
     lacking, found = _lacking(frame, columns), check_panel(frame)
     flags = suggestions(unused, [*columns, *rejected], found.inflation)

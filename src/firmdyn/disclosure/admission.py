@@ -11,17 +11,17 @@ from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.disclosure.declaration import FIRM_COUNTS, Sample
 from firmdyn.disclosure.evidence import magnitudes
 from firmdyn.disclosure.implicit import Leak, Span
-from firmdyn.disclosure.register import Register, RowSet
+from firmdyn.disclosure.panel_index import PanelIndex, RowSet
 
 NAMED = 3
 
 
 @dataclass(frozen=True)
-class Kind:
+class KindOfSum:
     """Sums that can be subtracted from each other. Counts have no register: they are of firms, in any year."""
 
     sums: str
-    register: Register | None = None
+    register: PanelIndex | None = None
     measure: str = ""
     power: int = 1
 
@@ -29,11 +29,11 @@ class Kind:
         return ("sums of squares" if self.power == 2 else self.sums) + (f" ({self.measure})" if self.measure else "")
 
 
-def kinds_of(sample: Sample) -> Iterator[Kind]:
+def kinds_of(sample: Sample) -> Iterator[KindOfSum]:
     if sample.sums == FIRM_COUNTS:
-        yield Kind(FIRM_COUNTS)
+        yield KindOfSum(FIRM_COUNTS)
     elif sample.sums:
-        yield from (Kind(sample.sums, sample.rows.register, measure, sample.power) for measure in sample.measures)
+        yield from (KindOfSum(sample.sums, sample.rows.register, measure, sample.power) for measure in sample.measures)
 
 
 @dataclass
@@ -41,9 +41,9 @@ class Admission:
     """For one data set, across its studies."""
 
     rules: Disclosure
-    _places: dict[Kind, dict[RowSet, int]] = field(default_factory=lambda: defaultdict(dict))
-    _names: dict[tuple[Kind, int], str] = field(default_factory=dict)
-    _spans: dict[Kind, Span] = field(default_factory=dict)
+    _places: dict[KindOfSum, dict[RowSet, int]] = field(default_factory=lambda: defaultdict(dict))
+    _names: dict[tuple[KindOfSum, int], str] = field(default_factory=dict)
+    _spans: dict[KindOfSum, Span] = field(default_factory=dict)
     _refusals: dict[Sample, str] = field(default_factory=dict)
 
     @classmethod
@@ -55,7 +55,7 @@ class Admission:
                 admission._places[kind].setdefault(sample.rows, len(admission._places[kind]))
         return admission
 
-    def _span(self, kind: Kind) -> Span:
+    def _span(self, kind: KindOfSum) -> Span:
         if kind not in self._spans:
             sets = list(self._places[kind])
             if kind.register is None:
@@ -66,7 +66,7 @@ class Admission:
                 self._spans[kind] = Span([rows.positions for rows in sets], kind.register.firm, values, self.rules)
         return self._spans[kind]
 
-    def _in_words(self, sample: Sample, kind: Kind, leak: Leak) -> str:
+    def _in_words(self, sample: Sample, kind: KindOfSum, leak: Leak) -> str:
         names = [self._names[kind, other] for other in leak.others]
         more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
         return (

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from firmdyn.core.errors import InputError
-from firmdyn.disclosure.register import Register, RowSet
+from firmdyn.disclosure.panel_index import PanelIndex, RowSet
 from firmdyn.report.context import Exhibits, Results
 
 LEDGER = "dropped"
@@ -118,7 +118,7 @@ class Reader(Protocol):
 class Run:
     """What a run has recorded of one study on one panel."""
 
-    register: Register
+    register: PanelIndex
     results: Results
     settings: Any
     seed: int

@@ -10,7 +10,7 @@ from firmdyn.core.arrays import FloatArray, IntArray
 from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.disclosure.declaration import Sample
 from firmdyn.disclosure.dominance import Dominance
-from firmdyn.disclosure.register import Register, RowSet
+from firmdyn.disclosure.panel_index import PanelIndex, RowSet
 from firmdyn.disclosure.suppression import DOMINATED, FEW
 from firmdyn.panel.groups import positions_by
 
@@ -28,7 +28,7 @@ def failed_rule(firms: int, dominance: Dominance, rules: Disclosure) -> str:
     return P_PERCENT if dominance.rest_over_largest < rules.p_percent / 100 else ""
 
 
-def magnitudes(register: Register, positions: IntArray, measure: str, power: int) -> FloatArray:
+def magnitudes(register: PanelIndex, positions: IntArray, measure: str, power: int) -> FloatArray:
     values = np.abs(register.values(measure)[positions])
     values[~np.isfinite(values)] = 0
     return values if power == 1 else values**power
@@ -48,12 +48,12 @@ class Evidence:
     _found: dict[tuple[RowSet, str, int, bool], Dominance] = field(default_factory=dict)
 
     def _measure(self, sample: Sample, measures: list[str]) -> Iterator[Dominance]:
-        register, positions = sample.rows.register, sample.rows.positions()
-        firm, years = register.firm[positions], positions_by(register.year[positions]) if sample.by_year else {}
+        panel_index, positions = sample.rows.register, sample.rows.positions()
+        firm, years = panel_index.firm[positions], positions_by(panel_index.year[positions]) if sample.by_year else {}
         # A year of a few firms is in no released number by itself, and any two of them would dominate it.
         filled = [rows for rows in years.values() if len(rows) >= self.rules.min_firms]
         for measure in measures:
-            values = magnitudes(register, positions, measure, sample.power)
+            values = magnitudes(panel_index, positions, measure, sample.power)
             totals = [firm_totals(firm, values), *(values[rows] for rows in filled)]
             yield reduce(Dominance.worst, (Dominance.of(sizes, self.rules.largest) for sizes in totals))
 

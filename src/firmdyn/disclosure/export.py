@@ -15,7 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from firmdyn.core.config import Config, check_options
 from firmdyn.core.errors import InputError
-from firmdyn.core.options.disclosure import PRESETS, Disclosure
+from firmdyn.core.options.disclosure import Disclosure, _filled_from_preset
 from firmdyn.core.plan import Plan, read_plan
 from firmdyn.core.registry import contracts
 from firmdyn.core.storage import PathLike, read_origin, write_text
@@ -151,9 +151,7 @@ def export(
     results, out = Path(results), Path(out).resolve()
     plan = read_plan(results)
     config = Config.model_validate(plan.config)
-    rules = check_options(
-        Disclosure, config.disclosure.model_dump() | PRESETS.get(thresholds.get("rules", ""), {}) | thresholds
-    )
+    rules = check_options(Disclosure, config.disclosure.model_dump() | _filled_from_preset(thresholds))
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise InputError(f"{out} is there already, and was left as it is. Remove it, or choose another with --out.")
     if taken := {CHECKER, ARCHIVE} & set(config.datasets):

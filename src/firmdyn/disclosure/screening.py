@@ -13,7 +13,7 @@ from firmdyn.disclosure.admission import Admission
 from firmdyn.disclosure.declaration import FIRM_COUNTS, LEDGER, Aggregate, Basis, Rank, Release, Row, Run, Sample
 from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import DUMMY, FREEDOM, Evidence
-from firmdyn.disclosure.register import RowSet
+from firmdyn.disclosure.panel_index import RowSet
 from firmdyn.disclosure.rounding import with_rounded_counts, with_rounded_estimates
 from firmdyn.disclosure.suppression import FEW, FEWEST_FOR_A_NAME, IMPLICIT, Screen, Verdict, terms_of, values_of
 from firmdyn.panel.births import estimates as births
@@ -33,7 +33,7 @@ class Claim:
 
 
 @dataclass
-class Study:
+class ScreenedStudy:
     """One study's aggregates on their way out."""
 
     name: str
@@ -46,7 +46,7 @@ class Study:
     """Empty where the firms are not known."""
 
 
-def _judge_by_counts(study: Study, rules: Disclosure) -> None:
+def _judge_by_counts(study: ScreenedStudy, rules: Disclosure) -> None:
     """For supplied moments, and a study that does not declare its samples."""
     for name, declared in study.release.tables.items():
         if study.is_supplied and declared.stated and len(frame := study.frames[name]):
@@ -76,7 +76,7 @@ def _counts_shown(row: Row, declared: Aggregate, basis: Basis) -> list[float]:
     return [count for count in counts if pd.notna(count) and count]
 
 
-def _claims(study: Study, samples: Any) -> Iterator[Claim]:
+def _claims(study: ScreenedStudy, samples: Any) -> Iterator[Claim]:
     rows: dict[str, list[Row]] = {
         name: frame.loc[:, ~frame.columns.str.contains(".", regex=False)].to_dict("records")
         for name, frame in study.frames.items()
@@ -95,7 +95,7 @@ def _claims(study: Study, samples: Any) -> Iterator[Claim]:
             verdict.is_nameless = not verdict.n_firms >= FEWEST_FOR_A_NAME
 
 
-def _judge_by_samples(study: Study, run: Run, evidence: Evidence) -> None:
+def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> None:
     """Each number by itself. The samples give exact shares, so those that the rows state are set aside."""
     assert study.release.samples
     kept = [name for name, table in study.release.tables.items() if table.is_smoothed or table.states_shares]
@@ -128,7 +128,7 @@ def _judge_by_samples(study: Study, run: Run, evidence: Evidence) -> None:
         verdict.is_nameless = samples[0].rows.n_firms < FEWEST_FOR_A_NAME
 
 
-def _judge_together(studies: Sequence[Study], rules: Disclosure) -> None:
+def _judge_together(studies: Sequence[ScreenedStudy], rules: Disclosure) -> None:
     """Whole groups first, and then single numbers, each in the order of their worth."""
     claims = [(order, claim) for order, study in enumerate(studies) for claim in study.claims]
     claims = [(order, claim) for order, claim in claims if not claim.verdict.is_gone]
@@ -148,7 +148,7 @@ def _judge_together(studies: Sequence[Study], rules: Disclosure) -> None:
             admit(claim.verdict, claim.basis.part, is_gone=False)
 
 
-def _with_their_rows(study: Study) -> None:
+def _with_their_rows(study: ScreenedStudy) -> None:
     """A column's cell goes with its row's group, and is as nameless."""
     rows = {(one.file, one.row): one for one in study.screen.seen if one.column is None}
     for verdict in study.screen.seen:
@@ -158,7 +158,7 @@ def _with_their_rows(study: Study) -> None:
             verdict.fail(row.suppressed_because, row.detail, is_gone=True)
 
 
-def _with_their_groups(study: Study) -> None:
+def _with_their_groups(study: ScreenedStudy) -> None:
     """The row that says whether entry is birth holds no number of any firm. It stays if any of its group does."""
     estimates = study.frames["estimates"] = study.frames["estimates"].copy()
     is_on_entry = (estimates["model"] == births.MODEL).to_numpy()
@@ -172,7 +172,7 @@ def _with_their_groups(study: Study) -> None:
             verdict.fail(others[0].suppressed_because, is_gone=True)
 
 
-def _close_counts(study: Study, rules: Disclosure) -> bool:
+def _close_counts(study: ScreenedStudy, rules: Disclosure) -> bool:
     """Where the firms are not known, any two counts may be of nested sets."""
     counts = []
     for name, frame in study.frames.items():
@@ -181,7 +181,7 @@ def _close_counts(study: Study, rules: Disclosure) -> bool:
     return bool((np.diff(np.unique(counts)) < rules.min_firms).any())
 
 
-def _reason_to_round(studies: Sequence[Study], rules: Disclosure) -> str:
+def _reason_to_round(studies: Sequence[ScreenedStudy], rules: Disclosure) -> str:
     """Why exact counts cannot leave. Rounding only one of two would still tell their difference near a step."""
     for study in studies:
         # The sets behind a ledger's lines are not recorded, nor those of any count where there are no claims.
@@ -209,7 +209,7 @@ def _reason_to_round(studies: Sequence[Study], rules: Disclosure) -> str:
     return next(filter(None, map(admission.refusal, counted.values())), "")
 
 
-def screen_together(studies: Sequence[Study], runs: Sequence[Run | None], rules: Disclosure) -> str:
+def screen_together(studies: Sequence[ScreenedStudy], runs: Sequence[Run | None], rules: Disclosure) -> str:
     """Replace each study's frames by what may leave. Returns why the counts were rounded, if they were."""
     evidence = Evidence(rules)
     for study, run in zip(studies, runs, strict=True):
@@ -233,7 +233,9 @@ def screen_together(studies: Sequence[Study], runs: Sequence[Run | None], rules:
     return reason
 
 
-def new_study(name: str, release: Release, frames: dict[str, pd.DataFrame], rules: Disclosure, source: str) -> Study:
+def new_study(
+    name: str, release: Release, frames: dict[str, pd.DataFrame], rules: Disclosure, source: str
+) -> ScreenedStudy:
     is_supplied = source == "moments"
     screen = Screen(rules.min_firms, rules.safe_top_two_share, needs_counts=not (is_supplied or release.samples))
-    return Study(name, release, frames, screen, is_supplied)
+    return ScreenedStudy(name, release, frames, screen, is_supplied)

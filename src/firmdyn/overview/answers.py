@@ -13,7 +13,7 @@ from firmdyn.core.registry import contract
 from firmdyn.core.status import faults_in, label_of
 from firmdyn.core.storage import SHORT_KINDS, Origin
 from firmdyn.inference.estimates import OK
-from firmdyn.overview.common_scale import Panel, scale_figure
+from firmdyn.overview.common_scale import Subplot, scale_figure
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
@@ -101,7 +101,7 @@ def disagreements(findings: Sequence[Finding]) -> list[str]:
 
 def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
     panels = [
-        Panel(
+        Subplot(
             f"{name}\n({', '.join(filter(None, [measure.replace('_', ' '), SHORT_KINDS[findings[0].origin.kind]]))})",
             {x.study: shares for x in findings if (shares := x.shares_by_measure().get(measure))},
         )

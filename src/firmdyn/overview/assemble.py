@@ -14,7 +14,7 @@ from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.core.registry import part as part_of
 from firmdyn.core.storage import Origin, content_digest, read_parquet, write_text
 from firmdyn.overview.answers import answers_table, common_scale
-from firmdyn.overview.datasets import Dataset, section_of
+from firmdyn.overview.datasets import DatasetReport, section_of
 from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
 from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, kind_of, render_page
 from firmdyn.overview.papers import paper_rows
@@ -47,7 +47,7 @@ def _headline_chart(first: FirstAnswer | None, results: Path) -> Chart:
     return replace(part_of(HEADLINE, "figures").headline_chart(estimates), origin=first.origin)
 
 
-def _opening(first: FirstAnswer | None, datasets: Sequence[Dataset], plan: Plan, results: Path) -> dict[str, Any]:
+def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan: Plan, results: Path) -> dict[str, Any]:
     """What the page shows unfolded."""
     chart = _headline_chart(first, results)
     files = [results / OVERVIEW / f"figures/{HEADLINE_FIGURE}.{kind}" for kind in ("pdf", "png")]
@@ -74,7 +74,7 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[Dataset], plan: Plan,
 
 def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> dict[str, list[Section]]:
     """Write the overview's tables and figures and the page, from the files that the plan lists under `results`."""
-    datasets = [Dataset.of(name, plan, results) for name in plan.config["datasets"]]
+    datasets = [DatasetReport.of(name, plan, results) for name in plan.config["datasets"]]
     comparisons = _comparisons(plan, results)
     compared, scorecard = comparison_tables(comparisons), scorecard_table(dict(_origins(plan, results)), comparisons)
     answers = answers_table({dataset.name: dataset.findings for dataset in datasets})

@@ -18,13 +18,13 @@ OLDEST_DRAWN = 20
 
 
 @dataclass(frozen=True)
-class Panel:
+class Subplot:
     title: str
     methods: Mapping[str, Shares]
     truth: Shares = field(default_factory=dict)
 
 
-def scale_figure(panels: Sequence[Panel]) -> Figure:
+def scale_figure(panels: Sequence[Subplot]) -> Figure:
     """One panel for each set of data. A method has the same colour, dash and marker in all."""
     columns = min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)

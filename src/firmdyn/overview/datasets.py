@@ -31,14 +31,14 @@ def section_of(part: Part, plan: Plan, results: Path, anchor: str) -> Section:
 
 
 @dataclass(frozen=True)
-class Dataset:
+class DatasetReport:
     name: str
     title: str
     anchor: str
     sections: Sequence[Section]
 
     @classmethod
-    def of(cls, name: str, plan: Plan, results: Path) -> "Dataset":
+    def of(cls, name: str, plan: Plan, results: Path) -> "DatasetReport":
         anchor = f"data-{list(plan.config['datasets']).index(name) + 1}"
         parts = enumerate(plan.of(name), start=1)
         return cls(name, plan.title(name), anchor, [section_of(x, plan, results, f"{anchor}-{n}") for n, x in parts])

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from firmdyn.core.registry import HEADLINE, contracts
-from firmdyn.overview.common_scale import Panel, scale_figure
+from firmdyn.overview.common_scale import Subplot, scale_figure
 from firmdyn.report.figure import Chart
 from firmdyn.report.table import Cell, Row, Table
 
@@ -70,7 +70,7 @@ def misled_table(shares: pd.DataFrame) -> Table:
 
 def misled_chart(shares: pd.DataFrame) -> Chart:
     panels = [
-        Panel(
+        Subplot(
             f"True: {_truth_title(truth)}",
             {method: _cells(own) for method, own in rows.groupby("method", sort=False) if own["value"].notna().any()},
             _true(rows),

@@ -62,7 +62,8 @@ def warning_cautions(warnings: Sequence[str]) -> list[Caution]:
 
 def with_warnings(headline: Headline, warnings: Sequence[str]) -> Headline:
     """What the data check found comes after the gravest caution."""
-    if len(warnings) == 1 and headline.cautions and headline.cautions[0].evidence == FINDINGS:  # the doubt about entry
+    # The only warning is then that entry may not be birth, which the first caution says already.
+    if len(warnings) == 1 and headline.cautions and headline.cautions[0].evidence == FINDINGS:
         return headline
     return replace(headline, cautions=[*headline.cautions[:1], *warning_cautions(warnings), *headline.cautions[1:]])
 

@@ -4,7 +4,7 @@ import base64
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,35 +42,61 @@ def as_markup(html: str) -> Markup:
     return Markup(html.removeprefix(HTML_HEAD))
 
 
+@dataclass(frozen=True)
+class _Png:
+    """A stored figure, with the title, caption and origin that `write_figures` put in its metadata."""
+
+    content: bytes
+    size: tuple[int, int]
+    metadata: Mapping[Any, Any]
+
+    @classmethod
+    def read(cls, file: Path) -> "_Png":
+        content = file.read_bytes()
+        with Image.open(io.BytesIO(content)) as picture:
+            return cls(content, picture.size, picture.info)
+
+    @property
+    def source(self) -> str:
+        """The sentence that says where the data came from. It is empty for a blank figure."""
+        return str(self.metadata.get("Source", ""))
+
+    @property
+    def origin_kind(self) -> str:
+        # The first release stored only the sentence, and no "Origin".
+        return str(self.metadata.get("Origin") or (self.source and origin_kind(self.source)))
+
+    def tag(self, description: str) -> Markup:
+        tag = Markup('<img alt="{}" width="{}" height="{}" src="data:image/png;base64,{}">')
+        return tag.format(description, *self.size, base64.b64encode(self.content).decode())
+
+
 def image(file: Path, description: str) -> Markup:
-    content = file.read_bytes()
-    width, height = Image.open(io.BytesIO(content)).size
-    tag = Markup('<img alt="{}" width="{}" height="{}" src="data:image/png;base64,{}">')
-    return tag.format(description, width, height, base64.b64encode(content).decode())
+    """Return an <img> tag that holds the PNG itself, so that the page needs no other file."""
+    return _Png.read(file).tag(description)
 
 
 def kind_of(file: Path) -> str:
-    """That of a rendered table's or a PNG's origin. A blank figure has none. The first release stored only words."""
+    """Return the kind of origin, such as "simulation", that an HTML table or a PNG states. A blank figure has none."""
     if file.suffix == ".png":
-        with Image.open(file) as picture:
-            kind, statement = picture.info.get("Origin"), picture.info.get("Source", "")
-        return str(kind or (statement and origin_kind(statement)))
+        return _Png.read(file).origin_kind
     if found := re.search(r'<figure class="table" data-origin="(\w+)"', file.read_text(encoding="utf-8")):
         return found[1]
+    # The first release stated a table's origin only as a sentence.
     with file.with_suffix(".csv").open(encoding="utf-8", newline="") as text:
         return origin_kind(next(csv.DictReader(text))[ORIGIN_COLUMN])
 
 
 def _figure(file: Path) -> Markup:
-    """One that is blank is left as its reason."""
-    with Image.open(file) as picture:
-        title, source = picture.info["Title"], picture.info.get("Source", "")
-        caption = picture.info.get("Caption") or picture.info["Description"].removesuffix(source)
+    """Return a PNG as a <figure>. A blank figure shows only its title and the reason why it was not drawn."""
+    png = _Png.read(file)
+    title = png.metadata["Title"]
+    caption = png.metadata.get("Caption") or png.metadata["Description"].removesuffix(png.source)
     return Markup('<figure><figcaption>{}</figcaption>{}<p class="caption">{}</p>{}\n</figure>').format(
         title,
-        image(file, title) if source else "",
+        png.tag(title) if png.source else "",
         caption,
-        Markup(origin_note(source, kind_of(file)) if source else ""),
+        Markup(origin_note(png.source, png.origin_kind) if png.source else ""),
     )
 
 

@@ -58,7 +58,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     if absent := sorted(set(range(spanned["year"].min(), spanned["year"].max() + 1)) - set(years.index)):
         listed = ", ".join(map(str, absent[:10])) + (" and more" if len(absent) > 10 else "")
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")
-    warnings += _breaks_in_turnover(years, lives) + _doubts_of_sizes(panel, growth, rates)
+    warnings += _breaks_in_turnover(years, lives) + _warnings_on_sizes(panel, growth, rates)
     if entry.doubt:
         warnings.append(f"Entry may not be birth: {entry.doubt}.")
     if "age" in panel and panel["age"].min() == 1:
@@ -85,7 +85,7 @@ def _idle_rows(on_file: int, within: int, used: int) -> list[str]:
     return [counted(n, f"row[s] whose sizes are all missing or zero {what}.") for what, n in counts.items() if n]
 
 
-def _doubts_of_sizes(panel: pd.DataFrame, growth: Growth, rates: Mapping[str, float]) -> list[str]:
+def _warnings_on_sizes(panel: pd.DataFrame, growth: Growth, rates: Mapping[str, float]) -> list[str]:
     said = []
     for name in (name for name in SIZES if name in panel):
         for year, factor in changes_of_units(growth, name).items():

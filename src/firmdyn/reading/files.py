@@ -7,22 +7,8 @@ from firmdyn.core.errors import InputError
 
 DATA_SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".tab", ".parquet", ".pq", ".feather", ".arrow", ".dta", ".sas7bdat", ".xpt", ".sav"),
-    *(
-        ".zsav",
-        ".por",
-        ".xlsx",
-        ".xlsm",
-        ".xlsb",
-        ".xls",
-        ".ods",
-        ".rds",
-        ".rda",
-        ".rdata",
-        ".zip",
-        ".gz",
-        ".bz2",
-        ".xz",
-    ),
+    *(".zsav", ".por", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".rds", ".rda", ".rdata"),
+    *(".zip", ".gz", ".bz2", ".xz"),
 }
 
 

@@ -62,7 +62,7 @@ def _last_data_rows(rows: ParsedRows, data: BoolArray) -> IntArray:
 
 
 @dataclass(frozen=True)
-class _Doubtful:
+class _NonDataRows:
     """The rows that are not data, and what each of them has."""
 
     positions: IntArray
@@ -75,7 +75,7 @@ class _Doubtful:
     is_below_data: BoolArray
 
     @classmethod
-    def at(cls, positions: IntArray, rows: ParsedRows, data: BoolArray) -> "_Doubtful":
+    def at(cls, positions: IntArray, rows: ParsedRows, data: BoolArray) -> "_NonDataRows":
         firm = rows.codes["firm"]
         run = np.searchsorted(rows.starts, positions, side="right") - 1
         is_wide = np.array([one.is_wide for one in rows.runs])[run]
@@ -114,7 +114,7 @@ def data_rows(rows: ParsedRows, left_out: BoolArray, notes: list[str]) -> BoolAr
     data = _complete(rows) & ~left_out
     data[totals] = False
     data[_dated_footers(rows)] = False
-    rest = _Doubtful.at(np.setdiff1d(np.flatnonzero(~data & ~left_out), totals), rows, data)
+    rest = _NonDataRows.at(np.setdiff1d(np.flatnonzero(~data & ~left_out), totals), rows, data)
     is_meant_as_data = ~(rest.is_empty() | rest.is_text() | rest.is_sum())
 
     checked = data.copy()

@@ -55,7 +55,7 @@ class Panel:
     notes: list[str]
     """What was set aside, dropped, summed or assumed."""
     doubts: list[str]
-    """What the user must settle before the panel can be trusted. Empty unless the file was read with strict=False."""
+    """Read this as `unresolved`. The field keeps its name because released programs pass it to the constructor."""
     _rows: ParsedRows
     _order: IntArray
     unused: dict[str, str] = field(default_factory=dict)
@@ -64,6 +64,11 @@ class Panel:
     """The standard columns that were read as logarithms."""
     rejected: dict[str, str] = field(default_factory=dict)
     """For each standard column whose guess its values refuted, the reason."""
+
+    @property
+    def unresolved(self) -> list[str]:
+        """The problems that the user must settle before the panel can be trusted. Only strict=False leaves any."""
+        return self.doubts
 
     def batches(self) -> Iterator[pa.Table]:
         """The panel a million rows at a time, so that it need not be in memory twice."""
@@ -88,11 +93,6 @@ class Panel:
         return pa.concat_tables(self.batches()).to_pandas()
 
 
-def find_columns(path: Path, reading: Reading) -> dict[str, str]:
-    """The guess of a file's columns, from its header alone."""
-    return Source(Path(path), reading, guess=True).headings()[0]
-
-
 def read_panel(
     path: PathLike | pd.DataFrame,
     *,
@@ -110,7 +110,7 @@ def read_panel(
     path : a file, a folder, a pattern or a DataFrame.
     keep : further columns to carry along as text.
     guess : take usual names such as emp too, unless their values refute that.
-    strict : without it, values that look like codes, bands or logarithms are listed under `doubts` and raise no error.
+    strict : if false, values that look like codes, bands or logarithms are listed in `.unresolved` and raise no error.
     threads : for parsing; 0 is all.
     most_rows : reading stops soon after that many, for a first look at a large file.
     options : the keys of `Reading`.
@@ -139,7 +139,7 @@ def read_panel(
     settle_century(rows, data, notes)
     settle_day_counts(rows, data, notes)
     in_a_year = settle_frequency(rows, data, months, columns, notes)
-    doubts = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user")
+    unresolved = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user")
     order, repeats = sorted_positions(rows, data)
     rejected = {}
     if origin.kind == "user":
@@ -148,15 +148,15 @@ def read_panel(
             del rows.numbers[name]
             unused[columns.pop(name)] = ""
             notes.append(reason)
-        doubts += never_seen_twice(rows, data, others) + banded_sizes(rows, order, reading)
-    if doubts and strict:
-        raise InputError(" ".join(doubts))
+        unresolved += never_seen_twice(rows, data, others) + banded_sizes(rows, order, reading)
+    if unresolved and strict:
+        raise InputError(" ".join(unresolved))
     order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes)
     if not reading.entry_is_birth:
         rows.numbers.setdefault("birth_year", np.full(len(data), np.nan, dtype=np.float32))
     if in_a_year in (2, 4) or reading.entry or reading.births_from is not None:
         order = _reshape(rows, order, reading, in_a_year, notes)
-    return Panel(columns, origin, notes, doubts, rows, order, unused, reading.logged, rejected)
+    return Panel(columns, origin, notes, unresolved, rows, order, unused, reading.logged, rejected)
 
 
 def _all_are_marked(marks: IntArray, notes: list[str]) -> bool:

@@ -58,9 +58,8 @@ def resting_on_births(answers: Answers) -> Answers:
             elif verdict is not None and (rests or is_by_age):
                 sentence = f"{sentence} {BY_ENTRY[verdict.estimate == 1]}"
             gist = "" if verdict is not None and verdict.status != OK else answer.gist
-            found[answer.group, sentence] = replace(
-                answer, sentence=sentence, gist=gist
-            )  # one refusal for all measures
+            # Keyed by the sentence, so that a refusal is said once for a group and not once for each measure.
+            found[answer.group, sentence] = replace(answer, sentence=sentence, gist=gist)
         return list(found.values())
 
     return said

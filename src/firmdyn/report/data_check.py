@@ -12,16 +12,18 @@ UNKNOWN = "Entries and exits are a firm's first and last year, and are unknown n
 
 
 def data_check_tables(survey: DataCheck, reading_notes: Sequence[str]) -> dict[str, Table]:
+    """Tabulate what reading the file and `check_panel` found, the panel's sizes, and its coverage by year."""
+    check = survey  # released programs may pass the argument by this name
     findings: list[Row] = [{"Step": "reading", "Finding": note} for note in reading_notes]
     findings += [
-        {"Step": "checking", "Finding": problem, SERIOUS: "yes" if problem in survey.warnings else ""}
-        for problem in survey.problems
+        {"Step": "checking", "Finding": problem, SERIOUS: "yes" if problem in check.warnings else ""}
+        for problem in check.problems
     ]
     headings = {"not_positive": "Zero or less", "jumps": f"Changes over {JUMP:g}-fold"}
-    sizes = survey.sizes.rename(columns=lambda name: headings.get(name, name.capitalize()))
+    sizes = check.sizes.rename(columns=lambda name: headings.get(name, name.capitalize()))
     years: list[Row] = [
         {"Year": str(row.pop("year")), **{key.capitalize(): None if pd.isna(n) else int(n) for key, n in row.items()}}
-        for row in survey.years.to_dict("records")
+        for row in check.years.to_dict("records")
     ]
     return {
         "findings": Table("What reading and checking found", findings or [{"Finding": "Nothing to report."}]),
@@ -31,7 +33,9 @@ def data_check_tables(survey: DataCheck, reading_notes: Sequence[str]) -> dict[s
 
 
 def data_check_figures(survey: DataCheck) -> dict[str, Chart]:
-    years = survey.years.set_index("year")
+    """Draw the number of firms and the rates of entry and exit by year, from the result of `check_panel`."""
+    check = survey  # released programs may pass the argument by this name
+    years = check.years.set_index("year")
     years = years.reindex(range(years.index.min(), years.index.max() + 1))
     figure, (left, right) = new_figure(1, 2, height=2.8)
     left.plot(years["firms"], **series(2))

@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
-from PIL import Image
 
 from firmdyn.core.storage import Origin, PathLike, atomically
 
@@ -115,9 +114,3 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
             details["Origin"] = "" if chart.is_blank else (chart.origin or origin).kind
         with atomically(path) as scratch:
             chart.figure.savefig(scratch, format=path.suffix[1:], dpi=150, metadata={"Title": chart.title, **details})
-
-
-def source_of(png: Path) -> str:
-    """The origin that a stored figure states. One that is blank states none."""
-    with Image.open(png) as image:
-        return str(image.info.get("Source", ""))

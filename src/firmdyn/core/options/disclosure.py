@@ -16,6 +16,11 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
+def _filled_from_preset(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options, with those that they leave out filled in from the preset that their key `rules` names."""
+    return PRESETS.get(str(options.get("rules")), {}) | dict(options)
+
+
 class Disclosure(Strict):
     """What `firmdyn export` suppresses."""
 
@@ -43,7 +48,7 @@ class Disclosure(Strict):
     @model_validator(mode="before")
     @classmethod
     def _with_preset(cls, given: Any) -> Any:
-        return PRESETS.get(str(given.get("rules")), {}) | dict(given) if isinstance(given, Mapping) else given
+        return _filled_from_preset(given) if isinstance(given, Mapping) else given
 
     @property
     def safe_top_two_share(self) -> float:

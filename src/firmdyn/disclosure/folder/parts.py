@@ -18,9 +18,9 @@ from firmdyn.core.plan import DATA_CHECK, Part
 from firmdyn.core.storage import column_names, read_origin, read_parquet, write_csv, write_parquet
 from firmdyn.disclosure.declaration import Run
 from firmdyn.disclosure.declared import check_columns, declaration
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.rounding import rounded_table
-from firmdyn.disclosure.screening import Study, new_study, screen_together
+from firmdyn.disclosure.screening import ScreenedStudy, new_study, screen_together
 from firmdyn.disclosure.suppression import Verdict, cells_frame
 from firmdyn.panel.stored import read_firms
 from firmdyn.report.context import Context, Exhibits
@@ -39,7 +39,7 @@ class Released:
     reason: str = "it is not drawn from screened aggregates"
     """Why the part's other files stay behind."""
     tables: dict[str, Table] = field(default_factory=dict)
-    study: Study | None = None
+    study: ScreenedStudy | None = None
     """None where no firm's row went into the files."""
 
     @property
@@ -55,7 +55,7 @@ class Released:
 class Screened:
     """One data set."""
 
-    studies: dict[str, Study] = field(default_factory=dict)
+    studies: dict[str, ScreenedStudy] = field(default_factory=dict)
     rounded_because: str = ""
 
 
@@ -77,10 +77,10 @@ def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosu
     studies.sort(key=lambda study: list(registry.contracts()).index(study.name))
     runs: list[Run | None] = [None] * len(studies)
     if source == "panel" and any(study.release.samples for study in studies):
-        register = Register.yearly(read_firms(folder / "panel.parquet"))
+        panel_index = PanelIndex.yearly(read_firms(folder / "panel.parquet"))
         runs = [
             Run(
-                register,
+                panel_index,
                 dict(one.frames),
                 config.settings(name, one.name),
                 config.seed,
@@ -103,7 +103,7 @@ def _in_folder(files: list[str], folder: str, names: Collection[str]) -> Iterato
     return (file for file in files if Path(file).parent.name == folder and Path(file).stem in names)
 
 
-def _with_notes(exhibits: Exhibits, study: Study, rules: Disclosure, *, is_rounded: bool) -> Exhibits:
+def _with_notes(exhibits: Exhibits, study: ScreenedStudy, rules: Disclosure, *, is_rounded: bool) -> Exhibits:
     """An exhibit with an origin of its own shows no firm of the data."""
     tables, charts = exhibits
     notes = [SUPPRESSION_NOTE] if any(verdict.suppressed_because for verdict in study.screen.seen) else []
@@ -135,7 +135,7 @@ class Writer:
     def _wanted(self, files: Collection[str]) -> list[str]:
         return [file for file in files if self.only is None or Path(file).stem in self.only]
 
-    def _content(self, part: Part, study: Study, context: Context) -> tuple[Exhibits, dict[str, pd.DataFrame]]:
+    def _content(self, part: Part, study: ScreenedStudy, context: Context) -> tuple[Exhibits, dict[str, pd.DataFrame]]:
         if self.headline_only and study.release.headline:
             exhibits, estimates = study.release.headline(study.frames)
             return exhibits, {"estimates": estimates}
@@ -143,7 +143,7 @@ class Writer:
         exhibits = pkgutil.resolve_name(contract.function(contract.exhibits))(study.frames, context)
         return exhibits, {**study.release.moment_files(study.frames), "estimates": study.frames["estimates"]}
 
-    def _screened(self, part: Part, study: Study, *, is_rounded: bool) -> Released:
+    def _screened(self, part: Part, study: ScreenedStudy, *, is_rounded: bool) -> Released:
         folder, cells = f"{part.dataset}/{part.name}", study.screen.cells()
         if study.frames["estimates"].empty:
             return Released(cells=cells, reason="every group is suppressed", study=study)

@@ -13,7 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
 
 from firmdyn.disclosure.folder.parts import Released
-from firmdyn.disclosure.screening import Study
+from firmdyn.disclosure.screening import ScreenedStudy
 from firmdyn.disclosure.suppression import SUPPRESSED, Verdict, values_of
 from firmdyn.report.render import to_columns
 from firmdyn.report.table import Cell, Entry, Table
@@ -67,7 +67,7 @@ def _worst(verdicts: Sequence[Verdict]) -> list[float | None]:
     ]
 
 
-def _passed(study: Study, verdicts: Sequence[Verdict]) -> str:
+def _passed(study: ScreenedStudy, verdicts: Sequence[Verdict]) -> str:
     if any(verdict.is_unscreened for verdict in verdicts):
         return "not screened: no count was given"
     if study.is_supplied:
@@ -78,7 +78,7 @@ def _passed(study: Study, verdicts: Sequence[Verdict]) -> str:
 class _Finder:
     """A table's numbers are those of the aggregates, digit for digit, which leads back to their verdicts."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: ScreenedStudy) -> None:
         self.study = study
         self.by_value: dict[float, list[Verdict]] = defaultdict(list)
         self.by_group: dict[str, list[Verdict]] = defaultdict(list)
@@ -113,7 +113,7 @@ def _table_lines(file: str, table: Table, finder: _Finder) -> Iterator[Line]:
     yield [], False, 0
 
 
-def _study_lines(folder: str, released: Released, study: Study) -> Iterator[Line]:
+def _study_lines(folder: str, released: Released, study: ScreenedStudy) -> Iterator[Line]:
     """After the tables, a line for each aggregate: these are behind the figures and the files of moments."""
     finder = _Finder(study)
     for name, table in released.tables.items():

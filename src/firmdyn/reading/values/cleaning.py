@@ -26,8 +26,8 @@ def _blank(values: Any, flagged: BoolArray, what: str, notes: list[str]) -> None
 
 
 def clean_numbers(rows: ParsedRows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
-    """Blank the codes for missing, undo logarithms and deflate, in place. Returns the doubts."""
-    doubts = []
+    """Blank the codes for missing, undo logarithms and deflate, in place. Returns the unresolved."""
+    unresolved = []
     declared = reading.missing_numbers()
     for name in reading.logged:
         if name not in rows.numbers:
@@ -47,15 +47,15 @@ def clean_numbers(rows: ParsedRows, data: BoolArray, reading: Reading, notes: li
         elif name == "birth_year" and np.fmin.reduce(rows.numbers["year"]) > 1000:
             _blank(values, (values < 1000) | (values > LAST_YEAR), "impossible birth year[s]", notes)
         elif name in SIZES:
-            doubts += _clean_size(rows, name, reading, notes, trusted)
+            unresolved += _clean_size(rows, name, reading, notes, trusted)
     if "age" in rows.numbers:
         np.floor(rows.numbers["age"], out=rows.numbers["age"])  # completed years
     _deflate(rows, data, reading, notes)
-    return doubts
+    return unresolved
 
 
 def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str], trusted: bool) -> list[str]:
-    values, doubts = rows.numbers[name], []
+    values, unresolved = rows.numbers[name], []
     logged, first = name in reading.logged, int(np.isnan(values).argmin())
     where = f"{rows.runs[0].source}, column {rows.runs[0].headings.get(name, name)!r}"
     if np.isnan(values[first]):
@@ -66,12 +66,12 @@ def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str],
         if not signed and np.fmin.reduce(values) < 0:
             _blank(values, np.isin(values, NEGATIVE_CODES), f"negative code[s], such as -9, in {name}", notes)
         if (code := suspected_code(values, signed=signed)) is not None:
-            doubts.append(
+            unresolved.append(
                 f"{rows.place(int((values == code).argmax()), name)}: {code:.0f} looks like a code for a missing value "
                 f"({counted(np.count_nonzero(values == code), 'row[s]')}). If it is, use --missing={code:.0f} "
                 f"(`missing: [{code:.0f}]`). If it is a real number, use --missing=none (`missing: []`)."
             )
-    if logged and not doubts:
+    if logged and not unresolved:
         if (wrong := np.abs(values) > LARGEST_LOG).any():
             raise InputError(
                 f"{rows.place(int(wrong.argmax()), name)}: {values[wrong.argmax()]:g} is too large for a logarithm. "
@@ -79,11 +79,11 @@ def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str],
             )
         np.exp(values, out=values)
     elif not (logged or trusted or name in reading.levels) and looks_logged(values, signed=signed):
-        doubts.append(
+        unresolved.append(
             f"{where}: the values look like logarithms (from {np.nanmin(values):.3g} to {np.nanmax(values):.3g}). "
             f"If they are, use --logged {name} (`logged: [{name}]`). If not, use --levels {name} (`levels: [{name}]`)."
         )
-    return doubts
+    return unresolved
 
 
 def _deflate(rows: ParsedRows, data: BoolArray, reading: Reading, notes: list[str]) -> None:

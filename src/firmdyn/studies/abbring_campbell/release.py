@@ -17,7 +17,7 @@ from firmdyn.disclosure.declaration import (
     Sample,
     require_same,
 )
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.studies.abbring_campbell.exhibits.lookup import DESCRIPTIVE
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.moments import MOMENTS
@@ -29,7 +29,7 @@ SHARED_PARAMETERS = 7
 
 
 @dataclass(frozen=True)
-class Behind:
+class GroupSamples:
     """One group's samples. The lists go by age, from 1."""
 
     model: Basis
@@ -41,7 +41,7 @@ class Behind:
     comparable: Sample
 
 
-def _behind(register: Register, born: Cohort, rows: IntArray, run: Run) -> Behind:
+def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: Run) -> GroupSamples:
     settings, name = run.settings, f"{STUDY}, {born.group}"
     cohort = born.at_most(settings.max_firms, run.seed)
     few = cohort.at_most(settings.derivative_firms, run.seed)
@@ -51,7 +51,7 @@ def _behind(register: Register, born: Cohort, rows: IntArray, run: Run) -> Behin
 
     def sample(label: str, age: int, chosen: BoolArray, sums: str | None = LOGS) -> Sample:
         measures = [] if sums == FIRM_COUNTS else [settings.measure]
-        return Sample(f"{name}, {label} at age {age + 1}", register.rows(at[age], chosen), measures, sums)
+        return Sample(f"{name}, {label} at age {age + 1}", panel_index.rows(at[age], chosen), measures, sums)
 
     def rates(age: int) -> list[Sample]:
         ends = histories.lengths == age + 1
@@ -60,13 +60,13 @@ def _behind(register: Register, born: Cohort, rows: IntArray, run: Run) -> Behin
         own = {"firms at risk": at_risk, "exits": exits, "firms that stay": at_risk & ~exits}
         return [sample(label, age, chosen, FIRM_COUNTS) for label, chosen in own.items()]
 
-    every = register.rows((first[:, None] + ages).ravel(), (ages < lengths[:, None]).ravel())
-    whole = Sample(name, every, [settings.measure], by_year="month" not in register.frame)
+    every = panel_index.rows((first[:, None] + ages).ravel(), (ages < lengths[:, None]).ravel())
+    whole = Sample(name, every, [settings.measure], by_year="month" not in panel_index.frame)
     freedom = lengths.sum() - SHARED_PARAMETERS - 2 * histories.horizon
     survives, is_few = histories.lengths == histories.horizon, np.isin(cohort.starts, few.starts)
     comparable = (cohort.followed >= histories.horizon) & (survives | (histories.fates == EXITED))
-    counted = [register.rows(rows[one.starts]) for one in (born, few)]
-    return Behind(
+    counted = [panel_index.rows(rows[one.starts]) for one in (born, few)]
+    return GroupSamples(
         Basis([whole], counted=counted, freedom=freedom),
         [sample("firms", age, lengths > age) for age in range(len(ages))],
         [sample("survivors", age, survives) for age in range(histories.horizon)],
@@ -76,50 +76,54 @@ def _behind(register: Register, born: Cohort, rows: IntArray, run: Run) -> Behin
     )
 
 
-def samples(run: Run) -> dict[str, Behind]:
-    register, sample = run.register.by_period, run.read("sample")
-    sizes = register.values(run.settings.measure)
-    rows = register.ends(sizes > 0)[0][register.numbers_of(sample["firm"])] + sample["age"].to_numpy(np.int32) - 1
+def samples(run: Run) -> dict[str, GroupSamples]:
+    panel_index, sample = run.register.by_period, run.read("sample")
+    sizes = panel_index.values(run.settings.measure)
+    rows = panel_index.ends(sizes > 0)[0][panel_index.numbers_of(sample["firm"])] + sample["age"].to_numpy(np.int32) - 1
     require_same(sizes[rows], sample["size"], STUDY)
     groups = cohorts(sample, run.results["dropped"], seed=run.seed, max_firms=None)
-    return {cohort.group: _behind(register, cohort, rows, run) for cohort in groups if len(cohort)}
+    return {cohort.group: _group_samples(panel_index, cohort, rows, run) for cohort in groups if len(cohort)}
 
 
-def _described(behind: Behind, model: str, name: str, age: int) -> list[Sample]:
+def _described(group_samples: GroupSamples, model: str, name: str, age: int) -> list[Sample]:
     if model == "average_derivative":
         return (
-            behind.kernel[age - 1 : age]
+            group_samples.kernel[age - 1 : age]
             if age
-            else [one for one in behind.kernel if one.rows.n_firms >= 3 * FEWEST_FIRMS][-1:]
+            else [one for one in group_samples.kernel if one.rows.n_firms >= 3 * FEWEST_FIRMS][-1:]
         )
     if name in MOMENTS:
-        return [behind.alive[age - 1]] if model == "data" else [behind.survivors[0], behind.survivors[age - 1]]
+        return (
+            [group_samples.alive[age - 1]]
+            if model == "data"
+            else [group_samples.survivors[0], group_samples.survivors[age - 1]]
+        )
     if name in ("exit_rate", "survival"):
-        rates = behind.rates[age - 1 : age] if name == "exit_rate" else behind.rates[: age - 1]
-        return [replace(behind.alive[age - 1], sums=None), *(sample for own in rates for sample in own)]
-    if name == "inflation" or not behind.survivors:
+        rates = group_samples.rates[age - 1 : age] if name == "exit_rate" else group_samples.rates[: age - 1]
+        return [replace(group_samples.alive[age - 1], sums=None), *(sample for own in rates for sample in own)]
+    if name == "inflation" or not group_samples.survivors:
         return []
-    ends = [behind.comparable, behind.survivors[0], behind.survivors[-1]]
+    ends = [group_samples.comparable, group_samples.survivors[0], group_samples.survivors[-1]]
     return [replace(ends[1], sums=None)] if name == "growth_spread" else ends
 
 
-def _whole(found: dict[str, Behind], row: Row) -> Basis | None:
+def _whole(found: dict[str, GroupSamples], row: Row) -> Basis | None:
     return found[row["group"]].model if row["group"] in found else None
 
 
-def _estimate(found: dict[str, Behind], row: Row) -> Basis | None:
-    if not (behind := found.get(row["group"])):
+def _estimate(found: dict[str, GroupSamples], row: Row) -> Basis | None:
+    if not (group_samples := found.get(row["group"])):
         return None
     name, _, suffix = row["term"].partition(".")
     age = int(suffix) if suffix.isdecimal() else 0
     if row["model"] in DESCRIPTIVE:
-        part = _described(behind, row["model"], name, age)
-        return replace(behind.model, part=part, rank=Rank.DESCRIPTION, freedom=np.inf)
-    if name not in ("drift", "exit_threshold") or not 0 < age <= len(behind.rates):
-        return replace(behind.model, freedom=np.inf) if row["model"] == "sample" else behind.model
+        part = _described(group_samples, row["model"], name, age)
+        return replace(group_samples.model, part=part, rank=Rank.DESCRIPTION, freedom=np.inf)
+    if name not in ("drift", "exit_threshold") or not 0 < age <= len(group_samples.rates):
+        return replace(group_samples.model, freedom=np.inf) if row["model"] == "sample" else group_samples.model
     # The coefficient of a dummy for one age rests on the firms of that age, and a threshold on its exits.
-    dummy = replace(behind.alive[age - 1] if name == "drift" else behind.rates[age - 1][1], sums=None)
-    return replace(behind.model, part=[dummy], smallest_dummy=dummy.rows.n_firms or np.inf)
+    dummy = replace(group_samples.alive[age - 1] if name == "drift" else group_samples.rates[age - 1][1], sums=None)
+    return replace(group_samples.model, part=[dummy], smallest_dummy=dummy.rows.n_firms or np.inf)
 
 
 RELEASE = Release(

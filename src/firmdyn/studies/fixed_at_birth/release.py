@@ -21,7 +21,7 @@ from firmdyn.disclosure.declaration import (
     products,
     require_same,
 )
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.inference.estimates import KEY
 from firmdyn.report.context import Exhibits, Results
 from firmdyn.report.figure import Chart, new_figure, plain, series, whole_ticks
@@ -67,7 +67,7 @@ def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
 
 
 @dataclass(frozen=True)
-class Behind:
+class GroupSamples:
     """The main sample of one group and measure, or that of a check."""
 
     model: Basis
@@ -76,18 +76,25 @@ class Behind:
     ages: dict[int, Sample]
 
 
-Samples = dict[tuple[str, str, str], Behind]
+Samples = dict[tuple[str, str, str], GroupSamples]
 """By group, measure and sample."""
 
 
-def _has_loners(own: sampling.Sample) -> bool:
+def _has_singletons(own: sampling.Sample) -> bool:
     """Whether at some age a firm is alone in its cell."""
     cell, ages = own.in_cells()[0].cell, range(own.plain.sizes.shape[1])
     return any((np.bincount(cell[own.plain.ends > age]) == 1).any() for age in ages)
 
 
 def _steps(
-    register: Register, own: sampling.Sample, at: IntArray, name: str, measure: str, *, is_main: bool, has_loners: bool
+    panel_index: PanelIndex,
+    own: sampling.Sample,
+    at: IntArray,
+    name: str,
+    measure: str,
+    *,
+    is_main: bool,
+    has_singletons: bool,
 ) -> Iterator[tuple[tuple[str, int], list[Sample]]]:
     """The firms that reach an age give their covariances at all ages up to it, so each age rests on those before.
 
@@ -101,10 +108,10 @@ def _steps(
             alive, label = (pattern == number) & (own.plain.ends > age), f"{name}, firms that reach age {age}"
             everyone, in_company = np.zeros((2, at.shape[1]), dtype=bool)
             everyone[own.places[alive]] = True
-            first, now = register.rows(at[0], everyone), register.rows(at[age], everyone)
-            if has_loners:
+            first, now = panel_index.rows(at[0], everyone), panel_index.rows(at[age], everyone)
+            if has_singletons:
                 in_company[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
-                adding = register.rows(at[0], in_company)
+                adding = panel_index.rows(at[0], in_company)
                 earlier.append(Sample(f"{label}, not alone in their cell", adding, [measure], within))
             earlier += [
                 Sample(f"{label}, at the first", first, [measure], LOGS),
@@ -114,13 +121,13 @@ def _steps(
             yield (unseen, age), [*earlier, *pairs]
 
 
-def _behind(
-    register: Register, group: str, measure: str, whole: sampling.Sample, own: dict[str, sampling.Sample]
+def _group_samples(
+    panel_index: PanelIndex, group: str, measure: str, whole: sampling.Sample, own: dict[str, sampling.Sample]
 ) -> Samples:
     ages = np.arange(whole.plain.sizes.shape[1])
-    by_firm = register.row_at(whole.places[:, None], register.year.min() + whole.plain.cohort[:, None] + ages)
+    by_firm = panel_index.row_at(whole.places[:, None], panel_index.year.min() + whole.plain.cohort[:, None] + ages)
     at, name = np.ascontiguousarray(by_firm.T), f"{STUDY}, {group}, {measure}"
-    require_same(np.log(register.values(measure)[at[0]]), whole.plain.sizes[:, 0], STUDY)
+    require_same(np.log(panel_index.values(measure)[at[0]]), whole.plain.sizes[:, 0], STUDY)
 
     def used(sample: sampling.Sample, places: IntArray | slice) -> np.ndarray:
         chosen = np.zeros(by_firm.shape, dtype=bool)
@@ -128,22 +135,22 @@ def _behind(
         return chosen
 
     def histories(label: str, chosen: np.ndarray, sums: str | None) -> Sample:
-        return Sample(label, register.rows(by_firm.ravel(), chosen.ravel()), [measure], sums, by_year=True)
+        return Sample(label, panel_index.rows(by_firm.ravel(), chosen.ravel()), [measure], sums, by_year=True)
 
     everyone = Basis([histories(name, used(whole, slice(None)), None)])
-    found = {(group, measure, ""): Behind(everyone, {}, {})}
-    has_loners = any(map(_has_loners, own.values()))
+    found = {(group, measure, ""): GroupSamples(everyone, {}, {})}
+    has_singletons = any(map(_has_singletons, own.values()))
     for kind, sample in own.items():
         label, chosen = f"{name}, {kind}", used(sample, sample.places)
         effects, fewest = dummies(sample.plain.cohort, *([] if sample.industry is None else [sample.industry]))
         basis = replace(everyone, rank=Rank.RESULT if kind == MAIN else Rank.CHECK, smallest_dummy=fewest)
         freedom = chosen.sum() - effects * chosen.any(axis=0).sum() - len(PARAMETER_NAMES)
-        steps = _steps(register, sample, at, label, measure, is_main=kind == MAIN, has_loners=has_loners)
-        found[group, measure, kind] = Behind(
+        steps = _steps(panel_index, sample, at, label, measure, is_main=kind == MAIN, has_singletons=has_singletons)
+        found[group, measure, kind] = GroupSamples(
             replace(basis, part=[histories(label, chosen, fitted(STUDY))], freedom=freedom),
             {key: replace(basis, part=part) for key, part in steps},
             {
-                age: Sample(f"{label}, age {age}", register.rows(at[age], chosen[:, age]), [measure])
+                age: Sample(f"{label}, age {age}", panel_index.rows(at[age], chosen[:, age]), [measure])
                 for age in range(len(ages))
             },
         )
@@ -165,30 +172,37 @@ def samples(run: Run) -> Samples:
         # A group without a sample has no facts of its own.
         unfitted = {group for group, one in facts.items() if np.isnan(one.first_cohort)}
         for group, whole, own in sampling.firms_of(run.register.frame, str(measure), facts, run.settings.by, rules):
-            found |= _behind(run.register, group, str(measure), whole, {} if group in unfitted else own)
+            found |= _group_samples(run.register, group, str(measure), whole, {} if group in unfitted else own)
     return found
 
 
-def _sample(found: Samples, group: str, measure: str, name: str = MAIN) -> Behind:
+def _sample(found: Samples, group: str, measure: str, name: str = MAIN) -> GroupSamples:
     """A variant that only restricts the process has the main sample."""
     return next(found[group, measure, one] for one in (name, MAIN, "") if (group, measure, one) in found)
 
 
-def _at_age(behind: Behind, age: int) -> Basis:
-    return replace(behind.model, part=[*behind.model.part, *([behind.ages[age]] if behind.ages else [])])
+def _at_age(group_samples: GroupSamples, age: int) -> Basis:
+    return replace(
+        group_samples.model,
+        part=[*group_samples.model.part, *([group_samples.ages[age]] if group_samples.ages else [])],
+    )
 
 
 def _estimate(found: Samples, row: Row) -> Basis:
     measure, _, variant = row["model"].partition(".")
-    behind = _sample(found, row["group"], measure, "" if row["term"] in FACTS else variant or MAIN)
-    return _at_age(behind, int(row["term"].rpartition(".")[2])) if row["term"].startswith(AT_ONE_AGE) else behind.model
+    group_samples = _sample(found, row["group"], measure, "" if row["term"] in FACTS else variant or MAIN)
+    return (
+        _at_age(group_samples, int(row["term"].rpartition(".")[2]))
+        if row["term"].startswith(AT_ONE_AGE)
+        else group_samples.model
+    )
 
 
 def _moment(found: Samples, row: Row) -> Basis | None:
-    behind = _sample(found, row["group"], row["measure"], row["sample"])
+    group_samples = _sample(found, row["group"], row["measure"], row["sample"])
     if row["moment"] == COVARIANCE:
-        return behind.steps.get((row["unseen"], int(row["age"])))
-    return _at_age(behind, int(row["age"])) if row["moment"] == FOURTH else _whole(found, row)
+        return group_samples.steps.get((row["unseen"], int(row["age"])))
+    return _at_age(group_samples, int(row["age"])) if row["moment"] == FOURTH else _whole(found, row)
 
 
 def _curve(found: Samples, row: Row) -> Basis:

@@ -18,7 +18,7 @@ from firmdyn.disclosure.declaration import (
     fitted,
     require_same,
 )
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.panel.groups import EVERYONE, split_groups
 from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.method.fit import DATED_MODELS, WITH_PERSISTENCE
@@ -51,11 +51,14 @@ class Section:
     """The degrees of freedom and the smallest dummy, without and with size classes."""
 
     @classmethod
-    def of(cls, register: Register, name: str, firms: pd.DataFrame, kind: str) -> "Section":
+    def of(cls, panel_index: PanelIndex, name: str, firms: pd.DataFrame, kind: str) -> "Section":
         rows = {end: firms[f"{end}_row"].to_numpy() for end in ENDS}
         ends = [
             Sample(
-                f"{STUDY}, {name}, {end} sizes", register.rows(own[own >= 0]), ["employment"], fitted(f"{kind}, {end}")
+                f"{STUDY}, {name}, {end} sizes",
+                panel_index.rows(own[own >= 0]),
+                ["employment"],
+                fitted(f"{kind}, {end}"),
             )
             for end, own in rows.items()
         ]
@@ -64,7 +67,7 @@ class Section:
             names = [*CONTROLS, "size_class"] if has_classes else CONTROLS
             count, fewest = dummies(*(firms[control] for control in names if control in firms))
             limits[has_classes] = min(end.rows.n_firms for end in ends) - count - len(PARAMETERS), fewest
-        everyone = Sample(name, register.rows(np.maximum(*rows.values())))
+        everyone = Sample(name, panel_index.rows(np.maximum(*rows.values())))
         return cls(ends, [replace(end, sums=LOGS) for end in ends], everyone, limits)
 
 
@@ -77,33 +80,33 @@ class Samples:
     pooled: dict[str, Section] = field(default_factory=dict)
 
 
-def _at_two_dates(register: Register, dates: pd.DataFrame) -> pd.DataFrame:
+def _at_two_dates(panel_index: PanelIndex, dates: pd.DataFrame) -> pd.DataFrame:
     start = int(dates["first_year"].iloc[0])
-    years, employs = (start, start + int(dates["years"].iloc[0])), register.values("employment") > 0
-    rows = np.array([register.ends(employs & (register.year == year))[0] for year in years])
+    years, employs = (start, start + int(dates["years"].iloc[0])), panel_index.values("employment") > 0
+    rows = np.array([panel_index.ends(employs & (panel_index.year == year))[0] for year in years])
     rows = rows[:, (rows >= 0).any(axis=0)]
     require_same(
-        np.log(np.where(rows[0] >= 0, register.values("employment")[rows[0]], np.nan)), dates["initial"], STUDY
+        np.log(np.where(rows[0] >= 0, panel_index.values("employment")[rows[0]], np.nan)), dates["initial"], STUDY
     )
     return dates.assign(initial_row=rows[0], last_row=rows[1])
 
 
 def samples(run: Run) -> Samples:
-    register, sample, found = run.register, run.read("sample"), Samples()
+    panel_index, sample, found = run.register, run.read("sample"), Samples()
     first, last = (
-        rows[register.numbers_of(sample["firm"])] for rows in register.ends(register.values("employment") > 0)
+        rows[panel_index.numbers_of(sample["firm"])] for rows in panel_index.ends(panel_index.values("employment") > 0)
     )
-    require_same(np.log(register.values("employment")[first]), sample["initial"], STUDY)
+    require_same(np.log(panel_index.values("employment")[first]), sample["initial"], STUDY)
     sample = sample.assign(initial_row=first, last_row=last)
     for group, rows in split_groups(sample):
         for name, firms in split_ages(rows, group):
-            section = found.sections[name, ""] = Section.of(register, name, firms, STUDY)
+            section = found.sections[name, ""] = Section.of(panel_index, name, firms, STUDY)
             found.whole[name] = [*found.whole.get(group, []), *section.ends]
     for name, firms in split_ages(sample):
-        found.pooled[name] = Section.of(register, f"{name}, pooled", firms, STUDY)
+        found.pooled[name] = Section.of(panel_index, f"{name}, pooled", firms, STUDY)
     if run.results["estimates"]["model"].isin(DATED_MODELS).any() and len(dates := run.read("dates")):
-        for (name, model), firms in dated_samples(_at_two_dates(register, dates)):
-            found.sections[name, model] = Section.of(register, f"{name}, {model}", firms, f"{STUDY}, {model}")
+        for (name, model), firms in dated_samples(_at_two_dates(panel_index, dates)):
+            found.sections[name, model] = Section.of(panel_index, f"{name}, {model}", firms, f"{STUDY}, {model}")
     return found
 
 

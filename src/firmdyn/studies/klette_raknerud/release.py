@@ -20,7 +20,7 @@ from firmdyn.disclosure.declaration import (
     dummies,
     require_same,
 )
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.panel.groups import positions_by, split_groups
 from firmdyn.studies.klette_raknerud.method.results import rests_on
 from firmdyn.studies.klette_raknerud.sample import productivity
@@ -48,17 +48,17 @@ def _inputs_of_productivity(panel: pd.DataFrame) -> list[str]:
     return added + [name for name in ("labor_cost", "wage_bill", "employment") if name in panel][:1]
 
 
-def _of_a_group(register: Register, group: str, rows: pd.DataFrame, measures: list[str]) -> dict[str, Sample]:
+def _of_a_group(panel_index: PanelIndex, group: str, rows: pd.DataFrame, measures: list[str]) -> dict[str, Sample]:
     positions, born, survivor = (rows[name].to_numpy() for name in ("row", "born", "survivor"))
-    starts = np.diff(register.firm[positions], prepend=-1) != 0
+    starts = np.diff(panel_index.firm[positions], prepend=-1) != 0
     ends, first = np.roll(starts, -1), measures[:1]
 
     def sample(name: str, chosen: BoolArray | None, values: list[str], *, by_year: bool = False) -> Sample:
-        return Sample(f"{STUDY}, {group}, {name}", register.rows(positions, chosen), values, by_year=by_year)
+        return Sample(f"{STUDY}, {group}, {name}", panel_index.rows(positions, chosen), values, by_year=by_year)
 
     whole = sample("all years", None, measures, by_year=True)
-    has_ratio = np.isfinite(register.values(PRODUCTIVITY)[positions])
-    ratio = sample(PRODUCTIVITY, has_ratio, [PRODUCTIVITY, *_inputs_of_productivity(register.frame)], by_year=True)
+    has_ratio = np.isfinite(panel_index.values(PRODUCTIVITY)[positions])
+    ratio = sample(PRODUCTIVITY, has_ratio, [PRODUCTIVITY, *_inputs_of_productivity(panel_index.frame)], by_year=True)
     return {
         "all": whole,
         "born": whole if born.all() else sample("firms born in the sample", born, measures, by_year=True),
@@ -73,17 +73,19 @@ def _of_a_group(register: Register, group: str, rows: pd.DataFrame, measures: li
     }
 
 
-def _points(register: Register, sample: pd.DataFrame, measures: list[str], *, by_age: bool) -> Points:
+def _points(panel_index: PanelIndex, sample: pd.DataFrame, measures: list[str], *, by_age: bool) -> Points:
     """The figures pool the groups."""
     positions, age, born = (sample[name].to_numpy() for name in ("row", "age", "born"))
-    year, firm = register.year[positions], register.firm[positions]
+    year, firm = panel_index.year[positions], panel_index.firm[positions]
     starts = np.diff(firm, prepend=-1) != 0
     found: Points = {}
     clock = np.where(born, age, np.nan) if by_age else year - year[starts][starts.cumsum() - 1]
-    has_ratio = register.values(PRODUCTIVITY)[positions] > 0
+    has_ratio = panel_index.values(PRODUCTIVITY)[positions] > 0
     for x, places in positions_by(clock).items():
-        name, rows = f"{STUDY}, figures, at {x:g}", register.rows(positions[places])
-        ratio = Sample(name, register.rows(rows.among, has_ratio[places]), _inputs_of_productivity(register.frame))
+        name, rows = f"{STUDY}, figures, at {x:g}", panel_index.rows(positions[places])
+        ratio = Sample(
+            name, panel_index.rows(rows.among, has_ratio[places]), _inputs_of_productivity(panel_index.frame)
+        )
         own = {
             "size": Sample(name, rows, measures[:1], LOGS),
             "productivity": ratio,
@@ -91,29 +93,31 @@ def _points(register: Register, sample: pd.DataFrame, measures: list[str], *, by
         }
         found |= {(series, x): [one] for series, one in own.items()}
     is_last = born & np.roll(starts, -1)
-    total = Sample(f"{STUDY}, figures, all who are born", register.rows(positions[is_last]), measures[:1], OF_INTRINSIC)
+    total = Sample(
+        f"{STUDY}, figures, all who are born", panel_index.rows(positions[is_last]), measures[:1], OF_INTRINSIC
+    )
     for series, values in {"intrinsic_by_cohort": year - age, "intrinsic_by_life": age}.items():
         for x, places in positions_by(values[is_last]).items():
-            rows = register.rows(total.rows.among[places])
+            rows = panel_index.rows(total.rows.among[places])
             found[series, x] = [total, replace(total, name=f"{STUDY}, {series}, {x:g}", rows=rows)]
     return found
 
 
 def samples(run: Run) -> Samples:
-    register, estimates, found = run.register, run.results["estimates"], Samples()
+    panel_index, estimates, found = run.register, run.results["estimates"], Samples()
     measures = list(run.results["description"]["measures"].iloc[0])
     sample = run.read("sample", ["group", "firm", "year", "age", "born", "survivor", "industry", measures[0]])
-    sample["row"] = register.row_at(register.numbers_of(sample["firm"]), sample["year"].to_numpy())
-    require_same(np.log(register.values(measures[0])[sample["row"]]), sample.pop(measures[0]), STUDY)
-    register.derived[PRODUCTIVITY] = productivity(register.frame).to_numpy(dtype=float)
+    sample["row"] = panel_index.row_at(panel_index.numbers_of(sample["firm"]), sample["year"].to_numpy())
+    require_same(np.log(panel_index.values(measures[0])[sample["row"]]), sample.pop(measures[0]), STUDY)
+    panel_index.derived[PRODUCTIVITY] = productivity(panel_index.frame).to_numpy(dtype=float)
     for group, rows in split_groups(sample):
-        found.kinds |= {(group, kind): one for kind, one in _of_a_group(register, group, rows, measures).items()}
+        found.kinds |= {(group, kind): one for kind, one in _of_a_group(panel_index, group, rows, measures).items()}
         industries = [rows["industry"][~rows["firm"].duplicated()]] if "industry" in rows else []
         count, fewest = dummies(rows["year"], *industries)
         found.limits[group] = len(rows) - count, fewest
     counted = estimates[estimates["term"] == "n_parameters"]
     found.parameters = counted.set_index(["group", "model"])["estimate"].to_dict()
-    found.points = _points(register, sample, measures, by_age=bool(run.results["profiles"]["by_age"].all()))
+    found.points = _points(panel_index, sample, measures, by_age=bool(run.results["profiles"]["by_age"].all()))
     return found
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from firmdyn.core.arrays import IntArray
 from firmdyn.disclosure.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.suppression import terms_of, values_of
 from firmdyn.report.context import Results
 from firmdyn.studies.lentz_mortensen.method.curves import CURVES, Variables, variables
@@ -43,20 +43,25 @@ def moment_files(results: Results) -> dict[str, pd.DataFrame]:
 
 
 @dataclass(frozen=True)
-class Behind:
+class GroupSamples:
     """One group's firms."""
 
-    register: Register
+    panel_index: PanelIndex
     name: str
     at: IntArray
     """By date and firm, the panel's row; -1 once the firm has left."""
     variables: Variables
     _made: dict[tuple, Sample] = field(default_factory=dict)
 
+    @property
+    def register(self) -> PanelIndex:
+        """The earlier name of `panel_index`."""
+        return self.panel_index
+
     def whole(self) -> Sample:
         if () not in self._made:
             rows = np.unique(self.at[self.at >= 0])
-            self._made[()] = Sample(self.name, self.register.rows(rows), MEASURES, fitted(STUDY), by_year=True)
+            self._made[()] = Sample(self.name, self.panel_index.rows(rows), MEASURES, fitted(STUDY), by_year=True)
         return self._made[()]
 
     def sums(self, firms: str, measures: Sequence[str] = MEASURES, power: int = 1) -> Sample:
@@ -64,64 +69,78 @@ class Behind:
         if (firms,) not in self._made:
             seen = self.at >= 0
             own = {"first": seen[0], "second": seen[1], "last": seen[3], "stayers": seen[3], "leavers": ~seen[3]}
-            rows = self.register.rows(self.at[3 if firms == "last" else 0], own[firms])
+            rows = self.panel_index.rows(self.at[3 if firms == "last" else 0], own[firms])
             self._made[(firms,)] = Sample(f"{self.name}, {firms}", rows, sums=None if firms == "second" else LEVELS)
         key = firms, tuple(measures), power
         return self._made.setdefault(key, replace(self._made[(firms,)], measures=measures, power=power))
 
 
-def _behind(register: Register, group: str, cohort: Cohort, firms: IntArray, dates: IntArray) -> Behind:
-    at = np.where(cohort.value_added > 0, register.row_at(firms, dates[:, None]), -1)
+def _group_samples(
+    panel_index: PanelIndex, group: str, cohort: Cohort, firms: IntArray, dates: IntArray
+) -> GroupSamples:
+    at = np.where(cohort.value_added > 0, panel_index.row_at(firms, dates[:, None]), -1)
     with np.errstate(invalid="ignore", divide="ignore"):
         found = variables(cohort.value_added, cohort.wage_bill, cohort.wage[0], cohort.employment[0])
         ratios = cohort.value_added / cohort.wage_bill
-    register.derived[PRODUCTIVITY][at[at >= 0]], register.derived[GROWTH][at[0]] = ratios[at >= 0], found["growth"]
-    return Behind(register, f"{STUDY}, {group}", at, found)
+    panel_index.derived[PRODUCTIVITY][at[at >= 0]], panel_index.derived[GROWTH][at[0]] = (
+        ratios[at >= 0],
+        found["growth"],
+    )
+    return GroupSamples(panel_index, f"{STUDY}, {group}", at, found)
 
 
-def samples(run: Run) -> dict[str, Behind]:
-    register = run.register
-    sample = build_sample(register.frame, **run.settings.of_step("sample", run.seed))
+def samples(run: Run) -> dict[str, GroupSamples]:
+    panel_index = run.register
+    sample = build_sample(panel_index.frame, **run.settings.of_step("sample", run.seed))
     dates = sample.first_year + moment_dates(sample.years).astype(int)
-    register.derived.update({name: np.zeros(len(register.frame)) for name in (PRODUCTIVITY, GROWTH)})
-    return {group: _behind(register, group, one, sample.firms[group], dates) for group, one in sample.cohorts.items()}
+    panel_index.derived.update({name: np.zeros(len(panel_index.frame)) for name in (PRODUCTIVITY, GROWTH)})
+    return {
+        group: _group_samples(panel_index, group, one, sample.firms[group], dates)
+        for group, one in sample.cohorts.items()
+    }
 
 
-def _whole(found: dict[str, Behind], row: Row) -> Basis:
+def _whole(found: dict[str, GroupSamples], row: Row) -> Basis:
     return Basis([found[row["group"]].whole()])
 
 
-def _of_a_moment(behind: Behind, name: str) -> list[Sample]:
+def _of_a_moment(group_samples: GroupSamples, name: str) -> list[Sample]:
     """A mean has a standard error, which tells the spread as well as a standard deviation does."""
     if name == "survivors":
-        return [replace(behind.sums(firms), measures=[], sums=None) for firms in ("stayers", "leavers")]
+        return [replace(group_samples.sums(firms), measures=[], sums=None) for firms in ("stayers", "leavers")]
     if name in COMPONENTS:
-        return [behind.sums(firms) for firms in ("first", "last", "stayers", "leavers")]
+        return [group_samples.sums(firms) for firms in ("first", "last", "stayers", "leavers")]
     if name == "wage":
-        return [behind.sums("first")]
+        return [group_samples.sums("first")]
     if name not in STATISTICS and not name.startswith("cor."):
         return []
     firms = "last" if name.endswith(".last") else "second" if "_next" in name or "_change" in name else "first"
     values = sorted({value for word, value in VARIABLES.items() if word in name})
-    return [behind.sums(firms), behind.sums(firms, values), behind.sums(firms, values, power=2)]
+    return [group_samples.sums(firms), group_samples.sums(firms, values), group_samples.sums(firms, values, power=2)]
 
 
-def _moment(found: dict[str, Behind], row: Row) -> Basis:
-    behind = found[row["group"]]
+def _moment(found: dict[str, GroupSamples], row: Row) -> Basis:
+    group_samples = found[row["group"]]
     if row.get("model", "data") != "data":
-        return Basis([behind.whole()], freedom=behind.at.shape[1] - len(MOMENTS))
-    return Basis([behind.whole()], _of_a_moment(behind, row.get("term", row.get("moment"))), rank=Rank.DESCRIPTION)
+        return Basis([group_samples.whole()], freedom=group_samples.at.shape[1] - len(MOMENTS))
+    return Basis(
+        [group_samples.whole()], _of_a_moment(group_samples, row.get("term", row.get("moment"))), rank=Rank.DESCRIPTION
+    )
 
 
-def _point(found: dict[str, Behind], row: Row) -> Basis:
+def _point(found: dict[str, GroupSamples], row: Row) -> Basis:
     """A regression has twice the bandwidth, and its bounds are a spread in levels."""
-    behind, (across, up) = found[row["group"]], CURVES[row["series"]]
+    group_samples, (across, up) = found[row["group"]], CURVES[row["series"]]
     if row["model"] != "data":
-        return Basis([behind.whole()])
-    is_near = np.abs(behind.variables[across] - row["x"]) < row["bandwidth"] * (2 if up else 1)
-    near = Sample(f"{behind.name}, near {row['x']:.3g}", behind.register.rows(behind.at[0], is_near), MEASURES)
+        return Basis([group_samples.whole()])
+    is_near = np.abs(group_samples.variables[across] - row["x"]) < row["bandwidth"] * (2 if up else 1)
+    near = Sample(
+        f"{group_samples.name}, near {row['x']:.3g}",
+        group_samples.panel_index.rows(group_samples.at[0], is_near),
+        MEASURES,
+    )
     spread = [replace(near, measures=[VARIABLES[up]], power=2)] if up else []
-    return Basis([behind.whole()], [near, *spread], rank=Rank.FIGURE)
+    return Basis([group_samples.whole()], [near, *spread], rank=Rank.FIGURE)
 
 
 def _stated(results: Results, frame: pd.DataFrame) -> pd.Series:

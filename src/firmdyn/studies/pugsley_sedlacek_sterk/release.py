@@ -22,7 +22,7 @@ from firmdyn.disclosure.declaration import (
     products,
     require_same,
 )
-from firmdyn.disclosure.register import Register
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.inference.estimates import OK
 from firmdyn.panel.births import estimates as births
 from firmdyn.panel.groups import split_groups
@@ -77,7 +77,7 @@ class Samples:
     has_own_profiles: bool = True
 
 
-def _panels(register: Register, group: str, rows: pd.DataFrame, measure: str) -> dict[str, Panel]:
+def _panels(panel_index: PanelIndex, group: str, rows: pd.DataFrame, measure: str) -> dict[str, Panel]:
     firm, age = pd.factorize(rows["firm"])[0], rows["age"].to_numpy(dtype=int)
     at = np.full((age.max() + 1, firm.max() + 1), -1, dtype=np.int32)
     at[age, firm] = positions = rows.index.to_numpy(dtype=np.int32)
@@ -90,29 +90,30 @@ def _panels(register: Register, group: str, rows: pd.DataFrame, measure: str) ->
     }.items():
         name, seen = f"{STUDY}, {label(group, panel)}", np.zeros(at.shape, dtype=bool)
         seen[age, firm] = chosen
-        wider = [*wider, Sample(name, register.rows(positions, chosen), [measure], fitted(STUDY), by_year=True)]
+        wider = [*wider, Sample(name, panel_index.rows(positions, chosen), [measure], fitted(STUDY), by_year=True)]
         firsts = rows.loc[chosen & (np.diff(firm, prepend=-1) != 0), ["cohort", "industry"]]
         count, fewest = dummies(firsts["cohort"], firsts["industry"])
         model = Basis(wider, freedom=chosen.sum() - count - len(at) - len(PARAMETERS), smallest_dummy=fewest)
         ages = [
-            Sample(f"{name}, age {one}", register.rows(at[one], seen[one]), [measure], LOGS) for one in range(len(at))
+            Sample(f"{name}, age {one}", panel_index.rows(at[one], seen[one]), [measure], LOGS)
+            for one in range(len(at))
         ]
         found[label(group, panel)] = Panel(model, at, seen, ages, panel == "balanced", has_gaps)
     return found
 
 
-def _exits(register: Register, name: str, rows: pd.DataFrame) -> list[Sample]:
+def _exits(panel_index: PanelIndex, name: str, rows: pd.DataFrame) -> list[Sample]:
     """`rows` are those at risk at one age."""
     positions, exits = rows.index.to_numpy(dtype=np.int32), (rows["age"] == rows["last_age"]).to_numpy()
     own = {"firms at risk": None, "exits": exits, "firms that stay": ~exits}
     return [
-        Sample(f"{name}, {kind}", register.rows(positions, chosen), sums=FIRM_COUNTS) for kind, chosen in own.items()
+        Sample(f"{name}, {kind}", panel_index.rows(positions, chosen), sums=FIRM_COUNTS) for kind, chosen in own.items()
     ]
 
 
 def samples(run: Run) -> Samples:
-    register, settings = run.register, run.settings
-    cycles, found = life_cycles(register.frame, settings.measure, settings.by), Samples()
+    panel_index, settings = run.register, run.settings
+    cycles, found = life_cycles(panel_index.frame, settings.measure, settings.by), Samples()
     found.has_own_profiles = settings.profiles is None
     cycles = cycles[cycles["age"].between(0, settings.max_age) & ~(cycles["size"] <= 0)]
     recorded = dict(split_groups(run.read("sample", ["group", "size", "balanced"])))
@@ -122,11 +123,11 @@ def samples(run: Run) -> Samples:
         sized = rows[rows["size"] > 0]
         require_same(sized["size"], recorded[group]["size"], STUDY)
         sized = sized.assign(is_balanced=recorded[group]["balanced"].notna().to_numpy())
-        found.panels |= _panels(register, group, sized, settings.measure)
+        found.panels |= _panels(panel_index, group, sized, settings.measure)
         ages = found.panels[label(group, "unbalanced")].ages
         found.sizes |= {(group, age): replace(sample, sums=LEVELS) for age, sample in enumerate(ages)}
         for age, at_risk in rows.loc[rows["followed"], ["age", "last_age"]].groupby("age"):
-            found.exits[group, int(age) + 1] = _exits(register, f"{STUDY}, {group}, age {age + 1:g}", at_risk)
+            found.exits[group, int(age) + 1] = _exits(panel_index, f"{STUDY}, {group}, age {age + 1:g}", at_risk)
     return found
 
 

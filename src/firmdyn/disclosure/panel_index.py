@@ -12,7 +12,7 @@ from firmdyn.panel.yearly import as_yearly
 
 
 @dataclass(frozen=True, eq=False)
-class Register:
+class PanelIndex:
     """`frame` is sorted by firm and period. Its firms are numbered as by `cohorts.firm_codes`."""
 
     frame: pd.DataFrame
@@ -23,13 +23,13 @@ class Register:
     _sets: dict[tuple, "RowSet"] = field(default_factory=dict)
 
     @classmethod
-    def yearly(cls, panel: pd.DataFrame) -> "Register":
+    def yearly(cls, panel: pd.DataFrame) -> "PanelIndex":
         return cls(as_yearly(panel), panel)
 
     @cached_property
-    def by_period(self) -> "Register":
+    def by_period(self) -> "PanelIndex":
         """With the months of a monthly panel."""
-        return Register(living(self.panel), self.panel) if "month" in self.panel else self
+        return PanelIndex(living(self.panel), self.panel) if "month" in self.panel else self
 
     @cached_property
     def _firms(self) -> tuple[IntArray, pd.Index]:
@@ -91,7 +91,7 @@ class Register:
 class RowSet:
     """A set of rows. Hundreds of them can share one array of positions, with a bit for each."""
 
-    register: Register
+    register: PanelIndex
     among: IntArray
     bits: np.ndarray | None
 
