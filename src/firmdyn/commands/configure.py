@@ -14,7 +14,7 @@ from firmdyn.core.registry import contract, contracts
 from firmdyn.reading.files import list_files
 
 FIRST_LOOK = 1_000_000
-"""The rows against which guesses are checked."""
+"""The number of rows that are read to check the guessed columns."""
 MOST_LISTED = 30
 
 
@@ -24,7 +24,7 @@ def shortfalls(columns: Collection[str]) -> dict[str, str | None]:
 
 
 def recognised(file: Path) -> tuple[str, dict[str, Any]] | None:
-    """The study whose own kind of raw data this is, and the keys of a data set for it."""
+    """If the file is a study's own kind of raw data, return that study and the data set's keys for the file."""
     files = [one.resolve() for one in list_files(file)]
     for name, study in contracts().items():
         if study.raw and (source := study.raw.recognise(files)):

@@ -21,7 +21,7 @@ def clock(seconds: float) -> str:
 
 @dataclass
 class Running:
-    """A job, and how far it says that it is."""
+    """A running job, with the progress that it has reported."""
 
     label: str
     what: str = ""
@@ -51,7 +51,7 @@ class State:
 
 
 class Lines:
-    """For a log file or a pipe."""
+    """Shows progress as plain lines, for a log file or a pipe."""
 
     def __init__(self, state: State, quiet_seconds: float = QUIET_SECONDS) -> None:
         self.state, self.quiet_seconds, self.last_said = state, quiet_seconds, time.monotonic()
@@ -70,7 +70,7 @@ class Lines:
 
 
 class Screen(Lines):
-    """For a terminal. Lines scroll above the display, which leaves no trace."""
+    """Shows progress as a live display on a terminal. Messages scroll above it, and it is erased at the end."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)

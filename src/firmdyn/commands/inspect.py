@@ -36,7 +36,10 @@ def _empty_sample(study: str, panel: pd.DataFrame) -> str | None:
 
 
 def _lacking(panel: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, str | None]:
-    """Some of a large panel's firms are enough to show that a sample is not empty."""
+    """Say what each study lacks in this panel, or None if the study can run.
+
+    A large panel is first tried on a subset of its firms, which is enough to show that a sample is not empty.
+    """
     some = panel[firm_codes(panel) % (len(panel) // ENOUGH_ROWS + 1) == 0].reset_index(drop=True)
     found = {name: lack or _empty_sample(name, some) for name, lack in shortfalls(columns).items()}
     if len(some) < len(panel):

@@ -1,4 +1,4 @@
-"""The errors that users can mend, and those that cost only one group its numbers."""
+"""The errors that a user can correct, and the errors that stop the fit of only one group."""
 
 import logging
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ class InputError(ValueError):
 
 
 class NoSuchFile(FileNotFoundError, InputError):
-    """Snakemake knows the first kind, and users catch the second."""
+    """A missing input file. Snakemake recognises it as a FileNotFoundError, and users can catch it as an InputError."""
 
 
 class EstimationError(RuntimeError):

@@ -24,7 +24,7 @@ class Part(BaseModel):
     dataset: str
     name: str
     files: list[str]
-    """Relative to the results folder, in the report's order."""
+    """The part's files, relative to the results folder, in the report's order."""
     failure: str = ""
     """Why its files are missing or out of date."""
 
@@ -52,11 +52,11 @@ class Plan(BaseModel):
 
     @staticmethod
     def short_name(study: str) -> str:
-        """For the middle of a line."""
+        """Return a study's name for use inside a sentence: a paper's authors, without the year."""
         return _in_words(study) if study == HEADLINE else contracts()[study].paper.rsplit(" (", 1)[0]
 
     def title(self, dataset: str) -> str:
-        """What a reader calls a data set. Those that would share a title go by their names."""
+        """Return a data set's title for readers. Data sets that would share a title are called by their names."""
         titles = {name: _title(given) or name for name, given in self.config.get("datasets", {}).items()}
         return titles[dataset] if list(titles.values()).count(titles.get(dataset, "")) == 1 else dataset
 

@@ -15,7 +15,7 @@ def workflow_root() -> Path:
 
 
 def snakefile() -> str:
-    """For Snakemake's `module` directive."""
+    """Return the Snakefile's path, for Snakemake's `module` directive."""
     return str(workflow_root() / "Snakefile")
 
 

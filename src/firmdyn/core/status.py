@@ -79,7 +79,7 @@ class Status(StrEnum):
         return f"{self}: {reason}"
 
     def leads(self, status: str) -> bool:
-        """Whether it is the first fault in a stored status."""
+        """Whether this label is the first fault in a stored status."""
         return label_of(status) == self
 
 

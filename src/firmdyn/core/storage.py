@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 ROWS_IN_A_BATCH = 1 << 20
 ORIGIN_COLUMN = "data_origin"
 ORIGIN_ATTRIBUTE = "firmdyn.origin"
-"""The key in a DataFrame's `attrs` by which a simulation stays one."""
+"""The key in a DataFrame's `attrs` that marks simulated data as simulated."""
 FORMULA = r"'*\s*[=+\-@]"
 PathLike = str | os.PathLike[str]
 
@@ -58,14 +58,14 @@ IN_MEMORY = Origin("user", "a DataFrame")
 
 @dataclass(frozen=True)
 class Sourced:
-    """A table with its origin. A step returns one where that is not the origin of its first input."""
+    """A table with its origin. A step returns this where its output's origin differs from that of its first input."""
 
     frame: "pd.DataFrame"
     origin: Origin
 
 
 def origin_kind(statement: str) -> str:
-    """The kind of the origin that reads so as text."""
+    """Return the kind of origin, such as "simulation", from the sentence that states the origin."""
     return next(kind for kind, words in _KINDS.items() if statement.startswith(f"Data: {words} ("))
 
 
@@ -86,7 +86,7 @@ def atomically(path: PathLike) -> Iterator[Path]:
 
 
 def remove_scraps(paths: Iterable[PathLike]) -> None:
-    """Remove what a killed process left of its attempts to write these files."""
+    """Remove the temporary files that a killed process left behind while it was writing these paths."""
     for path in map(Path, paths):
         for scrap in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
             scrap.unlink(missing_ok=True)
@@ -135,7 +135,7 @@ def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin,
 
 
 def _batches(frame: "pd.DataFrame") -> Iterator["pa.Table"]:
-    """Text that is held as categories is stored as text."""
+    """Convert a frame to Arrow in batches. Categorical columns are stored as plain text."""
     import pyarrow as pa
 
     coded = [name for name, kind in frame.dtypes.items() if kind == "category" and not kind.ordered]
@@ -148,7 +148,7 @@ def _batches(frame: "pd.DataFrame") -> Iterator["pa.Table"]:
 def write_parquet(
     frame: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike, origin: Origin, notes: Sequence[str] = ()
 ) -> None:
-    """A table, or the parts of one that is too large to hold."""
+    """Write a table as Parquet. A table that is too large for memory may be given in parts."""
     import pandas as pd
 
     parts = [frame] if isinstance(frame, pd.DataFrame) else frame
@@ -174,7 +174,7 @@ def checked_schema(path: PathLike) -> "pa.Schema":
 
 
 def read_parquet(path: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
-    """A stored table; of `columns`, those that it has."""
+    """Read a stored table. With `columns`, read only those of them that the file has."""
     import pyarrow.parquet as pq
 
     wanted = [name for name in checked_schema(path).names if columns is None or name in columns]
@@ -192,7 +192,7 @@ def count_rows(path: PathLike) -> int:
 
 
 def read_shards(paths: Iterable[PathLike]) -> "pd.DataFrame":
-    """Stored tables, one under the other."""
+    """Read several stored tables and stack them."""
     import pandas as pd
 
     frames = [read_parquet(path) for path in paths]

@@ -12,5 +12,5 @@ def counted(count: object, text: str) -> str:
 
 
 def nearest(word: str, known: Sequence[str]) -> str:
-    """The advice for a name that is not known."""
+    """Return a question that suggests the known name nearest to an unknown one."""
     return f"Did you mean {difflib.get_close_matches(word, known, n=1, cutoff=0)[0]!r}?"

@@ -1,4 +1,4 @@
-"""Letting samples out one by one, the most valuable first, while no implicit sample fails a rule."""
+"""Admit samples for release one at a time, in order of priority, as long as no implicit sample fails a rule."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -18,7 +18,11 @@ NAMED = 3
 
 @dataclass(frozen=True)
 class KindOfSum:
-    """Sums that can be subtracted from each other. Counts have no register: they are of firms, in any year."""
+    """A kind of sum.
+
+    Only sums of the same kind can be subtracted from each other. `register` is the index of the panel whose rows are
+    summed. It is None for counts, which are of firms in any year.
+    """
 
     sums: str
     register: PanelIndex | None = None
@@ -38,7 +42,7 @@ def kinds_of(sample: Sample) -> Iterator[KindOfSum]:
 
 @dataclass
 class Admission:
-    """For one data set, across its studies."""
+    """The samples that have been admitted for release so far, across all the studies of one data set."""
 
     rules: Disclosure
     _places: dict[KindOfSum, dict[RowSet, int]] = field(default_factory=lambda: defaultdict(dict))
@@ -48,7 +52,7 @@ class Admission:
 
     @classmethod
     def of(cls, samples: Iterable[Sample], rules: Disclosure) -> "Admission":
-        """`samples` are all that may ask to leave."""
+        """Start with nothing admitted. `samples` must hold every sample that will be passed to `refusal`."""
         admission = cls(rules)
         for sample in dict.fromkeys(samples):
             for kind in kinds_of(sample) if sample.rows.n_firms else ():
@@ -75,7 +79,7 @@ class Admission:
         )
 
     def refusal(self, sample: Sample) -> str:
-        """Why the sample cannot leave. If there is no reason, it counts as released from now on."""
+        """Return why the sample cannot be released. If it can be, record it as released and return ""."""
         if sample not in self._refusals:
             shared = [kind for kind in kinds_of(sample) if sample.rows.n_firms and len(self._places[kind]) > 1]
             places = {kind: self._places[kind][sample.rows] for kind in shared}

@@ -16,18 +16,18 @@ from firmdyn.report.context import Exhibits, Results
 
 LEDGER = "dropped"
 LOGS, LEVELS, FIRM_COUNTS = "sums of logs", "sums of levels", "counts"
-"""The kinds of sum that several studies release. A rate gives its two counts exactly, and so is of the last kind."""
+"""The kinds of sum that several studies release. A rate reveals its two counts, so its kind is `FIRM_COUNTS`."""
 Row = Mapping[str, Any]
 Samples = TypeVar("Samples")
 
 
 def fitted(model: str) -> str:
-    """The kind of a model's estimates, which only those of the same model can be set against."""
+    """Name the kind of sum for a model's estimates, which can be subtracted only from estimates of the same model."""
     return f"estimates of {model}"
 
 
 def products(age: int, earlier_age: int) -> str:
-    """The kind of sum behind a covariance of log sizes. Its rows are those at the later age."""
+    """Name the kind of sum behind a covariance of log sizes at two ages. Its sample is the rows at the later age."""
     return f"products of logs at ages {age} and {earlier_age}"
 
 
@@ -36,20 +36,28 @@ class Sample:
     """The rows of the panel that enter a number."""
 
     name: str
-    """For the checker."""
+    """What the output checker's files call the sample."""
     rows: RowSet
     measures: Sequence[str] = ()
-    """The values that enter. Dominance is judged on each."""
+    """The columns whose values enter the number. The dominance rules are applied to each."""
     sums: str | None = None
-    """Numbers of one kind and measure can be subtracted from each other. None: from no other."""
+    """The kind of sum.
+
+    Numbers of the same kind and measure can be subtracted from each other. With None, the number cannot be subtracted
+    from any other.
+    """
     power: int = 1
-    """2 where a spread in levels is released."""
+    """2 if a variance or standard deviation in levels is released, so that dominance is judged on the squares."""
     by_year: bool = False
-    """Firms have several years each, and dominance is judged on each year too."""
+    """Whether firms have several years each in the sample. Dominance is then also judged on each year."""
 
 
 class Rank(IntEnum):
-    """Of two numbers that cannot both leave, the lower rank stays; then the earlier study; then the larger sample."""
+    """A number's priority for release.
+
+    Where two numbers cannot both be released, the one of lower rank is kept. Ties go to the earlier study, and then to
+    the larger sample.
+    """
 
     RESULT = 0
     DESCRIPTION = 1
@@ -59,52 +67,68 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True)
 class Basis:
-    """What one number rests on."""
+    """The samples that one released number is computed from."""
 
     whole: Sequence[Sample]
-    """Its group's samples, the widest first. If one fails, the row goes and takes the group's name along."""
+    """The samples of the number's whole group, widest first.
+
+    If one of them fails a rule, the row is removed, and the group's name is not released.
+    """
     part: Sequence[Sample] = ()
-    """Its own. If one fails, the number is suppressed."""
+    """The samples that only this number uses. If one of them fails a rule, the number is suppressed."""
     counted: Sequence[RowSet] = ()
-    """Any further firms whose number the row states."""
+    """Any further sets of firms whose count appears in the row."""
     rank: Rank = Rank.RESULT
     freedom: float = math.inf
-    """A model's observations less its parameters."""
+    """The model's residual degrees of freedom: its observations less its parameters."""
     smallest_dummy: float = math.inf
     """The fewest firms behind one of a model's dummies."""
     is_supplied: bool = False
-    """The row came from the user's file, and only its group from the panel."""
+    """Whether the row came from a file that the user supplied, so that only its group is known from the panel."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Aggregate(Generic[Samples]):
-    """One stored table. Its `n_firms`, `n_behind`, `top_two_share` and `freedom` are screened where it has them."""
+    """How to screen one of a study's stored tables.
+
+    The columns `n_firms`, `n_behind`, `top_two_share` and `freedom` are checked against the rules where the table has
+    them.
+    """
 
     basis: Callable[[Samples, Row], Basis | None] | None = None
-    """A row for which it gives None is withheld."""
+    """A function that finds the samples behind a row. A row for which it returns None is withheld."""
     columns: Mapping[str, Callable[[Samples, Row], Basis | None]] = field(default_factory=dict)
-    """The same for columns that have a basis of their own."""
+    """A function like `basis` for each column whose samples differ from those of its row."""
     marks_gaps: bool = True
-    """Such a column gets a `Cell` in the place of a suppressed number, and else NaN."""
+    """Whether a suppressed number in one of `columns` becomes a `Cell` marked as suppressed. If not, it becomes NaN."""
     is_modelled: bool = False
-    """It follows from a whole group's fit, and goes only with the group."""
+    """Whether the table follows from a whole group's fit. Its rows are then removed only if their group is."""
     is_smoothed: bool = False
-    """Each row states the firms near its point, and the groups add up to the group `all`."""
+    """Whether the table holds a smoothed curve.
+
+    Each row then counts the firms near its point, and the groups add up to the group `all`.
+    """
     states_shares: bool = False
-    """Its rows' `top_two_share` covers more than their samples do, and counts too."""
+    """Whether the rows' own `top_two_share` is screened too, because it covers more than their samples do."""
     counts: Collection[str] = ()
-    """Columns, and `count_terms` the terms or moments, that count firms. A small count is suppressed."""
+    """The columns that count firms; `count_terms` names such terms or moments. A small count is suppressed."""
     count_terms: Collection[str] = ()
     rounded: Collection[str] = ()
-    """Columns, and `rounded_terms` the terms, from which a count follows. They are rounded when counts are."""
+    """The columns from which a count can be worked out; `rounded_terms` names such terms.
+
+    They are rounded whenever counts are.
+    """
     rounded_terms: Collection[str] = ()
     share_terms: Collection[str] = ()
     """Terms that are a share of the row's firms."""
     single_values: Collection[str] = ()
-    """Columns, and `single_terms` the terms, that are one firm's value, as a median is."""
+    """The columns that hold a single firm's value, as a median does; `single_terms` names such terms."""
     single_terms: Collection[str] = ()
     stated: Callable[[Results, pd.DataFrame], pd.Series] | None = None
-    """Where a user supplied the moments: the fewest firms that each row could give away, by the counts in the file."""
+    """For moments that a user supplied: a function that gives the fewest firms that each row could reveal.
+
+    It works from the counts in the user's file.
+    """
 
     def named_columns(self) -> list[str]:
         return [*self.columns, *self.counts, *self.rounded, *self.single_values]
@@ -116,25 +140,28 @@ class Reader(Protocol):
 
 @dataclass(frozen=True)
 class Run:
-    """What a run has recorded of one study on one panel."""
+    """The stored results of one study on one panel. `register` is the index of that panel's rows."""
 
     register: PanelIndex
     results: Results
     settings: Any
     seed: int
     read: Reader
-    """Any other of the study's stored tables, such as `sample`."""
+    """Reads any other of the study's stored tables, such as `sample`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Release(Generic[Samples]):
-    """No table that is not named here leaves, nor any exhibit that needs one."""
+    """What a study may release. A table that is not named here is withheld, with every exhibit that needs it."""
 
     tables: Mapping[str, Aggregate[Samples]]
     samples: Callable[[Run], Samples] | None = None
-    """Finds the study's sets of firms, for each `basis`. Without it, rows are screened by what they state."""
+    """Finds the study's samples, which are then passed to each table's `basis`.
+
+    Without this function, rows are screened by the counts and shares that they state.
+    """
     moment_files: Callable[[Results], Mapping[str, pd.DataFrame]] = lambda results: {}
-    """From the screened tables, the files that a config can name as input."""
+    """Builds, from the screened tables, the files of moments that a config can name as input."""
     headline: Callable[[Results], tuple[Exhibits, pd.DataFrame]] | None = None
     """The fewest exhibits and estimates that give the study's answer."""
     reference: str = ""
@@ -142,13 +169,13 @@ class Release(Generic[Samples]):
 
 
 def dummies(*factors: ArrayLike) -> tuple[int, float]:
-    """From each firm's level of each factor: the number of dummies, and the fewest firms behind one."""
+    """Return the number of dummies and the fewest firms behind any one. Each factor gives every firm's category."""
     counts = [np.bincount(pd.factorize(pd.Series(factor), use_na_sentinel=False)[0]) for factor in factors]
     varying = [count for count in counts if len(count) > 1]
     return sum(len(count) - 1 for count in varying), min((float(count.min()) for count in varying), default=math.inf)
 
 
 def require_same(found: ArrayLike, recorded: ArrayLike, study: str) -> None:
-    """The panel's rows that were found for a sample must hold the values that the run recorded."""
+    """Raise an error unless the values found in the panel equal those that the run stored for the sample."""
     if np.shape(found) != np.shape(recorded) or not np.allclose(found, recorded, rtol=1e-5, equal_nan=True):
         raise InputError(f"The sample of {study} does not match the panel beside it. Run the workflow again.")

@@ -13,7 +13,10 @@ from firmdyn.disclosure.suppression import as_tables
 from firmdyn.report.context import Results
 
 NAMES = ("RELEASE", "AGGREGATES", "MODELLED", "COUNTS", "SINGLE_VALUES", "moment_files")
-"""All but the first are the plain form, for a study whose rows state their own counts and shares."""
+"""The names that a `release.py` may define.
+
+All but the first are a simpler way to declare a release, for a study whose rows state their own counts and shares.
+"""
 
 
 def _refuse_unknown(names: Iterable[str], known: Collection[str], what: str, study: str) -> None:

@@ -1,4 +1,4 @@
-"""How far the largest firms dominate a number, which disclosure control reads."""
+"""Measures of how far the largest firms dominate a total, for the disclosure rules."""
 
 import math
 from typing import NamedTuple
@@ -21,17 +21,20 @@ def top_two_share(sizes: ArrayLike) -> float:
 
 
 class Dominance(NamedTuple):
-    """Of one total. The defaults are those of a total that no firm dominates."""
+    """How far the largest firms dominate one total. The defaults describe a total that no firm dominates."""
 
     top_two_share: float = 0.0
     largest_share: float = 0.0
-    """That of the n largest, for the (n, k) rule."""
+    """The n largest firms' share of the total, for the (n, k) rule."""
     rest_over_largest: float = math.inf
-    """All but the two largest over the largest, for the p% rule: how far off the second's guess of the first is."""
+    """The sum of all but the two largest firms, divided by the largest, for the p% rule.
+
+    This is the relative error that the second largest firm would make if it estimated the largest from the total.
+    """
 
     @classmethod
     def of(cls, sizes: FloatArray, largest: int) -> "Dominance":
-        """`sizes` are one for each firm, and none is negative."""
+        """Measure the dominance in `sizes`, which has one value for each firm and no negative value."""
         total, count = float(sizes.sum()), max(largest, 2)
         if not total > 0:
             return cls()

@@ -1,4 +1,4 @@
-"""The counts and shares of a set of rows, and the rule that they fail."""
+"""Measure a sample's number of firms and its dominance, and find the disclosure rule that it fails."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ FREEDOM, DUMMY = "too few degrees of freedom", "too few firms behind a dummy"
 
 
 def failed_rule(firms: int, dominance: Dominance, rules: Disclosure) -> str:
-    """Empty if all pass. A set without firms tells nothing."""
+    """Return the first rule that a set of firms fails, or "". An empty set reveals nothing, and passes."""
     if 0 < firms < rules.min_firms:
         return FEW
     is_at_limit = rules.rules == "acro" and dominance.largest_share == rules.top_two_share  # ACRO fails it too
@@ -35,14 +35,14 @@ def magnitudes(register: PanelIndex, positions: IntArray, measure: str, power: i
 
 
 def firm_totals(firm: IntArray, values: FloatArray) -> FloatArray:
-    """The rows of a firm must lie together."""
+    """Sum the values by firm. The rows of each firm must be next to each other."""
     starts = np.flatnonzero(np.diff(firm, prepend=-1))
     return values if len(starts) == len(values) else np.add.reduceat(values, starts)
 
 
 @dataclass
 class Evidence:
-    """Each sample is measured once."""
+    """Applies the rules to samples, and remembers the result so that each sample is measured only once."""
 
     rules: Disclosure
     _found: dict[tuple[RowSet, str, int, bool], Dominance] = field(default_factory=dict)
@@ -58,7 +58,7 @@ class Evidence:
             yield reduce(Dominance.worst, (Dominance.of(sizes, self.rules.largest) for sizes in totals))
 
     def dominance(self, sample: Sample) -> Dominance:
-        """The worst over its measures and years."""
+        """Return the sample's worst dominance over all its measures and years."""
         keys = {measure: (sample.rows, measure, sample.power, sample.by_year) for measure in sample.measures}
         if new := [measure for measure, key in keys.items() if key not in self._found]:
             self._found.update(zip((keys[measure] for measure in new), self._measure(sample, new), strict=True))

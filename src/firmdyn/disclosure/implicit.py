@@ -33,11 +33,14 @@ class Leak:
     rule: str
     firms: int
     others: Sequence[int]
-    """The released sets that it takes, besides the new one."""
+    """The released sets that must be combined with the new one to obtain the implicit sample."""
 
 
 def _pieces(sets: Sequence[Callable[[], IntArray]], size: int) -> tuple[IntArray, IntArray, sparse.csr_array]:
-    """The rows in the order of their pieces, where each piece starts, and which pieces each set has."""
+    """Split the rows into pieces, each holding the rows that belong to exactly the same sets.
+
+    Returns the rows ordered by piece, the start of each piece, and which pieces each set contains.
+    """
     label, count = np.zeros(size, dtype=np.int32), 1
     for members in sets:
         rows = members()
@@ -63,7 +66,11 @@ class Span:
         values: Callable[[IntArray], FloatArray] | None,
         rules: Disclosure,
     ) -> None:
-        """`firm` is each row's, in rising order. `values` gives the rows' sizes, unless only counts are released."""
+        """Start with no set released.
+
+        `firm` gives each row's firm, in ascending order. `values` gives the rows' sizes, and is left out where only
+        counts are released.
+        """
         self._firm, self._values, self._rules = firm, values, rules
         self._rows, self._starts, self._sets = _pieces(sets, len(firm))
         self._weights = np.diff(self._starts).astype(float)
@@ -78,13 +85,13 @@ class Span:
         self._ceilings = np.maximum.reduceat(np.bincount(owner, sizes)[owner], self._starts[:-1])
 
     def _is_surely_safe(self, pieces: IntArray) -> bool:
-        """By bounds that need no row."""
+        """Whether bounds from the pieces' totals show that they pass every rule, without a look at single rows."""
         rules, total, ceiling = self._rules, self._totals[pieces].sum(), self._ceilings[pieces].max()
         is_spread = rules.largest * ceiling < rules.top_two_share * total > (2 + rules.p_percent / 100) * ceiling
         return bool(self._weights[pieces].sum() >= rules.min_firms * self._most_rows and (is_spread or not total))
 
     def _judge(self, pieces: IntArray) -> tuple[str, int]:
-        """The rule that these pieces fail together, and then their firms."""
+        """Return the rule that the union of these pieces fails, or "", and its number of firms if they were counted."""
         if not len(pieces) or self._is_surely_safe(pieces):
             return "", 0
         lengths = np.diff(self._starts)[pieces]
@@ -97,7 +104,7 @@ class Span:
         return self._sets.indices[self._sets.indptr[number] : self._sets.indptr[number + 1]]
 
     def _neighbours(self, new: int) -> tuple[IntArray, FloatArray]:
-        """The released sets that share rows with it, and how many."""
+        """Return the released sets that overlap the new set, and the number of rows in each overlap."""
         row = slice(self._overlap.indptr[new], self._overlap.indptr[new + 1])
         others, shared = self._overlap.indices[row], self._overlap.data[row]
         return others[self._released[others]], shared[self._released[others]]
@@ -147,7 +154,7 @@ class Span:
         return next(self._combinations(new, neighbours), None)
 
     def release(self, new: int) -> None:
-        """After `leak` has found none."""
+        """Record the set as released. Call this only after `leak` has found no implicit sample."""
         if not self._released[new] and self._sizes[new]:
             self._cluster[np.isin(self._cluster, self._cluster[self._neighbours(new)[0]])] = self._cluster[new]
             self._released[new], self._independent[new] = True, self._adds_direction[new]

@@ -1,4 +1,4 @@
-"""A panel's rows by number, so that the samples of all studies can be compared row for row."""
+"""Number a panel's rows, so that the samples of all studies can be compared row for row."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,11 +13,14 @@ from firmdyn.panel.yearly import as_yearly
 
 @dataclass(frozen=True, eq=False)
 class PanelIndex:
-    """`frame` is sorted by firm and period. Its firms are numbered as by `cohorts.firm_codes`."""
+    """A panel with its rows and firms numbered.
+
+    `frame` is sorted by firm and period, and its firms are numbered as `firm_codes` does.
+    """
 
     frame: pd.DataFrame
     panel: pd.DataFrame
-    """As it is stored."""
+    """The panel as it is stored, before months are summed to years and rows outside a firm's life are dropped."""
     derived: dict[str, FloatArray] = field(default_factory=dict)
     """Further values for each row, such as productivity."""
     _sets: dict[tuple, "RowSet"] = field(default_factory=dict)
@@ -28,7 +31,7 @@ class PanelIndex:
 
     @cached_property
     def by_period(self) -> "PanelIndex":
-        """With the months of a monthly panel."""
+        """The index with one row a month if the panel is monthly, and otherwise this index."""
         return PanelIndex(living(self.panel), self.panel) if "month" in self.panel else self
 
     @cached_property
@@ -42,7 +45,7 @@ class PanelIndex:
 
     @cached_property
     def identity(self) -> IntArray:
-        """Each firm's number in the stored panel, which may have more."""
+        """Each firm's number in the stored panel, which may have more firms than `frame`."""
         return pd.Index(np.asarray(self.panel["firm"].unique(), dtype=object)).get_indexer(self._firms[1])
 
     @cached_property
@@ -53,7 +56,7 @@ class PanelIndex:
         return self.derived[name] if name in self.derived else self.frame[name].to_numpy(dtype=np.float64)
 
     def numbers_of(self, firms: pd.Series) -> IntArray:
-        """From identifiers."""
+        """Return the numbers of the firms that have these identifiers."""
         codes, names = pd.factorize(firms)
         return self._firms[1].get_indexer(np.asarray(names, dtype=object)).astype(np.int32)[codes]
 
@@ -65,12 +68,12 @@ class PanelIndex:
         return grid, first
 
     def row_at(self, firms: IntArray, years: IntArray | int) -> IntArray:
-        """-1 where the firm has no row in that year."""
+        """Return the position of each firm's row for a year, or -1 where the firm has no row in that year."""
         grid, first = self._grid
         return grid[firms, np.clip(years - first, -1, grid.shape[1] - 1)]
 
     def ends(self, among: BoolArray) -> tuple[IntArray, IntArray]:
-        """Each firm's first and last of these rows; -1 where it has none."""
+        """Return each firm's first and last row among the marked ones, or -1 where it has none."""
         rows = np.flatnonzero(among)
         starts = np.diff(self.firm[rows], prepend=-1) != 0
         first, last = np.full((2, len(self._firms[1])), -1, dtype=np.int32)
@@ -78,9 +81,10 @@ class PanelIndex:
         return first, last
 
     def rows(self, positions: IntArray, chosen: BoolArray | None = None) -> "RowSet":
-        """Those of the positions that are chosen. The rows of one firm must lie together.
+        """Return the set of the rows at `positions` that `chosen` marks.
 
-        The same choice from the same array gives the same object, which is then measured only once.
+        The rows of each firm must be next to each other. The same choice from the same array gives the same object,
+        which is then measured only once.
         """
         bits = None if chosen is None else np.packbits(chosen)
         key = positions.ctypes.data, positions.shape, positions.strides, None if bits is None else bits.tobytes()
@@ -89,7 +93,11 @@ class PanelIndex:
 
 @dataclass(frozen=True, eq=False)
 class RowSet:
-    """A set of rows. Hundreds of them can share one array of positions, with a bit for each."""
+    """A set of a panel's rows.
+
+    `register` is the index of that panel. To save memory, hundreds of sets can share one array of positions, `among`,
+    and each marks its own rows in `bits`.
+    """
 
     register: PanelIndex
     among: IntArray
@@ -101,7 +109,7 @@ class RowSet:
         return self.among[np.unpackbits(self.bits, count=len(self.among)).view(bool)]
 
     def firms(self) -> IntArray:
-        """By their `identity`."""
+        """Return the set's firms, numbered as in the stored panel."""
         firm = self.register.firm[self.positions()]
         return self.register.identity[firm[np.diff(firm, prepend=-1) != 0]]
 

@@ -1,4 +1,4 @@
-"""Coarser counts and estimates."""
+"""Round counts and estimates for release."""
 
 import math
 from collections.abc import Callable
@@ -19,14 +19,14 @@ LEDGER_COUNTS = ("firms_dropped", "rows_dropped", "firms_left", "rows_left")
 
 
 def significant(value: float, digits: int) -> float:
-    """A whole number below 10,000 may be a year or an age, and stays."""
+    """Round to significant digits. A whole number below 10,000 may be a year or an age, and is not rounded."""
     if not math.isfinite(value) or (value % 1 == 0 and abs(value) < 10_000):
         return value
     return type(value)(float(f"{value:.{digits}g}"))
 
 
 def rounded_count(count: float, rules: Disclosure) -> float:
-    """A count that passes never looks like one that fails."""
+    """Round a count of firms by the rules. A count that meets `min_firms` is never rounded to below it."""
     if not math.isfinite(count) or count == 0:
         return count
     step = 10
@@ -38,7 +38,7 @@ def rounded_count(count: float, rules: Disclosure) -> float:
 
 
 def _mapped(column: pd.Series, change: Callable[[float], float]) -> pd.Series:
-    """It may hold the marks of suppressed cells."""
+    """Apply `change` to a column's numbers. Cells that were suppressed keep their mark."""
     changed = [change(value) if isinstance(value, Real) else value for value in column.tolist()]  # type: ignore[arg-type]
     return pd.Series(changed, index=column.index, dtype=column.dtype)
 
@@ -66,7 +66,7 @@ def with_rounded_estimates(frame: pd.DataFrame, digits: int) -> pd.DataFrame:
 
 
 def rounded_table(table: Table, digits: int) -> Table:
-    """For the numbers that a table computes from others."""
+    """Round a finished table to significant digits, including the numbers that it computed from rounded ones."""
 
     def rounded(entry: Any) -> Any:
         if isinstance(entry, Cell):

@@ -23,7 +23,7 @@ UNDECLARED = "its firms are not declared"
 
 @dataclass(frozen=True)
 class Claim:
-    """A number that asks to leave."""
+    """A number that is a candidate for release, with the samples behind it."""
 
     verdict: Verdict
     basis: Basis
@@ -34,20 +34,20 @@ class Claim:
 
 @dataclass
 class ScreenedStudy:
-    """One study's aggregates on their way out."""
+    """One study's aggregates, with the verdicts that screening has reached on them."""
 
     name: str
     release: Release
     frames: dict[str, pd.DataFrame]
     screen: Screen
     is_supplied: bool = False
-    """Its moments came from the user, without their firms."""
+    """Whether the user supplied the study's moments, so that the firms behind them are not known."""
     claims: list[Claim] = field(default_factory=list)
-    """Empty where the firms are not known."""
+    """The candidates for release. The list is empty if the firms behind the numbers are not known."""
 
 
 def _judge_by_counts(study: ScreenedStudy, rules: Disclosure) -> None:
-    """For supplied moments, and a study that does not declare its samples."""
+    """Screen by the counts that the rows state. This is for supplied moments, and studies that declare no samples."""
     for name, declared in study.release.tables.items():
         if study.is_supplied and declared.stated and len(frame := study.frames[name]):
             study.frames[name] = frame.copy().assign(n_behind=declared.stated(study.frames, frame))
@@ -67,7 +67,7 @@ def _stated_firms(frame: pd.DataFrame, row: int) -> float:
 
 
 def _counts_shown(row: Row, declared: Aggregate, basis: Basis) -> list[float]:
-    """A figure does not show the firms behind each point."""
+    """Return the counts of firms that a row would reveal. A figure does not show the count behind each point."""
     counts = [row[column] for column in declared.counts]
     if basis.rank != Rank.FIGURE:
         counts.append(row.get("n_firms", 0))
@@ -96,7 +96,10 @@ def _claims(study: ScreenedStudy, samples: Any) -> Iterator[Claim]:
 
 
 def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> None:
-    """Each number by itself. The samples give exact shares, so those that the rows state are set aside."""
+    """Apply the rules to each number's own samples, without regard to the other numbers.
+
+    The samples give exact dominance shares, which take the place of those that the rows state.
+    """
     assert study.release.samples
     kept = [name for name, table in study.release.tables.items() if table.is_smoothed or table.states_shares]
     stated = {
@@ -129,7 +132,10 @@ def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> Non
 
 
 def _judge_together(studies: Sequence[ScreenedStudy], rules: Disclosure) -> None:
-    """Whole groups first, and then single numbers, each in the order of their worth."""
+    """Suppress the numbers that would create an implicit sample that fails a rule.
+
+    Whole groups are admitted first and single numbers second, each in order of priority.
+    """
     claims = [(order, claim) for order, study in enumerate(studies) for claim in study.claims]
     claims = [(order, claim) for order, claim in claims if not claim.verdict.is_gone]
     admission = Admission.of((x for _, claim in claims for x in (*claim.basis.whole, *claim.basis.part)), rules)
@@ -149,7 +155,7 @@ def _judge_together(studies: Sequence[ScreenedStudy], rules: Disclosure) -> None
 
 
 def _with_their_rows(study: ScreenedStudy) -> None:
-    """A column's cell goes with its row's group, and is as nameless."""
+    """Extend a row's verdict to its cells: if the row's group is removed or its name hidden, so is each cell's."""
     rows = {(one.file, one.row): one for one in study.screen.seen if one.column is None}
     for verdict in study.screen.seen:
         row = rows[verdict.file, verdict.row]
@@ -159,7 +165,10 @@ def _with_their_rows(study: ScreenedStudy) -> None:
 
 
 def _with_their_groups(study: ScreenedStudy) -> None:
-    """The row that says whether entry is birth holds no number of any firm. It stays if any of its group does."""
+    """Keep the row that says whether entry is birth if any other row of its group is kept.
+
+    That row holds no firm's data.
+    """
     estimates = study.frames["estimates"] = study.frames["estimates"].copy()
     is_on_entry = (estimates["model"] == births.MODEL).to_numpy()
     own = [one for one in study.screen.seen if one.file == "estimates" and one.column is None]
@@ -173,7 +182,10 @@ def _with_their_groups(study: ScreenedStudy) -> None:
 
 
 def _close_counts(study: ScreenedStudy, rules: Disclosure) -> bool:
-    """Where the firms are not known, any two counts may be of nested sets."""
+    """Whether two of a study's counts differ by less than `min_firms`.
+
+    Where the firms are not known, any two counts may be of nested sets, and their difference would be a small count.
+    """
     counts = []
     for name, frame in study.frames.items():
         is_count = terms_of(frame).isin(study.release.tables[name].count_terms)
@@ -182,7 +194,11 @@ def _close_counts(study: ScreenedStudy, rules: Disclosure) -> bool:
 
 
 def _reason_to_round(studies: Sequence[ScreenedStudy], rules: Disclosure) -> str:
-    """Why exact counts cannot leave. Rounding only one of two would still tell their difference near a step."""
+    """Return why exact counts cannot be released, or "" if they can.
+
+    All counts are then rounded. Rounding only one of two would still reveal their difference when it is near a rounding
+    boundary.
+    """
     for study in studies:
         # The sets behind a ledger's lines are not recorded, nor those of any count where there are no claims.
         unknown = [one for one in study.screen.seen if (one.column or not study.claims) and not one.is_gone]

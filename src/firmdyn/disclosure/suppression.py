@@ -32,7 +32,7 @@ Tables = Mapping[str, Aggregate]
 
 @dataclass(eq=False)
 class Verdict:
-    """On one row of an aggregate, or on one `column` of it."""
+    """The result of screening one row of an aggregate, or one `column` of that row."""
 
     file: str
     row: int
@@ -44,12 +44,12 @@ class Verdict:
     suppressed_because: str = ""
     detail: str = ""
     is_gone: bool = False
-    """Its whole group fails."""
+    """Whether the row's whole group fails a rule, so that the row is removed."""
     is_listed: bool = True
     is_unscreened: bool = False
-    """It came with no count."""
+    """Whether the row came without a count of firms, and so could not be screened."""
     is_nameless: bool = False
-    """Its group has one or two firms, and may bear a firm's name."""
+    """Whether the group's name is hidden. A group of one or two firms may be named after a firm."""
     largest_share: float = math.nan
     rest_over_largest: float = math.nan
     freedom: float = math.nan
@@ -57,7 +57,7 @@ class Verdict:
     sample: str = ""
 
     def fail(self, rule: str, detail: str = "", *, is_gone: bool = False) -> None:
-        """The first rule that fails counts, unless the group's does."""
+        """Record that a rule fails. The first failure is kept, except that a failure of the whole group replaces it."""
         if rule and (not self.suppressed_because or (is_gone and not self.is_gone)):
             self.suppressed_because, self.detail, self.is_gone = rule, detail, is_gone
 
@@ -71,7 +71,10 @@ def values_of(frame: pd.DataFrame) -> pd.Series:
 
 
 def without_counts(status: str) -> str:
-    """Any whole number in a message may be a count or a firm's size, and a fault of the program may quote a row."""
+    """Remove from a status whatever could disclose data.
+
+    Any whole number in it may be a count or a firm's size, and the message of a program error may quote a row.
+    """
 
     def plain(label: str, reason: str) -> str:
         if label in (Status.TOO_FEW_FIRMS, Status.FAILED):
@@ -82,7 +85,7 @@ def without_counts(status: str) -> str:
 
 
 def cells_frame(verdicts: Iterable[Verdict]) -> pd.DataFrame:
-    """For the checker: every cell with the firms behind it."""
+    """List every cell with the firms behind it, for the output checker."""
     listed = [verdict for verdict in verdicts if verdict.is_listed]
     cells = pd.DataFrame(map(vars, listed), columns=[*CELL_COLUMNS, *EVIDENCE, "is_nameless"])
     is_nameless = cells.pop("is_nameless").astype(bool)
@@ -100,7 +103,7 @@ class Screen:
     top_two_share: float
     seen: list[Verdict] = field(default_factory=list)
     needs_counts: bool = True
-    """A row that states no count or no share fails."""
+    """Whether a row that states no count of firms or no dominance share fails."""
 
     def cells(self) -> pd.DataFrame:
         return cells_frame(self.seen)
@@ -153,13 +156,13 @@ class Screen:
                     yield Verdict(*place, cell, column, frame[column][own.row], suppressed_because=FEW)
 
     def judge(self, frames: Mapping[str, pd.DataFrame], tables: Tables) -> None:
-        """By what each row states. The frames' rows must be numbered from 0."""
+        """Screen each row by the counts and shares that it states. The frames' rows must be numbered from 0."""
         for name, frame in frames.items():
             rows = list(self._judge_rows(name, frame, tables[name]))
             self.seen += [*rows, *self._judge_columns(frame, rows, tables[name])]
 
     def judge_remainders(self, files: Collection[str]) -> None:
-        """By the stated counts: the group `all`, less the groups that pass, must not leave a few firms."""
+        """Check, by the stated counts, that the group `all` less the passing groups leaves more than a few firms."""
         alike = defaultdict(list)
         for verdict in self.seen:
             if verdict.file in files and verdict.is_listed and not verdict.suppressed_because and verdict.n_firms > 0:
@@ -172,7 +175,7 @@ class Screen:
                 smallest.fail(IMPLICIT, f"the total less its parts would leave {left:.0f} of the firms")
 
     def judge_groups(self) -> None:
-        """A group is judged by its estimate that rests on the most firms."""
+        """Give each group the verdict of its estimate that uses the most firms."""
         largest: dict[str, Verdict] = {}
         for verdict in sorted(self.seen, key=lambda one: -np.nan_to_num(one.n_firms)):
             if verdict.file == "estimates" and verdict.column is None:
@@ -191,7 +194,11 @@ class Screen:
                 verdict.fail(rule, detail, is_gone=True)
 
     def _ledger(self, ledger: pd.DataFrame) -> pd.DataFrame:
-        """A small count could be had again from the running totals, so only a group's last total stays beside one."""
+        """Screen the table of dropped firms.
+
+        A suppressed count could be recovered from the running totals, so a group that has one keeps only its last
+        total.
+        """
         if ledger.empty:
             return ledger
         samples = [name for name in ("group", "measure") if name in ledger]
@@ -203,7 +210,10 @@ class Screen:
         return ledger.drop(columns="small")
 
     def _estimates(self, frame: pd.DataFrame, hidden: list[int]) -> pd.DataFrame:
-        """A suppressed estimate stays as a status. It has its group's count, or 0."""
+        """Blank the suppressed estimates and mark their status.
+
+        Their `n_firms` is kept if it is the whole group's count, and is otherwise set to 0.
+        """
         is_hidden = frame.index.isin(hidden)
         whole = frame["group"].map(frame[~is_hidden].groupby("group")["n_firms"].max())
         frame.loc[is_hidden, [column for column in frame if _NUMBERS.match(column)]] = np.nan
@@ -230,7 +240,7 @@ class Screen:
         return self._ledger(frame) if name == LEDGER else frame
 
     def left(self, frames: Mapping[str, pd.DataFrame], tables: Tables) -> dict[str, pd.DataFrame]:
-        """The frames without what has failed. A group of which no estimate passes goes from all."""
+        """Return the frames without what has failed. A group with no passing estimate is removed from every frame."""
         estimates = [verdict for verdict in self.seen if verdict.file == "estimates"]
         gone = {one.group for one in estimates} - {one.group for one in estimates if not one.suppressed_because}
         return {name: self._left(name, frame, tables[name], gone) for name, frame in frames.items()}
@@ -243,7 +253,10 @@ class Screen:
         counts: Mapping[str, Collection[str]] | None = None,
         single_values: Mapping[str, Collection[str]] | None = None,
     ) -> dict[str, pd.DataFrame]:
-        """The frames as they may leave, by what their rows state. The arguments are those of `as_tables`."""
+        """Screen the frames by what their rows state, and return what may be released.
+
+        See `as_tables` for the arguments.
+        """
         frames = {name: frame.reset_index(drop=True) for name, frame in frames.items()}
         tables = as_tables(frames, modelled, counts or {}, single_values or {})
         self.judge(frames, tables)
@@ -257,7 +270,11 @@ def as_tables(
     counts: Mapping[str, Collection[str]],
     single_values: Mapping[str, Collection[str]],
 ) -> dict[str, Aggregate]:
-    """`modelled` names the tables that follow from a whole group's fit; the others name columns, by table."""
+    """Declare each named table as an `Aggregate`.
+
+    `modelled` names the tables that follow from a whole group's fit. `counts` and `single_values` name, for each table,
+    the columns that count firms and those that hold one firm's value.
+    """
     return {
         name: Aggregate(
             is_modelled=name in modelled, counts=counts.get(name, ()), single_values=single_values.get(name, ())

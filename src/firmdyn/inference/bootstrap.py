@@ -17,7 +17,10 @@ from firmdyn.inference.estimates import KEY
 from firmdyn.inference.seeds import stream
 
 Statistic = Callable[[IntArray], Mapping[tuple[str, str], float]]
-"""From the firms' counts to a value for each (model, term). A value that failed is NaN or left out."""
+"""A function from the number of times that each firm is drawn to a value for each (model, term).
+
+A value that could not be computed is NaN or left out.
+"""
 
 DRAW_COLUMNS = {"group": "str", "draw": "int64", "model": "str", "term": "str", "value": "float64"}
 FEWEST_DRAWS = 10
@@ -72,9 +75,10 @@ def _quantile(values: pd.Series, level: float) -> float:
 
 
 def with_bootstrap(estimates: pd.DataFrame, draws: pd.DataFrame, finished: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The estimates with the `bootstrap_*` columns, and under them any `finished` rows, which have their own.
+    """Add the `bootstrap_*` columns to the estimates.
 
-    An estimate that has no standard error takes the bootstrap's.
+    An estimate without a standard error takes the bootstrap's. The `finished` rows already have those columns, and are
+    appended as they are.
     """
     summary = summarise_draws(draws if len(draws) else draws_frame([]))
     merged = estimates.merge(summary.astype(dict.fromkeys(KEY, "str")), on=KEY, how="left")

@@ -12,7 +12,7 @@ from firmdyn.core.status import Status
 OK = Status.OK.value
 NORMAL_975 = 1.959963984540054
 SHARE = "ex_ante_share."
-"""With an age after it, the term for the share of the variance of log size that was fixed at birth."""
+"""The prefix of the term for the share of the variance of log size that was fixed at birth. The age follows it."""
 KEY = ["group", "model", "term"]
 
 
@@ -44,7 +44,11 @@ def normal_interval(estimate: float, std_error: float, *, positive: bool = False
 
 
 def share_interval(share: float, std_error: float) -> tuple[float, float]:
-    """The same within 0 and 1: on the logit scale, or cut to that range where the error is too large for it."""
+    """The 95% Wald interval for a share, kept between 0 and 1.
+
+    It is formed on the logit scale. Where the standard error is too large for that, the plain interval is cut off at 0
+    and 1.
+    """
     slope = share * (1 - share)
     if 0 < std_error < slope:
         low, high = (

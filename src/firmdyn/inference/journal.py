@@ -1,4 +1,7 @@
-"""A journal of evaluations. The search is deterministic, so one that replays its journal goes on where it stopped."""
+"""A journal of a search's evaluations, so that an interrupted search can resume.
+
+The search is deterministic, so replaying the journal brings it back to where it stopped.
+"""
 
 import hashlib
 from collections.abc import Callable, Iterator
@@ -12,7 +15,7 @@ from firmdyn.core.arrays import FloatArray
 
 
 class Journal:
-    """Remembers each result under a digest of all that it depends on, a line each. Without a file it keeps nothing."""
+    """Stores each result on one line of a file, under a digest of its inputs. Without a file it stores nothing."""
 
     def __init__(self, file: IO[str] | None = None, version: str = "") -> None:
         self._file, self._version = file, version

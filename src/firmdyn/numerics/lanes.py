@@ -17,7 +17,7 @@ _operation: Any = intrinsic
 
 
 class Lanes(types.Type):
-    """Their type, for numba."""
+    """Numba's type for a vector of numbers that one SIMD instruction handles at once."""
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -77,7 +77,7 @@ def of_width(width: int) -> tuple[Any, Any]:
 
     @_operation
     def load(typing: Any, array: Any, index: Any) -> Any:
-        """The numbers from a tuple `index` on, along the last axis. Nothing checks that there are so many."""
+        """Load consecutive numbers along the last axis, starting at the tuple `index`. Bounds are not checked."""
 
         def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return builder.load(_address(context, builder, signature, arguments, width), align=8)
@@ -109,7 +109,7 @@ def larger(typing: Any, left: Any, right: Any) -> Any:
 
 @_operation
 def is_below(typing: Any, left: Any, right: Any) -> Any:
-    """One in each lane where it is, and zero in the others."""
+    """Return 1 in each lane where `left` is below `right`, and 0 in the others."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         doubles = _doubles(left.width)
@@ -120,7 +120,10 @@ def is_below(typing: Any, left: Any, right: Any) -> Any:
 
 @_operation
 def rounded_product(typing: Any, left: Any, right: Any) -> Any:
-    """As for plain numbers. With `*`, a product that enters a sum is not rounded on the way."""
+    """Multiply and round the product, as for plain numbers.
+
+    With `*`, a product that enters a sum may be fused with the addition, and is then not rounded.
+    """
     return left(left, left), lambda context, builder, signature, arguments: builder.fmul(*arguments)
 
 

@@ -10,7 +10,7 @@ MEMBERSHIP, GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def _folders(controller: str, membership: Path, groups: Path) -> Iterator[Path]:
-    """Those of the process's control group and of each one above it, in either version of cgroups."""
+    """Yield the folders of the process's control group and of each group above it, in either version of cgroups."""
     with suppress(OSError):
         for line in membership.read_text().splitlines():
             _, controllers, group = line.split(":", 2)
@@ -20,7 +20,7 @@ def _folders(controller: str, membership: Path, groups: Path) -> Iterator[Path]:
 
 
 def _numbers(*files: Path) -> list[int]:
-    """None where a file is absent, or says that there is no limit."""
+    """Read the limits in these files. The list is empty if a file is absent or says that there is no limit."""
     with suppress(OSError, ValueError):
         numbers = [int(word) for file in files for word in file.read_text().split()]
         return numbers if min(numbers) > 0 else []

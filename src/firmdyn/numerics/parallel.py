@@ -9,7 +9,10 @@ Result = TypeVar("Result")
 
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
-    """The results in the items' order. Only compiled work, which frees the interpreter, gains."""
+    """Apply `work` to the items on several threads, and return the results in the items' order.
+
+    Only compiled code that releases the GIL runs faster this way.
+    """
     if threads < 2 or len(items) < 2:
         return [work(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:

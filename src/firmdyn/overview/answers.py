@@ -37,7 +37,7 @@ class Finding:
     def of(
         cls, name: str, estimates: pd.DataFrame, origin: Origin, settings: Mapping[str, Any] | None = None
     ) -> "Finding":
-        """`settings` are those of the study that are not at their defaults."""
+        """Collect a study's finding from its estimates. `settings` holds the study's settings that are not defaults."""
         study = contract(name)
         measure = getattr(study.settings(**settings or {}), "measure", "")
         answers = [replace(x, measure=x.measure or measure) for x in study.load(study.answers)(estimates)]
@@ -54,13 +54,13 @@ class Finding:
 
     @property
     def scope(self) -> str:
-        """Which firms the main answer is for, if not all."""
+        """Say which firms the main answer describes, unless it describes all firms."""
         groups = len({answer.group for answer in self.answers})
         others = f", the largest of {groups}" if groups > 1 else ""
         return "" if self.main.group == EVERYONE else f"group {self.main.group}{others}"
 
     def shares_by_measure(self) -> dict[str, Mapping[int, Cell]]:
-        """For the main answer's group."""
+        """Return the shares fixed at birth for each measure of size, in the group of the main answer."""
         return {x.measure: x.shares for x in self.answers if x.group == self.main.group and x.shares}
 
 
@@ -86,7 +86,10 @@ def _pair(first: Finding, second: Finding) -> tuple[str, bool]:
 
 
 def disagreements(findings: Sequence[Finding]) -> list[str]:
-    """For each pair of methods that imply the common scale, whether they agree; then what those that do not assume."""
+    """Say, for each pair of methods that give a share fixed at birth, whether they agree.
+
+    The assumptions of the methods that disagree follow.
+    """
     if any(finding.origin.kind == "published" for finding in findings):
         return ["Each paper's numbers describe its own firms, so they are not compared."] if len(findings) > 1 else []
     implying = [finding for finding in findings if finding.main.shares]

@@ -69,6 +69,10 @@ class DatasetReport:
         return f"{self.anchor}-{shown[part]}" if part in shown else ""
 
     def evidence(self, caution: Caution) -> str:
-        """The anchor of its table. An export and a file of moments have no data check, so a nearer place stands in."""
+        """Return the anchor of the table that supports a caution.
+
+        An export and a file of moments have no data check, so the link then goes to the headline's table `treatment`,
+        or to the data set.
+        """
         anchors = {f"{x.name}/{table}": place for x in self.sections for table, place in x.anchors.items()}
         return anchors.get(caution.evidence) or anchors.get(f"{HEADLINE}/treatment") or self.anchor

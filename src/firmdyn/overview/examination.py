@@ -1,4 +1,4 @@
-"""The cross-examination: every method on a panel from a register and every paper's model, where the truth is known."""
+"""The cross-examination: every method is run on panels simulated from every model, where the truth is known."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -31,5 +31,5 @@ def shares_found(method: str, estimates: pd.DataFrame) -> pd.DataFrame:
 
 
 def examine(method: str, panels: Mapping[str, pd.DataFrame], seed: int) -> pd.DataFrame:
-    """`shares_found` from the panels. The workflow stores the estimates in between."""
+    """Run a method on the panels and return `shares_found`. The workflow does this in two steps."""
     return shares_found(method, estimates_on(method, panels, seed))

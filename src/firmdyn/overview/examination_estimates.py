@@ -1,4 +1,7 @@
-"""The cross-examination's panels and estimates. Their wording is in `examination`, and reruns none of them."""
+"""Simulate the cross-examination's panels, and estimate on them.
+
+The wording of the results is in `examination`, so that a change to it does not rerun these steps.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,7 +21,7 @@ AGES = range(11)
 SIZE = "size"
 """The column that holds the measure which the true shares describe."""
 REFUSED = "refused"
-"""The model of the one row that says why a method has no estimates for a panel."""
+"""The value of `model` in the row that says why a method has no estimates for a panel."""
 
 
 def examination_origin(seed: int) -> Origin:
@@ -43,7 +46,11 @@ def known_truth(
 
 
 def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
-    """A method that takes one measure gets the one that the truth describes, and only the firms seen from birth."""
+    """Prepare a panel for a method.
+
+    A method that takes one measure of size gets the one that the true shares describe, and only the firms seen from
+    birth.
+    """
     keys = [name for name in ("firm", "year", "month", "birth_year") if name in panel]
     single = _born(panel[keys].assign(employment=panel[SIZE], sales=panel[SIZE]))
     if not contract(method).lacks(single.columns):

@@ -25,9 +25,9 @@ class FirstAnswer:
     headline: Headline | None
     """None where the share was not estimated."""
     findings: Sequence[Finding]
-    """The papers'."""
+    """The findings of the papers' methods."""
     warnings: Sequence[str]
-    """The data check's."""
+    """The warnings of the data check."""
 
     def as_lines(self) -> list[str]:
         said = [f"{finding.paper}: {finding.main.sentence}" for finding in self.findings]
@@ -61,7 +61,7 @@ def warning_cautions(warnings: Sequence[str]) -> list[Caution]:
 
 
 def with_warnings(headline: Headline, warnings: Sequence[str]) -> Headline:
-    """What the data check found comes after the gravest caution."""
+    """Add the data check's warnings to the headline's cautions, right after the most serious one."""
     # The only warning is then that entry may not be birth, which the first caution says already.
     if len(warnings) == 1 and headline.cautions and headline.cautions[0].evidence == FINDINGS:
         return headline
@@ -69,7 +69,10 @@ def with_warnings(headline: Headline, warnings: Sequence[str]) -> Headline:
 
 
 def first_answer(plan: Plan, results: Path) -> FirstAnswer | None:
-    """Real data go before others, and among them a data set that has the share."""
+    """Choose the data set that the report opens with.
+
+    Real data are preferred, and among them a data set that has a share fixed at birth.
+    """
     origins = [
         (part, read_origin(results / file))
         for part in plan.parts

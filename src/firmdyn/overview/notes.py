@@ -1,4 +1,4 @@
-"""A note that several exhibits of the page share is said at the first, and linked from the others."""
+"""Print a note that several exhibits share only under the first of them, and link to it from the others."""
 
 import re
 from collections import Counter

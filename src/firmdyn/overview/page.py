@@ -33,7 +33,7 @@ class Section:
     failure: str = ""
     warnings: Sequence[str] = ()
     name: str = ""
-    """That of its part of the run."""
+    """The name of the part of the run, such as a study, that the section shows."""
     anchors: dict[str, str] = field(default_factory=dict)
     """For each table's name, its place in the page."""
 
@@ -122,7 +122,7 @@ def exhibit(file: Path, results: Path | None = None, anchor: str = "") -> Markup
 
 
 def _with_code(text: str) -> Markup:
-    """Settings, which messages put between backticks, and flags."""
+    """Mark up as code the command-line flags in a message, and the settings that it puts between backticks."""
     return Markup(
         re.sub(r"`([^`]+)`|(?<!\S)(--[a-z-]+)", lambda x: f"<code>{x[1] or x[2]}</code>", str(escape(worded(text))))
     )

@@ -1,4 +1,4 @@
-"""One row for each paper: what it finds in a data set, whether it may, and why that is not the headline."""
+"""One row for each paper: its finding, whether the data meet its assumptions, and why it differs from the headline."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -67,7 +67,7 @@ def _difference(study: str, headline: Headline | None) -> str:
 
 
 def paper_rows(findings: Sequence[Finding], headline: Headline | None, absent: Mapping[str, str]) -> list[PaperRow]:
-    """`absent` says for some studies why they have no finding."""
+    """Build a row for each paper. `absent` gives the reason for each study that is known to have no finding."""
     found = {finding.study: finding for finding in findings}
     return [
         PaperRow(

@@ -15,7 +15,7 @@ Files = Mapping[str, str]
 """For each table (.csv) and figure (.png) of the run, the kind of its data's origin."""
 
 BLANK = "blank"
-"""In the place of the kind, for a figure that the data could not give."""
+"""Takes the place of the kind of origin for a figure that could not be drawn from the data."""
 CONFIDENTIAL = "confidential data"
 OWN_DATA = {CONFIDENTIAL: "needs the confidential data", "public data": "needs the paper's years of a public source"}
 """What an exhibit that rests on the paper's own firms may need, and the scorecard's words for that."""
@@ -23,7 +23,11 @@ ORIGINS = {**SHORT_KINDS, BLANK: "none: the figure says why"}
 
 
 def _best_file(files: Files, study: str, exhibit: str, needs: str) -> str | None:
-    """Real firms come nearest to what needs the paper's own, and the paper's own numbers to the rest."""
+    """Choose the run's file that comes closest to a paper's exhibit.
+
+    If the exhibit needs the paper's own firms, a file from real firms is preferred. Otherwise a file from the paper's
+    printed numbers is.
+    """
     order = (
         ["user", "public", "simulation", "published"]
         if needs in OWN_DATA

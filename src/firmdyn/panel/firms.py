@@ -31,7 +31,7 @@ def over_firms(extreme: np.ufunc, values: ArrayLike, codes: IntArray) -> FloatAr
 
 
 def follows_on(panel: pd.DataFrame) -> BoolArray:
-    """For each row of a sorted yearly panel, whether the row before is the same firm's, a year earlier."""
+    """For each row of a sorted yearly panel, whether the row before it is the same firm's previous year."""
     follows = np.zeros(len(panel), dtype=bool)
     follows[1:] = np.diff(firm_codes(panel)) == 0
     follows[1:] &= np.diff(panel["year"]) == 1

@@ -14,9 +14,9 @@ from firmdyn.core.arrays import BoolArray
 from firmdyn.core.columns import SIZES
 
 ACTIVITIES = tuple(name for name in SIZES if name != "opening_capital")
-"""Opening capital is last year's, and so outlives the firm."""
+"""The sizes that show activity. Opening capital does not, because it can be positive in the year after an exit."""
 ACTIVE = "is_active"
-"""The column that stands in for the sizes that were left on the disk."""
+"""The column that marks the rows with activity, in a panel that was read without some of its sizes."""
 
 
 def any_activity(sizes: Iterable[Any], rows: int) -> BoolArray:
@@ -31,7 +31,7 @@ def any_activity(sizes: Iterable[Any], rows: int) -> BoolArray:
 
 
 def is_active(panel: pd.DataFrame | Mapping[str, Any]) -> BoolArray:
-    """For each row, whether it shows activity. In a panel that shows none at all, being on file must do."""
+    """For each row, whether it shows activity. If no row of the panel does, every row counts as active."""
     if ACTIVE in panel:
         return np.asarray(panel[ACTIVE], dtype=bool)
     active = any_activity((panel[name] for name in ACTIVITIES if name in panel), len(panel["year"]))

@@ -22,11 +22,11 @@ MOST_ROWS = 1_000_000
 
 @dataclass(frozen=True)
 class Growth:
-    """A panel's firms, or an even sample of them, with each row's row of a year earlier."""
+    """A panel's firms, or an evenly spaced sample of them, with each row linked to the firm's row a year earlier."""
 
     rows: pd.DataFrame
     earlier: np.ndarray
-    """-1 where there is none."""
+    """The position of the same firm's row a year earlier, or -1 if there is none."""
 
     @classmethod
     def of(cls, panel: pd.DataFrame, lives: pd.DataFrame | None = None) -> "Growth":
@@ -58,7 +58,10 @@ class Growth:
 
 
 def _entrants_trend(growth: Growth, logs: FloatArray) -> tuple[float, float]:
-    """The yearly change in size at entry, and its standard error. Prices move it, and a cohort's ageing does not."""
+    """Estimate the yearly change in entrants' size, with its standard error.
+
+    Inflation raises this trend, and the ageing of a cohort does not.
+    """
     new = (growth.rows["age"] == 0).to_numpy() & growth.rows["is_first"].to_numpy() & np.isfinite(logs)
     year = growth.rows["year"].to_numpy(dtype=np.float64)[new]
     if len(year) < FEWEST or len(np.unique(year)) < 3:
@@ -73,7 +76,10 @@ def _clearly_above(years: pd.DataFrame, limit: float) -> bool:
 
 
 def inflation(growth: Growth, name: str) -> float | None:
-    """The yearly rate by which a size in money looks inflated, if it does. It is per worker where that is known."""
+    """Return the yearly rate of inflation in a size in money, if the size looks nominal.
+
+    Growth is measured per worker where employment is known.
+    """
     logs, per_worker = growth.logs(name), False
     if "employment" in growth.rows and np.isfinite(logs - growth.logs("employment")).mean() > 0.5:
         logs, per_worker = logs - growth.logs("employment"), True

@@ -58,7 +58,7 @@ def trim(panel: pd.DataFrame, rules: Mapping[str, Rule]) -> tuple[pd.DataFrame, 
 
 
 def one_ledger(ledgers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The groups' ledgers, one under the other."""
+    """Stack the groups' ledgers. A ledger counts the firms and rows that each rule dropped and left."""
     return pd.concat(ledgers, names=["group", None]).reset_index("group").reset_index(drop=True)
 
 
@@ -94,12 +94,12 @@ def _whole_firms(codes: IntArray, flagged: BoolArray) -> BoolArray:
 
 
 def incomplete(columns: Sequence[str]) -> Rule:
-    """Rows that lack a value of one of the columns."""
+    """Make a rule that drops the rows that lack a value in one of the columns."""
     return lambda panel: np.any([panel[column].isna() for column in columns], axis=0)
 
 
 def missing_in_a_row(columns: Sequence[str], years: int = 2) -> Rule:
-    """Firms that are on file without a value of one of the columns for `years` years running."""
+    """Make a rule that drops the firms whose rows lack a value in one of the columns for `years` years running."""
 
     def rule(panel: Left) -> BoolArray:
         follows, flagged = follows_on(panel), np.zeros(len(panel), dtype=bool)
@@ -114,7 +114,7 @@ def missing_in_a_row(columns: Sequence[str], years: int = 2) -> Rule:
 
 
 def vanish_and_return(covered_years: IntArray) -> Rule:
-    """Firms that have no row in a year that the panel covers, and have one later."""
+    """Make a rule that drops the firms that have no row in a year that the panel covers, and have one later."""
 
     def rule(panel: Left) -> BoolArray:
         skips = np.diff(np.searchsorted(np.sort(covered_years), panel["year"])) > 1
@@ -125,7 +125,7 @@ def vanish_and_return(covered_years: IntArray) -> Rule:
 
 
 def too_few_years(columns: Sequence[str], years: int = 2) -> Rule:
-    """Firms with fewer than `years` years in which every column has a value."""
+    """Make a rule that drops the firms with fewer than `years` years in which every column has a value."""
 
     def rule(panel: Left) -> BoolArray:
         lacking, codes = incomplete(columns)(panel), firm_codes(panel)

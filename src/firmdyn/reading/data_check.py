@@ -34,15 +34,15 @@ class DataCheck:
     """For each size: how many values are positive, not positive, missing and jumps, and their median."""
     problems: list[str]
     warnings: list[str]
-    """Those of the problems that can change a study's answer."""
+    """The problems that can change a study's answer."""
     entry: Entry = field(default_factory=lambda: Entry("none"))
     exits: int = 0
     inflation: dict[str, float] = field(default_factory=dict)
-    """For each size that looks nominal, the yearly rate."""
+    """The yearly rate of inflation in each size that looks nominal."""
 
 
 def check_panel(panel: pd.DataFrame) -> DataCheck:
-    """The panel must be sorted by firm and period."""
+    """Describe a panel and list its problems. The panel must be sorted by firm and period."""
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
     panel = living(spanned)
@@ -113,7 +113,7 @@ def _turnover(panel: pd.DataFrame, lives: pd.DataFrame) -> pd.DataFrame:
 
 
 def _continuity(panel: pd.DataFrame) -> tuple[BoolArray, int]:
-    """The rows that follow the same firm's in the period before, and the number of firms that skip a covered period."""
+    """Mark the rows whose firm also has a row in the previous period, and count the firms that skip a period."""
     codes, period = firm_codes(panel), panel["year"].to_numpy(dtype=np.int32)
     if "month" in panel:
         period = 12 * period + panel["month"].to_numpy(dtype=np.int32)
@@ -135,9 +135,11 @@ def _size(size: pd.Series, follows: BoolArray) -> dict[str, Any]:
 
 
 def _breaks_in_turnover(years: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
-    """While a panel of cohorts fills up, entry is a large share of it, but no larger than the cohort before.
+    """Report the years with unusually many entries or exits, which often mark a change of identifiers.
 
-    The newborn often exit at once, so a year of many births needs many exits among the older firms too.
+    Two harmless cases are passed over. In the early years of a panel of cohorts the entry rate is high, but each cohort
+    is about as large as the one before. And newborn firms often exit at once, so a year counts only if many older firms
+    exit too.
     """
     problems, cohorts = [], lives["birth_year"].value_counts()
     is_filling = (lives["birth_year"] >= years.index.min()).mean() > 0.5

@@ -39,7 +39,7 @@ class Clash:
 
     @property
     def pairs(self) -> tuple[IntArray, IntArray]:
-        """Each such row but the first of its period, and the row before it."""
+        """The positions of each pair of successive rows that have the same firm and period."""
         second = np.flatnonzero(np.diff(self.group) == 0) + 1
         return self.positions[second - 1], self.positions[second]
 
@@ -50,7 +50,7 @@ class Clash:
         return any(((size[one] == size[other]) & (size[one] != 0)).mean() > 0.8 for size in sizes)
 
     def separating(self, others: OtherColumns) -> Iterator[tuple[str, pa.Array, IntArray]]:
-        """The columns in which nearly all of the rows differ."""
+        """Yield the columns that tell nearly all of the duplicate rows apart."""
         rows, (one, other) = self.rows, self.pairs
         own = [(rows.runs[0].headings.get(name, name), rows.names[name], rows.codes[name]) for name in rows.codes]
         for columns in (others(None), own):
@@ -67,7 +67,7 @@ class Clash:
         size = np.nan_to_num(size[self.positions])
 
         def rank(one: int) -> tuple[Any, ...]:
-            """Common values first, then unconsolidated accounts, then the rows that say more."""
+            """Rank the values to suggest: common ones first, then unconsolidated accounts, then fuller rows."""
             return (
                 -np.count_nonzero(kind == one),
                 str(names[one])[:1] == "C",
@@ -93,7 +93,7 @@ class Clash:
 def merge_duplicates(
     rows: ParsedRows, order: IntArray, repeats: BoolArray, rule: str, others: OtherColumns, notes: list[str]
 ) -> IntArray:
-    """One position for each firm and period. Where rows are summed, the sums are written to the first of them."""
+    """Return one row position for each firm and period. Where rows are summed, the first of them gets the sums."""
     if not repeats.any():
         return order
     shared = repeats | np.r_[repeats[1:], False]

@@ -80,7 +80,7 @@ def _digest(arrays: Sequence[pa.Array]) -> FloatArray:
 
 
 def gather(table: RawTable, layout: Layout, reading: Reading, threads: int, most_rows: float = math.inf) -> list[Run]:
-    """With `most_rows`, it stops soon after that many."""
+    """Parse a table's wanted columns in parallel. With `most_rows`, stop soon after that many rows."""
     roles = {(name, at) for positions in layout.slices.values() for name, at in positions.items()}
     wanted = sorted({at for _, at in roles})
     others = []

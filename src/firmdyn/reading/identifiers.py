@@ -1,4 +1,4 @@
-"""Identifiers that make two firms of one, or one of two."""
+"""Detect faulty identifiers, which split one firm into two or merge two firms into one."""
 
 import numpy as np
 import pyarrow as pa
@@ -40,7 +40,11 @@ def _refuse_rounded(rows: ParsedRows, keep: BoolArray) -> None:
 def _check_twins(
     rows: ParsedRows, keep: BoolArray, ones: IntArray, twins: IntArray, what: str, notes: list[str]
 ) -> None:
-    """007 and 7 are two firms, unless such pairs never share a year: then some years are written in another way."""
+    """Check the identifiers that differ only in spelling, such as 007 and 7.
+
+    They count as two firms, with a note. If such pairs never share a year, some years spell the identifiers
+    differently, and that is an error.
+    """
     if not len(twins):
         return
     names, firm = rows.names["firm"], rows.codes["firm"]
@@ -61,13 +65,13 @@ def _check_twins(
 
 
 def _tells_firms(names: pa.Array, codes: IntArray, year: np.ndarray) -> bool:
-    """Whether a column's values recur over the years, and seldom within one."""
+    """Whether a column could identify firms: its values recur over the years, and seldom within one year."""
     pairs = len(np.unique(codes.astype(np.int64) * 10_000 + year.astype(np.int64)))
     return bool((codes >= 0).all() and pairs > 0.95 * len(codes) and len(names) < 0.75 * len(codes))
 
 
 def never_seen_twice(rows: ParsedRows, data: BoolArray, others: OtherColumns) -> list[str]:
-    """The doubt, if the column of firms only numbers the rows."""
+    """Return a message if no identifier appears twice, so that the column of firms only numbers the rows."""
     if len(rows.names["firm"]) < (count := np.count_nonzero(data)) or count < FEWEST_VALUES:
         return []
     year = rows.numbers["year"][data]

@@ -30,7 +30,10 @@ def _named_totals(rows: ParsedRows) -> IntArray:
 
 
 def _dated_footers(rows: ParsedRows) -> list[int]:
-    """Rows like `Source: the register, 2015`: below all values, with several words for a firm that is nowhere else."""
+    """Find footers that contain a year, such as `Source: the register, 2015`.
+
+    They lie below all the values, and their "firm" is several words that appear in no other row.
+    """
     firm = rows.codes["firm"]
     footers = []
     for end in {run.source: end for run, end in zip(rows.runs, rows.starts[1:], strict=True)}.values():
@@ -69,7 +72,7 @@ class _NonDataRows:
     has_firm: BoolArray
     has_known_firm: BoolArray
     has_year: BoolArray
-    """Of its own: in a wide file the year is a heading."""
+    """Whether the row itself states a year. In a wide file the year is in the heading instead."""
     has_size: BoolArray
     is_wide: BoolArray
     is_below_data: BoolArray
@@ -97,14 +100,14 @@ class _NonDataRows:
         return ~self.has_firm & ~self.has_year & ~self.has_size
 
     def is_text(self) -> BoolArray:
-        """A note, a footer or the header again: no numbers, and no firm of the panel."""
+        """Mark the notes, footers and repeated headers: rows with no numbers and no firm of the panel."""
         return self.has_firm & ~self.has_known_firm & ~self.has_size
 
     def is_sum(self) -> BoolArray:
         return self.has_size & ~self.has_firm & ~self.has_year & self.is_below_data
 
     def is_blank(self) -> BoolArray:
-        """A firm of the panel, and nothing else."""
+        """Mark the rows that name a firm of the panel and hold nothing else."""
         return self.has_known_firm & ~self.has_size
 
 

@@ -33,7 +33,7 @@ def dated_months(rows: ParsedRows, data: BoolArray, notes: list[str]) -> IntArra
 
 
 def _five_digit_quarters(year: np.ndarray, data: BoolArray) -> IntArray | None:
-    """20141 for the first quarter of 2014."""
+    """Recognise quarters that are written as five digits, such as 20141 for the first quarter of 2014."""
     if not 18000 < year[data.argmax()] < 22000 or set(np.unique(year[data] % 10)) != {1, 2, 3, 4}:
         return None
     months = 3 * np.nan_to_num(year % 10).astype(np.int64)
@@ -42,7 +42,10 @@ def _five_digit_quarters(year: np.ndarray, data: BoolArray) -> IntArray | None:
 
 
 def forget_closing_periods(rows: ParsedRows, data: BoolArray, columns: dict[str, str], notes: list[str]) -> None:
-    """Where each firm has one row a year, a month or quarter that some rows lack is no fault."""
+    """Drop an incomplete column of months or quarters if each firm has only one row a year.
+
+    Such a column says when the accounts close, so its missing values are no fault.
+    """
     for name in ("month", "quarter"):
         if name in rows.numbers and not (rows.numbers[name][data] > 0).all():
             keys = rows.codes["firm"][data].astype(np.int64) * 10_000 + rows.numbers["year"][data].astype(np.int64)
@@ -52,7 +55,10 @@ def forget_closing_periods(rows: ParsedRows, data: BoolArray, columns: dict[str,
 
 
 def periods_in_year(rows: ParsedRows, data: BoolArray, months: np.ndarray) -> int | None:
-    """By the usual step from one of a firm's rows to its next. None if no firm has two."""
+    """Infer the number of periods in a year from the usual step between a firm's rows.
+
+    Returns None if no firm has two rows.
+    """
     firm = rows.codes["firm"]
     chosen = data & (firm % (len(firm) // ENOUGH_ROWS + 1) == 0)
     period = (12 * rows.numbers["year"][chosen].astype(np.int64) + months[chosen]).astype(np.int64)
@@ -105,7 +111,7 @@ def settle_century(rows: ParsedRows, data: BoolArray, notes: list[str]) -> None:
 
 
 def settle_day_counts(rows: ParsedRows, data: BoolArray, notes: list[str]) -> None:
-    """Birth dates that are counts of days become years, if only one program's first day fits the firms' rows."""
+    """Convert birth dates that are counts of days to years, if only one program's starting date fits the data."""
     if "birth_year" not in rows.numbers:
         return
     birth, year = rows.numbers["birth_year"], rows.numbers["year"]

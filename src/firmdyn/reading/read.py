@@ -47,7 +47,7 @@ _TYPES = {"year": np.int64, "month": np.int64, CONFIRMED: np.bool_}
 
 @dataclass(frozen=True)
 class Panel:
-    """A file as it was read."""
+    """A panel as it was read from a file, with notes on what was done to it."""
 
     columns: dict[str, str]
     """The file's name for each standard column."""
@@ -63,7 +63,7 @@ class Panel:
     logged: Sequence[str] = ()
     """The standard columns that were read as logarithms."""
     rejected: dict[str, str] = field(default_factory=dict)
-    """For each standard column whose guess its values refuted, the reason."""
+    """For each guessed column that its values showed to be wrong, the reason."""
 
     @property
     def unresolved(self) -> list[str]:
@@ -160,7 +160,10 @@ def read_panel(
 
 
 def _all_are_marked(marks: IntArray, notes: list[str]) -> bool:
-    """One row without the mark of a simulation may be a real firm's."""
+    """Whether every row is marked as simulated.
+
+    An unmarked row may be a real firm's, so the file then counts as real.
+    """
     if unmarked := np.count_nonzero(marks < 0):
         notes.append(f"The column {SIMULATION_MARK} is empty in {unmarked:,} rows, so the firms are taken as real.")
     return not unmarked
@@ -179,7 +182,10 @@ def _origin(path: Path | pd.DataFrame, *, is_marked: bool) -> Origin:
 
 
 def _reshape(rows: ParsedRows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str]) -> IntArray:
-    """The steps that need each firm's whole history. They replace the rows' columns, and return the new order."""
+    """Apply the steps that need each firm's whole history: summing periods to years, and dating births.
+
+    The rows' columns are replaced, and the new order of the rows is returned.
+    """
     rows.numbers.pop(REST, None)
     columns = {name: pd.Series(codes[order]).where(lambda code: code >= 0) for name, codes in rows.codes.items()}
     columns |= {name: rows.numbers.pop(name)[order] for name in list(rows.numbers)}

@@ -1,4 +1,4 @@
-"""From parsed runs to a panel's rows, end to end and then in order."""
+"""Join the parsed blocks of a file into one set of rows, and sort them by firm and period."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ OtherColumns = Callable[[Callable[[str], bool] | None], Iterator[tuple[str, pa.A
 
 @dataclass
 class ParsedRows:
-    """All runs end to end. A position in these arrays leads back to a file and a row."""
+    """All the parsed rows, in the files' order. Each position can be traced back to a file and a row in it."""
 
     runs: list[Run]
     starts: IntArray
@@ -62,7 +62,7 @@ def join_runs(runs: list[Run]) -> ParsedRows:
 
 
 def check_periods(rows: ParsedRows, keep: BoolArray) -> None:
-    """Refuse years, months and quarters that cannot be what they seem."""
+    """Raise an error for a year, month or quarter that is impossible."""
     for name, low, high in (("year", 0, LAST_YEAR), ("month", 1, 12), ("quarter", 1, 4)):
         if (
             name in rows.numbers
@@ -75,7 +75,10 @@ def check_periods(rows: ParsedRows, keep: BoolArray) -> None:
 
 
 def sorted_positions(rows: ParsedRows, keep: BoolArray) -> tuple[IntArray, BoolArray]:
-    """The data rows by firm and period, in the file's order within those; and which repeat the one before."""
+    """Sort the data rows by firm and period, keeping the file's order among ties.
+
+    Returns their positions, and marks the rows that have the same firm and period as the row before.
+    """
     year = rows.numbers["year"]
     first, last = year.min(where=keep, initial=LAST_YEAR), year.max(where=keep, initial=0)
     key = rows.codes["firm"].astype(np.int64)

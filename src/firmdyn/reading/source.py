@@ -1,4 +1,4 @@
-"""A user's files, parsed into rows that still lead back to their places."""
+"""Parse a user's files into rows that can be traced back to their file and line."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -78,7 +78,10 @@ class Source:
     def other_columns(
         self, parsed: Parsed, test: Callable[[str], bool] | None
     ) -> Iterator[tuple[str, pa.Array, IntArray]]:
-        """`OtherColumns`. It reads the files again, which only the explanation of a fault is worth."""
+        """Read the columns that are not otherwise used; see `OtherColumns`.
+
+        This reads the files again, so it is done only to explain a fault.
+        """
         headings = list(filter(test, parsed.unused))[:MOST_OTHERS]
         at_once = max(CELLS_AT_ONCE // int(parsed.rows.starts[-1]), 1)
         for start in range(0, len(headings), at_once):

@@ -32,7 +32,10 @@ def _numbers_meet(numbers: FloatArray, condition: Condition, reading: Reading) -
 
 
 def _labels_meet(names: pa.Array, condition: Condition, reading: Reading, notes: list[str]) -> BoolArray:
-    """For each distinct label, and last for a row that has none. 7 is 7.0, but not 007."""
+    """Test a condition on each distinct label, with one more result at the end for rows without a label.
+
+    The value 7 matches 7.0, but not 007.
+    """
     parsed = parse_numbers(names, reading.missing_texts())
     if not condition.values:
         missing = np.isnan(parsed.numbers) | np.isin(parsed.numbers, reading.missing_numbers())

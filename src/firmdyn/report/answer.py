@@ -28,7 +28,7 @@ class Answer:
     measure: str = ""
     """The size that the shares describe. Where it is empty, that is the study's setting `measure`."""
     gist: str = ""
-    """The finding alone, where the sentence goes on to other things."""
+    """The finding alone, for an answer whose sentence also says other things."""
 
 
 Answers = Callable[[pd.DataFrame], list[Answer]]
@@ -39,7 +39,10 @@ BY_ENTRY = {
 
 
 def resting_on_births(answers: Answers) -> Answers:
-    """For a study's `answers`: each says if it takes entry for birth, and gives way to the evidence against that."""
+    """Decorate a study's `answers`, so that each answer says if it takes first appearances as births.
+
+    Where the data contradict that, a share at birth is replaced by the reason why none is given.
+    """
 
     @functools.wraps(answers)
     def said(estimates: pd.DataFrame) -> list[Answer]:

@@ -39,7 +39,10 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
 }
 UNUSED_FONT_TABLES = ("GPOS", "GSUB", "GDEF", "MATH", "kern")
-"""A PDF places each letter itself. Cutting these down to its letters would take a third of a figure's time."""
+"""The font tables that a PDF does not need, because it places each letter itself.
+
+Subsetting them would take a third of a figure's time.
+"""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Chart:
     caption: str
     figure: Figure
     origin: Origin | None = None
-    """Where it is not that of the study's data."""
+    """The origin of the figure's data, if it differs from that of the study's data."""
     is_blank: bool = False
 
 
@@ -69,7 +72,10 @@ def series(index: int, *, marker: bool = True) -> dict[str, Any]:
 
 
 def whole_ticks(axes: Axes, most: int = 5) -> None:
-    """For ages and years on the horizontal axis. Around a single year, matplotlib would show two centuries."""
+    """Put the horizontal axis's ticks at whole numbers, for ages and years.
+
+    This also narrows the axis around a single year, where matplotlib would show two centuries.
+    """
     axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
     first, last = axes.dataLim.intervalx
     if first == last:
@@ -78,7 +84,7 @@ def whole_ticks(axes: Axes, most: int = 5) -> None:
 
 
 def plain(text: str) -> str:
-    """A user's text, safe from being read as mathematics or as a label to hide."""
+    """Escape a user's text, so that matplotlib neither reads it as mathematics nor hides it from a legend."""
     return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
@@ -91,7 +97,10 @@ def empty_chart(title: str, reason: str) -> Chart:
 
 
 def with_source(chart: Chart, origin: Origin) -> Chart:
-    """The chart with its data's origin at its foot, laid out once for all formats: that costs more than drawing."""
+    """Print the data's origin at the foot of a chart.
+
+    The layout is fixed once for all formats, because it costs more than drawing does.
+    """
     if layout := chart.figure.get_layout_engine():
         source = textwrap.fill(plain(str(chart.origin or origin)), 112)
         chart.figure.supxlabel(source, x=0.01, ha="left", fontsize=7, color=GREY)

@@ -31,17 +31,17 @@ class Process:
 class Headline:
     share: Cell
     claim: str
-    """What follows the number in a sentence. Without a number, what there is none of."""
+    """The words that follow the number in a sentence. If there is no number, they name what could not be estimated."""
     basis: str
     """The firms and years behind it."""
     cautions: Sequence[Caution] = ()
-    """The gravest first. Without a number, the first is the reason."""
+    """The cautions, most serious first. If there is no number, the first caution says why."""
     group: str = ""
     measure: str = ""
     age: int = 0
     from_birth: bool = True
     processes: Mapping[str, Process] = field(default_factory=dict)
-    """By the paper's study."""
+    """The papers' size processes, keyed by study."""
 
     @property
     def has_share(self) -> bool:

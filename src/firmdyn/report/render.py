@@ -18,7 +18,7 @@ HTML_HEAD = '<meta charset="utf-8">\n'
 
 
 def origin_note(statement: str, kind: str) -> str:
-    """`data-short` is what the report says in its place, once it has been said in full."""
+    """Return the HTML note on an exhibit's origin. The report shows its `data-short` text after the first mention."""
     short = f"Data: {SHORT_KINDS.get(kind, 'several sources')}"
     return f'<p class="note" data-short="{short}">{html.escape(statement)}</p>'
 

@@ -1,4 +1,4 @@
-"""What a reader sees in the place of a column's or a term's name. Files for scripts keep the name."""
+"""Readable labels for the names of columns and terms. Files meant for scripts keep the names."""
 
 import re
 

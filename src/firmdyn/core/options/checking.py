@@ -1,4 +1,4 @@
-"""Checking settings against their model, with the faults in a user's words."""
+"""Check settings against their pydantic model, and explain each mistake in a user's words."""
 
 import numbers
 import re
@@ -47,7 +47,7 @@ def explain(error: ValidationError, root: type[BaseModel], source: str) -> str:
 
 
 def check_options(model: type[Options], options: Mapping[str, Any], source: str = "options") -> Options:
-    """A block of the config, given on the command line or to a function."""
+    """Check a block of options from the command line or from a function call, and return it as a `model`."""
     try:
         return model(**options)
     except ValidationError as error:

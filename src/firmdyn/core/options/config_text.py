@@ -1,4 +1,4 @@
-"""A config file as people type it: its YAML, and what is wrong with it in our words."""
+"""Parse a config's YAML, and explain its mistakes in plain words."""
 
 import re
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
 class _Loader(yaml.SafeLoader):
-    """Keys are text as typed, and so are NO, on and 007: a country, a column and a code."""
+    """A YAML loader that keeps keys as text, and also NO, on and 007, which may be a country, a column and a code."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         lines: dict[str, int] = {}
@@ -67,7 +67,7 @@ def _syntax_advice(error: yaml.YAMLError, text: str) -> str:
 
 
 def parse_yaml(text: str | bytes) -> Any:
-    """As people mean it: NO and 007 are text, and a repeated key is refused."""
+    """Parse YAML. Unlike in plain YAML, NO and 007 stay text, and a repeated key is refused."""
     return yaml.load(text, _Loader)
 
 
@@ -88,7 +88,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def in_words(fault: Mapping[str, Any]) -> str:
-    """One of pydantic's faults, other than an unknown key."""
+    """Explain one of pydantic's validation errors, other than an unknown key."""
     kind, known, given = fault["type"], fault.get("ctx", {}), fault["input"]
     if kind == "value_error":
         return str(fault["msg"]).removeprefix("Value error, ")

@@ -52,7 +52,10 @@ class Disclosure(Strict):
 
     @property
     def safe_top_two_share(self) -> float:
-        """Where only the share of the two largest is known: the highest that is sure to meet both rules."""
+        """The highest share of the two largest firms that is sure to meet both the (n, k) rule and the p% rule.
+
+        It is used where only that share is known.
+        """
         return min(self.top_two_share * min(1, 2 / self.largest), 100 / (100 + self.p_percent))
 
     def in_words(self) -> str:

@@ -57,7 +57,11 @@ def write_for_checker(
     files: list[str],
     out: Path,
 ) -> dict[str, pd.DataFrame]:
-    """`rounded` says for each data set why its counts were. `files` are all that may leave. Returns the lists."""
+    """Write the output checker's folder, and return the lists in it.
+
+    `rounded` gives, for each data set, the reason why its counts were rounded. `files` are all the files that may be
+    released.
+    """
     frames = [(folder, part.cells) for folder, part in parts.items() if part.verdicts]
     named = [cells.assign(file=f"{folder}/" + cells["file"].astype("str")) for folder, cells in frames]
     cells = pd.concat(named, ignore_index=True) if named else cells_frame([])

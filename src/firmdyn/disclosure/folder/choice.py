@@ -15,7 +15,10 @@ HEADLINE_FILES = ("summary", "sample", "share", "estimates")
 
 
 def _stems(part: Part) -> set[str]:
-    """Only the export writes the headline study's file of moments."""
+    """Return the names of a part's files, without suffixes.
+
+    The headline study also has `moments`, which only the export writes.
+    """
     return {Path(file).stem for file in part.files} | ({"moments"} if part.name == registry.HEADLINE else set())
 
 
@@ -24,11 +27,11 @@ class Choice:
     content: str = "everything"
     studies: Sequence[str] = ()
     exhibits: Sequence[str] = ()
-    """Each as `table_3`, or `klette_raknerud/table_3`."""
+    """The chosen exhibits, each named like `table_3` or `klette_raknerud/table_3`."""
 
     @property
     def is_brief(self) -> bool:
-        """The report is then only a page of the chosen exhibits."""
+        """Whether only some exhibits are chosen. The report is then one page of those exhibits."""
         return self.content == "headline" or bool(self.exhibits)
 
     def as_options(self) -> list[str]:
@@ -55,7 +58,7 @@ class Choice:
         return [(part, own) for part, own in chosen if own]
 
     def of(self, plan: Plan, results: Path) -> list[tuple[Part, set[str] | None]]:
-        """Each chosen part, with the stems of its chosen files unless all are."""
+        """Return each chosen part of the run with the stems of its chosen files, or with None if all are chosen."""
         self._check(plan)
         parts = [part for part in plan.parts if not self.studies or part.name in self.studies]
         if self.exhibits:

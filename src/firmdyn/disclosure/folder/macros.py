@@ -11,7 +11,7 @@ DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight"
 
 
 def macro_name(*parts: str) -> str:
-    """A macro's name has only the letters A to Z."""
+    """Build the name of a LaTeX macro, which may hold only the letters A to Z."""
     text = unicodedata.normalize("NFKD", " ".join(parts)).encode("ascii", "ignore").decode()
     words = re.findall(r"[A-Za-z]+|\d", text)
     return "fd" + "".join(DIGITS[int(word)] if word.isdigit() else word.capitalize() for word in words)

@@ -40,7 +40,7 @@ class Released:
     """Why the part's other files stay behind."""
     tables: dict[str, Table] = field(default_factory=dict)
     study: ScreenedStudy | None = None
-    """None where no firm's row went into the files."""
+    """The screened study. It is None if the files use no firm's data."""
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -53,7 +53,7 @@ class Released:
 
 @dataclass(frozen=True)
 class Screened:
-    """One data set."""
+    """The screened studies of one data set."""
 
     studies: dict[str, ScreenedStudy] = field(default_factory=dict)
     rounded_because: str = ""
@@ -65,7 +65,10 @@ def _read(folder: Path, table: str, columns: Collection[str] | None = None) -> p
 
 
 def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosure, results: Path) -> Screened:
-    """All its studies, whichever are to be written, so that any two exports of one run are safe together."""
+    """Screen all of a data set's studies together, including those that are not being exported.
+
+    Any two exports of one run are then safe to release together.
+    """
     source = config.datasets[name].kind
     folder = results / name
     studies = []
@@ -104,7 +107,10 @@ def _in_folder(files: list[str], folder: str, names: Collection[str]) -> Iterato
 
 
 def _with_notes(exhibits: Exhibits, study: ScreenedStudy, rules: Disclosure, *, is_rounded: bool) -> Exhibits:
-    """An exhibit with an origin of its own shows no firm of the data."""
+    """Add the notes on suppression and rounding to the exhibits, and round the tables if the rules ask for it.
+
+    An exhibit that has its own origin, such as published numbers, shows no firm of the data and gets no note.
+    """
     tables, charts = exhibits
     notes = [SUPPRESSION_NOTE] if any(verdict.suppressed_because for verdict in study.screen.seen) else []
     rounded = ["Counts are rounded, and need not add up."]

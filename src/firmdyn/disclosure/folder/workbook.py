@@ -26,7 +26,7 @@ MEASURED = {
     "Degrees of freedom": ("freedom", min),
     "Smallest dummy": ("smallest_dummy", min),
 }
-"""For each heading, the worst of the verdicts' values."""
+"""For each heading of the workbook, how to find the worst value among a row's verdicts."""
 PASSED = "passed: count, (n, k), p%, degrees of freedom, implicit samples"
 BOLD, SHADE = Font(bold=True), PatternFill("solid", fgColor="FFF2CC")
 Line = tuple[Sequence[Any], bool, int]
@@ -76,7 +76,7 @@ def _passed(study: ScreenedStudy, verdicts: Sequence[Verdict]) -> str:
 
 
 class _Finder:
-    """A table's numbers are those of the aggregates, digit for digit, which leads back to their verdicts."""
+    """Finds the verdicts behind a row of a released table, by matching its numbers exactly to the aggregates'."""
 
     def __init__(self, study: ScreenedStudy) -> None:
         self.study = study
@@ -92,7 +92,10 @@ class _Finder:
                     self.by_value[value].append(verdict)
 
     def evidence(self, row: Mapping[str, Entry]) -> list[Any]:
-        """A row whose numbers are computed from others gets the worst of its group, or of its study."""
+        """Return the counts, shares and verdict to show beside a row.
+
+        A row whose numbers are computed from other numbers gets the worst values of its group, or of its study.
+        """
         group = next((entry for entry in row.values() if isinstance(entry, str) and entry in self.by_group), None)
         near = self.by_group[group] if group else [one for own in self.by_group.values() for one in own]
         values = [entry.value if isinstance(entry, Cell) else entry for entry in row.values()]
@@ -114,7 +117,10 @@ def _table_lines(file: str, table: Table, finder: _Finder) -> Iterator[Line]:
 
 
 def _study_lines(folder: str, released: Released, study: ScreenedStudy) -> Iterator[Line]:
-    """After the tables, a line for each aggregate: these are behind the figures and the files of moments."""
+    """Yield a study's lines: its tables, and then a line for each aggregate.
+
+    The aggregates' lines are the evidence for the figures and the files of moments.
+    """
     finder = _Finder(study)
     for name, table in released.tables.items():
         yield from _table_lines(f"{folder}/tables/{name}", table, finder)
@@ -128,7 +134,7 @@ def _study_lines(folder: str, released: Released, study: ScreenedStudy) -> Itera
 def write_workbook(
     path: Path, about: Sequence[str], parts: Mapping[str, Released], lists: Mapping[str, pd.DataFrame]
 ) -> None:
-    """`parts` are by their folder, and `lists` by the name of their sheet."""
+    """Write the checker's workbook. `parts` is keyed by folder, and `lists` by the name of the sheet."""
     book = Workbook(write_only=True)
     shown = [(folder, part, part.study) for folder, part in parts.items() if part.study and part.files]
     titles = [f"{number} {study.name}"[:31] for number, (*_, study) in enumerate(shown, 1)]

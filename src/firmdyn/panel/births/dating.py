@@ -8,13 +8,13 @@ from firmdyn.panel.firms import over_firms
 from firmdyn.panel.life import is_active
 
 CONFIRMED = "entry_is_birth"
-"""A column that is true throughout where the user has said that the panel's births are births."""
+"""The name of a column that is true in every row if the user has confirmed that first appearances are births."""
 
 
 def is_censored(birth: FloatArray, first_year: int) -> bool:
-    """Whether the firms "born" in the panel's first year are too many to be a cohort, and none is born before.
+    """Whether the birth years are censored at the panel's first year.
 
-    Such a birth year is only the first year in the file, or has been cut off there.
+    That is so if no firm is born earlier, and too many are "born" in that year to be one cohort.
     """
     years, counts = np.unique(birth[~np.isnan(birth)], return_counts=True)
     if len(years) < 2 or years[0] != first_year:

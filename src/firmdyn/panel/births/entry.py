@@ -19,11 +19,11 @@ from firmdyn.panel.life import ACTIVITIES, is_active
 
 FEWEST = 30
 ESTABLISHED = 3
-"""The years in the file after which a firm is compared with entrants."""
+"""The number of years in the file after which a firm counts as established."""
 THRESHOLD_SIZES = ("employment", "sales")
-"""Those by which surveys and tax files choose their firms."""
+"""The measures of size by which surveys and tax files usually select their firms."""
 MOST_ROWS = 2_000_000
-"""Of a larger panel, every second or third firm, and so on, is judged."""
+"""A panel with more rows than this is judged on every second firm, or every third, and so on."""
 
 
 class Gap(NamedTuple):
@@ -33,7 +33,7 @@ class Gap(NamedTuple):
     error: float
 
     def shows_youth(self) -> bool:
-        """At a level that allows for five such tests."""
+        """Whether the gap is significant, at a level that allows for testing five gaps, and large enough to matter."""
         return self.size > max(2.5 * self.error, 0.08)
 
     def is_under(self, limit: float) -> bool:
@@ -44,7 +44,7 @@ UNKNOWN = Gap(0.0, math.inf)
 
 
 def with_entry(panel: pd.DataFrame, entry: Literal["birth", "unknown"]) -> pd.DataFrame:
-    """The panel with the user's word on first appearances, as `--entry` gives it. Births that the file dates stay."""
+    """Apply `--entry`, which says whether first appearances are births. Births that the file itself dates are kept."""
     lives = life_histories(panel)
     if entry == "birth":
         dated = panel.assign(birth_year=lives["birth_year"].to_numpy()[firm_codes(panel)])
@@ -56,13 +56,16 @@ def with_entry(panel: pd.DataFrame, entry: Literal["birth", "unknown"]) -> pd.Da
 
 
 def _is_by_entry(lives: pd.DataFrame, panel: pd.DataFrame) -> bool:
-    """Whether no firm is known to be older than its first row. A part year may have been left out before that."""
+    """Whether the birth years merely repeat the year of each firm's first row.
+
+    In a yearly panel the birth may be one year earlier, because an incomplete first year may have been left out.
+    """
     waited = (lives["first_year"] - lives["birth_year"]).dropna()
     return bool(len(waited)) and waited.max() <= ("month" not in panel)
 
 
 def judge_entry(panel: pd.DataFrame, lives: pd.DataFrame | None = None) -> Entry:
-    """The verdict on a panel in standard columns. `lives` are its `life_histories`, if they are at hand."""
+    """Judge whether first appearances are births. Pass the panel's `life_histories` as `lives` if you have them."""
     if "month" in panel and not {"birth_year", "age"} & set(panel):
         by_month = life_histories(panel.assign(year=12 * panel["year"] + panel["month"] - 1))
         lives = by_month.assign(first_year=by_month["first_year"] // 12, birth_year=by_month["birth_year"] // 12)
@@ -97,7 +100,10 @@ def _evidence(panel: pd.DataFrame, is_born: BoolArray) -> tuple[str, ...]:
 
 
 def _rows(panel: pd.DataFrame, measure: str, is_born: BoolArray) -> pd.DataFrame:
-    """The rows with a size, each with its log size and growth net of its period's mean, and whether it is a last."""
+    """Return the rows with a positive size, with log size, growth, and flags for exits and kinds of firm.
+
+    A firm is established after `ESTABLISHED` years, or if it was in the first period without being born then.
+    """
     in_a_year, codes, active = 12 if "month" in panel else 1, firm_codes(panel), is_active(panel)
     kept = active & (codes % math.ceil(len(panel) / MOST_ROWS) == 0)
     period = in_a_year * panel["year"].to_numpy()[kept] + (panel["month"].to_numpy()[kept] if in_a_year > 1 else 0)
@@ -120,7 +126,7 @@ def _rows(panel: pd.DataFrame, measure: str, is_born: BoolArray) -> pd.DataFrame
 
 
 def _gaps(rows: pd.DataFrame, entrants: pd.DataFrame) -> dict[str, Gap]:
-    """Entrants against the established firms of their periods. Each gap is a logarithm."""
+    """Compare entrants with the established firms of the same periods. Each gap is on a log scale."""
     old = rows[rows["is_established"] & rows["period"].isin(entrants["period"])]
     new = entrants[entrants["period"].isin(old["period"])]
     gaps = dict.fromkeys(("smaller", "more alike", "faster", "more erratic", "exit sooner"), UNKNOWN)
@@ -142,7 +148,11 @@ def _gaps(rows: pd.DataFrame, entrants: pd.DataFrame) -> dict[str, Gap]:
 
 
 def _likeness(rows: pd.DataFrame, entrants: pd.DataFrame, measure: str) -> str:
-    """No sign of youth is evidence only if the sample is large enough to show one, or if entrants hardly exit."""
+    """Return the evidence that entrants look like established firms, or "".
+
+    A lack of signs of youth is evidence only if the sample is large enough to show them, or if entrants hardly ever
+    exit.
+    """
     gaps = _gaps(rows, entrants)
     if gaps["smaller"] == UNKNOWN or any(gap.shows_youth() for gap in gaps.values()):
         return ""
@@ -158,7 +168,7 @@ def _likeness(rows: pd.DataFrame, entrants: pd.DataFrame, measure: str) -> str:
 
 
 def _floor(rows: pd.DataFrame) -> str:
-    """In the first size that shows one."""
+    """Return the evidence of a size threshold, from the first measure of size that shows one, or ""."""
     for name in (name for name in ACTIVITIES if name in rows):
         sizes, year, is_entrant = (rows[column].to_numpy() for column in (name, "year", "is_entrant"))
         if (floor := floor_under(sizes, year, is_entrant, in_workers=name == "employment")).found:
@@ -168,7 +178,10 @@ def _floor(rows: pd.DataFrame) -> str:
 
 
 def _refreshment(rows: pd.DataFrame, entrants: pd.DataFrame) -> str:
-    """Many of the entrants come in a few waves, and those of the waves show no sign of youth."""
+    """Return the evidence of a refreshed sample, or "".
+
+    In such a sample many entrants arrive in a few waves, and show no sign of youth.
+    """
     periods = np.sort(pd.unique(rows["period"]))[1:]
     counts = entrants["period"].value_counts().reindex(periods, fill_value=0)
     waves = counts.index[(counts > 4 * counts.quantile(0.4) + FEWEST)]

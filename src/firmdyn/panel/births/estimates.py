@@ -8,20 +8,27 @@ from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.panel.births.verdict import Entry
 
 AT_BIRTH = (SHARE, "floor.", "survivor_share.", "twin_share.", "variance_ratio", "conditional_variance_ratio")
-"""How the terms begin that set differences at birth against later ones."""
+"""The prefixes of the terms that compare differences at birth with later ones."""
 AGE_GROUP = r"(?:^|, )age \d"
-"""In the name of a group that holds firms of some ages."""
+"""A pattern that matches the name of a group that is defined by the firms' ages."""
 MODEL, TERM = "entry", "confirmed_as_birth"
-"""Where first appearance stands for birth, each group has this row: 1 if the user has said so, and else 0."""
+"""The model and term of the row that each group gets where first appearances are taken as births.
+
+Its estimate is 1 if the user has confirmed that, and otherwise 0.
+"""
 
 
 def status_of(entry: Entry) -> str:
-    """That of a share at birth."""
+    """Return the status that the verdict on births gives to a share at birth."""
     return Status.ENTRY_MAY_NOT_BE_BIRTH.because(entry.doubt) if entry.doubt else OK
 
 
 def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
-    """The estimates, saying where they take entry for birth. If that is in doubt, no share at birth has a number."""
+    """Add a row to each group whose estimates take first appearances as births.
+
+    If there is evidence against that, the estimates that describe birth are blanked, and their status gives the
+    evidence.
+    """
     at_birth = estimates["term"].str.startswith(AT_BIRTH)
     resting = estimates[(at_birth | estimates["group"].str.contains(AGE_GROUP)) & estimates["estimate"].notna()]
     if entry.basis not in ("first appearance", "confirmed") or resting.empty:

@@ -19,13 +19,14 @@ SHORT_TAIL = 0.55
 class Floor(NamedTuple):
     found: bool = False
     lower_tail: float = math.nan
-    """Of entrants' log sizes: from the 3rd to the 15th percentile, over the step from there to the median."""
+    """The distance from the 3rd to the 15th percentile of entrants' log sizes, over that from the 15th to the median.
+    """
     workers: float = math.nan
     """Where the floor lies, if the size is employment."""
 
 
 def _spread_out(sizes: FloatArray) -> FloatArray:
-    """Whole numbers, each spread evenly over the values that round to it."""
+    """Break ties among whole numbers, by spreading each evenly over the values that round to it."""
     if (sizes != np.round(sizes)).any():
         return sizes
     ties = pd.Series(sizes).groupby(sizes)
@@ -33,13 +34,19 @@ def _spread_out(sizes: FloatArray) -> FloatArray:
 
 
 def _net_of_prices(sizes: FloatArray, year: IntArray) -> FloatArray:
-    """Relative to the year's smallest firms, as prices move a floor under money. NaN in a year with few firms."""
+    """Divide sizes by their year's 3rd percentile, because a threshold in money moves with prices.
+
+    The result is NaN in a year with few firms.
+    """
     years = pd.Series(sizes).groupby(year)
     return np.asarray((sizes / years.transform("quantile", 0.03)).where(years.transform("count") >= FEWEST_IN_A_YEAR))
 
 
 def floor_under(sizes: FloatArray, year: IntArray, is_entrant: BoolArray, *, in_workers: bool) -> Floor:
-    """Each argument has one value a row. Sizes are in levels, and `is_entrant` marks each entrant's first row."""
+    """Test for a size threshold.
+
+    Each array has one value for each row. Sizes are in levels, and `is_entrant` marks each entrant's first row.
+    """
     sizes = np.where(sizes > 0, sizes, np.nan)
     sizes = sizes.round(9) if in_workers else _net_of_prices(sizes, year)
     first = sizes[is_entrant & (sizes > 0)]

@@ -1,4 +1,4 @@
-"""The verdict on a panel's births, as data. `entry` reaches it."""
+"""The verdict on whether a panel's first appearances are births. `entry.judge_entry` computes it."""
 
 from dataclasses import asdict, dataclass
 from typing import Literal, Self
@@ -13,9 +13,13 @@ class Entry:
     """The verdict on a panel's births."""
 
     basis: Literal["none", "stated", "first appearance", "confirmed"]
-    """No firm is seen from birth; the file dates births; entry stands for birth; or the user has said that it does."""
+    """How births are dated.
+
+    With "none", no firm is seen from birth. With "stated", the file dates births. With "first appearance", a firm's
+    first row is taken as its birth. With "confirmed", the user has also said that this is right.
+    """
     births: int = 0
-    """The firms that are seen from birth."""
+    """The number of firms that are seen from birth."""
     evidence: tuple[str, ...] = ()
     """Each reason to think that the entrants are not newborn."""
 

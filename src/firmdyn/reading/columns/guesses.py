@@ -1,4 +1,4 @@
-"""Each guess of a column, checked against its values."""
+"""Check each guessed column against its values."""
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,12 @@ from firmdyn.reading.values.suspect import ENOUGH_ROWS, is_shared, looks_like_a_
 
 
 def is_guess(name: str, theirs: str, reading: Reading) -> bool:
-    """Whether the user has not named a column, and its heading is not the standard name."""
+    """Whether a column was guessed: the user did not name it, and its heading is not the standard name."""
     return name not in reading.columns and plain(theirs) != plain(name) and not theirs.startswith("(year in")
 
 
 def guessed_logarithms(reading: Reading, columns: dict[str, str], notes: list[str]) -> Reading:
-    """The options, with the columns of names such as log_emp taken as logarithms."""
+    """Return the reading options, with guessed columns such as log_emp added to those in logarithms."""
     guesses = {name: guess_name(theirs) for name, theirs in columns.items() if name not in reading.columns}
     logged = [name for name, guess in guesses.items() if guess and guess.rank == LOGGED]
     logged = [name for name in logged if name not in (*reading.logged, *reading.levels)]
@@ -50,7 +50,7 @@ def wrong_guesses(rows: ParsedRows, order: IntArray, columns: dict[str, str], re
 
 
 def banded_sizes(rows: ParsedRows, order: IntArray, reading: Reading) -> list[str]:
-    """A doubt for each size that looks like the codes or the midpoints of bands."""
+    """Return a message for each size whose values look like the codes or the midpoints of size bands."""
     sample, run = _first_firms(rows, order), rows.runs[0]
     same_firm = np.r_[False, np.diff(sample["firm"]) == 0]
     return [

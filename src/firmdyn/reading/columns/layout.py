@@ -14,15 +14,15 @@ from firmdyn.reading.formats.raw import MOST_COLUMNS, RawTable
 DEFLATOR = "deflator"
 FROM_HEADINGS, FROM_NAME = "(year in the headings)", "(year in the file's name)"
 TESTED_NUMBER, TESTED_TEXT = "(number) ", "(text) "
-"""Before the name of a column that is read only for a condition."""
+"""The prefixes for the name of a column that is read only to test a `where` condition."""
 BARE = "value"
-"""What the headings of a wide table are called where they are years and nothing else."""
+"""The name given to the columns of a wide table whose headings are only years."""
 _YEAR = r"(?<!\d)(1[89]\d\d|20\d\d)(?!\d)"
 _SHORT_YEAR = re.compile(r"(\D*[^\W\d])[\s_.-]*(\d\d)")
 _YEARS_BACK = re.compile(r"(?is)(.+?)\s+(?:last avail\.? (?:yr|year)\.?|year\s*-\s*(\d+))")
 _LAST_YEAR = re.compile(r"(?i)last avail(\.|able)? (yr|year)\.?")
 Split = Callable[[str], tuple[str, int] | None]
-"""From a heading to its stem and its year."""
+"""A function that splits a heading such as emp2001 into its stem and its year."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Layout:
     offered: list[str] = field(default_factory=list)
     """The table's columns. In a wide table, those that differ only in the year are one."""
     unused: dict[str, str] = field(default_factory=dict)
-    """Those that are not read, each with its variable label or ""."""
+    """The columns that are not read, each with its variable label or ""."""
     is_wide: bool = False
 
 
@@ -73,7 +73,10 @@ def _by_year(header: Sequence[str], split: Split) -> dict[str, dict[int, int]]:
 
 
 def _wide_columns(header: Sequence[str], reading: Reading) -> dict[str, dict[int, int]]:
-    """Two digits are a year only after the name of a size, and not if they are the twelve months."""
+    """Find the columns that have a year in their heading, by stem and year.
+
+    Two digits count as a year only after the name of a size, and not if they run from 01 to 12 like months.
+    """
     if found := _by_year(header, _split_back) or _by_year(header, _split):
         return found
     short = _by_year(header, _split_short)
@@ -120,7 +123,10 @@ def _last_year_column(header: Sequence[str], source: str) -> str:
 def _with_years(
     table: RawTable, reading: Reading
 ) -> tuple[list[str], dict[str, str | None], dict[str, dict[int, int]]]:
-    """The columns on offer, those given, and the wide ones, once years in headings or in the name count as a column."""
+    """Treat years in the headings or in the file's name as if they were a column.
+
+    Returns the columns on offer, the columns that the user named, and the positions of the wide columns.
+    """
     header = [heading.strip() for heading in table.header]
     given, offered, by_year = dict(reading.columns), header, _wide_columns(header, reading)
     if given.get("year") in (FROM_HEADINGS, FROM_NAME):
@@ -139,7 +145,10 @@ def _with_years(
 
 
 def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess: bool) -> Layout:
-    """`keep` are further columns to carry along. One whose name begins with `TESTED_TEXT` may be absent."""
+    """Find where the standard columns are in a table.
+
+    `keep` names further columns to carry along. One whose name begins with `TESTED_TEXT` may be absent.
+    """
     if len(table.header) > MOST_COLUMNS:
         raise InputError(f"{table.name} has over {MOST_COLUMNS:,} columns. Save it with only those that you need.")
     offered, given, by_year = _with_years(table, reading)

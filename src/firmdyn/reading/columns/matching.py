@@ -16,7 +16,10 @@ def standard_names(heading: str, given: Mapping[str, str | None]) -> list[str]:
 
 
 def _guessed(name: str, free: Sequence[str], exact: list[str]) -> list[str]:
-    """The headings that fit a standard column best. Of rare names, two that fit equally are both left to the user."""
+    """Return the headings that fit a standard column best.
+
+    If two rare names fit equally well, neither is returned, and the user must choose.
+    """
     ranks = {theirs: guess.rank for theirs in free if (guess := guess_name(theirs)) and guess.name == name}
     if exact and name != "age":  # beside a firm's age, `age` may be its owner's
         return exact

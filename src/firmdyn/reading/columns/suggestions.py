@@ -1,4 +1,4 @@
-"""Ready options for the columns of a file that were not used."""
+"""Suggest the command-line options that would use a file's unused columns."""
 
 import re
 import shlex
@@ -13,7 +13,11 @@ def column_flag(name: str, theirs: str) -> str:
 
 
 def suggestions(unused: Mapping[str, str], found: Collection[str], nominal: Collection[str] = ()) -> list[str]:
-    """`unused` has each heading's variable label, or "". Of the `found` columns, only `nominal` ones get another."""
+    """Return options such as `--column sales=rev` for the unused columns that look useful.
+
+    `unused` maps each heading to its variable label, or "". A standard column that was `found` gets a suggestion only
+    if it looks `nominal` and the file seems to have it in constant prices.
+    """
     flags = []
     for heading, label in unused.items():
         names = [*hinted_names(label), *hinted_names(heading)]

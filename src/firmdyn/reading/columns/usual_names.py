@@ -76,7 +76,7 @@ class Guess(NamedTuple):
 
 
 def plain(name: str) -> str:
-    """Without letter case, accents, spaces and punctuation."""
+    """Normalise a name by removing letter case, accents, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold().replace("æ", "ae"))
 
 

@@ -35,7 +35,7 @@ def _as_windows(error: UnicodeError) -> tuple[str, int]:
 
 
 def _mixed(run: bytes) -> str:
-    """UTF-8, with bytes that are not read as Windows-1252."""
+    """Decode as UTF-8, and read any bytes that are not valid UTF-8 as Windows-1252."""
     codecs.register_error(_AS_WINDOWS, _as_windows)
     return run.decode(errors=_AS_WINDOWS)
 
@@ -105,7 +105,7 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _parse_slowly(run: bytes, delimiter: str, width: int, wanted: Sequence[int], pad: bool) -> list[pa.Array]:
-    """For runs whose rows differ in length: titles, footers, spare delimiters and real faults."""
+    """Parse a block whose rows differ in length, because of titles, footers, spare delimiters or real faults."""
     rows = list(_rows(run.decode(), delimiter))
     for index, row in enumerate(rows):
         numbers = sum(bool(re.fullmatch(r"\s*[-+]?[\d.,]+\s*", cell)) for cell in row)
@@ -157,7 +157,10 @@ def _parse(
 
 
 def _refuse_open_quote(run: bytes, delimiter: str) -> None:
-    """A stray quotation mark makes one field of all the rows up to the next, and they would be lost unseen."""
+    """Raise an error for a stray quotation mark.
+
+    It would merge all rows up to the next mark into one field, and those rows would be lost without notice.
+    """
     for index, row in enumerate(_rows(run.decode(), delimiter)):
         if any("\n" in cell and cell.count(delimiter) >= len(row) - 1 > 0 for cell in row):
             raise RowError(index, "a quotation mark opens a field that takes in the rows below. Close or remove it")

@@ -28,7 +28,10 @@ def _integer64(values: Any, _: Any) -> Any:
 
 
 def _times(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
-    """The day in the column's time zone. Without one, a time that is midnight east of Greenwich counts as that."""
+    """Convert R's date-times to days, in the column's time zone.
+
+    Without a time zone, a time that looks like midnight east of Greenwich is taken as the day that begins then.
+    """
     seconds, zone = _numbers(values), str(next(iter(attributes.get("tzone", ())), ""))
     if zone:
         return pd.to_datetime(seconds, unit="s", utc=True).dt.tz_convert(zone).dt.date
@@ -45,7 +48,7 @@ def _parts_of_years(count: int, mark: str) -> Callable[[Any, Any], pd.Series]:
 
 
 def _labelled(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
-    """haven's classes, with the codes that SPSS declares as missing."""
+    """Convert a labelled column of the R package haven. The codes that SPSS declares as missing become missing."""
     column = _series(values)
     column = column.mask(column.isin(list(attributes.get("na_values", ()))))
     return column.mask(column.between(*attributes["na_range"])) if "na_range" in attributes else column

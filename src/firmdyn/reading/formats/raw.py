@@ -20,7 +20,7 @@ BATCH_ROWS = 1_000_000
 Piece = Callable[[], list[pa.Array]]
 """Parses a run of rows, in any thread, and returns the columns that were asked for."""
 HeaderScore = Callable[[Sequence[str]], int]
-"""How much a row looks like the header."""
+"""A function that scores how much a row looks like the header."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ class RawTable:
     name: str
     header: list[str]
     pieces: Callable[[Sequence[int], set[int]], Iterator[Piece]]
-    """From the positions of the wanted columns, and of those among them that are labels, to all rows in order."""
+    """A function that gives the pieces that hold all the rows, in order.
+
+    It takes the positions of the wanted columns, and the positions of those among them that are labels.
+    """
     first_row: int = 1
     """The number that the user's own program shows for the first row of data."""
     delimiter: str | None = None
@@ -42,7 +45,10 @@ class RawTable:
 
 
 class RowError(Exception):
-    """A fault in one row of a piece, which does not know where in the file it begins."""
+    """A fault in one row of a piece.
+
+    The row is numbered within the piece, whose place in the file is not known here.
+    """
 
     def __init__(self, index: int, problem: str) -> None:
         super().__init__(problem)
@@ -64,7 +70,11 @@ def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
 
 
 def choose(name: str, tables: dict[str, RawTable], wanted: str | None, score: HeaderScore) -> list[RawTable]:
-    """Of a file's sheets or data frames: the one asked for, the only one that fits, or all if named by year."""
+    """Choose among a file's sheets or data frames.
+
+    Returns the one that the user asked for, or the only one that looks like a panel, or all that do if they are named
+    by year.
+    """
     listed = ", ".join(map(repr, tables))
     if wanted is not None:
         if wanted not in tables:

@@ -32,7 +32,7 @@ class FixedWidthRows:
     start: int
     count: int
     layout: np.dtype
-    """A field for each column. That of a long string is opaque."""
+    """The NumPy type of a row, with a field for each column. The field of a long string is not decoded."""
 
     def can_read(self, columns: Iterable[int]) -> bool:
         return all(self.layout[at].kind != "V" for at in columns)
@@ -52,7 +52,7 @@ def _numbers(stored: np.ndarray) -> pd.Series:
 
 
 def _texts(stored: np.ndarray, encoding: str) -> pd.Series:
-    """A text ends at its first zero byte."""
+    """Decode Stata's fixed-width strings, each of which ends at its first zero byte."""
     raw = pa.array(stored, pa.binary()).view(pa.string())
     if not pc.all(pc.string_is_ascii(raw), min_count=0).as_py():
         coded, decoder = raw.view(pa.binary()).dictionary_encode(), codecs.getincrementaldecoder(encoding)
@@ -62,7 +62,10 @@ def _texts(stored: np.ndarray, encoding: str) -> pd.Series:
 
 
 def find_rows(path: Path) -> FixedWidthRows | None:
-    """None for a file that is older, newer or not whole."""
+    """Locate the rows in a Stata file.
+
+    Returns None if the file's version is not supported, or the file is cut short.
+    """
     with path.open("rb") as file:
         if not (header := _HEADER.match(file.read(2048))):
             return None

@@ -15,7 +15,7 @@ from firmdyn.reading.formats import stata, typed
 from firmdyn.reading.formats.raw import Piece, RawTable
 
 BYTES = "iso-8859-1"
-"""Read so, each byte is one character, and the text can be decoded afterwards."""
+"""An encoding in which each byte is one character, so that the text can be decoded properly afterwards."""
 BATCH_BYTES = 1 << 26
 _STATA_PERIODS = {"m": (12, "-"), "q": (4, "q"), "h": (2, "h")}
 _SAS_TIMES = r"DATETIME|DATEAMPM|DT[A-Z]+|[BE]8601D[NTXZ]|IS8601D[NTZ]|NLDATM[A-Z]*|EURDFDT|MDYAMPM"
@@ -27,7 +27,7 @@ _SPSS_DATES = r"[AEJS]?DATE|QYR|MOYR|WKYR|DATETIME|YMDHMS"
 
 
 def _dated(values: pd.Series, kind: str, display: str) -> pd.Series:
-    """Dates in place of the counts behind them. The kind of the display format says what is counted, and from when."""
+    """Convert a column of stored counts to dates. Its display format says which unit is counted, and from when."""
     if not pd.api.types.is_numeric_dtype(values):
         return values
     if kind != "dta":
@@ -63,7 +63,7 @@ class _File:
         return frame, about
 
     def read_anyhow(self, **options: Any) -> tuple[pd.DataFrame, Any]:
-        """A file may not be in the encoding that it claims."""
+        """Read the file. If its text is not in the encoding that it claims, read the text as raw bytes."""
         try:
             return self.read(**options)
         except (UnicodeDecodeError, pyreadstat.ReadstatError):
@@ -73,7 +73,7 @@ class _File:
             return self.read(**options)
 
     def text(self, raw: Any) -> Any:
-        """UTF-8 where it is valid, and else Windows-1252."""
+        """Decode text that was read as raw bytes: as UTF-8 where that is valid, and otherwise as Windows-1252."""
         if self.encoding != BYTES or not isinstance(raw, str) or raw.isascii():
             return raw
         try:

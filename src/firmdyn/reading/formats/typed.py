@@ -16,7 +16,7 @@ from firmdyn.reading.formats.raw import BATCH_ROWS, Piece, RawTable
 def _from_batches(
     name: str, header: list[str], batches: Callable[[list[str]], Iterator[Any]], constants: Mapping[str, str | None]
 ) -> RawTable:
-    """`constants` are columns that the folder's name gives, as in year=2014/part-0.parquet."""
+    """Make a table from Arrow batches. `constants` are the columns given by a folder's name, such as year=2014."""
     constants = {key: value for key, value in constants.items() if key not in header}
     names = [*header, *constants]
 
@@ -56,7 +56,7 @@ def as_array(values: pd.Series) -> pa.Array:
 
 
 def read_frame(name: str, frame: pd.DataFrame) -> RawTable:
-    """A named index counts among the columns. Rows are numbered as `iloc` does."""
+    """Read a DataFrame as a table. A named index counts as a column, and rows are numbered as `iloc` does."""
     if levels := [level for level in frame.index.names if level is not None and level not in frame.columns]:
         frame = frame.reset_index(levels)
 
@@ -73,7 +73,7 @@ def read_frame(name: str, frame: pd.DataFrame) -> RawTable:
 
 
 def dates(days: pd.Series, since: str) -> pd.Series:
-    """Counts of days as dates. One that no calendar holds, as a code for missing may be, is missing."""
+    """Convert counts of days to dates. A count outside the calendar, such as a code for missing, becomes missing."""
     counts = np.floor(days.astype("float64").where(days.abs() < 200_000)).to_numpy()
     dated = pa.array(np.datetime64(since) + np.nan_to_num(counts).astype("timedelta64[D]"), mask=np.isnan(counts))
     return pd.Series(pd.arrays.ArrowExtensionArray(dated))

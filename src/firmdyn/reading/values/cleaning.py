@@ -26,7 +26,10 @@ def _blank(values: Any, flagged: BoolArray, what: str, notes: list[str]) -> None
 
 
 def clean_numbers(rows: ParsedRows, data: BoolArray, reading: Reading, notes: list[str], *, trusted: bool) -> list[str]:
-    """Blank the codes for missing, undo logarithms and deflate, in place. Returns the unresolved."""
+    """Blank the codes for missing values, undo logarithms and deflate, in place.
+
+    Returns a message for each problem that the user must settle.
+    """
     unresolved = []
     declared = reading.missing_numbers()
     for name in reading.logged:

@@ -31,7 +31,10 @@ def _quarter_of(found: re.Match[str]) -> int:
 
 
 def _period(text: str, day_first: bool | None) -> Period | None:
-    """A quarter or a half-year has its last month, and a fiscal year such as 2012-13 its first year."""
+    """Parse a date or a period.
+
+    A quarter or half-year gets its last month, and a fiscal year such as 2012-13 its first year.
+    """
     number = re.sub(r"^([12])[.,'\s](\d{3})(?!\d)", r"\1\2", text)
     if found := re.fullmatch(r"(?:fy|y)?\s?([+-]?\d+)(?:[.,]0*)?", number):
         dated = re.fullmatch(r"((?:1[89]|2[01])\d\d)(0[1-9]|1[012])([0-3]\d)?", found[1])
@@ -62,7 +65,10 @@ def _month_and_day(first: str | None, second: int, day_first: bool | None) -> tu
 
 
 def _day_comes_first(texts: list[str]) -> bool | None:
-    """Whether 03/01/2015 is in January, as the column's other dates show, or a first of the month that all share."""
+    """Whether the day comes before the month in dates such as 03/01/2015, or None if the column does not show it.
+
+    A part that exceeds 12 in some date is the day. Failing that, a part that is always 1 is the day.
+    """
     pairs = [(int(found[1]), int(found[2])) for text in texts if (found := _NUMERIC_DATE.fullmatch(text)) and found[1]]
     firsts, seconds = {first for first, _ in pairs}, {second for _, second in pairs}
     by_first, by_second = (max(parts, default=0) > 12 for parts in (firsts, seconds))

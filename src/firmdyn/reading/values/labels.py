@@ -1,4 +1,4 @@
-"""Whether a labelled column is its codes or its labels. That is decided once, for all batches and files."""
+"""Decide whether a labelled column is read as its codes or as its labels, once for all batches and files."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,10 @@ def _by_text(labels: Mapping[Any, str]) -> dict[str, str]:
 
 
 def numbers_or_labels(array: pa.Array, labels: Mapping[Any, str]) -> pa.Array:
-    """For a column of numbers or years: its labels, if they are what was encoded, or if they show it to be bands."""
+    """Return a numeric column's value labels in place of its codes, where the labels are the real values.
+
+    That is so if the codes only number labels that are themselves numbers, or if the labels describe size bands.
+    """
     are_bands = sum(bool(re.search(BAND, label)) for label in labels.values()) > 1
     is_encoded = _only_number(labels) and all(re.search(r"\d|^\W*$|^NA$", label) for label in labels.values())
     if not (are_bands or is_encoded):
@@ -33,7 +36,10 @@ def numbers_or_labels(array: pa.Array, labels: Mapping[Any, str]) -> pa.Array:
 
 
 def with_labels(parts: Sequence[Labels], labels: Sequence[Mapping[Any, str]]) -> list[Labels]:
-    """A text column's runs, with labels in place of codes if all codes only number them, or if files differ in them."""
+    """Replace a text column's codes by their labels, if the codes only number the labels.
+
+    Where some code has no label the codes are kept, unless the files give different labels to the same code.
+    """
     tables = [_by_text(one) for one in labels]
     if not any(tables):
         return list(parts)

@@ -33,9 +33,12 @@ class Values:
     decimal_marks: dict[str, tuple[int, str]] = field(default_factory=dict)
     """For each mark that some value shows to be the decimal mark: the first such position, and its text."""
     unclear: dict[str, tuple[IntArray, str]] = field(default_factory=dict)
-    """For each mark: the values like 1,234, which were read as if it were the decimal mark, and the first's text."""
+    """For each mark, the ambiguous values such as 1,234, and the text of the first.
+
+    They were read as if the mark were the decimal mark.
+    """
     months: np.ndarray | None = None
-    """Where the values were dates; 0 for one that is not known."""
+    """Each value's month if the values were dates, with 0 where the month is not known."""
     days: np.ndarray | None = None
 
 
@@ -110,7 +113,7 @@ def _finite(numbers: FloatArray, array: pa.Array) -> Values:
 
 
 def parse_numbers(array: pa.Array, missing: list[str]) -> Values:
-    """`missing` are further texts that stand for no value."""
+    """Parse a column's values as numbers. `missing` lists further texts that stand for a missing value."""
     array = _decoded(array)
     if pa.types.is_integer(array.type) or pa.types.is_floating(array.type) or pa.types.is_decimal(array.type):
         return _finite(np.asarray(array.cast(pa.float64(), safe=False).fill_null(np.nan)), array)
@@ -135,7 +138,7 @@ class Labels:
 
     names: pa.Array
     places: IntArray | None
-    """Each row's place among the names, or None where the names are the rows'."""
+    """Each row's position in `names`. It is None if `names` already has one entry for each row."""
 
     def __len__(self) -> int:
         return len(self.names if self.places is None else self.places)
@@ -161,9 +164,10 @@ def parse_labels(array: pa.Array) -> Labels:
 
 
 def _written_out(text: pa.Array) -> pa.Array:
-    """R writes the identifier 100000 as 1e+05, because that is shorter. A spreadsheet does so after rounding it.
+    """Write identifiers such as 1e+05 out in full, where no digit can have been lost.
 
-    No digit is lost where others of that length are written in full, or where none has more than two digits.
+    R writes 100000 that way because it is shorter, but a spreadsheet does so after rounding. No digit was lost if other
+    identifiers of that length are written in full, or if none of the short forms has more than two digits.
     """
     short = _matches(text, r"^[1-9](\.\d*[1-9])?[eE]\+(0\d|1[0-4])$")
     forms = text.filter(short).to_pylist()
@@ -177,7 +181,10 @@ def _written_out(text: pa.Array) -> pa.Array:
 
 
 def one_spelling(text: str) -> str:
-    """Texts that look the same are the same: macOS stores accents apart, and web pages have no-break spaces."""
+    """Normalise a text, so that texts that look the same are equal.
+
+    This matters because macOS stores accents as separate characters, and web pages have no-break spaces.
+    """
     return re.sub("[\u00a0\u202f\u2009]", " ", unicodedata.normalize("NFC", text))
 
 

@@ -1,4 +1,4 @@
-"""Values that parse as numbers and are probably not what they claim: codes, logarithms, bands, another's size."""
+"""Detect numbers that are probably not firm sizes: codes for missing, logarithms, bands, or an industry's total."""
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,10 @@ def suspected_code(values: FloatArray, *, signed: bool) -> float | None:
 
 
 def _repeated_negative(values: FloatArray, lowest: float, *, signed: bool) -> float | None:
-    """A whole number such as -1000 that is most of the negative values, or that stands alone below all the others."""
+    """Find a negative code for missing, such as -1000.
+
+    It is a whole number that makes up most of the negative values, or that lies far below all the others.
+    """
     if not lowest < 0:
         return None
     negatives, counts = np.unique(values[values < 0], return_counts=True)
@@ -67,7 +70,7 @@ def is_shared(panel: pd.DataFrame, name: str) -> bool:
 
 
 def looks_like_a_persons_age(ages: FloatArray) -> bool:
-    """Nobody who runs a firm is under 15, and the median is in middle age."""
+    """Whether the ages look like owners' and not firms': nobody is under 15, and the median is in middle age."""
     known = ages[~np.isnan(ages)]
     if len(known) < FEWEST_VALUES:
         return False
@@ -75,7 +78,11 @@ def looks_like_a_persons_age(ages: FloatArray) -> bool:
 
 
 def looks_logged(values: FloatArray, *, signed: bool) -> bool:
-    """Firm sizes are skewed to the right over orders of magnitude. Their logarithms are small and near symmetric."""
+    """Whether the values look like logarithms of sizes.
+
+    Firm sizes are skewed to the right over orders of magnitude, whereas their logarithms are small and nearly
+    symmetric.
+    """
     sample = values[:: max(len(values) // 100_000, 1)]
     sample = sample[~np.isnan(sample)]
     if len(sample) < FEWEST_VALUES or np.abs(sample).max() > 35 or np.mean(sample == np.round(sample)) > 0.5:

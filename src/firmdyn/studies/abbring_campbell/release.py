@@ -25,19 +25,19 @@ from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS, UNKNOWN
 from firmdyn.studies.abbring_campbell.settings import STUDY
 
 SHARED_PARAMETERS = 7
-"""Beside these, the widest model has a drift and a threshold for each age."""
+"""The number of parameters that all ages share. The widest model adds a drift and a threshold for each age."""
 
 
 @dataclass(frozen=True)
 class GroupSamples:
-    """One group's samples. The lists go by age, from 1."""
+    """The samples behind one group's numbers. Each list has one entry for each age, starting at age 1."""
 
     model: Basis
     alive: list[Sample]
     survivors: list[Sample]
     kernel: list[Sample]
     rates: list[list[Sample]]
-    """The firms at risk, those that exit and those that stay."""
+    """The samples behind each exit rate: the firms at risk, those that exit and those that stay."""
     comparable: Sample
 
 

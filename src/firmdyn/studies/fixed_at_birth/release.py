@@ -39,7 +39,7 @@ AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.s
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
-    """The file that a config can name as `moments`."""
+    """Build the file that a config can name as `moments`."""
     moments = results["moments"].astype(dict.fromkeys(["age", "earlier_age", "freedom"], "Int64"))
     return {"moments": moments.drop(columns=moments.filter(like="with.").isna().all().loc[lambda empty: empty].index)}
 
@@ -68,20 +68,20 @@ def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
 
 @dataclass(frozen=True)
 class GroupSamples:
-    """The main sample of one group and measure, or that of a check."""
+    """The samples behind the numbers of one group and measure, for the main estimate or for one check."""
 
     model: Basis
     steps: dict[tuple[str, int], Basis]
-    """For the covariances, by the ages that the file lacks and the age."""
+    """The samples behind the covariances, keyed by the ages that the file lacks and by the age reached."""
     ages: dict[int, Sample]
 
 
 Samples = dict[tuple[str, str, str], GroupSamples]
-"""By group, measure and sample."""
+"""The study's samples, keyed by group, measure and the name of the estimation sample."""
 
 
 def _has_singletons(own: sampling.Sample) -> bool:
-    """Whether at some age a firm is alone in its cell."""
+    """Whether at some age a firm is the only one left in its cell of cohort and industry."""
     cell, ages = own.in_cells()[0].cell, range(own.plain.sizes.shape[1])
     return any((np.bincount(cell[own.plain.ends > age]) == 1).any() for age in ages)
 
@@ -96,9 +96,11 @@ def _steps(
     is_main: bool,
     has_singletons: bool,
 ) -> Iterator[tuple[tuple[str, int], list[Sample]]]:
-    """The firms that reach an age give their covariances at all ages up to it, so each age rests on those before.
+    """Yield the samples behind the covariances at each age.
 
-    A firm that is alone in its cell adds nothing, so within cells two ages differ by fewer firms than leave.
+    The firms that reach an age contribute covariances at all ages up to it, so each age also depends on the earlier
+    ages' samples. A firm that is alone in its cell contributes nothing, so the sums for two ages can differ by fewer
+    firms than exit between them.
     """
     cell, (patterns, pattern) = own.in_cells()[0].cell, own.plain.patterns()
     within = f"{LOGS} within cohorts" + ("" if own.industry is None else " and industries")
@@ -177,7 +179,7 @@ def samples(run: Run) -> Samples:
 
 
 def _sample(found: Samples, group: str, measure: str, name: str = MAIN) -> GroupSamples:
-    """A variant that only restricts the process has the main sample."""
+    """Look up the samples of an estimate. A variant that only restricts the size process uses the main sample."""
     return next(found[group, measure, one] for one in (name, MAIN, "") if (group, measure, one) in found)
 
 
@@ -214,7 +216,7 @@ def _whole(found: Samples, row: Row) -> Basis:
 
 
 def _leavers(results: Results, moments: pd.DataFrame) -> pd.Series:
-    """The covariances at two ages differ by those of the firms that leave in between."""
+    """Count the firms that exit between successive ages. The difference of two ages' covariances reveals theirs."""
     key = ["group", "measure", "sample", "unseen"]
     steps = moments[moments["moment"] == COVARIANCE].drop_duplicates([*key, "age"]).sort_values("age")
     leavers = steps[[*key, "age"]].assign(moment=COVARIANCE, leavers=-steps.groupby(key)["n_firms"].diff())

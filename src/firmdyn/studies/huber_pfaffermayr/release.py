@@ -36,13 +36,13 @@ MOMENTS = (
     "skewness_final",
     "skewness_last",
 )
-"""How the terms begin that are plain moments of log size, at least where there are no controls."""
+"""The prefixes of the terms that are plain moments of log size, at least in a model without controls."""
 ENDS = ("initial", "last")
 
 
 @dataclass(frozen=True)
 class Section:
-    """Firms at their first and last rows."""
+    """The samples of a set of firms at their initial and their final size."""
 
     ends: list[Sample]
     sums: list[Sample]
@@ -74,9 +74,12 @@ class Section:
 @dataclass
 class Samples:
     whole: dict[str, list[Sample]] = field(default_factory=dict)
-    """An age group's begin with those of its group."""
+    """For each group, the samples that it depends on, widest first.
+
+    An age group's list begins with the samples of the group that it is part of.
+    """
     sections: dict[tuple[str, str], Section] = field(default_factory=dict)
-    """By group and dated model, or "" for the other models."""
+    """Keyed by group and model. The model is "" unless it compares two fixed years."""
     pooled: dict[str, Section] = field(default_factory=dict)
 
 
@@ -127,7 +130,10 @@ def _estimate(found: Samples, row: Row) -> Basis | None:
 
 
 def _density(found: Samples, row: Row) -> Basis:
-    """The groups of `by` are pooled, so a density must not add to them what they leave out."""
+    """Find the samples behind a point of a density.
+
+    A density pools the groups of `by`, so it must not reveal the firms that those groups leave out.
+    """
     own, everyone = found.pooled[row["group"]], found.pooled[EVERYONE]
     return Basis([], [*everyone.ends, *own.ends, *own.sums], rank=Rank.FIGURE)
 

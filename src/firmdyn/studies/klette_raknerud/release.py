@@ -28,17 +28,20 @@ from firmdyn.studies.klette_raknerud.settings import STUDY
 
 PRODUCTIVITY = "labour productivity"
 OF_INTRINSIC = "smoothed intrinsic factors"
-"""Their sum over all who are born is zero, and so is known."""
+"""The kind of sum for the smoothed intrinsic factors.
+
+Their sum over all firms seen from birth is zero, so that total counts as released.
+"""
 Points = dict[tuple[str, float], list[Sample]]
-"""By series and x."""
+"""The samples behind the figures' points, keyed by series and horizontal position."""
 
 
 @dataclass
 class Samples:
     kinds: dict[tuple[str, str], Sample] = field(default_factory=dict)
-    """By group and kind of firm, or of sum."""
+    """The samples, keyed by group and by the kind of firm or of sum."""
     limits: dict[str, tuple[int, float]] = field(default_factory=dict)
-    """Each group's observations less its dummies, and its smallest dummy."""
+    """For each group: its observations less its dummies, and the fewest firms behind one dummy."""
     parameters: dict[tuple[str, str], float] = field(default_factory=dict)
     points: Points = field(default_factory=dict)
 
@@ -74,7 +77,7 @@ def _of_a_group(panel_index: PanelIndex, group: str, rows: pd.DataFrame, measure
 
 
 def _points(panel_index: PanelIndex, sample: pd.DataFrame, measures: list[str], *, by_age: bool) -> Points:
-    """The figures pool the groups."""
+    """Find the samples behind each point of the figures, which pool all groups."""
     positions, age, born = (sample[name].to_numpy() for name in ("row", "age", "born"))
     year, firm = panel_index.year[positions], panel_index.firm[positions]
     starts = np.diff(firm, prepend=-1) != 0

@@ -28,7 +28,7 @@ OF_LEAVERS = ("survivors", *COMPONENTS)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
-    """The file that a config can name as `moments`. A moment that has gone takes its covariances along."""
+    """Build the file that a config can name as `moments`. A suppressed moment's covariances are left out too."""
     moments = results["moments"].copy()
     for name in MOMENTS:
         has_it = moments["group"].isin(moments.loc[moments["moment"] == name, "group"])
@@ -44,12 +44,12 @@ def moment_files(results: Results) -> dict[str, pd.DataFrame]:
 
 @dataclass(frozen=True)
 class GroupSamples:
-    """One group's firms."""
+    """The samples behind one group's moments and estimates."""
 
     panel_index: PanelIndex
     name: str
     at: IntArray
-    """By date and firm, the panel's row; -1 once the firm has left."""
+    """The position of the panel's row for each date and firm, or -1 once the firm has exited."""
     variables: Variables
     _made: dict[tuple, Sample] = field(default_factory=dict)
 
@@ -65,7 +65,11 @@ class GroupSamples:
         return self._made[()]
 
     def sums(self, firms: str, measures: Sequence[str] = MEASURES, power: int = 1) -> Sample:
-        """`firms` are those of the first or last year, or the first year's that are seen in another, or not."""
+        """Return the sample for a sum over some of the cohort.
+
+        `firms` is "first" or "last" for the firms of that year. It is "second" or "stayers" for the first year's firms
+        that are also seen in the second or the last year, and "leavers" for those not seen in the last.
+        """
         if (firms,) not in self._made:
             seen = self.at >= 0
             own = {"first": seen[0], "second": seen[1], "last": seen[3], "stayers": seen[3], "leavers": ~seen[3]}
@@ -105,7 +109,10 @@ def _whole(found: dict[str, GroupSamples], row: Row) -> Basis:
 
 
 def _of_a_moment(group_samples: GroupSamples, name: str) -> list[Sample]:
-    """A mean has a standard error, which tells the spread as well as a standard deviation does."""
+    """Find the samples behind one moment.
+
+    A mean is judged on the squares too, because its standard error reveals the standard deviation.
+    """
     if name == "survivors":
         return [replace(group_samples.sums(firms), measures=[], sums=None) for firms in ("stayers", "leavers")]
     if name in COMPONENTS:
@@ -129,7 +136,11 @@ def _moment(found: dict[str, GroupSamples], row: Row) -> Basis:
 
 
 def _point(found: dict[str, GroupSamples], row: Row) -> Basis:
-    """A regression has twice the bandwidth, and its bounds are a spread in levels."""
+    """Find the samples behind a point of a density or a kernel regression.
+
+    A regression uses the firms within twice the bandwidth. Its confidence band reveals a variance in levels, so it is
+    judged on the squares too.
+    """
     group_samples, (across, up) = found[row["group"]], CURVES[row["series"]]
     if row["model"] != "data":
         return Basis([group_samples.whole()])
@@ -144,7 +155,10 @@ def _point(found: dict[str, GroupSamples], row: Row) -> Basis:
 
 
 def _stated(results: Results, frame: pd.DataFrame) -> pd.Series:
-    """The last year's moments rest on the survivors, and the decomposition on those who left too."""
+    """Return the fewest firms behind each supplied moment.
+
+    The last year's moments use only the survivors. The growth decomposition also uses the firms that exited.
+    """
     moments, term = results["moments"], terms_of(frame)
     survivors = frame["group"].map(
         values_of(moments).set_axis(moments["group"])[(moments["moment"] == "survivors").to_numpy()]

@@ -34,7 +34,10 @@ from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
-    """The files that a config can name as `moments` and `profiles`. A cell that has gone takes its column along."""
+    """Build the files that a config can name as `moments` and `profiles`.
+
+    A suppressed autocovariance is left out together with its column of sampling covariances.
+    """
     estimates = results["estimates"]
     if (estimates.loc[estimates["model"] == births.MODEL, "status"] != OK).any():
         return {}  # read again, they would give the share that the panel was refused
@@ -50,16 +53,20 @@ class Panel:
 
     model: Basis
     at: IntArray
-    """By age and firm, the panel's row."""
+    """The position of the panel's row for each age and firm."""
     seen: BoolArray
     ages: list[Sample]
     is_balanced: bool
-    """Its firms are then compared with other studies' survivors, by their first rows."""
+    """Whether the panel is balanced. Its firms are then compared with other studies' survivors, by their first rows."""
     has_gaps: bool
-    """If not, the firms seen at an age are seen at every earlier one."""
+    """Whether some firm is seen at one age and missing at an earlier one."""
 
     def pair(self, age: int, earlier_age: int) -> list[Sample]:
-        """Only the variances can be subtracted from other studies' sums of logs. The row states its own dominance."""
+        """Return the samples behind the autocovariance of two ages.
+
+        Only a variance can be subtracted from other studies' sums of logs. The stored row states its own dominance
+        share.
+        """
         now, first = self.ages[age], self.ages[:1] if self.is_balanced else []
         if age == earlier_age or not self.has_gaps:
             return [*first, now]
@@ -103,7 +110,7 @@ def _panels(panel_index: PanelIndex, group: str, rows: pd.DataFrame, measure: st
 
 
 def _exits(panel_index: PanelIndex, name: str, rows: pd.DataFrame) -> list[Sample]:
-    """`rows` are those at risk at one age."""
+    """Return the samples behind an exit rate. `rows` are the firms at risk at one age."""
     positions, exits = rows.index.to_numpy(dtype=np.int32), (rows["age"] == rows["last_age"]).to_numpy()
     own = {"firms at risk": None, "exits": exits, "firms that stay": ~exits}
     return [
@@ -168,7 +175,7 @@ def _exit_rate(found: Samples, row: Row) -> Basis | None:
 
 
 def _firms_of_the_panel(results: Results, frame: pd.DataFrame) -> pd.Series:
-    """A row with no count of its own has at most the firms of its group."""
+    """Return the number of firms in each row's panel. It is an upper bound for a row that states no count."""
     if "panel_firms" in frame:
         return frame["panel_firms"]
     return frame["group"].map(results["moments"].groupby("group")["panel_firms"].max())
