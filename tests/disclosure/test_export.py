@@ -177,7 +177,7 @@ def test_each_study_declares_all_that_its_exhibits_read(study):
 
 def declaring(monkeypatch, **names):
     module = ModuleType("release")
-    vars(module).update(names, exhibits=part(OTHER, "release").exhibits, __spec__=part(OTHER, "release").__spec__)
+    vars(module).update(names, __spec__=part(OTHER, "release").__spec__)
     monkeypatch.setitem(sys.modules, f"firmdyn.studies.{OTHER}.release", module)
 
 

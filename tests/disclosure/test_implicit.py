@@ -20,7 +20,7 @@ from firmdyn.disclosure.suppression import DOMINATED, FEW, without_counts
 RULES = Disclosure()
 
 
-def register_of(sizes):
+def panel_index_of(sizes):
     """One row a firm, and one column a year."""
     sizes = np.reshape(sizes, (len(sizes), -1)).astype(float)
     firm, year = np.indices(sizes.shape).reshape(2, -1)
@@ -28,9 +28,9 @@ def register_of(sizes):
 
 
 def refusals(*sets, sizes=None, kinds=None):
-    register = register_of(np.ones(400) if sizes is None else sizes)
+    panel_index = panel_index_of(np.ones(400) if sizes is None else sizes)
     samples = [
-        Sample(f"set {number}", register.rows(np.array(rows)), ["sales"], kind)
+        Sample(f"set {number}", panel_index.rows(np.array(rows)), ["sales"], kind)
         for number, (rows, kind) in enumerate(zip(sets, kinds or [LEVELS] * len(sets), strict=True))
     ]
     admission = Admission.of(samples, RULES)
@@ -99,7 +99,7 @@ def test_no_sum_or_difference_of_the_released_sets_is_one_firm(seed):
 def test_a_giant_is_found_in_its_year_and_in_its_squares():
     sizes = np.ones((50, 10))
     sizes[0, 3] = 1000  # 95% of its year, and 67% of all
-    rows, evidence = register_of(sizes).rows(np.arange(500)), Evidence(RULES)
+    rows, evidence = panel_index_of(sizes).rows(np.arange(500)), Evidence(RULES)
     assert evidence.failed_rule(Sample("", rows, ["sales"])) == ""
     assert evidence.failed_rule(Sample("", rows, ["sales"], by_year=True)) == DOMINATED
     assert evidence.failed_rule(Sample("", rows, ["sales"], power=2)) == DOMINATED
