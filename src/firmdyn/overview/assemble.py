@@ -44,7 +44,7 @@ def _headline_chart(first: FirstAnswer | None, results: Path) -> Chart:
     if first is None or first.headline is None:
         return replace(empty_chart("The share fixed at birth", "It was not estimated."), origin=MIXED)
     estimates = read_parquet(results / first.dataset / HEADLINE / "estimates.parquet")
-    return replace(part_of(HEADLINE, "figures").headline_chart(estimates), origin=first.origin)
+    return replace(part_of(HEADLINE, "exhibits.figures").headline_chart(estimates), origin=first.origin)
 
 
 def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan: Plan, results: Path) -> dict[str, Any]:
