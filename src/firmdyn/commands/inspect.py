@@ -36,7 +36,10 @@ def _empty_sample(study: str, panel: pd.DataFrame) -> str | None:
 
 
 def _lacking(panel: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, str | None]:
-    """Some of a large panel's firms are enough to show that a sample is not empty."""
+    """Say what each study lacks in this panel, or None if the study can run.
+
+    A large panel is first tried on a subset of its firms, which is enough to show that a sample is not empty.
+    """
     some = panel[firm_codes(panel) % (len(panel) // ENOUGH_ROWS + 1) == 0].reset_index(drop=True)
     found = {name: lack or _empty_sample(name, some) for name, lack in shortfalls(columns).items()}
     if len(some) < len(panel):
@@ -57,7 +60,7 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
         columns = dict.fromkeys(frame.columns, f"made from the {' and '.join(own[1]).replace('_', ' ')}")
     else:
         panel = read_panel(file, guess=True, strict=False, **options)
-        frame, columns, notes, unused = panel.frame, panel.columns, [*panel.doubts, *panel.notes], panel.unused
+        frame, columns, notes, unused = panel.frame, panel.columns, [*panel.unresolved, *panel.notes], panel.unused
         rejected = panel.rejected
     lacking, found = _lacking(frame, columns), check_panel(frame)
     flags = suggestions(unused, [*columns, *rejected], found.inflation)

@@ -31,14 +31,14 @@ def section_of(part: Part, plan: Plan, results: Path, anchor: str) -> Section:
 
 
 @dataclass(frozen=True)
-class Dataset:
+class DatasetReport:
     name: str
     title: str
     anchor: str
     sections: Sequence[Section]
 
     @classmethod
-    def of(cls, name: str, plan: Plan, results: Path) -> "Dataset":
+    def of(cls, name: str, plan: Plan, results: Path) -> "DatasetReport":
         anchor = f"data-{list(plan.config['datasets']).index(name) + 1}"
         parts = enumerate(plan.of(name), start=1)
         return cls(name, plan.title(name), anchor, [section_of(x, plan, results, f"{anchor}-{n}") for n, x in parts])
@@ -69,6 +69,10 @@ class Dataset:
         return f"{self.anchor}-{shown[part]}" if part in shown else ""
 
     def evidence(self, caution: Caution) -> str:
-        """The anchor of its table. An export and a file of moments have no data check, so a nearer place stands in."""
+        """Return the anchor of the table that supports a caution.
+
+        An export and a file of moments have no data check, so the link then goes to the headline's table `treatment`,
+        or to the data set.
+        """
         anchors = {f"{x.name}/{table}": place for x in self.sections for table, place in x.anchors.items()}
         return anchors.get(caution.evidence) or anchors.get(f"{HEADLINE}/treatment") or self.anchor

@@ -16,6 +16,11 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
+def _filled_from_preset(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options, with those that they leave out filled in from the preset that their key `rules` names."""
+    return PRESETS.get(str(options.get("rules")), {}) | dict(options)
+
+
 class Disclosure(Strict):
     """What `firmdyn export` suppresses."""
 
@@ -43,11 +48,14 @@ class Disclosure(Strict):
     @model_validator(mode="before")
     @classmethod
     def _with_preset(cls, given: Any) -> Any:
-        return PRESETS.get(str(given.get("rules")), {}) | dict(given) if isinstance(given, Mapping) else given
+        return _filled_from_preset(given) if isinstance(given, Mapping) else given
 
     @property
     def safe_top_two_share(self) -> float:
-        """Where only the share of the two largest is known: the highest that is sure to meet both rules."""
+        """The highest share of the two largest firms that is sure to meet both the (n, k) rule and the p% rule.
+
+        It is used where only that share is known.
+        """
         return min(self.top_two_share * min(1, 2 / self.largest), 100 / (100 + self.p_percent))
 
     def in_words(self) -> str:

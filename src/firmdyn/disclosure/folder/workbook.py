@@ -13,7 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
 
 from firmdyn.disclosure.folder.parts import Released
-from firmdyn.disclosure.screening import Study
+from firmdyn.disclosure.screening import ScreenedStudy
 from firmdyn.disclosure.suppression import SUPPRESSED, Verdict, values_of
 from firmdyn.report.render import to_columns
 from firmdyn.report.table import Cell, Entry, Table
@@ -26,7 +26,7 @@ MEASURED = {
     "Degrees of freedom": ("freedom", min),
     "Smallest dummy": ("smallest_dummy", min),
 }
-"""For each heading, the worst of the verdicts' values."""
+"""For each heading of the workbook, how to find the worst value among a row's verdicts."""
 PASSED = "passed: count, (n, k), p%, degrees of freedom, implicit samples"
 BOLD, SHADE = Font(bold=True), PatternFill("solid", fgColor="FFF2CC")
 Line = tuple[Sequence[Any], bool, int]
@@ -67,7 +67,7 @@ def _worst(verdicts: Sequence[Verdict]) -> list[float | None]:
     ]
 
 
-def _passed(study: Study, verdicts: Sequence[Verdict]) -> str:
+def _passed(study: ScreenedStudy, verdicts: Sequence[Verdict]) -> str:
     if any(verdict.is_unscreened for verdict in verdicts):
         return "not screened: no count was given"
     if study.is_supplied:
@@ -76,9 +76,9 @@ def _passed(study: Study, verdicts: Sequence[Verdict]) -> str:
 
 
 class _Finder:
-    """A table's numbers are those of the aggregates, digit for digit, which leads back to their verdicts."""
+    """Finds the verdicts behind a row of a released table, by matching its numbers exactly to the aggregates'."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: ScreenedStudy) -> None:
         self.study = study
         self.by_value: dict[float, list[Verdict]] = defaultdict(list)
         self.by_group: dict[str, list[Verdict]] = defaultdict(list)
@@ -92,7 +92,10 @@ class _Finder:
                     self.by_value[value].append(verdict)
 
     def evidence(self, row: Mapping[str, Entry]) -> list[Any]:
-        """A row whose numbers are computed from others gets the worst of its group, or of its study."""
+        """Return the counts, shares and verdict to show beside a row.
+
+        A row whose numbers are computed from other numbers gets the worst values of its group, or of its study.
+        """
         group = next((entry for entry in row.values() if isinstance(entry, str) and entry in self.by_group), None)
         near = self.by_group[group] if group else [one for own in self.by_group.values() for one in own]
         values = [entry.value if isinstance(entry, Cell) else entry for entry in row.values()]
@@ -113,8 +116,11 @@ def _table_lines(file: str, table: Table, finder: _Finder) -> Iterator[Line]:
     yield [], False, 0
 
 
-def _study_lines(folder: str, released: Released, study: Study) -> Iterator[Line]:
-    """After the tables, a line for each aggregate: these are behind the figures and the files of moments."""
+def _study_lines(folder: str, released: Released, study: ScreenedStudy) -> Iterator[Line]:
+    """Yield a study's lines: its tables, and then a line for each aggregate.
+
+    The aggregates' lines are the evidence for the figures and the files of moments.
+    """
     finder = _Finder(study)
     for name, table in released.tables.items():
         yield from _table_lines(f"{folder}/tables/{name}", table, finder)
@@ -128,7 +134,7 @@ def _study_lines(folder: str, released: Released, study: Study) -> Iterator[Line
 def write_workbook(
     path: Path, about: Sequence[str], parts: Mapping[str, Released], lists: Mapping[str, pd.DataFrame]
 ) -> None:
-    """`parts` are by their folder, and `lists` by the name of their sheet."""
+    """Write the checker's workbook. `parts` is keyed by folder, and `lists` by the name of the sheet."""
     book = Workbook(write_only=True)
     shown = [(folder, part, part.study) for folder, part in parts.items() if part.study and part.files]
     titles = [f"{number} {study.name}"[:31] for number, (*_, study) in enumerate(shown, 1)]
