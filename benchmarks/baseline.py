@@ -1,4 +1,4 @@
-"""Whole runs on two cores, against commit 1bddf94 on the same files. Name some of the CASES to run only those.
+"""Whole runs on two cores, against commit 397b982 on the same files. Name some of the CASES to run only those.
 
 That commit's runs come first. Each version starts with nothing compiled, so its first run pays for the compilation.
 """
@@ -16,16 +16,16 @@ from support.runs import measured
 from firmdyn.core.resources import workflow_root
 from firmdyn.overview.provenance import job_times
 
-BASELINE = "1bddf94"
-BOTH_HAVE = ["klette_raknerud", "huber_pfaffermayr", "abbring_campbell", "pugsley_sedlacek_sterk"]
-"""The studies that both versions can run on employment and sales."""
+BASELINE = "397b982"
+ON_TWO_SIZES = ["klette_raknerud", "huber_pfaffermayr", "abbring_campbell", "pugsley_sedlacek_sterk"]
+"""The papers' studies that can run on employment and sales."""
 PANELS = {"coal": panels.coal_mines, "small": panels.small_register, "large": panels.large_register}
 CASES = {
-    "default": "each version's own default run; targets: 1.5 times, 300 s",
-    "coal": "the coal mines; targets: 3 times, no job over 20 s",
-    "small": "a register with 100 births; target: no job over 20 s",
-    "large": "a register with 9,000 births; target: no job over 20 s",
-    "census": "1,000,000 firms, all the studies that the version has; targets: 1.5 times, 5 GB, the headline in 90 s",
+    "default": "each version's own default run",
+    "coal": "the coal mines",
+    "small": "a register with 100 births",
+    "large": "a register with 9,000 births",
+    "census": "1,000,000 firms, with all the studies that the version has",
 }
 
 
@@ -45,7 +45,7 @@ def arguments(case, root, scratch):
     file = scratch / f"{case}.parquet"
     if not file.exists():
         PANELS.get(case, panels.census)().to_parquet(file)
-    return [file, *(word for study in BOTH_HAVE if case in PANELS for word in ("--study", study))]
+    return [file, *(word for study in ON_TWO_SIZES if case in PANELS for word in ("--study", study))]
 
 
 def run(case, version, root, scratch):
@@ -65,7 +65,7 @@ def run(case, version, root, scratch):
     if case == "default" and version == "now":
         work, start_up = map(sum, zip(*job_times(scratch / version / case), strict=True))
         share = (start_up + idle.seconds) / (work + start_up + idle.seconds)
-        print(f"  start-up, imports and compilation: {share:.0%} of the jobs' time (target 25%)")
+        print(f"  start-up, imports and compilation: {share:.0%} of the jobs' time")
     return cost
 
 
@@ -73,7 +73,7 @@ def growth(whole, scratch):
     panels.census(100_000).to_parquet(scratch / "tenth.parquet")
     tenth = run("tenth", "now", workflow_root(), scratch)
     time, memory = whole.cpu_seconds / tenth.cpu_seconds, whole.gigabytes / tenth.gigabytes
-    print(f"  from a tenth of the firms, time grows {time:.1f}-fold and memory {memory:.1f}-fold (target 12)")
+    print(f"  from a tenth of the firms, time grows {time:.1f}-fold and memory {memory:.1f}-fold")
 
 
 def bare():

@@ -50,7 +50,8 @@ with tempfile.TemporaryDirectory() as scratch:
         faulty = [FIRMDYN, "run", folder / "faulty.yaml", "--out", folder / "faulty", "--", "--profile=slurm", *PRIVATE]
         fault = subprocess.run(faulty, env=environment, capture_output=True, text=True)
         assert fault.returncode == 2 and "'many' is not a number" in fault.stderr, fault.stderr
-        assert len(job_states(environment)) == len(states) + 1, "the faulty file was submitted again"
+        log = (folder / "faulty" / "firms" / "logs" / "panel.log").read_text()
+        assert fault.stderr.count("is not a number") == 1 and "started" not in log, "the faulty file was read again"
 
     seconds = time.monotonic() - started
     subprocess.run([FIRMDYN, "run", local, "--out", local.parent / "results", "--cores", "1"], check=True)

@@ -2,6 +2,8 @@
 
 import inspect
 import pkgutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -59,3 +61,14 @@ def test_an_old_import_gives_the_thing_itself_and_a_digest_follows_it(old, tmp_p
     (tmp_path / "script.py").write_text(f"from {module} import {name}" if name else f"import {module}")
     home = pkgutil.resolve_name(MOVED[old].partition(":")[0])
     assert Path(home.__file__) in imported_files(tmp_path / "script.py")
+
+
+def imported_in_a_new_process(statement):
+    command = [sys.executable, "-W", "always::DeprecationWarning", "-c", statement]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
+
+
+def test_an_old_path_warns_of_the_new_one_unless_the_docs_named_it():
+    said = imported_in_a_new_process("import firmdyn.lanes")
+    assert said.startswith("<string>:1: DeprecationWarning: firmdyn.lanes has moved to firmdyn.numerics.lanes.")
+    assert imported_in_a_new_process("from firmdyn.storage import read_parquet; import firmdyn.release.export") == ""

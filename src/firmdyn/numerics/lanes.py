@@ -1,7 +1,6 @@
 """Several numbers at a time, for compiled loops that are too short for the compiler to vectorise.
 
-Lanes add, subtract, multiply and divide, and a plain number in such a sum stands for itself in every lane. Numba's
-cache does not follow imports: after a change here, delete the `*.nbi` files under `studies`.
+Lanes add, subtract, multiply and divide, and a plain number in such a sum stands for itself in every lane.
 """
 
 import operator
