@@ -4,6 +4,7 @@ ADDED_STUDIES = [name for name in studies() if not has_rule(name)]
 
 
 include: "_compat/helpers.smk"
+include: "_compat/script.smk"
 include: "_compat/declared_steps.smk"
 
 
