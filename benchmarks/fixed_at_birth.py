@@ -14,7 +14,7 @@ from firmdyn.core.resources import workflow_root
 from firmdyn.core.storage import Origin, write_parquet
 from firmdyn.panel.stored import read_firms
 from firmdyn.studies.fixed_at_birth.estimate import estimate
-from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.groups import fit_tables
 from firmdyn.studies.fixed_at_birth.method.fit import Fitting
 from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
 from firmdyn.studies.fixed_at_birth.method.moments import split_moments
@@ -54,7 +54,7 @@ def main() -> None:
         f"A global fit of 3,000 births: {small:.2f} s; of 300,000: {large:.2f} s (target 1), {large / small:.1f}-fold"
     )
     started = time.process_time()
-    fit_groups(read_moments(workflow_root() / "config" / "coal_moments.csv")[0], seed=1)
+    fit_tables(read_moments(workflow_root() / "config" / "coal_moments.csv")[0], seed=1)
     print(f"The coal mines, both measures with all checks, from their moments: {time.process_time() - started:.1f} s")
     with tempfile.TemporaryDirectory() as folder:
         for step in ("write_census", "whole_study"):  # apart, so that the peak memory is the study's

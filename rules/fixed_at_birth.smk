@@ -43,6 +43,9 @@ rule sample_fixed_at_birth:
             "industry_effects",
             "part_years",
             "threshold",
+            "stocks",
+            "shocks_by_size",
+            "cohort_bands",
         ),
         unread=unread_sizes("fixed_at_birth"),
         code=code("fixed_at_birth/sample.py"),
@@ -76,12 +79,13 @@ rule read_moments_fixed_at_birth:
 
 
 rule fit_fixed_at_birth:
-    """Fit the size process to the moments, and estimate the share fixed at birth."""
+    """Estimate what can be foreseen and what was fixed at birth, and compare the groups."""
     input:
         moments=f"{FIXED}/moments.parquet",
     output:
         estimates=f"{FIXED}/estimates.parquet",
         curves=f"{FIXED}/curves.parquet",
+        share_curves=f"{FIXED}/share_curves.parquet",
     log:
         log_file("fixed_at_birth", "fit"),
     cache: True
@@ -105,10 +109,14 @@ rule exhibits_fixed_at_birth:
         estimates=f"{FIXED}/estimates.parquet",
         moments=f"{FIXED}/moments.parquet",
         curves=f"{FIXED}/curves.parquet",
+        share_curves=f"{FIXED}/share_curves.parquet",
         dropped=f"{FIXED}/dropped.parquet",
     output:
-        tables=table_files(FIXED, "summary", "shares", "checks", "tests", "process", "treatment", "sample", "recovery"),
-        figures=figure_files(FIXED, "groups", "share", "variance", "autocovariances"),
+        tables=table_files(FIXED, "summary", "foreseen", "shares", "checks", "groups", "equality", "differences")
+        + table_files(FIXED, "tests", "process", "treatment", "sample", "recovery"),
+        figures=figure_files(
+            FIXED, "groups", "cohorts", "share", "foreseen", "likelihood", "variance", "autocovariances"
+        ),
     log:
         log_file("fixed_at_birth", "exhibits"),
     priority: 1

@@ -10,7 +10,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def public_data():
     """The folder of public files that are too large to keep in the repository."""
     folder = Path(os.environ.get("FIRMDYN_PUBLIC_DATA", Path(__file__).parents[2] / "shared" / "data"))

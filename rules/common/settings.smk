@@ -22,7 +22,7 @@ def unread_sizes(study):
 
     def names(wildcards):
         settings = settings_of(wildcards.dataset, study)
-        return [name for name in SIZES if name not in (*(settings.sizes() or SIZES), settings.by)]
+        return [name for name in SIZES if name not in (*(settings.sizes() or SIZES), *settings.text_columns())]
 
     return names
 

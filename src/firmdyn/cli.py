@@ -92,6 +92,16 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
     run.add_argument("--study", action="append", default=[], metavar="NAME", help="run only this study (repeatable)")
     run.add_argument("--effort", choices=["quick", "paper"], help="paper: the papers' numbers of draws and starts")
+    run.add_argument(
+        "--by", action="append", default=[], metavar="COLUMN", help="run once for each value of it (repeatable)"
+    )
+    run.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a setting of the chosen studies, as age=5 or klette_raknerud.draws=99 (repeatable)",
+    )
     run.add_argument("--cores", type=_positive, metavar="N", help="default: all")
     _add_reading_options(run)
     run.set_defaults(command=_run)
@@ -125,15 +135,18 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    from firmdyn.commands._settings import given_settings, with_settings
     from firmdyn.commands.configure import config_for_file, config_from_yaml
     from firmdyn.commands.run import run_workflow
 
+    settings = given_settings(arguments.set, arguments.by)
     if arguments.file.suffix.lower() not in (".yaml", ".yml"):
         config = config_for_file(arguments.file, arguments.study, _reading(arguments))
     elif given := _reading(arguments):
         raise InputError(f"That option goes with a data file. In a config, set `{next(iter(given))}:` in the data set.")
     else:
         config = config_from_yaml(arguments.file, arguments.study)
+    config = with_settings(config, settings)
     if arguments.effort:
         config = config.model_copy(update={"effort": arguments.effort})
     return run_workflow(config, arguments.out, arguments.cores, arguments.for_snakemake)

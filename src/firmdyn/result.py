@@ -74,7 +74,8 @@ class Result:
         if self.study != HEADLINE:
             return [*each, *(f"  - {warning}" for warning in self.warnings)]
         headline = with_warnings(part(HEADLINE, "exhibits.headline").headline(self.tidy()), self.warnings)
-        return [*headline.as_lines(), *(each if grouped else [])]
+        others = [line for line, answer in zip(each, answers, strict=True) if answer.group != headline.group]
+        return [*headline.as_lines(), *others]
 
     def summary(self) -> str:
         """The answer in words, with its cautions and the data's origin."""
@@ -122,8 +123,9 @@ class Result:
 
     def _repr_html_(self) -> str:
         title, *lines = self.summary().splitlines()
+        bold = 2 if self.study == HEADLINE and "can be foreseen" in lines[0] else 1
         shown = [Markup("<h3>{}</h3>").format(title)]
-        shown += [Markup("<p><b>{}</b></p>" if line is lines[0] else "<p>{}</p>").format(line) for line in lines]
+        shown += [Markup("<p><b>{}</b></p>" if line in lines[:bold] else "<p>{}</p>").format(line) for line in lines]
         if chart := next((chart for chart in self._exhibits[1].values() if not chart.is_blank), None):
             image = base64.b64encode(_png(chart.figure)).decode()
             shown.append(Markup('<img alt="{}" src="data:image/png;base64,{}">').format(chart.title, image))

@@ -18,7 +18,7 @@ from firmdyn.core.errors import InputError
 from firmdyn.core.registry import contracts, part
 from firmdyn.disclosure import declared
 from firmdyn.disclosure.export import export
-from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.groups import fit_tables
 from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
 from tests.disclosure.planted import SETTINGS, ordinary, write_run
 from tests.panel.registers import register
@@ -58,9 +58,9 @@ def test_an_ordinary_panel_keeps_its_headline_and_its_moments_give_it_again(resu
         pd.read_parquet(x / "firms" / HEADLINE / "estimates.parquet").query(SHARE) for x in (results, whole)
     )
     assert after[["estimate", "status"]].to_numpy().tolist() == [[before["estimate"].item(), "ok"]]
-    again = fit_groups(read_moments(whole / "firms" / HEADLINE / "moments.csv")[0], seed=1, checks=False)[0].query(
-        SHARE
-    )
+    again = fit_tables(read_moments(whole / "firms" / HEADLINE / "moments.csv")[0], seed=1, checks=False)[
+        "estimates"
+    ].query(SHARE)
     print(before[["estimate", "std_error"]], again["estimate"])
     assert abs(again["estimate"].item() - before["estimate"].item()) < before["std_error"].item()
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from firmdyn import simulate
 from firmdyn.core.storage import Origin, write_parquet
 from firmdyn.panel.births.dating import life_histories
 from firmdyn.panel.births.entry import judge_entry, with_entry
@@ -129,3 +130,10 @@ def test_the_part_year_of_a_files_first_cohort_is_no_change_of_units():
     first = panel.groupby("firm")["year"].transform("min")
     cohorts = panel.assign(sales=panel["sales"] * np.where(panel["year"] == first, 0.4, 1))[first > 2000]
     assert check_panel(cohorts).warnings == []
+
+
+def test_a_large_first_cohort_that_the_file_dates_counts_once_entry_is_birth(read):
+    panel = simulate("fixed_at_birth", births=8000, years=9, incumbents=False, birth_years=True)
+    panel = panel[(panel["birth_year"] == 2001) | (panel["firm"].astype(int) % 4 == 0)]
+    assert judge_entry(read(panel).frame).births == panel["firm"].nunique() - 1000
+    assert judge_entry(read(panel, entry="birth").frame).births == panel["firm"].nunique()

@@ -1,5 +1,6 @@
 """Each archive is a run of one release on simulated firms, without its tables and figures."""
 
+import lzma
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from firmdyn.core.resources import snakefile
 from firmdyn.core.storage import read_origin, read_parquet
 from firmdyn.disclosure.declared import declaration
 from firmdyn.disclosure.export import export
+from firmdyn.studies.fixed_at_birth.groups import fit_tables
+from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
 
 STUDIES = {"results_1bddf94": 5, "results_397b982": 6}
 
@@ -61,3 +64,11 @@ def test_every_rule_keeps_its_name(tmp_path):
     command = [sys.executable, "-m", "snakemake", "--list-rules", "--snakefile", snakefile()]
     listed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert set(Path(__file__).with_name("rules.txt").read_text().split()) <= set(listed.split())
+
+
+def test_a_file_of_moments_from_the_second_release_gives_its_results(tmp_path):
+    packed = Path(__file__).with_name("coal_moments_397b982.csv.xz")
+    (tmp_path / "moments.csv").write_bytes(lzma.decompress(packed.read_bytes()))
+    found = fit_tables(read_moments(tmp_path / "moments.csv")[0], seed=1, checks=False)["estimates"]
+    tons = found[found["model"] == "sales"].set_index("term")["estimate"]
+    assert tons[["general_share", "foreseen.1"]].tolist() == pytest.approx([0.73, 0.545], abs=0.01)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from firmdyn import simulate
 from firmdyn.core.errors import InputError
 from firmdyn.core.resources import workflow_root
 from firmdyn.core.storage import read_origin
@@ -24,6 +25,7 @@ def test_exported_moments_give_the_same_answer_with_its_interval(firmdyn, workfl
     firmdyn("export", cwd=tmp_path)
     again = workflow({"firms": {"moments": str(tmp_path / "export/firms" / STUDY / "moments.csv"), "studies": studies}})
     first, second = (pd.read_parquet(place / "firms" / STUDY / "estimates.parquet") for place in (results, again))
+    first = first[~first["model"].str.contains("two_years|three_years")].reset_index(drop=True)  # these stay inside
     assert first["ci_low"].count() > 20
     columns = ["model", "term", "estimate", "ci_low", "ci_high", "n_firms"]
     pd.testing.assert_frame_equal(first[columns], second[columns], atol=1e-4)
@@ -58,3 +60,19 @@ def test_a_damaged_file_of_moments_is_refused_with_the_place(tmp_path, column, v
     text.to_csv(tmp_path / "moments.csv", index=False)
     with pytest.raises(InputError, match=words):
         read_moments(tmp_path / "moments.csv")
+
+
+def test_groups_and_settings_from_the_command_line_reach_the_report_and_the_export(firmdyn, tmp_path):
+    panel = simulate(STUDY, births=6000, years=12, industries=2, birth_years=True)
+    panel.rename(columns={"industry": "sector"}).to_csv(tmp_path / "firms.csv", index=False)
+    words = ["run", "firms.csv", "--study", STUDY, "--by", "sector", "--set", "age=6", "--set", "checks=false"]
+    assert "Did you mean 'cohort_bands'?" in firmdyn(*words, "--set", "cohort_band=2", cwd=tmp_path, status=2).stderr
+    said = firmdyn(*words, "--set", "cohort_bands=2001,2003", "--set", "measures=sales", cwd=tmp_path).stdout
+    assert "log sales at age 6 can be foreseen" in " ".join(said.split())
+    assert "With each decade of birth" in said
+    firmdyn("export", cwd=tmp_path)
+    for place in ("results", "export"):
+        folder = tmp_path / place / "firms" / STUDY
+        assert len(pd.read_csv(folder / "tables" / "differences.csv")) == 6
+        assert pd.read_csv(folder / "tables" / "groups.csv")["Group"].tolist()[:2] == ["all", "1, born 2001-2002"]
+        assert (folder / "figures" / "cohorts.pdf").is_file()

@@ -1,10 +1,12 @@
 """The rule files, as a Snakemake user reads and uses them."""
 
 import ast
+import json
 import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -56,8 +58,10 @@ def test_snakemake_s_report_has_each_paper_s_tables_and_figures(small_run, tmp_p
     snakemake("--configfile", "logs/config.yaml", "--report", tmp_path / "report.zip", cwd=results)
     shutil.unpack_archive(tmp_path / "report.zip", tmp_path)
     page = (tmp_path / "report" / "report.html").read_text()
-    assert '"category": "Klette and Raknerud (2001)"' in page
-    assert '"category": "Huber and Pfaffermayr (2007)"' in page
+    categories = json.JSONDecoder().raw_decode(re.split(r"var categories\s*=\s*", page)[1])[0]
+    for study in OWN_STUDIES:
+        (files,) = categories[contract(study).paper].values()
+        assert {Path(file).parts[1] for file in files} == {study}
     copied = {file.name for file in (tmp_path / "report").rglob("*.*")}
     assert {"figure_1.png", "table_3.html", "size_distributions.png"} <= copied
     assert not [name for name in copied if name.endswith(".parquet")]

@@ -12,6 +12,7 @@ NAMES = {
     **{f"studies.{module}:{x}": f"_compat.retired_steps:{x}" for module, names in _RETIRED.items() for x in names},
     **{f"core.contract:{x}": f"_compat.steps:{x}" for x in ("Need", "Shards", "Step", "settings_of", "with_draws")},
     **{f"core.contract:{x}": f"_compat.steps:{x}" for x in ("PANEL", "ENTRY", "Source", "in_folder")},
+    "studies.fixed_at_birth.groups:fit_groups": "_compat.retired_steps:fit_groups_at_birth",
     "core.registry:CONVENTIONS": "_compat.conventions:CONVENTIONS",
     "runner.preload:EARLY": "_compat.steps:EARLY",
     **{f"studies.abbring_campbell.study:{x}": f"_compat.released_steps:{x}" for x in ("SAMPLE", "STARTED", "SEARCHED")},

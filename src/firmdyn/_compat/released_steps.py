@@ -48,9 +48,9 @@ STEPS = {
         ),
         Step(
             "fit",
-            "groups:fit_groups",
+            "groups:fit_tables",
             reads={"moments": "moments"},
-            writes={"estimates": "estimates", "curves": "curves"},
+            writes={"estimates": "estimates", "curves": "curves", "share_curves": "share_curves"},
             settings=["fit"],
             megabytes=Need(600, per_megabyte=20),
             minutes=Need(15, per_megabyte=10),
@@ -67,7 +67,7 @@ STEPS = {
         ),
         Step(
             "fit",
-            "groups:fit_groups",
+            "firmdyn._compat.retired_steps:fit_groups",
             reads={"sample": "sample", "ledger": "dropped"},
             writes={"fits": "fits", "estimates": "point_estimates"},
             settings=["fit"],
@@ -76,7 +76,7 @@ STEPS = {
         ),
         Step(
             "bootstrap",
-            "method.resample:bootstrap_groups",
+            "firmdyn._compat.retired_steps:bootstrap_groups",
             reads={"sample": "sample", "fits": "fits"},
             writes={"draws": "bootstrap"},
             settings=["bootstrap"],
@@ -187,7 +187,7 @@ STEPS = {
     "huber_pfaffermayr": [
         Step(
             "sample",
-            "method.dates:build_samples",
+            "firmdyn._compat.retired_steps:build_samples",
             reads={"panel": PANEL},
             writes={"sample": "sample", "ledger": "dropped", "dates": "dates"},
             settings=["samples"],
@@ -234,7 +234,7 @@ STEPS = {
     "lentz_mortensen": [
         Step(
             "moments",
-            "method.observed:observe_panel",
+            "firmdyn._compat.retired_steps:observe_panel",
             reads={"panel": PANEL},
             writes=OBSERVED,
             settings=["sample", "moments"],

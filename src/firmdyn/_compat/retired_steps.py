@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.inference.bootstrap import Statistic
+from firmdyn.studies.fixed_at_birth.groups import fit_tables
 from firmdyn.studies.huber_pfaffermayr import sample as huber
 from firmdyn.studies.huber_pfaffermayr.method.dates import build_dates
 from firmdyn.studies.klette_raknerud.groups import fit_models
@@ -66,3 +67,8 @@ def observe_panel(
 ) -> dict[str, pd.DataFrame]:
     sample = lentz.build_sample(panel, **selection)
     return {**vars(observe(sample, resamples=resamples, seed=seed, min_firms=min_firms)), "ledger": sample.ledger}
+
+
+def fit_groups_at_birth(moments: pd.DataFrame, *, seed: int, **settings: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    tables = fit_tables(moments, seed=seed, **settings)
+    return tables["estimates"], tables["curves"]

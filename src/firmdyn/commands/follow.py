@@ -69,7 +69,8 @@ class Follower:
     def _answer(self, part: Part) -> None:
         from firmdyn.overview.first_answer import headline_of
 
-        said = headline_of(part, self.results).sentence
+        headline = headline_of(part, self.results)
+        said = f"{headline.foreseen_sentence} {headline.sentence}".strip()
         self.display.say(wrapped(f"[{self.state.elapsed}] {self.plan.title(part.dataset)}: {said}", "    "), "bold")
 
     def _failed(self, job: str) -> None:

@@ -55,8 +55,8 @@ class StudySettings(Strict):
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {}
     """The settings that each step's function takes, `seed` among them. The study's rules name the same ones."""
 
-    by: str | None = None
-    """Run once for each value of this column. A firm belongs to the first value that it has."""
+    by: str | list[str] | None = None
+    """Run once for each value of this column, or of these columns. A firm belongs to the first value that it has."""
 
     def at_effort(self, effort: Effort) -> Self:
         """These settings, with the effort's default in the place of each that was left at None."""
@@ -77,7 +77,7 @@ class StudySettings(Strict):
 
     def text_columns(self) -> list[str]:
         """Columns that the panel must carry for these settings, whether or not they are standard."""
-        return [self.by] if self.by else []
+        return [self.by] if isinstance(self.by, str) else list(self.by or ())
 
 
 class SimulationSettings(Strict):

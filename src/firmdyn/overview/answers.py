@@ -15,6 +15,7 @@ from firmdyn.core.storage import SHORT_KINDS, Origin
 from firmdyn.inference.estimates import OK
 from firmdyn.overview.common_scale import Subplot, scale_figure
 from firmdyn.panel.groups import EVERYONE
+from firmdyn.report._ranges import in_brief
 from firmdyn.report.answer import Answer, main_answer
 from firmdyn.report.figure import Chart, empty_chart
 from firmdyn.report.table import Cell, Row, Table
@@ -75,7 +76,7 @@ def _pair(first: Finding, second: Finding) -> tuple[str, bool]:
     if not (ages := sorted(ours.keys() & theirs.keys())):
         return f"{both} give the share at different ages.", False
     age = max(ages, key=lambda age: abs(ours[age].value - theirs[age].value))
-    gap = f"The widest gap is {ours[age].value:.0%} against {theirs[age].value:.0%}, at age {age}."
+    gap = f"The widest gap is {in_brief(ours[age])} against {in_brief(theirs[age])}, at age {age}."
     judged = [age for age in ages if not math.isnan(ours[age].ci_low + theirs[age].ci_low)]
     apart = [age for age in judged if ours[age].ci_low > theirs[age].ci_high or theirs[age].ci_low > ours[age].ci_high]
     if not judged:
@@ -114,8 +115,9 @@ def common_scale(datasets: Mapping[str, Sequence[Finding]]) -> Chart:
     if not panels:
         return empty_chart(TITLE, "No method gives this share here. It needs firms that are seen while young.")
     caption = (
-        "Near 100% firms are born different, and near 0% they become different. Bands are 95% intervals. A panel holds "
-        "one measure of size, and each method's largest group. The birth year's lasting shock counts as fixed at birth."
+        "Near 100% firms are born different, and near 0% they become different. Bands are 95% intervals, and firmdyn's "
+        "own estimator has no line where its band is wider than 20 points. A panel holds one measure of size, and each "
+        "method's largest group. The birth year's lasting shock counts as fixed at birth."
     )
     for name, finding in ((name, finding) for name, findings in datasets.items() for finding in findings):
         if labels := sorted({label_of(share.status) for share in finding.main.shares.values()} - {OK}):

@@ -17,7 +17,7 @@ from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import DatasetReport, section_of
 from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
 from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, kind_of, render_page
-from firmdyn.overview.papers import paper_rows
+from firmdyn.overview.papers import _own_process, paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
 from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
 from firmdyn.report.figure import Chart, empty_chart, write_figures
@@ -56,9 +56,10 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan:
         return {"first": None, "cautions": (), "groups": None}
     lead = next(dataset for dataset in datasets if dataset.name == first.dataset)
     absent = {section.name: "Its run failed." for section in lead.sections if section.failure}
-    if plan.config["datasets"][lead.name].get("moments"):
-        absent = dict.fromkeys(contracts(), "Not run: these data are aggregates, and it needs the firms' rows.")
-    by_group = [file for part in plan.of(lead.name) if (file := part.file("figures/groups.png"))]
+    wanted = ("figures/groups.png", "figures/cohorts.png", "tables/equality.html")
+    by_group = [
+        file for name in wanted for part in plan.of(lead.name) if part.name == HEADLINE and (file := part.file(name))
+    ]
     coverage = [file for part in plan.of(lead.name) if (file := part.file("figures/coverage.png"))]
     picture = image(results / coverage[0], "Firms, entries and exits by year") if coverage else None
     return {
@@ -68,7 +69,8 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan:
         "cautions": first.headline.cautions if first.headline else warning_cautions(first.warnings),
         "picture": picture if chart.is_blank else image(files[1], f"{chart.title}. {chart.caption}"),
         "papers": paper_rows(first.findings, first.headline, absent),
-        "groups": exhibit(results / by_group[0], results) if by_group else None,
+        "own_process": _own_process(first.headline),
+        "groups": [exhibit(results / file, results) for file in by_group],
     }
 
 

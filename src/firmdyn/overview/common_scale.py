@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from firmdyn.core.registry import contracts
+from firmdyn.core.registry import HEADLINE, contracts
+from firmdyn.report._ranges import point
 from firmdyn.report.figure import new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Cell
 
@@ -39,7 +40,11 @@ def scale_figure(panels: Sequence[Subplot]) -> Figure:
             true = [cell.value for cell in panel.truth.values()]
             (keys["The truth"],) = axes.plot(list(panel.truth), true, "-", color="#F0E442", linewidth=6)
         for method, shares in panel.methods.items():
-            points = [(age, x.value, x.ci_low, x.ci_high) for age, x in shares.items() if age <= OLDEST_DRAWN]
+            points = [
+                (age, point(x) if method == HEADLINE else x.value, x.ci_low, x.ci_high)
+                for age, x in shares.items()
+                if age <= OLDEST_DRAWN
+            ]
             age, share, low, high = np.array(points).reshape(-1, 4).T
             style = series(list(contracts()).index(method))
             (keys[contracts()[method].paper],) = axes.plot(age, share, markersize=3, **style)

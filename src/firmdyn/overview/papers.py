@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.core.status import Status, faults_in
 from firmdyn.overview.answers import Finding
+from firmdyn.report._ranges import p_in_words, with_interval
 from firmdyn.report.headline import Headline, Process
 from firmdyn.report.shown import sentence
 
 LEVEL = 0.05
+_OWN_MEASURES = {"lentz_mortensen": "value added, wage bill and employment"}
+"""A study whose finding rests on other sizes than its shares do."""
 HARMLESS = (Status.ON_A_BOUND,)
 
 
@@ -31,12 +34,44 @@ def _faults(finding: Finding | None) -> list[str]:
     return [label for label in dict.fromkeys(labels) if label not in HARMLESS]
 
 
-def _finding(finding: Finding | None, absent: str) -> str:
-    if finding is None:
-        return absent
+def _process_finding(study: str, headline: Headline | None) -> str:
+    """What the paper's size process gives when it is fitted with the headline's likelihood."""
+    if headline is None or (process := headline.processes.get(study)) is None or math.isnan(process.share.value):
+        return ""
+    when = f"at age {headline.age} is fixed at birth" if headline.from_birth else f"is set {headline.age} years earlier"
+    return f"Under its size process, {with_interval(process.share)} of the variance of log {headline.size} {when}."
+
+
+def _own_finding(finding: Finding) -> str:
+    size = _OWN_MEASURES.get(finding.study) or finding.main.measure.replace("_", " ")
+    measure = f"In {size}" if size else ""
+    scope = ", ".join(filter(None, [measure, f"for {finding.scope}" if finding.scope else ""]))
     if faults := _faults(finding):
-        return f"No number to quote: {', '.join(faults)}."
-    return (f"For {finding.scope}: " if finding.scope else "") + (finding.main.gist or finding.main.sentence)
+        said = f"No number to quote: {', '.join(faults)}."
+    else:
+        said = finding.main.gist or finding.main.sentence
+    return f"{scope[0].upper()}{scope[1:]}. {said}" if scope else said
+
+
+def _finding(study: str, finding: Finding | None, headline: Headline | None, failure: str) -> str:
+    said = [_own_finding(finding) if finding else failure, _process_finding(study, headline)]
+    if any(said):
+        return " ".join(filter(None, said))
+    lack = contracts()[study].lacks(())
+    return f"Not run. It has no size process to fit, and its own method needs {lack}." if lack else "Not run."
+
+
+def _own_process(headline: Headline | None) -> str:
+    """The same test for firmdyn's own size process, so that the papers' are not held to a stricter standard."""
+    if headline is None or math.isnan(headline.p_value) or not headline.processes:
+        return ""
+    tested = f"By the same test, in log {headline.size}, these data"
+    if headline.p_value >= LEVEL:
+        return f"{tested} do not reject firmdyn's own size process ({p_in_words(headline.p_value)})."
+    return (
+        f"{tested} reject firmdyn's own size process too ({p_in_words(headline.p_value)}). A large panel rejects any "
+        "process. The share's interval is widened for the misfit, and what can be foreseen needs no process."
+    )
 
 
 def _is_apart(process: Process, headline: Headline) -> bool:
@@ -48,12 +83,13 @@ def _assumptions(study: str, finding: Finding | None, headline: Headline | None)
     fits_badly = Status.FITS_BADLY in _faults(finding)
     if headline is None or process is None or math.isnan(process.p_value):
         return ("No.", "Its own fit is bad.") if fits_badly else ("Not tested.", contracts()[study].assumes)
-    p_value = "p < 0.001" if process.p_value < 0.001 else f"p = {process.p_value:.3f}"
+    p_value = p_in_words(process.p_value)
     if process.p_value >= LEVEL:
         if fits_badly:
             return "No.", f"Its own fit is bad, though the data allow its size process ({p_value})."
         return "Not rejected.", f"The data allow its size process ({p_value}): {process.assumes}."
-    return "No.", f"The data reject its size process ({p_value}): {process.assumes}."
+    verdict = "No, nor ours." if headline.p_value < LEVEL else "No."
+    return verdict, f"The data reject its size process ({p_value}): {process.assumes}."
 
 
 def _difference(study: str, headline: Headline | None) -> str:
@@ -73,7 +109,7 @@ def paper_rows(findings: Sequence[Finding], headline: Headline | None, absent: M
         PaperRow(
             study,
             sentence(declared.paper).removesuffix("."),
-            _finding(found.get(study), absent.get(study, "Not run on these data.")),
+            _finding(study, found.get(study), headline, absent.get(study, "")),
             *_assumptions(study, found.get(study), headline),
             _difference(study, headline),
         )

@@ -1,7 +1,7 @@
 """Splitting a panel into the groups that a study runs on."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,13 +32,26 @@ def first_known(panel: pd.DataFrame, column: str) -> pd.Series:
     return pd.Series(panel[column].array.take(np.nan_to_num(place, nan=-1).astype(np.int64), allow_fill=True))
 
 
-def group_labels(panel: pd.DataFrame, by: str | None) -> pd.Series:
-    """Each row's group, as categories of text. A firm stays in the first group that it has, so that none is split."""
-    if by is None:
+def _first_names(panel: pd.DataFrame, column: str) -> pd.Series:
+    if column not in panel:
+        raise InputError(
+            f"`by: {column}` names a column that the panel lacks. Map it under `columns:`, or remove it from `by`."
+        )
+    return first_known(panel, column).convert_dtypes().astype("string").fillna(NO_GROUP).astype("str")
+
+
+def group_labels(panel: pd.DataFrame, by: str | Sequence[str] | None) -> pd.Series:
+    """Each row's group, as categories of text. A firm stays in the first group that it has, so that none is split.
+
+    With several columns, a group's name is their values with " / " between them.
+    """
+    if not by:
         return pd.Series(pd.Categorical.from_codes(np.zeros(len(panel), np.int8), [EVERYONE]), index=panel.index)
-    if by not in panel:
-        raise InputError(f"`by: {by}` names a column that the panel lacks. Map it under `columns:`, or remove `by`.")
-    names = first_known(panel, by).convert_dtypes().astype("string").fillna(NO_GROUP).astype("str")
+    names, *others = (_first_names(panel, column) for column in ([by] if isinstance(by, str) else by))
+    if others:
+        # Two different pairs of values must not get one name.
+        parts = [one.str.replace(" / ", " // ", regex=False) for one in (names, *others)]
+        names = parts[0].str.cat(parts[1:], sep=" / ")
     return pd.Series(pd.Categorical(names).take(firm_codes(panel)), index=panel.index)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from firmdyn.inference.estimates import OK, SHARE
 from firmdyn.panel.births import estimates as births
+from firmdyn.panel.groups import NO_GROUP
 from firmdyn.report.table import Cell, Cells, Table
 
 
@@ -69,9 +70,9 @@ def resting_on_births(answers: Answers) -> Answers:
 
 
 def main_answer(answers: Sequence[Answer], estimates: pd.DataFrame) -> Answer:
-    """The answer for the group with the most firms."""
+    """The answer for the group with the most firms. Firms whose group is missing lead only if there are no others."""
     firms = estimates.groupby("group")["n_firms"].max()
-    return max(answers, key=lambda answer: firms.get(answer.group, 0))
+    return max(answers, key=lambda answer: (NO_GROUP not in answer.group, firms.get(answer.group, 0)))
 
 
 def ex_ante_shares(estimates: pd.DataFrame, group: str, model: str, stem: str = SHARE) -> dict[int, Cell]:

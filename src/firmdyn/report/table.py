@@ -38,7 +38,7 @@ def _is_empty(entry: Entry) -> bool:
 def _for_readers(entry: Entry, column: str) -> Entry:
     if isinstance(entry, Cell):
         return replace(entry, status=worded(entry.status))
-    return worded(entry) if isinstance(entry, str) and column != "Group" else entry
+    return worded(entry) if isinstance(entry, str) and column not in ("Group", "Less the group") else entry
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from firmdyn.studies.fixed_at_birth.method.fit import Fitting
 from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Simulation
-from firmdyn.studies.fixed_at_birth.simulate import simulate, true_shares
+from firmdyn.studies.fixed_at_birth.simulate import birth_draws, log_sizes, simulate, true_shares
 
 
 def register(births, seed=1, **options):
@@ -14,6 +14,18 @@ def register(births, seed=1, **options):
 
 def truth(ages=(5, 10), **options):
     return np.array(true_shares({}, Simulation(**options), ages))
+
+
+def true_foreseen(age=10, known=1, **options):
+    """The R-squared among many firms that never exit."""
+    options, rng = Simulation(**options), np.random.default_rng(0)
+    sizes = log_sizes(birth_draws(options.process, 1_000_000, rng), age + 1, options, rng)
+    terms = np.c_[np.ones(len(sizes)), sizes[:, : known + 1]]
+    return 1 - np.linalg.lstsq(terms, sizes[:, age])[1][0] / len(sizes) / sizes[:, age].var()
+
+
+def share_at(fit, age=10):
+    return next(fit.share_rows(fit.choice, [age]))
 
 
 def fitting(panel, measure="employment", **settings):

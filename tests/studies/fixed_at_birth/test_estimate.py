@@ -154,7 +154,7 @@ def test_a_census_of_larger_firms_has_no_share_until_the_user_says_that_entry_is
 def test_imputed_last_years_undo_the_selection_that_leaving_them_out_makes():
     panel, rng = register(60_000, birth_years=True, incumbents=False), np.random.default_rng(0)
     panel["employment"] *= np.where(panel["year"] == panel["birth_year"], rng.integers(1, 13, len(panel)) / 12, 1)
-    fit, true = fitting(panel), truth()[1]
+    fit, true = fitting(panel, part_years=True), truth()[1]
     assert fit.choice.shares([10])[0] < true - 0.03
     assert fit.check(fit.moments.samples["imputed_last_years"]).shares([10])[0] == pytest.approx(true, abs=0.02)
 

@@ -29,13 +29,14 @@ REGISTERS = {
     "part years": ({"part_years": True}, 0.07),
     "unrecorded exit": ({"unrecorded_exit": True}, 0.07),
     "new identifiers": ({"new_identifiers": 0.02}, 0.07),
-    "larger shocks in small firms": ({"volatile_small": True}, 0.07),
+    "larger shocks in small firms": ({"volatile_small": True}, 0.03),
 }
 
 
 def share_and_interval(panel):
     fit = fitting(panel)
-    return fit.choice.shares(AGES), fit.main_intervals(AGES), fit
+    rows = list(fit.share_rows(fit.choice, AGES))
+    return np.array([row.estimate for row in rows]), np.array([(row.ci_low, row.ci_high) for row in rows]), fit
 
 
 def assert_near(panel, true, bound):

@@ -9,10 +9,11 @@ from firmdyn.inference.bootstrap import bootstrap, with_bootstrap
 from firmdyn.inference.estimates import estimates_frame
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.klette_raknerud.groups import series_for
+from firmdyn.studies.klette_raknerud.method._helmert import helmert_table
 from firmdyn.studies.klette_raknerud.method.fit import fit_model, moment_start
 from firmdyn.studies.klette_raknerud.method.patterns import summarise
 from firmdyn.studies.klette_raknerud.method.posterior import cross_section
-from firmdyn.studies.klette_raknerud.method.resample import refitting_statistic
+from firmdyn.studies.klette_raknerud.method.resample import resampled_terms
 from firmdyn.studies.klette_raknerud.method.results import model_estimates
 from firmdyn.studies.klette_raknerud.method.specification import Specification
 from firmdyn.studies.klette_raknerud.method.terms import derived_terms, parameter_terms
@@ -33,7 +34,7 @@ def fitted(name, options, draws=0, drop=(), **trimming):
     fit = fit_model(moments, Specification.of("rank1", moments), [moment_start(moments)])
     estimates = estimates_frame(model_estimates("all", "rank1", fit, moments))
     if draws:
-        statistic = refitting_statistic(sample, {"rank1": fit})
+        statistic = resampled_terms(helmert_table(sample), {"rank1": fit}, 1000)
         resampled = bootstrap(statistic, sample["firm"].nunique(), draws=range(draws), seed=name[1], study="test")
         estimates = with_bootstrap(estimates, resampled)
     return estimates.set_index("term")

@@ -13,8 +13,10 @@ from firmdyn.report.context import Context
 from firmdyn.studies.klette_raknerud.answer import answers
 from firmdyn.studies.klette_raknerud.estimate import estimate
 from firmdyn.studies.klette_raknerud.exhibits.assemble import exhibits as draw_exhibits
-from firmdyn.studies.klette_raknerud.groups import fit_groups
+from firmdyn.studies.klette_raknerud.groups import fit_models
+from firmdyn.studies.klette_raknerud.method._helmert import helmert_table
 from firmdyn.studies.klette_raknerud.method.describe import describe
+from firmdyn.studies.klette_raknerud.method.firms_behind import count_firms
 from firmdyn.studies.klette_raknerud.method.industries import net_of_industries
 from firmdyn.studies.klette_raknerud.sample import build_sample
 from firmdyn.studies.klette_raknerud.settings import Simulation
@@ -42,7 +44,7 @@ def rank1(estimates):
 
 def exhibits(panel, **settings):
     sample, ledger = build_sample(panel, **settings)
-    fits, estimates = fit_groups(sample, ledger, seed=1, starts=0)
+    fits, estimates = fit_models(helmert_table(sample), ledger, count_firms(sample), seed=1, starts=0)
     _, description, profiles = describe(sample, fits)
     results = {"description": description, "profiles": profiles, "dropped": ledger}
     results["estimates"] = estimates.assign(bootstrap_draws=0, bootstrap_failed=0)

@@ -3,10 +3,9 @@
 from firmdyn.runner.jobs import job
 
 from firmdyn.core.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.groups import fit_tables
 
 with job(snakemake):
     origin = read_origin(snakemake.input.moments)
-    estimates, curves = fit_groups(read_parquet(snakemake.input.moments), **snakemake.params.settings)
-    write_parquet(estimates, snakemake.output.estimates, origin)
-    write_parquet(curves, snakemake.output.curves, origin)
+    for name, table in fit_tables(read_parquet(snakemake.input.moments), **snakemake.params.settings).items():
+        write_parquet(table, snakemake.output[name], origin)

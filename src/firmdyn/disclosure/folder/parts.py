@@ -29,6 +29,7 @@ from firmdyn.report.render import write_tables
 from firmdyn.report.table import Table
 
 FOR_THE_CHECKER = ["top_two_share", "n_behind"]
+_ADDED_TABLES = ("share_curves",)
 SUPPRESSION_NOTE = "Disclosure control has left out any group, cell or point that could tell of a few firms."
 
 
@@ -64,6 +65,14 @@ def _read(folder: Path, table: str, columns: Collection[str] | None = None) -> p
     return read_firms(file, without=[name for name in column_names(file) if columns and name not in columns])
 
 
+def _stored(folder: Path, table: str) -> pd.DataFrame:
+    """A study's table. One that an earlier release did not write is taken as empty."""
+    file = folder / f"{table}.parquet"
+    if table in _ADDED_TABLES and not file.exists():
+        return pd.DataFrame({"group": pd.Series(dtype="str")})
+    return read_parquet(file)
+
+
 def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosure, results: Path) -> Screened:
     """Screen all of a data set's studies together, including those that are not being exported.
 
@@ -74,7 +83,7 @@ def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosu
     studies = []
     for part in parts if source != "published" else ():
         if part.name in registry.contracts() and not part.failure and (release := declaration(part.name)):
-            frames = {table: read_parquet(folder / part.name / f"{table}.parquet") for table in release.tables}
+            frames = {table: _stored(folder / part.name, table) for table in release.tables}
             check_columns(release, frames, part.name)
             studies.append(new_study(part.name, release, frames, rules, source))
     studies.sort(key=lambda study: list(registry.contracts()).index(study.name))

@@ -47,12 +47,30 @@ def with_entry(panel: pd.DataFrame, entry: Literal["birth", "unknown"]) -> pd.Da
     """Apply `--entry`, which says whether first appearances are births. Births that the file itself dates are kept."""
     lives = life_histories(panel)
     if entry == "birth":
-        dated = panel.assign(birth_year=lives["birth_year"].to_numpy()[firm_codes(panel)])
         is_stated = "birth_year" in panel or "age" in panel
-        return (dated if is_stated and _is_by_entry(lives, panel) else panel).assign(**{CONFIRMED: True})
+        if is_stated and _is_by_entry(lives, panel) and _first_firms_look_older(panel, lives):
+            panel = panel.assign(birth_year=lives["birth_year"].to_numpy()[firm_codes(panel)])
+        return panel.assign(**{CONFIRMED: True})
     if lives["birth_year"].notna().any() and not _is_by_entry(lives, panel):
         return panel
     return panel.drop(columns=["age", CONFIRMED], errors="ignore").assign(birth_year=np.nan)
+
+
+def _first_firms_look_older(panel: pd.DataFrame, lives: pd.DataFrame) -> bool:
+    """Whether the next years' entrants look young beside the firms of the panel's first year, in their first years.
+
+    If they do, the first year holds a stock of older firms whose birth year is only the date of their first row.
+    Otherwise it holds a cohort like the others, however large.
+    """
+    names = [name for name in ACTIVITIES if name in panel]
+    if not names:
+        return True
+    start, measure = lives["first_year"].min(), max(names, key=lambda name: (panel[name] > 0).sum())
+    rows = _rows(panel, measure, np.ones(len(lives), dtype=bool))
+    first = rows[rows["is_entrant"] & (rows["year"] <= start + ESTABLISHED)]
+    is_oldest = first["year"] == start
+    gaps = _gaps(first.assign(period=0, is_established=is_oldest), first[~is_oldest].assign(period=0))
+    return gaps["smaller"] == UNKNOWN or any(gap.shows_youth() for gap in gaps.values())
 
 
 def _is_by_entry(lives: pd.DataFrame, panel: pd.DataFrame) -> bool:

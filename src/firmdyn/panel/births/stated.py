@@ -13,7 +13,16 @@ from firmdyn.panel.firms import firm_codes
 def date_births(panel: pd.DataFrame, reading: Reading, notes: list[str]) -> pd.DataFrame:
     """Apply `births_from` or `entry`."""
     if reading.births_from is None:
-        return with_entry(panel, reading.entry) if reading.entry else panel
+        dated = with_entry(panel, reading.entry) if reading.entry else panel
+        if reading.entry == "birth" and "birth_year" in panel:
+            lost = panel["birth_year"].notna() & dated["birth_year"].isna() & (panel["year"] == panel["year"].min())
+            if lost.any():
+                year = panel["year"].min()
+                notes.append(
+                    f"The {panel['firm'][lost].nunique():,} firms of {year:.0f} look older than later entrants, so "
+                    f"their birth year is taken as unknown. If they were born then, use --births-from {year:.0f}."
+                )
+        return dated
     start, panel = reading.births_from, panel.assign(**{CONFIRMED: True})
     lives = life_histories(panel)
     if start > (end := panel["year"].max()):

@@ -5,13 +5,15 @@ import math
 import pandas as pd
 
 from firmdyn.inference.estimates import OK
+from firmdyn.report._ranges import in_brief, with_interval
 from firmdyn.report.answer import Answer, in_words, resting_on_births
+from firmdyn.studies.fixed_at_birth.exhibits._group_words import comparison_sentences
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, results_in
 from firmdyn.studies.fixed_at_birth.method.terms import CHECKS
 
 
 def _claim(result: Result) -> str:
-    share, variance = in_words(result.share, ".0%"), f"of the variance of log {result.size}"
+    share, variance = with_interval(result.share), f"of the variance of log {result.size}"
     if result.from_birth:
         return (
             f"Differences fixed at birth make up {share} {variance} at age {result.age}, if no {result.units} exited."
@@ -22,23 +24,21 @@ def _claim(result: Result) -> str:
     )
 
 
-def _floor(result: Result) -> str:
-    floor = result.cell(f"{result.terms.floor}{result.age}")
-    if math.isnan(floor.value):
+def _foreseen(result: Result) -> str:
+    if math.isnan(result.foreseen.value):
         return ""
-    known = "Size in the first full year" if result.flag("part_years") else "The first size"
     when = f"at age {result.age}" if result.from_birth else f"{result.age} years later"
-    return f"{known} alone, with no process assumed, explains {floor.value:.0%} {when}."
+    share = in_words(result.foreseen, ".0%")
+    return f"{result.known_by.capitalize()} predicts {share} of the variance {when}, with no process assumed."
 
 
 def cautions(result: Result) -> list[str]:
     """What a reader must know of the share, the gravest first."""
     said = [] if result.share.status == OK else [f"Take care ({result.share.status})."]
     if moved := result.moved_by():
-        values = ", ".join(f"{cell.value:.0%} {CHECKS[name]}" for name, cell in moved.items())
-        said.append(f"Checks move it beyond its interval: {values}.")
-    if result.has("second_peak"):
-        said.append(f"The likelihood has another peak, at {result.value('second_peak'):.0%}, that fits about as well.")
+        values = ", ".join(f"{in_brief(cell)} {CHECKS[name]}" for name, cell in moved.items())
+        is_outside = all(not result.share.ci_low <= cell.value <= result.share.ci_high for cell in moved.values())
+        said.append(f"Checks move it{' beyond its interval' if is_outside else ''}: {values}.")
     if result.flag("threshold") and not result.from_birth:
         said.append(f"The file seems to lack small {result.units}, which lowers the share.")
     if result.flag("part_years"):
@@ -48,9 +48,11 @@ def cautions(result: Result) -> list[str]:
 
 def _answer(result: Result) -> Answer:
     if math.isnan(result.share.value):
-        sentence = f"No answer for {result.size} ({result.share.status}). {_floor(result)}"
+        sentence = f"No answer for {result.size} ({result.share.status}). {_foreseen(result)}"
         return Answer(result.group, sentence.strip(), measure=result.measure)
-    sentence = " ".join(filter(None, [_claim(result), _floor(result), *cautions(result)]))
+    sentence = " ".join(
+        filter(None, [_claim(result), _foreseen(result), *comparison_sentences(result), *cautions(result)])
+    )
     shares = result.by_age(result.terms.share) if result.from_birth else {}
     seen = {age: share for age, share in shares.items() if age in result.seen_ages()}
     return Answer(result.group, sentence, {f"{result.measure}.{result.share_term}": result.share}, seen, result.measure)

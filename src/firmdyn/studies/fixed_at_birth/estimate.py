@@ -6,7 +6,7 @@ import pandas as pd
 
 from firmdyn.core.storage import Sourced
 from firmdyn.panel.births.entry import judge_entry
-from firmdyn.studies.fixed_at_birth.groups import fit_groups
+from firmdyn.studies.fixed_at_birth.groups import fit_tables
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Settings
 from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_panel
@@ -15,8 +15,8 @@ from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_pa
 def run_steps(panel: Sourced, settings: Settings, *, seed: int, threads: int = 1) -> StudyTables:
     """The steps of rules/fixed_at_birth.smk, one after the other."""
     moments, ledger = build_sample(panel.frame, judge_entry(panel.frame), **settings.of_step("sample", seed))
-    estimates, curves = fit_groups(moments, **settings.of_step("fit", seed))
-    return StudyTables({"moments": moments, "dropped": ledger, "estimates": estimates, "curves": curves}, panel.origin)
+    fitted = fit_tables(moments, **settings.of_step("fit", seed))
+    return StudyTables({"moments": moments, "dropped": ledger, **fitted}, panel.origin)
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Fitting every group and measure. One that cannot be fitted gets its reason, and the others go on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,21 @@ from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
 from firmdyn.panel.births.estimates import with_verdict
 from firmdyn.panel.births.verdict import Entry
+from firmdyn.panel.groups import EVERYONE, NO_GROUP
+from firmdyn.studies.fixed_at_birth.method._comparisons import (
+    FORESEEN_PART,
+    SHARE_PART,
+    GroupAnswer,
+    Part,
+    comparison_rows,
+)
+from firmdyn.studies.fixed_at_birth.method._equality import parabola
 from firmdyn.studies.fixed_at_birth.method.fit import Fitting, fitted_rows, sample_rows
-from firmdyn.studies.fixed_at_birth.method.moments import MAIN, split_moments
+from firmdyn.studies.fixed_at_birth.method.moments import MAIN, PREDICTIONS, _common_age, split_moments
 from firmdyn.studies.fixed_at_birth.model import covariances
 
 CURVES = ["group", "measure", "age", "earlier_age", "unrestricted", "fitted", "n_firms", "top_two_share"]
+_SHARE_CURVES = ["group", "measure", "age", "share", "general", "all_processes", "deviance", "n_firms", "top_two_share"]
 
 
 def _curves(fitting: Fitting) -> pd.DataFrame:
@@ -34,36 +45,91 @@ def _curves(fitting: Fitting) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _share_curve(fitting: Fitting) -> pd.DataFrame:
+    curve, moments = fitting._curve, fitting.moments
+    columns = {"group": moments.group, "measure": moments.measure, "age": fitting.age, "share": curve.general.grid}
+    columns |= {"general": curve.general.deviance, "all_processes": curve.priced.deviance}
+    columns |= {"deviance": fitting._range_curve.deviance}
+    return pd.DataFrame({**columns, "n_firms": fitting.row("").n_firms, "top_two_share": moments.top_two_share})
+
+
 def _behind(fitting: Fitting, row: Estimate) -> float:
     """The firms in a row's sample, or at its age if it rests on that age alone."""
     samples = fitting.moments.samples
     if not samples:
         return row.n_firms
     firms = samples.get(row.model.partition(".")[2], samples[MAIN]).firms.sum(axis=0)
+    if row.term.startswith((fitting.terms.foreseen, *PREDICTIONS, "firms_at_age")):
+        return float(firms[fitting.age])
     at_one_age = row.term.startswith((fitting.terms.floor, fitting.terms.survivors))
     return float(firms[int(row.term.rpartition(".")[2]) if at_one_age else 0])
 
 
-def _fit(fitting: Fitting, names: Mapping[str, str], *, checks: bool) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    moments, rows, curves = fitting.moments, list(sample_rows(fitting)), None
+@dataclass
+class _Fitted:
+    """All that one group and measure gave."""
+
+    fitting: Fitting
+    rows: list[Estimate]
+    covariances: pd.DataFrame | None = None
+    share_curve: pd.DataFrame | None = None
+
+    def answer(self, part: Part) -> GroupAnswer | None:
+        """One part of the group's answer, for comparing it with the other groups'."""
+        fitting, year = self.fitting, self.fitting.moments.facts.band_year
+        own = {row.term: row for row in self.rows if row.model == fitting.moments.measure}
+        if part == SHARE_PART:
+            share = own[f"{fitting.terms.share}{fitting.age}"]
+            return None if self.share_curve is None else GroupAnswer(share, fitting._curve.lowest, year)
+        row = own.get(f"{fitting.terms.foreseen}{fitting._first_full_age}") if "first_full_age" in own else None
+        return GroupAnswer(row, parabola(row.estimate, row.std_error), year) if row and row.std_error > 0 else None
+
+
+def _fit(fitting: Fitting, *, checks: bool) -> _Fitted:
+    fitted = _Fitted(fitting, list(sample_rows(fitting)))
     try:
         with isolated():
             for row in fitted_rows(fitting, checks=checks):
-                rows.append(row)  # what came before a failure stays
-            curves = _curves(fitting)
+                fitted.rows.append(row)  # what came before a failure stays
+            fitted.covariances, fitted.share_curve = _curves(fitting), _share_curve(fitting)
     except EstimationError as error:
-        rows = [row for row in rows if not row.term.startswith(fitting.terms.share)]
-        rows.append(fitting.row(f"{fitting.terms.share}{fitting.age}", status=str(error)))
-    estimates = estimates_frame(rows).assign(
-        n_behind=[_behind(fitting, row) for row in rows],
+        fitted.rows = [row for row in fitted.rows if not row.term.startswith(fitting.terms.share)]
+        fitted.rows.append(fitting.row(f"{fitting.terms.share}{fitting.age}", status=str(error)))
+    return fitted
+
+
+def _add_comparisons(fits: Sequence[_Fitted]) -> None:
+    """Compare the groups of one measure. Firms whose value of `by` is missing are no group to compare."""
+    pooled, *groups = fits
+    if pooled.fitting.moments.group != EVERYONE or not groups:
+        return
+    by_name = {fit.fitting.moments.group: fit for fit in fits}
+    compared = [fit for fit in groups if NO_GROUP not in fit.fitting.moments.group]
+    for part in (FORESEEN_PART, SHARE_PART):
+        answers = [answer for fit in compared if (answer := fit.answer(part))]
+        # Where the file lacks years, a group's first full year may be a later age than the others'.
+        usual = pooled.answer(part)
+        answers = [answer for answer in answers if usual is None or answer.row.term == usual.row.term]
+        for row in comparison_rows(answers, part, pooled.fitting.row("")):
+            by_name[row.group].rows.append(row)
+
+
+def _estimates(fitted: _Fitted, names: Mapping[str, str]) -> pd.DataFrame:
+    moments = fitted.fitting.moments
+    return estimates_frame(fitted.rows).assign(
+        n_behind=[_behind(fitted.fitting, row) for row in fitted.rows],
         top_two_share=moments.top_two_share,
         size_name=names.get(moments.measure, moments.measure.replace("_", " ")),
         unit_name=names.get("firms", "firms"),
     )
-    return estimates, curves
 
 
-def fit_groups(
+def _joined(frames: Iterable[pd.DataFrame | None], columns: list[str]) -> pd.DataFrame:
+    found = [frame for frame in frames if frame is not None]
+    return pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=columns)
+
+
+def fit_tables(
     moments: pd.DataFrame,
     *,
     seed: int,
@@ -72,15 +138,24 @@ def fit_groups(
     max_age: int = 15,
     checks: bool = True,
     names: Mapping[str, str] | None = None,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The estimates, and the fitted and unrestricted covariances."""
-    parts = list(split_moments(moments, max_age))
+) -> dict[str, pd.DataFrame]:
+    """The tables `estimates`, `curves` (the fitted and unrestricted covariances) and `share_curves`."""
+    parts, age = list(split_moments(moments, max_age)), min(age, max_age)
+    measures = list(dict.fromkeys(part.measure for part in parts))
+    ages = {name: _common_age([part for part in parts if part.measure == name], age) for name in measures}
     fits = [
-        _fit(Fitting(part, seed, starts, min(age, max_age)), names or {}, checks=checks)
+        _fit(Fitting(part, seed, starts, age, ages[part.measure]), checks=checks)
         for part in progress(parts, "groups and measures")
     ]
-    estimates = with_bootstrap(pd.concat([estimates for estimates, _ in fits], ignore_index=True), pd.DataFrame())
+    for name in measures:
+        _add_comparisons([fit for fit in fits if fit.fitting.moments.measure == name])
+    estimates = with_bootstrap(
+        pd.concat([_estimates(fit, names or {}) for fit in fits], ignore_index=True), pd.DataFrame()
+    )
     if stated := [part.facts.entry_confirmed for part in parts if np.isfinite(part.facts.entry_confirmed)]:
         estimates = with_verdict(estimates, Entry("confirmed" if all(stated) else "first appearance"))
-    curves = [curves for _, curves in fits if curves is not None]
-    return estimates, pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=CURVES)
+    return {
+        "estimates": estimates,
+        "curves": _joined((fit.covariances for fit in fits), CURVES),
+        "share_curves": _joined((fit.share_curve for fit in fits), _SHARE_CURVES),
+    }

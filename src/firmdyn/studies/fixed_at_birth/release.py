@@ -24,23 +24,28 @@ from firmdyn.disclosure.declaration import (
 from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.inference.estimates import KEY
 from firmdyn.report.context import Exhibits, Results
-from firmdyn.report.figure import Chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import Table
 from firmdyn.studies.fixed_at_birth import sample as sampling
+from firmdyn.studies.fixed_at_birth.exhibits.figures import headline_chart
 from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
 from firmdyn.studies.fixed_at_birth.exhibits.tables import PARAMETER_NAMES, sample_table
-from firmdyn.studies.fixed_at_birth.method.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, Facts
+from firmdyn.studies.fixed_at_birth.method._comparisons import FORESEEN_PART, SHARE_PART
+from firmdyn.studies.fixed_at_birth.method.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, PREDICTIONS, Facts
 from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, FIRST_SEEN
 from firmdyn.studies.fixed_at_birth.settings import STUDY
 
 FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
+_KEPT_INSIDE = ("without_last_two_years", "without_last_three_years", "with_zero_years", "no_survival_weights")
+"""These checks' moments differ too little from those of the main sample to leave beside them."""
+_AT_HEADLINE_AGE = (AT_BIRTH.foreseen, FIRST_SEEN.foreseen, *PREDICTIONS, "firms_at_age")
 AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
     """Build the file that a config can name as `moments`."""
-    moments = results["moments"].astype(dict.fromkeys(["age", "earlier_age", "freedom"], "Int64"))
+    moments = results["moments"][~results["moments"]["sample"].isin(_KEPT_INSIDE)]
+    moments = moments.astype(dict.fromkeys(["age", "earlier_age", "freedom"], "Int64"))
     return {"moments": moments.drop(columns=moments.filter(like="with.").isna().all().loc[lambda empty: empty].index)}
 
 
@@ -49,21 +54,16 @@ def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
     estimates, ledger = results["estimates"], results["dropped"]
     result = leading(results_in(estimates))
     terms = [f"{result.terms.share}{age}" for age in {*result.seen_ages(), result.age}]
+    terms += [f"{result.terms.foreseen}{age}" for age in range(result.age)]
     own = estimates[(estimates["group"] == result.group) & (estimates["model"] == result.measure)]
     own = own.loc[own["term"].isin(terms), [*KEY, "estimate", "ci_low", "ci_high", "n_firms", "status"]]
     answer = headline(estimates)
-    lines = [answer.sentence, answer.basis, *(f"{caution.text} {caution.remedy}" for caution in answer.cautions)]
+    lines = [*filter(None, [answer.foreseen_sentence]), answer.sentence, answer.basis]
+    lines += [f"{caution.text} {caution.remedy}" for caution in answer.cautions]
     said = Table("Born different, or become different?", [{"Answer": line} for line in lines])
     if len(ledger):
         ledger = ledger[(ledger["group"] == result.group) & (ledger["measure"] == result.measure)]
-    figure, axes = new_figure()
-    ages = own["term"].str.removeprefix(result.terms.share).astype(int)
-    axes.plot(ages, own["estimate"], **series(0))
-    axes.fill_between(ages, own["ci_low"], own["ci_high"], color=series(0)["color"], alpha=0.2, linewidth=0)
-    axes.set(xlabel=result.terms.age, ylabel=plain(f"Share of the variance of log {result.size}"), ylim=(0, 1))
-    whole_ticks(axes)
-    chart = Chart(result.terms.fixed, "Within cohort and industry, if no firm exited, with its 95% interval.", figure)
-    return ({"summary": said, "sample": sample_table(ledger)}, {"share": chart}), own
+    return ({"summary": said, "sample": sample_table(ledger)}, {"share": headline_chart(estimates)}), own
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ class GroupSamples:
     steps: dict[tuple[str, int], Basis]
     """The samples behind the covariances, keyed by the ages that the file lacks and by the age reached."""
     ages: dict[int, Sample]
+    headline_age: int = 0
 
 
 Samples = dict[tuple[str, str, str], GroupSamples]
@@ -165,6 +166,8 @@ def samples(run: Run) -> Samples:
     settings = run.settings.of_step("sample", run.seed)
     rules = sampling.Rules(**{field.name: settings[field.name] for field in fields(sampling.Rules)})
     stated = run.results["moments"]
+    estimates = run.results["estimates"]
+    ages = estimates[estimates["term"] == "headline_age"].set_index(["group", "model"])["estimate"].to_dict()
     found: Samples = {}
     for measure, rows in stated[stated["moment"].isin(FACTS)].groupby("measure", sort=False):
         facts = {
@@ -174,7 +177,8 @@ def samples(run: Run) -> Samples:
         # A group without a sample has no facts of its own.
         unfitted = {group for group, one in facts.items() if np.isnan(one.first_cohort)}
         for group, whole, own in sampling.firms_of(run.register.frame, str(measure), facts, run.settings.by, rules):
-            found |= _group_samples(run.register, group, str(measure), whole, {} if group in unfitted else own)
+            behind = _group_samples(run.register, group, str(measure), whole, {} if group in unfitted else own)
+            found |= {key: replace(one, headline_age=int(ages.get(key[:2], 0))) for key, one in behind.items()}
     return found
 
 
@@ -193,18 +197,23 @@ def _at_age(group_samples: GroupSamples, age: int) -> Basis:
 def _estimate(found: Samples, row: Row) -> Basis:
     measure, _, variant = row["model"].partition(".")
     group_samples = _sample(found, row["group"], measure, "" if row["term"] in FACTS else variant or MAIN)
-    return (
-        _at_age(group_samples, int(row["term"].rpartition(".")[2]))
-        if row["term"].startswith(AT_ONE_AGE)
-        else group_samples.model
-    )
+    for difference in (SHARE_PART.difference, FORESEEN_PART.difference):
+        if row["term"].startswith(difference):
+            other = _sample(found, row["term"].removeprefix(difference), measure)
+            both = [_at_age(one, one.headline_age) for one in (other, group_samples)]
+            return replace(both[1], whole=[*both[0].whole, *both[1].whole], part=[*both[0].part, *both[1].part])
+    if row["term"].startswith(_AT_HEADLINE_AGE):
+        return _at_age(group_samples, group_samples.headline_age)
+    if row["term"].startswith(AT_ONE_AGE):
+        return _at_age(group_samples, int(row["term"].rpartition(".")[2]))
+    return group_samples.model
 
 
 def _moment(found: Samples, row: Row) -> Basis | None:
     group_samples = _sample(found, row["group"], row["measure"], row["sample"])
     if row["moment"] == COVARIANCE:
         return group_samples.steps.get((row["unseen"], int(row["age"])))
-    return _at_age(group_samples, int(row["age"])) if row["moment"] == FOURTH else _whole(found, row)
+    return _at_age(group_samples, int(row["age"])) if row["moment"] in (FOURTH, *PREDICTIONS) else _whole(found, row)
 
 
 def _curve(found: Samples, row: Row) -> Basis:
@@ -227,8 +236,17 @@ def _leavers(results: Results, moments: pd.DataFrame) -> pd.Series:
 RELEASE = Release(
     samples=samples,
     tables={
-        "estimates": Aggregate(basis=_estimate, share_terms=["pooled_share"]),
-        "moments": Aggregate(basis=_moment, rounded=["freedom"], share_terms=["pooled_share"], stated=_leavers),
+        "estimates": Aggregate(
+            basis=_estimate, share_terms=["pooled_share"], count_terms=["firms_fitted", "firms_at_age", "zero_years"]
+        ),
+        "moments": Aggregate(
+            basis=_moment,
+            rounded=["freedom"],
+            share_terms=["pooled_share"],
+            count_terms=["zero_years"],
+            stated=_leavers,
+        ),
+        "share_curves": Aggregate(basis=lambda found, row: _sample(found, row["group"], row["measure"]).model),
         "curves": Aggregate(basis=_curve),
         "dropped": Aggregate(basis=_whole),
     },

@@ -1,9 +1,9 @@
 """The study's settings, and what it needs from a panel."""
 
 from collections.abc import Collection
-from typing import Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from firmdyn.core.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
 
@@ -23,6 +23,7 @@ class Settings(StudySettings):
         "sample": (
             *("measures", "by", "age", "max_age", "min_firms"),
             *("min_cell", "industry_effects", "part_years", "threshold"),
+            *("stocks", "shocks_by_size", "cohort_bands"),
         ),
         "fit": ("seed", "starts", "age", "max_age", "checks", "names"),
     }
@@ -41,6 +42,12 @@ class Settings(StudySettings):
     """Cells of cohort and industry with fewer births are pooled within the cohort."""
     part_years: bool | Literal["detect"] = "detect"
     """Whether a firm's first and last sizes cover only some months. If so, last years are left out."""
+    stocks: list[Measure] = Field(default_factory=list)
+    """Measures that are stocks, such as deposits, and so have no part years. Capital always is one."""
+    shocks_by_size: bool | Literal["detect"] = "detect"
+    """Whether shocks are larger in small firms. If so, survivors' shocks are weighted to stand for all firms'."""
+    cohort_bands: Annotated[int, Field(ge=2)] | Annotated[list[int], Field(min_length=2)] | None = None
+    """Compare cohorts: so many bands of years of birth, or the bands that start in these years."""
     threshold: bool | Literal["detect"] = "detect"
     """Whether firms under some size are missing from the file. If so, the share is withheld."""
     starts: int | None = Field(None, ge=4)
@@ -49,6 +56,15 @@ class Settings(StudySettings):
     """Also fit the checks and the papers' size processes."""
     names: dict[Measure | Literal["firms"], str] = Field(default_factory=dict)
     """Other words for the sentence and the figures, such as {firms: mines, sales: tons}."""
+
+    @field_validator("cohort_bands")
+    @classmethod
+    def _in_order(cls, bands: int | list[int] | None) -> int | list[int] | None:
+        if isinstance(bands, list) and bands != sorted(set(bands)):
+            raise ValueError("give each band's first year once, in rising order")
+        if isinstance(bands, int) and bands > 100:
+            raise ValueError("give the number of bands, or a list of the years in which they start")
+        return bands
 
     def sizes(self) -> Collection[str]:
         """A threshold would show in the usual ones, whichever are fitted."""

@@ -1,6 +1,7 @@
 """What the report and the export need to know of the study. Its steps are in rules/fixed_at_birth.smk."""
 
 from firmdyn.core.contract import (
+    Case,
     Simulator,
     Study,
     figures,
@@ -9,6 +10,11 @@ from firmdyn.core.contract import (
     tables,
 )
 from firmdyn.studies.fixed_at_birth import settings
+
+
+def _has_groups(case: Case) -> bool:
+    return bool(case.settings.by or case.settings.cohort_bands)
+
 
 STUDY = Study(
     name=settings.STUDY,
@@ -29,12 +35,14 @@ STUDY = Study(
     ),
     run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
-    aggregates=["estimates", "moments", "curves", "dropped"],
+    aggregates=["estimates", "moments", "curves", "share_curves", "dropped"],
     files=[
         stored("estimates.parquet"),
-        tables("summary", "shares", "checks"),
-        figures("groups", when=lambda case: bool(case.settings.by)),
-        figures("share", "variance", "autocovariances"),
+        tables("summary", "foreseen", "shares", "checks"),
+        tables("groups", "equality", "differences", when=_has_groups),
+        figures("groups", when=_has_groups),
+        figures("cohorts", when=lambda case: bool(case.settings.cohort_bands)),
+        figures("share", "foreseen", "likelihood", "variance", "autocovariances"),
         tables("tests", "process", "treatment", "sample"),
         tables("recovery", when=on_own_simulation),
     ],

@@ -102,7 +102,11 @@ def answers(estimates: pd.DataFrame) -> list[Answer]:
             for term, model in sources.items()
             if cells.has(group, model, term)
         }
-        found.append(Answer(group, sentence(cells, group), headline, gist=_of_the_distribution(cells, group)))
+        found.append(
+            Answer(
+                group, sentence(cells, group), headline, measure="employment", gist=_of_the_distribution(cells, group)
+            )
+        )
     return found
 
 

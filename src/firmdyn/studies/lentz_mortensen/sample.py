@@ -127,7 +127,7 @@ def build_sample(
             is_newborn[firm[opening & (panel[column] == at_birth).to_numpy(dtype=bool, na_value=False)]] = True
 
     members = {EVERYONE: np.arange(len(starts))}
-    if by is not None:
+    if by:
         labels = group_labels(panel, by).iloc[starts].astype("str").replace(EVERYONE, f"{EVERYONE} ({by})")
         members |= dict(sorted(labels.groupby(labels.to_numpy()).indices.items()))
     ledgers = {

@@ -1,17 +1,18 @@
-"""The one answer: the largest group's share for its first measure, with the cautions that it needs."""
+"""The answer: what can be foreseen and what was fixed at birth, for the first measure, with its cautions."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import pandas as pd
 
 from firmdyn.core.status import Status, faults_in
 from firmdyn.panel.births import estimates as births
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.report.answer import in_words
+from firmdyn.report._ranges import in_brief, with_interval
 from firmdyn.report.headline import Caution, Headline, Process
 from firmdyn.report.shown import sentence
-from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
+from firmdyn.studies.fixed_at_birth.exhibits._group_words import comparison_sentences
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, _are_apart, leading, results_in
 from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, PROCESSES
 from firmdyn.studies.fixed_at_birth.settings import STUDY
 
@@ -19,23 +20,28 @@ SHARES, CHECKED, TESTS, TREATMENT, SAMPLE = (
     f"{STUDY}/{table}" for table in ("shares", "checks", "tests", "treatment", "sample")
 )
 FAULTS: dict[str, tuple[str, str, str]] = {
-    Status.FITS_BADLY: ("The size process fits these data badly.", "Quote the floor, which needs no process.", TESTS),
+    Status.FITS_BADLY: (
+        "The size process fits these data badly.",
+        "Quote what can be foreseen, which needs no process.",
+        TESTS,
+    ),
     Status.WEAKLY_IDENTIFIED: (
         "The data allow most shares.",
-        "Quote the interval or the floor, not the number. More years or larger groups narrow it.",
+        "Quote what can be foreseen. More years or larger groups narrow the range.",
         SHARES,
     ),
     Status.NOT_CONVERGED: ("The search did not converge.", "Raise the setting `starts`, or use --effort paper.", TESTS),
     Status.EXTRAPOLATED: ("Too few firms reach this age.", "Lower the setting `age`.", SHARES),
     Status.WITHHELD: ("Small firms seem to be missing from the file.", "", TREATMENT),
     Status.ENTRY_MAY_NOT_BE_BIRTH: ("The entrants do not look newborn.", "", "data_check/findings"),
-    Status.TOO_SHORT: ("The panel is too short.", "Add years, or quote the floor.", SHARES),
+    Status.TOO_SHORT: ("The panel is too short.", "Add years, or quote what can be foreseen.", SHARES),
     Status.TOO_FEW_FIRMS: ("There are too few firms.", "Use larger groups, or lower the setting `min_firms`.", SAMPLE),
 }
 """For a status's label: the caution, what to do beyond what the status says, and the table that shows it."""
 LAST_YEARS = {
     "with_last_years": "if the {units}' last years are kept",
     "without_last_years": "if the {units}' last years are left out",
+    "with_zero_years": "if {units} are kept through years without employees",
 }
 """Checks whose short names say too little outside their table."""
 
@@ -46,25 +52,33 @@ def _of_status(result: Result) -> Iterator[Caution]:
         yield Caution(text, f"{sentence(reason or label)} {remedy}".strip(), table)
 
 
+def _why_it_moves(result: Result, moved: Collection[str]) -> Iterator[str]:
+    if "with_last_years" in moved:
+        yield "Last years are left out because, like first years, they seem to be part years."
+    if "with_zero_years" in moved:
+        count = result.value("zero_years")
+        years = "Some years" if math.isnan(count) else f"{count:,.0f} years"
+        yield f"{years} of young {result.units} have no employees. The answer ends a history there."
+    if {"without_last_two_years", "without_last_three_years"} & set(moved):
+        yield f"{result.units.capitalize()} may shrink for some years before they close, which lowers the answer."
+
+
 def _of_the_fit(result: Result, others: Sequence[Result]) -> Iterator[Caution]:
     if moved := result.moved_by():
         name, cell = max(moved.items(), key=lambda check: abs(check[1].value - result.share.value))
-        further = " and ".join(f"{x.value:.0%} {CHECKS[other]}" for other, x in moved.items() if other != name)
-        remedy = "That is outside the interval" + (f", as is {further}. Report each." if further else ". Report both.")
-        if "with_last_years" in moved:
-            remedy = f"{remedy} Last years are left out because, like first years, they seem to be part years."
+        name, cell = ("with_zero_years", moved["with_zero_years"]) if "with_zero_years" in moved else (name, cell)
+        further = " and ".join(f"{in_brief(x)} {CHECKS[other]}" for other, x in moved.items() if other != name)
+        remedy = f"It is {further}. Report each beside the answer." if further else "Report that beside the answer."
         check = LAST_YEARS.get(name, CHECKS[name]).format(units=result.units)
-        yield Caution(f"It is {cell.value:.0%} {check}.", remedy, CHECKED)
-    if result.has("second_peak"):
-        peak = f"A share of {result.value('second_peak'):.0%} fits about as well."
-        yield Caution(peak, "The likelihood has two peaks, and the interval spans both. Quote the interval.", TESTS)
+        yield Caution(
+            f"The share is {in_brief(cell)} {check}.", " ".join([remedy, *_why_it_moves(result, moved)]), CHECKED
+        )
     for other in others:
         is_alike = (other.group, other.from_birth) == (result.group, result.from_birth)
-        if is_alike and (other.share.value < result.share.ci_low or other.share.value > result.share.ci_high):
-            found = f"For {other.firms:,} {other.units}, log {other.size} gives {in_words(other.share, '.0%')}"
+        if is_alike and _are_apart(result.share, other.share):
+            found = f"For {other.fitted_firms:,} {other.units}, log {other.size} gives {with_interval(other.share)}"
             yield Caution(
-                f"For {other.size} it is {other.share.value:.0%} ({other.share.ci_low:.0%} to "
-                f"{other.share.ci_high:.0%}).",
+                f"For {other.size} the share is {in_brief(other.share)}.",
                 f"{found} at age {other.age}. Name the measure of size when you quote a share.",
                 SHARES,
             )
@@ -80,7 +94,7 @@ def _of_the_sample(result: Result, *, entry_is_unsettled: bool) -> Iterator[Caut
     if result.flag("part_years"):
         remedy = (
             "Last years are therefore left out, and the share tends to be a little low. If every size covers a "
-            "whole year, set `part_years: false`."
+            "whole year, set `part_years: false`, or name the measure under `stocks`."
         )
         yield Caution("First years look like part years.", remedy, TREATMENT)
 
@@ -88,10 +102,6 @@ def _of_the_sample(result: Result, *, entry_is_unsettled: bool) -> Iterator[Caut
 def _cautions(result: Result, others: Sequence[Result], *, entry_is_unsettled: bool) -> list[Caution]:
     said = list(_of_status(result))
     if math.isnan(result.share.value):
-        floor = result.cell(f"{result.terms.floor}{result.age}")
-        if not math.isnan(floor.value):
-            remedy = f"This floor, {in_words(floor, '.0%')}, needs no process, and can be quoted as a lower bound."
-            said.append(Caution(f"First sizes alone explain {floor.value:.0%} at age {result.age}.", remedy, SHARES))
         return said
     if not result.from_birth:
         remedy = f"Too few {result.units} are seen from birth. That takes young {result.units} and their birth years."
@@ -108,12 +118,20 @@ def _claim(result: Result) -> str:
     return f"{variance} was set {result.age} years earlier, when the {result.units} were first seen."
 
 
+def _foreseen_claim(result: Result) -> str:
+    when = f"at age {result.age}" if result.from_birth else f"{result.age} years later"
+    return f"of the variance of log {result.size} {when} can be foreseen from {result.known_by}."
+
+
 def _basis(result: Result, groups: int) -> str:
-    said = f"{result.firms:,} {result.units}"
+    said = f"{result.fitted_firms:,} {result.units}"
     if result.group != EVERYONE:
         said += f" of group {result.group}" + (f", the largest of {groups}" if groups > 1 else "")
     if result.has("first_cohort"):
         said += f", followed from {result.value('first_cohort'):.0f} to {result.value('last_year'):.0f}"
+    if not math.isnan(survivors := result.value("firms_at_age")):
+        when = f"reach age {result.age}" if result.from_birth else f"are still seen {result.age} years later"
+        said += f"; {survivors:,.0f} of them {when}"
     return f"{said}."
 
 
@@ -136,4 +154,9 @@ def headline(estimates: pd.DataFrame) -> Headline:
         age=result.age,
         from_birth=result.from_birth,
         processes=processes,
+        foreseen=result.foreseen,
+        foreseen_claim=_foreseen_claim(result),
+        comparisons=comparison_sentences(result),
+        size=result.size,
+        p_value=result.value("fit_test.p_value"),
     )

@@ -8,11 +8,21 @@ import pandas as pd
 
 from firmdyn.core.status import Status
 from firmdyn.panel.births import estimates as births
+from firmdyn.panel.groups import EVERYONE, NO_GROUP
 from firmdyn.report.table import Cell, Cells
 from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
 from firmdyn.studies.fixed_at_birth.settings import OLDEST
 
 LEVEL = 0.05
+_NOTABLE = 0.03
+_SHORTENED = ("without_last_two_years", "without_last_three_years")
+
+
+def _are_apart(first: Cell, second: Cell) -> bool:
+    """Whether each share lies outside the other's interval."""
+    return all(
+        one.value < other.ci_low or one.value > other.ci_high for one, other in ((first, second), (second, first))
+    )
 
 
 class _Cells(Cells):
@@ -71,6 +81,32 @@ class Result:
     def share(self) -> Cell:
         return self.cell(self.share_term)
 
+    @property
+    def first_full_age(self) -> int:
+        return 0 if math.isnan(age := self.value("first_full_age")) else int(age)
+
+    @property
+    def foreseen(self) -> Cell:
+        """What size up to the first full year predicts of size at the headline's age."""
+        return self.cell(f"{self.terms.foreseen}{self.first_full_age}")
+
+    @property
+    def known_by(self) -> str:
+        """Words for the sizes behind `foreseen`."""
+        if not self.from_birth:
+            return "size when first seen" if self.first_full_age == 0 else "the first two sizes"
+        is_usual = self.first_full_age == 1 or (self.first_full_age == 0 and self.flag("late_start"))
+        return "size up to the first full year" if is_usual else f"size up to age {self.first_full_age}"
+
+    @property
+    def fitted_firms(self) -> int:
+        """Those that the fit uses. `firms` also counts those whose only year was left out."""
+        return self.firms if math.isnan(count := self.value("firms_fitted")) else int(count)
+
+    @property
+    def cells_in_words(self) -> str:
+        return "cohort and industry" if self.flag("industry_effects") else "cohort"
+
     def seen_ages(self) -> list[int]:
         return list(self.by_age(self.terms.survivors))
 
@@ -78,9 +114,20 @@ class Result:
         return {name: self.cell(self.share_term, name) for name in CHECKS if self.has(self.share_term, name)}
 
     def moved_by(self) -> dict[str, Cell]:
-        """The checks whose share lies outside the interval."""
-        low, high = self.share.ci_low, self.share.ci_high
-        return {name: cell for name, cell in self.checks().items() if cell.value < low or cell.value > high}
+        """The checks whose share differs from the answer in a way that a reader must know of.
+
+        For most, each of the two shares must lie outside the other's interval. Leaving out two or three last years
+        makes exit depend on sizes that the fit does not see, which lowers the share by itself, so only a rise tells of
+        firms that shrink before they close. Leaving out a correction is meant to move the share.
+        """
+        share, moved = self.share, {}
+        for name, cell in self.checks().items():
+            differs = _are_apart(share, cell) and not (name in _SHORTENED and cell.value < share.value)
+            if name == "with_zero_years":
+                differs |= abs(cell.value - share.value) > _NOTABLE
+            if differs and name != "no_survival_weights":
+                moved[name] = cell
+        return moved
 
     def rejected(self) -> list[str]:
         """The papers whose size process the covariances reject."""
@@ -88,8 +135,13 @@ class Result:
 
 
 def leading(found: Sequence[Result]) -> Result:
-    """That of the headline: the first measure of the largest group that has a share."""
-    fitted = [result for result in found if not math.isnan(result.share.value)] or found
+    """That of the headline: the first measure of all firms.
+
+    Where there is no group `all`, as in an export that withholds it, it is the largest named group that has a share.
+    """
+    named = [result for result in found if NO_GROUP not in result.group] or found
+    named = [result for result in named if result.group == EVERYONE] or named
+    fitted = [result for result in named if not math.isnan(result.share.value)] or named
     group = max(fitted, key=lambda result: result.firms).group
     return next(result for result in fitted if result.group == group)
 

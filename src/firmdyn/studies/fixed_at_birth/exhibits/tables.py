@@ -11,13 +11,16 @@ from firmdyn.report.context import Context, Results
 from firmdyn.report.recovery import beside_truth, truth_table
 from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
 from firmdyn.studies.fixed_at_birth.answer import answers
-from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, results_in
+from firmdyn.studies.fixed_at_birth.exhibits._group_tables import differences_table, equality_table, groups_table
+from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
+from firmdyn.studies.fixed_at_birth.method.moments import PREDICTIONS
 from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, LASTING, PASSING, PROCESSES, VARIANCE
 from firmdyn.studies.fixed_at_birth.settings import Simulation
 from firmdyn.studies.fixed_at_birth.simulate import true_shares
 from firmdyn.studies.fixed_at_birth.study import STUDY
 
-INTERVALS = "In brackets: 95% intervals from the profile likelihood, widened for fat tails and for misfit."
+INTERVALS = "In brackets: 95% intervals from the likelihood curve, widened for fat tails and for misfit."
+_RANGES = "Where an interval is wider than 0.2, quote the interval alone."
 PARAMETER_NAMES = {
     "var_theta": "Lasting level: variance of its first step (theta)",
     "var_u": "Start off the path to that level: variance (u)",
@@ -57,9 +60,19 @@ def _share_rows(result: Result) -> Iterable[Row]:
     shares, floors = result.by_age(terms.share), result.by_age(terms.floor)
     others = {"Lasting shocks": LASTING, "Passing shocks": PASSING, "Among survivors": terms.survivors}
     columns = {name: result.by_age(stem) for name, stem in {**others, "Variance": VARIANCE}.items() if shares}
+    first_size = f"Predicted by size at age {1 if result.flag('floor_from_age') else 0} alone"
     for age in sorted({*shares, *floors, result.age}):
         row: Row = {terms.age: age, terms.fixed: shares.get(age, Cell(status=result.share.status))}
-        yield row | {"Floor": floors.get(age)} | {name: cells.get(age) for name, cells in columns.items()}
+        yield row | {first_size: floors.get(age)} | {name: cells.get(age) for name, cells in columns.items()}
+
+
+def _foreseen_rows(result: Result) -> Iterable[Row]:
+    headings = dict(zip(("Among survivors", "Among survivors, out of sample"), PREDICTIONS, strict=True))
+    for known, cell in result.by_age(result.terms.foreseen).items():
+        row: Row = {"Size foreseen at age": result.age, "From sizes up to age": known, "Foreseen": cell}
+        yield row | {
+            heading: result.cell(term) for heading, kind in headings.items() if result.has(term := f"{kind}.{known}")
+        }
 
 
 def _check_rows(result: Result) -> Iterable[Row]:
@@ -69,7 +82,8 @@ def _check_rows(result: Result) -> Iterable[Row]:
     for name, cell in checks.items():
         first_late = result.value("first_late_cohort")
         years = {"early_cohorts": f" (before {first_late:.0f})", "late_cohorts": f" (from {first_late:.0f})"}
-        verdict = "" if math.isnan(cell.value) else "yes" if name in result.moved_by() else "no"
+        is_inside = result.share.ci_low <= cell.value <= result.share.ci_high
+        verdict = "" if math.isnan(cell.value) else "no" if is_inside else "yes"
         row: Row = {"Check": CHECKS[name].capitalize() + years.get(name, ""), result.terms.age: result.age}
         yield row | {"Share": cell, "Outside the answer's interval": verdict}
 
@@ -90,20 +104,32 @@ def _parameter_rows(result: Result) -> Iterable[Row]:
 
 
 def _treatment_rows(result: Result) -> Iterable[Row]:
-    def yes_or_no(flag: str, evidence: str, term: str) -> str:
-        value = result.value(term)
-        return ("yes" if result.flag(flag) else "no") + ("" if math.isnan(value) else f"; {evidence} is {value:.2f}")
+    def yes_or_no(flag: str, **evidence: str) -> str:
+        known = {words: value for term, words in evidence.items() if not math.isnan(value := result.value(term))}
+        return "; ".join(["yes" if result.flag(flag) else "no", *(f"{words} is {x:.2f}" for words, x in known.items())])
 
     start = "the first size, mostly a year after birth" if result.flag("late_start") else "birth"
-    cells = "cohort and industry" if result.flag("industry_effects") else "cohort"
+    cells = result.cells_in_words
     if result.flag("pooled_share"):
         cells += f"; {result.value('pooled_share'):.1%} of them are in small cells, pooled within their cohort"
     said = {
         "Age counts from": start if result.from_birth else "the year first seen, for want of births",
         f"{result.units.capitalize()} are compared within": cells,
-        "Part years": yes_or_no("part_years", "the birth year's further passing variance", "birth_noise"),
-        "A size threshold": yes_or_no("threshold", "the length of the lower tail", "lower_tail"),
+        "Part years": "no; the measure is a stock"
+        if result.flag("is_stock")
+        else yes_or_no(
+            "part_years",
+            birth_noise="the birth year's further passing variance",
+            first_growth_skew="the further skew of the first year's growth",
+            last_year_fall="the further fall in a last year",
+        ),
+        "A size threshold": yes_or_no("threshold", lower_tail="the length of the lower tail"),
+        "Correction for shocks that vary with size": yes_or_no(
+            "survival_weights", shock_slope="the change in their variance with a standard deviation of log size"
+        ),
     }
+    if not math.isnan(zeros := result.value("zero_years")):
+        said["Years with a size of zero, which end a history"] = f"{zeros:,.0f}"
     if result.flag("bridged_years"):
         said["Years that the file lacks, bridged"] = f"{result.value('bridged_years'):.0f}"
     return ({"What": what, "Treatment": text} for what, text in said.items())
@@ -127,24 +153,44 @@ def sample_table(ledger: pd.DataFrame) -> Table:
 
 def tables(results: Results, context: Context) -> dict[str, Table]:
     found = results_in(results["estimates"])
+    cells = leading(found).cells_in_words
     return {
         "summary": summary_table(answers(results["estimates"]), STUDY.assumes),
+        "foreseen": _table(
+            "How early size can be foreseen",
+            found,
+            _foreseen_rows,
+            "Foreseen is the R-squared of log size at the later age on all log sizes up to the earlier one, within "
+            f"{cells}, if no firm exited. It assumes no size process. In brackets: 95% intervals.",
+            "The check: each cohort's survivors are predicted by a regression on the other cohorts' survivors. It "
+            "should come close to the R-squared among all survivors. Both can differ from the first column, because "
+            "survivors are a selected group.",
+        ),
+        "groups": groups_table(found),
+        "equality": equality_table(found),
+        "differences": differences_table(found),
         "shares": _table(
             "The variance of log size by its source",
             found,
             _share_rows,
-            f"Shares of the variance within cohort and industry, if no firm exited. {INTERVALS}",
-            "The floor needs no process: it is the squared correlation with the first size. Under part years it "
-            "starts from age 1, and so bounds what is fixed by the first full year. Among survivors, the share is the "
-            "squared correlation of size with its fixed part.",
+            f"Shares of the variance within {cells}, if no firm exited. {INTERVALS} {_RANGES}",
+            "What one size predicts is its squared correlation with the later size, and needs no process. For size at "
+            "age 0 it is a lower bound on the share. Among survivors, the share is the squared correlation of size "
+            "with its fixed part.",
         ),
         "checks": _table(
             "Checks of the answer",
             found,
             _check_rows,
-            f"{INTERVALS} Where years are whole, leaving out last years lowers the share; where they are part years, "
-            "keeping them does. Imputing them supposes that exit follows the last year's full size, and the answer's "
-            "interval allows for that. Without industry effects, gaps between industries count as fixed at birth.",
+            f"{INTERVALS} {_RANGES} Leaving out last years removes part years, and the decline of firms that shrink "
+            "before they close, which both lower the share. It also hides the sizes on which exit depends, which "
+            "lowers the share in turn. So these checks can move it either way. Imputing last years supposes that exit "
+            "follows their full size, and the answer's interval allows for that."
+            + (
+                " Without industry effects, gaps between industries count as fixed at birth."
+                if "industry" in cells
+                else ""
+            ),
         ),
         "tests": _table(
             "Each size process against the unrestricted covariances",
@@ -158,17 +204,17 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
             "The fitted process",
             found,
             _parameter_rows,
-            "Parts of the general process that the data do not need are left out, by the criterion of Hannan and "
-            "Quinn. Quite different values can give nearly the same covariances and share, so these have no "
-            "standard errors.",
+            "This is the one process that the criterion of Hannan and Quinn prefers. The answer rests on all of them. "
+            "Quite different values can give nearly the same covariances, so these have no standard errors.",
         ),
         "treatment": _table(
             "How the histories were treated",
             found,
             _treatment_rows,
-            "Part years are detected above a further variance of 0.2, and a threshold below a lower tail of 0.55 "
-            "(less in a small sample). "
-            "The settings `part_years` and `threshold` overrule that.",
+            "Part years are detected where the birth year has over 0.07 more passing variance, the first year's growth "
+            "has over 0.15 more skew, and last years do not clearly fall by less than 0.25. A threshold is detected "
+            "below a lower tail of 0.55, or less in a small sample. Shocks are corrected where their variance changes "
+            "by over 0.1. The settings `part_years`, `stocks`, `threshold` and `shocks_by_size` overrule that.",
         ),
         "sample": sample_table(results["dropped"]),
         "recovery": truth_table([])

@@ -1,6 +1,7 @@
 """The estimates for one group and measure, from its moments."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,9 +13,12 @@ from firmdyn.core.errors import EstimationError
 from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, share_interval
 from firmdyn.inference.seeds import stream
+from firmdyn.studies.fixed_at_birth.method._curve import NEGLIGIBLE, Curve, ShareCurve, share_curve
+from firmdyn.studies.fixed_at_birth.method._foreseen import foreseen, predictors
+from firmdyn.studies.fixed_at_birth.method._tracing import trace_profile
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 from firmdyn.studies.fixed_at_birth.method.misfit import Misfit, misfit
-from firmdyn.studies.fixed_at_birth.method.moments import FEWEST_AGES, IMPUTED, MAIN, Moments
+from firmdyn.studies.fixed_at_birth.method.moments import FEWEST_AGES, IMPUTED, MAIN, Moments, _oldest_age
 from firmdyn.studies.fixed_at_birth.method.profile import Scale, plausible_peaks, profile_intervals, robust_scale
 from firmdyn.studies.fixed_at_birth.method.search import Peaks, Problem, search
 from firmdyn.studies.fixed_at_birth.method.survivors import survivor_shares
@@ -53,13 +57,12 @@ TOO_SHORT = Status.TOO_SHORT.because(f"the process needs enough firms at {FEWEST
 
 
 class Choice(NamedTuple):
-    """The fits of a family's most general process and of the one that gives the estimate.
-
-    A birth draw that the data do not need can only raise the share, since its variance cannot be negative.
-    """
+    """The fits of a family of processes to one sample."""
 
     widest: Peaks
+    """That of the most general process."""
     chosen: Peaks
+    """That of the process which Hannan and Quinn's criterion prefers. Its parameters are shown as an example."""
 
     @property
     def parameters(self) -> FloatArray:
@@ -67,6 +70,15 @@ class Choice(NamedTuple):
 
     def shares(self, ages: list[int]) -> FloatArray:
         return shares(self.parameters[None], max(ages) + 1)[0, ages]
+
+
+class _PricedChoice(Choice):
+    priced: Sequence[tuple[Peaks, float]]
+    """Every fit, the most general first, with its scaled deviance plus the criterion's price, less the least such."""
+
+
+def _priced(choice: Choice) -> Sequence[tuple[Peaks, float]]:
+    return choice.priced if isinstance(choice, _PricedChoice) else [(choice.widest, 0.0)]
 
 
 @dataclass(frozen=True)
@@ -77,6 +89,8 @@ class Fitting:
     seed: int
     starts: int
     wanted_age: int
+    common_age: int | None = None
+    """The age at which all groups are compared, whether or not this one reaches it."""
 
     @property
     def terms(self) -> Terms:
@@ -91,10 +105,17 @@ class Fitting:
     @property
     def age(self) -> int:
         """That of the headline."""
-        if self.moments.reason:
-            return self.wanted_age
-        later = self.scatter.seen_ages()[1:]
-        return max((age for age in later if age <= self.wanted_age), default=later[0])
+        if self.common_age or self.moments.reason:
+            return self.common_age or self.wanted_age
+        return _oldest_age(self.moments, self.wanted_age)
+
+    @property
+    def _first_full_age(self) -> int:
+        """A firm's first full calendar year is the one after its birth year, unless its sizes only start then."""
+        facts = self.moments.facts
+        wanted = int(bool(facts.part_years or (facts.from_birth and not facts.late_start)))
+        known = [ages[-1] for ages in predictors(self.scatter, self.age)]
+        return int(min((age for age in known if age >= wanted), default=0))
 
     @cached_property
     def free(self) -> Unrestricted:
@@ -121,54 +142,106 @@ class Fitting:
         return misfit(self.peaks, self.free)
 
     def choose(self, scatter: Scatter, family: Sequence[Specification]) -> Choice:
-        """By the criterion of Hannan and Quinn, with the deviance scaled for fat tails."""
+        """Fit each process. The deviances are scaled for fat tails and misfit before they pay their prices."""
         first, *simpler = family
         is_main = scatter is self.scatter and first == GENERAL
         widest = self.peaks if is_main else self.search(scatter, first, self.peaks.parameters[:1])
         fits = [widest, *(self.search(scatter, one, widest.parameters[:1]) for one in simpler)]
-        price = 2 * np.log(np.log(scatter.firms[:, 0].sum())) * self.free.mean_tail_scale
-        return Choice(widest, min(fits, key=lambda fit: fit.deviances[0] + price * fit.values.shape[1]))
+        scale, price = self.free.mean_tail_scale + self.misfit.excess, 2 * np.log(np.log(scatter.firms[:, 0].sum()))
+        paid = np.array([fit.deviances[0] / scale + price * fit.values.shape[1] for fit in fits])
+        choice = _PricedChoice(widest, fits[paid.argmin()])
+        choice.priced = list(zip(fits, paid - paid.min(), strict=True))
+        return choice
 
     @cached_property
     def choice(self) -> Choice:
         return self.choose(self.scatter, FAMILY)
 
     def check(self, scatter: Scatter) -> Choice:
-        """Another sample chooses between the general process and the main sample's."""
-        simpler = [] if self.choice.chosen is self.peaks else [self.choice.chosen.problem.specification]
-        return self.choose(scatter, [GENERAL, *simpler])
+        """Another sample is fitted with the general process and those that come near the best in the main sample."""
+        near = [fit.problem.specification for fit, paid in _priced(self.choice)[1:] if paid < 2 * NEGLIGIBLE]
+        return self.choose(scatter, [GENERAL, *near])
+
+    def _trace(self, choice: Choice) -> ShareCurve:
+        general, *others = _priced(choice)
+        traced = [general, *((fit, paid) for fit, paid in others if paid < NEGLIGIBLE)]
+        profiles = [
+            trace_profile(fit, self.age, self.scale(fit), furthest=np.sqrt(NEGLIGIBLE - (fit is not general[0]) * paid))
+            for fit, paid in traced
+        ]
+        return share_curve(profiles, [paid for _, paid in traced])
+
+    @cached_property
+    def _curve(self) -> ShareCurve:
+        return self._trace(self.choice)
+
+    @cached_property
+    def _imputed(self) -> tuple[Choice, ShareCurve] | None:
+        scatter = self.moments.samples.get(IMPUTED)
+        if scatter is None or len(scatter.seen_ages()) < FEWEST_AGES:
+            return None
+        return (choice := self.check(scatter)), self._trace(choice)
+
+    @cached_property
+    def _range_curve(self) -> Curve:
+        """The curve from which the headline's interval is read.
+
+        Under part years it allows for an exit that follows the last year's full size, which no file records. It is then
+        the lower of the curves without last years and with last years imputed.
+        """
+        return self._curve.lowest.lower_of(self._imputed[1].lowest) if self._imputed else self._curve.lowest
 
     def intervals(self, choice: Choice, ages: list[int]) -> FloatArray:
         """Those of the widest process, stretched to hold those of the chosen one."""
-        both = [choice.widest] if choice.chosen is choice.widest else choice
+        both = [choice.widest] if choice.chosen is choice.widest else [choice.widest, choice.chosen]
         each = np.array([profile_intervals(peaks, ages, self.scale(peaks)) for peaks in both])
         return np.c_[each[..., 0].min(axis=0), each[..., 1].max(axis=0)]
 
+    def _ranges(self, choice: Choice, curve: ShareCurve, ages: list[int]) -> FloatArray:
+        """At the headline's age the curve gives the interval. Every other age needs a search of its own."""
+        plausible = shares(curve.parameters[curve.is_plausible], max(ages) + 1)[:, ages]
+        found = np.c_[plausible.min(axis=0), plausible.max(axis=0)]
+        if others := [place for place, age in enumerate(ages) if age != self.age]:
+            searched = self.intervals(choice, [ages[place] for place in others])
+            found[others] = _spanning(found[others], searched)
+        found[np.equal(ages, self.age)] = curve.lowest.ends()
+        return found
+
     def main_intervals(self, ages: list[int]) -> FloatArray:
         """Under part years they also allow for an exit that follows the last year's full size."""
-        found, imputed = self.intervals(self.choice, ages), self.moments.samples.get(IMPUTED)
-        if imputed is None or len(imputed.seen_ages()) < FEWEST_AGES:
-            return found
-        same = self.search(imputed, self.choice.chosen.problem.specification, self.choice.parameters[None])
-        shift = Choice(same, same).shares(ages) - self.choice.shares(ages)
-        return np.clip(found + np.c_[np.minimum(shift, 0), np.maximum(shift, 0)], 0, 1)
+        found = self._ranges(self.choice, self._curve, ages)
+        if self._imputed:
+            found = _spanning(found, self._ranges(*self._imputed, ages))
+        found[np.equal(ages, self.age)] = self._range_curve.ends()
+        return np.clip(found, 0, 1)
+
+    @property
+    def _truncation(self) -> str:
+        return TRUNCATED if self.moments.facts.threshold and self.moments.facts.from_birth else ""
 
     def scale(self, peaks: Peaks) -> Scale:
         return robust_scale(peaks, self.free, self.misfit.excess)
 
     def row(self, term: str, value: float = np.nan, *, variant: str = "", status: str = OK) -> Estimate:
         model = self.moments.measure + (f".{variant}" if variant else "")
-        return Estimate(self.moments.group, model, term, float(value), n_firms=self.moments.firms, status=status)
+        scatter = self.moments.samples.get(variant, self.moments.samples.get(MAIN))
+        firms = self.moments.firms if scatter is None else int(scatter.firms[:, 0].sum())
+        return Estimate(self.moments.group, model, term, float(value), n_firms=firms, status=status)
 
     def share_rows(self, choice: Choice, ages: list[int], variant: str = "", fault: str = "") -> Iterator[Estimate]:
         """The standard error is the interval's width over 3.92."""
-        intervals = self.intervals(choice, ages) if variant else self.main_intervals(ages)
-        for age, share, (low, high) in zip(ages, choice.shares(ages), intervals, strict=True):
+        if choice is self.choice:
+            curve, intervals = self._curve, self.main_intervals(ages)
+        else:
+            curve = self._imputed[1] if self._imputed and choice is self._imputed[0] else self._trace(choice)
+            intervals = self._ranges(choice, curve, ages)
+        for age, share, (low, high) in zip(ages, _mean_shares(curve, ages), intervals, strict=True):
+            low, high = min(low, share), max(high, share)
             faults = [
                 "" if age in choice.chosen.problem.scatter.seen_ages() else EXTRAPOLATED,
                 "" if choice.chosen.converged and choice.widest.converged else NOT_CONVERGED,
                 fault,
-                TRUNCATED if self.moments.facts.threshold and self.moments.facts.from_birth else "",
+                self._truncation,
                 Status.WEAKLY_IDENTIFIED.because("the data allow most shares") if high - low > WIDE else "",
             ]
             status = joined(faults)
@@ -176,15 +249,41 @@ class Fitting:
             yield replace(row, std_error=(high - low) / (2 * NORMAL_975), ci_low=low, ci_high=high)
 
 
+def _spanning(first: FloatArray, second: FloatArray) -> FloatArray:
+    """For two sets of intervals in rows, the intervals that hold both."""
+    return np.c_[np.minimum(first[:, 0], second[:, 0]), np.maximum(first[:, 1], second[:, 1])]
+
+
+def _mean_shares(curve: ShareCurve, ages: list[int]) -> FloatArray:
+    return curve.mean(shares(curve.parameters, max(ages) + 1))[ages]
+
+
 def _floors(fitting: Fitting) -> Iterator[Estimate]:
-    seen = fitting.scatter.seen_ages()
-    first, *later = seen[int(fitting.moments.facts.part_years) :]
-    yield fitting.row("floor_from_age", first)
-    for age in later:
-        if fitting.scatter.pairs_seen()[first, age]:
-            value, error = fitting.free.squared_correlation(first, age)
-            low, high = share_interval(value, error)
-            yield replace(fitting.row(f"{fitting.terms.floor}{age}", value), std_error=error, ci_low=low, ci_high=high)
+    """What size at birth alone predicts of size at each age. That is a lower bound on the share fixed at birth."""
+    yield fitting.row("floor_from_age", 0)
+    for age in fitting.scatter.seen_ages()[1:]:
+        value, error = fitting.free.squared_correlation(0, age)
+        low, high = share_interval(value, error)
+        yield replace(fitting.row(f"{fitting.terms.floor}{age}", value), std_error=error, ci_low=low, ci_high=high)
+
+
+def _foreseen_rows(fitting: Fitting) -> Iterator[Estimate]:
+    """Under part years an interval also allows for an exit that follows the last year's full size."""
+    age, imputed = fitting.age, fitting.moments.samples.get(IMPUTED)
+    other = None
+    if imputed is not None and imputed.ages > age:
+        with suppress(EstimationError):
+            other = unrestricted_covariance(imputed)
+    yield fitting.row("first_full_age", fitting._first_full_age)
+    for known in predictors(fitting.scatter, age):
+        value, gradient = foreseen(fitting.free.covariance, known, age)
+        error, shift = fitting.free.std_error(gradient), 0 if other is None else foreseen(other, known, age)[0] - value
+        low, high = np.clip(np.add(share_interval(value, error), (min(shift, 0), max(shift, 0))), 0, 1)
+        row = fitting.row(f"{fitting.terms.foreseen}{known[-1]}", value, status=joined([fitting._truncation]))
+        yield replace(row, std_error=error, ci_low=low, ci_high=high)
+    for (kind, predicted, last), value in fitting.moments.out_of_sample.items():
+        if predicted == age:
+            yield fitting.row(f"{kind}.{last}", value)
 
 
 def _misfit_shift(fitting: Fitting) -> float:
@@ -205,23 +304,24 @@ def _test_rows(fitting: Fitting, peaks: Peaks, variant: str = "") -> Iterator[Es
 
 def _process_rows(fitting: Fitting) -> Iterator[Estimate]:
     peaks, choice, terms, seen = fitting.peaks, fitting.choice, fitting.terms, fitting.scatter.seen_ages()
-    best, ages = choice.parameters, list(range(max(fitting.scatter.ages, fitting.wanted_age + 1)))
+    curve, ages = fitting._curve, list(range(max(fitting.scatter.ages, fitting.wanted_age + 1, fitting.age + 1)))
     shift = _misfit_shift(fitting)
     fault = Status.FITS_BADLY.because(f"the process misses the covariances by enough to move the share by {shift:.2f}")
     yield from fitting.share_rows(choice, ages, fault=fault if shift > BAD_FIT else "")
     yield fitting.row("misfit_shift", shift)
     others = plausible_peaks(peaks, fitting.scale(peaks), fitting.age)
-    if apart := [share for share in others if abs(share - choice.shares([fitting.age])[0]) > APART]:
+    if apart := [share for share in others if abs(share - _mean_shares(curve, [fitting.age])[0]) > APART]:
         yield fitting.row("second_peak", apart[0])
 
-    variance = variance_by_source(best[None], len(ages))
-    total = np.sum(list(variance.values()), axis=0)[0]
-    by_age = {VARIANCE: total, LASTING: variance["lasting"][0] / total, PASSING: variance["passing"][0] / total}
+    variance = variance_by_source(curve.parameters, len(ages))
+    total = np.sum(list(variance.values()), axis=0)
+    by_age = {VARIANCE: total, LASTING: variance["lasting"] / total, PASSING: variance["passing"] / total}
+    by_age = {term: curve.mean(values) for term, values in by_age.items()}
     for term, values in by_age.items():
         yield from (
             fitting.row(f"{term}{age}", values[age], status=OK if age in seen else EXTRAPOLATED) for age in ages
         )
-    among_survivors = survivor_shares(best, fitting.scatter)
+    among_survivors = np.mean([survivor_shares(one, fitting.scatter) for one in curve.typical(9)], axis=0)
     yield from (fitting.row(f"{terms.survivors}{age}", among_survivors[age]) for age in seen)
     problem, values = choice.chosen.problem, choice.chosen.values[0]
     for (name,), value, bound in zip(problem.specification.free, values, problem.on_bound(values), strict=True):
@@ -237,7 +337,8 @@ def _check_rows(fitting: Fitting) -> Iterator[Estimate]:
         if name == MAIN:
             continue
         try:
-            yield from fitting.share_rows(fitting.check(scatter), [fitting.age], name)
+            choice = fitting._imputed[0] if name == IMPUTED and fitting._imputed else fitting.check(scatter)
+            yield from fitting.share_rows(choice, [fitting.age], name)
         except EstimationError as error:
             yield fitting.row(f"{fitting.terms.share}{fitting.age}", variant=name, status=str(error))
 
@@ -248,19 +349,30 @@ def _paper_rows(fitting: Fitting) -> Iterator[Estimate]:
         peaks = fitting.search(fitting.scatter, allowed, fitting.peaks.parameters[:1])
         share = shares(peaks.parameters[:1], fitting.age + 1)[0, -1]
         status = OK if peaks.converged else NOT_CONVERGED
-        yield fitting.row(f"{fitting.terms.share}{fitting.age}", share, variant=name, status=status)
+        scale = robust_scale(peaks, fitting.free, misfit(peaks, fitting.free).excess)
+        ((low, high),) = profile_intervals(peaks, [fitting.age], scale)
+        row = fitting.row(f"{fitting.terms.share}{fitting.age}", share, variant=name, status=status)
+        yield replace(row, ci_low=low, ci_high=high)
         yield from _test_rows(fitting, peaks, name)
 
 
 def sample_rows(fitting: Fitting) -> Iterator[Estimate]:
     """What is known before any fit."""
-    yield fitting.row("headline_age", fitting.age)
-    yield from (fitting.row(name, value) for name, value in asdict(fitting.moments.facts).items() if np.isfinite(value))
+    facts = {"headline_age": fitting.age, **asdict(fitting.moments.facts)}
+    for name, value in facts.items():
+        if np.isfinite(value):
+            yield replace(fitting.row(name, value), n_firms=fitting.moments.firms)
+    if not fitting.moments.reason:
+        firms = fitting.scatter.firms.sum(axis=0)
+        yield fitting.row("firms_fitted", firms[0])
+        if fitting.age in fitting.scatter.seen_ages():
+            yield fitting.row("firms_at_age", firms[fitting.age])
 
 
 def fitted_rows(fitting: Fitting, *, checks: bool) -> Iterator[Estimate]:
-    """The floors come first, since a panel that is too short for the process still has them."""
+    """What needs no process comes first, since a panel that is too short for the process still has it."""
     yield from _floors(fitting)
+    yield from _foreseen_rows(fitting)
     yield from _process_rows(fitting)
     if checks:
         yield from _check_rows(fitting)

@@ -71,6 +71,8 @@ class _Block:
     cell: IntArray
     alive: IntArray
     """The number of firms at each age."""
+    firms: IntArray
+    """Each row's place in the histories."""
 
     def cell_means(self) -> Iterator[tuple[int, IntArray, FloatArray]]:
         """From the oldest age down: each cell's firms, and their mean sizes up to that age."""
@@ -93,7 +95,10 @@ def _blocks(histories: Histories, ages: int) -> Iterator[tuple[BoolArray, _Block
         sizes, cell = histories.sizes[firms, :ages], np.unique(histories.cell[firms], return_inverse=True)[1]
         sizes -= _means(sizes[:, 0], cell)[:, None]  # keeps the sums of squares small
         sizes *= seen
-        yield seen, _Block(sizes, cell, len(firms) - np.r_[0, np.bincount(ends, minlength=ages + 1).cumsum()][1:])
+        yield (
+            seen,
+            _Block(sizes, cell, len(firms) - np.r_[0, np.bincount(ends, minlength=ages + 1).cumsum()][1:], firms),
+        )
 
 
 def scatter_of(histories: Histories) -> Scatter:
@@ -110,8 +115,11 @@ def scatter_of(histories: Histories) -> Scatter:
     return Scatter(*map(np.array, zip(*parts, strict=True)))
 
 
-def score_variance(histories: Histories, covariance: FloatArray) -> FloatArray:
-    """The sum over firms of the outer product of the deviance's gradient, in the unrestricted coordinates."""
+def score_variance(histories: Histories, covariance: FloatArray, shock_weights: FloatArray | None = None) -> FloatArray:
+    """The sum over firms of the outer product of the deviance's gradient, in the unrestricted coordinates.
+
+    `shock_weights`, by age and firm, are those with which the squared surprises were summed, if there were any.
+    """
     ages, moves = len(covariance), directions(covariance)
     total = np.zeros((len(moves), len(moves)))
     for seen, block in _blocks(histories, ages):
@@ -121,6 +129,9 @@ def score_variance(histories: Histories, covariance: FloatArray) -> FloatArray:
         products = np.zeros_like(total)
         for first in range(0, block.alive[0], FIRMS_AT_ONCE):
             scores = _scores(block, means, seen, first)
+            if shock_weights is not None:
+                squares = np.flatnonzero(np.equal(*np.tril_indices(ages))[: len(scores)])
+                scores[squares] *= shock_weights[: len(squares), block.firms[first : first + FIRMS_AT_ONCE]]
             products[: len(scores), : len(scores)] += scores @ scores.T
         to_pattern = whitened(moves[None], whitener)[0, 0]
         total += to_pattern @ products @ to_pattern.T

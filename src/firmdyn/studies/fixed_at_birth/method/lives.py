@@ -61,7 +61,10 @@ def lives_of(rows: SizesByYear, max_age: int, *, from_birth: bool) -> Lives:
     """Age 0 is the year of a firm's first size. A history ends at its first gap; a year that the file lacks is none."""
     firms, covered = len(rows.birth), covered_years(rows)
     usable = rows.size > 0
-    left = {START: np.bincount(rows.firm), "No size above zero": np.bincount(rows.firm[usable], minlength=firms)}
+    left = {
+        START: np.bincount(rows.firm, minlength=firms),
+        "No size above zero": np.bincount(rows.firm[usable], minlength=firms),
+    }
     usable &= covered[rows.year]
     firm, year = rows.firm[usable], rows.year[usable]
     left["A year that nearly all firms lack"] = count = np.bincount(firm, minlength=firms)

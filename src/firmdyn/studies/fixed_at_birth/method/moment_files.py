@@ -16,6 +16,7 @@ from firmdyn.studies.fixed_at_birth.method.moments import (
     MAIN,
     NONE,
     NUMBERS,
+    PREDICTIONS,
     TEXT,
     WITH,
     Facts,
@@ -29,8 +30,8 @@ ADVICE = "Give the moments.csv that `firmdyn export` wrote for fixed_at_birth, u
 
 
 def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
-    known = [COVARIANCE, FOURTH, NONE, *(fact.name for fact in fields(Facts))]
-    by_age, is_covariance = frame["moment"].isin([COVARIANCE, FOURTH]), frame["moment"] == COVARIANCE
+    known = [COVARIANCE, FOURTH, NONE, *PREDICTIONS, *(fact.name for fact in fields(Facts))]
+    by_age, is_covariance = frame["moment"].isin([COVARIANCE, FOURTH, *PREDICTIONS]), frame["moment"] == COVARIANCE
     key = ["group", "measure", "sample", "moment", "unseen", "age", "earlier_age"]
     is_stray = frame.groupby(["group", "measure"])["moment"].transform("size") == 1
     faults = [

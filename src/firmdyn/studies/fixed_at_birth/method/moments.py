@@ -1,7 +1,7 @@
 """All that the study needs to know of one group and measure, and its form as a table of aggregates."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -10,10 +10,12 @@ import pandas as pd
 
 from firmdyn.core.arrays import FloatArray
 from firmdyn.core.status import Status
+from firmdyn.panel.groups import EVERYONE
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 
 MAIN, IMPUTED = "main", "imputed_last_years"
 COVARIANCE, FOURTH, NONE = "covariance", "fourth", "none"
+PREDICTIONS = ("survivors_foreseen", "out_of_sample_foreseen")
 WITH = "with."
 TEXT = ["group", "measure", "sample", "moment", "unseen", "reason"]
 NUMBERS = ["age", "earlier_age", "n_firms", "freedom", "value"]
@@ -41,6 +43,16 @@ class Facts:
     first_cohort: float = math.nan
     first_late_cohort: float = math.nan
     last_year: float = math.nan
+    first_growth_skew: float = math.nan
+    last_year_fall: float = math.nan
+    is_stock: float = math.nan
+    shock_slope: float = math.nan
+    """The change in the variance of shocks with one standard deviation of log size, as a fraction."""
+    survival_weights: float = math.nan
+    """Whether the variance of shocks was corrected for that."""
+    zero_years: float = math.nan
+    band_year: float = math.nan
+    """In a band of cohorts, the mean year of birth of the firms that could reach the headline's age."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,8 @@ class Moments:
     top_two_share: float = 0.0
     reason: str = ""
     """Why there is no main sample."""
+    out_of_sample: Mapping[tuple[str, int, int], float] = field(default_factory=dict)
+    """Each R-squared among survivors, by its kind in `PREDICTIONS`, the age predicted and the last age known."""
 
 
 def _covariance_rows(scatter: Scatter, dominance: FloatArray) -> Iterator[dict[str, Any]]:
@@ -93,6 +107,11 @@ def as_frame(moments: Moments) -> pd.DataFrame:
         rows += [{"sample": name, **row} for row in _covariance_rows(scatter, moments.dominance[name])]
     if MAIN in moments.samples:
         rows += _fourth_rows(moments)
+        survivors = moments.samples[MAIN].firms.sum(axis=0)
+        rows += [
+            {"moment": kind, "age": age, "earlier_age": earlier, "value": value, "n_firms": survivors[age]}
+            for (kind, age, earlier), value in moments.out_of_sample.items()
+        ]
     usual: dict[str, Any] = {
         "group": moments.group,
         "measure": moments.measure,
@@ -165,9 +184,30 @@ def _from_rows(group: str, measure: str, rows: pd.DataFrame, max_age: int) -> Mo
     size = read[MAIN][0].ages * (read[MAIN][0].ages + 1) // 2
     samples = {name: scatter for name, (scatter, _) in read.items()}
     dominance = {name: shares for name, (_, shares) in read.items()}
+    predictions = rows[rows["moment"].isin(PREDICTIONS)].dropna(subset="value")
+    about["out_of_sample"] = {(x.moment, int(x.age), int(x.earlier_age)): x.value for x in predictions.itertuples()}
     return Moments(group, measure, **about, samples=samples, score_variance=variance[:size, :size], dominance=dominance)
 
 
 def split_moments(frame: pd.DataFrame, max_age: int) -> Iterator[Moments]:
     for (group, measure), rows in frame.groupby(["group", "measure"], sort=False):
         yield _from_rows(str(group), str(measure), rows, max_age)
+
+
+def _oldest_age(moments: Moments, wanted: int) -> int:
+    later = moments.samples[MAIN].seen_ages()[1:]
+    return max((age for age in later if age <= wanted), default=later[0])
+
+
+def _common_age(parts: Sequence[Moments], wanted: int) -> int | None:
+    """The one age at which the groups of a measure are compared, or None if there is no answer for all firms.
+
+    It is the oldest age up to `wanted` that the whole panel reaches, and every band of cohorts that can be fitted.
+    """
+    fitted = [part for part in parts if not part.reason]
+    if not fitted or fitted[0].group != EVERYONE:
+        return None
+    bands = [part for part in fitted if np.isfinite(part.facts.band_year)]
+    seen = [set(part.samples[MAIN].seen_ages()[1:]) for part in bands]
+    reached = set(fitted[0].samples[MAIN].seen_ages()).intersection(*(x for x in seen if len(x) >= FEWEST_AGES - 1))
+    return max((age for age in reached if 0 < age <= wanted), default=_oldest_age(fitted[0], wanted))

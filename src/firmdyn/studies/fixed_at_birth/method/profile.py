@@ -72,7 +72,13 @@ def plausible_peaks(peaks: Peaks, scale: Scale, age: int) -> FloatArray:
 
 
 def _constrained(
-    peaks: Peaks, starts: FloatArray, age: IntArray, target: FloatArray, stiffness: FloatArray
+    peaks: Peaks,
+    starts: FloatArray,
+    age: IntArray,
+    target: FloatArray,
+    stiffness: FloatArray,
+    steps: int = 40,
+    tolerance: float = 1e-2,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The best processes whose shares are drawn to their targets: values, deviances, and those with the penalty."""
     problem, ties = peaks.problem, peaks.problem.specification.ties()
@@ -87,7 +93,7 @@ def _constrained(
             here.curvature + 2 * weight[:, None, None] * slope[:, :, None] * slope[:, None, :],
         )
 
-    values, penalised, _ = descend(objective, starts, problem.bounds(), steps=40, tolerance=1e-2)
+    values, penalised, _ = descend(objective, starts, problem.bounds(), steps=steps, tolerance=tolerance)
     share = shares(problem.specification.parameters(values), age.max() + 1)[np.arange(len(age)), age]
     return values, penalised - stiffness * (share - target) ** 2, penalised
 

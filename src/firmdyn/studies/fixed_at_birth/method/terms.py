@@ -18,6 +18,11 @@ class Terms:
     fixed: str
     """The heading for the share."""
 
+    @property
+    def foreseen(self) -> str:
+        """Takes after it the last age whose size is known."""
+        return self.floor.replace("floor", "foreseen")
+
 
 AT_BIRTH = Terms(SHARE, "floor.", "survivor_share.", "Age", "Fixed at birth")
 FIRST_SEEN = Terms(
@@ -32,6 +37,10 @@ EXTRAPOLATED = Status.EXTRAPOLATED.because(
 CHECKS = {
     "with_last_years": "with last years",
     "without_last_years": "without last years",
+    "without_last_two_years": "without the last two years",
+    "without_last_three_years": "without the last three years",
+    "with_zero_years": "with years of no employees counted as one worker",
+    "no_survival_weights": "without the correction for small firms' shocks",
     "imputed_last_years": "with last years imputed",
     "no_industry_effects": "without industry effects",
     "constant_shocks": "with constant shocks",
