@@ -79,6 +79,18 @@ class StudySettings(Strict):
         """Columns that the panel must carry for these settings, whether or not they are standard."""
         return [self.by] if isinstance(self.by, str) else list(self.by or ())
 
+    def number_columns(self) -> list[str]:
+        """Further columns that the panel must carry as numbers, such as a measure of the user's own."""
+        return []
+
+    def other_columns(self) -> list[str]:
+        """Further columns that the panel must carry, as numbers if they hold quantities and as text if codes."""
+        return []
+
+    def weight_columns(self) -> list[str]:
+        """The columns of sampling weights that the study uses."""
+        return []
+
 
 class SimulationSettings(Strict):
     """The base of each study's `Simulation`."""

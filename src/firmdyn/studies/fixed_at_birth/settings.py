@@ -1,17 +1,28 @@
 """The study's settings, and what it needs from a panel."""
 
 from collections.abc import Collection
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
+from firmdyn.core.errors import InputError
+from firmdyn.core.options.checking import check_options
+from firmdyn.core.options.conditions import Condition, parse_condition
 from firmdyn.core.settings import Effort, Measure, SimulationSettings, Strict, StudySettings
+from firmdyn.core.wording import nearest
 
 PAPER = "firmdyn's own estimator"
 YEAR = 2026
 STUDY = "fixed_at_birth"
 USUAL_MEASURES = ("employment", "sales")
 OLDEST = 30
+_RESERVED = (
+    *("main", "with_last_years", "without_last_years", "without_last_two_years", "without_last_three_years"),
+    *("with_zero_years", "no_survival_weights", "imputed_last_years", "no_industry_effects", "constant_shocks"),
+    *("early_cohorts", "late_cohorts", "klette_raknerud", "abbring_campbell", "huber_pfaffermayr"),
+    "pugsley_sedlacek_sterk",
+)
+"""These follow a measure in the names of the study's own models, as a variant's name does."""
 
 
 class Settings(StudySettings):
@@ -28,8 +39,12 @@ class Settings(StudySettings):
         "fit": ("seed", "starts", "age", "max_age", "checks", "names"),
     }
 
-    measures: list[Measure] | None = Field(None, min_length=1)
-    """The sizes, each fitted apart: employment and sales where the panel has them, or else its first size."""
+    measures: list[Annotated[str, Field(pattern=r"^[^/]+(/[^/]+)?$")]] | None = Field(None, min_length=1)
+    """The sizes, each fitted apart: standard ones, other numeric columns, or ratios such as sales/employment."""
+    controls: list[str] = Field(default_factory=list)
+    """Characteristics at birth. As in Stata, i.NAME makes a column categories and c.NAME makes it a number."""
+    weights: str | None = None
+    """The column of sampling weights."""
     age: int = Field(10, ge=1, le=OLDEST)
     """The age of the headline. A panel that does not reach it gives its oldest."""
     max_age: int = Field(15, ge=3, le=OLDEST)
@@ -42,7 +57,7 @@ class Settings(StudySettings):
     """Cells of cohort and industry with fewer births are pooled within the cohort."""
     part_years: bool | Literal["detect"] = "detect"
     """Whether a firm's first and last sizes cover only some months. If so, last years are left out."""
-    stocks: list[Measure] = Field(default_factory=list)
+    stocks: list[str] = Field(default_factory=list)
     """Measures that are stocks, such as deposits, and so have no part years. Capital always is one."""
     shocks_by_size: bool | Literal["detect"] = "detect"
     """Whether shocks are larger in small firms. If so, survivors' shocks are weighted to stand for all firms'."""
@@ -54,8 +69,12 @@ class Settings(StudySettings):
     """Starts of the global search."""
     checks: bool = True
     """Also fit the checks and the papers' size processes."""
-    names: dict[Measure | Literal["firms"], str] = Field(default_factory=dict)
-    """Other words for the sentence and the figures, such as {firms: mines, sales: tons}."""
+    forecasts: bool = True
+    """Also forecast each young firm's size at the age of the headline."""
+    names: dict[str, str] = Field(default_factory=dict)
+    """Other words for the sentence and the figures, such as {firms: mines, sales/employment: productivity}."""
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Named changes to these settings, or to the rows with `where`, whose answers are shown side by side."""
 
     @field_validator("cohort_bands")
     @classmethod
@@ -66,9 +85,72 @@ class Settings(StudySettings):
             raise ValueError("give the number of bands, or a list of the years in which they start")
         return bands
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        known = ["firms", *get_args(Measure), *(name for one in self._with_variants() for name in one.measures or ())]
+        for key, names in (("names", self.names), ("stocks", self.stocks)):
+            if unknown := [name for name in names if name not in known]:
+                raise ValueError(f"{key}: {unknown[0]!r} is no measure of this study. {nearest(unknown[0], known)}")
+        return self
+
+    def _variant(self, name: str) -> Self:
+        """These settings with a variant's changes. A variant has no checks, forecasts or variants of its own."""
+        changes = {key: value for key, value in self.variants[name].items() if key != "where"}
+        allowed = [key for key in type(self).model_fields if key not in ("checks", "forecasts", "variants")]
+        if unknown := [key for key in changes if key not in allowed]:
+            raise ValueError(f"variants: {name} cannot set {unknown[0]!r}. {nearest(unknown[0], [*allowed, 'where'])}")
+        if not name.strip() or name in _RESERVED:
+            raise ValueError(f"variants: {name!r} is empty, or is the name of a check or a paper. Choose another name")
+        own = self.model_dump() | {"names": {}, "stocks": [], "checks": False, "forecasts": False, "variants": {}}
+        try:
+            self._conditions(name)
+            changed = check_options(type(self), own | changes, "settings")
+        except InputError as error:
+            raise ValueError(f"variants: in {name}, {str(error).removesuffix('.')}") from None
+        stocks = changed.stocks if "stocks" in changes else self.stocks
+        return changed.model_copy(update={"names": self.names | changed.names, "stocks": stocks})
+
+    def _conditions(self, name: str) -> list[Condition]:
+        where = self.variants[name].get("where") or []
+        return [parse_condition(str(text)) for text in (where if isinstance(where, list) else [where])]
+
+    def _with_variants(self) -> list[Self]:
+        return [self, *map(self._variant, self.variants)]
+
+    def _measured_columns(self) -> list[str]:
+        return [column for one in self._with_variants() for name in one.measures or () for column in _parts_of(name)]
+
+    def _controls(self, prefix: str) -> list[str]:
+        controls = [_split_control(name) for one in self._with_variants() for name in one.controls]
+        return [column for own, column in controls if own == prefix]
+
     def sizes(self) -> Collection[str]:
         """A threshold would show in the usual ones, whichever are fitted."""
-        return [*(self.measures or ()), *USUAL_MEASURES]
+        return [*USUAL_MEASURES, *self.number_columns(), *self.other_columns()]
+
+    def text_columns(self) -> list[str]:
+        groups = [column for one in self._with_variants() for column in StudySettings.text_columns(one)]
+        return list(dict.fromkeys([*groups, *self._controls("i.")]))
+
+    def number_columns(self) -> list[str]:
+        return list(dict.fromkeys([*self._measured_columns(), *self._controls("c."), *self.weight_columns()]))
+
+    def other_columns(self) -> list[str]:
+        tested = [condition.column for name in self.variants for condition in self._conditions(name)]
+        return list(dict.fromkeys([*self._controls(""), *tested]))
+
+    def weight_columns(self) -> list[str]:
+        return list(dict.fromkeys(one.weights for one in self._with_variants() if one.weights))
+
+
+def _parts_of(measure: str) -> list[str]:
+    """The column of a measure, or the two columns of a ratio."""
+    return [part.strip() for part in measure.split("/")]
+
+
+def _split_control(control: str) -> tuple[str, str]:
+    """A control's prefix, which is i., c. or nothing, and its column."""
+    return (control[:2], control[2:]) if control[:2] in ("i.", "c.") else ("", control)
 
 
 class Process(Strict):
