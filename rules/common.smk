@@ -1,5 +1,6 @@
 # The checked config, and what all rules share.
 
+import hashlib
 import os
 import re
 from pathlib import Path
@@ -9,6 +10,7 @@ from firmdyn.core import contract
 from firmdyn.core.columns import SIZES, STANDARD
 from firmdyn.core.config import SOURCES, load_config, paths_in, with_paths
 from firmdyn.core.contract import numbered
+from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
 from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
 from firmdyn.core.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
@@ -46,6 +48,7 @@ include: "common/settings.smk"
 include: "common/staleness.smk"
 include: "common/targets.smk"
 include: "common/resources.smk"
+include: "common/fixed_at_birth.smk"
 
 
 # For each study, a function from a data set's name to its result files, in the report's order.

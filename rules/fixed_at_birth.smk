@@ -1,6 +1,8 @@
 # The headline: the share of size differences that was fixed at birth. docs/studies/fixed_at_birth.md has the method.
 #
-#   panel -> moments of each cohort's survivors -> fit -> tables and figures
+#   panel -> moments of each cohort's survivors -> fit -> estimates -> tables and figures
+#   panel -> each variant's own moments and fit -> estimates
+#   panel and fit -> forecasts
 
 FIXED = f"{DATASET}/fixed_at_birth"
 
@@ -46,6 +48,8 @@ rule sample_fixed_at_birth:
             "stocks",
             "shocks_by_size",
             "cohort_bands",
+            "controls",
+            "weights",
         ),
         unread=unread_sizes("fixed_at_birth"),
         code=code("fixed_at_birth/sample.py"),
@@ -83,7 +87,7 @@ rule fit_fixed_at_birth:
     input:
         moments=f"{FIXED}/moments.parquet",
     output:
-        estimates=f"{FIXED}/estimates.parquet",
+        estimates=f"{FIXED}/main_estimates.parquet",
         curves=f"{FIXED}/curves.parquet",
         share_curves=f"{FIXED}/share_curves.parquet",
     log:
@@ -103,6 +107,84 @@ rule fit_fixed_at_birth:
         "../workflow/scripts/fixed_at_birth/fit.py"
 
 
+rule variant_fixed_at_birth:
+    """Run the headline study again under one variant's settings and rows."""
+    input:
+        panel=PANEL,
+        entry=ENTRY,
+    output:
+        estimates=f"{FIXED}/variants/{{variant}}.parquet",
+    log:
+        log_file("fixed_at_birth", "variant", "{variant}"),
+    wildcard_constraints:
+        dataset=datasets_of_kind(["panel"]),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_rows(base=600, factor=130),
+        runtime=scaled_by_input(base=30, factor=0.1),
+    params:
+        unread=unread_sizes("fixed_at_birth"),
+        settings=variant_settings,
+        code=code("fixed_at_birth/variant.py"),
+    script:
+        "../workflow/scripts/fixed_at_birth/variant.py"
+
+
+rule estimates_fixed_at_birth:
+    """Put the answers of the headline study's variants under its main estimates."""
+    input:
+        estimates=f"{FIXED}/main_estimates.parquet",
+        variants=variant_files(f"{FIXED}/variants"),
+    output:
+        estimates=f"{FIXED}/estimates.parquet",
+    log:
+        log_file("fixed_at_birth", "estimates"),
+    priority: 2
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=500, factor=30),
+        runtime=scaled_by_input(base=15, factor=0.1),
+    params:
+        code=code("fixed_at_birth/estimates.py"),
+    script:
+        "../workflow/scripts/fixed_at_birth/estimates.py"
+
+
+rule forecast_fixed_at_birth:
+    """Forecast each young firm's size, and check such forecasts on cohorts that are left out."""
+    input:
+        panel=PANEL,
+        estimates=f"{FIXED}/main_estimates.parquet",
+    output:
+        forecasts=f"{FIXED}/forecasts.parquet",
+        checks=f"{FIXED}/forecast_checks.parquet",
+    log:
+        log_file("fixed_at_birth", "forecast"),
+    wildcard_constraints:
+        dataset=datasets_of_kind(["panel"]),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_rows(base=600, factor=110),
+        runtime=scaled_by_input(base=15, factor=0.1),
+    params:
+        settings=study_settings(
+            "fixed_at_birth", "measures", "by", "max_age", "min_firms", "industry_effects", "controls", "weights"
+        ),
+        unread=unread_sizes("fixed_at_birth"),
+        code=code("fixed_at_birth/forecast.py"),
+    script:
+        "../workflow/scripts/fixed_at_birth/forecast.py"
+
+
 rule exhibits_fixed_at_birth:
     """Draw the tables and figures of the headline study."""
     input:
@@ -111,12 +193,16 @@ rule exhibits_fixed_at_birth:
         curves=f"{FIXED}/curves.parquet",
         share_curves=f"{FIXED}/share_curves.parquet",
         dropped=f"{FIXED}/dropped.parquet",
+        forecast_checks=if_forecasts(f"{FIXED}/forecast_checks.parquet"),
     output:
         tables=table_files(FIXED, "summary", "foreseen", "shares", "checks", "groups", "equality", "differences")
-        + table_files(FIXED, "tests", "process", "treatment", "sample", "recovery"),
+        + table_files(
+            FIXED, "controls", "variants", "forecasts", "tests", "process", "treatment", "sample", "recovery"
+        ),
         figures=figure_files(
             FIXED, "groups", "cohorts", "share", "foreseen", "likelihood", "variance", "autocovariances"
-        ),
+        )
+        + figure_files(FIXED, "variants", "calibration"),
     log:
         log_file("fixed_at_birth", "exhibits"),
     priority: 1

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from firmdyn._study_run import StudyRun
 from firmdyn.core.contract import Case
+from firmdyn.core.errors import InputError
 from firmdyn.core.plan import Plan
 from firmdyn.core.registry import HEADLINE, part
 from firmdyn.core.resources import published
@@ -65,6 +66,16 @@ class Result:
     def warnings(self) -> list[str]:
         """What the data check found that can change an answer."""
         return check_panel(self._run.table("panel").frame).warnings
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """For `fixed_at_birth`, each young firm's expected size at the headline's age if it survives.
+
+        This holds single firms, as `forecasts.parquet` does.
+        """
+        if self.study != HEADLINE:
+            raise InputError(f"{self.study} makes no forecasts. Run the study {HEADLINE} for them.")
+        return self._run.table("forecasts").frame.copy()
 
     def _said(self) -> list[str]:
         study = self._run.study

@@ -55,6 +55,14 @@ STEPS = {
             megabytes=Need(600, per_megabyte=20),
             minutes=Need(15, per_megabyte=10),
         ),
+        Step(
+            "forecast",
+            "method._forecast_tables:forecast_tables",
+            reads={"panel": PANEL, "estimates": "estimates"},
+            writes={"forecasts": "forecasts", "checks": "forecast_checks"},
+            settings=["forecast"],
+            sources=["panel"],
+        ),
     ],
     "klette_raknerud": [
         Step(

@@ -24,6 +24,12 @@ from firmdyn.report.figure import Chart, empty_chart, write_figures
 from firmdyn.report.render import to_html, write_tables
 
 MIXED = Origin("mixed", "each row or panel names its own")
+_FINDINGS = {
+    "characteristics": ("What firms are born with", ["tables/controls.html"]),
+    "groups": ("By group", ["figures/groups.png", "figures/cohorts.png", "tables/equality.html"]),
+    "variants": ("Other specifications", ["tables/variants.html", "figures/variants.png"]),
+}
+"""The headline's exhibits that the page shows unfolded, where the settings ask for them, under their headings."""
 
 
 def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
@@ -53,13 +59,14 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan:
     files = [results / OVERVIEW / f"figures/{HEADLINE_FIGURE}.{kind}" for kind in ("pdf", "png")]
     write_figures({HEADLINE_FIGURE: chart}, files, MIXED)
     if first is None:
-        return {"first": None, "cautions": (), "groups": None}
+        return {"first": None, "cautions": (), "findings": {}}
     lead = next(dataset for dataset in datasets if dataset.name == first.dataset)
     absent = {section.name: "Its run failed." for section in lead.sections if section.failure}
-    wanted = ("figures/groups.png", "figures/cohorts.png", "tables/equality.html")
-    by_group = [
-        file for name in wanted for part in plan.of(lead.name) if part.name == HEADLINE and (file := part.file(name))
-    ]
+    own = next((part for part in plan.of(lead.name) if part.name == HEADLINE), None)
+    findings = {
+        anchor: (heading, [exhibit(results / file, results) for name in names if own and (file := own.file(name))])
+        for anchor, (heading, names) in _FINDINGS.items()
+    }
     coverage = [file for part in plan.of(lead.name) if (file := part.file("figures/coverage.png"))]
     picture = image(results / coverage[0], "Firms, entries and exits by year") if coverage else None
     return {
@@ -70,7 +77,7 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan:
         "picture": picture if chart.is_blank else image(files[1], f"{chart.title}. {chart.caption}"),
         "papers": paper_rows(first.findings, first.headline, absent),
         "own_process": _own_process(first.headline),
-        "groups": [exhibit(results / file, results) for file in by_group],
+        "findings": findings,
     }
 
 

@@ -47,8 +47,8 @@ class Headline:
     """The other part of the answer, which needs no size process."""
     foreseen_claim: str = ""
     """The words that follow that number in a sentence."""
-    comparisons: Sequence[str] = ()
-    """A sentence on each test of groups or cohorts."""
+    further: Sequence[str] = ()
+    """Sentences on the characteristics at birth, and on each test of groups or cohorts."""
     size: str = ""
     """The user's word for the measure."""
     p_value: float = math.nan
@@ -87,4 +87,4 @@ class Headline:
             share, cautions = self.sentence, ["Take care:", *cautions] if cautions else []
         else:
             share = self.claim if self.has_foreseen else f"No answer. {self.claim}"
-        return [*filter(None, [self.foreseen_sentence]), share, self.basis, *self.comparisons, *cautions]
+        return [*filter(None, [self.foreseen_sentence]), share, self.basis, *self.further, *cautions]

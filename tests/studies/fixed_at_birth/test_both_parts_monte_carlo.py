@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from firmdyn.studies.fixed_at_birth.method._equality import equality_test, parabola
-from firmdyn.studies.fixed_at_birth.method.fit import _foreseen_rows
+from firmdyn.studies.fixed_at_birth.method._foreseen_rows import foreseen_rows
 from tests.studies.fixed_at_birth.helpers import fitting, register, share_at, true_foreseen, truth
 
 pytestmark = pytest.mark.slow
@@ -27,7 +27,7 @@ def replications(world, births):
     found = []
     for seed in range(REPLICATIONS[births]):
         fit = fitting(register(births, seed, incumbents=False, birth_years=True, **WORLDS[world]).drop(columns="sales"))
-        foreseen = next(row for row in _foreseen_rows(fit) if row.term == "foreseen.1")
+        foreseen = next(row for row in foreseen_rows(fit) if row.term == "foreseen.1")
         found.append((share_at(fit), foreseen, fit._curve.lowest))
     return found
 

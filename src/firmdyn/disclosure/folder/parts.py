@@ -29,7 +29,7 @@ from firmdyn.report.render import write_tables
 from firmdyn.report.table import Table
 
 FOR_THE_CHECKER = ["top_two_share", "n_behind"]
-_ADDED_TABLES = ("share_curves",)
+_ADDED_TABLES = ("share_curves", "forecast_checks")
 SUPPRESSION_NOTE = "Disclosure control has left out any group, cell or point that could tell of a few firms."
 
 
@@ -66,7 +66,7 @@ def _read(folder: Path, table: str, columns: Collection[str] | None = None) -> p
 
 
 def _stored(folder: Path, table: str) -> pd.DataFrame:
-    """A study's table. One that an earlier release did not write is taken as empty."""
+    """A study's table. One that an earlier release did not write, or that the settings leave out, is empty."""
     file = folder / f"{table}.parquet"
     if table in _ADDED_TABLES and not file.exists():
         return pd.DataFrame({"group": pd.Series(dtype="str")})

@@ -7,6 +7,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK
 from firmdyn.report._ranges import in_brief, with_interval
 from firmdyn.report.answer import Answer, in_words, resting_on_births
+from firmdyn.studies.fixed_at_birth.exhibits._controls import control_sentences
 from firmdyn.studies.fixed_at_birth.exhibits._group_words import comparison_sentences
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, results_in
 from firmdyn.studies.fixed_at_birth.method.terms import CHECKS
@@ -51,7 +52,16 @@ def _answer(result: Result) -> Answer:
         sentence = f"No answer for {result.size} ({result.share.status}). {_foreseen(result)}"
         return Answer(result.group, sentence.strip(), measure=result.measure)
     sentence = " ".join(
-        filter(None, [_claim(result), _foreseen(result), *comparison_sentences(result), *cautions(result)])
+        filter(
+            None,
+            [
+                _claim(result),
+                _foreseen(result),
+                *control_sentences(result),
+                *comparison_sentences(result),
+                *cautions(result),
+            ],
+        )
     )
     shares = result.by_age(result.terms.share) if result.from_birth else {}
     seen = {age: share for age, share in shares.items() if age in result.seen_ages()}

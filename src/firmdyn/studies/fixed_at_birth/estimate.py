@@ -7,6 +7,8 @@ import pandas as pd
 from firmdyn.core.storage import Sourced
 from firmdyn.panel.births.entry import judge_entry
 from firmdyn.studies.fixed_at_birth.groups import fit_tables
+from firmdyn.studies.fixed_at_birth.method._forecast_tables import forecast_tables
+from firmdyn.studies.fixed_at_birth.method._variants import variant_estimates, with_variants
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Settings
 from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_panel
@@ -14,9 +16,22 @@ from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_pa
 
 def run_steps(panel: Sourced, settings: Settings, *, seed: int, threads: int = 1) -> StudyTables:
     """The steps of rules/fixed_at_birth.smk, one after the other."""
-    moments, ledger = build_sample(panel.frame, judge_entry(panel.frame), **settings.of_step("sample", seed))
+    entry = judge_entry(panel.frame)
+    moments, ledger = build_sample(panel.frame, entry, **settings.of_step("sample", seed))
     fitted = fit_tables(moments, **settings.of_step("fit", seed))
-    return StudyTables({"moments": moments, "dropped": ledger, **fitted}, panel.origin)
+    variants = [
+        variant_estimates(panel.frame, entry, **settings._variant_arguments(name, seed)) for name in settings.variants
+    ]
+    estimates = with_variants(fitted["estimates"], variants)
+
+    def forecasts() -> dict[str, pd.DataFrame]:
+        if not settings.forecasts:
+            return {"forecasts": pd.DataFrame(), "forecast_checks": pd.DataFrame()}
+        by_firm, checks = forecast_tables(panel.frame, fitted["estimates"], **settings.of_step("forecast", seed))
+        return {"forecasts": by_firm, "forecast_checks": checks}
+
+    tables = {**fitted, "moments": moments, "dropped": ledger, "estimates": estimates}
+    return StudyTables(tables, panel.origin, forecasts)
 
 
 def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.progress import progress
 from firmdyn.inference.bootstrap import with_bootstrap
@@ -21,8 +22,10 @@ from firmdyn.studies.fixed_at_birth.method._comparisons import (
     comparison_rows,
 )
 from firmdyn.studies.fixed_at_birth.method._equality import parabola
+from firmdyn.studies.fixed_at_birth.method._firms import model_name
 from firmdyn.studies.fixed_at_birth.method.fit import Fitting, fitted_rows, sample_rows
 from firmdyn.studies.fixed_at_birth.method.moments import MAIN, PREDICTIONS, _common_age, split_moments
+from firmdyn.studies.fixed_at_birth.method.terms import _ADDED, _OBSERVED, _OBSERVED_PART, _WITH_CONTROLS
 from firmdyn.studies.fixed_at_birth.model import covariances
 
 CURVES = ["group", "measure", "age", "earlier_age", "unrestricted", "fitted", "n_firms", "top_two_share"]
@@ -47,9 +50,13 @@ def _curves(fitting: Fitting) -> pd.DataFrame:
 
 def _share_curve(fitting: Fitting) -> pd.DataFrame:
     curve, moments = fitting._curve, fitting.moments
-    columns = {"group": moments.group, "measure": moments.measure, "age": fitting.age, "share": curve.general.grid}
-    columns |= {"general": curve.general.deviance, "all_processes": curve.priced.deviance}
-    columns |= {"deviance": fitting._range_curve.deviance}
+    general, priced = (fitting._whole.curve(one, fitting.age) for one in (curve.general, curve.priced))
+    columns = {"group": moments.group, "measure": moments.measure, "age": fitting.age, "share": general.grid}
+    columns |= {
+        "general": general.deviance,
+        "all_processes": priced.deviance,
+        "deviance": fitting._range_curve.deviance,
+    }
     return pd.DataFrame({**columns, "n_firms": fitting.row("").n_firms, "top_two_share": moments.top_two_share})
 
 
@@ -59,9 +66,11 @@ def _behind(fitting: Fitting, row: Estimate) -> float:
     if not samples:
         return row.n_firms
     firms = samples.get(row.model.partition(".")[2], samples[MAIN]).firms.sum(axis=0)
-    if row.term.startswith((fitting.terms.foreseen, *PREDICTIONS, "firms_at_age")):
+    if row.term.startswith(
+        (fitting.terms.foreseen, *PREDICTIONS, "firms_at_age", _WITH_CONTROLS, _ADDED, _OBSERVED_PART)
+    ):
         return float(firms[fitting.age])
-    at_one_age = row.term.startswith((fitting.terms.floor, fitting.terms.survivors))
+    at_one_age = row.term.startswith((fitting.terms.floor, fitting.terms.survivors, _OBSERVED))
     return float(firms[int(row.term.rpartition(".")[2]) if at_one_age else 0])
 
 
@@ -80,7 +89,11 @@ class _Fitted:
         own = {row.term: row for row in self.rows if row.model == fitting.moments.measure}
         if part == SHARE_PART:
             share = own[f"{fitting.terms.share}{fitting.age}"]
-            return None if self.share_curve is None else GroupAnswer(share, fitting._curve.lowest, year)
+            return (
+                None
+                if self.share_curve is None
+                else GroupAnswer(share, fitting._whole.curve(fitting._curve.lowest, fitting.age), year)
+            )
         row = own.get(f"{fitting.terms.foreseen}{fitting._first_full_age}") if "first_full_age" in own else None
         return GroupAnswer(row, parabola(row.estimate, row.std_error), year) if row and row.std_error > 0 else None
 
@@ -114,12 +127,19 @@ def _add_comparisons(fits: Sequence[_Fitted]) -> None:
             by_name[row.group].rows.append(row)
 
 
+def _in_words(measure: str) -> str:
+    """A standard name in words. A user's own name stays as it is."""
+    return "/".join(part.replace("_", " ") if part in SIZES else part for part in measure.split("/"))
+
+
 def _estimates(fitted: _Fitted, names: Mapping[str, str]) -> pd.DataFrame:
     moments = fitted.fitting.moments
     return estimates_frame(fitted.rows).assign(
         n_behind=[_behind(fitted.fitting, row) for row in fitted.rows],
         top_two_share=moments.top_two_share,
-        size_name=names.get(moments.measure, moments.measure.replace("_", " ")),
+        size_name={model_name(key): word for key, word in names.items()}.get(
+            moments.measure, _in_words(moments.measure)
+        ),
         unit_name=names.get("firms", "firms"),
     )
 

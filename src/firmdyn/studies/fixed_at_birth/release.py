@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import IntArray
+from firmdyn.core.columns import SIZES
 from firmdyn.disclosure.declaration import (
     LOGS,
     Aggregate,
@@ -23,6 +24,9 @@ from firmdyn.disclosure.declaration import (
 )
 from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.inference.estimates import KEY
+from firmdyn.panel.firms import firm_codes, run_starts
+from firmdyn.panel.yearly import as_yearly
+from firmdyn.reading._panel_rows import rows_meeting
 from firmdyn.report.context import Exhibits, Results
 from firmdyn.report.table import Table
 from firmdyn.studies.fixed_at_birth import sample as sampling
@@ -31,21 +35,39 @@ from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
 from firmdyn.studies.fixed_at_birth.exhibits.tables import PARAMETER_NAMES, sample_table
 from firmdyn.studies.fixed_at_birth.method._comparisons import FORESEEN_PART, SHARE_PART
+from firmdyn.studies.fixed_at_birth.method._firms import measure_values, model_name
+from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS, OBSERVED_KINDS
 from firmdyn.studies.fixed_at_birth.method.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, PREDICTIONS, Facts
-from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, FIRST_SEEN
-from firmdyn.studies.fixed_at_birth.settings import STUDY
+from firmdyn.studies.fixed_at_birth.method.terms import (
+    _ADDED,
+    _OBSERVED,
+    _OBSERVED_PART,
+    _WITH_CONTROLS,
+    AT_BIRTH,
+    FIRST_SEEN,
+)
+from firmdyn.studies.fixed_at_birth.settings import STUDY, Settings, chosen_measures
 
 FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
 _KEPT_INSIDE = ("without_last_two_years", "without_last_three_years", "with_zero_years", "no_survival_weights")
 """These checks' moments differ too little from those of the main sample to leave beside them."""
-_AT_HEADLINE_AGE = (AT_BIRTH.foreseen, FIRST_SEEN.foreseen, *PREDICTIONS, "firms_at_age")
-AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors)
+_AT_HEADLINE_AGE = (
+    AT_BIRTH.foreseen,
+    FIRST_SEEN.foreseen,
+    *PREDICTIONS,
+    "firms_at_age",
+    _WITH_CONTROLS,
+    _ADDED,
+    _OBSERVED_PART,
+)
+AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors, _OBSERVED)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
     """Build the file that a config can name as `moments`."""
     moments = results["moments"][~results["moments"]["sample"].isin(_KEPT_INSIDE)]
-    moments = moments.astype(dict.fromkeys(["age", "earlier_age", "freedom"], "Int64"))
+    is_whole = (moments["freedom"].dropna() % 1 == 0).all()  # It is not under weights or controls.
+    moments = moments.astype(dict.fromkeys(["age", "earlier_age", *(["freedom"] if is_whole else [])], "Int64"))
     return {"moments": moments.drop(columns=moments.filter(like="with.").isna().all().loc[lambda empty: empty].index)}
 
 
@@ -125,10 +147,16 @@ def _steps(
 
 
 def _group_samples(
-    panel_index: PanelIndex, group: str, measure: str, whole: sampling.Sample, own: dict[str, sampling.Sample]
+    panel_index: PanelIndex,
+    group: str,
+    measure: str,
+    whole: sampling.Sample,
+    own: dict[str, sampling.Sample],
+    first_year: int,
 ) -> Samples:
+    """The `places` of `whole` are firms of the index, and its cohorts count from `first_year`."""
     ages = np.arange(whole.plain.sizes.shape[1])
-    by_firm = panel_index.row_at(whole.places[:, None], panel_index.year.min() + whole.plain.cohort[:, None] + ages)
+    by_firm = panel_index.row_at(whole.places[:, None], first_year + whole.plain.cohort[:, None] + ages)
     at, name = np.ascontiguousarray(by_firm.T), f"{STUDY}, {group}, {measure}"
     require_same(np.log(panel_index.values(measure)[at[0]]), whole.plain.sizes[:, 0], STUDY)
 
@@ -162,23 +190,46 @@ def _group_samples(
     return found
 
 
-def samples(run: Run) -> Samples:
-    settings = run.settings.of_step("sample", run.seed)
-    rules = sampling.Rules(**{field.name: settings[field.name] for field in fields(sampling.Rules)})
-    stated = run.results["moments"]
-    estimates = run.results["estimates"]
-    ages = estimates[estimates["term"] == "headline_age"].set_index(["group", "model"])["estimate"].to_dict()
+def _specification(run: Run, settings: Settings, frame: pd.DataFrame, stated: pd.DataFrame, only_main: bool) -> Samples:
+    """The samples of the main specification or of a variant. `stated` has its facts by group, measure and term."""
+    index, given = run.register, settings.of_step("sample", run.seed)
+    rules = sampling.Rules(**{field.name: given[field.name] for field in fields(sampling.Rules)})
+    numbers = index.numbers_of(frame["firm"].iloc[run_starts(firm_codes(frame))])
     found: Samples = {}
-    for measure, rows in stated[stated["moment"].isin(FACTS)].groupby("measure", sort=False):
-        facts = {
-            str(group): Facts(**dict(zip(own["moment"], own["value"], strict=True)))
-            for group, own in rows.groupby("group")
+    for measure in chosen_measures(frame.columns, settings.measures):
+        name = model_name(measure)
+        if measure not in SIZES:
+            index.derived[name] = measure_values(index.frame, measure)
+        values = {
+            str(group): dict(zip(own["term"], own["estimate"], strict=True))
+            for group, own in stated[stated["measure"] == name].groupby("group")
         }
-        # A group without a sample has no facts of its own.
-        unfitted = {group for group, one in facts.items() if np.isnan(one.first_cohort)}
-        for group, whole, own in sampling.firms_of(run.register.frame, str(measure), facts, run.settings.by, rules):
-            behind = _group_samples(run.register, group, str(measure), whole, {} if group in unfitted else own)
-            found |= {key: replace(one, headline_age=int(ages.get(key[:2], 0))) for key, one in behind.items()}
+        facts = {
+            group: Facts(**{x: own[x] for x in FACTS - {"headline_age"} if x in own}) for group, own in values.items()
+        }
+        for group, whole, own in sampling.firms_of(frame, measure, facts, settings.by, rules):
+            # A group without a sample has no facts of its own.
+            has_sample = "firms_fitted" in values[group] or "first_cohort" in values[group]
+            own = {kind: one for kind, one in own.items() if has_sample and (kind == MAIN or not only_main)}
+            whole = replace(whole, places=numbers[whole.places])
+            behind = _group_samples(index, group, name, whole, own, int(frame["year"].min()))
+            found |= {key: replace(one, headline_age=int(values[group]["headline_age"])) for key, one in behind.items()}
+    return found
+
+
+def samples(run: Run) -> Samples:
+    estimates = run.results["estimates"]
+    measure, variant = (estimates["model"].str.partition(".")[place] for place in (0, 2))
+    stated = estimates.assign(measure=measure)
+    found = _specification(run, run.settings, run.register.frame, stated[variant == ""], only_main=False)
+    for name in run.settings.variants:
+        frame, where = run.register.frame, [condition.text for condition in run.settings._conditions(name)]
+        if where:
+            frame = as_yearly(run.register.panel[rows_meeting(run.register.panel, where)].reset_index(drop=True))
+        own = _specification(run, run.settings._variant(name), frame, stated[variant == name], only_main=True)
+        # A variant's main sample comes after its whole group, and so takes the place of that under the one key.
+        for (group, size, _), one in own.items():
+            found[group, size, name] = replace(one, model=replace(one.model, rank=Rank.CHECK))
     return found
 
 
@@ -196,7 +247,7 @@ def _at_age(group_samples: GroupSamples, age: int) -> Basis:
 
 def _estimate(found: Samples, row: Row) -> Basis:
     measure, _, variant = row["model"].partition(".")
-    group_samples = _sample(found, row["group"], measure, "" if row["term"] in FACTS else variant or MAIN)
+    group_samples = _sample(found, row["group"], measure, variant or ("" if row["term"] in FACTS else MAIN))
     for difference in (SHARE_PART.difference, FORESEEN_PART.difference):
         if row["term"].startswith(difference):
             other = _sample(found, row["term"].removeprefix(difference), measure)
@@ -213,7 +264,11 @@ def _moment(found: Samples, row: Row) -> Basis | None:
     group_samples = _sample(found, row["group"], row["measure"], row["sample"])
     if row["moment"] == COVARIANCE:
         return group_samples.steps.get((row["unseen"], int(row["age"])))
-    return _at_age(group_samples, int(row["age"])) if row["moment"] in (FOURTH, *PREDICTIONS) else _whole(found, row)
+    return (
+        _at_age(group_samples, int(row["age"]))
+        if row["moment"] in (FOURTH, *PREDICTIONS, *OBSERVED_KINDS)
+        else _whole(found, row)
+    )
 
 
 def _curve(found: Samples, row: Row) -> Basis:
@@ -243,11 +298,12 @@ RELEASE = Release(
             basis=_moment,
             rounded=["freedom"],
             share_terms=["pooled_share"],
-            count_terms=["zero_years"],
+            count_terms=["zero_years", *CONTROL_COUNTS[1:]],
             stated=_leavers,
         ),
         "share_curves": Aggregate(basis=lambda found, row: _sample(found, row["group"], row["measure"]).model),
         "curves": Aggregate(basis=_curve),
+        "forecast_checks": Aggregate(basis=lambda found, row: replace(_curve(found, row), rank=Rank.FIGURE)),
         "dropped": Aggregate(basis=_whole),
     },
     moment_files=moment_files,

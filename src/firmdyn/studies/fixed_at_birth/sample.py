@@ -1,144 +1,45 @@
 """The pass over a panel: for each group and measure, the moments of the main sample and of those for the checks."""
 
-import itertools
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.arrays import IntArray
 from firmdyn.core.errors import EstimationError, InputError, isolated
 from firmdyn.core.status import Status
 from firmdyn.disclosure.dominance import top_two_share
-from firmdyn.panel.births.dating import life_histories
 from firmdyn.panel.births.entry import judge_entry
 from firmdyn.panel.births.estimates import status_of
 from firmdyn.panel.births.verdict import Entry
-from firmdyn.panel.firms import firm_codes
-from firmdyn.panel.groups import EVERYONE, first_known, group_labels
-from firmdyn.panel.sizes import log_sizes
+from firmdyn.panel.groups import EVERYONE
 from firmdyn.panel.trim import LEDGER, require_firms
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.fixed_at_birth.method import detect
-from firmdyn.studies.fixed_at_birth.method._foreseen import out_of_sample
-from firmdyn.studies.fixed_at_birth.method._grouping import band_labels, groups_of
+from firmdyn.studies.fixed_at_birth.method._firms import By, Firms, measure_values, model_name
+from firmdyn.studies.fixed_at_birth.method._measuring import measured, with_predictions
 from firmdyn.studies.fixed_at_birth.method._samples import Choice as Choice
 from firmdyn.studies.fixed_at_birth.method._samples import Rules, Sample
-from firmdyn.studies.fixed_at_birth.method._shock_sizes import with_shock_factors
-from firmdyn.studies.fixed_at_birth.method._treatment import group_facts, main_sample, samples_of, treatment_of
+from firmdyn.studies.fixed_at_birth.method._treatment import group_facts, samples_of, treatment_of
 from firmdyn.studies.fixed_at_birth.method._zero_years import with_zeros_as_one, zero_years
-from firmdyn.studies.fixed_at_birth.method.last_years import with_imputed_last_years
 from firmdyn.studies.fixed_at_birth.method.lives import Lives, SizesByYear, lives_of
 from firmdyn.studies.fixed_at_birth.method.moments import (
     FEWEST_AGES,
-    IMPUTED,
     MAIN,
-    PREDICTIONS,
     Facts,
     Moments,
     _common_age,
     as_frame,
 )
-from firmdyn.studies.fixed_at_birth.method.unrestricted import usable_ages
 from firmdyn.studies.fixed_at_birth.settings import STUDY, chosen_measures, lacks, sizes_to_read
 
-By = str | Sequence[str] | None
 THRESHOLD = Status.WITHHELD.because(
     "firms under some size seem to be missing from the file, so entry is no birth and exit no closure, and "
     "the share would be too low. If the smallest firms are all there, set `threshold: false`"
 )
-
-
-@dataclass(frozen=True)
-class _Firms:
-    """A yearly panel, arranged by firm. Years count from the panel's first."""
-
-    panel: pd.DataFrame
-    firm: IntArray
-    year: IntArray
-    birth: FloatArray
-    first_year: int
-    groups: dict[str, IntArray]
-    industry: IntArray | None
-    """Each firm's industry, if firms are compared within industries."""
-
-    @classmethod
-    def of(cls, panel: pd.DataFrame, by: By, rules: Rules) -> "_Firms":
-        first_year, birth = int(panel["year"].min()), life_histories(panel)["birth_year"].to_numpy()
-        firm, year = firm_codes(panel).astype(np.int32), (panel["year"].to_numpy() - first_year).astype(np.int16)
-        labels = group_labels(panel, by)[np.diff(firm, prepend=-1) > 0] if by else None
-        bands = industry = None
-        if rules.cohort_bands:
-            last_old_enough = first_year + int(year.max()) - rules.age - 1
-            bands = band_labels(np.where(birth >= first_year, birth, np.nan), rules.cohort_bands, last_old_enough)
-        if rules.industry_effects and "industry" in panel:
-            industry = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
-        return cls(panel, firm, year, birth - first_year, first_year, groups_of(len(birth), labels, bands), industry)
-
-    def rows(self, measure: str) -> SizesByYear:
-        return SizesByYear(self.firm, self.year, self.panel[measure].to_numpy(dtype=np.float64), self.birth)
-
-    def names(self) -> pd.Index:
-        return pd.Index(self.panel["firm"][np.diff(self.firm, prepend=-1) > 0].astype("str"))
-
-
-def _measured(whole: Sample, with_zeros: Sample | None, about: Moments, first_year: int) -> Moments:
-    """`about` with the moments of the main sample and of each check."""
-    facts, scatters, dominance = about.facts, {}, {}
-    variance = about.score_variance
-    factors: FloatArray = np.ones(0)
-    zeros = [("with_zero_years", main_sample(with_zeros, facts))] if with_zeros else []
-    for name, sample in itertools.chain(samples_of(whole, facts, first_year), zeros):
-        plain = scatter = sample.scatter()
-        if name == MAIN and scatter.ages < 2:
-            raise EstimationError(
-                Status.TOO_FEW_FIRMS.because(
-                    f"it needs over {whole.rules.min_firms} whose sizes differ within their cohort and "
-                    "industry, and change from their first year to the next"
-                )
-            )
-        if not scatter.ages:
-            continue
-        own_factors = factors
-        if facts.survival_weights:
-            # A check whose own covariances do not settle borrows the factors of the main sample.
-            with suppress(EstimationError) if name != MAIN else nullcontext():
-                own_factors = sample._shock_factors(plain)
-            scatter = with_shock_factors(plain, own_factors)
-        scatters[name], dominance[name] = scatter, sample.dominance(scatter.ages)
-        if name == MAIN:
-            factors = own_factors
-            variance = sample.unrestricted(scatter, is_weighted=bool(facts.survival_weights)).score_variance
-            if facts.survival_weights:
-                scatters["no_survival_weights"], dominance["no_survival_weights"] = plain, dominance[MAIN]
-    if facts.part_years:
-        imputed = with_shock_factors(with_imputed_last_years(whole.in_cells()[0], scatters[MAIN].ages), factors)
-        scatters[IMPUTED] = imputed.up_to(usable_ages(imputed, whole.rules.min_firms))
-        dominance[IMPUTED] = dominance["with_last_years"]
-    return replace(about, samples=scatters, score_variance=variance, dominance=dominance)
-
-
-def _with_predictions(moments: Moments, whole: Sample, age: int) -> Moments:
-    if moments.reason or age not in moments.samples[MAIN].seen_ages():
-        return moments
-    found = out_of_sample(main_sample(whole, moments.facts).in_cells()[0], age)
-    values = {
-        (kind, age, known): value
-        for known, both in found.items()
-        for kind, value in zip(PREDICTIONS, both, strict=True)
-    }
-    return replace(moments, out_of_sample=values)
-
-
-def _sample_of(lives: Lives, firms: IntArray, industry: IntArray | None, rules: Rules) -> Sample:
-    firms = firms[lives.histories.ends[firms] > 0]
-    has_several = industry is not None and len(np.unique(industry[firms])) > 1
-    everyone = np.arange(len(lives.histories.ends))
-    return Sample(lives.histories, industry if has_several else None, rules, everyone).only(firms)
 
 
 def _ages_reached(sample: Sample) -> int:
@@ -164,35 +65,30 @@ def _ledger(lives: Lives, firms: IntArray, moments: Moments) -> pd.DataFrame:
     return totals.assign(**dropped, group=moments.group, measure=moments.measure)[["group", "measure", *LEDGER]]
 
 
-def _lives_to_follow(firms: _Firms, rows: SizesByYear, rules: Rules) -> tuple[Lives, bool]:
+def _lives_to_follow(firms: Firms, rows: SizesByYear) -> tuple[Lives, bool]:
     """The firms' lives from birth, or from when they are first seen if too few are seen from birth; and which it is."""
-
-    def ages_reached(lives: Lives) -> int:
-        return _ages_reached(_sample_of(lives, firms.groups[EVERYONE], firms.industry, rules))
-
-    from_birth = lives_of(rows, rules.max_age, from_birth=True)
-    if (reached := ages_reached(from_birth)) < FEWEST_AGES:
-        first_seen = lives_of(rows, rules.max_age, from_birth=False)
-        if reached < 2 or ages_reached(first_seen) >= FEWEST_AGES:
+    from_birth = firms.lives(rows, from_birth=True)
+    if (reached := _ages_reached(firms.sample(from_birth, EVERYONE))) < FEWEST_AGES:
+        first_seen = firms.lives(rows, from_birth=False)
+        if reached < 2 or _ages_reached(firms.sample(first_seen, EVERYONE)) >= FEWEST_AGES:
             return first_seen, False
     return from_birth, True
 
 
-def _one_measure(
-    firms: _Firms, measure: str, zeros: pd.DataFrame, rules: Rules
-) -> Iterator[tuple[Moments, pd.DataFrame]]:
+def _one_measure(firms: Firms, measure: str, zeros: pd.DataFrame) -> Iterator[tuple[Moments, pd.DataFrame]]:
     """`zeros` has the firm and the year of each row in which the measure is zero."""
-    rows = firms.rows(measure)
-    lives, from_birth = _lives_to_follow(firms, rows, rules)
+    rows, rules = firms.rows(measure), firms.rules
+    lives, from_birth = _lives_to_follow(firms, rows)
+    design = firms.design(lives)
     zeros_by_firm, lives_with_zeros = np.zeros(len(rows.birth), dtype=np.int64), None
     if from_birth and len(zeros):
         firm, year = zero_years(zeros, firms.names(), rows, firms.first_year)
         zeros_by_firm = np.bincount(firm[year - rows.birth[firm] <= rules.max_age], minlength=len(rows.birth))
         if measure == "employment" and zeros_by_firm.any():
-            lives_with_zeros = lives_of(with_zeros_as_one(rows, firm, year), rules.max_age, from_birth=True)
+            lives_with_zeros = firms.lives(with_zeros_as_one(rows, firm, year), from_birth=True)
 
     def sample_of(group: str, these: Lives = lives) -> Sample:
-        return _sample_of(these, firms.groups[group], firms.industry, rules)
+        return firms.sample(these, group, design)
 
     @cache
     def treatment() -> Facts:
@@ -202,7 +98,9 @@ def _one_measure(
     for group, own in firms.groups.items():
         sample = sample_of(group)
         first_sizes = np.exp(sample.plain.sizes[:, 0])
-        moments = Moments(group, measure, len(first_sizes), Facts(from_birth), top_two_share=top_two_share(first_sizes))
+        moments = Moments(
+            group, model_name(measure), len(first_sizes), Facts(from_birth), top_two_share=top_two_share(first_sizes)
+        )
         try:
             if not moments.firms:
                 why = "is seen from birth with" if from_birth else "has"
@@ -214,13 +112,13 @@ def _one_measure(
                 with_zeros = (
                     sample_of(group, lives_with_zeros) if lives_with_zeros and moments.facts.zero_years > 0 else None
                 )
-                moments = _measured(sample, with_zeros, moments, firms.first_year)
+                moments = measured(sample, with_zeros, moments, firms.first_year)
         except EstimationError as error:
             moments = replace(moments, reason=str(error))
         parts.append(moments)
     age = _common_age(parts, min(rules.age, rules.max_age))
     for part in parts:
-        predicted = _with_predictions(part, sample_of(part.group), age) if age else part
+        predicted = with_predictions(part, sample_of(part.group), age) if age else part
         yield predicted, _ledger(lives, firms.groups[part.group], part)
 
 
@@ -231,10 +129,10 @@ def firms_of(
 
     The panel is yearly. The `places` of a sample are among those firms.
     """
-    firms = _Firms.of(panel, by, rules)
-    lives_from = cache(partial(lives_of, firms.rows(measure), rules.max_age))
+    firms = Firms.of(panel, by, rules)
+    lives_from = cache(partial(firms.lives, firms.rows(measure)))
     for group, found in facts.items():
-        whole = _sample_of(lives_from(from_birth=bool(found.from_birth)), firms.groups[group], firms.industry, rules)
+        whole = firms.sample(lives_from(from_birth=bool(found.from_birth)), group)
         numbered = replace(whole, places=np.arange(len(whole.places)))
         yield group, whole, dict(samples_of(numbered, found, firms.first_year)) if len(whole.places) else {}
 
@@ -284,16 +182,17 @@ def build_sample(
     given, panel, rules = panel, as_yearly(panel), Rules(**settings)
     if not (measures := chosen_measures(panel.columns, measures)):
         raise InputError(f"{STUDY} needs {lacks(panel.columns)}. Name one with --column employment=THEIRS.")
-    log_sizes(panel.head(0), measures)  # refuses a measure that the panel lacks
+    for name in measures:
+        measure_values(panel.head(0), name)  # refuses a measure that the panel cannot give
     if panel.empty:
         raise InputError(f"The sample for {STUDY} is empty: no firm has a whole year.")
     # A year with no activity at all is no part of the yearly panel, so its zeros are taken from the rows as given.
     with_zeros = panel if {"month", "quarter"} & set(given) else given
-    firms = _Firms.of(panel, by, rules)
+    firms = Firms.of(panel, by, rules)
     parts: list[tuple[Moments, pd.DataFrame]] = []
     for name in measures:
-        zeros = with_zeros.loc[with_zeros[name] == 0, ["firm", "year"]].astype({"firm": "str"})
-        parts += _one_measure(firms, name, zeros, rules)
+        zeros = with_zeros.loc[measure_values(with_zeros, name) == 0, ["firm", "year"]].astype({"firm": "str"})
+        parts += _one_measure(firms, name, zeros)
     ledger = pd.concat([ledger for _, ledger in parts], ignore_index=True)
     require_firms(ledger[ledger["rule"].isin(ledger["rule"][:2])], STUDY)
     judged = sizes_to_read(panel.columns, measures) if rules.threshold == "detect" else []

@@ -34,9 +34,10 @@ class Settings(StudySettings):
         "sample": (
             *("measures", "by", "age", "max_age", "min_firms"),
             *("min_cell", "industry_effects", "part_years", "threshold"),
-            *("stocks", "shocks_by_size", "cohort_bands"),
+            *("stocks", "shocks_by_size", "cohort_bands", "controls", "weights"),
         ),
         "fit": ("seed", "starts", "age", "max_age", "checks", "names"),
+        "forecast": ("measures", "by", "max_age", "min_firms", "industry_effects", "controls", "weights"),
     }
 
     measures: list[Annotated[str, Field(pattern=r"^[^/]+(/[^/]+)?$")]] | None = Field(None, min_length=1)
@@ -109,6 +110,13 @@ class Settings(StudySettings):
             raise ValueError(f"variants: in {name}, {str(error).removesuffix('.')}") from None
         stocks = changed.stocks if "stocks" in changes else self.stocks
         return changed.model_copy(update={"names": self.names | changed.names, "stocks": stocks})
+
+    def _variant_arguments(self, name: str, seed: int) -> dict[str, Any]:
+        """The keyword arguments of a variant's step, as plain values. Nothing else reruns that step."""
+        own = self._variant(name)
+        own = own.model_copy(update={"starts": own.starts or self.starts})
+        where = [condition.text for condition in self._conditions(name)]
+        return {"name": name, "where": where, "sample": own.of_step("sample", seed), "fit": own.of_step("fit", seed)}
 
     def _conditions(self, name: str) -> list[Condition]:
         where = self.variants[name].get("where") or []
@@ -203,6 +211,10 @@ class Simulation(SimulationSettings):
     """With more than one, each has its own level and trend."""
     birth_years: bool = False
     """The file states each firm's birth year."""
+    characteristics: bool = False
+    """Firms have a legal_form and a founder_age that predict their size, and sole proprietors exit more often."""
+    sampled_share: float = Field(1, gt=0, le=1)
+    """The file has the largest fifth of firms at birth, and this share of the rest, with a column `weight`."""
 
 
 def chosen_measures(columns: Collection[str], measures: Collection[str] | None = None) -> list[str]:
@@ -213,7 +225,11 @@ def chosen_measures(columns: Collection[str], measures: Collection[str] | None =
 
 def sizes_to_read(columns: Collection[str], measures: Collection[str] | None = None) -> list[str]:
     """Those to fit, and the usual ones, in which a threshold would show."""
-    return [name for name in dict.fromkeys([*chosen_measures(columns, measures), *USUAL_MEASURES]) if name in columns]
+    return [
+        name
+        for name in dict.fromkeys([*chosen_measures(columns, measures), *USUAL_MEASURES])
+        if name in columns and name in get_args(Measure)
+    ]
 
 
 def lacks(columns: Collection[str]) -> str | None:

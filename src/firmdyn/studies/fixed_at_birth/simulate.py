@@ -20,12 +20,24 @@ EXIT_ODDS = -2.8
 SALES_PER_WORKER, PRODUCTIVITY_SD, SALES_NOISE_SD = 120.0, 0.4, 0.15
 TAIL_FREEDOM = 5
 TWINS = 400_000
+_FORMS = {"sole proprietor": 0.45, "partnership": 0.2, "corporation": 0.35}
+_FORM_EFFECTS = (0.0, 0.6, 1.5)
+"""What each legal form adds to log size in maturity. At birth it is half of that."""
 
 
 def birth_draws(process: Process, firms: int, rng: np.random.Generator) -> FloatArray:
     """All that lasts of the birth year: theta, u0, v0, w0 and log sales per worker, in rows."""
     variances = [process.var_theta, process.var_u, process.var_v, process.var_w, PRODUCTIVITY_SD**2]
     return np.sqrt(variances)[:, None] * rng.standard_normal((len(variances), firms))
+
+
+def _characteristics(firms: int, ages: int, rng: np.random.Generator) -> tuple[pd.DataFrame, FloatArray, FloatArray]:
+    """Each firm's characteristics, what they add to its log size by age, and what they add to its chance of exit."""
+    form, founder_age = rng.choice(len(_FORMS), firms, p=list(_FORMS.values())), rng.integers(20, 66, firms)
+    by_form = (np.array(_FORM_EFFECTS) - np.dot(_FORM_EFFECTS, list(_FORMS.values())))[form, None]
+    added = by_form * (1 - 0.5 * 0.8 ** np.arange(ages)) + 0.015 * (founder_age[:, None] - 42.5)
+    columns = {"legal_form": np.array(list(_FORMS))[form], "founder_age": founder_age.astype(float)}
+    return pd.DataFrame(columns), added, np.where(form == 0, 0.1, 0)
 
 
 def log_sizes(born: FloatArray, ages: int, options: Simulation, rng: np.random.Generator) -> FloatArray:
@@ -49,11 +61,11 @@ def log_sizes(born: FloatArray, ages: int, options: Simulation, rng: np.random.G
     return sizes
 
 
-def _life_spans(sizes: FloatArray, options: Simulation, rng: np.random.Generator) -> IntArray:
+def _life_spans(sizes: FloatArray, by_form: FloatArray, options: Simulation, rng: np.random.Generator) -> IntArray:
     """The number of years in which each firm is alive. One that outlives `sizes` gets a year more than it has."""
     signal = sizes[:, 1:] if options.unrecorded_exit else sizes[:, :-1]
     by_size = expit(EXIT_ODDS - options.exit_by_size * signal) if options.exit_by_size else np.zeros_like(signal)
-    leaves = rng.random(signal.shape) >= (1 - options.exit_by_chance) * (1 - by_size)
+    leaves = rng.random(signal.shape) >= (1 - options.exit_by_chance) * (1 - by_size) * (1 - by_form[:, None])
     return np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, sizes.shape[1])
 
 
@@ -77,13 +89,22 @@ def _cohort(year: int, firms: int, effects: FloatArray, options: Simulation, rng
     """The rows of the firms born in `year`, counted from the panel's first, with identifiers from 0."""
     born = birth_draws(options.process, firms, rng)
     sizes = log_sizes(born, options.years - year + 1, options, rng)
-    spans, ages = _life_spans(sizes, options, rng), np.arange(options.years - year)
+    known = pd.DataFrame(index=range(firms))
+    by_form: FloatArray = np.zeros(firms)
+    if options.characteristics:
+        known, added, by_form = _characteristics(firms, sizes.shape[1], rng)
+        sizes += added
+    if options.sampled_share < 1:
+        chance = np.where(sizes[:, 0] > np.quantile(sizes[:, 0], 0.8) if firms else True, 1, options.sampled_share)
+        known["weight"] = np.broadcast_to(1 / chance, firms)
+    spans, ages = _life_spans(sizes, by_form, options, rng), np.arange(options.years - year)
     firm, age = np.nonzero((ages < spans[:, None]) & (year + ages >= 0))
     industry = rng.integers(options.industries, size=firms)[firm]
     size = sizes[firm, age] + effects[industry, year + age]
     is_new = (np.diff(firm, prepend=-1) > 0) | (rng.random(len(firm)) < options.new_identifiers)
     rows = {"firm": is_new.cumsum() - 1, "year": FIRST_YEAR + year + age}
     rows |= {"birth_year": np.full(len(firm), FIRST_YEAR + year), "industry": industry}
+    rows |= {name: column.to_numpy()[firm] for name, column in known.items()}
     return pd.DataFrame(rows | _recorded(size, born[-1, firm], age, age == spans[firm] - 1, options, rng))
 
 
@@ -108,6 +129,8 @@ def simulate(options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
             parts.append(rows.assign(firm=rows["firm"] + taken))
             taken = parts[-1]["firm"].iloc[-1] + 1
     panel = pd.concat(parts, ignore_index=True)
+    if options.sampled_share < 1:  # drawn last, so that the same seed gives a sample of the same register
+        panel = panel[rng.random(taken)[panel["firm"]] * panel["weight"] < 1]
     if options.firms and not options.births and taken > options.firms:
         panel = panel[panel["firm"].isin(rng.choice(taken, options.firms, replace=False))]
     panel = panel.assign(firm=_codes(panel["firm"]), industry=_codes(panel["industry"]))
@@ -128,6 +151,9 @@ def true_shares(
     rng = stream(0, STUDY, "twins")
     born, never = birth_draws(options.process, TWINS, rng), np.zeros(TWINS, dtype=bool)
     twins = [log_sizes(born, max(ages) + 1, options, rng) for _ in range(2)]
+    if options.characteristics:
+        added = _characteristics(TWINS, max(ages) + 1, rng)[1]
+        twins = [sizes + added for sizes in twins]
 
     def recorded(sizes: FloatArray, age: int) -> FloatArray:
         return np.log(_recorded(sizes[:, age], born[-1], np.full(TWINS, age), never, options, rng)[measure])

@@ -16,6 +16,10 @@ def _has_groups(case: Case) -> bool:
     return bool(case.settings.by or case.settings.cohort_bands)
 
 
+def _has_forecasts(case: Case) -> bool:
+    return case.source == "panel" and case.settings.forecasts
+
+
 STUDY = Study(
     name=settings.STUDY,
     paper=settings.PAPER,
@@ -35,14 +39,20 @@ STUDY = Study(
     ),
     run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
-    aggregates=["estimates", "moments", "curves", "share_curves", "dropped"],
+    aggregates=["estimates", "moments", "curves", "share_curves", "forecast_checks", "dropped"],
     files=[
         stored("estimates.parquet"),
         tables("summary", "foreseen", "shares", "checks"),
+        tables("controls", when=lambda case: bool(case.settings.controls)),
+        tables("variants", when=lambda case: bool(case.settings.variants)),
+        figures("variants", when=lambda case: bool(case.settings.variants)),
         tables("groups", "equality", "differences", when=_has_groups),
         figures("groups", when=_has_groups),
         figures("cohorts", when=lambda case: bool(case.settings.cohort_bands)),
         figures("share", "foreseen", "likelihood", "variance", "autocovariances"),
+        stored("forecasts.parquet", when=_has_forecasts),
+        tables("forecasts", when=_has_forecasts),
+        figures("calibration", when=_has_forecasts),
         tables("tests", "process", "treatment", "sample"),
         tables("recovery", when=on_own_simulation),
     ],

@@ -43,6 +43,7 @@ def _draw_groups(axes: Axes, shown: Sequence[Result], cells: Sequence[Cell], hea
         axes.plot([cell.ci_low, cell.ci_high], [row, row], "-", color=colour, linewidth=2.2, alpha=0.6)
         axes.plot(_dot(cell, heading), row, "o", color=colour, markerfacecolor="white" if faults else colour)
     axes.set(xlim=(0, 1), title=heading, xlabel=f"Share of the variance after {lead.age} years")
+    axes.set_xticks([0, 0.25, 0.5, 0.75, 1])
     axes.xaxis.set_major_formatter(PercentFormatter(1))
 
 

@@ -18,11 +18,13 @@ from firmdyn.report._ranges import in_brief, is_wide, point
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import COLOURS, GREY, Chart, empty_chart, new_figure, plain, whole_ticks
 from firmdyn.report.table import Cell
+from firmdyn.studies.fixed_at_birth.exhibits._forecasts import calibration_chart
 from firmdyn.studies.fixed_at_birth.exhibits._group_figures import cohorts_chart, groups_chart
+from firmdyn.studies.fixed_at_birth.exhibits._variants import variants_chart
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.method._curve import CRITICAL
 from firmdyn.studies.fixed_at_birth.method.moments import PREDICTIONS
-from firmdyn.studies.fixed_at_birth.method.terms import LASTING, PASSING, VARIANCE
+from firmdyn.studies.fixed_at_birth.method.terms import _OBSERVED, _WITH_CONTROLS, LASTING, PASSING, VARIANCE
 
 BLUE, RED, BLACK, GREEN, _, ORANGE, _ = COLOURS
 MOST_PANELS = 3
@@ -62,7 +64,10 @@ def draw_share(axes: Axes, result: Result) -> None:
         axes.plot(age, list(map(point, shares.values())), "-", color=BLUE, linewidth=2, label=result.terms.fixed)
         survivors = result.by_age(result.terms.survivors)
         among = [survivors[at].value if at in points and at in survivors else math.nan for at in shares]
-        axes.plot(age, among, ":", color=BLACK, label="Among survivors")
+        if survivors:
+            axes.plot(age, among, ":", color=BLACK, label="Among survivors")
+    if observed := result.by_age(_OBSERVED):
+        axes.plot(*_columns(observed)[:2], "--", color=GREEN, label="Observed characteristics")
     axes.vlines(result.age, result.share.ci_low, result.share.ci_high, color=BLUE, linewidth=3, clip_on=False, zorder=5)
     axes.plot(result.age, point(result.share), "o", color=BLUE, markersize=7, clip_on=False, zorder=5)
     _mark_extrapolated(axes, result, age[-1])
@@ -74,6 +79,8 @@ def _draw_foreseen(axes: Axes, result: Result, *, with_check: bool = True) -> No
     axes.fill_between(known, low, high, color=RED, alpha=0.2, linewidth=0)
     axes.plot(known, share, "-o", color=RED, linewidth=2, markersize=3, label="Foreseen")
     axes.plot(result.first_full_age, result.foreseen.value, "o", color=RED, markersize=7, clip_on=False, zorder=5)
+    if both := result.by_age(_WITH_CONTROLS):
+        axes.plot(*_columns(both)[:2], "--", color=GREEN, label="With the characteristics")
     styles = {"Among survivors": ":", "Among survivors, out of sample": "x"}
     for kind, (label, style) in zip(PREDICTIONS, styles.items(), strict=True):
         if with_check and (cells := result.by_age(f"{kind}.")):
@@ -106,6 +113,10 @@ def _draw_sources(axes: Axes, result: Result) -> None:
     else:
         labels, colours = [result.terms.fixed, "Lasting shocks", "Passing shocks"], [BLUE, ORANGE, "#D9D9D9"]
         parts = [_columns(result.by_age(stem))[1] for stem in (result.terms.share, LASTING, PASSING)]
+    if observed := result.by_age(_OBSERVED):
+        known = np.minimum(np.interp(age, *_columns(observed)[:2]), parts[0])
+        labels[:1], parts[:1] = ["Observed characteristics", "Fixed, but not observed"], [known, parts[0] - known]
+        colours = [GREEN, *colours]
     axes.stackplot(age, variance * np.array(parts), labels=labels, colors=colours, edgecolor="white", linewidth=0.6)
     _mark_extrapolated(axes, result, age[-1])
     axes.set_ylabel("Variance of log size")
@@ -135,7 +146,7 @@ def panels(found: Sequence[Result], draw: Callable[[Axes, Result], None]) -> Fig
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         draw(axes, result)
         keys |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(keys.values(), list(keys), loc="outside upper center", ncols=5, fontsize=8)
+    figure.legend(keys.values(), list(keys), loc="outside upper center", ncols=5 if len(keys) < 5 else 3, fontsize=8)
     return figure
 
 
@@ -166,6 +177,8 @@ def headline_chart(estimates: pd.DataFrame) -> Chart:
     if has_foreseen:
         _draw_foreseen(first, result, with_check=False)
         _annotate(first, f"{result.foreseen.value:.0%}", result.first_full_age, result.foreseen.ci_low - 0.2, RED)
+        if result.observed:
+            first.legend(loc="lower right", fontsize=10)
         first.set_title(plain(f"How much of log {result.size} at age {result.age} can be foreseen"), fontsize=12)
     if has_share:
         draw_share(last, result)
@@ -198,6 +211,8 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
     return {
         "groups": groups_chart(found),
         "cohorts": cohorts_chart(found),
+        "variants": variants_chart(results["estimates"]),
+        "calibration": calibration_chart(found, results.get("forecast_checks", pd.DataFrame())),
         "foreseen": chart(
             "How early a firm's size is known",
             f"{within} {_FORESEEN_CAPTION}",
@@ -223,7 +238,8 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
         "autocovariances": chart(
             "Fitted and unrestricted autocovariances",
             "Each curve starts at an age with its variance, and follows that age's covariance with later ones. Both "
-            "kinds are corrected for exit. The oldest ages rest on the fewest firms.",
+            "kinds are corrected for exit. The oldest ages rest on the fewest firms."
+            + (" They are those of log size less what the characteristics predict." if lead.observed else ""),
             lambda axes, result: _draw_covariances(axes, result, results["curves"]),
         ),
     }

@@ -11,6 +11,7 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.report._ranges import in_brief, with_interval
 from firmdyn.report.headline import Caution, Headline, Process
 from firmdyn.report.shown import sentence
+from firmdyn.studies.fixed_at_birth.exhibits._controls import control_sentences
 from firmdyn.studies.fixed_at_birth.exhibits._group_words import comparison_sentences
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, _are_apart, leading, results_in
 from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, PROCESSES
@@ -132,7 +133,7 @@ def _basis(result: Result, groups: int) -> str:
     if not math.isnan(survivors := result.value("firms_at_age")):
         when = f"reach age {result.age}" if result.from_birth else f"are still seen {result.age} years later"
         said += f"; {survivors:,.0f} of them {when}"
-    return f"{said}."
+    return f"{said}." + (" The estimates use sampling weights." if result.flag("is_weighted") else "")
 
 
 def headline(estimates: pd.DataFrame) -> Headline:
@@ -156,7 +157,7 @@ def headline(estimates: pd.DataFrame) -> Headline:
         processes=processes,
         foreseen=result.foreseen,
         foreseen_claim=_foreseen_claim(result),
-        comparisons=comparison_sentences(result),
+        further=[*control_sentences(result), *comparison_sentences(result)],
         size=result.size,
         p_value=result.value("fit_test.p_value"),
     )

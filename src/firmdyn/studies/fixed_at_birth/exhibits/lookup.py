@@ -10,7 +10,7 @@ from firmdyn.core.status import Status
 from firmdyn.panel.births import estimates as births
 from firmdyn.panel.groups import EVERYONE, NO_GROUP
 from firmdyn.report.table import Cell, Cells
-from firmdyn.studies.fixed_at_birth.method.terms import AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
+from firmdyn.studies.fixed_at_birth.method.terms import _OBSERVED, AT_BIRTH, CHECKS, FIRST_SEEN, PROCESSES, Terms
 from firmdyn.studies.fixed_at_birth.settings import OLDEST
 
 LEVEL = 0.05
@@ -104,11 +104,17 @@ class Result:
         return self.firms if math.isnan(count := self.value("firms_fitted")) else int(count)
 
     @property
+    def observed(self) -> Cell | None:
+        """The share that the characteristics at birth predict, if there are controls."""
+        return self.cell(f"{_OBSERVED}{self.age}") if self.has(f"{_OBSERVED}{self.age}") else None
+
+    @property
     def cells_in_words(self) -> str:
         return "cohort and industry" if self.flag("industry_effects") else "cohort"
 
     def seen_ages(self) -> list[int]:
-        return list(self.by_age(self.terms.survivors))
+        shares = self.by_age(self.terms.share)
+        return [age for age, share in shares.items() if not Status.EXTRAPOLATED.leads(share.status)]
 
     def checks(self) -> dict[str, Cell]:
         return {name: self.cell(self.share_term, name) for name in CHECKS if self.has(self.share_term, name)}

@@ -11,11 +11,24 @@ from firmdyn.report.context import Context, Results
 from firmdyn.report.recovery import beside_truth, truth_table
 from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
 from firmdyn.studies.fixed_at_birth.answer import answers
+from firmdyn.studies.fixed_at_birth.exhibits._controls import controls_table
+from firmdyn.studies.fixed_at_birth.exhibits._forecasts import forecasts_table
 from firmdyn.studies.fixed_at_birth.exhibits._group_tables import differences_table, equality_table, groups_table
+from firmdyn.studies.fixed_at_birth.exhibits._variants import variants_table
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.method.moments import PREDICTIONS
-from firmdyn.studies.fixed_at_birth.method.terms import CHECKS, LASTING, PASSING, PROCESSES, VARIANCE
-from firmdyn.studies.fixed_at_birth.settings import Simulation
+from firmdyn.studies.fixed_at_birth.method.terms import (
+    _ADDED,
+    _OBSERVED,
+    _UNOBSERVED,
+    _WITH_CONTROLS,
+    CHECKS,
+    LASTING,
+    PASSING,
+    PROCESSES,
+    VARIANCE,
+)
+from firmdyn.studies.fixed_at_birth.settings import USUAL_MEASURES, Simulation
 from firmdyn.studies.fixed_at_birth.simulate import true_shares
 from firmdyn.studies.fixed_at_birth.study import STUDY
 
@@ -58,7 +71,8 @@ def _table(title: str, found: Sequence[Result], rows_of: Callable[[Result], Iter
 def _share_rows(result: Result) -> Iterable[Row]:
     terms = result.terms
     shares, floors = result.by_age(terms.share), result.by_age(terms.floor)
-    others = {"Lasting shocks": LASTING, "Passing shocks": PASSING, "Among survivors": terms.survivors}
+    others = {"Of which observed": _OBSERVED, "Of which not observed": _UNOBSERVED} if result.observed else {}
+    others |= {"Lasting shocks": LASTING, "Passing shocks": PASSING, "Among survivors": terms.survivors}
     columns = {name: result.by_age(stem) for name, stem in {**others, "Variance": VARIANCE}.items() if shares}
     first_size = f"Predicted by size at age {1 if result.flag('floor_from_age') else 0} alone"
     for age in sorted({*shares, *floors, result.age}):
@@ -67,11 +81,12 @@ def _share_rows(result: Result) -> Iterable[Row]:
 
 
 def _foreseen_rows(result: Result) -> Iterable[Row]:
-    headings = dict(zip(("Among survivors", "Among survivors, out of sample"), PREDICTIONS, strict=True))
+    headings = {"With the characteristics": _WITH_CONTROLS, "They add": _ADDED}
+    headings |= {"Among survivors": f"{PREDICTIONS[0]}.", "Among survivors, out of sample": f"{PREDICTIONS[1]}."}
     for known, cell in result.by_age(result.terms.foreseen).items():
         row: Row = {"Size foreseen at age": result.age, "From sizes up to age": known, "Foreseen": cell}
         yield row | {
-            heading: result.cell(term) for heading, kind in headings.items() if result.has(term := f"{kind}.{known}")
+            heading: result.cell(term) for heading, kind in headings.items() if result.has(term := f"{kind}{known}")
         }
 
 
@@ -130,6 +145,8 @@ def _treatment_rows(result: Result) -> Iterable[Row]:
     }
     if not math.isnan(zeros := result.value("zero_years")):
         said["Years with a size of zero, which end a history"] = f"{zeros:,.0f}"
+    if result.flag("is_weighted"):
+        said["Sampling weights"] = "yes; each firm has the weight of its first row, and the intervals allow for them"
     if result.flag("bridged_years"):
         said["Years that the file lacks, bridged"] = f"{result.value('bridged_years'):.0f}"
     return ({"What": what, "Treatment": text} for what, text in said.items())
@@ -137,7 +154,7 @@ def _treatment_rows(result: Result) -> Iterable[Row]:
 
 def _recovery(found: Sequence[Result], options: Simulation) -> Table:
     def rows_of(result: Result) -> Iterable[Row]:
-        shares = result.by_age(result.terms.share) if result.from_birth else {}
+        shares = result.by_age(result.terms.share) if result.from_birth and result.measure in USUAL_MEASURES else {}
         ages = [age for age in (1, 5, 10, 15) if age in shares]
         truths = true_shares({}, options, ages, result.measure) if ages else []
         return ({"Age": age, **beside_truth(shares[age], truth)} for age, truth in zip(ages, truths, strict=True))
@@ -166,6 +183,9 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
             "should come close to the R-squared among all survivors. Both can differ from the first column, because "
             "survivors are a selected group.",
         ),
+        "controls": controls_table(found, results["moments"]),
+        "forecasts": forecasts_table(found, results.get("forecast_checks", pd.DataFrame())),
+        "variants": variants_table(results["estimates"]),
         "groups": groups_table(found),
         "equality": equality_table(found),
         "differences": differences_table(found),

@@ -38,7 +38,9 @@ def _survivors_by_cohort(histories: Histories, age: int) -> tuple[IntArray, IntA
     """The cohorts that reach an age, their survivors' number, and the survivors' sums of squares within cells."""
     firms = np.flatnonzero((histories.ends > age) & histories.covered[histories.cohort, age])
     cohorts, place, counts = np.unique(histories.cohort[firms], return_inverse=True, return_counts=True)
-    sizes = np.array([size - _means(size, histories.cell[firms]) for size in histories.sizes[firms, : age + 1].T])
+    cell, weights = histories.cell[firms], histories._weights_of(firms)
+    sizes = np.array([size - _means(size, cell, weights) for size in histories.sizes[firms, : age + 1].T])
+    sizes = sizes * np.sqrt(weights)
     sums = [own @ own.T for own in (sizes[:, place == number] for number in range(len(cohorts)))]
     return cohorts, counts, np.array(sums).reshape(-1, age + 1, age + 1)
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.disclosure.dominance import top_two_share
+from firmdyn.studies.fixed_at_birth.method._controls import Design
+from firmdyn.studies.fixed_at_birth.method._observed import Effects, estimate_effects, net_of
 from firmdyn.studies.fixed_at_birth.method._shock_sizes import shock_factors, survival_weights
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, scatter_of, score_variance, within_industries
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
@@ -31,6 +33,8 @@ class Rules:
     shocks_by_size: Choice = "detect"
     stocks: Sequence[str] = ()
     cohort_bands: int | Sequence[int] | None = None
+    controls: Sequence[str] = ()
+    weights: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,12 +46,15 @@ class Sample:
     rules: Rules
     places: IntArray = field(default_factory=lambda: np.arange(0))
     """Each firm's number in the panel, if that is known."""
+    design: Design | None = None
+    """The characteristics of all the panel's firms, if there are controls."""
+    effects: Effects | None = None
+    """With these, the moments are of sizes less what the characteristics predict."""
 
     def only(self, firms: BoolArray | IntArray) -> "Sample":
         industry = None if self.industry is None else self.industry[firms]
-        return Sample(
-            self.plain.only(firms), industry, self.rules, self.places[firms] if len(self.places) else self.places
-        )
+        places = self.places[firms] if len(self.places) else self.places
+        return replace(self, plain=self.plain.only(firms), industry=industry, places=places)
 
     def without_last_years(self, years: int = 1) -> "Sample":
         return replace(self, plain=replace(self.plain, ends=self.plain.ends - years))
@@ -61,19 +68,39 @@ class Sample:
     def in_cells(self) -> tuple[Histories, int]:
         return self._in_cells
 
+    @cached_property
+    def _net(self) -> Histories:
+        """The histories in their cells, less what the characteristics predict."""
+        if self.design is None or self.effects is None:
+            return self.in_cells()[0]
+        return net_of(self.in_cells()[0], self.design.matrix[self.places], self.effects.coefficients)
+
+    def _estimate_effects(self) -> Effects | None:
+        if self.design is None:
+            return None
+        return estimate_effects(self.in_cells()[0], self.design, self.design.matrix[self.places], self.rules.min_firms)
+
+    def _usable(self, scatter: Scatter) -> Scatter:
+        if self.effects is not None:
+            scatter = scatter.up_to(len(self.effects.kept_freedom))
+            scatter = replace(scatter, freedom=scatter.freedom * self.effects.kept_freedom[: scatter.ages])
+        return scatter.up_to(usable_ages(scatter, self.rules.min_firms))
+
     def scatter(self) -> Scatter:
         """Up to the oldest age that enough firms reach."""
-        whole = scatter_of(self.in_cells()[0])
-        return whole.up_to(usable_ages(whole, self.rules.min_firms))
+        return self._usable(scatter_of(self._net))
+
+    @cached_property
+    def _survival_weights(self) -> FloatArray:
+        return survival_weights(self.in_cells()[0], self.plain.sizes.shape[1])
 
     def _shock_factors(self, scatter: Scatter) -> FloatArray:
-        return shock_factors(self.in_cells()[0], unrestricted_covariance(scatter))
+        return shock_factors(self._net, unrestricted_covariance(scatter), self._survival_weights)
 
     def unrestricted(self, scatter: Scatter, *, is_weighted: bool = False) -> Unrestricted:
         """`is_weighted` says that the scatter's surprises were weighted by the inverse chance of survival."""
-        histories, covariance = self.in_cells()[0], unrestricted_covariance(scatter)
-        weights = survival_weights(histories, scatter.ages) if is_weighted else None
-        return Unrestricted(scatter, covariance, score_variance(histories, covariance, weights))
+        covariance, weights = unrestricted_covariance(scatter), self._survival_weights if is_weighted else None
+        return Unrestricted(scatter, covariance, score_variance(self._net, covariance, weights))
 
     def dominance(self, ages: int) -> FloatArray:
         patterns, pattern = self.plain.patterns()

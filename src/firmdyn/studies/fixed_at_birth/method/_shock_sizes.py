@@ -34,6 +34,7 @@ class Surprises(NamedTuple):
     surprise: FloatArray
     """Log size less its prediction from the earlier sizes, in standard deviations."""
     predicted: FloatArray
+    weights: FloatArray
 
 
 def _seen_at(histories: Histories, age: int) -> BoolArray:
@@ -52,7 +53,9 @@ def surprises(histories: Histories, covariance: FloatArray) -> Iterator[Surprise
         if len(firms := np.flatnonzero(_seen_at(histories, age))):
             cell, size, surprise = histories.cell[firms], histories.sizes[firms, age], standardised[age, firms]
             predicted = size - surprise / stack[pattern[firms], age, age]
-            yield Surprises(age, firms, surprise - _means(surprise, cell), predicted - _means(predicted, cell))
+            weights = histories._weights_of(firms)
+            centred = (values - _means(values, cell, weights) for values in (surprise, predicted))
+            yield Surprises(age, firms, next(centred), next(centred), weights)
 
 
 def shock_slope(histories: Histories, covariance: FloatArray) -> tuple[float, float]:
@@ -64,8 +67,8 @@ def shock_slope(histories: Histories, covariance: FloatArray) -> tuple[float, fl
     for found in surprises(histories, covariance):
         if found.age > 1 and found.predicted.any():
             size, squares = found.predicted / found.predicted.std(), found.surprise**2
-            by_firm[found.firms] += size * (squares - squares.mean())
-            total += squares.sum()
+            by_firm[found.firms] += found.weights * size * (squares - np.average(squares, weights=found.weights))
+            total += float(found.weights @ squares)
     return (float(by_firm.sum() / total), float(np.sqrt(by_firm @ by_firm) / total)) if total else (math.nan, math.nan)
 
 
@@ -73,13 +76,13 @@ def shocks_vary_with_size(slope: float, std_error: float) -> bool:
     return abs(slope) > max(NOTABLE_SLOPE, 3 * std_error)
 
 
-def _chance_of_surviving(size: FloatArray, survives: BoolArray) -> FloatArray:
+def _chance_of_surviving(size: FloatArray, survives: BoolArray, weights: FloatArray) -> FloatArray:
     """A logit on log size with two knots. It is fitted to narrow bins, so that it is quick in a census too."""
     if survives.all() or not size.std():
         return np.full(len(size), survives.mean())
     size = size / size.std()
     place = np.clip(((size - BINS[0]) / (BINS[1] - BINS[0])).round(), 0, len(BINS) - 1).astype(np.intp)
-    firms, survivors = np.bincount(place, minlength=len(BINS)), np.bincount(place, survives, len(BINS))
+    firms, survivors = np.bincount(place, weights, len(BINS)), np.bincount(place, weights * survives, len(BINS))
     terms = np.column_stack([np.ones(len(BINS)), BINS, *(np.maximum(BINS - knot, 0) for knot in KNOTS)])
     slopes, ridge = np.zeros(terms.shape[1]), 0.1 * np.eye(terms.shape[1])  # The ridge keeps a separated logit finite.
     for _ in range(12):
@@ -101,20 +104,21 @@ def survival_weights(histories: Histories, ages: int) -> FloatArray:
         at_risk = is_followed & (histories.ends > latest)
         for earlier in np.flatnonzero(np.bincount(latest[at_risk])):
             firms = np.flatnonzero(at_risk & (latest == earlier))
-            size = histories.sizes[firms, earlier]
-            chance[firms] *= _chance_of_surviving(size - _means(size, histories.cell[firms]), seen[firms])
+            size, sampled = histories.sizes[firms, earlier], histories._weights_of(firms)
+            size = size - _means(size, histories.cell[firms], sampled)
+            chance[firms] *= _chance_of_surviving(size, seen[firms], sampled)
         latest[is_followed] = age
         inverse = 1 / np.maximum(chance[seen], 1e-12)
         inverse = np.minimum(inverse, HEAVIEST * inverse.mean())
-        weights[age, seen] = inverse / inverse.mean()
+        weights[age, seen] = inverse / np.average(inverse, weights=histories._weights_of(seen))
     return weights
 
 
-def shock_factors(histories: Histories, covariance: FloatArray) -> FloatArray:
-    """At each age, the weighted variance of the surprises over their plain variance."""
-    factors, weights = np.ones(len(covariance)), survival_weights(histories, len(covariance))
+def shock_factors(histories: Histories, covariance: FloatArray, weights: FloatArray) -> FloatArray:
+    """At each age, the variance of the surprises under the `survival_weights`, over their variance without."""
+    factors = np.ones(len(covariance))
     for found in surprises(histories, covariance):
-        if (squares := found.surprise**2).any():
+        if (squares := found.weights * found.surprise**2).any():
             factors[found.age] = weights[found.age, found.firms] @ squares / squares.sum()
     return factors
 

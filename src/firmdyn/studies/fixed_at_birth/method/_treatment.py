@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import EstimationError
 from firmdyn.studies.fixed_at_birth.method import detect
 from firmdyn.studies.fixed_at_birth.method._samples import Choice, Sample
@@ -59,6 +60,7 @@ def treatment_of(everyone: Sample, lives: Lives, measure: str, first_year: int, 
         from_birth=from_birth,
         late_start=lives.late_start,
         industry_effects=everyone.industry is not None,
+        is_weighted=1 if everyone.rules.weights else np.nan,
         bridged_years=int(np.count_nonzero(~lives.covered[cohort.min() : last])),
         first_late_cohort=first_year + max(np.ceil(middle), cohort.min() + 1),
         last_year=first_year + last,
@@ -72,7 +74,8 @@ def group_facts(treatment: Facts, sample: Sample, measure: str, first_year: int,
     old_enough = cohort[first_year + cohort + sample.rules.age + treatment.part_years <= treatment.last_year]
     return replace(
         treatment,
-        threshold=_decided(sample.rules.threshold, floor.found),
+        # A file selects its firms by a standard size. Another measure, such as a ratio, may well have a floor.
+        threshold=_decided(sample.rules.threshold, floor.found and measure in SIZES),
         lower_tail=floor.lower_tail,
         pooled_share=sample.in_cells()[1] / len(cohort),
         first_cohort=first_year + cohort.min(),

@@ -1,7 +1,6 @@
 """The estimates for one group and measure, from its moments."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,11 +10,13 @@ import numpy as np
 from firmdyn.core.arrays import FloatArray
 from firmdyn.core.errors import EstimationError
 from firmdyn.core.status import Status, joined
-from firmdyn.inference.estimates import NORMAL_975, OK, Estimate, share_interval
+from firmdyn.inference.estimates import NORMAL_975, OK, Estimate
 from firmdyn.inference.seeds import stream
 from firmdyn.studies.fixed_at_birth.method._curve import NEGLIGIBLE, Curve, ShareCurve, share_curve
-from firmdyn.studies.fixed_at_birth.method._foreseen import foreseen, predictors
+from firmdyn.studies.fixed_at_birth.method._foreseen import predictors
+from firmdyn.studies.fixed_at_birth.method._foreseen_rows import floor_rows, foreseen_rows, observed_share_rows
 from firmdyn.studies.fixed_at_birth.method._tracing import trace_profile
+from firmdyn.studies.fixed_at_birth.method._whole_size import WholeSize
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 from firmdyn.studies.fixed_at_birth.method.misfit import Misfit, misfit
 from firmdyn.studies.fixed_at_birth.method.moments import FEWEST_AGES, IMPUTED, MAIN, Moments, _oldest_age
@@ -23,6 +24,7 @@ from firmdyn.studies.fixed_at_birth.method.profile import Scale, plausible_peaks
 from firmdyn.studies.fixed_at_birth.method.search import Peaks, Problem, search
 from firmdyn.studies.fixed_at_birth.method.survivors import survivor_shares
 from firmdyn.studies.fixed_at_birth.method.terms import (
+    _UNOBSERVED,
     AT_BIRTH,
     EXTRAPOLATED,
     FIRST_SEEN,
@@ -121,6 +123,10 @@ class Fitting:
     def free(self) -> Unrestricted:
         return Unrestricted(self.scatter, unrestricted_covariance(self.scatter), self.moments.score_variance)
 
+    @cached_property
+    def _whole(self) -> WholeSize:
+        return WholeSize(self.free, self.moments.observed)
+
     def search(self, scatter: Scatter, specification: Specification, also: FloatArray | None = None) -> Peaks:
         """`also` are parameter vectors to start from besides the random ones."""
         if len(scatter.seen_ages()) < FEWEST_AGES:
@@ -189,7 +195,8 @@ class Fitting:
         Under part years it allows for an exit that follows the last year's full size, which no file records. It is then
         the lower of the curves without last years and with last years imputed.
         """
-        return self._curve.lowest.lower_of(self._imputed[1].lowest) if self._imputed else self._curve.lowest
+        lowest = self._curve.lowest
+        return self._whole.curve(lowest.lower_of(self._imputed[1].lowest) if self._imputed else lowest, self.age)
 
     def intervals(self, choice: Choice, ages: list[int]) -> FloatArray:
         """Those of the widest process, stretched to hold those of the chosen one."""
@@ -204,7 +211,8 @@ class Fitting:
         if others := [place for place, age in enumerate(ages) if age != self.age]:
             searched = self.intervals(choice, [ages[place] for place in others])
             found[others] = _spanning(found[others], searched)
-        found[np.equal(ages, self.age)] = curve.lowest.ends()
+        found = self._whole.intervals(found, _mean_shares(curve, ages), ages)
+        found[np.equal(ages, self.age)] = self._whole.curve(curve.lowest, self.age).ends()
         return found
 
     def main_intervals(self, ages: list[int]) -> FloatArray:
@@ -235,7 +243,9 @@ class Fitting:
         else:
             curve = self._imputed[1] if self._imputed and choice is self._imputed[0] else self._trace(choice)
             intervals = self._ranges(choice, curve, ages)
-        for age, share, (low, high) in zip(ages, _mean_shares(curve, ages), intervals, strict=True):
+        for age, share, (low, high) in zip(
+            ages, self._whole.shares(_mean_shares(curve, ages), ages), intervals, strict=True
+        ):
             low, high = min(low, share), max(high, share)
             faults = [
                 "" if age in choice.chosen.problem.scatter.seen_ages() else EXTRAPOLATED,
@@ -256,34 +266,6 @@ def _spanning(first: FloatArray, second: FloatArray) -> FloatArray:
 
 def _mean_shares(curve: ShareCurve, ages: list[int]) -> FloatArray:
     return curve.mean(shares(curve.parameters, max(ages) + 1))[ages]
-
-
-def _floors(fitting: Fitting) -> Iterator[Estimate]:
-    """What size at birth alone predicts of size at each age. That is a lower bound on the share fixed at birth."""
-    yield fitting.row("floor_from_age", 0)
-    for age in fitting.scatter.seen_ages()[1:]:
-        value, error = fitting.free.squared_correlation(0, age)
-        low, high = share_interval(value, error)
-        yield replace(fitting.row(f"{fitting.terms.floor}{age}", value), std_error=error, ci_low=low, ci_high=high)
-
-
-def _foreseen_rows(fitting: Fitting) -> Iterator[Estimate]:
-    """Under part years an interval also allows for an exit that follows the last year's full size."""
-    age, imputed = fitting.age, fitting.moments.samples.get(IMPUTED)
-    other = None
-    if imputed is not None and imputed.ages > age:
-        with suppress(EstimationError):
-            other = unrestricted_covariance(imputed)
-    yield fitting.row("first_full_age", fitting._first_full_age)
-    for known in predictors(fitting.scatter, age):
-        value, gradient = foreseen(fitting.free.covariance, known, age)
-        error, shift = fitting.free.std_error(gradient), 0 if other is None else foreseen(other, known, age)[0] - value
-        low, high = np.clip(np.add(share_interval(value, error), (min(shift, 0), max(shift, 0))), 0, 1)
-        row = fitting.row(f"{fitting.terms.foreseen}{known[-1]}", value, status=joined([fitting._truncation]))
-        yield replace(row, std_error=error, ci_low=low, ci_high=high)
-    for (kind, predicted, last), value in fitting.moments.out_of_sample.items():
-        if predicted == age:
-            yield fitting.row(f"{kind}.{last}", value)
 
 
 def _misfit_shift(fitting: Fitting) -> float:
@@ -311,23 +293,28 @@ def _process_rows(fitting: Fitting) -> Iterator[Estimate]:
     yield fitting.row("misfit_shift", shift)
     others = plausible_peaks(peaks, fitting.scale(peaks), fitting.age)
     if apart := [share for share in others if abs(share - _mean_shares(curve, [fitting.age])[0]) > APART]:
-        yield fitting.row("second_peak", apart[0])
+        yield fitting.row("second_peak", fitting._whole.shares(np.array(apart[0]), [fitting.age])[0])
 
     variance = variance_by_source(curve.parameters, len(ages))
     total = np.sum(list(variance.values()), axis=0)
-    by_age = {VARIANCE: total, LASTING: variance["lasting"] / total, PASSING: variance["passing"] / total}
-    by_age = {term: curve.mean(values) for term, values in by_age.items()}
+    rest = 1 - fitting._whole.observed_shares(ages)[0]
+    sources = {LASTING: "lasting", PASSING: "passing", **({_UNOBSERVED: "fixed"} if fitting.moments.observed else {})}
+    by_age = {VARIANCE: curve.mean(total) / rest}
+    by_age |= {term: rest * curve.mean(variance[source] / total) for term, source in sources.items()}
     for term, values in by_age.items():
         yield from (
             fitting.row(f"{term}{age}", values[age], status=OK if age in seen else EXTRAPOLATED) for age in ages
         )
-    among_survivors = np.mean([survivor_shares(one, fitting.scatter) for one in curve.typical(9)], axis=0)
-    yield from (fitting.row(f"{terms.survivors}{age}", among_survivors[age]) for age in seen)
+    if fitting.moments.observed is None:
+        among_survivors = np.mean([survivor_shares(one, fitting.scatter) for one in curve.typical(9)], axis=0)
+        yield from (fitting.row(f"{terms.survivors}{age}", among_survivors[age]) for age in seen)
     problem, values = choice.chosen.problem, choice.chosen.values[0]
     for (name,), value, bound in zip(problem.specification.free, values, problem.on_bound(values), strict=True):
         yield fitting.row(name, value, status=ON_BOUND if bound else OK)
     yield from _test_rows(fitting, peaks)
-    yield fitting.row("general_share", Choice(peaks, peaks).shares([fitting.age])[0])
+    yield fitting.row(
+        "general_share", fitting._whole.shares(Choice(peaks, peaks).shares([fitting.age]), [fitting.age])[0]
+    )
 
 
 def _check_rows(fitting: Fitting) -> Iterator[Estimate]:
@@ -347,10 +334,11 @@ def _paper_rows(fitting: Fitting) -> Iterator[Estimate]:
     for name, specification in PAPERS.items():
         allowed = specification.with_birth_noise() if fitting.moments.facts.part_years else specification
         peaks = fitting.search(fitting.scatter, allowed, fitting.peaks.parameters[:1])
-        share = shares(peaks.parameters[:1], fitting.age + 1)[0, -1]
+        ages, of_rest = [fitting.age], shares(peaks.parameters[:1], fitting.age + 1)[:, -1]
+        (share,) = fitting._whole.shares(of_rest, ages)
         status = OK if peaks.converged else NOT_CONVERGED
         scale = robust_scale(peaks, fitting.free, misfit(peaks, fitting.free).excess)
-        ((low, high),) = profile_intervals(peaks, [fitting.age], scale)
+        ((low, high),) = fitting._whole.intervals(profile_intervals(peaks, ages, scale), of_rest, ages)
         row = fitting.row(f"{fitting.terms.share}{fitting.age}", share, variant=name, status=status)
         yield replace(row, ci_low=low, ci_high=high)
         yield from _test_rows(fitting, peaks, name)
@@ -371,8 +359,9 @@ def sample_rows(fitting: Fitting) -> Iterator[Estimate]:
 
 def fitted_rows(fitting: Fitting, *, checks: bool) -> Iterator[Estimate]:
     """What needs no process comes first, since a panel that is too short for the process still has it."""
-    yield from _floors(fitting)
-    yield from _foreseen_rows(fitting)
+    yield from floor_rows(fitting)
+    yield from foreseen_rows(fitting)
+    yield from observed_share_rows(fitting)
     yield from _process_rows(fitting)
     if checks:
         yield from _check_rows(fitting)

@@ -10,6 +10,7 @@ import pandas as pd
 from firmdyn.core.errors import InputError
 from firmdyn.core.storage import Origin, Sourced
 from firmdyn.reading.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
+from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS, OBSERVED_KINDS
 from firmdyn.studies.fixed_at_birth.method.moments import (
     COVARIANCE,
     FOURTH,
@@ -30,19 +31,32 @@ ADVICE = "Give the moments.csv that `firmdyn export` wrote for fixed_at_birth, u
 
 
 def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
-    known = [COVARIANCE, FOURTH, NONE, *PREDICTIONS, *(fact.name for fact in fields(Facts))]
-    by_age, is_covariance = frame["moment"].isin([COVARIANCE, FOURTH, *PREDICTIONS]), frame["moment"] == COVARIANCE
-    key = ["group", "measure", "sample", "moment", "unseen", "age", "earlier_age"]
+    known = [
+        COVARIANCE,
+        FOURTH,
+        NONE,
+        *PREDICTIONS,
+        *OBSERVED_KINDS,
+        *CONTROL_COUNTS,
+        *(fact.name for fact in fields(Facts)),
+    ]
+    by_age, is_covariance = (
+        frame["moment"].isin([COVARIANCE, FOURTH, *PREDICTIONS, *OBSERVED_KINDS]),
+        frame["moment"] == COVARIANCE,
+    )
+    key = ["group", "measure", "sample", "moment", "control", "unseen", "age", "earlier_age"]
     is_stray = frame.groupby(["group", "measure"])["moment"].transform("size") == 1
+    # Under sampling weights, the degrees of freedom are a sum of weights.
+    most_freedom = np.inf if (frame["value"][frame["moment"] == "is_weighted"] > 0).any() else frame["n_firms"]
     faults = [
-        (~frame["measure"].str.fullmatch(r"\w+"), "measure", "is not the name of a size"),
+        (~frame["measure"].str.fullmatch(r"[^.]+"), "measure", "is not the name of a size"),
         (~frame["moment"].isin(known), "moment", "is no kind of moment"),
         (~frame["sample"].isin([MAIN, *CHECKS]), "sample", "is no sample"),
         (~frame["unseen"].str.fullmatch(r"[0-9 ]*"), "unseen", "is not a list of ages"),
         (frame["n_firms"].isna(), "n_firms", "is not a number of firms"),
         (by_age & ~(frame["age"] <= OLDEST), "age", f"is not an age up to {OLDEST}"),
         (by_age & ~(frame["earlier_age"] <= frame["age"]), "earlier_age", "is not an age up to the row's"),
-        (is_covariance & ~frame["freedom"].between(1, frame["n_firms"]), "freedom", "is not from 1 to n_firms"),
+        (is_covariance & ~frame["freedom"].between(1e-9, most_freedom), "freedom", "is not from 1 to n_firms"),
         (frame.duplicated(key), "moment", "repeats an earlier row"),
         (is_stray, "group", "has no other row for this measure, so one of the two is misspelt"),
     ]
@@ -62,10 +76,10 @@ def _check_matrices(frame: pd.DataFrame, path: Path) -> None:
 def read_moments(path: Path) -> tuple[pd.DataFrame, Origin]:
     text = read_csv(path)
     require_columns(text, ["measure", "moment", *NUMBERS], path, ADVICE)
-    text = with_defaults(text, {"sample": MAIN, "unseen": "", "reason": ""})
+    text = with_defaults(text, {"sample": MAIN, "unseen": "", "reason": "", "control": ""})
     columns = [*NUMBERS, *(name for name in text if name.startswith(WITH))]
-    values = {name: numbers(text, name, path, whole=name in NUMBERS[:-1]) for name in columns}
-    frame = text[TEXT].join(pd.DataFrame({**values, "top_two_share": 0.0}))
+    values = {name: numbers(text, name, path, whole=name in NUMBERS[:-2]) for name in columns}
+    frame = text[[*TEXT, "control"]].join(pd.DataFrame({**values, "top_two_share": 0.0}))
     _check_rows(text, frame, path)
     frame = frame.astype({"n_firms": "int64"}).reset_index(drop=True)
     _check_matrices(frame, path)

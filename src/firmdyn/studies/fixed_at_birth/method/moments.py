@@ -11,6 +11,13 @@ import pandas as pd
 from firmdyn.core.arrays import FloatArray
 from firmdyn.core.status import Status
 from firmdyn.panel.groups import EVERYONE
+from firmdyn.studies.fixed_at_birth.method._observed import Observed
+from firmdyn.studies.fixed_at_birth.method._observed_rows import (
+    CONTROL_COUNTS,
+    OBSERVED_KINDS,
+    observed_from,
+    observed_rows,
+)
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 
 MAIN, IMPUTED = "main", "imputed_last_years"
@@ -51,6 +58,7 @@ class Facts:
     survival_weights: float = math.nan
     """Whether the variance of shocks was corrected for that."""
     zero_years: float = math.nan
+    is_weighted: float = math.nan
     band_year: float = math.nan
     """In a band of cohorts, the mean year of birth of the firms that could reach the headline's age."""
 
@@ -72,6 +80,10 @@ class Moments:
     """Why there is no main sample."""
     out_of_sample: Mapping[tuple[str, int, int], float] = field(default_factory=dict)
     """Each R-squared among survivors, by its kind in `PREDICTIONS`, the age predicted and the last age known."""
+    observed: Observed | None = None
+    """The part that the controls predict. The samples' moments are then those of the rest."""
+    control_counts: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """By the kind of count and the control."""
 
 
 def _covariance_rows(scatter: Scatter, dominance: FloatArray) -> Iterator[dict[str, Any]]:
@@ -108,6 +120,9 @@ def as_frame(moments: Moments) -> pd.DataFrame:
     if MAIN in moments.samples:
         rows += _fourth_rows(moments)
         survivors = moments.samples[MAIN].firms.sum(axis=0)
+        rows += [{"moment": kind, "control": name, "value": x} for (kind, name), x in moments.control_counts.items()]
+        if moments.observed:
+            rows += observed_rows(moments.observed.up_to(len(survivors)), survivors)
         rows += [
             {"moment": kind, "age": age, "earlier_age": earlier, "value": value, "n_firms": survivors[age]}
             for (kind, age, earlier), value in moments.out_of_sample.items()
@@ -121,7 +136,8 @@ def as_frame(moments: Moments) -> pd.DataFrame:
     }
     usual |= {"n_firms": moments.firms, "top_two_share": moments.top_two_share}
     frame = pd.DataFrame([usual | row for row in rows])
-    frame = frame.reindex(columns=[*TEXT, *NUMBERS, "top_two_share", *frame.filter(like=WITH)])
+    frame = frame.assign(control=frame.get("control", pd.Series("", frame.index)).fillna("").astype("str"))
+    frame = frame.reindex(columns=[*TEXT, "control", *NUMBERS, "top_two_share", *frame.filter(like=WITH)])
     return frame.astype({"n_firms": "int64", **dict.fromkeys(TEXT, "str")})
 
 
@@ -181,6 +197,16 @@ def _from_rows(group: str, measure: str, rows: pd.DataFrame, max_age: int) -> Mo
             Status.TOO_SHORT.because("the moments do not reach age 1"),
         ]
         return Moments(group, measure, **about, reason=reasons[0])
+    counts = rows[rows["moment"].isin(CONTROL_COUNTS)]
+    if len(counts) or rows["moment"].isin(OBSERVED_KINDS).any():
+        observed = observed_from(rows)
+        if observed is None:
+            return Moments(
+                group, measure, **about, reason=Status.TOO_SHORT.because("the controls' moments are missing")
+            )
+        read = {name: (scatter.up_to(len(observed.noise)), shares) for name, (scatter, shares) in read.items()}
+        about["observed"] = observed.up_to(read[MAIN][0].ages)
+        about["control_counts"] = {(x.moment, x.control): x.value for x in counts.itertuples()}
     size = read[MAIN][0].ages * (read[MAIN][0].ages + 1) // 2
     samples = {name: scatter for name, (scatter, _) in read.items()}
     dominance = {name: shares for name, (_, shares) in read.items()}

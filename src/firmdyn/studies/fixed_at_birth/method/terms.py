@@ -30,6 +30,8 @@ FIRST_SEEN = Terms(
     *("Years since first seen", "Set when first seen"),
 )
 LASTING, PASSING, VARIANCE = "lasting_share.", "passing_share.", "variance."
+_OBSERVED, _UNOBSERVED, _OBSERVED_PART = "observed_share.", "unobserved_share.", "observed_part."
+_WITH_CONTROLS, _ADDED = "foreseen_with_controls.", "added_by_controls."
 EXTRAPOLATED = Status.EXTRAPOLATED.because(
     "too few firms are seen at this age, so the share rests on the process alone"
 )
