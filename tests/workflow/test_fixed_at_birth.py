@@ -11,6 +11,7 @@ from firmdyn.reading.read import read_panel
 from firmdyn.studies.fixed_at_birth.method.moment_files import read_moments
 from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample
+from tests.workflow.small_run import rules_run
 
 STUDY = "fixed_at_birth"
 COAL_MOMENTS = workflow_root() / "config" / "coal_moments.csv"
@@ -76,3 +77,28 @@ def test_groups_and_settings_from_the_command_line_reach_the_report_and_the_expo
         assert len(pd.read_csv(folder / "tables" / "differences.csv")) == 6
         assert pd.read_csv(folder / "tables" / "groups.csv")["Group"].tolist()[:2] == ["all", "1, born 2001-2002"]
         assert (folder / "figures" / "cohorts.pdf").is_file()
+
+
+def test_controls_weights_and_variants_pass_the_export_and_only_a_changed_variant_reruns(firmdyn, workflow, tmp_path):
+    panel = simulate(STUDY, births=12_000, years=11, characteristics=True, sampled_share=0.5, birth_years=True)
+    panel.assign(firm="secret-" + panel["firm"]).to_csv(tmp_path / "firms.csv", index=False)
+    variants = {"<b>a/b {x}</b>": {"measures": ["sales/employment"]}, "old": {"where": ["founder_age > 40"]}}
+    study = {"measures": ["employment"], "age": 6, "checks": False, "variants": variants}
+    study |= {"controls": ["legal_form", "founder_age"], "weights": "weight"}
+    datasets = {"firms": {"path": "firms.csv", "studies": {STUDY: study}}}
+    results = workflow(datasets, folder=tmp_path)
+    assert pd.read_parquet(results / "firms" / STUDY / "forecasts.parquet")["firm"].str.startswith("secret-").all()
+    assert "<b>a/b" not in (results / "report.html").read_text()
+
+    firmdyn("export", cwd=tmp_path)
+    released = tmp_path / "export" / "firms" / STUDY
+    assert not list((tmp_path / "export").rglob("forecasts.parquet"))
+    assert not [file for file in released.rglob("*.csv") if "secret-" in file.read_text()]
+    assert pd.read_csv(released / "tables" / "controls.csv")["Part of the variance"].count() == 3
+    assert pd.read_csv(released / "tables" / "variants.csv").set_index("Result").loc["Foreseen"].count() >= 9
+    assert len(pd.read_csv(released / "tables" / "forecasts.csv")) == 3
+
+    variants["old"]["age"] = 5
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": datasets}))
+    stale = rules_run(firmdyn("run", "config.yaml", "--", "--dry-run", cwd=tmp_path))
+    assert [rule for rule in stale if STUDY in rule] == [f"{x}_{STUDY}" for x in ("estimates", "exhibits", "variant")]

@@ -48,7 +48,7 @@ def test_the_page_opens_on_the_answer_and_is_short(browser, results):
     page = opened(browser, results)
     assert len(page.inner_text("#answer").split()) <= 120
     assert page.locator("#answer").bounding_box()["height"] <= 800
-    assert page.locator("#answer .share").count() == page.locator("#answer img").count() == 1
+    assert (page.locator("#answer .share").count(), page.locator("#answer img").count()) == (2, 1)
     assert page.locator("#answer li").count() <= 3
     assert page.evaluate("document.documentElement.scrollHeight") < 8000
     page.locator("#provenance").evaluate("target => target.parentElement.scrollIntoView()")

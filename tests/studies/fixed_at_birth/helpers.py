@@ -5,7 +5,7 @@ from firmdyn.studies.fixed_at_birth.method.fit import Fitting
 from firmdyn.studies.fixed_at_birth.method.moments import split_moments
 from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Simulation
-from firmdyn.studies.fixed_at_birth.simulate import birth_draws, log_sizes, simulate, true_shares
+from firmdyn.studies.fixed_at_birth.simulate import _characteristics, birth_draws, log_sizes, simulate, true_shares
 
 
 def register(births, seed=1, **options):
@@ -22,6 +22,15 @@ def true_foreseen(age=10, known=1, **options):
     sizes = log_sizes(birth_draws(options.process, 1_000_000, rng), age + 1, options, rng)
     terms = np.c_[np.ones(len(sizes)), sizes[:, : known + 1]]
     return 1 - np.linalg.lstsq(terms, sizes[:, age])[1][0] / len(sizes) / sizes[:, age].var()
+
+
+def true_observed(age=10):
+    """The share of the variance that the simulator's characteristics add."""
+    options, rng = Simulation(), np.random.default_rng(0)
+    added = _characteristics(1_000_000, age + 1, rng)[1][:, age].var()
+    return added / (
+        added + log_sizes(birth_draws(options.process, 1_000_000, rng), age + 1, options, rng)[:, age].var()
+    )
 
 
 def share_at(fit, age=10):

@@ -33,9 +33,9 @@ def forecasts_table(found: Sequence[Result], checks: pd.DataFrame) -> Table:
         if row.tenth == 0
     ]
     note = (
-        f"{METHOD} The last two columns are shares of the survivors. Tenths are taken within each cohort, and by chance "
-        "alone the last column would be 0.1. The forecasts themselves are in forecasts.parquet, which holds single "
-        "firms and never leaves through the export."
+        f"{METHOD} The last two columns are shares of the survivors. Tenths are taken within each cohort, and by "
+        "chance alone the last column would be 0.1. The forecasts themselves are in forecasts.parquet, which holds "
+        "single firms and never leaves through the export."
     )
     return Table(title, rows, [note]) if rows else no_table(title, NO_FORECASTS)
 

@@ -1,12 +1,13 @@
 """The estimates that need no size process: what can be foreseen, and what the characteristics at birth predict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from firmdyn.core.arrays import FloatArray
 from firmdyn.core.errors import EstimationError
 from firmdyn.core.status import joined
 from firmdyn.inference.estimates import Estimate, normal_interval, share_interval
@@ -20,10 +21,10 @@ if TYPE_CHECKING:
     from firmdyn.studies.fixed_at_birth.method.fit import Fitting
 
 
-def _share_row(fitting: "Fitting", term: str, function: Smooth, shift: float = 0) -> Estimate:
-    """The interval is stretched by `shift`. Removing the sampling error of B can leave a share just under zero."""
+def _share_row(fitting: "Fitting", term: str, function: Smooth, shifts: Sequence[float] = ()) -> Estimate:
+    """The interval is stretched by `shifts`. Removing the sampling error of B can leave a share just under zero."""
     value, error = max(function.value, 0), fitting._whole.std_error(function)
-    low, high = np.clip(np.add(share_interval(value, error), (min(shift, 0), max(shift, 0))), 0, 1)
+    low, high = np.clip(np.add(share_interval(value, error), (min([0, *shifts]), max([0, *shifts]))), 0, 1)
     return replace(
         fitting.row(term, value, status=joined([fitting._truncation])), std_error=error, ci_low=low, ci_high=high
     )
@@ -36,16 +37,25 @@ def floor_rows(fitting: "Fitting") -> Iterator[Estimate]:
         yield _share_row(fitting, f"{fitting.terms.floor}{age}", fitting._whole.foreseen(np.arange(1), age))
 
 
+def _other_covariances(fitting: "Fitting") -> Iterator[tuple[FloatArray, float]]:
+    """Covariances under other assumptions, each with the part of the way to them that an interval allows for.
+
+    Under part years, exit may follow the last year's full size, as the imputed last years suppose. And the weights for
+    small firms' shocks cannot speak for the very smallest firms, of which none survives. In simulations they remove two
+    thirds of the bias, so the interval allows for half their correction again.
+    """
+    for name, part in ((IMPUTED, 1.0), ("no_survival_weights", -0.5)):
+        if (scatter := fitting.moments.samples.get(name)) is not None and scatter.ages > fitting.age:
+            with suppress(EstimationError):
+                yield unrestricted_covariance(scatter), part
+
+
 def foreseen_rows(fitting: "Fitting") -> Iterator[Estimate]:
-    """Under part years an interval also allows for an exit that follows the last year's full size."""
-    age, whole, imputed = fitting.age, fitting._whole, fitting.moments.samples.get(IMPUTED)
-    other = None
-    if imputed is not None and imputed.ages > age:
-        with suppress(EstimationError):
-            other = unrestricted_covariance(imputed)
+    age, whole, others = fitting.age, fitting._whole, list(_other_covariances(fitting))
     yield fitting.row("first_full_age", fitting._first_full_age)
     for known in predictors(fitting.scatter, age):
-        shift = 0 if other is None else foreseen(other, known, age)[0] - foreseen(whole.rest.covariance, known, age)[0]
+        own = foreseen(whole.rest.covariance, known, age)[0]
+        shift = [part * (foreseen(other, known, age)[0] - own) for other, part in others]
         from_sizes = whole.foreseen(known, age)
         yield _share_row(fitting, f"{fitting.terms.foreseen}{known[-1]}", from_sizes, shift)
         if whole.observed:
