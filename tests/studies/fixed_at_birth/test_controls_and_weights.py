@@ -49,9 +49,10 @@ def test_without_exit_the_observed_share_is_an_adjusted_r_squared():
 
 
 def test_a_control_on_which_exit_depends_removes_the_bias():
-    panel, true = register(30_000, 2, characteristics=True, **FROM_BIRTH), truth([10], characteristics=True)[0]
-    assert quick(panel).loc["ex_ante_share.10", "estimate"] < true - 0.05
-    found = quick(panel, controls=CONTROLS)["estimate"]
+    panels = [register(30_000, seed, characteristics=True, **FROM_BIRTH) for seed in range(3)]
+    true = truth([10], characteristics=True)[0]
+    assert quick(panels[0]).loc["ex_ante_share.10", "estimate"] < true - 0.05
+    found = pd.concat([quick(panel, controls=CONTROLS)["estimate"] for panel in panels], axis=1).mean(axis=1)
     assert found["ex_ante_share.10"] == pytest.approx(true, abs=0.035)
     assert found["observed_share.10"] == pytest.approx(true_observed(), abs=0.02)
     assert found.filter(like="observed_part").sum() == pytest.approx(found["observed_share.10"])
