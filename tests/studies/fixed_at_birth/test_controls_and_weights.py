@@ -100,8 +100,10 @@ def test_whole_weights_give_the_estimates_of_repeated_firms_on_any_scale():
 
 
 def test_a_weighted_sample_stratified_on_first_size_gives_the_whole_register_s_answer():
-    whole = headline(estimate(register(30_000, **FROM_BIRTH), measures=["employment"], checks=False))
-    sample = register(30_000, sampled_share=0.2, **FROM_BIRTH)
+    panel = register(30_000, **FROM_BIRTH)
+    whole = headline(estimate(panel, measures=["employment"], checks=False))
+    weight = np.where(panel.groupby("firm")["employment"].transform("first").between(3, 25), 5, 1)
+    sample = panel.assign(weight=weight)[panel["firm"].astype(int) % weight == 0]
     weighted, plain = (
         headline(estimate(sample, measures=["employment"], checks=False, weights=x)) for x in ("weight", None)
     )
