@@ -6,6 +6,7 @@ from pathlib import Path
 
 from firmdyn._compat.moved import MOVED
 from firmdyn.core import contract
+from firmdyn.core._wanted import Wanted
 from firmdyn.core.columns import SIZES, STANDARD
 from firmdyn.core.config import SOURCES, load_config, paths_in, with_paths
 from firmdyn.core.contract import numbered

@@ -48,6 +48,7 @@ rule builtin_panel:
         runtime=scaled_by_input(base=15),
     params:
         name=lambda wildcards: dataset_of(wildcards).builtin,
+        wanted=wanted_columns,
         code=code("panel/builtin.py"),
     script:
         "../workflow/scripts/panel/builtin.py"
@@ -71,6 +72,7 @@ rule simulate_panel:
         runtime=scaled_by_firms(base=15, factor=0.00002),
     params:
         simulation=simulation_options,
+        wanted=wanted_columns,
         code=simulator_code("panel/simulate.py", lambda wildcards: dataset_of(wildcards).simulation.study),
     script:
         "../workflow/scripts/panel/simulate.py"

@@ -22,7 +22,8 @@ def unread_sizes(study):
 
     def names(wildcards):
         settings = settings_of(wildcards.dataset, study)
-        return [name for name in SIZES if name not in (*(settings.sizes() or SIZES), *settings.text_columns())]
+        further = settings.text_columns() + settings.number_columns() + settings.other_columns()
+        return [name for name in SIZES if name not in (*(settings.sizes() or SIZES), *further)]
 
     return names
 
@@ -42,10 +43,14 @@ def if_published(study):
     return lambda wildcards: published(study) if dataset_of(wildcards).published else None
 
 
+def wanted_columns(wildcards):
+    """A param: the columns besides the standard ones that the data set's studies ask for."""
+    return Wanted.by(dataset_of(wildcards).chosen().values()).as_content()
+
+
 def reading_options(wildcards):
-    dataset = dataset_of(wildcards)
-    keep = {name for settings in dataset.chosen().values() for name in settings.text_columns()}
-    return {**dataset.model_dump(mode="json", include=set(Reading.model_fields)), "keep": sorted(keep - set(STANDARD))}
+    options = dataset_of(wildcards).model_dump(mode="json", include=set(Reading.model_fields))
+    return {**options, "_wanted": wanted_columns(wildcards)}
 
 
 def simulation_options(wildcards):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from firmdyn._study_run import run_study
 from firmdyn.core import registry
+from firmdyn.core._wanted import Wanted, has_own_measure
 from firmdyn.core.columns import STANDARD
 from firmdyn.core.errors import InputError, disk_fault
 from firmdyn.core.options.checking import check_count, check_options
@@ -19,6 +20,7 @@ from firmdyn.core.settings import Effort
 from firmdyn.core.storage import ORIGIN_ATTRIBUTE, PathLike, Sourced
 from firmdyn.core.wording import nearest
 from firmdyn.numerics.machine import usable_cores
+from firmdyn.reading._further_in_memory import require_standard_columns
 from firmdyn.reading.read import Panel, read_panel
 from firmdyn.result import Result
 from firmdyn.simulation import simulated_panel
@@ -38,7 +40,7 @@ def _for_python() -> Iterator[None]:
 
 def _refuse_unknown(given: Mapping[str, Any], known: list[str]) -> None:
     for key in given:
-        if key not in known:
+        if key not in (*known, "weights"):  # a study that takes no weights says so itself
             raise InputError(f"There is no setting {key!r}. {nearest(key, known)}")
 
 
@@ -71,7 +73,7 @@ def read(data: pd.DataFrame | PathLike, *, keep: Sequence[str] = (), **options: 
     """
     with _for_python():
         panel = _read(data, options, [keep] if isinstance(keep, str) else list(keep))
-    panel.frame.attrs = {ORIGIN_ATTRIBUTE: asdict(panel.origin), "columns": panel.columns, "notes": panel.notes}
+    panel.frame.attrs |= {ORIGIN_ATTRIBUTE: asdict(panel.origin), "columns": panel.columns, "notes": panel.notes}
     return panel.frame
 
 
@@ -133,8 +135,9 @@ def estimate(
     reading = {key: options.pop(key) for key in list(options) if key in Reading.model_fields}
     settings = check_options(declared.settings, options, "settings").at_effort(effort)
     with _for_python():
-        panel = _read(data, reading, settings.text_columns())
-        if lack := declared.lacks(panel.frame.columns):
+        panel = _read(data, {**reading, "_wanted": Wanted.by([settings]).as_content()}, [])
+        require_standard_columns(panel.frame, settings)
+        if not has_own_measure(settings) and (lack := declared.lacks(panel.frame.columns)):
             raise InputError(f"{study} needs {lack}. Name a column with --column NAME=THEIRS.")
         run = run_study(declared, settings, Sourced(panel.frame, panel.origin), seed, threads)
     return Result(run, panel.columns, panel.notes)

@@ -141,7 +141,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
     settings = given_settings(arguments.set, arguments.by)
     if arguments.file.suffix.lower() not in (".yaml", ".yml"):
-        config = config_for_file(arguments.file, arguments.study, _reading(arguments))
+        config = config_for_file(arguments.file, arguments.study, _reading(arguments), settings)
     elif given := _reading(arguments):
         raise InputError(f"That option goes with a data file. In a config, set `{next(iter(given))}:` in the data set.")
     else:

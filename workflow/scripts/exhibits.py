@@ -15,6 +15,7 @@ exhibits = pkgutil.resolve_name(snakemake.params.code["function"])
 with job(snakemake):
     origin = read_origin(snakemake.input[0])
     results = {Path(path).stem: read_parquet(path) for path in snakemake.input}
-    tables, charts = exhibits(results, Context(origin=origin, **snakemake.params.context))
-    write_tables(tables, snakemake.output.tables, origin)
+    context = Context(origin=origin, **snakemake.params.context)
+    tables, charts = exhibits(results, context)
+    write_tables(context._marked(tables), snakemake.output.tables, origin)
     write_figures(charts, snakemake.output.get("figures", []), origin)

@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from firmdyn.commands._settings import alone
+from firmdyn.core._wanted import Wanted, has_own_measure
 from firmdyn.core.columns import SIZES, STANDARD
 from firmdyn.core.config import RESERVED_NAMES, Config, Studies, check_options, load_config, read_yaml
 from firmdyn.core.errors import InputError
@@ -44,10 +46,13 @@ def unused_lines(unused: Sequence[str], flags: Sequence[str]) -> list[str]:
     return [f"Not used: {listed}{more}", *(f"  perhaps {flag}" for flag in flags[:MOST_LISTED])] if unused else []
 
 
-def _first_look(file: Path, reading: Reading, options: Mapping[str, Any]) -> tuple[dict[str, str], list[str]]:
+def _first_look(
+    file: Path, reading: Reading, options: Mapping[str, Any], wanted: Wanted
+) -> tuple[dict[str, str], list[str]]:
     """Print the file's columns, and return them with the standard names of those in logarithms."""
     from firmdyn.panel.prices import looks_nominal
     from firmdyn.reading.columns.guesses import guessed_logarithms, is_guess
+    from firmdyn.reading.columns.matching import has_column
     from firmdyn.reading.columns.suggestions import suggestions
     from firmdyn.reading.read import SIMULATION_MARK, read_panel
     from firmdyn.reading.source import Source
@@ -59,6 +64,7 @@ def _first_look(file: Path, reading: Reading, options: Mapping[str, Any]) -> tup
         panel = read_panel(file, guess=True, strict=False, most_rows=FIRST_LOOK, **options)
         rejected, nominal = panel.rejected, [name for name in SIZES if looks_nominal(panel.frame, name)]
     unused |= {found.pop(name): "" for name in rejected}
+    unused = {heading: label for heading, label in unused.items() if not has_column(wanted.names(), heading)}
     logged = guessed_logarithms(reading, found, []).logged
     lines = [f"Columns of {file.name}:"]
     for name, theirs in found.items():
@@ -71,7 +77,9 @@ def _first_look(file: Path, reading: Reading, options: Mapping[str, Any]) -> tup
     return found, logged
 
 
-def config_for_file(file: Path, chosen: Sequence[str], options: Mapping[str, Any]) -> Config:
+def config_for_file(
+    file: Path, chosen: Sequence[str], options: Mapping[str, Any], _settings: Mapping[str, Any] | None = None
+) -> Config:
     """Guess the file's columns, print the guesses, and plan every study that they allow."""
     for name in chosen:
         contract(name)
@@ -79,8 +87,13 @@ def config_for_file(file: Path, chosen: Sequence[str], options: Mapping[str, Any
     if not options and (own := recognised(file)):
         print(f"{file.name}: {', '.join(own[1]).replace('_', ' ')}, which {own[0]} turns into a panel.")
         return _for_file(file, {**own[1], "studies": list(chosen) or [own[0]]})
-    found, logged = _first_look(file, reading, options)
-    lacking = {name: lack for name, lack in shortfalls(found).items() if not chosen or name in chosen}
+    given = {name: alone(name, _settings or {}) for name in chosen or contracts()}
+    found, logged = _first_look(file, reading, options, Wanted.by(one for own in given.values() for one in own))
+    lacking = {
+        name: None if any(map(has_own_measure, given[name])) else lack
+        for name, lack in shortfalls(found).items()
+        if name in given
+    }
     refusals = [f"{name} cannot run: it needs {lack}." for name, lack in lacking.items() if lack]
     runnable = [name for name, lack in lacking.items() if not lack]
     if not runnable or (chosen and refusals):

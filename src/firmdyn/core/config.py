@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self, Union
 import yaml
 from pydantic import BaseModel, Field, ValidationError, create_model, field_validator, model_validator
 
+from firmdyn.core._wanted import ignores_weights
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.checking import check_options as check_options
 from firmdyn.core.options.checking import explain
@@ -169,7 +170,9 @@ class Config(Strict):
     def context(self, dataset: str, study: str) -> dict[str, Any]:
         """The fields of `report.context.Context` but the origin, as plain values."""
         simulation, is_own = self.dataset(dataset).simulation, self.dataset(dataset).simulated_by(study)
+        unweighted = ignores_weights(self.settings(dataset, study), self.dataset(dataset).chosen().values())
         return {
+            **({"_unweighted": True} if unweighted else {}),
             "settings": self.settings(dataset, study).model_dump(mode="json"),
             "published": published(study),
             "simulation": simulation.model_dump(mode="json", exclude={"study"}) if simulation and is_own else None,

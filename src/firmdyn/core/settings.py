@@ -22,6 +22,12 @@ def _is_list(annotation: Any) -> bool:
     return len(others) == 1 < len(get_args(annotation)) and _is_list(others[0])
 
 
+_NO_WEIGHTS = (
+    "this study is unweighted, and takes no sampling weights. Leave out `weights`, or use a study that takes them, "
+    "such as fixed_at_birth"
+)
+
+
 class Strict(BaseModel):
     """A block of the config. A key that it does not know is an error."""
 
@@ -58,6 +64,16 @@ class StudySettings(Strict):
     by: str | list[str] | None = None
     """Run once for each value of this column, or of these columns. A firm belongs to the first value that it has."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_sampling_weights(cls, given: Any) -> Any:
+        """A study may have a block called `weights` that means something else, and that takes no column's name."""
+        if isinstance(given, Mapping) and "weights" in given:
+            field = cls.model_fields.get("weights")
+            if field is None or (isinstance(field.default, BaseModel) and isinstance(given["weights"], str)):
+                raise ValueError(_NO_WEIGHTS)
+        return given
+
     def at_effort(self, effort: Effort) -> Self:
         """These settings, with the effort's default in the place of each that was left at None."""
         return self.model_copy(update={k: v for k, v in self.EFFORT[effort].items() if getattr(self, k) is None})
@@ -89,6 +105,10 @@ class StudySettings(Strict):
 
     def weight_columns(self) -> list[str]:
         """The columns of sampling weights that the study uses."""
+        return []
+
+    def _measured_columns(self) -> list[str]:
+        """Those of `number_columns` that are measures, or parts of a ratio. Only these are ever summed."""
         return []
 
 

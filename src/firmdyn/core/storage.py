@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from firmdyn import __version__
+from firmdyn.core.columns import _FURTHER
 from firmdyn.core.errors import InputError, NoSuchFile
 
 if TYPE_CHECKING:
@@ -142,7 +143,14 @@ def _batches(frame: "pd.DataFrame") -> Iterator["pa.Table"]:
     for start in range(0, max(len(frame), 1), ROWS_IN_A_BATCH):
         rows = frame.iloc[start : start + ROWS_IN_A_BATCH]
         text = {name: rows[name].cat.categories.array.take(rows[name].array.codes, allow_fill=True) for name in coded}
-        yield pa.Table.from_pandas(rows.assign(**text), preserve_index=False)
+        yield _with_further(pa.Table.from_pandas(rows.assign(**text), preserve_index=False), frame.attrs.get(_FURTHER))
+
+
+def _with_further(table: "pa.Table", further: object) -> "pa.Table":
+    """Record in a panel's metadata what is known of its further columns, if anything is."""
+    if not further:
+        return table
+    return table.replace_schema_metadata({**(table.schema.metadata or {}), _FURTHER: json.dumps(further)})
 
 
 def write_parquet(

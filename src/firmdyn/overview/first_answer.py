@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from firmdyn.core._wanted import UNWEIGHTED, ignores_weights
 from firmdyn.core.plan import DATA_CHECK, Part, Plan
 from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.core.registry import part as part_of
@@ -44,7 +45,15 @@ def headline_of(part: Part, results: Path) -> Headline:
 
 def finding_of(part: Part, plan: Plan, results: Path) -> Finding:
     file, settings = results / str(part.file("estimates.parquet")), plan.config["datasets"][part.dataset]["studies"]
-    return Finding.of(part.name, read_parquet(file), read_origin(file), settings[part.name])
+    finding = Finding.of(part.name, read_parquet(file), read_origin(file), settings[part.name])
+    studies = {name: contracts()[name].settings(**given or {}) for name, given in settings.items()}
+    if not ignores_weights(studies[part.name], studies.values()):
+        return finding
+    main, *answers = (
+        replace(one, sentence=f"{one.sentence} {UNWEIGHTED}", gist=one.gist and f"{one.gist} {UNWEIGHTED}")
+        for one in (finding.main, *finding.answers)
+    )
+    return replace(finding, main=main, answers=answers)
 
 
 def warnings_of(part: Part, results: Path) -> list[str]:
@@ -63,7 +72,8 @@ def warning_cautions(warnings: Sequence[str]) -> list[Caution]:
 def with_warnings(headline: Headline, warnings: Sequence[str]) -> Headline:
     """Add the data check's warnings to the headline's cautions, right after the most serious one."""
     # The only warning is then that entry may not be birth, which the first caution says already.
-    if len(warnings) == 1 and headline.cautions and headline.cautions[0].evidence == FINDINGS:
+    only_on_entry = len(warnings) == 1 and "sampling weight" not in warnings[0]
+    if only_on_entry and headline.cautions and headline.cautions[0].evidence == FINDINGS:
         return headline
     return replace(headline, cautions=[*headline.cautions[:1], *warning_cautions(warnings), *headline.cautions[1:]])
 

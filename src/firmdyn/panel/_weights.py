@@ -1,12 +1,56 @@
 """Sampling weights: how many firms of the population each firm of a sample stands for."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import FloatArray
+from firmdyn.core.errors import InputError
+from firmdyn.core.wording import counted, nearest
 from firmdyn.panel.firms import firm_codes, run_starts
 
 
 def firm_weights(panel: pd.DataFrame, column: str) -> FloatArray:
-    """Each firm's weight in the order of `firm_codes`, from a panel that is sorted by firm and year."""
-    return panel[column].to_numpy(dtype=np.float64)[run_starts(firm_codes(panel))]
+    """Each firm's weight in the order of `firm_codes`, from a panel that is sorted by firm and year.
+
+    The panel holds only the rows of the firms' lives, as `as_yearly` gives them. The weight of a firm's first row
+    counts. A weight of zero is allowed, and the caller must leave that firm out.
+    """
+    if column not in panel:
+        advice = nearest(column, [str(name) for name in panel.columns])
+        raise InputError(f"`weights: {column}` names a column that the panel lacks. {advice}")
+    if not pd.api.types.is_numeric_dtype(panel[column]):
+        raise InputError(f"`weights: {column}` names a column of text. Name the column of numbers that holds them.")
+    weights = panel[column].to_numpy(dtype=np.float64, na_value=np.nan)
+    refuse_bad_weights(
+        weights, lambda at: f"Firm {panel['firm'].iloc[at]} in {panel['year'].iloc[at]}, column {column!r}"
+    )
+    return weights[run_starts(firm_codes(panel))]
+
+
+def refuse_bad_weights(weights: FloatArray, place: Callable[[int], str]) -> None:
+    """Raise an error for a weight that is negative, missing or infinite. `place` says where a row is to be found."""
+    if (wrong := ~np.isfinite(weights) | (weights < 0)).any():
+        first = int(wrong.argmax())
+        value = "missing" if np.isnan(weights[first]) else f"{weights[first]:g}"
+        raise InputError(
+            f"{place(first)}: the sampling weight is {value}. Give every row of a firm's life a weight of zero or "
+            f"more, where zero leaves the firm out. Rows without such a weight: {wrong.sum():,}."
+        )
+    if len(weights) and not weights.any():
+        raise InputError(f"{place(0)}: this sampling weight and all the others are zero. Name another column.")
+
+
+def weight_notes(panel: pd.DataFrame, column: str) -> list[str]:
+    """Count the firms whose weight varies and those whose weight is zero. The panel is as for `firm_weights`."""
+    weights, codes = panel[column].to_numpy(dtype=np.float64), firm_codes(panel)
+    first, notes = weights[run_starts(codes)], []
+    if varying := len(np.unique(codes[weights != first[codes]])):
+        notes.append(
+            f"The weight {column!r} varies within {counted(varying, 'firm[s]')}. The weight of a firm's first row "
+            "counts, because a weight that follows later size is not valid: it depends on what is to be explained."
+        )
+    if zeros := np.count_nonzero(first == 0):
+        notes.append(f"Left out of weighted estimates: {counted(zeros, 'firm[s]')} whose weight {column!r} is zero.")
+    return notes

@@ -1,5 +1,6 @@
 """Reading a stored panel or sample in little memory."""
 
+import json
 from collections.abc import Container
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from firmdyn.core.columns import _FURTHER
 from firmdyn.core.storage import PathLike, checked_schema
 from firmdyn.panel.life import ACTIVE, ACTIVITIES, any_activity
 
@@ -33,4 +35,7 @@ def read_firms(path: PathLike, without: Container[str] = ()) -> pd.DataFrame:
         seen = any_activity(sizes, file.metadata.num_rows)
         if not seen.all():
             columns[ACTIVE] = seen | any_activity((file.read([name])[name].to_numpy() for name in unread), len(seen))
-    return pd.DataFrame(columns, copy=False)
+    panel = pd.DataFrame(columns, copy=False)
+    if further := (file.schema_arrow.metadata or {}).get(_FURTHER.encode()):
+        panel.attrs[_FURTHER] = json.loads(further)
+    return panel

@@ -1,5 +1,6 @@
 """What a panel looks like before any study: coverage, entry and exit, gaps, outliers and breaks."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from firmdyn.core.arrays import BoolArray, FloatArray
-from firmdyn.core.columns import SIZES
+from firmdyn.core.columns import _FURTHER, SIZES
 from firmdyn.core.wording import counted
 from firmdyn.panel.births.dating import CONFIRMED, is_censored, life_histories, stated_births
 from firmdyn.panel.births.entry import judge_entry
@@ -24,6 +25,10 @@ JUMP = 10.0
 """A size that changes by more than this factor from one period to the next is an outlier."""
 FEWEST_FOR_A_BREAK = 20
 ROWS_AT_A_TIME = 1 << 16
+_UNUSED_WEIGHT = (
+    "The column {name!r} looks like a sampling weight and is not used, so every result is unweighted. If the firms are "
+    "a sample, name it in a study that takes weights: --set {word} (`weights` in a config or in Python)."
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class DataCheck:
 
 def check_panel(panel: pd.DataFrame) -> DataCheck:
     """Describe a panel and list its problems. The panel must be sorted by firm and period."""
+    unused_weights = panel.attrs.get(_FURTHER, {}).get("unused_weights", ())
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
     panel = living(spanned)
@@ -54,7 +60,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     money = [name for name in SIZES if name in panel and name != "employment"]
     rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
-    warnings = []
+    warnings = [_UNUSED_WEIGHT.format(name=name, word=shlex.quote(f"weights={name}")) for name in unused_weights]
     if absent := sorted(set(range(spanned["year"].min(), spanned["year"].max() + 1)) - set(years.index)):
         listed = ", ".join(map(str, absent[:10])) + (" and more" if len(absent) > 10 else "")
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")

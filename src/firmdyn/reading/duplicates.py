@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from firmdyn.core._wanted import Wanted
 from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
@@ -91,7 +92,13 @@ class Clash:
 
 
 def merge_duplicates(
-    rows: ParsedRows, order: IntArray, repeats: BoolArray, rule: str, others: OtherColumns, notes: list[str]
+    rows: ParsedRows,
+    order: IntArray,
+    repeats: BoolArray,
+    rule: str,
+    others: OtherColumns,
+    notes: list[str],
+    _wanted: Wanted | None = None,
 ) -> IntArray:
     """Return one row position for each firm and period. Where rows are summed, the first of them gets the sums."""
     if not repeats.any():
@@ -123,7 +130,32 @@ def merge_duplicates(
         notes.append(
             f"Summed: {counted(len(positions) - len(starts), 'row[s]')} into another of the same firm and period."
         )
+        _merge_further(clash, starts, _wanted or Wanted(), notes)
     return order[~repeats]
+
+
+def _merge_further(clash: Clash, starts: IntArray, wanted: Wanted, notes: list[str]) -> None:
+    """Sum the user's own measures. A weight or a control has the value of the first row that has one."""
+    rows, positions = clash.rows, clash.positions
+    for name in wanted.unsummed:
+        raise InputError(
+            f"{rows.place(clash.pairs[1][0])}: this row is to be summed with another, but {name!r} is both a measure, "
+            "which is summed, and a weight or a control, which is not. Give the file a column for each purpose."
+        )
+    for name in dict.fromkeys([*wanted.numbers, *wanted.others]):
+        column = rows.numbers[name] if name in rows.numbers else rows.codes[name]
+        values = column[positions]
+        if name in wanted.measures:
+            column[positions[starts]] = np.add.reduceat(values, starts)
+            notes.append(f"The measure {name!r} is summed too. If it is a ratio, give it as one of two columns: a/b.")
+            continue
+        known = ~np.isnan(values) if name in rows.numbers else values >= 0
+        first = np.minimum.reduceat(np.where(known, np.arange(len(values)), len(values)), starts)
+        chosen = column[positions[starts]] = values[np.where(first < len(values), first, starts)]
+        if differing := np.count_nonzero(known & (values != chosen[clash.group])):
+            notes.append(
+                f"{name!r} is not summed, and has the first row's value. It differs in {counted(differing, 'row[s]')}."
+            )
 
 
 def _refuse_versions(clash: Clash, others: OtherColumns) -> None:

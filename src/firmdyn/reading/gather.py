@@ -15,7 +15,7 @@ from firmdyn.core.arrays import FloatArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
-from firmdyn.reading.columns.layout import DEFLATOR, TESTED_NUMBER, Layout
+from firmdyn.reading.columns.layout import _EITHER, _MEASURE, _NUMBER, DEFLATOR, TESTED_NUMBER, Layout
 from firmdyn.reading.formats.detect import damage_reported
 from firmdyn.reading.formats.raw import Piece, RawTable, RowError
 from firmdyn.reading.values.dates import parse_periods
@@ -62,13 +62,17 @@ def in_order(tasks: Iterator[Callable[[], Result]], threads: int) -> Iterator[Re
 
 
 def _is_number(name: str) -> bool:
-    return name in NUMBERS or name.startswith(TESTED_NUMBER)
+    return name in NUMBERS or name.startswith((TESTED_NUMBER, _MEASURE, _NUMBER, _EITHER))
 
 
 def _convert(name: str, array: pa.Array, missing: list[str], labels: dict[Any, str]) -> Labels | Values:
     if not _is_number(name) and name not in PERIODS:
         return parse_labels(array)
     array = numbers_or_labels(array, labels) if labels else array
+    if name.startswith(_EITHER):
+        return replace(parse_numbers(array, missing), _are_categories=pa.types.is_dictionary(array.type))
+    if name.startswith((_MEASURE, _NUMBER)) and pa.types.is_boolean(array.type):
+        array = array.cast(pa.int8())
     if _is_number(name):
         return parse_numbers(array, missing)
     return parse_periods(array, missing, part=name.removeprefix("birth_"))
@@ -128,8 +132,25 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int, most
             row += len(result[0])
             if row > most_rows:
                 break
-    _settle_decimal_mark(runs, reading.decimal, table.delimiter)
+    _settle_decimal_marks(runs, reading.decimal, table.delimiter)
     return runs
+
+
+def _settle_decimal_marks(runs: list[Run], declared: str | None, delimiter: str | None) -> None:
+    """A column that may be text has no say in the others' decimal mark, and its own fault is kept for later."""
+
+    def beside(either: str) -> list[Run]:
+        return [
+            replace(run, values={k: v for k, v in run.values.items() if k == either or not k.startswith(_EITHER)})
+            for run in runs
+        ]
+
+    _settle_decimal_mark(beside(""), declared, delimiter)
+    for name, values in {k: v for run in runs for k, v in run.values.items() if k.startswith(_EITHER)}.items():
+        try:
+            _settle_decimal_mark(beside(name), declared, delimiter)
+        except InputError as error:
+            values._fault = str(error)
 
 
 def _settle_decimal_mark(runs: list[Run], declared: str | None, delimiter: str | None) -> None:

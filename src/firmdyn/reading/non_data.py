@@ -10,6 +10,7 @@ from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
 from firmdyn.core.wording import counted
+from firmdyn.reading.columns.layout import _EITHER, _MEASURE
 from firmdyn.reading.rows import ParsedRows
 from firmdyn.reading.values.parsing import BAND
 
@@ -19,7 +20,7 @@ _TOTAL = r"(?i)^((grand |sub)?totals?|sum|summe|gesamt|insgesamt|all firms):?$"
 
 def _any_size(rows: ParsedRows, positions: IntArray) -> BoolArray:
     found = np.zeros(len(positions), dtype=bool)
-    for name in rows.numbers.keys() & SIZES:
+    for name in rows.numbers.keys() & SIZES or [name for name in rows.numbers if name.startswith(_MEASURE)]:
         found |= ~np.isnan(rows.numbers[name][positions])
     return found
 
@@ -142,6 +143,8 @@ def data_rows(rows: ParsedRows, left_out: BoolArray, notes: list[str]) -> BoolAr
 def _refuse_bad_values(rows: ParsedRows, checked: BoolArray) -> None:
     for run, start in zip(rows.runs, rows.starts, strict=False):
         for name, values in run.values.items():
+            if name.startswith(_EITHER):
+                continue
             if values.bad_text is not None and (matters := checked[start + values.bad]).any():
                 index, text = values.bad[matters.argmax()], str(values.bad_text[matters.argmax()])[:60]
                 if name in SIZES and re.search(BAND, text) and not re.match(r"\d+-\d+-\d", text):

@@ -1,7 +1,7 @@
 """From a user's file to a checked panel: standard columns, in levels, sorted by firm and year."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from firmdyn.core._wanted import Wanted
 from firmdyn.core.arrays import IntArray
-from firmdyn.core.columns import STANDARD
+from firmdyn.core.columns import _FURTHER, STANDARD
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.checking import check_options
 from firmdyn.core.options.reading import Reading
-from firmdyn.core.storage import IN_MEMORY, ORIGIN_ATTRIBUTE, Origin, PathLike, find_origin
+from firmdyn.core.storage import IN_MEMORY, ORIGIN_ATTRIBUTE, Origin, PathLike, _with_further, find_origin
 from firmdyn.panel.births.dating import CONFIRMED
 from firmdyn.panel.births.stated import date_births
+from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.yearly import sum_periods
+from firmdyn.reading import _further
 from firmdyn.reading.columns.guesses import banded_sizes, guessed_logarithms, wrong_guesses
 from firmdyn.reading.columns.layout import TESTED_TEXT
 from firmdyn.reading.duplicates import merge_duplicates
@@ -42,7 +45,7 @@ from firmdyn.reading.where import rows_left_out
 
 SIMULATION_MARK = "firmdyn_simulation"
 """The column by which a simulated CSV file says what it is."""
-_TYPES = {"year": np.int64, "month": np.int64, CONFIRMED: np.bool_}
+_TYPES = {"year": np.int64, "month": np.int64, CONFIRMED: np.bool_, ACTIVE: np.bool_}
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,8 @@ class Panel:
     """The standard columns that were read as logarithms."""
     rejected: dict[str, str] = field(default_factory=dict)
     """For each guessed column that its values showed to be wrong, the reason."""
+    _further: dict[str, Any] = field(default_factory=dict)
+    """What is known of the columns that are not standard, as `_FURTHER` describes it."""
 
     @property
     def unresolved(self) -> list[str]:
@@ -73,7 +78,8 @@ class Panel:
     def batches(self) -> Iterator[pa.Table]:
         """The panel a million rows at a time, so that it need not be in memory twice."""
         rows = self._rows
-        present = [*rows.codes, *(name for name in rows.numbers if name in (*STANDARD, CONFIRMED))]
+        stored = (*STANDARD, CONFIRMED, ACTIVE, *self._further.get("over_periods", ()))
+        present = [*rows.codes, *(name for name in rows.numbers if name in stored)]
         names = sorted(present, key=lambda name: STANDARD.index(name) if name in STANDARD else len(STANDARD))
         for start in range(0, len(self._order), BATCH_ROWS):
             positions, columns = self._order[start : start + BATCH_ROWS], {}
@@ -86,11 +92,14 @@ class Panel:
                     columns[name] = pa.array(
                         rows.numbers[name].take(positions).astype(kind, copy=False), from_pandas=True
                     )
-            yield pa.table(columns)
+            yield _with_further(pa.table(columns), self._further)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return pa.concat_tables(self.batches()).to_pandas()
+        frame = pa.concat_tables(self.batches()).to_pandas()
+        if self._further:
+            frame.attrs[_FURTHER] = self._further
+        return frame
 
 
 def read_panel(
@@ -101,6 +110,7 @@ def read_panel(
     strict: bool = True,
     threads: int = 0,
     most_rows: float = math.inf,
+    _wanted: Mapping[str, Sequence[str]] | None = None,
     **options: Any,
 ) -> Panel:
     """A checked panel as `.frame`, with its `.columns`, `.notes` and `.origin`.
@@ -113,6 +123,7 @@ def read_panel(
     strict : if false, values that look like codes, bands or logarithms are listed in `.unresolved` and raise no error.
     threads : for parsing; 0 is all.
     most_rows : reading stops soon after that many, for a first look at a large file.
+    _wanted : the further columns that the studies' settings ask for, as the fields of `Wanted`.
     options : the keys of `Reading`.
 
     Examples
@@ -122,7 +133,9 @@ def read_panel(
     """
     given = path if isinstance(path, pd.DataFrame) else Path(path).expanduser()
     source = Source(given, check_options(Reading, options), guess, threads, most_rows)
-    parsed = source.parse([*keep, TESTED_TEXT + SIMULATION_MARK])
+    wanted = Wanted(**_wanted or {})
+    keep = [name for name in keep if name not in wanted.names()]
+    parsed = source.parse([*keep, *_further.names_to_parse(wanted), TESTED_TEXT + SIMULATION_MARK])
     rows, columns, notes, unused = parsed.rows, dict(parsed.columns), parsed.notes, dict(parsed.unused)
     unused.pop(SIMULATION_MARK, None)
     marks, others = rows.codes.pop(TESTED_TEXT + SIMULATION_MARK, None), partial(source.other_columns, parsed)
@@ -139,7 +152,10 @@ def read_panel(
     settle_century(rows, data, notes)
     settle_day_counts(rows, data, notes)
     in_a_year = settle_frequency(rows, data, months, columns, notes)
-    unresolved = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user")
+    twins = _further.standard_twins(rows, wanted)
+    own, unresolved = _further.take_numbers(rows, data, wanted, reading, notes, trusted=origin.kind != "user")
+    unresolved = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user") + unresolved
+    own |= {name: rows.numbers[size].copy() for name, size in twins.items()}
     order, repeats = sorted_positions(rows, data)
     rejected = {}
     if origin.kind == "user":
@@ -151,12 +167,28 @@ def read_panel(
         unresolved += never_seen_twice(rows, data, others) + banded_sizes(rows, order, reading)
     if unresolved and strict:
         raise InputError(" ".join(unresolved))
-    order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes)
+    rows.numbers |= own
+    _further.check_weights(rows, order, wanted, notes)
+    order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes, wanted)
+    for name, active in _further.own_activity(rows.numbers, wanted).items():
+        rows.numbers[name] = active.astype(np.float32)
+    rules = _further.period_rules(wanted, twins)
+    if in_a_year > 1:
+        notes += _further.period_notes(wanted, rules)
     if not reading.entry_is_birth:
         rows.numbers.setdefault("birth_year", np.full(len(data), np.nan, dtype=np.float32))
     if in_a_year in (2, 4) or reading.entry or reading.births_from is not None:
-        order = _reshape(rows, order, reading, in_a_year, notes)
-    return Panel(columns, origin, notes, unresolved, rows, order, unused, reading.logged, rejected)
+        order = _reshape(rows, order, reading, in_a_year, notes, rules)
+    weights = [] if wanted.weights else [*_further.unused_weights(source, parsed, data), *_weights_left_behind(given)]
+    further = {"over_periods": rules, "unused_weights": weights} if weights or wanted.numbers or wanted.others else {}
+    return Panel(columns, origin, notes, unresolved, rows, order, unused, reading.logged, rejected, further)
+
+
+def _weights_left_behind(path: Path | pd.DataFrame) -> list[str]:
+    """The unused weights of the file from which `firmdyn.read` made a DataFrame."""
+    if not isinstance(path, pd.DataFrame):
+        return []
+    return [name for name in path.attrs.get(_FURTHER, {}).get("unused_weights", ()) if name not in path]
 
 
 def _all_are_marked(marks: IntArray, notes: list[str]) -> bool:
@@ -181,7 +213,9 @@ def _origin(path: Path | pd.DataFrame, *, is_marked: bool) -> Origin:
     return stored or Origin("user", path.name)
 
 
-def _reshape(rows: ParsedRows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str]) -> IntArray:
+def _reshape(
+    rows: ParsedRows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str], rules: Mapping[str, str]
+) -> IntArray:
     """Apply the steps that need each firm's whole history: summing periods to years, and dating births.
 
     The rows' columns are replaced, and the new order of the rows is returned.
@@ -192,6 +226,7 @@ def _reshape(rows: ParsedRows, order: IntArray, reading: Reading, in_a_year: int
     panel = date_births(pd.DataFrame(columns, copy=False), reading, notes)
     if in_a_year in (2, 4):
         periods = panel.assign(quarter=panel["month"] * in_a_year // 12).drop(columns="month")
+        periods.attrs[_FURTHER] = {"over_periods": {**rules, **dict.fromkeys(rows.codes, "first")}}
         panel, name = sum_periods(periods, "quarter", in_a_year), PERIOD_NAMES[in_a_year]
         if panel.empty:
             raise InputError(f"{rows.runs[0].source}: no firm has all {name} of a year. Keep one a year with --where.")

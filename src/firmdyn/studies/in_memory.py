@@ -1,15 +1,18 @@
 """What the studies share when their steps run in memory, without the workflow."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from firmdyn.core._wanted import Wanted
 from firmdyn.core.options.checking import check_count, check_options
 from firmdyn.core.settings import StudySettings
 from firmdyn.core.storage import IN_MEMORY, Origin, Sourced
 from firmdyn.panel.standard import standard_panel
+from firmdyn.reading._further_in_memory import require_standard_columns, with_further_columns
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,18 @@ def checked_arguments(
     }
 
 
-def checked_panel(panel: pd.DataFrame) -> Sourced:
-    """A user's DataFrame, which must be in standard columns, as `run_steps` takes it."""
-    return Sourced(standard_panel(panel), IN_MEMORY)
+def checked_panel(panel: pd.DataFrame, settings: StudySettings | None = None) -> Sourced:
+    """A user's DataFrame, which must be in standard columns, as `run_steps` takes it.
+
+    The further columns that `settings` name are checked and typed as in a file, and the notes on them are logged.
+    """
+    panel = standard_panel(panel)
+    if settings is not None:
+        require_standard_columns(panel, settings)
+        panel, notes = with_further_columns(panel, Wanted.by([settings]))
+        for note in notes:
+            logging.getLogger("firmdyn").warning(note)
+    return Sourced(panel, IN_MEMORY)
 
 
 def in_one_shard(step: Callable[..., pd.DataFrame], count: int | None, **arguments: Any) -> pd.DataFrame:

@@ -1,8 +1,11 @@
 from firmdyn.runner.jobs import job
 
+from firmdyn.core._wanted import Wanted
 from firmdyn.core.storage import write_parquet
+from firmdyn.reading._further_in_memory import with_further_columns
 from firmdyn.reading.builtin import builtin_panel
 
 with job(snakemake):
     panel, origin = builtin_panel(snakemake.params.name)
-    write_parquet(panel, snakemake.output.panel, origin)
+    panel, notes = with_further_columns(panel, Wanted(**snakemake.params.get("wanted", {})))
+    write_parquet(panel, snakemake.output.panel, origin, notes)

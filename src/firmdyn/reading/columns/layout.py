@@ -15,6 +15,10 @@ DEFLATOR = "deflator"
 FROM_HEADINGS, FROM_NAME = "(year in the headings)", "(year in the file's name)"
 TESTED_NUMBER, TESTED_TEXT = "(number) ", "(text) "
 """The prefixes for the name of a column that is read only to test a `where` condition."""
+_MEASURE, _NUMBER, _EITHER = "(own measure) ", "(own number) ", "(own number or text) "
+"""The prefixes under which a further column is parsed as numbers. Only the last allows values that are no numbers."""
+_CODES = "(own codes) "
+"""The prefix under which a further column whose kind is still open is parsed as text."""
 BARE = "value"
 """The name given to the columns of a wide table whose headings are only years."""
 _YEAR = r"(?<!\d)(1[89]\d\d|20\d\d)(?!\d)"
@@ -155,7 +159,9 @@ def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess
     columns = match_columns(offered, given, guess=guess, source=table.name)
     wanted = dict(columns)
     for name in (name for name in keep if name not in columns):
-        if not name.startswith(TESTED_TEXT):
+        if name.startswith((_MEASURE, _NUMBER, _EITHER, _CODES)):
+            wanted[name] = find_column(offered, name.partition(") ")[2], table.name)
+        elif not name.startswith(TESTED_TEXT):
             wanted[name] = find_column(offered, name, table.name)
         elif name.removeprefix(TESTED_TEXT) in offered:
             wanted[name] = name.removeprefix(TESTED_TEXT)

@@ -40,6 +40,10 @@ class Values:
     months: np.ndarray | None = None
     """Each value's month if the values were dates, with 0 where the month is not known."""
     days: np.ndarray | None = None
+    _are_categories: bool = False
+    """Whether the file stores the values as categories, as it does a factor from R or pandas."""
+    _fault: str = ""
+    """Why the decimal mark cannot be settled, in a column that may yet be taken as text."""
 
 
 def _matches(text: pa.Array, pattern: str) -> BoolArray:

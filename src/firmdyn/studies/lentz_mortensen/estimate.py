@@ -74,7 +74,7 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     ['group', 'model', 'term', 'estimate']
     """
     arguments = checked_arguments(Settings, settings, seed, threads)
-    return run_steps(checked_panel(panel), **arguments).tables["estimates"]
+    return run_steps(checked_panel(panel, arguments["settings"]), **arguments).tables["estimates"]
 
 
 def estimate_from_moments(observed: Observed, *, seed: int = 20011, threads: int = 1, **settings: Any) -> pd.DataFrame:
