@@ -62,7 +62,11 @@ def test_the_python_example_runs(capsys):
 def test_the_tutorial_runs_and_says_what_it_quotes(tmp_path, monkeypatch):
     page = workflow_root() / "docs" / "tutorial.md"
     monkeypatch.chdir(tmp_path)
-    exec(blocks(page, "python")[0], {})
+    names = {}
+    for block in blocks(page, "python"):
+        exec(block, names)
+    shown = names["result"].tables["variants"].set_index("Result").loc["Foreseen", "(1) main"]
+    assert f"| Foreseen | {float(shown):.2f} " in page.read_text()
     statuses = []
     for command, *quoted in map(str.splitlines, blocks(page, "console")):
         program, *words = command.removeprefix("$ ").split()

@@ -46,8 +46,7 @@ def assert_near(panel, true, bound):
 
 
 MISSED = {
-    "part years": "0.083 too low at age 10, and 0.009 outside the interval",
-    "larger shocks in small firms": "0.071 too high at age 10",
+    "part years": "0.082 too low at age 10, and 0.013 outside the interval",
 }
 
 
@@ -79,7 +78,7 @@ def test_the_mean_error_under_part_years_is_small():
     assert (np.abs(under_part_years()[0]) < 0.07).all()
 
 
-@pytest.mark.xfail(reason="of 20 intervals, 15 cover at age 5 and 18 at age 10", strict=True, raises=AssertionError)
+@pytest.mark.xfail(reason="of 20 intervals, 15 cover at age 5 and 17 at age 10", strict=True, raises=AssertionError)
 def test_the_intervals_allow_for_part_years():
     assert (under_part_years()[1] >= 0.8).all()
 

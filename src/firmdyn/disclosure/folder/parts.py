@@ -156,6 +156,7 @@ class Writer:
             return exhibits, {"estimates": estimates}
         contract = registry.contract(part.name)
         exhibits = pkgutil.resolve_name(contract.function(contract.exhibits))(study.frames, context)
+        exhibits = context._marked(exhibits[0]), exhibits[1]
         return exhibits, {**study.release.moment_files(study.frames), "estimates": study.frames["estimates"]}
 
     def _screened(self, part: Part, study: ScreenedStudy, *, is_rounded: bool) -> Released:

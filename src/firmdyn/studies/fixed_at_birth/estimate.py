@@ -52,4 +52,4 @@ def estimate(panel: pd.DataFrame, *, seed: int = 20011, threads: int = 1, **sett
     ['group', 'model', 'term', 'estimate']
     """
     arguments = checked_arguments(Settings, settings, seed, threads)
-    return run_steps(checked_panel(panel), **arguments).tables["estimates"]
+    return run_steps(checked_panel(panel, arguments["settings"]), **arguments).tables["estimates"]

@@ -27,7 +27,7 @@ FAULTS: dict[str, tuple[str, str, str]] = {
         TESTS,
     ),
     Status.WEAKLY_IDENTIFIED: (
-        "The data allow most shares.",
+        "The share's range is very wide.",
         "Quote what can be foreseen. More years or larger groups narrow the range.",
         SHARES,
     ),
