@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from support import panels
 
 from firmdyn.core.columns import SIZES
 from firmdyn.core.resources import workflow_root
@@ -32,8 +33,26 @@ def register(births: int):
 def global_fit(births: int) -> float:
     moments = next(split_moments(build_sample(register(births), measures=["employment"])[0], 15))
     started = time.process_time()
-    Fitting(moments, seed=1, starts=32, wanted_age=10).choice.shares([10])
+    fitting = Fitting(moments, seed=1, starts=32, wanted_age=10)
+    next(fitting.share_rows(fitting.choice, [10]))
     return time.process_time() - started
+
+
+def seconds_for(panel, **settings) -> float:
+    started = time.process_time()
+    estimate(panel, **settings)
+    return time.process_time() - started
+
+
+def cost_of_controls() -> None:
+    options = Simulation(births=200_000, characteristics=True, industries=20, birth_years=True)
+    panel, rng = simulate(options, np.random.default_rng(1)), np.random.default_rng(2)
+    firm = panel["firm"].factorize()[0]
+    more = {name: rng.integers(count, size=firm.max() + 1)[firm] for name, count in (("region", 20), ("owners", 4))}
+    panel = panel.assign(**more, equity=rng.normal(size=firm.max() + 1)[firm]).astype({"region": "str"})
+    controls = ["legal_form", "founder_age", "region", "owners", "equity"]
+    plain, with_controls = seconds_for(panel), seconds_for(panel, controls=controls)
+    print(f"200,000 births: {plain:.1f} s, and {with_controls / plain:.2f} times that with five controls")
 
 
 def write_census(path: str) -> None:
@@ -56,6 +75,9 @@ def main() -> None:
     started = time.process_time()
     fit_tables(read_moments(workflow_root() / "config" / "coal_moments.csv")[0], seed=1)
     print(f"The coal mines, both measures with all checks, from their moments: {time.process_time() - started:.1f} s")
+    if (panels.PUBLIC_DATA / "coal").is_dir():
+        print(f"The coal mines' whole study, from their panel: {seconds_for(panels.coal_mines()):.1f} s")
+    cost_of_controls()
     with tempfile.TemporaryDirectory() as folder:
         for step in ("write_census", "whole_study"):  # apart, so that the peak memory is the study's
             subprocess.run([sys.executable, __file__, step, Path(folder) / "panel.parquet"], check=True)

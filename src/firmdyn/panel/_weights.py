@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from firmdyn.core.arrays import FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray
+from firmdyn.core.columns import _FURTHER
 from firmdyn.core.errors import InputError
 from firmdyn.core.wording import counted, nearest
-from firmdyn.panel.firms import firm_codes, run_starts
+from firmdyn.panel.firms import firm_codes, over_firms, run_starts
 
 
 def firm_weights(panel: pd.DataFrame, column: str) -> FloatArray:
@@ -27,6 +28,25 @@ def firm_weights(panel: pd.DataFrame, column: str) -> FloatArray:
         weights, lambda at: f"Firm {panel['firm'].iloc[at]} in {panel['year'].iloc[at]}, column {column!r}"
     )
     return weights[run_starts(firm_codes(panel))]
+
+
+def representative(weights: FloatArray) -> BoolArray:
+    """Mark a subsample that looks like the population without weights: each firm with a chance by its weight.
+
+    The tests of how firms came into a file use it, or they would take a stratum's edge for a size threshold. The
+    firms are picked by a fixed, evenly spread sequence, so no seed is needed.
+    """
+    evenly_spread = np.arange(len(weights)) * (np.sqrt(5) - 1) / 2 % 1
+    return evenly_spread * np.quantile(weights, 0.95) < weights if len(weights) else np.zeros(0, dtype=bool)
+
+
+def representative_rows(panel: pd.DataFrame) -> BoolArray:
+    """The rows of the `representative` firms, or all rows if reading recorded no column as sampling weights."""
+    rules = panel.attrs.get(_FURTHER, {}).get("over_periods", {})
+    if (column := next((name for name, rule in rules.items() if rule == "firm" and name in panel), None)) is None:
+        return np.ones(len(panel), dtype=bool)
+    codes = firm_codes(panel)
+    return representative(np.nan_to_num(over_firms(np.fmax, panel[column], codes)))[codes]
 
 
 def refuse_bad_weights(weights: FloatArray, place: Callable[[int], str]) -> None:

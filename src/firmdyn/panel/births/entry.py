@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import BoolArray
+from firmdyn.panel._weights import representative_rows
 from firmdyn.panel.births.dating import CONFIRMED, life_histories
 from firmdyn.panel.births.size_threshold import floor_under
 from firmdyn.panel.births.verdict import Entry
@@ -123,7 +124,7 @@ def _rows(panel: pd.DataFrame, measure: str, is_born: BoolArray) -> pd.DataFrame
     A firm is established after `ESTABLISHED` years, or if it was in the first period without being born then.
     """
     in_a_year, codes, active = 12 if "month" in panel else 1, firm_codes(panel), is_active(panel)
-    kept = active & (codes % math.ceil(len(panel) / MOST_ROWS) == 0)
+    kept = active & representative_rows(panel) & (codes % math.ceil(len(panel) / MOST_ROWS) == 0)
     period = in_a_year * panel["year"].to_numpy()[kept] + (panel["month"].to_numpy()[kept] if in_a_year > 1 else 0)
     names = [name for name in (measure, *THRESHOLD_SIZES) if name in panel]
     sizes = {name: panel[name].to_numpy(dtype=np.float64, na_value=np.nan)[kept] for name in names}

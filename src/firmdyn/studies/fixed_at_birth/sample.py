@@ -25,7 +25,7 @@ from firmdyn.studies.fixed_at_birth.method._samples import Choice as Choice
 from firmdyn.studies.fixed_at_birth.method._samples import Rules, Sample
 from firmdyn.studies.fixed_at_birth.method._treatment import group_facts, samples_of, treatment_of
 from firmdyn.studies.fixed_at_birth.method._zero_years import with_zeros_as_one, zero_years
-from firmdyn.studies.fixed_at_birth.method.lives import Lives, SizesByYear, lives_of
+from firmdyn.studies.fixed_at_birth.method.lives import Lives, SizesByYear
 from firmdyn.studies.fixed_at_birth.method.moments import (
     FEWEST_AGES,
     MAIN,
@@ -137,9 +137,9 @@ def firms_of(
         yield group, whole, dict(samples_of(numbered, found, firms.first_year)) if len(whole.places) else {}
 
 
-def _file_has_threshold(rows: SizesByYear, measure: str) -> bool:
+def _file_has_threshold(firms: Firms, measure: str) -> bool:
     """Judged on all births together, which a small group would not show."""
-    young = lives_of(rows, 3, from_birth=True).histories
+    young = replace(firms, rules=replace(firms.rules, max_age=3)).lives(firms.rows(measure), from_birth=True).histories
     return detect.size_floor(young.only(young.ends > 0), in_workers=measure == "employment").found
 
 
@@ -196,7 +196,7 @@ def build_sample(
     ledger = pd.concat([ledger for _, ledger in parts], ignore_index=True)
     require_firms(ledger[ledger["rule"].isin(ledger["rule"][:2])], STUDY)
     judged = sizes_to_read(panel.columns, measures) if rules.threshold == "detect" else []
-    in_whole_file = any(_file_has_threshold(firms.rows(name), name) for name in judged)
+    in_whole_file = any(_file_has_threshold(firms, name) for name in judged)
     withhold = entry.basis != "confirmed" or rules.threshold is True
     moments = _under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file, withhold=withhold)
     return pd.concat([as_frame(_under_verdict(part, entry)) for part in moments], ignore_index=True), ledger

@@ -27,7 +27,7 @@ def control_sentences(result: Result) -> list[str]:
 
 def _rows(result: Result, counts: pd.DataFrame) -> Iterator[Row]:
     own = counts[(counts["group"] == result.group) & (counts["measure"] == result.measure)]
-    for name, rows in own.groupby("control", sort=False):
+    for name, rows in own.groupby("control", sort=False) if len(own) else ():
         values = rows.set_index("moment")["value"].dropna()
         categories = values.get("control_categories", 0)
         row: Row = {

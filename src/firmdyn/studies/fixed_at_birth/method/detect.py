@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.panel._weights import representative
 from firmdyn.panel.births.size_threshold import Floor, floor_under
 from firmdyn.studies.fixed_at_birth.method.histories import Histories, _means
 from firmdyn.studies.fixed_at_birth.method.unrestricted import Unrestricted
@@ -86,6 +87,7 @@ def shows_part_years(noise: float, std_error: float) -> bool:
 
 def size_floor(histories: Histories, *, in_workers: bool) -> Floor:
     """The panel's test for a floor under sizes, on some of the firms where there are very many."""
+    histories = histories if histories.weights is None else histories.only(representative(histories.weights))
     some = histories.only(np.arange(0, len(histories.ends), math.ceil(len(histories.ends) / MOST_FIRMS) or 1))
     is_reached = np.arange(some.sizes.shape[1]) < some.ends[:, None]
     firm, age = np.nonzero(is_reached & some.covered[some.cohort])
