@@ -26,3 +26,4 @@ datasets:
     births_from: 1987  # mines under 10,000 tons are absent before 1986
     studies:
       fixed_at_birth: {names: {firms: mines, sales: tons}}
+      demography: {measure: sales}

@@ -38,6 +38,7 @@ datasets:
     simulation: {study: fixed_at_birth, fat_tails: true, whole_workers: true, industries: 4}
     studies:
       fixed_at_birth: {measures: [employment]}
+      demography: {}
 
   simulated_klette_raknerud:
     simulation: {study: klette_raknerud, industries: ["29", "35"]}

@@ -76,7 +76,9 @@ rule examination_exhibits:
     """Show how far each method is from the truth under each model."""
     input:
         truths=[f"{EXAMINATION}/truths/{truth}/shares.parquet" for truth in simulators()],
-        methods=[f"{EXAMINATION}/methods/{method}.parquet" for method in studies()],
+        methods=[
+            f"{EXAMINATION}/methods/{method}.parquet" for method, one in contracts().items() if not one.is_descriptive
+        ],
     output:
         shares=f"{EXAMINATION}/shares.parquet",
         tables=EXAMINATION_TABLES,

@@ -195,7 +195,9 @@ rule exhibits_fixed_at_birth:
         dropped=f"{FIXED}/dropped.parquet",
         forecast_checks=if_forecasts(f"{FIXED}/forecast_checks.parquet"),
     output:
-        tables=table_files(FIXED, "summary", "foreseen", "shares", "checks", "groups", "equality", "differences")
+        tables=table_files(
+            FIXED, "summary", "table_1", "foreseen", "shares", "checks", "groups", "equality", "differences"
+        )
         + table_files(
             FIXED, "controls", "variants", "forecasts", "tests", "process", "treatment", "sample", "recovery"
         ),

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from firmdyn._compat.moved import MOVED
-from firmdyn.core.registry import studies
+from firmdyn.core.registry import contract, studies
 from firmdyn.core.resources import snakefile, workflow_root
 from firmdyn.runner.digests import PACKAGE, code_digest, imported_files
 
@@ -93,7 +93,8 @@ COMMON_FILES = "__init__ study settings model sample groups estimate answer simu
 @pytest.mark.parametrize("study", OWN_STUDIES)
 def test_every_study_opens_on_the_same_files(study):
     found = {path.name for path in (PACKAGE / "studies" / study).iterdir()} - {"__pycache__"}
-    assert found == {"method", "exhibits", *(f"{name}.py" for name in COMMON_FILES.split())}
+    common = [name for name in COMMON_FILES.split() if name != "simulate" or contract(study).simulator]
+    assert found == {"method", "exhibits", *(f"{name}.py" for name in common)}
 
 
 @pytest.mark.parametrize("study", studies())

@@ -104,6 +104,8 @@ class Study(DeclaredSteps):
     assumes: str
     differs: str = "It asks a question of its own."
     """Why the study's number is not the headline's."""
+    is_descriptive: bool = False
+    """Whether the study only describes the firms. It then has no place among the methods that the report compares."""
     run_steps: str | None = None
     """From a panel and the settings to the study's `StudyTables`: its rules in plain Python, for `firmdyn.estimate`."""
     files: Sequence[Files] = ()

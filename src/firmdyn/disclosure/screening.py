@@ -71,7 +71,7 @@ def _counts_shown(row: Row, declared: Aggregate, basis: Basis) -> list[float]:
     counts = [row[column] for column in declared.counts]
     if basis.rank != Rank.FIGURE:
         counts.append(row.get("n_firms", 0))
-    if row.get("term", row.get("moment")) in declared.count_terms:
+    if row.get("statistic", row.get("term", row.get("moment"))) in declared.count_terms:
         counts.append(row.get("estimate", row.get("value")))
     return [count for count in counts if pd.notna(count) and count]
 

@@ -63,7 +63,8 @@ class Verdict:
 
 
 def terms_of(frame: pd.DataFrame) -> pd.Series:
-    return frame.get("term", frame.get("moment", pd.Series("", index=frame.index)))
+    """What kind of number each row holds. A study whose terms end in a year or a class gives it as `statistic`."""
+    return next((frame[name] for name in ("statistic", "term", "moment") if name in frame), pd.Series("", frame.index))
 
 
 def values_of(frame: pd.DataFrame) -> pd.Series:

@@ -25,11 +25,21 @@ from firmdyn.report.render import to_html, write_tables
 
 MIXED = Origin("mixed", "each row or panel names its own")
 _FINDINGS = {
-    "characteristics": ("What firms are born with", ["tables/controls.html"]),
-    "groups": ("By group", ["figures/groups.png", "figures/cohorts.png", "tables/equality.html"]),
-    "variants": ("Other specifications", ["tables/variants.html", "figures/variants.png"]),
+    "demography": (
+        "The firms",
+        [
+            *("demography/tables/table_1.html", f"{HEADLINE}/tables/table_1.html", "demography/figures/survival.png"),
+            *("demography/figures/size_by_age.png", "demography/figures/job_flows.png"),
+        ],
+    ),
+    "characteristics": ("What firms are born with", [f"{HEADLINE}/tables/controls.html"]),
+    "groups": (
+        "By group",
+        [f"{HEADLINE}/{x}" for x in ("figures/groups.png", "figures/cohorts.png", "tables/equality.html")],
+    ),
+    "variants": ("Other specifications", [f"{HEADLINE}/tables/variants.html", f"{HEADLINE}/figures/variants.png"]),
 }
-"""The headline's exhibits that the page shows unfolded, where the settings ask for them, under their headings."""
+"""The exhibits that the page shows unfolded after the answer, as far as the run has them, under their headings."""
 
 
 def _origins(plan: Plan, results: Path) -> Iterator[tuple[str, str]]:
@@ -62,11 +72,14 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan:
         return {"first": None, "cautions": (), "findings": {}}
     lead = next(dataset for dataset in datasets if dataset.name == first.dataset)
     absent = {section.name: "Its run failed." for section in lead.sections if section.failure}
-    own = next((part for part in plan.of(lead.name) if part.name == HEADLINE), None)
-    findings = {
-        anchor: (heading, [exhibit(results / file, results) for name in names if own and (file := own.file(name))])
-        for anchor, (heading, names) in _FINDINGS.items()
-    }
+    files_of = {part.name: part.file for part in plan.of(lead.name)}
+
+    def shown(names: Sequence[str]) -> list[Any]:
+        wanted = (name.partition("/") for name in names)
+        found = (files_of[study](file) for study, _, file in wanted if study in files_of)
+        return [exhibit(results / file, results) for file in found if file]
+
+    findings = {anchor: (heading, shown(names)) for anchor, (heading, names) in _FINDINGS.items()}
     coverage = [file for part in plan.of(lead.name) if (file := part.file("figures/coverage.png"))]
     picture = image(results / coverage[0], "Firms, entries and exits by year") if coverage else None
     return {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from firmdyn.core.plan import Part, Plan
-from firmdyn.core.registry import HEADLINE
+from firmdyn.core.registry import HEADLINE, contract
 from firmdyn.core.status import Status
 from firmdyn.core.storage import SHORT_KINDS, Origin, read_parquet
 from firmdyn.overview.answers import Finding, disagreements
@@ -61,7 +61,7 @@ class DatasetReport:
 
     @property
     def disagreements(self) -> list[str]:
-        return disagreements(self.findings)
+        return disagreements([one for one in self.findings if not contract(one.study).is_descriptive])
 
     def place(self, part: str) -> str:
         """The anchor of a part, if the page shows it."""

@@ -90,7 +90,10 @@ def first_answer(plan: Plan, results: Path) -> FirstAnswer | None:
     ]
     if not origins:
         return None
-    lead, origin = min(origins, key=lambda pair: (pair[1].kind not in REAL, pair[0].name != HEADLINE))
+    lead, origin = min(
+        origins,
+        key=lambda pair: (pair[1].kind not in REAL, pair[0].name != HEADLINE, contracts()[pair[0].name].is_descriptive),
+    )
     warnings = [warning for part in plan.of(lead.dataset) for warning in warnings_of(part, results)]
     papers = [part for part, _ in origins if part.dataset == lead.dataset and part.name != HEADLINE]
     return FirstAnswer(

@@ -114,5 +114,5 @@ def paper_rows(findings: Sequence[Finding], headline: Headline | None, absent: M
             _difference(study, headline),
         )
         for study, declared in contracts().items()
-        if study != HEADLINE
+        if study != HEADLINE and not declared.is_descriptive
     ]

@@ -9,6 +9,7 @@ import pandas as pd
 from firmdyn.core.arrays import IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.disclosure.declaration import (
+    LEVELS,
     LOGS,
     Aggregate,
     Basis,
@@ -49,6 +50,7 @@ from firmdyn.studies.fixed_at_birth.method.terms import (
 from firmdyn.studies.fixed_at_birth.settings import STUDY, Settings, chosen_measures
 
 FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
+_DESCRIBED = ("mean_size", "sd_log_size", "mean_first_size")
 _KEPT_INSIDE = ("without_last_two_years", "without_last_three_years", "with_zero_years", "no_survival_weights")
 """These checks' moments differ too little from those of the main sample to leave beside them."""
 _AT_HEADLINE_AGE = (
@@ -245,6 +247,13 @@ def _at_age(group_samples: GroupSamples, age: int) -> Basis:
     )
 
 
+def _description(group_samples: GroupSamples) -> Basis:
+    """Means of sizes can be subtracted from the sums that other studies release."""
+    used = [*group_samples.model.part, *([group_samples.ages[0]] if group_samples.ages else [])]
+    part = [replace(sample, sums=kind) for sample in used for kind in (LOGS, LEVELS)]
+    return replace(group_samples.model, part=part, rank=Rank.DESCRIPTION)
+
+
 def _estimate(found: Samples, row: Row) -> Basis:
     measure, _, variant = row["model"].partition(".")
     group_samples = _sample(found, row["group"], measure, variant or ("" if row["term"] in FACTS else MAIN))
@@ -253,6 +262,8 @@ def _estimate(found: Samples, row: Row) -> Basis:
             other = _sample(found, row["term"].removeprefix(difference), measure)
             both = [_at_age(one, one.headline_age) for one in (other, group_samples)]
             return replace(both[1], whole=[*both[0].whole, *both[1].whole], part=[*both[0].part, *both[1].part])
+    if row["term"] in _DESCRIBED:
+        return _description(_sample(found, row["group"], measure))
     if row["term"].startswith(_AT_HEADLINE_AGE):
         return _at_age(group_samples, group_samples.headline_age)
     if row["term"].startswith(AT_ONE_AGE):
@@ -262,6 +273,8 @@ def _estimate(found: Samples, row: Row) -> Basis:
 
 def _moment(found: Samples, row: Row) -> Basis | None:
     group_samples = _sample(found, row["group"], row["measure"], row["sample"])
+    if row["moment"] in _DESCRIBED:
+        return _description(group_samples)
     if row["moment"] == COVARIANCE:
         return group_samples.steps.get((row["unseen"], int(row["age"])))
     return (

@@ -42,7 +42,7 @@ STUDY = Study(
     aggregates=["estimates", "moments", "curves", "share_curves", "forecast_checks", "dropped"],
     files=[
         stored("estimates.parquet"),
-        tables("summary", "foreseen", "shares", "checks"),
+        tables("summary", "table_1", "foreseen", "shares", "checks"),
         tables("controls", when=lambda case: bool(case.settings.controls)),
         tables("variants", when=lambda case: bool(case.settings.variants)),
         figures("variants", when=lambda case: bool(case.settings.variants)),

@@ -13,7 +13,12 @@ from firmdyn.report.table import Cell, Row, Table, ledger_table, no_table
 from firmdyn.studies.fixed_at_birth.answer import answers
 from firmdyn.studies.fixed_at_birth.exhibits._controls import controls_table
 from firmdyn.studies.fixed_at_birth.exhibits._forecasts import forecasts_table
-from firmdyn.studies.fixed_at_birth.exhibits._group_tables import differences_table, equality_table, groups_table
+from firmdyn.studies.fixed_at_birth.exhibits._group_tables import (
+    _count,
+    differences_table,
+    equality_table,
+    groups_table,
+)
 from firmdyn.studies.fixed_at_birth.exhibits._variants import variants_table
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, leading, results_in
 from firmdyn.studies.fixed_at_birth.method.moments import PREDICTIONS
@@ -63,7 +68,12 @@ def _rows(found: Sequence[Result], rows_of: Callable[[Result], Iterable[Row]]) -
 
 def _table(title: str, found: Sequence[Result], rows_of: Callable[[Result], Iterable[Row]], *notes: str) -> Table:
     if rows := _rows(found, rows_of):
-        return Table(title, rows, notes, column_digits={"Likelihood ratio": 1, "Degrees of freedom": 0})
+        return Table(
+            title,
+            rows,
+            notes,
+            column_digits={"Likelihood ratio": 1, "Degrees of freedom": 0, "Mean size": 1, "Mean size at birth": 1},
+        )
     reason = found[0].share.status
     return no_table(title, "The setting `checks` is false." if reason == OK else f"There is no fit ({reason}).")
 
@@ -112,6 +122,16 @@ def _test_rows(result: Result) -> Iterable[Row]:
             row["Gap in correlations"] = result.cell("correlation_gap", name)
             row["Its share"] = result.cell(result.share_term if name else "general_share", name)
             yield row | ({} if name else {"Misfit could move it by": result.cell("misfit_shift")})
+
+
+def _description_rows(result: Result) -> Iterable[Row]:
+    if result.has("mean_size"):
+        counts = {"Firms": "firms_fitted", f"Firms at age {result.age}": "firms_at_age"}
+        sizes = {"Mean size": "mean_size", "Standard deviation of log size": "sd_log_size"}
+        sizes["Mean size at birth" if result.from_birth else "Mean first size"] = "mean_first_size"
+        yield {name: _count(result, term) for name, term in counts.items()} | {
+            x: result.cell(term) for x, term in sizes.items()
+        }
 
 
 def _parameter_rows(result: Result) -> Iterable[Row]:
@@ -173,6 +193,12 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
     cells = leading(found).cells_in_words
     return {
         "summary": summary_table(answers(results["estimates"]), STUDY.assumes),
+        "table_1": _table(
+            "The firms behind the answer",
+            found,
+            _description_rows,
+            "Sizes are over the firm-years that the fit uses. The table `sample` says which were left out.",
+        ),
         "foreseen": _table(
             "How early size can be foreseen",
             found,

@@ -13,6 +13,7 @@ from firmdyn.studies.fixed_at_birth.method._foreseen import out_of_sample
 from firmdyn.studies.fixed_at_birth.method._samples import Sample
 from firmdyn.studies.fixed_at_birth.method._shock_sizes import with_shock_factors
 from firmdyn.studies.fixed_at_birth.method._treatment import main_sample, samples_of
+from firmdyn.studies.fixed_at_birth.method.histories import Histories
 from firmdyn.studies.fixed_at_birth.method.last_years import with_imputed_last_years
 from firmdyn.studies.fixed_at_birth.method.moments import IMPUTED, MAIN, PREDICTIONS, Moments
 
@@ -29,6 +30,21 @@ def _with_controls(whole: Sample, about: Moments) -> tuple[Sample, Moments]:
         counts["control_categories", control.name] = float(control.categories)
         counts |= {(f"control_{kind}", control.name): float(flag[whole.places].sum()) for kind, flag in flags.items()}
     return replace(whole, effects=effects), replace(about, observed=effects.observed, control_counts=counts)
+
+
+def _described(histories: Histories, ages: int) -> dict[str, float]:
+    """The sizes of the firm-years that the fit uses."""
+    sums = np.zeros((ages, 4))
+    for age in range(ages):
+        seen = (histories.ends > age) & histories.covered[histories.cohort, age]
+        logs, weights = histories.sizes[seen, age], histories._weights_of(seen)
+        sums[age] = weights.sum(), weights @ np.exp(logs), weights @ logs, weights @ logs**2
+    _, size, log, square = sums.sum(axis=0) / sums[:, 0].sum()
+    return {
+        "mean_size": size,
+        "sd_log_size": np.sqrt(max(square - log**2, 0)),
+        "mean_first_size": sums[0, 1] / sums[0, 0],
+    }
 
 
 def measured(whole: Sample, with_zeros: Sample | None, about: Moments, first_year: int) -> Moments:
@@ -57,7 +73,7 @@ def measured(whole: Sample, with_zeros: Sample | None, about: Moments, first_yea
             scatter = with_shock_factors(plain, own_factors)
         scatters[name], dominance[name] = scatter, sample.dominance(scatter.ages)
         if name == MAIN:
-            factors = own_factors
+            factors, about = own_factors, replace(about, facts=replace(facts, **_described(sample.plain, scatter.ages)))
             variance = sample.unrestricted(scatter, is_weighted=bool(facts.survival_weights)).score_variance
             if facts.survival_weights:
                 scatters["no_survival_weights"], dominance["no_survival_weights"] = plain, dominance[MAIN]

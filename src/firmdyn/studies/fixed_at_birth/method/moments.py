@@ -59,6 +59,10 @@ class Facts:
     """Whether the variance of shocks was corrected for that."""
     zero_years: float = math.nan
     is_weighted: float = math.nan
+    mean_size: float = math.nan
+    """Over the main sample's firm-years, as is the next."""
+    sd_log_size: float = math.nan
+    mean_first_size: float = math.nan
     band_year: float = math.nan
     """In a band of cohorts, the mean year of birth of the firms that could reach the headline's age."""
 

@@ -1,0 +1,98 @@
+# Business demography: entry, exit, survival, growth, job flows and gazelles. See docs/studies/demography.md.
+#
+#   panel -> sums over firms by year, age, cohort and size class -> rates and shares -> tables and figures
+
+DEMOGRAPHY = f"{DATASET}/demography"
+
+
+rule demography:
+    """All results of the business demography, on every data set that runs it."""
+    input:
+        results_of("demography"),
+
+
+rule sample_demography:
+    """Sum the firms, their sizes and their flows by year, age, cohort and size class."""
+    input:
+        panel=PANEL,
+    output:
+        sums=f"{DEMOGRAPHY}/sums.parquet",
+        ledger=f"{DEMOGRAPHY}/dropped.parquet",
+    log:
+        log_file("demography", "sample"),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_rows(base=600, factor=110),
+        runtime=scaled_by_input(base=15, factor=0.1),
+    params:
+        settings=study_settings("demography", "measure", "by", "weights", "max_age", "size_classes"),
+        unread=unread_sizes("demography"),
+        code=code("demography/sample.py"),
+    script:
+        "../workflow/scripts/demography/sample.py"
+
+
+rule fit_demography:
+    """Turn the demography's sums into rates, shares and survival curves."""
+    input:
+        sums=f"{DEMOGRAPHY}/sums.parquet",
+        entry=ENTRY,
+    output:
+        estimates=f"{DEMOGRAPHY}/estimates.parquet",
+    log:
+        log_file("demography", "fit"),
+    priority: 1
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=15, factor=0.1),
+    params:
+        code=code("demography/fit.py"),
+    script:
+        "../workflow/scripts/demography/fit.py"
+
+
+rule exhibits_demography:
+    """Draw the tables and figures of the business demography."""
+    input:
+        estimates=f"{DEMOGRAPHY}/estimates.parquet",
+        dropped=f"{DEMOGRAPHY}/dropped.parquet",
+    output:
+        tables=table_files(
+            DEMOGRAPHY,
+            "summary",
+            "table_1",
+            "by_year",
+            "job_flows",
+            "job_rates",
+            "by_age",
+            "by_cohort",
+            "by_size_class",
+            "survival",
+            "transitions",
+            "gazelles",
+            "gazelles_by_cohort",
+            "sample",
+        ),
+        figures=figure_files(DEMOGRAPHY, "survival", "size_by_age", "job_flows"),
+    log:
+        log_file("demography", "exhibits"),
+    priority: 1
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=1000, factor=10),
+        runtime=scaled_by_input(base=15, factor=1),
+    params:
+        context=context("demography"),
+        code=calls("studies.demography.exhibits._assemble:exhibits", "exhibits.py"),
+    script:
+        "../workflow/scripts/exhibits.py"

@@ -1,0 +1,1 @@
+"""Business demography: entry, exit, survival, growth, job flows and gazelles."""

@@ -1,0 +1,40 @@
+"""The study's main facts for each group, in words."""
+
+import math
+
+import pandas as pd
+
+from firmdyn.core.status import Status
+from firmdyn.report.answer import Answer
+from firmdyn.studies.demography.exhibits._lookup import Facts
+
+
+def _sentences(facts: Facts, group: str) -> list[str]:
+    def value(name: str) -> float:
+        return facts.at(group, "summary", name).value
+
+    said, surviving = [], facts.at(group, "by_age", "survival", "5").value
+    if not math.isnan(value("entry_rate") + value("exit_rate")):
+        said.append(f"In a year, births are {value('entry_rate'):.1%} of the firms and exits {value('exit_rate'):.1%}.")
+    if not math.isnan(surviving):
+        said.append(f"Of the newborn firms, {surviving:.0%} survive five years.")
+    gains, losses = value("job_creation_rate"), value("job_destruction_rate")
+    if not math.isnan(gains + losses) and facts.has_jobs:
+        said.append(f"In a year, {gains:.1%} of jobs are created and {losses:.1%} are destroyed.")
+    elif not math.isnan(gains + losses):
+        said.append(
+            f"The size is {facts.size}, not employment. Firms gain {gains:.1%} of it in a year, and lose {losses:.1%}."
+        )
+    if not math.isnan(value("high_growth_share") + value("high_growth_job_share")):
+        said.append(
+            f"Firms of high growth are {value('high_growth_share'):.1%} of those with ten employees or more, and make "
+            f"{value('high_growth_job_share'):.0%} of the jobs gained over three years."
+        )
+    if Status.ENTRY_MAY_NOT_BE_BIRTH in facts.at(group, "summary", "entry_rate").status:
+        said.append("Take care: the entrants do not look newborn, so these may be no births.")
+    return said or ["No flows are known, as the panel has no two years in a row."]
+
+
+def answers(estimates: pd.DataFrame) -> list[Answer]:
+    facts = Facts(estimates)
+    return [Answer(group, " ".join(_sentences(facts, group)), measure=facts.size) for group in facts.groups]

@@ -1,0 +1,1 @@
+"""From a panel to sums over its firms, and from those sums to the statistics."""
