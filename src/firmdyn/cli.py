@@ -46,6 +46,9 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--where", action="append", metavar="CONDITION", help="keep rows that meet it, as indfmt=INDL or 'sales>0'")
     add("--entry", choices=["birth", "unknown"], help="whether a firm's first appearance is its birth")
     add("--births-from", type=int, metavar="YEAR", help="the first year in which a first appearance is a birth")
+    add("--left-censored-year", type=int, metavar="YEAR", help="firms dated then or earlier have no known birth year")
+    add("--entry-by-change", metavar="CONDITION", help="marks entries that are no births, as 'reason=merger,split'")
+    add("--exit-by-change", metavar="CONDITION", help="marks exits that are no deaths, as 'reason=merger,split'")
     add("--deflator", metavar="THEIRS", help="your column with a price index")
 
 

@@ -13,7 +13,10 @@ SIZES = (
     "value_added",
     "wage_bill",
 )
-STANDARD = ("firm", *WHOLE, "industry", "region", *SIZES)
+_ENTRY_BY_CHANGE, _EXIT_BY_CHANGE = "entry_by_change", "exit_by_change"
+_CHANGES = (_ENTRY_BY_CHANGE, _EXIT_BY_CHANGE)
+"""The flags for a firm whose entry, or exit, is a merger, a take-over, a split or a change of legal form."""
+STANDARD = ("firm", *WHOLE, "industry", "region", *SIZES, *_CHANGES)
 _FURTHER = "firmdyn.further_columns"
 """The key, in a panel's `attrs` and in its Parquet file, of what is known of columns that are not standard.
 

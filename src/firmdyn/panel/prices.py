@@ -40,6 +40,7 @@ class Growth:
         rows["age"] = rows["year"] - lives["birth_year"].fillna(first).to_numpy()[codes]
         period = 12 * rows["year"].to_numpy(dtype=np.int64) + np.asarray(rows.get("month", 1), dtype=np.int64)
         rows["is_first"] = period == over_firms(np.fmin, period, codes)[codes]
+        rows["is_first"] &= ~lives["entered_by_change"].to_numpy()[codes]
         keys = pd.Index(codes * (1 << 20) + period)
         return cls(rows, keys.get_indexer(keys - 12) if keys.is_unique else np.full(len(keys), -1))
 

@@ -17,7 +17,7 @@ from firmdyn.panel.births.entry import judge_entry
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.firms import firm_codes, over_firms
 from firmdyn.panel.groups import spelt_alike
-from firmdyn.panel.life import living, within_life
+from firmdyn.panel.life import _with_changes_on_every_row, living, within_life
 from firmdyn.panel.prices import Growth, changes_of_units, inflation
 from firmdyn.reading.values.suspect import is_shared
 
@@ -34,7 +34,10 @@ _UNUSED_WEIGHT = (
 @dataclass(frozen=True)
 class DataCheck:
     years: pd.DataFrame
-    """For each year: firms, entries and exits. The last two are NaN where the neighbouring year is not covered."""
+    """For each year: firms, entries and exits. The last two are NaN where the neighbouring year is not covered.
+
+    Entries and exits by a merger or a like change are not counted.
+    """
     sizes: pd.DataFrame
     """For each size: how many values are positive, not positive, missing and jumps, and their median."""
     problems: list[str]
@@ -49,6 +52,7 @@ class DataCheck:
 def check_panel(panel: pd.DataFrame) -> DataCheck:
     """Describe a panel and list its problems. The panel must be sorted by firm and period."""
     unused_weights = panel.attrs.get(_FURTHER, {}).get("unused_weights", ())
+    panel = _with_changes_on_every_row(panel)
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
     panel = living(spanned)
@@ -113,8 +117,9 @@ def _turnover(panel: pd.DataFrame, lives: pd.DataFrame) -> pd.DataFrame:
     is_new = np.r_[True, np.diff(firm_codes(panel)) != 0] | np.r_[True, np.diff(panel["year"]) != 0]
     years = pd.Series(panel["year"].to_numpy()[is_new]).value_counts().sort_index().to_frame("firms")
     covered = years.index
-    for name, column, step in (("entries", "first_year", -1), ("exits", "last_year", 1)):
-        years[name] = lives[column].value_counts().reindex(covered, fill_value=0).where((covered + step).isin(covered))
+    entries, exits = lives["first_year"][~lives["entered_by_change"]], lives["last_year"][~lives["left_by_change"]]
+    for name, dates, step in (("entries", entries, -1), ("exits", exits, 1)):
+        years[name] = dates.value_counts().reindex(covered, fill_value=0).where((covered + step).isin(covered))
     return years.rename_axis("year")
 
 
@@ -149,7 +154,9 @@ def _breaks_in_turnover(years: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
     """
     problems, cohorts = [], lives["birth_year"].value_counts()
     is_filling = (lives["birth_year"] >= years.index.min()).mean() > 0.5
-    brief = lives.loc[lives["birth_year"] == lives["last_year"], "birth_year"].value_counts()
+    brief = lives.loc[
+        (lives["birth_year"] == lives["last_year"]) & ~lives["left_by_change"], "birth_year"
+    ].value_counts()
     for name, verb in (("entries", "first seen"), ("exits", "last seen")):
         rate = (years[name] / years["firms"]).dropna()
         for year, value in rate.items():

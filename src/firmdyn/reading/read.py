@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from firmdyn.core._wanted import Wanted
 from firmdyn.core.arrays import IntArray
-from firmdyn.core.columns import _FURTHER, STANDARD
+from firmdyn.core.columns import _CHANGES, _FURTHER, STANDARD
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.checking import check_options
 from firmdyn.core.options.reading import Reading
@@ -23,6 +23,7 @@ from firmdyn.panel.births.stated import date_births
 from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.yearly import sum_periods
 from firmdyn.reading import _further
+from firmdyn.reading._changes import changed_firms
 from firmdyn.reading.columns.guesses import banded_sizes, guessed_logarithms, wrong_guesses
 from firmdyn.reading.columns.layout import TESTED_TEXT
 from firmdyn.reading.duplicates import merge_duplicates
@@ -45,7 +46,7 @@ from firmdyn.reading.where import rows_left_out
 
 SIMULATION_MARK = "firmdyn_simulation"
 """The column by which a simulated CSV file says what it is."""
-_TYPES = {"year": np.int64, "month": np.int64, CONFIRMED: np.bool_, ACTIVE: np.bool_}
+_TYPES = {"year": np.int64, "month": np.int64, **dict.fromkeys((CONFIRMED, ACTIVE, *_CHANGES), np.bool_)}
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,11 @@ def read_panel(
         raise InputError(" ".join(unresolved))
     rows.numbers |= own
     _further.check_weights(rows, order, wanted, notes)
+    changed = changed_firms(rows, data, reading, notes)
     order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes, wanted)
+    for name, firms in changed.items():  # only now, because a row's own value tells it from a copy of another
+        del rows.codes[name]
+        rows.numbers[name] = firms[rows.codes["firm"]]
     for name, active in _further.own_activity(rows.numbers, wanted).items():
         rows.numbers[name] = active.astype(np.float32)
     rules = _further.period_rules(wanted, twins)
@@ -177,7 +182,12 @@ def read_panel(
         notes += _further.period_notes(wanted, rules)
     if not reading.entry_is_birth:
         rows.numbers.setdefault("birth_year", np.full(len(data), np.nan, dtype=np.float32))
-    if in_a_year in (2, 4) or reading.entry or reading.births_from is not None:
+    if (
+        in_a_year in (2, 4)
+        or reading.entry
+        or reading.births_from is not None
+        or reading.left_censored_year is not None
+    ):
         order = _reshape(rows, order, reading, in_a_year, notes, rules)
     weights = [] if wanted.weights else [*_further.unused_weights(source, parsed, data), *_weights_left_behind(given)]
     further = {"over_periods": rules, "unused_weights": weights} if weights or wanted.numbers or wanted.others else {}

@@ -8,7 +8,10 @@ from firmdyn.reading.data_check import JUMP, DataCheck
 from firmdyn.report.figure import Chart, new_figure, series, whole_ticks
 from firmdyn.report.table import SERIOUS, Row, Table
 
-UNKNOWN = "Entries and exits are a firm's first and last year, and are unknown next to a year that the panel lacks."
+UNKNOWN = (
+    "Entries and exits are a firm's first and last year, and are unknown next to a year that the panel lacks. "
+    "Any that the file marks as a merger or a like change are not counted."
+)
 
 
 def data_check_tables(survey: DataCheck, reading_notes: Sequence[str]) -> dict[str, Table]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from firmdyn.core.columns import SIZES, STANDARD
+from firmdyn.core.columns import _CHANGES, SIZES, STANDARD
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.conditions import Condition, as_number, parse_condition
 from firmdyn.core.settings import Strict
@@ -48,6 +48,12 @@ class Reading(Strict):
     """Whether a firm's first appearance is its birth, or says nothing of its age. If left out, the data are judged."""
     entry_is_birth: bool = True
     """False where firms enter the file at any age, so that only `birth_year` or `age` dates a birth."""
+    entry_by_change: str | None = None
+    """A condition, such as entry_reason = merger, split, that a row meets if its firm's entry is no real birth."""
+    exit_by_change: str | None = None
+    """A condition, such as exit_reason = merger, split, that a row meets if its firm's exit is no real death."""
+    left_censored_year: int | None = Field(None, ge=0, le=2200)
+    """Firms that are dated in or before this year, such as the register's first, have an unknown birth year."""
     deflator: str | dict[int, Annotated[float, Field(gt=0)]] | None = None
     """A price index that divides every size but employment: a column of the file, or a value for each year."""
 
@@ -64,6 +70,19 @@ class Reading(Strict):
                 listed = values if isinstance(values, list) else [values]
                 texts.append(f'"{column}" = ' + ", ".join(f'"{one}"' for one in listed))
         return [parse_condition(text).text for text in texts]
+
+    @field_validator(*_CHANGES, mode="before")
+    @classmethod
+    def _one_condition(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        try:
+            texts = cls._conditions_as_text(value)
+        except InputError as error:
+            raise InputError(f"{error}. A column of 0 and 1 needs no condition: name it under `columns:`") from None
+        if len(texts) != 1:
+            raise InputError("give one condition, which may list several values, such as reason = merger, split")
+        return texts[0]
 
     @field_validator("missing")
     @classmethod
@@ -89,7 +108,17 @@ class Reading(Strict):
             self.entry == "unknown" or not self.entry_is_birth
         ):
             raise InputError("entry, births_from and entry_is_birth disagree on whether entry is birth. Keep one")
+        for name in self._change_conditions():
+            if self.columns.get(name):
+                raise InputError(f"{name} is given both as a column and as a condition. Keep one")
+        first, censored = self.births_from, self.left_censored_year
+        if first is not None and censored is not None and first <= censored:
+            raise InputError(f"births_from and left_censored_year disagree on the firms of {first}. Keep one")
         return self
+
+    def _change_conditions(self) -> dict[str, Condition]:
+        """The condition for each flag of a change that is given as one."""
+        return {name: parse_condition(text) for name in _CHANGES if (text := getattr(self, name))}
 
     def conditions(self) -> list[Condition]:
         return [parse_condition(text) for text in self.where]

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.columns import _ENTRY_BY_CHANGE, _EXIT_BY_CHANGE
 from firmdyn.panel.firms import over_firms
-from firmdyn.panel.life import is_active
+from firmdyn.panel.life import _by_change, is_active
 
 CONFIRMED = "entry_is_birth"
 """The name of a column that is true in every row if the user has confirmed that first appearances are births."""
@@ -32,13 +33,19 @@ def stated_births(panel: pd.DataFrame, codes: IntArray) -> FloatArray:
 
 
 def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
-    """One row a firm, in the order of `firm_codes`: firm, first_year, last_year, birth_year and exited.
+    """One row a firm, in the order of `firm_codes`, that says when its life begins and ends, and how.
+
+    The columns are firm, first_year, last_year, birth_year, exited, entered_by_change and left_by_change.
 
     Only rows with activity count, as `life` defines it. Where the panel has `birth_year` or `age`, only they date a
     birth: the earliest year stated counts, unless the firm is seen before it or that year `is_censored`. Otherwise a
     firm is born in the year in which it first appears, if the panel covers the year before. An unknown birth year is
     NaN. A firm has exited if the panel covers the year after its last. A firm that is never active has the first and
     last year of its rows, and neither a birth nor an exit. Call this on the whole panel, before anything is dropped.
+
+    `entered_by_change` and `left_by_change` say that the panel flags the firm's entry or exit as a merger or the like,
+    even if the firm is there in the panel's first or last year. A firm that entered so has a birth year only if the
+    panel states one before its first year. A firm that left so has not `exited`: its life is censored.
     """
     codes, firms = pd.factorize(panel["firm"])
     first, last = (over_firms(extreme, panel["year"], codes) for extreme in (np.fmin, np.fmax))
@@ -55,12 +62,16 @@ def life_histories(panel: pd.DataFrame) -> pd.DataFrame:
             birth[birth == covered.min()] = np.nan
     else:
         birth = np.where(np.isin(first - 1, covered) & has_lived, first, np.nan)
+    entered, left = (_by_change(panel, name, codes) & has_lived for name in (_ENTRY_BY_CHANGE, _EXIT_BY_CHANGE))
+    birth[entered & (birth == first)] = np.nan
     return pd.DataFrame(
         {
             "firm": firms,
             "first_year": first.astype(np.int64),
             "last_year": last.astype(np.int64),
             "birth_year": birth,
-            "exited": np.isin(last + 1, covered) & has_lived,
+            "exited": np.isin(last + 1, covered) & has_lived & ~left,
+            "entered_by_change": entered,
+            "left_by_change": left,
         }
     )

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import BoolArray
+from firmdyn.core.columns import _ENTRY_BY_CHANGE, _EXIT_BY_CHANGE
 from firmdyn.panel._weights import representative_rows
 from firmdyn.panel.births.dating import CONFIRMED, life_histories
 from firmdyn.panel.births.size_threshold import floor_under
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.firms import firm_codes, over_firms
-from firmdyn.panel.life import ACTIVITIES, is_active
+from firmdyn.panel.life import ACTIVITIES, _by_change, is_active
 
 FEWEST = 30
 ESTABLISHED = 3
@@ -67,7 +68,7 @@ def _first_firms_look_older(panel: pd.DataFrame, lives: pd.DataFrame) -> bool:
     if not names:
         return True
     start, measure = lives["first_year"].min(), max(names, key=lambda name: (panel[name] > 0).sum())
-    rows = _rows(panel, measure, np.ones(len(lives), dtype=bool))
+    rows = _rows(panel, measure, ~lives["entered_by_change"].to_numpy())
     first = rows[rows["is_entrant"] & (rows["year"] <= start + ESTABLISHED)]
     is_oldest = first["year"] == start
     gaps = _gaps(first.assign(period=0, is_established=is_oldest), first[~is_oldest].assign(period=0))
@@ -83,16 +84,23 @@ def _is_by_entry(lives: pd.DataFrame, panel: pd.DataFrame) -> bool:
     return bool(len(waited)) and waited.max() <= ("month" not in panel)
 
 
+def _lives_by_period(panel: pd.DataFrame) -> pd.DataFrame:
+    """The lives in a panel that states no births. Where it has months, a first appearance is judged by its month."""
+    if "month" not in panel:
+        return life_histories(panel)
+    by_month = life_histories(panel.assign(year=12 * panel["year"] + panel["month"] - 1))
+    return by_month.assign(**{name: by_month[name] // 12 for name in ("first_year", "last_year", "birth_year")})
+
+
 def judge_entry(panel: pd.DataFrame, lives: pd.DataFrame | None = None) -> Entry:
     """Judge whether first appearances are births. Pass the panel's `life_histories` as `lives` if you have them."""
     if "month" in panel and not {"birth_year", "age"} & set(panel):
-        by_month = life_histories(panel.assign(year=12 * panel["year"] + panel["month"] - 1))
-        lives = by_month.assign(first_year=by_month["first_year"] // 12, birth_year=by_month["birth_year"] // 12)
+        lives = _lives_by_period(panel)
     lives = life_histories(panel) if lives is None else lives
     if not _is_by_entry(lives, panel):
         births = int((lives["birth_year"] == lives["first_year"]).sum())
         return Entry("stated" if lives["birth_year"].notna().any() else "none", births)
-    is_born = lives["birth_year"].notna().to_numpy()
+    is_born = lives["birth_year"].notna().to_numpy() & ~_by_change(panel, _ENTRY_BY_CHANGE, firm_codes(panel))
     if CONFIRMED in panel:
         return Entry("confirmed", int(is_born.sum()))
     return Entry("first appearance", int(is_born.sum()), _evidence(panel, is_born))
@@ -113,7 +121,8 @@ def _evidence(panel: pd.DataFrame, is_born: BoolArray) -> tuple[str, ...]:
     if len(entrants) < FEWEST:
         return ()
     # A survey begins with a stock of firms. A file that begins with one cohort like the later ones follows births.
-    likeness = "" if is_born.all() else _likeness(rows, entrants, measure)
+    follows_births = (is_born | _by_change(panel, _ENTRY_BY_CHANGE, firm_codes(panel))).all()
+    likeness = "" if follows_births else _likeness(rows, entrants, measure)
     found = (_floor(rows), likeness, _refreshment(rows, entrants))
     return tuple(filter(None, found))
 
@@ -133,11 +142,12 @@ def _rows(panel: pd.DataFrame, measure: str, is_born: BoolArray) -> pd.DataFrame
     first, last = (over_firms(extreme, period, firm)[firm] for extreme in (np.fmin, np.fmax))
     logs = np.log(rows[measure].where(rows[measure] > 0))
     goes_on = (rows["firm"].diff(-1) == 0) & (rows["period"].diff(-1) == -1)
+    is_censored = _by_change(panel, _EXIT_BY_CHANGE, codes)[firm] & (period == last)
     rows = rows.assign(
         year=panel["year"].to_numpy()[kept][rows.index],
         log=logs,
         growth=-logs.diff(-1).where(goes_on),
-        exits=np.where(np.isin(period + 1, pd.unique(period)), in_a_year * (period == last), np.nan),
+        exits=np.where(np.isin(period + 1, pd.unique(period)) & ~is_censored, in_a_year * (period == last), np.nan),
         is_entrant=is_born[firm] & (period == first),
         is_established=(period - first >= ESTABLISHED * in_a_year) | (~is_born[firm] & (first == period.min())),
     )

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from firmdyn.core.columns import SIZES, TEXT
+from firmdyn.core.columns import _CHANGES, SIZES, TEXT
 from firmdyn.core.errors import InputError
-from firmdyn.core.options.conditions import ORDERINGS
+from firmdyn.core.options.conditions import ORDERINGS, Condition
 from firmdyn.core.options.reading import Reading
 from firmdyn.reading.columns.matching import find_column, has_column, match_columns, standard_names
 from firmdyn.reading.formats.raw import MOST_COLUMNS, RawTable
@@ -98,13 +98,18 @@ def header_score(row: Sequence[str], reading: Reading) -> int:
     return len(names)
 
 
+def _tested_column(condition: Condition, offered: list[str], columns: dict[str, str], source: str) -> str:
+    """The file's name for the column that a condition tests."""
+    is_standard = condition.column in columns and not has_column(offered, condition.column)
+    return columns[condition.column] if is_standard else find_column(offered, condition.column, source)
+
+
 def _subjects(offered: list[str], columns: dict[str, str], reading: Reading, source: str) -> list[tuple[str, str]]:
     """For each condition, the name under which its column is read, and the file's name for that column."""
     subjects = []
     for condition in reading.conditions():
-        is_standard = condition.column in columns and not has_column(offered, condition.column)
-        theirs = columns[condition.column] if is_standard else find_column(offered, condition.column, source)
-        roles = [name for name, heading in columns.items() if heading == theirs and name not in TEXT]
+        theirs = _tested_column(condition, offered, columns, source)
+        roles = [name for name, heading in columns.items() if heading == theirs and name not in (*TEXT, *_CHANGES)]
         own = (TESTED_NUMBER if condition.operator in ORDERINGS else TESTED_TEXT) + condition.column
         subjects.append((roles[0] if roles else own, theirs))
     return subjects
@@ -156,8 +161,9 @@ def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess
     if len(table.header) > MOST_COLUMNS:
         raise InputError(f"{table.name} has over {MOST_COLUMNS:,} columns. Save it with only those that you need.")
     offered, given, by_year = _with_years(table, reading)
-    columns = match_columns(offered, given, guess=guess, source=table.name)
-    wanted = dict(columns)
+    changes = reading._change_conditions()
+    columns = match_columns(offered, given | dict.fromkeys(changes), guess=guess, source=table.name)
+    wanted = columns | {name: _tested_column(one, offered, columns, table.name) for name, one in changes.items()}
     for name in (name for name in keep if name not in columns):
         if name.startswith((_MEASURE, _NUMBER, _EITHER, _CODES)):
             wanted[name] = find_column(offered, name.partition(") ")[2], table.name)

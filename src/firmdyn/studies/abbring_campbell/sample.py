@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.core.columns import _ENTRY_BY_CHANGE, _EXIT_BY_CHANGE
 from firmdyn.core.errors import InputError
 from firmdyn.panel.births.dating import life_histories
 from firmdyn.panel.firms import over_firms
 from firmdyn.panel.groups import group_labels
-from firmdyn.panel.life import within_life
+from firmdyn.panel.life import _by_change, within_life
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.sizes import log_sizes
 from firmdyn.panel.trim import Rule, rows_kept
@@ -71,6 +72,7 @@ def follow_cohort(
 
     A history ends in an exit only if the panel covers the next period. It is censored at the panel's end, at a period
     that the panel skips, and before a missing value, where the firm is known to have survived only if it sells again.
+    It is also censored where the firm leaves by a merger or the like, and a firm that enters so is not seen from birth.
     `followed` is the number of periods for which a firm could have been seen. If sales look nominal and each period's
     mean is taken out for that reason, the second table has their `inflation`.
     """
@@ -91,13 +93,15 @@ def follow_cohort(
     span = np.searchsorted(covered, last) - np.searchsorted(covered, first) + 1
     breaks = covered[~np.isin(covered + 1, covered)]
     panel_end = breaks[np.searchsorted(breaks, first)]
+    entered, left = (_by_change(panel, name, codes) for name in (_ENTRY_BY_CHANGE, _EXIT_BY_CHANGE))
+    seen_until = np.where(left, np.minimum(last, panel_end), panel_end)
     first_missing, last_sale = extreme(np.fmin, logs.isna() & ~idle), extreme(np.fmax, logs.notna())
     end = np.fmin(np.minimum.reduce([last, panel_end, first + horizon]), first_missing - 1)
-    fate = np.select([end == panel_end, end == last, end == last_sale], [UNKNOWN, EXITED, UNKNOWN], SURVIVED)
+    fate = np.select([end == seen_until, end == last, end == last_sale], [UNKNOWN, EXITED, UNKNOWN], SURVIVED)
 
     flags = {
         "idle": not_positive,
-        "old": ~_seen_from_birth(panel, first, covered)[codes],
+        "old": (entered | ~_seen_from_birth(panel, first, covered))[codes],
         "returns": (np.bincount(codes[~idle], minlength=len(span)) < span)[codes],
         "unseen": (period >= np.fmin(first_missing, panel_end + 1)[codes]) | ~is_alive,
     }
@@ -108,7 +112,7 @@ def follow_cohort(
         "size": panel[measure].to_numpy(dtype=float),
         "log_sales": logs.to_numpy(),
         "fate": fate.astype(np.int8)[codes],
-        "followed": (panel_end - first + 1)[codes],
+        "followed": (seen_until - first + 1)[codes],
     }
     periods = pd.DataFrame({"period": ["month" if "month" in panel else "year"]})
     return pd.DataFrame(columns | flags, copy=False), periods.assign(inflation=inflation) if inflation else periods

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.columns import _EXIT_BY_CHANGE
 from firmdyn.panel._kept import kept_years
 from firmdyn.panel.cohorts import with_ages
 from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import EVERYONE, group_labels, split_groups
 from firmdyn.panel.sizes import log_sizes
-from firmdyn.panel.trim import Rule, too_few_years
+from firmdyn.panel.trim import Left, Rule, too_few_years
 from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, SIZE_CLASSES, STUDY
 
@@ -36,7 +37,7 @@ def trim_panel(
     """
     panel = as_yearly(panel)
     logs, not_positive = log_sizes(panel, ["employment"])
-    rows = panel[["firm", "year"]].assign(
+    rows = panel.filter(["firm", "year", _EXIT_BY_CHANGE]).assign(
         group=group_labels(panel, by),
         size=logs["employment"],
         not_positive=not_positive["employment"],
@@ -47,10 +48,14 @@ def trim_panel(
         "Rows without employment": lambda left: ~np.isfinite(left["size"]),
         "Firms seen only once": too_few_years(["size"], 2),
     }
+
+    def is_gone(left: Left) -> pd.Series:
+        return left["year"].groupby(firm_codes(left)).transform("max") < last_year
+
     if survivors_only:
-        rules["Firms without employment in the last year"] = lambda left: (
-            left["year"].groupby(firm_codes(left)).transform("max") < last_year
-        )
+        if _EXIT_BY_CHANGE in rows:
+            rules["Firms that left by a merger or a like change"] = lambda left: left[_EXIT_BY_CHANGE] & is_gone(left)
+        rules["Firms without employment in the last year"] = is_gone
     return kept_years(rows, rules, STUDY)
 
 

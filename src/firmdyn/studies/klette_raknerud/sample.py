@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import BoolArray, IntArray
-from firmdyn.core.columns import SIZES
+from firmdyn.core.columns import _ENTRY_BY_CHANGE, SIZES
 from firmdyn.core.errors import InputError
 from firmdyn.panel._kept import kept_years
 from firmdyn.panel.cohorts import with_ages
@@ -72,6 +72,9 @@ def cohort_sample(
     `born` marks firms born within the panel's years, and `survivor` marks those seen in its last year. Ages and lags
     come from the whole panel, since trimming may have dropped the year before. A row whose lagged capital is missing
     serves only the univariate model. The sample has the column `industry` if the models are to remove its effects.
+
+    A firm that enters by a merger or the like is not `born`, whatever its age. One that leaves so needs no rule,
+    because the likelihood does not model exit: the firm's history ends, and it is not seen among the survivors.
     """
     names = _chosen_measures(panel, measures)
     if lagged_capital is None:
@@ -83,6 +86,8 @@ def cohort_sample(
     sample["year"] = panel["year"].to_numpy()[kept]
     sample["age"] = with_ages(panel)["age"].to_numpy()[kept]
     sample["born"] = sample["year"] - sample["age"] >= panel["year"].min()
+    if _ENTRY_BY_CHANGE in panel:
+        sample["born"] &= ~panel[_ENTRY_BY_CHANGE].to_numpy()[kept]
     sample["survivor"] = _reaches(firm_codes(sample), sample["year"], panel["year"].max())
     if industry_effects and by != "industry" and "industry" in panel and panel["industry"].nunique() > 1:
         sample["industry"] = group_labels(panel, "industry").array.take(kept)

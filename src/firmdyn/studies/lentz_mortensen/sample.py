@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import FloatArray, IntArray
+from firmdyn.core.columns import _ENTRY_BY_CHANGE, _EXIT_BY_CHANGE
 from firmdyn.core.errors import InputError
 from firmdyn.panel.firms import firm_codes, run_starts
 from firmdyn.panel.groups import EVERYONE, group_labels
+from firmdyn.panel.life import _by_change
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms
 from firmdyn.panel.yearly import as_yearly
@@ -85,7 +87,10 @@ def build_sample(
     min_employment: float = 0,
     by: str | None = None,
 ) -> Sample:
-    """A firm has left once it has no more rows, or only rows with no employment and no wages."""
+    """A firm has left once it has no more rows, or only rows with no employment and no wages.
+
+    The moments cannot censor a life, so a firm that leaves by a merger or the like before the last year is dropped.
+    """
     if lack := lacks(panel.columns):
         raise InputError(f"{STUDY} needs {lack}. Name the column under `columns:`, or with --column NAME=THEIRS.")
     panel = as_yearly(panel)
@@ -109,14 +114,18 @@ def build_sample(
         present[index, firm[seen]] = True
         values[:, index, firm[seen]] = [size[seen] for size in sizes]
     too_small = f"Employment under {min_employment:g} in {first}"
+    changed, end = "Left by a merger or a like change", min(dates[-1], covered[-1])
     rules = {
         f"Not in business in {first}": ~present[0],
         too_small: values[2, 0] < min_employment,
+        changed: _by_change(panel, _EXIT_BY_CHANGE, firm) & (last_active < end),
         FAULTS[0]: (~present & (dates[:, None] < last_active) & np.isin(dates, covered)[:, None]).any(axis=0),
         FAULTS[1]: (present & ~((values > 0) & np.isfinite(values)).all(axis=0)).any(axis=0),
     }
     if not min_employment:
         del rules[too_small]
+    if _EXIT_BY_CHANGE not in panel:
+        del rules[changed]
     rows = np.diff(np.r_[starts, len(firm)])
     unused = rows - np.bincount(firm[np.isin(year, dates)], minlength=len(starts))
     kept = ~np.any(list(rules.values()), axis=0)
@@ -125,6 +134,7 @@ def build_sample(
     for column, at_birth in (("birth_year", first), ("age", 0)):
         if column in panel:
             is_newborn[firm[opening & (panel[column] == at_birth).to_numpy(dtype=bool, na_value=False)]] = True
+    is_newborn &= ~_by_change(panel, _ENTRY_BY_CHANGE, firm)
 
     members = {EVERYONE: np.arange(len(starts))}
     if by:

@@ -59,11 +59,13 @@ def trim_cohorts(cycles: pd.DataFrame, *, measure: str, max_age: int, min_firms:
 def life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFrame:
     """Each row of a yearly panel with its firm's cohort, age and last age, which only the whole panel can tell.
 
-    `followed` says whether the panel covers the next year, so that an exit would be seen.
+    `followed` says whether the panel covers the next year, so that an exit would be seen. It is false in the
+    last year of a firm that leaves by a merger or the like, whose life is censored.
     """
     not_positive = log_sizes(panel, [measure])[1][measure].to_numpy()
     firm, year = firm_codes(panel).astype(np.int32), panel["year"].to_numpy(dtype=np.int32)
-    birth = life_histories(panel)["birth_year"].to_numpy(dtype=np.float32)
+    lives = life_histories(panel)
+    birth, left_by_change = lives["birth_year"].to_numpy(dtype=np.float32), lives["left_by_change"].to_numpy()
     # A firm that stays on file with a size of zero has left; one whose size is only missing has not.
     last_year = np.zeros(len(birth), dtype=np.int32)
     np.maximum.at(last_year, firm, np.where(not_positive, 0, year))
@@ -78,7 +80,7 @@ def life_cycles(panel: pd.DataFrame, measure: str, by: str | None) -> pd.DataFra
         "industry": industry[firm],
         "size": panel[measure].to_numpy(dtype=float, na_value=np.nan),
         "last_age": (last_year.astype(np.float32) - birth)[firm],
-        "followed": np.isin(year + 1, pd.unique(year)),
+        "followed": np.isin(year + 1, pd.unique(year)) & ~(left_by_change[firm] & (year >= last_year[firm])),
     }
     return pd.DataFrame(columns, copy=False)
 
