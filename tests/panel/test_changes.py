@@ -168,6 +168,8 @@ def test_summing_periods_keeps_the_flags(panel, part, count):
 def test_births_from_and_entry_make_no_birth_of_a_flagged_entry(panel):
     assert firmdyn.read(panel, births_from=2002)["birth_year"].isna().all()
     assert_real_lives(firmdyn.read(panel, entry="birth"))
+    stated = panel.assign(birth_year=panel.groupby("firm")["year"].transform("min").where(lambda year: year > 2000))
+    assert_real_lives(firmdyn.read(stated, entry="birth"))
 
 
 @pytest.mark.parametrize("column", ["birth_year", "age"])

@@ -174,7 +174,7 @@ def read_panel(
     order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes, wanted)
     for name, firms in changed.items():  # only now, because a row's own value tells it from a copy of another
         del rows.codes[name]
-        rows.numbers[name] = firms[rows.codes["firm"]]
+        rows.numbers[name] = firms[rows.codes["firm"]].astype(np.float32)
     for name, active in _further.own_activity(rows.numbers, wanted).items():
         rows.numbers[name] = active.astype(np.float32)
     rules = _further.period_rules(wanted, twins)

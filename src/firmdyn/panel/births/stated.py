@@ -36,7 +36,7 @@ def date_births(panel: pd.DataFrame, reading: Reading, notes: list[str]) -> pd.D
         if reading.entry == "birth" and "birth_year" in panel:
             lost = panel["birth_year"].notna() & dated["birth_year"].isna() & (panel["year"] == panel["year"].min())
             if _ENTRY_BY_CHANGE in panel:
-                lost &= ~panel[_ENTRY_BY_CHANGE]
+                lost &= panel[_ENTRY_BY_CHANGE] != 1
             if lost.any():
                 year = panel["year"].min()
                 notes.append(
