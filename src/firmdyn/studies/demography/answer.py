@@ -16,6 +16,8 @@ def _sentences(facts: Facts, group: str) -> list[str]:
     said, surviving = [], facts.at(group, "by_age", "survival", "5").value
     if not math.isnan(value("entry_rate") + value("exit_rate")):
         said.append(f"In a year, births are {value('entry_rate'):.1%} of the firms and exits {value('exit_rate'):.1%}.")
+    elif not math.isnan(value("exit_rate")):
+        said.append(f"In a year, exits are {value('exit_rate'):.1%} of the firms. No birth is dated.")
     if not math.isnan(surviving):
         said.append(f"Of the newborn firms, {surviving:.0%} survive five years.")
     gains, losses = value("job_creation_rate"), value("job_destruction_rate")

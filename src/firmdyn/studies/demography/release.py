@@ -22,7 +22,7 @@ from firmdyn.studies.demography.method._sums import Use, sums_by_group
 from firmdyn.studies.demography.settings import STUDY
 
 _FIRM_YEARS, _CHANGE = "firm-years", "change over {} years"
-_COUNTS = ("firms", *ENTRIES, *LEAVINGS, "high_growth", "gazelles")
+_NUMBERS_OF_FIRMS = ("firms", *ENTRIES, *LEAVINGS, "high_growth", "gazelles")
 
 
 @dataclass
@@ -118,7 +118,7 @@ def _estimate(found: _Samples, row: Row) -> Basis:
 RELEASE = Release(
     samples=_samples,
     tables={
-        "estimates": Aggregate(basis=_estimate, count_terms=_COUNTS, single_terms=QUANTILES),
+        "estimates": Aggregate(basis=_estimate, count_terms=_NUMBERS_OF_FIRMS, single_terms=QUANTILES),
         "dropped": Aggregate(basis=lambda found, row: Basis(found.whole(EVERYONE))),
     },
     reference="the definitions of the US Business Dynamics Statistics, and of Eurostat and the OECD (2007)",

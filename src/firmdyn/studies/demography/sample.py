@@ -84,7 +84,7 @@ class _Totals:
         for group, rows in own.items():
             size, weight = sizes[rows], None if weights is None else weights[rows]
             for name, cell in {"all": np.zeros(len(sizes), np.int8), **columns}.items():
-                for code in np.flatnonzero(np.bincount(cell[rows])):
+                for code in np.flatnonzero(np.bincount(cell[rows])).tolist():
                     chosen = cell[rows] == code
                     values = _quantiles(size[chosen], None if weight is None else weight[chosen])
                     label = EVERYONE if name == "all" else self.cells[f"{name}.sizes"][code]
@@ -110,7 +110,10 @@ class _Totals:
             for group, own in {EVERYONE: totals.sum(axis=0), **dict(zip(self.groups, totals, strict=True))}.items():
                 # The group of all firms keeps its empty cells, so that it lists every cell in order.
                 is_kept = (own != 0) | (group == EVERYONE and name == "count")
-                rows += [(group, family, self.cells[family][cell], name, own[cell]) for cell in np.flatnonzero(is_kept)]
+                rows += [
+                    (group, family, self.cells[family][cell], name, own[cell])
+                    for cell in np.flatnonzero(is_kept).tolist()
+                ]
         return pd.DataFrame([*rows, *self._quantile_rows()], columns=["group", "family", "cell", "sum", "value"])
 
 

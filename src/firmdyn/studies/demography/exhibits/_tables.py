@@ -104,13 +104,13 @@ def table_1(facts: Facts) -> Table:
             rows.append({"Statistic": facts.worded(name), **{x: _plain(name, cell) for x, cell in cells.items()}})
     years = facts.places(facts.groups[0], "by_year", "firms")
     title = f"The firms, {years[0]} to {years[-1]}" if years else "The firms"
-    note = f"Size is {facts.size}, over all firm-years. {RATES} Rates are those of all years together but the last."
+    note = f"Size is {facts.size}, over all firm-years. {RATES} Rates are those of all years whose births are dated, but the last."
     return Table(title, rows, [note, *facts.notes()])
 
 
 def _plain(name: str, cell: Cell) -> Entry:
-    """A count is shown as a whole number."""
-    return round(cell.value) if name == "Firms" and cell.status == OK and not math.isnan(cell.value) else cell
+    """A count, and a size of a thousand or more, is shown as a whole number."""
+    return round(cell.value) if cell.status == OK and cell.value >= (0 if name == "Firms" else 1000) else cell
 
 
 def _survival(facts: Facts, ages: Sequence[int] = (1, 2, 3, 5, 10)) -> Table:
@@ -217,7 +217,8 @@ def tables(facts: Facts) -> dict[str, Table]:
             "Year",
             GAZELLES,
             of_gazelles,
-            "Shares of firms are of those with ten employees or more. Shares of job creation are of all gains over the three years.",
+            "Shares of firms are of those with ten employees or more. "
+            "Shares of job creation are of all gains over the three years.",
         ),
         "gazelles_by_cohort": _by_place(
             facts,

@@ -1,10 +1,11 @@
 """The statistics of each year, and their means over the years."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
-from firmdyn.core.status import Status
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import OK
 from firmdyn.studies.demography.method._families import ENTRIES, LEAVINGS
 from firmdyn.studies.demography.method._sums import Statistic, Sums
@@ -15,12 +16,29 @@ NO_SIZE = Status.NOT_AVAILABLE.because("the firms do not report the size in both
 UNCONFIRMED = Status.NOT_CONFIRMED.because("a firm that is absent in the panel's last year may yet return")
 AT_LEAST = Status.CENSORED.because("firms of high growth and unknown age may be gazelles too")
 INCOMPLETE = Status.CENSORED.because("the panel does not show the cohort's growth up to age 5")
+UNDATED = Status.NOT_AVAILABLE.because("the year of birth of these entrants is not known")
+SOME_UNDATED = Status.CENSORED.because("over a tenth of the entrants have no year of birth, and may be births too")
+NEED_BIRTHS = ("births", "entry_rate", "jobs_of_births", "job_creation", "net_job", "reallocation", "excess_")
+"""How the names of the statistics begin that would be too low if births were taken for other entries."""
 FIRM_FLOWS = (*ENTRIES, *LEAVINGS, "entry_rate", "exit_rate")
 JOB_FLOWS = ("job_creation", "job_destruction", "job_creation_rate", "job_destruction_rate")
 
 
 def before(year: str, years: int = 1) -> str:
     return str(int(year) - years)
+
+
+def _status_of_births(sums: Sums, years: Sequence[str]) -> str:
+    births, undated = (sum(sums.values.get((name, x, "count"), 0) for x in years) for name in ("births", "undated"))
+    return OK if undated <= (births + undated) / 10 else SOME_UNDATED if births else UNDATED
+
+
+def _as_far_as_dated(found: Iterable[Statistic], status: str) -> Iterator[Statistic]:
+    for one in found:
+        if status != OK and one.name.startswith(NEED_BIRTHS) and not math.isnan(one.value):
+            faults = [status, "" if one.status == OK or status == UNDATED else one.status]
+            one = replace(one, value=math.nan if status == UNDATED else one.value, status=joined(faults))
+        yield one
 
 
 def _creation(sums: Sums, years: Sequence[str]) -> float:
@@ -94,7 +112,7 @@ def by_year(sums: Sums) -> Iterator[Statistic]:
         yield row("firms", year, sums("stock", year)) if sums.covered[year] else row("firms", year, math.nan, NO_YEAR)
         if sums.measured[year]:
             yield row("jobs", year, sums("stock", year, "size"))
-        yield from _flows(sums, year, year == years[-1])
+        yield from _as_far_as_dated(_flows(sums, year, year == years[-1]), _status_of_births(sums, [year]))
         if year in growth_years:
             yield from _fast_growth(sums, [year], "by_year", year)
         elif "high_growth" in sums.cells:
@@ -102,11 +120,13 @@ def by_year(sums: Sums) -> Iterator[Statistic]:
 
 
 def over_the_years(sums: Sums) -> Iterator[Statistic]:
-    """The rates of all years together. The last year is left out where there are others, as its exits are unconfirmed."""
+    """The rates of all years together. The last year, whose exits are unconfirmed, counts only if it is alone."""
     for has, rates in ((sums.covered, _firm_rates), (sums.measured, _job_rates)):
         years = [year for year in has if has[year] and has.get(before(year))]
+        years = [year for year in years if _status_of_births(sums, [year]) != UNDATED] or years
         if confirmed := [year for year in years if year != list(has)[-1]] or years:
-            yield from rates(sums, confirmed, "summary", "", UNCONFIRMED if list(has)[-1] in confirmed else OK)
+            found = rates(sums, confirmed, "summary", "", UNCONFIRMED if list(has)[-1] in confirmed else OK)
+            yield from _as_far_as_dated(found, _status_of_births(sums, confirmed))
     if years := _growth_years(sums):
         yield from _fast_growth(sums, years, "summary", "")
 

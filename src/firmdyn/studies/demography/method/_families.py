@@ -95,6 +95,7 @@ class Families:
         yield Family("stock", self.active, self.year, years, jobs)
         yield from (Family(name, own, self.year, years, jobs) for name, own in zip(ENTRIES, entries, strict=True))
         yield from (Family(name, own, self.year + 1, years, jobs) for name, own in zip(LEAVINGS, leavings, strict=True))
+        yield Family("undated", entries[-1] & ~self.has_age, self.year, years)
         yield Family("growing", self._change >= 0, self.year, years, {"change": self._change}, lag=1)
         yield Family("shrinking", self._change < 0, self.year, years, {"change": self._change}, lag=1)
         size_lapses = self.active & was_active & self.has_job_flow & (self.known == np.isnan(self.before))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ class Axes:
 
     def classes(self) -> list[str]:
         starts = [f"{start:,.10g}" for start in self.size_classes]
-        middle = [f"{low} to under {high}" for low, high in zip(starts, starts[1:], strict=False)]
+        middle = [f"{low} to under {high}" for low, high in pairwise(starts)]
         return [f"under {starts[0]}", *middle, f"{starts[-1]} or more"]
 
 
@@ -122,7 +123,7 @@ class Lives:
         # Where most firms first show activity in the year after their stated birth, that year counts as their birth.
         waited = (first - birth)[birth >= 0]
         if (waited == 1).sum() > (waited == 0).sum():
-            birth = np.minimum(birth + 1, first)
+            birth = np.where(lives["entered_by_change"], birth, np.minimum(birth + 1, first))
         flags = [lives[name].to_numpy() for name in ("entered_by_change", "left_by_change")]
         return [first, lives["last_year"].to_numpy() - origin, birth, *flags, self.groups.codes, self.firm_weights]
 

@@ -22,7 +22,7 @@ def control_sentences(result: Result) -> list[str]:
     said = f"The characteristics observed {when} account for {in_words(result.observed, '.0%')} of the variance."
     if math.isnan(added := result.value(f"{_ADDED}{result.first_full_age}")):
         return [said]
-    return [f"{said} Knowing them adds {100 * added:.0f} percentage points to what can be foreseen."]
+    return [f"{said} Knowing them adds {100 * added:.1f} percentage points to what can be foreseen."]
 
 
 def _rows(result: Result, counts: pd.DataFrame) -> Iterator[Row]:

@@ -197,7 +197,7 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
             "The firms behind the answer",
             found,
             _description_rows,
-            "Sizes are over the firm-years that the fit uses. The table `sample` says which were left out.",
+            "Sizes are over the firm-years that the fit uses. The table of the sample says which were left out.",
         ),
         "foreseen": _table(
             "How early size can be foreseen",

@@ -55,7 +55,8 @@ class Firms:
 
     @classmethod
     def of(cls, panel: pd.DataFrame, by: By, rules: Rules) -> "Firms":
-        first_year, birth = int(panel["year"].min()), life_histories(panel)["birth_year"].to_numpy()
+        first_year, lives = int(panel["year"].min()), life_histories(panel)
+        birth = lives["birth_year"].mask(lives["entered_by_change"]).to_numpy()
         firm, year = firm_codes(panel).astype(np.int32), (panel["year"].to_numpy() - first_year).astype(np.int16)
         labels = group_labels(panel, by).iloc[run_starts(firm)] if by else None
         bands = industry = None
