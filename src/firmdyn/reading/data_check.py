@@ -52,6 +52,7 @@ class DataCheck:
 def check_panel(panel: pd.DataFrame) -> DataCheck:
     """Describe a panel and list its problems. The panel must be sorted by firm and period."""
     unused_weights = panel.attrs.get(_FURTHER, {}).get("unused_weights", ())
+    cautions = panel.attrs.get(_FURTHER, {}).get("cautions", ())
     panel = _with_changes_on_every_row(panel)
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
@@ -65,6 +66,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
     warnings = [_UNUSED_WEIGHT.format(name=name, word=shlex.quote(f"weights={name}")) for name in unused_weights]
+    warnings += cautions
     if absent := sorted(set(range(spanned["year"].min(), spanned["year"].max() + 1)) - set(years.index)):
         listed = ", ".join(map(str, absent[:10])) + (" and more" if len(absent) > 10 else "")
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from firmdyn.core._findings import Caution
 from firmdyn.core._wanted import Wanted
 from firmdyn.core.arrays import IntArray
 from firmdyn.core.columns import _CHANGES, _FURTHER, STANDARD
@@ -190,7 +191,11 @@ def read_panel(
     ):
         order = _reshape(rows, order, reading, in_a_year, notes, rules)
     weights = [] if wanted.weights else [*_further.unused_weights(source, parsed, data), *_weights_left_behind(given)]
-    further = {"over_periods": rules, "unused_weights": weights} if weights or wanted.numbers or wanted.others else {}
+    further: dict[str, Any] = {}
+    if weights or wanted.numbers or wanted.others:
+        further |= {"over_periods": rules, "unused_weights": weights}
+    if cautions := [str(note) for note in notes if isinstance(note, Caution)]:
+        further["cautions"] = cautions
     return Panel(columns, origin, notes, unresolved, rows, order, unused, reading.logged, rejected, further)
 
 
