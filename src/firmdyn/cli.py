@@ -50,6 +50,8 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--entry-by-change", metavar="CONDITION", help="marks entries that are no births, as 'reason=merger,split'")
     add("--exit-by-change", metavar="CONDITION", help="marks exits that are no deaths, as 'reason=merger,split'")
     add("--deflator", metavar="THEIRS", help="your column with a price index")
+    add("--accept", action="append", metavar="NAME", help="overrule the check of this name (repeatable)")
+    add("--unmeasured", action="append", metavar="NAME", help="read as missing: repeats, frozen, interpolated, imputed")
 
 
 def _reading(arguments: argparse.Namespace) -> dict[str, Any]:

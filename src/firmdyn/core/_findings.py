@@ -3,6 +3,30 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+CHECKS = (
+    "no_exit",
+    "no_early_exit",
+    "size_cut",
+    "repeats",
+    "frozen",
+    "interpolated",
+    "capped",
+    "imputed",
+    "mixed_units",
+    "renumbered",
+    "ranked",
+    "reused",
+    "placeholder_ids",
+    "placeholder_codes",
+    "log_zeros",
+    "tiny_values",
+    "unit_column",
+    "ages",
+    "spells",
+    "unused_births",
+)
+"""The names of the checks that `accept` can overrule."""
+
 
 class Caution(str):
     """A note of the reader that can change an answer, and so is repeated among every answer's cautions.

@@ -21,5 +21,6 @@ _FURTHER = "firmdyn.further_columns"
 """The key, in a panel's `attrs` and in its Parquet file, of what is known of columns that are not standard.
 
 Under it, `over_periods` has each column's rule in `sum_periods`, and `unused_weights` lists the headings that look like
-sampling weights and that no study uses. `cautions` has the reader's notes that can change an answer.
+sampling weights and that no study uses. `cautions` has the reader's notes that can change an answer, and
+`accepted` the names of the checks that the user has overruled.
 """

@@ -196,6 +196,8 @@ def read_panel(
         further |= {"over_periods": rules, "unused_weights": weights}
     if cautions := [str(note) for note in notes if isinstance(note, Caution)]:
         further["cautions"] = cautions
+    if reading.accept:
+        further["accepted"] = list(reading.accept)
     return Panel(columns, origin, notes, unresolved, rows, order, unused, reading.logged, rejected, further)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from firmdyn.core._findings import CHECKS
 from firmdyn.core.columns import _CHANGES, SIZES, STANDARD
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.conditions import Condition, as_number, parse_condition
@@ -56,6 +57,10 @@ class Reading(Strict):
     """Firms that are dated in or before this year, such as the register's first, have an unknown birth year."""
     deflator: str | dict[int, Annotated[float, Field(gt=0)]] | None = None
     """A price index that divides every size but employment: a column of the file, or a value for each year."""
+    accept: list[str] = Field(default_factory=list)
+    """The checks to overrule, because the firms are really as they seem. Each message gives its check's name."""
+    unmeasured: list[Literal["repeats", "frozen", "interpolated", "imputed"]] = Field(default_factory=list)
+    """Sizes of these kinds were not measured, and are read as missing."""
 
     @field_validator("where", mode="before")
     @classmethod
@@ -103,6 +108,7 @@ class Reading(Strict):
     @model_validator(mode="after")
     def _standard_names(self) -> Self:
         _check(self.columns, STANDARD, "a standard column")
+        _check(self.accept, CHECKS, "the name of a check")
         _check([*self.logged, *self.levels], SIZES, "the standard name of a size")
         if (self.births_from is not None or self.entry == "birth") and (
             self.entry == "unknown" or not self.entry_is_birth
