@@ -7,6 +7,7 @@ CHECKS = (
     "no_exit",
     "no_early_exit",
     "size_cut",
+    "grown_entrants",
     "repeats",
     "frozen",
     "interpolated",
@@ -55,13 +56,15 @@ class Finding:
     name: str
     """The check's name, by which a user can accept what it finds."""
     gist: str
-    """What was seen, in a few words and without any figure, so that it may stand in a status and leave the office."""
+    """What was seen, in a few words and without any count, so that it may stand in a status and leave the office."""
     seen: str
     """What was seen, with counts."""
     effect: str
     """Which way it moves the answer."""
     remedy: str
     weight: Weight = Weight.DISTORTS
+    measure: str = ""
+    """The size that it concerns, if it leaves the others sound."""
 
     def __str__(self) -> str:
         return f"{self.gist[0].upper()}{self.gist[1:]}: {self.seen}. {self.consequence}"

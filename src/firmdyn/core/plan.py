@@ -27,6 +27,8 @@ class Part(BaseModel):
     """The part's files, relative to the results folder, in the report's order."""
     failure: str = ""
     """Why its files are missing or out of date."""
+    warnings: list[str] = Field(default_factory=list)
+    """In an export, the data check's warnings without their counts. Its own files stay behind."""
 
     def file(self, name: str) -> str | None:
         """The file of the part's own folder that has this name, if there is one."""

@@ -34,6 +34,8 @@ class Status(StrEnum):
     GRID_TOO_COARSE = "grid too coarse"
     NOT_SCALED = "not scaled"
     NO_WEIGHT = "no weight"
+    DISTORTED = "distorted"
+    """The way in which the panel was put together makes the number wrong."""
     SIZE_THRESHOLD = "size threshold"
 
     # The sample cannot give the number.

@@ -20,6 +20,7 @@ from firmdyn.core.plan import Plan, read_plan
 from firmdyn.core.registry import contracts
 from firmdyn.core.storage import PathLike, read_origin, write_text
 from firmdyn.disclosure.declared import declaration
+from firmdyn.disclosure.folder._warnings import with_warnings_for_release
 from firmdyn.disclosure.folder.checker import CHECKER, write_for_checker
 from firmdyn.disclosure.folder.choice import Choice
 from firmdyn.disclosure.folder.macros import macros
@@ -61,7 +62,9 @@ def _readme(plan: Plan, results: Path, **more: Any) -> str:
 
 def _write_brief_page(plan: Plan, notice: str, out: Path) -> None:
     lines = ["<!DOCTYPE html>", HTML_HEAD, "<title>firmdyn</title>", f"<p>{html.escape(notice)}</p>"]
-    for part in plan.parts:
+    datasets = {part.dataset for part in plan.parts if part.files}
+    for part in (part for part in plan.parts if part.dataset in datasets):
+        lines += [f"<p><b>Caution.</b> {html.escape(warning)}</p>" for warning in part.warnings]
         if shown := [file for file in part.files if file.endswith((".html", ".png"))]:
             lines += [f"<h2>{html.escape(plan.heading(part))}</h2>", *(exhibit(out / file, out) for file in shown)]
     write_text("\n".join(lines), out / "report.html")
@@ -119,12 +122,13 @@ def _write(plan: Plan, writer: Writer, choice: Choice) -> Mapping[str, pd.DataFr
     return write_for_checker(released, withheld, rounded, rules, files, out)
 
 
-def _summary(lists: Mapping[str, pd.DataFrame], out: Path) -> str:
+def _summary(plan: Plan, lists: Mapping[str, pd.DataFrame], out: Path) -> str:
     rules = lists["suppressed"]["suppressed_because"]
     implicit = (rules == IMPLICIT).sum()
     said = [f"Wrote {out}. The screening suppressed {len(rules):,} cells, {implicit:,} of them to protect others."]
     if len(lists["unscreened"]):
         said.append(f"Some numbers came without their firms: {out / CHECKER / 'unscreened.csv'} lists them.")
+    said += [f"Caution for {part.dataset}: {warning}" for part in plan.parts for warning in part.warnings]
     said.append(f"{out / CHECKER} is for the output checker, who starts at checks.xlsx. It must not be released.")
     return "\n".join([*said, f"Once it is cleared, release only {out / ARCHIVE}"])
 
@@ -159,6 +163,7 @@ def export(
     files = [results / file for part in plan.parts if not part.failure for file in part.files]
     if not all(file.exists() for file in files) or estimates_digests(plan, results) != plan.digests:
         raise InputError(f"{results} has changed since its report was made. Run the workflow to its end, then export.")
+    plan = with_warnings_for_release(plan, results)
     scratch = out.with_name(f".{out.name}.partial")
     shutil.rmtree(scratch, ignore_errors=True)
     try:
@@ -167,4 +172,4 @@ def export(
         scratch.replace(out)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-    return _summary(lists, out)
+    return _summary(plan, lists, out)

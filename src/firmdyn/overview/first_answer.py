@@ -58,7 +58,7 @@ def finding_of(part: Part, plan: Plan, results: Path) -> Finding:
 
 def warnings_of(part: Part, results: Path) -> list[str]:
     if part.name != DATA_CHECK or not (file := part.file("tables/findings.csv")):
-        return []
+        return part.warnings
     with (results / file).open(encoding="utf-8", newline="") as text:
         return [row["Finding"] for row in csv.DictReader(text) if row.get(SERIOUS)]
 
@@ -71,8 +71,8 @@ def warning_cautions(warnings: Sequence[str]) -> list[Caution]:
 
 def with_warnings(headline: Headline, warnings: Sequence[str]) -> Headline:
     """Add the data check's warnings to the headline's cautions, right after the most serious one."""
-    # The only warning is then that entry may not be birth, which the first caution says already.
-    only_on_entry = len(warnings) == 1 and "sampling weight" not in warnings[0]
+    # The first caution says already that entry may not be birth.
+    only_on_entry = len(warnings) == 1 and warnings[0].startswith("Entry may not be birth")
     if only_on_entry and headline.cautions and headline.cautions[0].evidence == FINDINGS:
         return headline
     return replace(headline, cautions=[*headline.cautions[:1], *warning_cautions(warnings), *headline.cautions[1:]])

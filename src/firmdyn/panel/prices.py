@@ -15,6 +15,7 @@ NOMINAL = 0.05
 """Yearly growth of the median established firm above this is more than productivity usually explains."""
 BREAK_IN_LEVEL = 1.5
 YOUNG_BREAK_IN_LEVEL = 20
+PASSING = 5
 YOUTH = 3
 FEWEST = 20
 MOST_ROWS = 1_000_000
@@ -92,6 +93,8 @@ def inflation(growth: Growth, name: str) -> float | None:
     rate = years["median"].mean()
     if not _clearly_above(years, NOMINAL) or trend + 2 * error < rate / 2:
         return None
+    if (years["median"] < -NOMINAL).mean() > 0.15:  # prices seldom fall, but quantities do
+        return None
     if not per_worker and math.isinf(error) and growth.rows["age"].max() < 25:
         # One young cohort has nothing to be compared with. Only fast growth that outlasts its youth is inflation.
         late = growth.yearly(logs, growth.rows["age"].to_numpy() > 2 * YOUTH)
@@ -108,7 +111,10 @@ def changes_of_units(growth: Growth, name: str) -> dict[int, float]:
         limit = math.log(BREAK_IN_LEVEL if year in old else YOUNG_BREAK_IN_LEVEL)
         neighbours = old.reindex([year - 1, year + 1]).max()
         is_inflation = name != "employment" and neighbours > math.log(1.1) and 0 < change < 3 * neighbours
-        if abs(change) > limit and not is_inflation:
+        # A bad year, such as a failed harvest, is made good within two years. Units change for good, or by far more.
+        beside = [old.reindex(range(start, start + 3)).sum() for start in (year - 2, year - 1, year)]
+        is_passing = abs(change) < math.log(PASSING) and min(map(abs, beside)) < abs(change) / 2
+        if abs(change) > limit and not is_inflation and not is_passing:
             jumps[int(year)] = math.exp(change)
     return jumps
 

@@ -95,5 +95,8 @@ def with_further_columns(panel: pd.DataFrame, wanted: Wanted) -> tuple[pd.DataFr
         if could_be_weights(column.to_numpy(dtype=np.float64, na_value=np.nan))
     ]
     if rules or unused:
-        panel.attrs = {**panel.attrs, _FURTHER: {"over_periods": rules, "unused_weights": unused}}
+        panel.attrs = {
+            **panel.attrs,
+            _FURTHER: {**panel.attrs.get(_FURTHER, {}), "over_periods": rules, "unused_weights": unused},
+        }
     return panel, notes

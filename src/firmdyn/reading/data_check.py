@@ -66,7 +66,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
     warnings = [_UNUSED_WEIGHT.format(name=name, word=shlex.quote(f"weights={name}")) for name in unused_weights]
-    warnings += cautions
+    warnings += [*map(str, entry.findings), *cautions]
     if absent := sorted(set(range(spanned["year"].min(), spanned["year"].max() + 1)) - set(years.index)):
         listed = ", ".join(map(str, absent[:10])) + (" and more" if len(absent) > 10 else "")
         warnings.append(f"No firm has a row for {listed}. No birth or exit is dated next to a missing year.")

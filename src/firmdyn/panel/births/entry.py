@@ -12,6 +12,7 @@ import pandas as pd
 
 from firmdyn.core.arrays import BoolArray
 from firmdyn.core.columns import _ENTRY_BY_CHANGE, _EXIT_BY_CHANGE
+from firmdyn.panel._checks.noticing import has_lower_cap, notice
 from firmdyn.panel._weights import representative_rows
 from firmdyn.panel.births.dating import CONFIRMED, life_histories
 from firmdyn.panel.births.size_threshold import floor_under
@@ -99,11 +100,14 @@ def judge_entry(panel: pd.DataFrame, lives: pd.DataFrame | None = None) -> Entry
     lives = life_histories(panel) if lives is None else lives
     if not _is_by_entry(lives, panel):
         births = int((lives["birth_year"] == lives["first_year"]).sum())
-        return Entry("stated" if lives["birth_year"].notna().any() else "none", births)
+        return Entry("stated" if lives["birth_year"].notna().any() else "none", births, findings=notice(panel))
     is_born = lives["birth_year"].notna().to_numpy() & ~_by_change(panel, _ENTRY_BY_CHANGE, firm_codes(panel))
     if CONFIRMED in panel:
-        return Entry("confirmed", int(is_born.sum()))
-    return Entry("first appearance", int(is_born.sum()), _evidence(panel, is_born))
+        return Entry("confirmed", int(is_born.sum()), findings=notice(panel))
+    findings = notice(panel, entry_is_open=True)
+    if evidence := _evidence(panel, is_born, has_caps=has_lower_cap(findings)):
+        findings = tuple(one for one in findings if one.name != "grown_entrants")  # the evidence says more
+    return Entry("first appearance", int(is_born.sum()), evidence, findings)
 
 
 def entry_table(panel: pd.DataFrame) -> pd.DataFrame:
@@ -111,7 +115,7 @@ def entry_table(panel: pd.DataFrame) -> pd.DataFrame:
     return judge_entry(panel).as_frame()
 
 
-def _evidence(panel: pd.DataFrame, is_born: BoolArray) -> tuple[str, ...]:
+def _evidence(panel: pd.DataFrame, is_born: BoolArray, *, has_caps: bool) -> tuple[str, ...]:
     names = [name for name in ACTIVITIES if name in panel][:2]
     if not names:
         return ()
@@ -123,7 +127,7 @@ def _evidence(panel: pd.DataFrame, is_born: BoolArray) -> tuple[str, ...]:
     # A survey begins with a stock of firms. A file that begins with one cohort like the later ones follows births.
     follows_births = (is_born | _by_change(panel, _ENTRY_BY_CHANGE, firm_codes(panel))).all()
     likeness = "" if follows_births else _likeness(rows, entrants, measure)
-    found = (_floor(rows), likeness, _refreshment(rows, entrants))
+    found = ("" if has_caps else _floor(rows), likeness, _refreshment(rows, entrants))
     return tuple(filter(None, found))
 
 

@@ -1,9 +1,12 @@
 """What the verdict on a panel's births means for the estimates of any study."""
 
+from collections.abc import Collection, Sequence
+
 import numpy as np
 import pandas as pd
 
-from firmdyn.core.status import Status
+from firmdyn.core._findings import Weight
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.panel.births.verdict import Entry
 
@@ -23,7 +26,38 @@ def status_of(entry: Entry) -> str:
     return Status.ENTRY_MAY_NOT_BE_BIRTH.because(entry.doubt) if entry.doubt else OK
 
 
+def distortions(entry: Entry, sizes: Collection[str] | None = None) -> list[str]:
+    """The statuses that the checks' findings give to a share at birth, for a study of these sizes or of any."""
+    labels = {Weight.WITHHOLDS: Status.WITHHELD, Weight.DISTORTS: Status.DISTORTED}
+    return [
+        label.because(one.gist)
+        for weight, label in labels.items()
+        for one in entry.findings
+        if one.weight == weight and (sizes is None or not one.measure or one.measure in sizes)
+    ]
+
+
+def with_distortions(estimates: pd.DataFrame, statuses: Sequence[str], rows: pd.Series) -> pd.DataFrame:
+    """Put those statuses first in the chosen rows that have a number, and blank the number if one withholds it."""
+    rows = rows & estimates["estimate"].notna()
+    if not statuses or not rows.any():
+        return estimates
+    estimates = estimates.copy()
+    estimates.loc[rows, "status"] = [
+        joined([*statuses, None if own == OK else own]) for own in estimates["status"][rows]
+    ]
+    if Status.WITHHELD.leads(statuses[0]):
+        estimates.loc[rows, ["estimate", "std_error", "ci_low", "ci_high"]] = np.nan
+    return estimates
+
+
 def with_verdict(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
+    """Say in the estimates what the panel's births rest on, and what the checks of the panel found against them."""
+    estimates = _with_basis(estimates, entry)
+    return with_distortions(estimates, distortions(entry), estimates["term"].str.startswith(AT_BIRTH))
+
+
+def _with_basis(estimates: pd.DataFrame, entry: Entry) -> pd.DataFrame:
     """Add a row to each group whose estimates take first appearances as births.
 
     If there is evidence against that, the estimates that describe birth are blanked, and their status gives the

@@ -52,11 +52,13 @@ def floor_under(sizes: FloatArray, year: IntArray, is_entrant: BoolArray, *, in_
     first = sizes[is_entrant & (sizes > 0)]
     if len(first) < FEWEST_ENTRANTS:
         return Floor()
-    low, middle, median = np.quantile(np.log(_spread_out(first)), [0.03, 0.15, 0.5])
+    lowest, low, middle, median = np.quantile(np.log(_spread_out(first)), [0.005, 0.03, 0.15, 0.5])
     if median == middle:
         return Floor()
     tail, level = float((middle - low) / (median - middle)), float(np.quantile(first, 0.03, method="lower"))
     is_crowded = tail < SHORT_TAIL * math.exp(-5 / math.sqrt(len(first)))
+    # Industries of very different sizes shorten the tail too. But then it is wide, and it thins out gradually.
+    is_crowded &= middle - low < 0.4 or low - lowest < 0.35 * (middle - low)
     is_kept_to = np.sum(sizes < 0.8 * level) <= 0.1 * np.sum(sizes > 0)
     # Many firms have one or two workers, and none has fewer, in a complete register too.
     is_natural = in_workers and (1 <= level < 3 or np.mean(first == 1) > 0.01)

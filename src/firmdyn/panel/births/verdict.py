@@ -1,9 +1,12 @@
 """The verdict on whether a panel's first appearances are births. `entry.judge_entry` computes it."""
 
+import json
 from dataclasses import asdict, dataclass
 from typing import Literal, Self
 
 import pandas as pd
+
+from firmdyn.core._findings import Finding, Weight
 
 ADVICE = "If these are births, use --entry birth, and if not, --entry unknown (`entry:` in a config)"
 
@@ -22,15 +25,21 @@ class Entry:
     """The number of firms that are seen from birth."""
     evidence: tuple[str, ...] = ()
     """Each reason to think that the entrants are not newborn."""
+    findings: tuple[Finding, ...] = ()
+    """What the checks noticed about the way in which the panel was put together."""
 
     @property
     def doubt(self) -> str:
         return f"{', and '.join(self.evidence)}. {ADVICE}" if self.evidence else ""
 
     def as_frame(self) -> pd.DataFrame:
-        return pd.DataFrame([{**asdict(self), "evidence": "\n".join(self.evidence)}])
+        stored = asdict(self)
+        return pd.DataFrame(
+            [stored | {"evidence": "\n".join(self.evidence), "findings": json.dumps(stored["findings"])}]
+        )
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> Self:
         row = frame.iloc[0]
-        return cls(row["basis"], int(row["births"]), tuple(row["evidence"].splitlines()))
+        findings = (Finding(**one | {"weight": Weight(one["weight"])}) for one in json.loads(row.get("findings", "[]")))
+        return cls(row["basis"], int(row["births"]), tuple(row["evidence"].splitlines()), tuple(findings))

@@ -11,7 +11,7 @@ from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.progress import progress
 from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
-from firmdyn.panel.births.estimates import with_verdict
+from firmdyn.panel.births.estimates import with_distortions, with_verdict
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.groups import EVERYONE, NO_GROUP
 from firmdyn.studies.fixed_at_birth.method._comparisons import (
@@ -133,8 +133,9 @@ def _in_words(measure: str) -> str:
 
 
 def _estimates(fitted: _Fitted, names: Mapping[str, str]) -> pd.DataFrame:
-    moments = fitted.fitting.moments
-    return estimates_frame(fitted.rows).assign(
+    moments, terms, rows = fitted.fitting.moments, fitted.fitting.terms, estimates_frame(fitted.rows)
+    answers = (terms.share, terms.foreseen, terms.floor, terms.survivors, _OBSERVED, _WITH_CONTROLS)
+    return with_distortions(rows, moments.distortions, rows["term"].str.startswith(answers)).assign(
         n_behind=[_behind(fitted.fitting, row) for row in fitted.rows],
         top_two_share=moments.top_two_share,
         size_name={model_name(key): word for key, word in names.items()}.get(

@@ -12,8 +12,9 @@ from firmdyn.core.arrays import IntArray
 from firmdyn.core.errors import EstimationError, InputError, isolated
 from firmdyn.core.status import Status
 from firmdyn.disclosure.dominance import top_two_share
+from firmdyn.panel._checks.noticing import has_lower_cap
 from firmdyn.panel.births.entry import judge_entry
-from firmdyn.panel.births.estimates import status_of
+from firmdyn.panel.births.estimates import distortions, status_of
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.panel.trim import LEDGER, require_firms
@@ -166,6 +167,15 @@ def _under_verdict(part: Moments, entry: Entry) -> Moments:
     return replace(part, samples={}, reason=status_of(entry)) if entry.doubt else part
 
 
+def _under_findings(part: Moments, entry: Entry, measures: Collection[str]) -> Moments:
+    """The moments carry what the checks found in their measure, for the same reason."""
+    sizes = next(name for name in measures if model_name(name) == part.measure).split("/")
+    statuses = distortions(entry, [size.strip() for size in sizes])
+    if statuses and Status.WITHHELD.leads(statuses[0]):
+        return replace(part, samples={}, reason=statuses[0])
+    return replace(part, distortions=tuple(statuses))
+
+
 def build_sample(
     panel: pd.DataFrame,
     entry: Entry | None = None,
@@ -180,6 +190,8 @@ def build_sample(
     """
     entry = entry or judge_entry(panel)
     given, panel, rules = panel, as_yearly(panel), Rules(**settings)
+    if rules.threshold == "detect" and has_lower_cap(entry.findings):
+        rules = replace(rules, threshold=False)
     if not (measures := chosen_measures(panel.columns, measures)):
         raise InputError(f"{STUDY} needs {lacks(panel.columns)}. Name one with --column employment=THEIRS.")
     for name in measures:
@@ -199,4 +211,5 @@ def build_sample(
     in_whole_file = any(_file_has_threshold(firms, name) for name in judged)
     withhold = entry.basis != "confirmed" or rules.threshold is True
     moments = _under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file, withhold=withhold)
-    return pd.concat([as_frame(_under_verdict(part, entry)) for part in moments], ignore_index=True), ledger
+    frames = [as_frame(_under_findings(_under_verdict(part, entry), entry, measures)) for part in moments]
+    return pd.concat(frames, ignore_index=True), ledger

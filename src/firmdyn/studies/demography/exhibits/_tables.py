@@ -104,7 +104,10 @@ def table_1(facts: Facts) -> Table:
             rows.append({"Statistic": facts.worded(name), **{x: _plain(name, cell) for x, cell in cells.items()}})
     years = facts.places(facts.groups[0], "by_year", "firms")
     title = f"The firms, {years[0]} to {years[-1]}" if years else "The firms"
-    note = f"Size is {facts.size}, over all firm-years. {RATES} Rates are those of all years whose births are dated, but the last."
+    note = (
+        f"Size is {facts.size}, over all firm-years. {RATES} Rates are those of all years whose births are dated, "
+        "but the last."
+    )
     return Table(title, rows, [note, *facts.notes()])
 
 

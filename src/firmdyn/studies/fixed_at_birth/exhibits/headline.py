@@ -50,6 +50,9 @@ LAST_YEARS = {
 def _of_status(result: Result) -> Iterator[Caution]:
     for label, reason in faults_in(result.share.status):
         text, remedy, table = FAULTS.get(label, (sentence(label), "", SHARES))
+        if label == Status.DISTORTED or (label == Status.WITHHELD and "threshold" not in reason):
+            yield Caution(sentence(reason), "Do not quote a share until that is mended.", "data_check/findings")
+            continue
         yield Caution(text, f"{sentence(reason or label)} {remedy}".strip(), table)
 
 
@@ -115,6 +118,8 @@ def _claim(result: Result) -> str:
     if math.isnan(result.share.value):
         return f"These data do not give the share {variance} that was fixed at birth."
     if result.from_birth:
+        if Status.DISTORTED.leads(result.share.status):
+            return f"{variance} at age {result.age} seems fixed at birth, but the panel is distorted."
         return f"{variance} at age {result.age} was fixed at birth, allowing for exit."
     return f"{variance} was set {result.age} years earlier, when the {result.units} were first seen."
 

@@ -22,6 +22,7 @@ from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 
 MAIN, IMPUTED = "main", "imputed_last_years"
 COVARIANCE, FOURTH, NONE = "covariance", "fourth", "none"
+_DISTORTION = "distortion"
 PREDICTIONS = ("survivors_foreseen", "out_of_sample_foreseen")
 WITH = "with."
 TEXT = ["group", "measure", "sample", "moment", "unseen", "reason"]
@@ -88,6 +89,8 @@ class Moments:
     """The part that the controls predict. The samples' moments are then those of the rest."""
     control_counts: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """By the kind of count and the control."""
+    distortions: tuple[str, ...] = ()
+    """The statuses that the checks of the panel give to the answer."""
 
 
 def _covariance_rows(scatter: Scatter, dominance: FloatArray) -> Iterator[dict[str, Any]]:
@@ -119,6 +122,7 @@ def as_frame(moments: Moments) -> pd.DataFrame:
     ]
     if moments.reason:
         rows.append({"moment": NONE, "reason": moments.reason})
+    rows += [{"moment": _DISTORTION, "reason": status} for status in moments.distortions]
     for name, scatter in moments.samples.items():
         rows += [{"sample": name, **row} for row in _covariance_rows(scatter, moments.dominance[name])]
     if MAIN in moments.samples:
@@ -187,6 +191,7 @@ def _from_rows(group: str, measure: str, rows: pd.DataFrame, max_age: int) -> Mo
     facts = Facts(**{fact.name: stated[fact.name] for fact in fields(Facts) if fact.name in stated})
     largest = rows.loc[rows["n_firms"].idxmax()]
     about = {"firms": int(largest["n_firms"]), "top_two_share": largest["top_two_share"], "facts": facts}
+    about["distortions"] = tuple(rows.loc[rows["moment"] == _DISTORTION, "reason"])
     variance, ages = _score_variance(rows[rows["moment"] == FOURTH])
     covariances = rows[(rows["moment"] == COVARIANCE) & (rows["age"] <= max_age)]
     read = {
