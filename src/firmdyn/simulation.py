@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.core.columns import _FURTHER
 from firmdyn.core.contract import Simulator
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.checking import check_count, check_options
@@ -40,5 +41,7 @@ def simulated_panel(
     generator = stream(check_count("seed", seed, 0), name, "simulation")
     panel = study.load(simulator.panel)(published, check_options(simulator.options, options), generator)
     panel = panel.sort_values([key for key in ("firm", "year", "month") if key in panel], ignore_index=True)
+    if simulator.accept:
+        panel.attrs[_FURTHER] = {"accepted": list(simulator.accept)}
     source = simulator.description or f"the model of {study.paper} at its published estimates"
     return panel, Origin("simulation", f"{source}, seed {seed}")

@@ -77,6 +77,8 @@ class Simulator:
     """From the published numbers, the options and a random generator to a panel."""
     true_shares: str = "simulate:true_shares"
     """From the published numbers, the options and ages to the shares fixed at birth."""
+    accept: Sequence[str] = ()
+    """The checks of a panel that would fire although the model's firms are really so."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from firmdyn.core._findings import CHECKS
+from firmdyn.core.columns import _FURTHER
 from firmdyn.core.errors import EstimationError, InputError, isolated
 from firmdyn.core.progress import progress
 from firmdyn.core.registry import contract
@@ -61,7 +63,8 @@ def _as_seen_by(method: str, panel: pd.DataFrame) -> pd.DataFrame:
 
 
 def _estimates(method: str, panel: pd.DataFrame, seed: int) -> pd.DataFrame:
-    study = contract(method)
+    study, panel = contract(method), panel.copy(deep=False)
+    panel.attrs[_FURTHER] = {"accepted": list(CHECKS)}  # the model's firms are as they are
     try:
         with isolated():
             return study.load(study.estimate)(_as_seen_by(method, panel), seed=seed, **study.examined_with)

@@ -2,21 +2,17 @@
 
 import numpy as np
 import pytest
-import yaml
 
 import firmdyn
-from firmdyn.core.resources import workflow_root
 from firmdyn.studies.fixed_at_birth.estimate import estimate
 from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 
 
 @pytest.fixture(scope="module")
-def panels(public_data):
-    config = yaml.safe_load((workflow_root() / "config" / "coal.yaml").read_text())["datasets"]["coal"]
-    reading = {key: value for key, value in config.items() if key not in ("path", "title", "public", "studies")}
+def panels(public_data, coal_mines):
     farms = firmdyn.read(public_data / "farms" / "meat.csv.gz")
     return {
-        "coal": firmdyn.read(public_data / "coal", **reading),
+        "coal": coal_mines,
         "farms": farms,
         "short": farms[farms["year"] <= 2013],
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from firmdyn.core._findings import Finding
+from firmdyn.core._findings import CHECKS, Finding
 from firmdyn.core.columns import _FURTHER
 from firmdyn.core.errors import InputError
 from firmdyn.panel._checks import fate, units, unmeasured
@@ -31,6 +31,8 @@ def notice(panel: pd.DataFrame, *, entry_is_open: bool = False) -> tuple[Finding
 
     `entry_is_open` says that first appearances are taken as births without the user's word for it.
     """
+    if (accepted := set(panel.attrs.get(_FURTHER, {}).get("accepted", ()))) >= set(CHECKS):
+        return ()
     try:
         rows = _some_firms(panel)
     except InputError:  # the study that needs whole years says what is wrong with them
@@ -44,7 +46,6 @@ def notice(panel: pd.DataFrame, *, entry_is_open: bool = False) -> tuple[Finding
         found.insert(0, fate.no_early_exit(rows) or fate.no_exit(rows))
     if entry_is_open and sizes:
         found.append(fate.grown_entrants(max(sizes, key=lambda size: (size.values > 0).sum())))
-    accepted = panel.attrs.get(_FURTHER, {}).get("accepted", ())
     return tuple(one for one in found if one and one.name not in accepted)
 
 

@@ -88,8 +88,8 @@ def is_interpolated(size: Size) -> BoolArray:
 def interpolated(size: Size) -> Finding | None:
     """Three successive sizes lie on a straight line far more often than near one."""
     for misses in _misses_of_lines(size):
-        judged, on_line = np.isfinite(misses).sum(), np.sum(misses <= 1.5)
-        by_chance = np.sum((misses > 1.5) & (misses <= 4.5)) / 2
+        judged, on_line = int(np.isfinite(misses).sum()), int(np.sum(misses <= 1.5))
+        by_chance = np.count_nonzero((misses > 1.5) & (misses <= 4.5)) / 2
         if _is_beyond_chance(on_line, 2 * by_chance, judged):
             count = size.rows.counted
             seen = (

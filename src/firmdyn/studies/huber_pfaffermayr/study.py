@@ -22,7 +22,12 @@ STUDY = Study(
     assumes="Size reverts at one rate to a mean that firms share, so nothing that a firm is born with lasts.",
     differs="It asks whether the distribution of sizes narrows, not where the differences come from.",
     examined_with={"age_groups": [], "size_classes": [], "draws": 0},
-    simulator=Simulator(settings.Simulation, measure="employment", from_birth={"years": 12, "newborn": True}),
+    simulator=Simulator(
+        settings.Simulation,
+        measure="employment",
+        from_birth={"years": 12, "newborn": True},
+        accept=["no_exit", "grown_entrants"],
+    ),
     shares_from_birth="answer:shares_from_birth",
     run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",

@@ -21,7 +21,9 @@ STUDY = Study(
     assumes="A difference at birth stays the same for life, and every later change is permanent or lasts one year.",
     differs="It lets no difference at birth fade, and sets variances against each other among survivors.",
     examined_with={"measures": ["sales"], "min_years": 1, "draws": 50, "bootstrap_models": ["univariate", "rank1"]},
-    simulator=Simulator(settings.Simulation, measure="sales", from_birth={"years": 16, "min_life": 1}),
+    simulator=Simulator(
+        settings.Simulation, measure="sales", from_birth={"years": 16, "min_life": 1}, accept=["no_early_exit"]
+    ),
     run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
     aggregates=["estimates", "description", "profiles", "dropped"],

@@ -31,6 +31,7 @@ STUDY = Study(
         measure="employment",
         from_birth={"years": 16, "cohorts": 1, "industries": 1},
         true_shares="simulate:twin_shares",
+        accept=["grown_entrants"],
     ),
     run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
