@@ -21,6 +21,8 @@ from firmdyn.core.storage import ORIGIN_ATTRIBUTE, PathLike, Sourced
 from firmdyn.core.wording import nearest
 from firmdyn.numerics.machine import usable_cores
 from firmdyn.reading._further_in_memory import require_standard_columns
+from firmdyn.reading.formats.detect import damage_reported
+from firmdyn.reading.formats.typed import _from_arrow
 from firmdyn.reading.read import Panel, read_panel
 from firmdyn.result import Result
 from firmdyn.simulation import simulated_panel
@@ -46,7 +48,14 @@ def _refuse_unknown(given: Mapping[str, Any], known: list[str]) -> None:
 
 def _read(data: Any, options: Mapping[str, Any], keep: list[str]) -> Panel:
     if not isinstance(data, pd.DataFrame | str | os.PathLike):
-        raise InputError(f"The data must be a pandas DataFrame or a path, not {type(data).__name__}.")
+        if not hasattr(data, "__arrow_c_stream__") or isinstance(data, pd.Series):
+            remedy = " Call its collect() first." if hasattr(data, "collect") else ""
+            raise InputError(
+                f"The data must be a pandas DataFrame or a path, not {type(data).__name__}. A table that Arrow can "
+                f"read, such as one of polars, will also do.{remedy}"
+            )
+        with damage_reported(f"The {type(data).__name__}"):
+            data = _from_arrow(data)
     return read_panel(data, guess=True, keep=[name for name in keep if name not in STANDARD], **options)
 
 
@@ -55,7 +64,7 @@ def read(data: pd.DataFrame | PathLike, *, keep: Sequence[str] = (), **options: 
 
     Parameters
     ----------
-    data : a DataFrame, or a file, folder or pattern in any format that `firmdyn run` reads. Usual names are guessed.
+    data : a table of pandas, polars or Arrow, or any file, folder or pattern that `run` reads. Usual names are guessed.
     keep : further columns to carry along, as text.
     options : the keys of a data set in a config, such as `columns`, `logged`, `where` and `entry`.
 

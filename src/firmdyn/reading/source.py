@@ -22,6 +22,7 @@ from firmdyn.reading.formats.raw import RawTable
 from firmdyn.reading.formats.typed import read_frame
 from firmdyn.reading.gather import Run, gather
 from firmdyn.reading.rows import ParsedRows, join_runs
+from firmdyn.reading.values._codes import settle_codes
 
 MOST_OTHERS = 60
 CELLS_AT_ONCE = 100_000_000
@@ -67,7 +68,8 @@ class Source:
         columns = _all_columns(layouts, self.reading, notes)
         if not sum(map(len, runs)):
             raise InputError(f"{self.name} is empty: it has a header and no rows. Check that it was exported in full.")
-        return Parsed(join_runs(runs), columns, _all_unused(layouts), layout.subjects, notes)
+        settle_codes(rows := join_runs(runs), self.reading.levels, notes)
+        return Parsed(rows, columns, _all_unused(layouts), layout.subjects, list(dict.fromkeys(notes)))
 
     def headings(self) -> tuple[dict[str, str], dict[str, str]]:
         """The columns that are used and those that are not, from the headers alone."""

@@ -16,6 +16,7 @@ import pyarrow.csv
 
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
+from firmdyn.reading.formats._foreign import refuse_headless
 from firmdyn.reading.formats.raw import HEADER_WITHIN, LONGEST_FIELD, HeaderScore, Piece, RawTable, RowError, header_row
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -84,8 +85,9 @@ def _runs(name: str, blocks: Iterator[bytes], encoding: str | None, notes: list[
         data = rest + (block or b"")
         data = data.replace(b"\r", b"\n") if only_returns else data
         end = len(data) if block is None else _row_end(data)
+        first_row = data.find(b"\n", len(rest))
         run, rest = data[:end], data[end:]
-        if len(rest) > LONGEST_ROW:
+        if max(first_row, len(rest)) > LONGEST_ROW:
             raise InputError(f"{name} has a row of over {LONGEST_ROW >> 20} MB. Check that it is a table in text.")
         if not run.isascii():
             try:
@@ -191,6 +193,8 @@ def read_delimited(name: str, blocks: Iterator[bytes], reading: Reading, score: 
     rows = tops[delimiter]
     position = header_row(rows, score)
     header = rows[position]
+    if not score(header):
+        refuse_headless(name, lines)
     below = [row for row in rows[position + 1 :] if row]
     # R's write.table leaves the header without a field for the row names.
     if below and all(len(row) == len(header) + 1 and row[0] == str(at + 1) for at, row in enumerate(below[:5])):

@@ -11,6 +11,7 @@ import rdata
 from rdata.parser import RObject, RObjectType
 
 from firmdyn.core.errors import InputError
+from firmdyn.reading.formats._r_objects import parse_objects, recode
 from firmdyn.reading.formats.raw import HeaderScore, Piece, RawTable, choose
 from firmdyn.reading.formats.typed import as_array, dates
 
@@ -39,6 +40,20 @@ def _times(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
     return dates(seconds / DAY + is_eastern_midnight, "1970-01-01")
 
 
+def _calendar_times(fields: Mapping[str, Any], _: Any) -> pd.Series:
+    """Convert R's POSIXlt, which is a list of the years since 1900, the months from 0, the days and more."""
+    year, month, day = (_numbers(fields[key]) for key in ("year", "mon", "mday"))
+    days = pd.to_datetime(pd.DataFrame({"year": year + 1900, "month": month + 1, "day": day}), errors="coerce")
+    return dates((days - pd.Timestamp(0)).dt.days, "1970-01-01")
+
+
+def _factor(codes: Any, attributes: Mapping[str, Any]) -> pd.Categorical:
+    """Convert a factor. A level may be missing, as after `addNA`, or repeat another."""
+    places, levels = pd.factorize(np.asarray(attributes["levels"], dtype=object))
+    numbered = np.ma.filled(np.ma.asarray(codes), 0).astype(np.int64).ravel()
+    return pd.Categorical.from_codes(np.r_[-1, places][numbered], pd.Index(list(map(str, levels)), dtype="str"))
+
+
 def _parts_of_years(count: int, mark: str) -> Callable[[Any, Any], pd.Series]:
     def text(values: Any, _: Any) -> pd.Series:
         periods = (_numbers(values) * count).round()
@@ -65,6 +80,9 @@ _CLASSES: dict[Any, Any] = {
     **rdata.conversion.DEFAULT_CLASS_MAP,
     "Date": lambda days, _: dates(_numbers(days), "1970-01-01"),
     "POSIXct": _times,
+    "POSIXlt": _calendar_times,
+    "factor": _factor,
+    "ordered": _factor,
     "yearqtr": _parts_of_years(4, "q"),
     "yearmon": _parts_of_years(12, "-"),
     "integer64": _integer64,
@@ -80,7 +98,7 @@ def _tagged(node: RObject | None, convert: Convert) -> dict[str, RObject]:
     return found
 
 
-def _table(name: str, frame: RObject, convert: Convert) -> RawTable:
+def _table(name: str, frame: RObject, convert: Convert, notes: list[str]) -> RawTable:
     header = [str(heading) for heading in convert(_tagged(frame.attributes, convert)["names"])]
     meanings, value_labels = {}, {}
     for at, column in enumerate(frame.value):
@@ -92,21 +110,27 @@ def _table(name: str, frame: RObject, convert: Convert) -> RawTable:
             value_labels[at] = dict(zip(codes, map(str, convert(texts)), strict=True))
 
     def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
+        for at in (at for at in wanted if frame.value[at].info.type == RObjectType.RAW):
+            raise InputError(f"{name}: the column {header[at]!r} holds raw bytes. Convert it with as.integer().")
         columns = {at: _series(convert(frame.value[at])) for at in wanted}
         rows = min(map(len, columns.values()))
         for at in (at for at, column in columns.items() if len(column) > rows):
             raise InputError(f"{name}: the column {header[at]!r} is a matrix. Save each of its columns by itself.")
         yield [as_array(columns[at]) for at in wanted].copy
 
-    return RawTable(name, header, pieces, meanings=meanings, value_labels=value_labels)
+    return RawTable(name, header, pieces, notes=notes, meanings=meanings, value_labels=value_labels)
 
 
-def read_r(name: str, path: Path, wanted_frame: str | None, score: HeaderScore) -> list[RawTable]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about the file's suffix
-        parsed = rdata.parser.parse_file(path)
+def read_r(
+    name: str, path: Path, wanted_frame: str | None, score: HeaderScore, _encoding: str | None = None
+) -> list[RawTable]:
+    parsed = parse_objects(name, path)
+    notes: list[str] = []
+    assumed = f"{name}: what is not UTF-8 was read as Windows-1252. If names look wrong, set `encoding` (--encoding)."
 
     def convert(node: RObject) -> Any:
+        if recode(node, _encoding or parsed.extra.encoding) and assumed not in notes:
+            notes.append(assumed)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about classes that are plain vectors underneath
             return rdata.conversion.convert(rdata.parser.RData(parsed.versions, parsed.extra, node), _CLASSES)
@@ -120,7 +144,9 @@ def read_r(name: str, path: Path, wanted_frame: str | None, score: HeaderScore) 
         names = _tagged(parsed.object.attributes, convert).get("names")
         objects = dict(zip(map(str, convert(names)), parsed.object.value, strict=True)) if names else {}
     frames = {
-        key: _table(f"{name}, {key}" if key else name, node, convert) for key, node in objects.items() if is_frame(node)
+        key: _table(f"{name}, {key}" if key else name, node, convert, notes)
+        for key, node in objects.items()
+        if is_frame(node)
     }
     if not frames:
         raise InputError(f"{name} holds no data frame. In R, save one with saveRDS(as.data.frame(x), file).")

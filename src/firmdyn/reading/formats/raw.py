@@ -1,11 +1,13 @@
 """What every format's reader gives, and the limits that all of them keep."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
 
+from firmdyn.core._findings import Caution
 from firmdyn.core.errors import InputError
 
 MOST_COLUMNS = 150_000
@@ -72,19 +74,49 @@ def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
 def choose(name: str, tables: dict[str, RawTable], wanted: str | None, score: HeaderScore) -> list[RawTable]:
     """Choose among a file's sheets or data frames.
 
-    Returns the one that the user asked for, or the only one that looks like a panel, or all that do if they are named
-    by year.
+    Returns those that the user asked for, by a name or a pattern with *, or the only one that looks like a panel, or all
+    that do if they are named by year. A note names any other that may be part of the same panel.
     """
+    keys = _chosen(name, tables, wanted, score)
+    chosen = [tables[key] for key in keys]
+    if left := [key for key in tables if key not in keys and any(_continues(one, tables[key]) for one in chosen)]:
+        chosen[0].notes.append(f"Left out of {name}, though laid out like what was read: {', '.join(map(repr, left))}.")
+        chosen[0].notes.append(
+            Caution(
+                "Other sheets or data frames of the file are laid out like what was read, and were left out; `firmdyn "
+                "inspect` names them. If they are part of the panel, firms or years are missing. Give each the same "
+                'headings, and read them all with --sheet "*".'
+            )
+        )
+    return chosen
+
+
+def _headings(table: RawTable) -> set[str]:
+    return {heading.strip().lower() for heading in table.header} - {""}
+
+
+def _continues(table: RawTable, other: RawTable) -> bool:
+    """Whether another table has most of a table's headings, or is as wide and starts with numbers in their place."""
+    ours, theirs = _headings(table), _headings(other)
+    numbers = sum(bool(re.fullmatch(r"[-+]?[\d.,]+", cell)) for cell in other.header)
+    is_headless = len(other.header) == len(table.header) and numbers > 1
+    return is_headless or len(ours & theirs) > 0.75 * len(ours)
+
+
+def _chosen(name: str, tables: dict[str, RawTable], wanted: str | None, score: HeaderScore) -> list[str]:
     listed = ", ".join(map(repr, tables))
     if wanted is not None:
-        if wanted not in tables:
+        pattern = ".*".join(map(re.escape, wanted.split("*")))
+        matching = [wanted] if wanted in tables else [key for key in tables if re.fullmatch(pattern, key)]
+        if not matching:
             raise InputError(f"{name} has no table {wanted!r}, only {listed}. Name one with --sheet or `sheet:`.")
-        return [tables[wanted]]
+        return [key for key in matching if score(tables[key].header) > 1] or matching
     if not tables:
         raise InputError(f"{name} holds no table of data. Check that it is the right file.")
     fitting = [key for key, table in tables.items() if score(table.header) > 1] or list(tables)
     if len(fitting) > 1 and not all(key.strip().isdigit() and len(key.strip()) == 4 for key in fitting):
         raise InputError(
-            f"{name}: each of {', '.join(map(repr, fitting))} could be the panel. Choose with --sheet NAME."
+            f"{name}: each of {', '.join(map(repr, fitting))} could be the panel. Choose with --sheet NAME. If "
+            'they are parts of one panel, read them all with --sheet "*".'
         )
-    return [tables[key] for key in fitting]
+    return fitting

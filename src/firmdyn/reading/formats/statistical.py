@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 
+from firmdyn.core._findings import Caution
 from firmdyn.reading.formats import stata, typed
+from firmdyn.reading.formats._whole import check_whole
 from firmdyn.reading.formats.raw import Piece, RawTable
 
 BYTES = "iso-8859-1"
@@ -81,7 +83,7 @@ class _File:
         except UnicodeEncodeError:
             return raw
         except UnicodeDecodeError:
-            if not self.notes:
+            if all(isinstance(note, Caution) for note in self.notes):
                 self.notes.append(
                     f"{self.name}: what is not UTF-8 was read as Windows-1252. If names look wrong, set `encoding` "
                     "(--encoding), such as gbk or cp1250."
@@ -95,6 +97,7 @@ class _File:
 
 
 def read_statistical(name: str, path: Path, kind: str, encoding: str | None) -> RawTable:
+    check_whole(name, path, kind)
     # Stata files before version 14 do not state their encoding, and later ones often hold text from those.
     file = _File(name, path, kind, encoding or (BYTES if kind == "dta" else None))
     about = file.read_anyhow(metadataonly=True)[1]
@@ -112,8 +115,21 @@ def read_statistical(name: str, path: Path, kind: str, encoding: str | None) -> 
         read = rows.read(first, count, wanted, file.encoding or BYTES)
         return [column(read[at], stored[at]) for at in wanted]
 
+    def note_lost_labels(unlabelled: Sequence[int]) -> None:
+        """Stata lets a column name a set of value labels that the file lacks, as after merging with `nolabel`."""
+        named = about.variable_to_label if kind == "dta" else {}
+        file.notes.extend(
+            Caution(
+                f"The column {header[at]!r} refers to value labels that its file lacks, and was read as it is stored. "
+                "If it holds codes, as after Stata's encode, save the file again with its labels."
+            )
+            for at in unlabelled
+            if named.get(stored[at])
+        )
+
     def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
-        if rows and rows.can_read(wanted):
+        note_lost_labels([at for at in wanted if at not in value_labels])
+        if rows:
             size = min(typed.BATCH_ROWS, BATCH_BYTES // rows.layout.itemsize + 1)
             yield from (partial(stata_piece, rows, first, size, wanted) for first in range(0, rows.count, size))
             return

@@ -1,5 +1,6 @@
 """Parquet and Feather, and what all formats whose columns have types share."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,26 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.feather
 import pyarrow.parquet as pq
 
 from firmdyn.reading.formats.raw import BATCH_ROWS, Piece, RawTable
+
+
+def _plain(array: Any) -> Any:
+    """An array without the views of strings that polars makes, which few of Arrow's functions take."""
+    if pa.types.is_string_view(array.type):
+        return array.cast(pa.large_string())
+    if pa.types.is_dictionary(array.type) and pa.types.is_string_view(array.type.value_type):
+        return pa.DictionaryArray.from_arrays(array.indices.cast(pa.int64()), _plain(array.dictionary))
+    return array
+
+
+def _from_arrow(data: Any) -> pd.DataFrame:
+    """A DataFrame from any table with Arrow's stream interface. Whole numbers beside a missing one keep every digit."""
+    table = pa.table(data)
+    columns = [pa.chunked_array(list(map(_plain, column.chunks))) if column.num_chunks else column for column in table]
+    return pa.table(columns, names=table.column_names).to_pandas(types_mapper=pd.ArrowDtype)
 
 
 def _from_batches(
@@ -23,7 +41,7 @@ def _from_batches(
     def pieces(wanted: Sequence[int], labels: set[int]) -> Iterator[Piece]:
         for batch in batches([names[at] for at in dict.fromkeys(wanted) if at < len(header)]):
             given = {key: pa.repeat(pa.scalar(value, pa.string()), len(batch)) for key, value in constants.items()}
-            yield [batch[names[at]] if at < len(header) else given[names[at]] for at in wanted].copy
+            yield [_plain(batch[names[at]]) if at < len(header) else given[names[at]] for at in wanted].copy
 
     return RawTable(name, names, pieces)
 
@@ -41,6 +59,13 @@ def read_parquet_file(name: str, path: Path, constants: Mapping[str, str | None]
 
 
 def read_feather(name: str, path: Path, constants: Mapping[str, str | None]) -> RawTable:
+    with path.open("rb") as stream:
+        is_first_version = stream.read(4) == b"FEA1"
+    if is_first_version:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about the age of the format
+            table = pyarrow.feather.read_table(str(path))
+        return _from_batches(name, table.column_names, lambda _: iter(table.to_batches(BATCH_ROWS)), constants)
     file = pa.ipc.open_file(pa.memory_map(str(path)))
     return _from_batches(
         name, file.schema.names, lambda _: map(file.get_batch, range(file.num_record_batches)), constants

@@ -9,13 +9,22 @@ from typing import Any
 import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
+from firmdyn.reading.formats import _xlsx
 from firmdyn.reading.formats.raw import HEADER_WITHIN, HeaderScore, Piece, RawTable, choose, header_row
 
 EXACT_DIGITS = 15
 
 
+class _Error(str):
+    """The text of a cell that has no value, such as #REF!. It is no firm's identifier and no industry."""
+
+    __slots__ = ()
+
+
 def _text(cell: Any, is_label: bool = True) -> str:
     """A cell as text that the parser of numbers reads back exactly, whatever the decimal mark of other cells."""
+    if is_label and isinstance(cell, _Error):
+        return ""
     if not isinstance(cell, float | int) or isinstance(cell, bool):
         return str(cell)
     if abs(cell) >= 10**EXACT_DIGITS and is_label:
@@ -29,7 +38,8 @@ def _text(cell: Any, is_label: bool = True) -> str:
 
 
 def _columns(rows: list[list[Any]], wanted: Sequence[int], labels: set[int]) -> list[pa.Array]:
-    return [pa.array([_text(row[at], at in labels) or None for row in rows], pa.string()) for at in wanted]
+    texts = ([_text(row[at], at in labels) or None if at < len(row) else None for row in rows] for at in wanted)
+    return [pa.array(column, pa.string()) for column in texts]
 
 
 def _sheet(name: str, rows: list[list[Any]], first: int, score: HeaderScore) -> RawTable:
@@ -45,9 +55,17 @@ def _sheet(name: str, rows: list[list[Any]], first: int, score: HeaderScore) -> 
 def read_workbook(name: str, path: Path, sheet: str | None, score: HeaderScore) -> list[RawTable]:
     with path.open("rb") as stream:
         book = CalamineWorkbook.from_filelike(stream)
-    tables = {}
+    tables, parts = {}, _xlsx.sheet_parts(path)
     for title in book.sheet_names:
-        page = book.get_sheet_by_name(title)
-        if page.start is not None:
-            tables[title] = _sheet(f"{name}, sheet {title}", page.to_python(), page.start[0], score)
+        errors, is_sparse = _xlsx.survey(path, parts[title]) if title in parts else ({}, False)
+        if is_sparse:
+            rows, (top, left) = _xlsx.sparse_rows(path, title), (0, 0)
+        elif (page := book.get_sheet_by_name(title)).start is not None:
+            rows, (top, left) = page.to_python(), page.start
+        else:
+            continue
+        for (row, column), text in errors.items():
+            if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[row - top]):
+                rows[row - top][column - left] = _Error(text)
+        tables[title] = _sheet(f"{name}, sheet {title}", rows, top, score)
     return choose(name, tables, sheet, score)
