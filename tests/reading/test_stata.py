@@ -55,7 +55,7 @@ def test_every_type_and_kind_of_missing_is_read_as_readstat_reads_it(version, or
 
 
 @pytest.mark.parametrize("options", [{"version": 114}, {"version": 118, "convert_strl": ["firm"]}])
-def test_old_files_and_long_strings_are_left_to_readstat(options, tmp_path):
+def test_old_files_and_long_strings_are_read_though_the_rows_alone_do_not_hold_them(options, tmp_path):
     FRAME.to_stata(path := tmp_path / "firms.dta", write_index=False, **options)
     assert not ((rows := stata.find_rows(path)) and rows.can_read([0]))
     assert columns(path)["firm"][2] == "Müller AG"

@@ -87,7 +87,8 @@ def left_out_notes(
         f"Left out, because of their names: {', '.join(left[:_MOST_LISTED])}{more}.",
         Caution(
             "Files that look like data lie beside those that were read, and were left out; `firmdyn inspect` names "
-            "them. If they are part of the panel, firms or years are missing. Name them like the others, or give a "
-            "pattern that matches them all. If they are not, move them away."
+            "them. If they are part of the panel, firms are missing or their histories are cut short, which can move "
+            "the answer either way. Name them like the others, or give a pattern that matches them all. If they are "
+            "not, move them away."
         ),
     ]

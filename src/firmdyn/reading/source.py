@@ -68,7 +68,7 @@ class Source:
         columns = _all_columns(layouts, self.reading, notes)
         if not sum(map(len, runs)):
             raise InputError(f"{self.name} is empty: it has a header and no rows. Check that it was exported in full.")
-        settle_codes(rows := join_runs(runs), self.reading.levels, notes)
+        settle_codes(rows := join_runs(runs), self.reading, notes)
         return Parsed(rows, columns, _all_unused(layouts), layout.subjects, list(dict.fromkeys(notes)))
 
     def headings(self) -> tuple[dict[str, str], dict[str, str]]:

@@ -16,7 +16,7 @@ def _parse_past_raw_vectors(content: bytes) -> RData:
     from rdata.parser._xdr import ParserXDR
 
     class Parser(ParserXDR):
-        def parse_R_object(  # noqa: N802
+        def parse_R_object(
             self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: int | None = None
         ) -> RObject:
             if info_int is None:

@@ -74,8 +74,8 @@ def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
 def choose(name: str, tables: dict[str, RawTable], wanted: str | None, score: HeaderScore) -> list[RawTable]:
     """Choose among a file's sheets or data frames.
 
-    Returns those that the user asked for, by a name or a pattern with *, or the only one that looks like a panel, or all
-    that do if they are named by year. A note names any other that may be part of the same panel.
+    Returns those that the user asked for, by a name or a pattern with *, or the only one that looks like a panel, or
+    all that do if they are named by year. A note names any other that may be part of the same panel.
     """
     keys = _chosen(name, tables, wanted, score)
     chosen = [tables[key] for key in keys]
@@ -84,8 +84,9 @@ def choose(name: str, tables: dict[str, RawTable], wanted: str | None, score: He
         chosen[0].notes.append(
             Caution(
                 "Other sheets or data frames of the file are laid out like what was read, and were left out; `firmdyn "
-                "inspect` names them. If they are part of the panel, firms or years are missing. Give each the same "
-                'headings, and read them all with --sheet "*".'
+                "inspect` names them. If they are part of the panel, firms are missing or their histories are cut "
+                "short, which can move the answer either way. Give each the same headings, and read them all with "
+                '--sheet "*".'
             )
         )
     return chosen

@@ -121,7 +121,8 @@ def read_statistical(name: str, path: Path, kind: str, encoding: str | None) -> 
         file.notes.extend(
             Caution(
                 f"The column {header[at]!r} refers to value labels that its file lacks, and was read as it is stored. "
-                "If it holds codes, as after Stata's encode, save the file again with its labels."
+                "If it holds codes, as after Stata's encode, the answer describes the codes and not the firms. Save "
+                "the file again with its labels."
             )
             for at in unlabelled
             if named.get(stored[at])

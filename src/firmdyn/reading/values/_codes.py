@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from firmdyn.core._findings import Caution
 from firmdyn.core.arrays import FloatArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
+from firmdyn.core.options.reading import Reading
 from firmdyn.core.wording import counted
 from firmdyn.reading.columns.layout import _EITHER, TESTED_NUMBER
 from firmdyn.reading.gather import REST
@@ -37,7 +38,7 @@ def _listed(found: Counter[str]) -> str:
     return ", ".join(list(found)[:_MOST_LISTED]) + (" and others" if len(found) > _MOST_LISTED else "")
 
 
-def _settle_column(rows: ParsedRows, name: str, levels: Collection[str], notes: list[str]) -> None:
+def _settle_column(rows: ParsedRows, name: str, reading: Reading, notes: list[str]) -> None:
     missing: Counter[str] = Counter()
     kept: Counter[str] = Counter()
     is_quantity, heading = name in _QUANTITIES, name
@@ -49,7 +50,7 @@ def _settle_column(rows: ParsedRows, name: str, levels: Collection[str], notes: 
         absent = {code: text for code, text in labels.items() if _is_missing(code, text, is_quantity=is_quantity)}
         missing += _found(values, absent)
         values[np.isin(values, list(absent))] = np.nan
-        if not is_quantity or name in levels:
+        if not is_quantity or name in reading.levels:
             continue
         worded = {code: text for code, text in labels.items() if not _states_code(code, text)}
         found, is_labelled = _found(values, worded), np.isin(values, list(worded))
@@ -60,7 +61,8 @@ def _settle_column(rows: ParsedRows, name: str, levels: Collection[str], notes: 
                 f"and classes are no {name}. Name another column, or leave it out with --column {name}=.{remedy}"
             )
         if name != "year":
-            kept += _found(values, {code: text for code, text in worded.items() if code})
+            settled = {0, *reading.missing_numbers()}
+            kept += _found(values, {code: text for code, text in worded.items() if code not in settled})
     if name.startswith(TESTED_NUMBER):
         return
     shown = name if is_quantity else heading
@@ -71,7 +73,8 @@ def _settle_column(rows: ParsedRows, name: str, levels: Collection[str], notes: 
         notes.append(
             Caution(
                 f"Codes in {shown} were taken as missing, because their value labels say that they are no values. If "
-                "the firms with such codes differ from the rest, the answer describes only the rest."
+                "the firms with such codes differ from the rest, the answer describes only the rest. Ask the data's "
+                "provider which firms have them."
             )
         )
     if kept:
@@ -79,7 +82,8 @@ def _settle_column(rows: ParsedRows, name: str, levels: Collection[str], notes: 
         notes.append(
             Caution(
                 f"Some values of {shown} have a value label in words, and were taken as numbers. `firmdyn inspect` "
-                "lists them. If they are codes, declare them with --missing."
+                "lists them. If they are codes, they add false differences between firms and between years, which "
+                "can move the answer either way. Declare them with --missing."
             )
         )
 
@@ -100,9 +104,9 @@ def _refuse_integer_bits(rows: ParsedRows, name: str) -> None:
             )
 
 
-def settle_codes(rows: ParsedRows, levels: Collection[str], notes: list[str]) -> None:
+def settle_codes(rows: ParsedRows, reading: Reading, notes: list[str]) -> None:
     """Blank the codes that are labelled as missing, in place, and refuse the columns that hold no values at all."""
     for name in rows.numbers:
         if name != REST and not name.startswith(_EITHER):
             _refuse_integer_bits(rows, name)
-            _settle_column(rows, name, levels, notes)
+            _settle_column(rows, name, reading, notes)

@@ -9,11 +9,15 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from firmdyn.reading.values.parsing import _NOT_STATED, BAND, Labels
+from firmdyn.reading.values.parsing import _NOT_STATED, BAND, Labels, blank_or_suppressed
 
 _STATA_MISSING = range(2_147_483_621, 2_147_483_648)
 """The codes under which Stata keeps the labels of `.a` to `.z`."""
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_MONTHS = [name[:3] for name in _MONTH_NAMES]
 _VALUE = re.compile(rf"(?i)(?=.*\d)([\W\d]|fy|[qhme]|{'|'.join(_MONTHS)})+")
 """A number, a date or a period, with no word beside it."""
 _NO_VALUE = re.compile(
@@ -67,9 +71,15 @@ def _are_values(labels: Mapping[Any, str]) -> bool:
 def _month_numbers(labels: Mapping[Any, str]) -> dict[Any, str]:
     """If the labels are the names of months, which `encode` numbers from April, the month of each code."""
     names = {code: label.strip().lower() for code, label in _by_code(labels).items()}
-    full = "january february march april may june july august september october november december".split()
-    months = {name: str(at) for at, month in enumerate(full, 1) for name in (month, month[:3])}
+    months = {name: str(at) for at, month in enumerate(_MONTH_NAMES, 1) for name in (month, month[:3])}
     return {code: months[name] for code, name in names.items()} if set(names.values()) <= set(months) else {}
+
+
+def _marked_if_missing(labels: Sequence[str]) -> pa.Array:
+    """The labels, with a mark of suppression in place of words such as "Refused", so that they are counted."""
+    text = pa.array(labels, pa.string())
+    is_worded = pa.array([not re.search(r"\d", label) and _says_missing(label) for label in labels], pa.bool_())
+    return pc.if_else(pc.and_not(is_worded, pa.array(blank_or_suppressed(text))), "*", text)
 
 
 def numbers_or_labels(array: pa.Array, labels: Mapping[Any, str]) -> pa.Array:
@@ -87,7 +97,7 @@ def numbers_or_labels(array: pa.Array, labels: Mapping[Any, str]) -> pa.Array:
         return array
     named, text = _by_text(months or labels), array.cast(pa.string())
     places = pc.index_in(text, pa.array(list(named), pa.string()))
-    found = pa.array(list(named.values()), pa.string()).take(places)
+    found = _marked_if_missing(list(named.values())).take(places)
     if places.null_count == text.null_count:
         return found
     if not is_sure or (months and all(_states_code(*pair) for pair in months.items())):
