@@ -48,7 +48,7 @@ def _refuse_unknown(given: Mapping[str, Any], known: list[str]) -> None:
 
 def _read(data: Any, options: Mapping[str, Any], keep: list[str]) -> Panel:
     if not isinstance(data, pd.DataFrame | str | os.PathLike):
-        if not hasattr(data, "__arrow_c_stream__") or isinstance(data, pd.Series):
+        if not hasattr(data, "__arrow_c_stream__") or type(data).__name__ == "Series":  # of pandas or polars
             remedy = " Call its collect() first." if hasattr(data, "collect") else ""
             raise InputError(
                 f"The data must be a pandas DataFrame or a path, not {type(data).__name__}. A table that Arrow can "
