@@ -53,6 +53,7 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
     check_options(Reading, options)
     unused: dict[str, str] = {}
     rejected: dict[str, str] = {}
+    unresolved: list[str] = []
     if not options and (own := recognised(file)):
         study = contract(own[0])
         assert study.raw
@@ -61,7 +62,7 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
     else:
         panel = read_panel(file, guess=True, strict=False, **options)
         frame, columns, notes, unused = panel.frame, panel.columns, [*panel.unresolved, *panel.notes], panel.unused
-        rejected = panel.rejected
+        rejected, unresolved = panel.rejected, panel.unresolved
     lacking, found = _lacking(frame, columns), check_panel(frame)
     flags = suggestions(unused, [*columns, *rejected], found.inflation)
     real = [flag for flag in flags if flag not in suggestions(unused, [*columns, *rejected])]
@@ -78,6 +79,7 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
         "suggestions": flags,
         "studies": [name for name, lack in lacking.items() if not lack],
         "lacking": {name: lack for name, lack in lacking.items() if lack},
+        "unresolved": unresolved,
         "problems": [*notes, *found.problems, *(f"For constant prices, try {flag}." for flag in real)],
     }
 
@@ -88,7 +90,8 @@ def as_text(found: Mapping[str, Any]) -> str:
     lines += [f"{found['births']:,} births{basis} and {found['exits']:,} exits"]
     lines += ["Columns:", *(f"  {name} = {theirs}" for name, theirs in found["columns"].items())]
     lines += unused_lines(found["unused"], found["suggestions"])
-    lines += ["Studies:", *(f"  {name} can run" for name in found["studies"])]
+    once = " once the problems marked ! are settled" if (stops := found.get("unresolved", ())) else ""
+    lines += ["Studies:", *(f"  {name} can run{once}" for name in found["studies"])]
     lines += [f"  {name} needs {lack}" for name, lack in found["lacking"].items()]
-    lines += ["Problems:", *(f"  {problem}" for problem in found["problems"] or ["none found"])]
+    lines += ["Problems:", *(f"{'!' if one in stops else ' '} {one}" for one in found["problems"] or ["none found"])]
     return "\n".join(lines)

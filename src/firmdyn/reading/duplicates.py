@@ -13,7 +13,10 @@ from firmdyn.core._wanted import Wanted
 from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
+from firmdyn.core.options.reading import _as_one
 from firmdyn.core.wording import counted
+from firmdyn.reading.columns.layout import _PART
+from firmdyn.reading.columns.suggestions import column_flag
 from firmdyn.reading.columns.usual_names import plain
 from firmdyn.reading.gather import REST
 from firmdyn.reading.rows import OtherColumns, ParsedRows
@@ -56,6 +59,18 @@ class Clash:
         own = [(rows.runs[0].headings.get(name, name), rows.names[name], rows.codes[name]) for name in rows.codes]
         for columns in (others(None), own):
             yield from (column for column in columns if (column[2][one] != column[2][other]).mean() > 0.9)
+
+    def could_identify(self, codes: IntArray) -> bool:
+        """Whether a column could complete the identifier: with it, rows last over the years and none is shared."""
+        one, other = self.pairs
+        firms = self.rows.codes["firm"][self.positions].astype(np.int64) * (int(codes.max()) + 2)
+        lasting = len(np.unique(firms + codes[self.positions])) < 0.75 * len(self.positions)
+        return bool(lasting and (codes[self.order] >= 0).mean() > 0.99 and (codes[one] != codes[other]).all())
+
+    def differs_in_birth(self) -> bool:
+        one, other = self.pairs
+        dates = (self.rows.numbers[name] for name in ("birth_year", "age") if name in self.rows.numbers)
+        return any((np.abs(date[one] - date[other]) > 0).mean() > 0.5 for date in dates)
 
     def condition(self, heading: str, names: pa.Array, codes: IntArray) -> str | None:
         """A `--where` on a column of few values that leaves one row for each firm and period, and loses none."""
@@ -192,6 +207,13 @@ def _remedy(clash: Clash, columns: list[tuple[str, pa.Array, IntArray]]) -> str:
         part = "quarter" if len(names) <= 4 else "month"
         return f"{said} If that is a part of the year, name it: --column {part}={shlex.quote(heading)}. Or remove one."
     is_part = bool(re.search(_PARTS, plain(heading)))
+    if not (_is_version(heading) or clash.repeats_a_size()) and clash.could_identify(codes):
+        own = [theirs for name, theirs in clash.rows.runs[0].headings.items() if name.startswith(_PART)]
+        flag = column_flag("firm", _as_one([clash.rows.runs[0].headings["firm"], *own, heading]))
+        said += f" If they are different firms, whose number is unique only with that column, name both: {flag}."
+        if clash.differs_in_birth() and not is_part:
+            return f"{said} Their birth years differ, so they seem to be."
+        said += " If they are one firm, there are other ways."
     condition = None if is_part else clash.condition(heading, names, codes)
     keep = f"Keep one with --where {shlex.quote(condition)} (`where:` in a config)" if condition else "Remove one"
     could_sum = is_part or not (_is_version(heading) or clash.repeats_a_size())

@@ -15,7 +15,7 @@ from firmdyn.core.arrays import FloatArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
-from firmdyn.reading.columns.layout import _EITHER, _MEASURE, _NUMBER, DEFLATOR, TESTED_NUMBER, Layout
+from firmdyn.reading.columns.layout import _EITHER, _MEASURE, _NUMBER, _UNITS, DEFLATOR, TESTED_NUMBER, Layout
 from firmdyn.reading.formats.detect import damage_reported
 from firmdyn.reading.formats.raw import Piece, RawTable, RowError
 from firmdyn.reading.values.dates import parse_periods
@@ -90,6 +90,9 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int, most
     others = []
     if reading.duplicates == "sum":
         others = [at for at, heading in enumerate(table.header) if at not in wanted and heading.strip()]
+    # A column that is read only for the check of units still tells two establishments apart.
+    units = {at for name, at in roles if name.startswith(_UNITS)} - {at for n, at in roles if not n.startswith(_UNITS)}
+    digested = sorted({*others, *units}) if reading.duplicates == "sum" else []
     missing = reading.missing_texts()
 
     def convert(piece: Piece) -> Callable[[], list[Run] | RowError]:
@@ -101,7 +104,7 @@ def gather(table: RawTable, layout: Layout, reading: Reading, threads: int, most
             parsed = {
                 (name, at): _convert(name, arrays[at], missing, table.value_labels.get(at, {})) for name, at in roles
             }
-            rest = {REST: Values(_digest([arrays[at] for at in others]))} if others else {}
+            rest = {REST: Values(_digest([arrays[at] for at in digested]))} if digested else {}
             runs = []
             for year, positions in layout.slices.items():
                 own = {name: parsed[name, at] for name, at in positions.items()}

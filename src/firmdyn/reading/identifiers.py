@@ -7,9 +7,36 @@ import pyarrow.compute as pc
 from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.core.errors import InputError
 from firmdyn.core.wording import counted
+from firmdyn.reading.columns.layout import _PART
 from firmdyn.reading.columns.suggestions import column_flag
 from firmdyn.reading.rows import OtherColumns, ParsedRows
 from firmdyn.reading.values.suspect import FEWEST_VALUES
+
+
+def _set_firms(rows: ParsedRows, names: pa.Array, codes: IntArray) -> None:
+    """Give the rows new identifiers. As everywhere, the names are sorted and the code -1 stands for none."""
+    order = np.asarray(pc.sort_indices(names))
+    rank = np.full(len(names) + 1, -1, dtype=np.int32)
+    rank[order] = np.arange(len(order))
+    rows.names["firm"], rows.codes["firm"] = names.take(order), rank[codes]
+
+
+def _join_parts(rows: ParsedRows, notes: list[str]) -> None:
+    """Make one identifier, such as `HRB 12 / Bonn`, of one that has several columns."""
+    for name in [name for name in rows.codes if name.startswith(_PART)]:
+        firm, part, names = rows.codes["firm"], rows.codes.pop(name), rows.names.pop(name)
+        if (lacking := (firm >= 0) & (part < 0) & ~np.isnan(rows.numbers["year"])).any():
+            notes.append(
+                f"A part of the identifier is empty in {counted(lacking.sum(), 'row[s]')}, the first at "
+                f"{rows.place(int(lacking.argmax()), name)}. Such rows count as a firm apart from those that have it."
+            )
+        codes = np.full(len(firm), -1, dtype=np.int32)
+        keys = firm.astype(np.int64) * (len(names) + 1) + part + 1
+        pairs, codes[firm >= 0] = np.unique(keys[firm >= 0], return_inverse=True)
+        first, second = np.divmod(pairs, len(names) + 1)
+        ends = pc.replace_substring(names, " / ", " // ").take(pa.array(second - 1, mask=second == 0))
+        starts = rows.names["firm"].take(first)
+        _set_firms(rows, pc.binary_join_element_wise(starts, ends, " / ", null_handling="skip"), codes)
 
 
 def check_identifiers(rows: ParsedRows, keep: BoolArray, notes: list[str]) -> None:

@@ -25,6 +25,10 @@ from firmdyn.panel.life import ACTIVE
 from firmdyn.panel.yearly import sum_periods
 from firmdyn.reading import _further
 from firmdyn.reading._changes import changed_firms
+from firmdyn.reading._checks._ages import check_ages, refuse_spells, unused_births
+from firmdyn.reading._checks._identity import check_numbering, leave_out_placeholders, split_reused
+from firmdyn.reading._checks._looking import Histories, Verdicts
+from firmdyn.reading._checks._stand_ins import check_heaps, check_units, fill_placeholder_codes
 from firmdyn.reading.columns.guesses import banded_sizes, guessed_logarithms, wrong_guesses
 from firmdyn.reading.columns.layout import TESTED_TEXT
 from firmdyn.reading.duplicates import merge_duplicates
@@ -147,6 +151,8 @@ def read_panel(
     if not data.any():
         raise InputError(f"{source.name} is empty: no row has a firm, a year and a value. Check the columns {columns}.")
     origin = _origin(source.path, is_marked=marks is not None and _all_are_marked(marks[data], notes))
+    verdicts = Verdicts(reading.accept, notes)
+    refuse_spells(source, parsed, data, verdicts)
     months = dated_months(rows, data, notes)
     forget_closing_periods(rows, data, columns, notes)
     check_periods(rows, data)
@@ -156,9 +162,10 @@ def read_panel(
     in_a_year = settle_frequency(rows, data, months, columns, notes)
     twins = _further.standard_twins(rows, wanted)
     own, unresolved = _further.take_numbers(rows, data, wanted, reading, notes, trusted=origin.kind != "user")
+    order, repeats = leave_out_placeholders(rows, data, *sorted_positions(rows, data), verdicts)
+    check_heaps(Histories(rows, order, repeats), reading, verdicts)  # before logarithms and prices hide the heaps
     unresolved = clean_numbers(rows, data, reading, notes, trusted=origin.kind != "user") + unresolved
     own |= {name: rows.numbers[size].copy() for name, size in twins.items()}
-    order, repeats = sorted_positions(rows, data)
     rejected = {}
     if origin.kind == "user":
         rejected = wrong_guesses(rows, order, columns, reading) if guess else {}
@@ -168,11 +175,22 @@ def read_panel(
             notes.append(reason)
         unresolved += never_seen_twice(rows, data, others) + banded_sizes(rows, order, reading)
     if unresolved and strict:
-        raise InputError(" ".join(unresolved))
+        raise InputError(" ".join([*unresolved, *verdicts.stops]))
+    histories = Histories(rows, order, repeats)
+    if check_numbering(histories, verdicts) and check_ages(histories, verdicts):
+        order, repeats = split_reused(histories, data, order, repeats, verdicts)
+    fill_placeholder_codes(histories, order, verdicts)
+    unused_births(source, parsed, data, verdicts)
+    if verdicts.stops and strict:
+        raise InputError(" ".join(verdicts.stops))
+    check_units(parsed, order, verdicts)
     rows.numbers |= own
     _further.check_weights(rows, order, wanted, notes)
     changed = changed_firms(rows, data, reading, notes)
     order = merge_duplicates(rows, order, repeats, reading.duplicates, others, notes, wanted)
+    if verdicts.stops and strict:  # only now, because the error for duplicates explains accounts in two currencies
+        raise InputError(" ".join(verdicts.stops))
+    unresolved += verdicts.stops
     for name, firms in changed.items():  # only now, because a row's own value tells it from a copy of another
         del rows.codes[name]
         rows.numbers[name] = firms[rows.codes["firm"]].astype(np.float32)

@@ -1,6 +1,7 @@
 """How to read a user's file. Each of these is a key of a data set in the config."""
 
 import codecs
+import re
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, Literal, Self
 
@@ -20,13 +21,29 @@ def _check(names: Iterable[str], known: Sequence[str], what: str) -> None:
             raise InputError(f"{name!r} is not {what}. {nearest(name, known)}")
 
 
+def _as_one(headings: Sequence[str]) -> str:
+    """Write several headings as one text. A heading's own comma gets a space after it, which matching ignores."""
+    return headings[0] if len(headings) == 1 else ",".join(re.sub(r",(?=\S)", ", ", one) for one in headings)
+
+
+def _as_several(theirs: str) -> list[str]:
+    """The headings that a text lists. Only a comma with no space after it separates two."""
+    return re.split(r",(?=\S)", theirs)
+
+
 class Reading(Strict):
     """How to read a file of firms."""
 
     columns: dict[str, str | None] = Field(default_factory=dict)
-    """The file's name for each standard column; null leaves one out."""
+    """The file's name for each standard column; null leaves one out.
+
+    A list, or a,b with no space, gives the headings that a column has in different files. For `firm`, all that a file
+    has of them make up the identifier.
+    """
     logged: list[str] = Field(default_factory=list)
     """The standard columns that the file holds as natural logarithms."""
+    log1p: list[str] = Field(default_factory=list)
+    """The standard columns that the file holds as ln(1 + size)."""
     levels: list[str] = Field(default_factory=list)
     """The standard columns that are in levels although they look like logarithms or bands."""
     missing: list[float | str] | None = None
@@ -61,6 +78,15 @@ class Reading(Strict):
     """The checks to overrule, because the firms are really as they seem. Each message gives its check's name."""
     unmeasured: list[Literal["repeats", "frozen", "interpolated", "imputed"]] = Field(default_factory=list)
     """Sizes of these kinds were not measured, and are read as missing."""
+
+    @field_validator("columns", mode="before", json_schema_input_type=dict[str, str | list[str] | None])
+    @classmethod
+    def _lists_as_text(cls, columns: Any) -> Any:
+        def text(theirs: Any) -> Any:
+            is_list = isinstance(theirs, list | tuple) and theirs and all(isinstance(one, str) for one in theirs)
+            return _as_one(theirs) if is_list else theirs
+
+        return {name: text(theirs) for name, theirs in columns.items()} if isinstance(columns, dict) else columns
 
     @field_validator("where", mode="before")
     @classmethod
@@ -109,7 +135,7 @@ class Reading(Strict):
     def _standard_names(self) -> Self:
         _check(self.columns, STANDARD, "a standard column")
         _check(self.accept, CHECKS, "the name of a check")
-        _check([*self.logged, *self.levels], SIZES, "the standard name of a size")
+        _check([*self.logged, *self.log1p, *self.levels], SIZES, "the standard name of a size")
         if (self.births_from is not None or self.entry == "birth") and (
             self.entry == "unknown" or not self.entry_is_birth
         ):

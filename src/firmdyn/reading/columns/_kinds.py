@@ -1,6 +1,7 @@
 """Judge a column of the user's own by its heading and values: codes or quantities, and whether it is a weight."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -20,6 +21,10 @@ _WEIGHT_ENDING = (
     r"|multiplier|hochrechnung(sfaktor)?|(expansion|raising|grossing(up)?|weighting)factor|factor(de)?expansion"
 )
 _NO_SAMPLING = r"net|gross|netto|brutto|kg|tons?|tonnes?|lbs?|birth|body|cargo|product|shipment|risk|portfolio"
+_START = r"(spell|valid|date|year)?(start|begin|beginn|beg|from|since|von|debut|inicio|desde)(date|dt|year|yr|epi)?"
+_END = r"(spell|valid|date|year)?(end|ende|stop|to|until|thru|through|bis|fin|hasta)(date|dt|year|yr|epi)?"
+_CURRENCY = r"curcdq?|curr?|ccy|.*currency(code)?|wa?e?hrung|devise|moneda|moeda|valuta|waluta"
+_UNIT = r"(reporting|monetary)?units?|uom|scale|scaling|denomination|(mass)?einheit|unite|unidad|unita"
 
 
 def _words(heading: str) -> list[str]:
@@ -54,6 +59,28 @@ def named_like_a_weight(heading: str, label: str = "") -> bool:
         return False
     is_named = any(re.fullmatch(_WEIGHT_WORD, word) for word in words) or words == ["mult"]
     return is_named or any(re.search(rf"({_WEIGHT_ENDING})$", "".join(_words(text))) for text in (heading, label))
+
+
+def spell_ends(headings: Iterable[str]) -> tuple[str, str] | None:
+    """Two headings that speak of a start and of an end, if there are such."""
+    words = {heading: _words(heading) for heading in headings}
+    starts, ends = (
+        [heading for heading, own in words.items() if any(re.fullmatch(pattern, word) for word in own)]
+        for pattern in (_START, _END)
+    )
+    return next(((start, end) for start in starts for end in ends if start != end), None)
+
+
+def named_like_a_currency(heading: str) -> bool:
+    words = _words(heading)
+    return bool(re.fullmatch(_CURRENCY, "".join(words)) or {"currency", "ccy"} & set(words[-2:]))
+
+
+def named_like_a_unit(heading: str) -> bool:
+    """Whether a column could say in which currency or unit a row's sizes are."""
+    words = _words(heading)
+    is_unit = any(re.fullmatch(_UNIT, word) for word in words[-1:]) or "".join(words).startswith("unitofmeas")
+    return is_unit or named_like_a_currency(heading)
 
 
 def could_be_weights(numbers: FloatArray) -> bool:

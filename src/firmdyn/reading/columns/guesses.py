@@ -5,7 +5,7 @@ import pandas as pd
 
 from firmdyn.core.arrays import IntArray
 from firmdyn.core.columns import SIZES
-from firmdyn.core.options.reading import Reading
+from firmdyn.core.options.reading import Reading, _as_several
 from firmdyn.reading.columns.suggestions import column_flag
 from firmdyn.reading.columns.usual_names import LOGGED, guess_name, plain
 from firmdyn.reading.rows import ParsedRows
@@ -19,9 +19,13 @@ def is_guess(name: str, theirs: str, reading: Reading) -> bool:
 
 def guessed_logarithms(reading: Reading, columns: dict[str, str], notes: list[str]) -> Reading:
     """Return the reading options, with guessed columns such as log_emp added to those in logarithms."""
-    guesses = {name: guess_name(theirs) for name, theirs in columns.items() if name not in reading.columns}
+    guesses = {
+        name: guess_name(theirs) or guess_name(_as_several(theirs)[0])
+        for name, theirs in columns.items()
+        if name not in reading.columns
+    }
     logged = [name for name, guess in guesses.items() if guess and guess.rank == LOGGED]
-    logged = [name for name in logged if name not in (*reading.logged, *reading.levels)]
+    logged = [name for name in logged if name not in (*reading.logged, *reading.log1p, *reading.levels)]
     notes += [f"{columns[name]!r} is taken as the natural logarithm of {name}, by its name." for name in logged]
     return reading.model_copy(update={"logged": [*reading.logged, *logged]})
 

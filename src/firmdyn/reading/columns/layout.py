@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from firmdyn.core.columns import _CHANGES, SIZES, TEXT
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.conditions import ORDERINGS, Condition
-from firmdyn.core.options.reading import Reading
-from firmdyn.reading.columns.matching import find_column, has_column, match_columns, standard_names
+from firmdyn.core.options.reading import Reading, _as_one, _as_several
+from firmdyn.reading.columns._kinds import named_like_a_unit
+from firmdyn.reading.columns.matching import _named_in, find_column, has_column, match_columns, standard_names
 from firmdyn.reading.formats.raw import MOST_COLUMNS, RawTable
 
 DEFLATOR = "deflator"
@@ -19,6 +20,11 @@ _MEASURE, _NUMBER, _EITHER = "(own measure) ", "(own number) ", "(own number or 
 """The prefixes under which a further column is parsed as numbers. Only the last allows values that are no numbers."""
 _CODES = "(own codes) "
 """The prefix under which a further column whose kind is still open is parsed as text."""
+_PART = "(part of the identifier) "
+"""The prefix under which the second and later columns of an identifier are parsed."""
+_UNITS = "(units) "
+"""The prefix under which a column that may name each row's currency or unit is parsed."""
+_MOST_UNITS = 4
 BARE = "value"
 """The name given to the columns of a wide table whose headings are only years."""
 _YEAR = r"(?<!\d)(1[89]\d\d|20\d\d)(?!\d)"
@@ -45,6 +51,8 @@ class Layout:
     unused: dict[str, str] = field(default_factory=dict)
     """The columns that are not read, each with its variable label or ""."""
     is_wide: bool = False
+    _parts: list[str] = field(default_factory=list)
+    """The columns that make up the identifier together with that of `firm`."""
 
 
 def _stem(text: str) -> str:
@@ -84,7 +92,7 @@ def _wide_columns(header: Sequence[str], reading: Reading) -> dict[str, dict[int
     if found := _by_year(header, _split_back) or _by_year(header, _split):
         return found
     short = _by_year(header, _split_short)
-    is_named = any(theirs and has_column(header, theirs) for name, theirs in reading.columns.items() if name in SIZES)
+    is_named = any(theirs and _named_in(header, theirs) for name, theirs in reading.columns.items() if name in SIZES)
     has_size = any(set(standard_names(stem, reading.columns)) & set(SIZES) for stem in short)
     are_months = any(set(years) == set(range(2001, 2013)) for years in short.values())
     return short if has_size and not is_named and not are_months else {}
@@ -138,8 +146,10 @@ def _with_years(
     """
     header = [heading.strip() for heading in table.header]
     given, offered, by_year = dict(reading.columns), header, _wide_columns(header, reading)
-    if given.get("year") in (FROM_HEADINGS, FROM_NAME):
+    if {FROM_HEADINGS, FROM_NAME} & set(years_named := _as_several(given.get("year") or "")):
         del given["year"]
+        if present := [one for one in years_named if has_column(header, one)]:
+            given["year"] = _as_one(present)
     counts_back = any(min(years) < 0 for years in by_year.values())
     has_year = given.get("year") or any("year" in standard_names(heading, {}) for heading in header)
     if by_year and (counts_back or not has_year):
@@ -175,10 +185,15 @@ def find_layout(table: RawTable, reading: Reading, keep: Sequence[str], *, guess
     wanted |= dict(tested)
     if isinstance(reading.deflator, str):
         wanted[DEFLATOR] = find_column(offered, reading.deflator, table.name)
+    parts = [find_column(offered, one, table.name) for one in _named_in(offered, given.get("firm") or columns["firm"])]
+    wanted |= {f"{_PART}{at}": heading for at, heading in enumerate(parts[1:])}
     used = {*wanted.values(), "", FROM_HEADINGS, FROM_NAME}
     unused = {heading: table.meanings.get(heading, "") for heading in offered if heading not in used}
+    if "unit_column" not in reading.accept:
+        units = [one for one in offered if one not in (*columns.values(), *by_year) and named_like_a_unit(one)]
+        wanted |= {_UNITS + heading: heading for heading in units[:_MOST_UNITS]}
     slices = _slices(table, wanted, by_year)
-    return Layout(columns, slices, [name for name, _ in tested], offered, unused, is_wide=bool(by_year))
+    return Layout(columns, slices, [name for name, _ in tested], offered, unused, bool(by_year), parts[1:])
 
 
 def _slices(

@@ -6,13 +6,20 @@ from collections.abc import Mapping, Sequence
 
 from firmdyn.core.columns import KEYS, STANDARD
 from firmdyn.core.errors import InputError
+from firmdyn.core.options.reading import _as_several
+from firmdyn.reading.columns._kinds import spell_ends
 from firmdyn.reading.columns.usual_names import USUAL, guess_name, plain
 
 
 def standard_names(heading: str, given: Mapping[str, str | None]) -> list[str]:
     """The standard columns that a heading could be."""
-    named = [name for name, theirs in given.items() if theirs and plain(theirs) == plain(heading)]
+    named = [name for name, theirs in given.items() if theirs and _named_in([heading], theirs)]
     return named or ([guess.name] if (guess := guess_name(heading)) else [])
+
+
+def _named_in(header: Sequence[str], theirs: str) -> list[str]:
+    """Which of the headings that the user has listed for one column are in this header."""
+    return [theirs] if has_column(header, theirs) else [one for one in _as_several(theirs) if has_column(header, one)]
 
 
 def _guessed(name: str, free: Sequence[str], exact: list[str]) -> list[str]:
@@ -46,9 +53,9 @@ def match_columns(
     A given column that is not among the `KEYS` may be absent, since another file may have it.
     """
     found = {
-        name: find_column(header, theirs, source)
+        name: find_column(header, (_named_in(header, theirs) or [theirs])[0], source)
         for name, theirs in given.items()
-        if theirs and (name in KEYS or has_column(header, theirs))
+        if theirs and (name in KEYS or _named_in(header, theirs))
     }
     free = [theirs for theirs in header if theirs not in found.values()]
     for name in STANDARD:
@@ -61,6 +68,11 @@ def match_columns(
             below = (
                 "" if found else " If that is not the header, remove the rows above it: it must be in the first 100."
             )
+            if name == "year" and (ends := spell_ends(header)):
+                below += (
+                    f" If the rows are spells from {ends[0]!r} to {ends[1]!r}, first write one row for each year of "
+                    "a spell."
+                )
             raise InputError(
                 f"{source}: no column for {name} among {_listed(header)}. "
                 f"Name it with --column {name}=THEIRS, or under `columns:` in the config.{below}"

@@ -66,6 +66,9 @@ _UNIT = re.compile(
     r"(?i)[\s,]*(\([^()]*\)|\[[^\[\]]*\]|\b(in\s+)?(th|m|mil|k|thousands?|millions?|eur|usd|gbp|chf|sek|nok|dkk|lcu))\s*$"
 )
 _LOGARITHM = re.compile(r"(?:log|ln)(.+)|(.+?)(?:log|ln)")
+_FOUNDED = r"(found(ed|ing|ation)?|estab(lished|lishment)?|est|inc(orp(orated|oration)?)?|open(ed|ing)?|gru?e?nd(ung)?)"
+_WHEN = r"(year|yr|date|dt|jahr)"
+_FOUNDING = rf"(firm|company)?({_FOUNDED}{_WHEN}|{_WHEN}(of)?{_FOUNDED}|established|incorporated)"
 USUAL, OF_REGISTERS, LOGGED, DATE = 1, 2, 3, 4
 
 
@@ -113,7 +116,8 @@ def hinted_names(text: str) -> list[str]:
     # A first letter often marks a real, nominal or logged value, as in routput.
     phrases += [word[1:] for word in words if len(word) > 3 and word[0] in "rnl"]
     guesses = [guess_name(text), *map(guess_name, phrases)]
-    return list(dict.fromkeys(guess.name for guess in guesses if guess))
+    founding = ["birth_year"] if re.fullmatch(_FOUNDING, plain(text)) else []
+    return list(dict.fromkeys([*founding, *(guess.name for guess in guesses if guess)]))
 
 
 def looks_real(text: str) -> bool:

@@ -32,10 +32,11 @@ def clean_numbers(rows: ParsedRows, data: BoolArray, reading: Reading, notes: li
     """
     unresolved = []
     declared = reading.missing_numbers()
-    for name in reading.logged:
+    for name in (*reading.logged, *reading.log1p):
         if name not in rows.numbers:
+            option = "logged" if name in reading.logged else "log1p"
             raise InputError(
-                f"`logged` names {name}, which is not among the columns. Name it with --column {name}=THEIRS."
+                f"`{option}` names {name}, which is not among the columns. Name it with --column {name}=THEIRS."
             )
     for name, values in rows.numbers.items():
         if name in ("year", "month", REST):
@@ -59,7 +60,7 @@ def clean_numbers(rows: ParsedRows, data: BoolArray, reading: Reading, notes: li
 
 def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str], trusted: bool) -> list[str]:
     values, unresolved = rows.numbers[name], []
-    logged, first = name in reading.logged, int(np.isnan(values).argmin())
+    logged, first = name in (*reading.logged, *reading.log1p), int(np.isnan(values).argmin())
     where = f"{rows.runs[0].source}, column {rows.runs[0].headings.get(name, name)!r}"
     if np.isnan(values[first]):
         notes.append(f"{where} holds no number.")
@@ -80,7 +81,7 @@ def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str],
                 f"{rows.place(int(wrong.argmax()), name)}: {values[wrong.argmax()]:g} is too large for a logarithm. "
                 f"Take {name} out of `logged`, or declare the value with --missing."
             )
-        np.exp(values, out=values)
+        (np.expm1 if name in reading.log1p else np.exp)(values, out=values)
     elif not (logged or trusted or name in reading.levels) and looks_logged(values, signed=signed):
         unresolved.append(
             f"{where}: the values look like logarithms (from {np.nanmin(values):.3g} to {np.nanmax(values):.3g}). "
