@@ -1,8 +1,6 @@
 """The reader's named checks of identifiers, stand-ins, units and ages, and columns with several headings."""
 
-import os
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -282,11 +280,7 @@ def test_no_check_fires_on_clean_registers():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(
-    "FIRMDYN_REAL_DATA" not in os.environ, reason="set FIRMDYN_REAL_DATA to a folder with coal/, farms/"
-)
-def test_no_check_fires_on_the_mines_or_the_farms():
-    folder = Path(os.environ["FIRMDYN_REAL_DATA"])
+def test_no_check_fires_on_the_mines_or_the_farms(public_data):
     coal = yaml.safe_load((workflow_root() / "config" / "coal.yaml").read_text())["datasets"]["coal"]
     options = {key: value for key, value in coal.items() if key in Reading.model_fields}
-    assert findings(folder / "coal", guess=False, **options) == findings(folder / "farms") == ""
+    assert findings(public_data / "coal", guess=False, **options) == findings(public_data / "farms") == ""

@@ -24,6 +24,7 @@ from firmdyn.reading.rows import OtherColumns, ParsedRows
 MOST_KINDS = 12
 _VERSIONS = r"indfmt|datafmt|popsrc|consol.*|conscode|konsolid.*|curcd|currency|version|revision|vintage|restate.*"
 _PARTS = r"plant|estab|site|branch|unit|outlet|store|betrieb|siret|nic$|local"
+_REGISTRIES = r"court|gericht|tribunal|greffe|regist|chamber|kammer|country|nation|jurisd|office|^fic$|^iso"
 _PERIODS = r"quart|qtr|trim|month|monat|week|date|period|^q$"
 
 
@@ -211,6 +212,8 @@ def _remedy(clash: Clash, columns: list[tuple[str, pa.Array, IntArray]]) -> str:
         own = [theirs for name, theirs in clash.rows.runs[0].headings.items() if name.startswith(_PART)]
         flag = column_flag("firm", _as_one([clash.rows.runs[0].headings["firm"], *own, heading]))
         said += f" If they are different firms, whose number is unique only with that column, name both: {flag}."
+        if re.search(_REGISTRIES, plain(heading)) and not is_part:
+            return said
         if clash.differs_in_birth() and not is_part:
             return f"{said} Their birth years differ, so they seem to be."
         said += " If they are one firm, there are other ways."

@@ -93,7 +93,9 @@ def _implausible_births(sample: Histories, age: FloatArray, verdicts: Verdicts) 
 def check_ages(sample: Histories, verdicts: Verdicts) -> bool:
     """Check ages and birth years against each other and against time, and return whether they can be relied on."""
     before = len(verdicts.stops)
-    ages = {name: sample.numbers(name) for name in ("birth_year", "age") if name in sample.rows.numbers}
+    ages: dict[str, FloatArray] = {
+        name: sample.numbers(name) for name in ("birth_year", "age") if name in sample.rows.numbers
+    }
     if len(sample.year) < FEWEST_VALUES or not ages:
         return True
     if "birth_year" in ages:

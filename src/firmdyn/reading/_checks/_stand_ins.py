@@ -18,9 +18,7 @@ from firmdyn.reading.values.suspect import FEWEST_VALUES
 
 FEWEST_IN_A_HEAP = 10
 MOST_UNITS = 200
-_AS_ALIVE = (
-    "If they mark no activity, closed firms count as tiny living ones, which lowers the share fixed at birth"
-)
+_AS_ALIVE = "If they mark no activity, closed firms count as tiny living ones, which lowers the share fixed at birth"
 _UNCLASSIFIED = (
     r"(?i)^(9{3,}(\.9+)?|0{3,}(\.0+)?|-\d+|[xz]{2,}|[-?*]+|n\.a\.?|none|missing|unknown|unbekannt|inconnu|desconocido"
     r"|(un|non.?|not (yet )?)(classifi|assign|specifi|allocat|cod|stat)(ed|able).*|ohne angabe|sin clasificar)$"
