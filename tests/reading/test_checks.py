@@ -228,6 +228,8 @@ def test_a_column_may_have_several_headings(clean, tmp_path):
     with pytest.raises(InputError, match="--column sales=operating_revenue,sales_revenue"):
         firmdyn.read(folder)
     assert_same(firmdyn.read(folder, columns={"sales": ["sales_revenue", "operating_revenue"]}), clean)
+    with pytest.raises(InputError, match="--column employment=employment,staff"):
+        firmdyn.read(yearly_files(clean, tmp_path, {}, {"employment": "staff"}))
     yearly_files(clean, tmp_path, {"sales": "Sales,net"}, {"sales": "Y, in all"})
     assert_same(firmdyn.read(folder, columns={"sales": ["Sales,net", "Y, in all"]}), clean)
 
@@ -253,6 +255,14 @@ DISTORTIONS = {
     "placeholder_codes": made.unclassified_at_birth,
     "unit_column": made.two_currencies,
 }
+
+
+def test_a_sample_of_the_firms_shows_the_distortions_of_a_large_panel():
+    panel = made.register(births=16_000)
+    assert findings(panel) == ""
+    assert [
+        check for check, distort in DISTORTIONS.items() if f"--accept {check}" not in findings(distort(panel))
+    ] == []
 
 
 @pytest.mark.slow

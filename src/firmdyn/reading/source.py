@@ -175,7 +175,9 @@ def _all_columns(layouts: dict[str, Layout], reading: Reading, notes: list[str])
         if name not in columns or not lacking:
             continue
         files = f"{len(lacking)} of the {len(layouts)} files, the first being {lacking[0]}"
-        others = [heading for heading in _other_headings(layouts, lacking) if name in hinted_names(heading)]
+        own = list(_other_headings(layouts, lacking))
+        unknown = own if len(own) == 1 and not hinted_names(own[0]) else []
+        others = [heading for heading in own if name in hinted_names(heading)] or unknown
         both = column_flag(name, f"{columns[name]},{_as_one(others or ['THEIRS'])}")
         renamed = f"If it has another heading there, name both: {both}."
         if not named or name in KEYS:

@@ -10,7 +10,7 @@ from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.reading.rows import ParsedRows
 
-BLOCKS, ROWS_A_BLOCK = 20, 1500
+BLOCKS, ROWS_A_BLOCK = 15, 1000
 
 
 @dataclass
