@@ -34,16 +34,14 @@ def _code(text: str) -> float | str:
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a data file", argument_default=argparse.SUPPRESS).add_argument
-    add(
-        "--column", action="append", type=_column, metavar="NAME=THEIRS", help="your heading, or several as a,b"
-    )
+    add("--column", action="append", type=_column, metavar="NAME=THEIRS", help="your heading, or several as a,b")
     add("--logged", action="append", metavar="NAME", help="a standard column that your file holds in logarithms")
     add("--log1p", action="append", metavar="NAME", help="one that it holds as ln(1 + size)")
     add("--levels", action="append", metavar="NAME", help="one that is in levels, though it looks logged or banded")
     add("--missing", action="append", type=_code, metavar="CODE", help="a code for missing, as --missing=-9, or none")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="such as cp1250")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame in an R file")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook (* joins all), or the data frame in an R file")
     add("--short-rows", choices=["error", "pad"], help="pad: rows may leave out empty fields at their end")
     add("--duplicates", choices=["error", "sum", "sum_all"], help="for several rows of one firm and period")
     add("--where", action="append", metavar="CONDITION", help="keep rows that meet it, as indfmt=INDL or 'sales>0'")

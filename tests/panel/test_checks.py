@@ -168,7 +168,7 @@ def test_industries_spread_over_nine_log_points_are_no_threshold():
 
 
 def test_entrants_that_are_full_grown_after_a_part_year_are_a_caution():
-    panel = register()
+    panel = register(births=16_000)
     handed_over = (pd.factorize(panel["firm"])[0] % 2 == 0) & (panel.groupby("firm").cumcount() >= 6)
     old = panel[panel.groupby("firm")["year"].transform("min") == 2000]
     old = old.assign(firm=old["firm"].mask(handed_over[old.index], old["firm"] + "b"))

@@ -67,7 +67,9 @@ def test_the_shape_of_the_file_changes_no_estimate(tmp_path_factory, study, seed
 def test_inflation_changes_no_estimate(study):
     panel = register(births=50, years=7)
     prices = np.cumprod([1, 1.1, 1.9, 1.05, 1.4, 1.2, 1.0])[panel["year"] - 2000]
-    assert_same(estimates(study, panel.assign(sales=panel["sales"] * prices)), estimates(study, panel))
+    both = estimates(study, panel.assign(sales=panel["sales"] * prices)), estimates(study, panel)
+    # These three describe the sizes as the file has them.
+    assert_same(*(found.query("term not in ['mean_size', 'sd_log_size', 'mean_first_size']") for found in both))
 
 
 @pytest.mark.parametrize("study", YEARLY)

@@ -22,5 +22,5 @@ _FURTHER = "firmdyn.further_columns"
 
 Under it, `over_periods` has each column's rule in `sum_periods`, and `unused_weights` lists the headings that look like
 sampling weights and that no study uses. `cautions` has the reader's notes that can change an answer, and
-`accepted` the names of the checks that the user has overruled.
+`accepted` the names of the checks that the user has overruled. `quantities` has the sizes that are not in money.
 """

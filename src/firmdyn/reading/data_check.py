@@ -53,6 +53,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     """Describe a panel and list its problems. The panel must be sorted by firm and period."""
     unused_weights = panel.attrs.get(_FURTHER, {}).get("unused_weights", ())
     cautions = panel.attrs.get(_FURTHER, {}).get("cautions", ())
+    quantities = ["employment", *panel.attrs.get(_FURTHER, {}).get("quantities", ())]
     panel = _with_changes_on_every_row(panel)
     on_file, is_within = len(panel), within_life(panel)
     spanned = panel if is_within.all() else panel[is_within].reset_index(drop=True)
@@ -62,7 +63,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     follows, gaps = _continuity(spanned)
     counts = [_size(spanned[name], follows) for name in SIZES if name in panel]
     entry, growth = judge_entry(panel, lives), Growth.of(panel, lives)
-    money = [name for name in SIZES if name in panel and name != "employment"]
+    money = [name for name in SIZES if name in panel and name not in quantities]
     rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
     warnings = [_UNUSED_WEIGHT.format(name=name, word=shlex.quote(f"weights={name}")) for name in unused_weights]

@@ -1,6 +1,7 @@
 """From a user's file to a checked panel: standard columns, in levels, sorted by firm and year."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -14,11 +15,12 @@ import pyarrow as pa
 from firmdyn.core._findings import Caution
 from firmdyn.core._wanted import Wanted
 from firmdyn.core.arrays import IntArray
-from firmdyn.core.columns import _CHANGES, _FURTHER, STANDARD
+from firmdyn.core.columns import _CHANGES, _FURTHER, SIZES, STANDARD
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.checking import check_options
 from firmdyn.core.options.reading import Reading
 from firmdyn.core.storage import IN_MEMORY, ORIGIN_ATTRIBUTE, Origin, PathLike, _with_further, find_origin
+from firmdyn.panel._checks.unmeasured import without_unmeasured
 from firmdyn.panel.births.dating import CONFIRMED
 from firmdyn.panel.births.stated import date_births
 from firmdyn.panel.life import ACTIVE
@@ -51,6 +53,10 @@ from firmdyn.reading.where import rows_left_out
 
 SIMULATION_MARK = "firmdyn_simulation"
 """The column by which a simulated CSV file says what it is."""
+_QUANTITY = re.compile(
+    r"(?i)(?<![a-z])(kg|kilo(gram)?s?|ton(ne)?s|lit(re|er)s|[kmg]wh|barrels|bushels|quantity)(?![a-z])"
+)
+"""A heading with one of these words names a physical quantity, which inflation cannot raise."""
 _TYPES = {"year": np.int64, "month": np.int64, **dict.fromkeys((CONFIRMED, ACTIVE, *_CHANGES), np.bool_)}
 
 
@@ -204,6 +210,7 @@ def read_panel(
     if (
         in_a_year in (2, 4)
         or reading.entry
+        or reading.unmeasured
         or reading.births_from is not None
         or reading.left_censored_year is not None
     ):
@@ -212,10 +219,14 @@ def read_panel(
     further: dict[str, Any] = {}
     if weights or wanted.numbers or wanted.others:
         further |= {"over_periods": rules, "unused_weights": weights}
-    if cautions := [str(note) for note in notes if isinstance(note, Caution)]:
-        further["cautions"] = cautions
-    if reading.accept:
-        further["accepted"] = list(reading.accept)
+    lasting = {
+        "cautions": [str(note) for note in notes if isinstance(note, Caution)],
+        "accepted": reading.accept,
+        "quantities": [name for name in SIZES if _QUANTITY.search(str(columns.get(name, "")))],
+    }
+    # A DataFrame that `firmdyn.read` made keeps what was known of its file.
+    earlier = given.attrs.get(_FURTHER, {}) if isinstance(given, pd.DataFrame) else {}
+    further |= {key: both for key, own in lasting.items() if (both := [*dict.fromkeys([*earlier.get(key, ()), *own])])}
     return Panel(columns, origin, notes, unresolved, rows, order, unused, reading.logged, rejected, further)
 
 
@@ -251,14 +262,19 @@ def _origin(path: Path | pd.DataFrame, *, is_marked: bool) -> Origin:
 def _reshape(
     rows: ParsedRows, order: IntArray, reading: Reading, in_a_year: int, notes: list[str], rules: Mapping[str, str]
 ) -> IntArray:
-    """Apply the steps that need each firm's whole history: summing periods to years, and dating births.
+    """Apply the steps that need each firm's whole history: unmeasured sizes, births, and summing periods to years.
 
     The rows' columns are replaced, and the new order of the rows is returned.
     """
     rows.numbers.pop(REST, None)
     columns = {name: pd.Series(codes[order]).where(lambda code: code >= 0) for name, codes in rows.codes.items()}
     columns |= {name: rows.numbers.pop(name)[order] for name in list(rows.numbers)}
-    panel = date_births(pd.DataFrame(columns, copy=False), reading, notes)
+    panel = pd.DataFrame(columns, copy=False)
+    if reading.unmeasured:
+        if in_a_year > 1:
+            raise InputError("--unmeasured needs one row for each firm and year. Leave such rows out with --where.")
+        panel = without_unmeasured(panel, reading.unmeasured, notes)
+    panel = date_births(panel, reading, notes)
     if in_a_year in (2, 4):
         periods = panel.assign(quarter=panel["month"] * in_a_year // 12).drop(columns="month")
         periods.attrs[_FURTHER] = {"over_periods": {**rules, **dict.fromkeys(rows.codes, "first")}}

@@ -53,7 +53,7 @@ class Reading(Strict):
     encoding: str | None = None
     """The encoding of a text, Stata, SAS or SPSS file, such as cp1250."""
     sheet: str | None = None
-    """The sheet of a workbook, or the data frame in an R file."""
+    """The sheet of a workbook, or the data frame in an R file. With "*", all of a workbook's sheets are joined."""
     short_rows: Literal["error", "pad"] = "error"
     """pad: a row with fewer fields than the header has left out empty ones at its end."""
     duplicates: Literal["error", "sum", "sum_all"] = "error"

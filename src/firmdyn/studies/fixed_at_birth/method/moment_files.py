@@ -12,6 +12,7 @@ from firmdyn.core.storage import Origin, Sourced
 from firmdyn.reading.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
 from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS, OBSERVED_KINDS
 from firmdyn.studies.fixed_at_birth.method.moments import (
+    _DISTORTION,
     COVARIANCE,
     FOURTH,
     MAIN,
@@ -35,6 +36,7 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
         COVARIANCE,
         FOURTH,
         NONE,
+        _DISTORTION,
         *PREDICTIONS,
         *OBSERVED_KINDS,
         *CONTROL_COUNTS,
@@ -44,7 +46,7 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
         frame["moment"].isin([COVARIANCE, FOURTH, *PREDICTIONS, *OBSERVED_KINDS]),
         frame["moment"] == COVARIANCE,
     )
-    key = ["group", "measure", "sample", "moment", "control", "unseen", "age", "earlier_age"]
+    key = ["group", "measure", "sample", "moment", "control", "unseen", "age", "earlier_age", "reason"]
     is_stray = frame.groupby(["group", "measure"])["moment"].transform("size") == 1
     # Under sampling weights, the degrees of freedom are a sum of weights.
     most_freedom = np.inf if (frame["value"][frame["moment"] == "is_weighted"] > 0).any() else frame["n_firms"]
