@@ -285,7 +285,9 @@ def test_no_check_fires_on_clean_registers():
     for seed in range(100):
         tiny = made.tiny_firms(seed).drop(columns="sales")
         in_logs = tiny.assign(ln_emp=np.log(tiny["employment"])).drop(columns=["employment", "birth_year"])
-        alarms += filter(None, map(findings, (made.register(seed), tiny, in_logs, clean_register(seed))))
+        panel = made.register(seed)
+        census = panel.query("employment >= 10").drop(columns="birth_year")
+        alarms += filter(None, map(findings, (panel, tiny, in_logs, census, clean_register(seed))))
     assert alarms == []
 
 

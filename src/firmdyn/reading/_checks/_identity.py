@@ -150,6 +150,12 @@ def _ranked(sample: Histories, logs: list[FloatArray], pairs: IntArray, verdicts
             return
 
 
+def _change(size: FloatArray, starts: IntArray, lag: int) -> float:
+    """The mean absolute change from these rows to those so many further on, or 0 if none is known."""
+    changes = np.abs(size[starts + lag] - size[starts])
+    return float(np.nansum(changes) / max(np.count_nonzero(~np.isnan(changes)), 1))
+
+
 def _reused_after_gaps(sample: Histories, logs: list[FloatArray], verdicts: Verdicts) -> None:
     """In a file without birth years, look for identifiers that return from a gap with an unrelated size."""
     step = np.diff(np.unique(sample.year, return_inverse=True)[1])
@@ -161,7 +167,9 @@ def _reused_after_gaps(sample: Histories, logs: list[FloatArray], verdicts: Verd
     unbroken = (sample.firm[lag:] == sample.firm[:-lag]) & (sample.year[lag:] - sample.year[:-lag] == lag)
     starts = np.flatnonzero(unbroken)
     usual = np.fmax.reduce([_correlations(size[starts], size[starts + lag], 0 * starts)[0][0] for size in logs])
-    if across < UNRELATED and usual > across + 0.4:
+    # Firms that dip under a size threshold return close to it. They too are uncorrelated, but they change little.
+    leap = any(_change(size, gaps, 1) > 1.1 * _change(size, starts, lag) for size in logs)
+    if across < UNRELATED and usual > across + 0.4 and leap:
         finding = Finding(
             "reused",
             "the numbers of closed firms seem to be given to new ones",

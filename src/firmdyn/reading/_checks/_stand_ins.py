@@ -69,7 +69,8 @@ def check_heaps(sample: Histories, reading: Reading, verdicts: Verdicts) -> None
     for name in (name for name in sample.sizes if name not in reading.log1p):
         values, logged = sample.numbers(name), name in reading.logged
         values[np.isin(values, reading.missing_numbers())] = np.nan
-        if logged and _zeros_stand_apart(sample, values):
+        heap = _tiny_heap(values, logged=logged)
+        if logged and not heap and _zeros_stand_apart(sample, values):
             finding = Finding(
                 "log_zeros",
                 "a mass of logarithms at 0 does not look like sizes of 1",
@@ -79,7 +80,7 @@ def check_heaps(sample: Histories, reading: Reading, verdicts: Verdicts) -> None
                 f"with 0 for none, use --where {shlex.quote(heading(rows, name) + ' != 0')}",
             )
             verdicts.stop(place(rows, name), finding)
-        elif (heap := _tiny_heap(values, logged=logged)) is not None:
+        elif heap is not None:
             text = repr(heap).removesuffix(".0")
             remedy = f"If so, use --missing={text} (`missing: [{text}]`)"
             if heap % 1 == 0 and "age" in rows.numbers:  # a code for missing would blank that age too
