@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from firmdyn.core.options.disclosure import Disclosure
-from firmdyn.disclosure.declaration import FIRM_COUNTS, Sample
+from firmdyn.disclosure.declaration import FIRM_COUNTS, LOGS, Sample
 from firmdyn.disclosure.evidence import magnitudes
 from firmdyn.disclosure.implicit import Leak, Span
 from firmdyn.disclosure.panel_index import PanelIndex, RowSet
@@ -28,6 +28,7 @@ class KindOfSum:
     register: PanelIndex | None = None
     measure: str = ""
     power: int = 1
+    in_logs: bool = False
 
     def __str__(self) -> str:
         return ("sums of squares" if self.power == 2 else self.sums) + (f" ({self.measure})" if self.measure else "")
@@ -37,7 +38,10 @@ def kinds_of(sample: Sample) -> Iterator[KindOfSum]:
     if sample.sums == FIRM_COUNTS:
         yield KindOfSum(FIRM_COUNTS)
     elif sample.sums:
-        yield from (KindOfSum(sample.sums, sample.rows.register, measure, sample.power) for measure in sample.measures)
+        # Sums of logs can be subtracted whether or not each study says `in_logs` of its sample.
+        in_logs = sample.in_logs or sample.sums.startswith((LOGS, "products of logs"))
+        for measure in sample.measures:
+            yield KindOfSum(sample.sums, sample.rows.register, measure, sample.power, in_logs)
 
 
 @dataclass
@@ -66,7 +70,9 @@ class Admission:
                 firms = np.arange(max(rows.register.identity.max() for rows in sets) + 1)
                 self._spans[kind] = Span([rows.firms for rows in sets], firms, None, self.rules)
             else:
-                values = partial(magnitudes, kind.register, measure=kind.measure, power=kind.power)
+                values = partial(
+                    magnitudes, kind.register, measure=kind.measure, power=kind.power, in_logs=kind.in_logs
+                )
                 self._spans[kind] = Span([rows.positions for rows in sets], kind.register.firm, values, self.rules)
         return self._spans[kind]
 

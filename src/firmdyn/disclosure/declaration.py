@@ -49,7 +49,13 @@ class Sample:
     power: int = 1
     """2 if a variance or standard deviation in levels is released, so that dominance is judged on the squares."""
     by_year: bool = False
-    """Whether firms have several years each in the sample. Dominance is then also judged on each year."""
+    """Whether firms have several years each in the sample. Dominance in levels is then also judged on each year."""
+    in_logs: bool = False
+    """Whether only the logarithms of the values enter the number.
+
+    A firm's part in it is then its squared distance from the sample's mean log size, and dominance is judged on that. A
+    giant firm adds little to such a number, and a firm that collapses may add much.
+    """
 
 
 class Rank(IntEnum):

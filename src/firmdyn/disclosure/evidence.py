@@ -28,9 +28,17 @@ def failed_rule(firms: int, dominance: Dominance, rules: Disclosure) -> str:
     return P_PERCENT if dominance.rest_over_largest < rules.p_percent / 100 else ""
 
 
-def magnitudes(register: PanelIndex, positions: IntArray, measure: str, power: int) -> FloatArray:
+def magnitudes(
+    register: PanelIndex, positions: IntArray, measure: str, power: int, *, in_logs: bool = False
+) -> FloatArray:
+    """Each row's part in a sum of the measure or of its squares, or in the variance of its logarithm."""
     values = np.abs(register.values(measure)[positions])
     values[~np.isfinite(values)] = 0
+    if in_logs and (known := values > 0).any():
+        logs = np.log(values[known])
+        # Equal values differ from their mean by rounding alone, which is no firm's part.
+        values[known] = (logs - logs.mean()).round(9) ** 2
+        return values
     return values if power == 1 else values**power
 
 
@@ -45,21 +53,24 @@ class Evidence:
     """Applies the rules to samples, and remembers the result so that each sample is measured only once."""
 
     rules: Disclosure
-    _found: dict[tuple[RowSet, str, int, bool], Dominance] = field(default_factory=dict)
+    _found: dict[tuple[RowSet, str, int, bool, bool], Dominance] = field(default_factory=dict)
 
     def _measure(self, sample: Sample, measures: list[str]) -> Iterator[Dominance]:
         panel_index, positions = sample.rows.register, sample.rows.positions()
-        firm, years = panel_index.firm[positions], positions_by(panel_index.year[positions]) if sample.by_year else {}
+        by_year = sample.by_year and not sample.in_logs
+        firm, years = panel_index.firm[positions], positions_by(panel_index.year[positions]) if by_year else {}
         # A year of a few firms is in no released number by itself, and any two of them would dominate it.
         filled = [rows for rows in years.values() if len(rows) >= self.rules.min_firms]
         for measure in measures:
-            values = magnitudes(panel_index, positions, measure, sample.power)
+            values = magnitudes(panel_index, positions, measure, sample.power, in_logs=sample.in_logs)
             totals = [firm_totals(firm, values), *(values[rows] for rows in filled)]
             yield reduce(Dominance.worst, (Dominance.of(sizes, self.rules.largest) for sizes in totals))
 
     def dominance(self, sample: Sample) -> Dominance:
         """Return the sample's worst dominance over all its measures and years."""
-        keys = {measure: (sample.rows, measure, sample.power, sample.by_year) for measure in sample.measures}
+        keys = {
+            measure: (sample.rows, measure, sample.power, sample.by_year, sample.in_logs) for measure in sample.measures
+        }
         if new := [measure for measure, key in keys.items() if key not in self._found]:
             self._found.update(zip((keys[measure] for measure in new), self._measure(sample, new), strict=True))
         return reduce(Dominance.worst, (self._found[key] for key in keys.values()), Dominance())

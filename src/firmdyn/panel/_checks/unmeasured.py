@@ -33,7 +33,10 @@ def _remedy(size: Size, name: str) -> str:
     """Reading values as missing is valid only if few of them are true coincidences of rounded numbers."""
     if np.nanmean(size.values < 30 * size.step) > 0.2 and name != "frozen":
         return f"{BY_FLAG}. The values alone cannot tell them from the true ones of small firms"
-    return f"Use --unmeasured {name} to read them as missing"
+    option = f"--unmeasured {name} to read them as missing"
+    if name == "interpolated":
+        return f"If all firms were measured in the same years, keep those years with --where. Otherwise use {option}"
+    return f"Use {option}" + ("" if name == "frozen" else ". A history then ends at its first gap, so few may be left")
 
 
 def is_repeat(size: Size) -> BoolArray:
