@@ -5,7 +5,7 @@ import importlib
 from firmdyn._compat.moved import MOVED, answer_old_imports
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "estimate", "read", "simulate"]
+__all__ = ["Comparison", "InputError", "Result", "compare", "estimate", "read", "simulate"]
 answer_old_imports()
 
 

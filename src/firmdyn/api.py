@@ -1,13 +1,15 @@
-"""firmdyn from Python: `estimate`, `read` and `simulate`."""
+"""firmdyn from Python: `estimate`, `read`, `simulate` and `compare`."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from firmdyn._comparing._comparison import Comparison, compare_releases
 from firmdyn._study_run import run_study
 from firmdyn.core import registry
 from firmdyn.core._wanted import Wanted, has_own_measure
@@ -150,3 +152,27 @@ def estimate(
             raise InputError(f"{study} needs {lack}. Name a column with --column NAME=THEIRS.")
         run = run_study(declared, settings, Sourced(panel.frame, panel.origin), seed, threads)
     return Result(run, panel.columns, panel.notes)
+
+
+def compare(
+    *releases: PathLike, names: Sequence[str] = (), measure: str | None = None, out: PathLike | None = None
+) -> Comparison:
+    """Set several registers' answers and demography side by side, and test whether the answers differ.
+
+    Parameters
+    ----------
+    releases : each a `release.zip`, the folder of an export, or an unpacked release. A list of them will also do.
+    names : what to call each release, in their order. By default it is called after its file or folder.
+    measure : the size to compare. By default it is the one that the most releases have.
+    out : a folder for the table and the figure. By default nothing is written.
+    """
+    given = [path for one in releases for path in (one if isinstance(one, list | tuple) else [one])]
+    if wrong := [one for one in given if not isinstance(one, str | os.PathLike)]:
+        raise InputError(f"A release must be given as a path, not as {type(wrong[0]).__name__}.")
+    try:
+        found = compare_releases(list(map(Path, given)), [names] if isinstance(names, str) else list(names), measure)
+        if out is not None:
+            found.write(out)
+    except OSError as error:
+        raise InputError(disk_fault(error)) from None
+    return found

@@ -69,7 +69,7 @@ def _reading(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _add_export_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to export").add_argument
-    add("--content", choices=["everything", "headline"], default="everything", help="headline: only the answer")
+    add("--content", choices=["everything", "headline"], default="everything", help="headline: a public note")
     add("--study", action="append", default=[], metavar="NAME", help="only this study (repeatable)")
     add("--exhibit", action="append", default=[], metavar="NAME", help="only this one, as klette_raknerud/table_3")
     title, switch = "the rules (default: the config's `disclosure`)", argparse.BooleanOptionalAction
@@ -137,6 +137,13 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("--out", type=Path, default=Path("export"), metavar="DIR", help="default: export")
     _add_export_options(export)
     export.set_defaults(command=_export)
+
+    compare = commands.add_parser("compare", help="set several releases side by side, and test whether they differ")
+    compare.add_argument("releases", type=Path, nargs="+", metavar="RELEASE", help="a release.zip, or its folder")
+    compare.add_argument("--out", type=Path, default=Path("comparison"), metavar="DIR", help="default: comparison")
+    compare.add_argument("--name", action="append", default=[], help="what to call each release, in order (repeatable)")
+    compare.add_argument("--measure", help="the size to compare (default: the one that the most releases have)")
+    compare.set_defaults(command=_compare)
     return parser
 
 
@@ -188,6 +195,15 @@ def _export(arguments: argparse.Namespace) -> int:
     rules = {key: value for key, value in vars(arguments).items() if key in Disclosure.model_fields}
     chosen = {"content": arguments.content, "studies": arguments.study, "exhibits": arguments.exhibit}
     print(export(arguments.results, arguments.out, **chosen, **rules))
+    return 0
+
+
+def _compare(arguments: argparse.Namespace) -> int:
+    from firmdyn._comparing._comparison import compare_releases
+
+    found = compare_releases(arguments.releases, arguments.name, arguments.measure)
+    paths = found.write(arguments.out)
+    print(f"{found.summary()}\nWrote to {arguments.out}: {', '.join(path.name for path in paths)}")
     return 0
 
 

@@ -20,6 +20,7 @@ from firmdyn.core.plan import Plan, read_plan
 from firmdyn.core.registry import contracts
 from firmdyn.core.storage import PathLike, read_origin, write_text
 from firmdyn.disclosure.declared import declaration
+from firmdyn.disclosure.folder._note import write_note
 from firmdyn.disclosure.folder._warnings import with_warnings_for_release
 from firmdyn.disclosure.folder.checker import CHECKER, write_for_checker
 from firmdyn.disclosure.folder.choice import Choice
@@ -70,20 +71,24 @@ def _write_brief_page(plan: Plan, notice: str, out: Path) -> None:
     write_text("\n".join(lines), out / "report.html")
 
 
-def _write_overview(plan: Plan, rules: Disclosure, choice: Choice, results: Path, out: Path) -> None:
+def _write_overview(
+    plan: Plan, rules: Disclosure, choice: Choice, results: Path, out: Path, note_files: Sequence[str]
+) -> None:
     notice = (
         f"{SECRET_RULES if rules.hide_thresholds else rules.in_words()} A study of which nothing is left is not shown."
     )
-    if choice.is_brief:
+    if choice.content == "headline":
+        for file in out.glob("*/*/tables/*.html"):
+            file.unlink()  # each copy is more to check
+    elif choice.is_brief:
         _write_brief_page(plan, notice, out)
-        for file in out.glob("*/*/tables/*.html") if choice.content == "headline" else ():
-            file.unlink()  # the page has them, and each copy is more to check
     else:
         datasets = write_report(plan, out, logs=results, notice=notice)
         findings = {name: [one.finding for one in sections if one.finding] for name, sections in datasets.items()}
         write_text(macros(findings), out / "macros.tex")
     write_text(yaml.safe_dump(plan.config, sort_keys=False, allow_unicode=True), out / "config.yaml")
-    write_text(_readme(plan, results, rules=rules, notice=notice, choice=choice), out / "README.md")
+    readme = _readme(plan, results, rules=rules, notice=notice, choice=choice, note_files=note_files)
+    write_text(readme, out / "README.md")
 
 
 def _write_archive(files: Sequence[str], out: Path) -> None:
@@ -115,7 +120,13 @@ def _write(plan: Plan, writer: Writer, choice: Choice) -> Mapping[str, pd.DataFr
     content = {**plan.config, "results": "results", "disclosure": rules.model_dump(exclude_none=True)}
     if rules.hide_thresholds:
         del content["disclosure"]
-    _write_overview(plan.model_copy(update={"parts": parts, "config": content}), rules, choice, results, out)
+    note_files: list[str] = []
+    if choice.content == "headline":
+        note_files, described = write_note(plan, released, screened, choice, results, out)
+        released |= described
+    _write_overview(
+        plan.model_copy(update={"parts": parts, "config": content}), rules, choice, results, out, note_files
+    )
     files = sorted(file.relative_to(out).as_posix() for file in out.rglob("*") if file.is_file())
     _write_archive(files, out)
     rounded = {name: dataset.rounded_because for name, dataset in screened.items()}
@@ -148,7 +159,7 @@ def export(
     ----------
     results : the folder of a finished run.
     out : the folder to write. Only its `release.zip` is meant to leave.
-    content : `everything`, or `headline` for the answer, its figure and its sample.
+    content : `everything`, or `headline` for a note to the public, with the numbers that `firmdyn.compare` needs.
     studies, exhibits : the names of those that are wanted, if not all.
     thresholds : keys of the config's `disclosure`, such as `min_firms` or `rules`, which they overrule.
     """

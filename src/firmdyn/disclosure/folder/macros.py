@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from firmdyn.overview.answers import Finding
+from firmdyn.report.table import Cell
 
 DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 
@@ -15,6 +16,15 @@ def macro_name(*parts: str) -> str:
     text = unicodedata.normalize("NFKD", " ".join(parts)).encode("ascii", "ignore").decode()
     words = re.findall(r"[A-Za-z]+|\d", text)
     return "fd" + "".join(DIGITS[int(word)] if word.isdigit() else word.capitalize() for word in words)
+
+
+def _number_macros(name: str, cell: Cell) -> list[str]:
+    decimals = next((places for places in range(3, 7) if abs(cell.value) * 10**places >= 100), 6)
+    return [
+        rf"\newcommand{{\{name}{end}}}{{\ensuremath{{{value:.{decimals}f}}}}}"
+        for end, value in {"": cell.value, "Low": cell.ci_low, "High": cell.ci_high}.items()
+        if math.isfinite(value)
+    ]
 
 
 def macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
@@ -29,10 +39,5 @@ def macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
                     while name in taken:  # two groups can differ only in signs that a name cannot hold
                         name += "X"
                     taken.add(name)
-                    decimals = next((places for places in range(3, 7) if abs(cell.value) * 10**places >= 100), 6)
-                    lines += [
-                        rf"\newcommand{{\{name}{end}}}{{\ensuremath{{{value:.{decimals}f}}}}}"
-                        for end, value in {"": cell.value, "Low": cell.ci_low, "High": cell.ci_high}.items()
-                        if math.isfinite(value)
-                    ]
+                    lines += _number_macros(name, cell)
     return "\n".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Comparing registers from their releases."""
