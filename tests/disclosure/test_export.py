@@ -57,7 +57,7 @@ def test_an_ordinary_panel_keeps_its_headline_and_its_moments_give_it_again(resu
     before, after = (
         pd.read_parquet(x / "firms" / HEADLINE / "estimates.parquet").query(SHARE) for x in (results, whole)
     )
-    assert after[["estimate", "status"]].to_numpy().tolist() == [[before["estimate"].item(), "ok"]]
+    assert after[["estimate", "status"]].to_numpy().tolist() == [[round(before["estimate"].item(), 4), "ok"]]
     again = fit_tables(read_moments(whole / "firms" / HEADLINE / "moments.csv")[0], seed=1, checks=False)[
         "estimates"
     ].query(SHARE)

@@ -26,10 +26,16 @@ def test_exported_moments_give_the_same_answer_with_its_interval(firmdyn, workfl
     firmdyn("export", cwd=tmp_path)
     again = workflow({"firms": {"moments": str(tmp_path / "export/firms" / STUDY / "moments.csv"), "studies": studies}})
     first, second = (pd.read_parquet(place / "firms" / STUDY / "estimates.parquet") for place in (results, again))
-    first = first[~first["model"].str.contains("two_years|three_years")].reset_index(drop=True)  # these stay inside
-    assert first["ci_low"].count() > 20
-    columns = ["model", "term", "estimate", "ci_low", "ci_high", "n_firms"]
-    pd.testing.assert_frame_equal(first[columns], second[columns], atol=1e-4)
+    ours, theirs = (found.query("model == 'employment'").set_index("term") for found in (first, second))
+    for term in ("ex_ante_share.7", "foreseen.1"):
+        assert theirs["estimate"][term] == pytest.approx(ours["estimate"][term], abs=0.02)
+        assert (
+            theirs["ci_low"][term] - 1e-4
+            <= ours["ci_low"][term]
+            < ours["ci_high"][term]
+            <= theirs["ci_high"][term] + 1e-4
+        )
+        assert "approximate: the interval is from released moments" in theirs["status"][term]
     assert "a simulation" in str(read_origin(again / "firms" / STUDY / "estimates.parquet"))
 
 

@@ -28,7 +28,7 @@ class Part(BaseModel):
     failure: str = ""
     """Why its files are missing or out of date."""
     warnings: list[str] = Field(default_factory=list)
-    """In an export, the data check's warnings without their counts. Its own files stay behind."""
+    """In an export: the data check's warnings without their counts, or what screening has cost a study's answer."""
 
     def file(self, name: str) -> str | None:
         """The file of the part's own folder that has this name, if there is one."""

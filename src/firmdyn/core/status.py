@@ -19,6 +19,7 @@ class Status(StrEnum):
     FITS_BADLY = "fits badly"
     EXTRAPOLATED = "extrapolated"
     IMPRECISE = "imprecise"
+    APPROXIMATE = "approximate"
     CENSORED = "censored"
     FIXED = "fixed"
     DRAWS_FAILED = "draws failed"

@@ -166,6 +166,10 @@ class Release(Generic[Samples]):
 
     Without this function, rows are screened by the counts and shares that they state.
     """
+    reduced: Callable[[Results], Mapping[str, pd.DataFrame]] = lambda results: results
+    """Turns the stored tables into those that are screened, where a study releases less than it stores."""
+    shortfalls: Callable[[Results], Sequence[str]] = lambda results: ()
+    """Says, from the screened tables, in what way they no longer give the study's answer."""
     moment_files: Callable[[Results], Mapping[str, pd.DataFrame]] = lambda results: {}
     """Builds, from the screened tables, the files of moments that a config can name as input."""
     headline: Callable[[Results], tuple[Exhibits, pd.DataFrame]] | None = None

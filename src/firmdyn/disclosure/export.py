@@ -110,6 +110,8 @@ def _write(plan: Plan, writer: Writer, choice: Choice) -> Mapping[str, pd.DataFr
     parts = []
     for part in plan.parts:
         own = released.get(f"{part.dataset}/{part.name}", Released())
+        if own.study:
+            part.warnings += own.study.release.shortfalls(own.study.frames)
         # The reason for a failure can quote a row.
         parts.append(part.model_copy(update={"files": own.files, "failure": part.failure and "See the logs."}))
     content = {**plan.config, "results": "results", "disclosure": rules.model_dump(exclude_none=True)}

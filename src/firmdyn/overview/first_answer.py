@@ -58,7 +58,7 @@ def finding_of(part: Part, plan: Plan, results: Path) -> Finding:
 
 def warnings_of(part: Part, results: Path) -> list[str]:
     if part.name != DATA_CHECK or not (file := part.file("tables/findings.csv")):
-        return part.warnings
+        return part.warnings if part.name == DATA_CHECK else []
     with (results / file).open(encoding="utf-8", newline="") as text:
         return [row["Finding"] for row in csv.DictReader(text) if row.get(SERIOUS)]
 

@@ -11,15 +11,17 @@ from firmdyn.core.wording import nearest
 from firmdyn.overview.first_answer import first_answer
 
 CONTENTS = ("everything", "headline")
-HEADLINE_FILES = ("summary", "sample", "share", "estimates")
+HEADLINE_FILES = ("summary", "sample", "share", "share_curves", "estimates")
 
 
 def _stems(part: Part) -> set[str]:
     """Return the names of a part's files, without suffixes.
 
-    The headline study also has `moments`, which only the export writes.
+    The headline study also has `moments` and `share_curves`, which only the export writes.
     """
-    return {Path(file).stem for file in part.files} | ({"moments"} if part.name == registry.HEADLINE else set())
+    return {Path(file).stem for file in part.files} | (
+        {"moments", "share_curves"} if part.name == registry.HEADLINE else set()
+    )
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosu
     studies = []
     for part in parts if source != "published" else ():
         if part.name in registry.contracts() and not part.failure and (release := declaration(part.name)):
-            frames = {table: _stored(folder / part.name, table) for table in release.tables}
+            frames = dict(release.reduced({table: _stored(folder / part.name, table) for table in release.tables}))
             check_columns(release, frames, part.name)
             studies.append(new_study(part.name, release, frames, rules, source))
     studies.sort(key=lambda study: list(registry.contracts()).index(study.name))
@@ -153,7 +153,7 @@ class Writer:
     def _content(self, part: Part, study: ScreenedStudy, context: Context) -> tuple[Exhibits, dict[str, pd.DataFrame]]:
         if self.headline_only and study.release.headline:
             exhibits, estimates = study.release.headline(study.frames)
-            return exhibits, {"estimates": estimates}
+            return exhibits, {**study.release.moment_files(study.frames), "estimates": estimates}
         contract = registry.contract(part.name)
         exhibits = pkgutil.resolve_name(contract.function(contract.exhibits))(study.frames, context)
         exhibits = context._marked(exhibits[0]), exhibits[1]

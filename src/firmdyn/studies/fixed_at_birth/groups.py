@@ -1,7 +1,7 @@
 """Fitting every group and measure. One that cannot be fitted gets its reason, and the others go on."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,9 @@ import pandas as pd
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.progress import progress
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.bootstrap import with_bootstrap
-from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.panel.births.estimates import with_distortions, with_verdict
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.groups import EVERYONE, NO_GROUP
@@ -30,6 +31,10 @@ from firmdyn.studies.fixed_at_birth.model import covariances
 
 CURVES = ["group", "measure", "age", "earlier_age", "unrestricted", "fitted", "n_firms", "top_two_share"]
 _SHARE_CURVES = ["group", "measure", "age", "share", "general", "all_processes", "deviance", "n_firms", "top_two_share"]
+_APPROXIMATE = Status.APPROXIMATE.because(
+    "the interval is from released moments, with rounded counts and one factor for fat tails. The headline's is "
+    "stretched to hold the one that the release states"
+)
 
 
 def _curves(fitting: Fitting) -> pd.DataFrame:
@@ -98,11 +103,32 @@ class _Fitted:
         return GroupAnswer(row, parabola(row.estimate, row.std_error), year) if row and row.std_error > 0 else None
 
 
+def _from_a_release(fitting: Fitting, rows: Iterable[Estimate]) -> Iterator[Estimate]:
+    """Say how the intervals were approximated, and stretch the headline's to hold those that the firms gave."""
+    terms, ends = fitting.terms, fitting.moments.released or {}
+    stated = {f"{terms.share}{age}": ("share", age, earlier) for kind, age, earlier in ends if kind == "share_low"}
+    stated |= {
+        f"{terms.foreseen}{earlier}": ("foreseen", age, earlier)
+        for kind, age, earlier in ends
+        if kind == "foreseen_low" and age == fitting.age
+    }
+    # A release does not show how the survivors differ from the other firms.
+    for row in (row for row in rows if not row.term.startswith(terms.survivors)):
+        low, high = row.ci_low, row.ci_high
+        if row.model == fitting.moments.measure and row.term in stated:
+            part, age, earlier = stated[row.term]
+            low = min(low, ends[f"{part}_low", age, earlier])
+            high = max(high, ends.get((f"{part}_high", age, earlier), high))
+        status = joined([None if row.status == OK else row.status, _APPROXIMATE])
+        yield replace(row, ci_low=low, ci_high=high, status=status) if np.isfinite(low) else row
+
+
 def _fit(fitting: Fitting, *, checks: bool) -> _Fitted:
     fitted = _Fitted(fitting, list(sample_rows(fitting)))
     try:
         with isolated():
-            for row in fitted_rows(fitting, checks=checks):
+            rows = fitted_rows(fitting, checks=checks)
+            for row in rows if fitting.moments.released is None else _from_a_release(fitting, rows):
                 fitted.rows.append(row)  # what came before a failure stays
             fitted.covariances, fitted.share_curve = _curves(fitting), _share_curve(fitting)
     except EstimationError as error:

@@ -20,10 +20,11 @@ from firmdyn.disclosure.declaration import (
     Sample,
     dummies,
     fitted,
-    products,
     require_same,
 )
 from firmdyn.disclosure.panel_index import PanelIndex
+from firmdyn.disclosure.rounding import significant
+from firmdyn.disclosure.suppression import terms_of
 from firmdyn.inference.estimates import KEY
 from firmdyn.panel.firms import firm_codes, run_starts
 from firmdyn.panel.yearly import as_yearly
@@ -37,8 +38,17 @@ from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
 from firmdyn.studies.fixed_at_birth.exhibits.tables import PARAMETER_NAMES, sample_table
 from firmdyn.studies.fixed_at_birth.method._comparisons import FORESEEN_PART, SHARE_PART
 from firmdyn.studies.fixed_at_birth.method._firms import measure_values, model_name
-from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS, OBSERVED_KINDS
-from firmdyn.studies.fixed_at_birth.method.moments import COVARIANCE, FOURTH, IMPUTED, MAIN, PREDICTIONS, Facts
+from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS
+from firmdyn.studies.fixed_at_birth.method._small_moments import small_moments
+from firmdyn.studies.fixed_at_birth.method.moments import (
+    COVARIANCE,
+    IMPUTED,
+    MAIN,
+    NONE,
+    PREDICTIONS,
+    Facts,
+    split_moments,
+)
 from firmdyn.studies.fixed_at_birth.method.terms import (
     _ADDED,
     _OBSERVED,
@@ -47,12 +57,11 @@ from firmdyn.studies.fixed_at_birth.method.terms import (
     AT_BIRTH,
     FIRST_SEEN,
 )
-from firmdyn.studies.fixed_at_birth.settings import STUDY, Settings, chosen_measures
+from firmdyn.studies.fixed_at_birth.settings import OLDEST, STUDY, Settings, chosen_measures
 
 FACTS = {"headline_age", *(fact.name for fact in fields(Facts))}
 _DESCRIBED = ("mean_size", "sd_log_size", "mean_first_size")
-_KEPT_INSIDE = ("without_last_two_years", "without_last_three_years", "with_zero_years", "no_survival_weights")
-"""These checks' moments differ too little from those of the main sample to leave beside them."""
+_OF_FIRST_GROWTH = ("first_growth_skew", "birth_noise")
 _AT_HEADLINE_AGE = (
     AT_BIRTH.foreseen,
     FIRST_SEEN.foreseen,
@@ -63,14 +72,59 @@ _AT_HEADLINE_AGE = (
     _OBSERVED_PART,
 )
 AT_ONE_AGE = (AT_BIRTH.floor, AT_BIRTH.survivors, FIRST_SEEN.floor, FIRST_SEEN.survivors, _OBSERVED)
+_COUNTING_TERMS = ("firms_fitted", "firms_at_age", "zero_years", *CONTROL_COUNTS[1:])
+_DIGITS, _MOST_POINTS = 4, 180
+
+
+def _rounded(frame: pd.DataFrame) -> pd.DataFrame:
+    """Four significant digits of every number but the counts, which have their own rules."""
+    frame, is_count = frame.copy(), terms_of(frame).isin(_COUNTING_TERMS)
+    for name in frame.select_dtypes("float").columns.difference(["n_firms", "n_behind", "top_two_share"]):
+        frame[name] = frame[name].where(is_count, frame[name].map(lambda value: significant(value, _DIGITS)))
+    return frame
+
+
+def _reduced(results: Results) -> dict[str, pd.DataFrame]:
+    small = {**results, "moments": small_moments(results["moments"], results["estimates"])}
+    return {name: frame if name == "dropped" else _rounded(frame) for name, frame in small.items()}
+
+
+def _thinned(curve: pd.DataFrame) -> pd.DataFrame:
+    curve = curve.drop_duplicates("share")
+    return curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _MOST_POINTS).round().astype(int))]
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
-    """Build the file that a config can name as `moments`."""
-    moments = results["moments"][~results["moments"]["sample"].isin(_KEPT_INSIDE)]
-    is_whole = (moments["freedom"].dropna() % 1 == 0).all()  # It is not under weights or controls.
-    moments = moments.astype(dict.fromkeys(["age", "earlier_age", *(["freedom"] if is_whole else [])], "Int64"))
-    return {"moments": moments.drop(columns=moments.filter(like="with.").isna().all().loc[lambda empty: empty].index)}
+    """Build the file that a config can name as `moments`, and that of the share's curves."""
+    if (results["moments"]["moment"] == COVARIANCE).any():
+        results = _reduced({"estimates": pd.DataFrame(columns=[*KEY, "estimate", "ci_low", "ci_high"]), **results})
+    moments = results["moments"].copy()
+    for name in ("n_firms", "freedom"):  # whatever the rules, because each age's count is so near the next
+        moments[name] = (10 * (moments[name] / 10).round()).clip(lower=10).astype("Int64")
+    moments = moments.astype(dict.fromkeys(["age", "earlier_age"], "Int64"))
+    files = {"moments": moments.drop(columns=moments.filter(like="with.").isna().all().loc[lambda empty: empty].index)}
+    if len(curves := results.get("share_curves", pd.DataFrame())):
+        curves = pd.concat([_thinned(own) for _, own in curves.groupby(["group", "measure"], sort=False)])
+        files["share_curves"] = curves.drop(columns="n_firms")
+    return files
+
+
+def _shortfalls(results: Results) -> Iterator[str]:
+    if results["estimates"].empty:
+        yield f"Nothing of {STUDY} passes the rules, so the release does not give the answer."
+        return
+    moments, facts = results["moments"], results["estimates"].query("term == 'headline_age'").dropna(subset="estimate")
+    parts = {(part.group, part.measure): part for part in split_moments(moments, OLDEST)}
+    had_none = set(moments.loc[moments["moment"] == NONE, ["group", "measure"]].itertuples(index=False, name=None))
+    for group, measure, age in facts[["group", "model", "estimate"]].itertuples(index=False):
+        part = parts.get((group, measure))
+        ages = part.samples[MAIN].seen_ages() if part and part.samples else []
+        if "." not in measure and (group, measure) not in had_none and max(ages, default=-1) < age:
+            left = f"end at age {max(ages)}" if ages else "are suppressed"
+            yield (
+                f"The released moments of {measure} in the group {group} {left}, because the later ones rest on too "
+                f"few firms or on one firm's sizes. They no longer give the answer at age {age:.0f}."
+            )
 
 
 def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
@@ -96,7 +150,7 @@ class GroupSamples:
 
     model: Basis
     steps: dict[tuple[str, int], Basis]
-    """The samples behind the covariances, keyed by the ages that the file lacks and by the age reached."""
+    """The samples behind the covariances of each age with the earlier ones. The keys are "" and that age."""
     ages: dict[int, Sample]
     headline_age: int = 0
 
@@ -105,47 +159,13 @@ Samples = dict[tuple[str, str, str], GroupSamples]
 """The study's samples, keyed by group, measure and the name of the estimation sample."""
 
 
-def _has_singletons(own: sampling.Sample) -> bool:
-    """Whether at some age a firm is the only one left in its cell of cohort and industry."""
-    cell, ages = own.in_cells()[0].cell, range(own.plain.sizes.shape[1])
-    return any((np.bincount(cell[own.plain.ends > age]) == 1).any() for age in ages)
-
-
-def _steps(
-    panel_index: PanelIndex,
-    own: sampling.Sample,
-    at: IntArray,
-    name: str,
-    measure: str,
-    *,
-    is_main: bool,
-    has_singletons: bool,
-) -> Iterator[tuple[tuple[str, int], list[Sample]]]:
-    """Yield the samples behind the covariances at each age.
-
-    The firms that reach an age contribute covariances at all ages up to it, so each age also depends on the earlier
-    ages' samples. A firm that is alone in its cell contributes nothing, so the sums for two ages can differ by fewer
-    firms than exit between them.
-    """
-    cell, (patterns, pattern) = own.in_cells()[0].cell, own.plain.patterns()
-    within = f"{LOGS} within cohorts" + ("" if own.industry is None else " and industries")
-    for number, seen in enumerate(patterns):
-        unseen, earlier = " ".join(map(str, np.flatnonzero(~seen))), []
-        for age in np.flatnonzero(seen).tolist():
-            alive, label = (pattern == number) & (own.plain.ends > age), f"{name}, firms that reach age {age}"
-            everyone, in_company = np.zeros((2, at.shape[1]), dtype=bool)
-            everyone[own.places[alive]] = True
-            first, now = panel_index.rows(at[0], everyone), panel_index.rows(at[age], everyone)
-            if has_singletons:
-                in_company[own.places[alive]] = np.bincount(cell[alive])[cell[alive]] > 1
-                adding = panel_index.rows(at[0], in_company)
-                earlier.append(Sample(f"{label}, not alone in their cell", adding, [measure], within))
-            earlier += [
-                Sample(f"{label}, at the first", first, [measure], LOGS),
-                Sample(f"{label}, at that age", now, [measure], LOGS),
-            ]
-            pairs = [Sample(label, now, [measure], products(age, other)) for other in range(age) if is_main]
-            yield (unseen, age), [*earlier, *pairs]
+def _growth(panel_index: PanelIndex, measure: str) -> str:
+    """Add to the index each row's size over the firm's previous one, and return the name of those values."""
+    if (name := f"growth of {measure}") not in panel_index.derived:
+        sizes = panel_index.values(measure)
+        earlier = np.where(np.diff(panel_index.firm, prepend=-1) == 0, np.roll(sizes, 1), np.nan)
+        panel_index.derived[name] = sizes / np.where(earlier > 0, earlier, np.nan)
+    return name
 
 
 def _group_samples(
@@ -168,25 +188,30 @@ def _group_samples(
         return chosen
 
     def histories(label: str, chosen: np.ndarray, sums: str | None) -> Sample:
-        return Sample(label, panel_index.rows(by_firm.ravel(), chosen.ravel()), [measure], sums, by_year=True)
+        return Sample(label, panel_index.rows(by_firm.ravel(), chosen.ravel()), [measure], sums, in_logs=True)
 
     everyone = Basis([histories(name, used(whole, slice(None)), None)])
     found = {(group, measure, ""): GroupSamples(everyone, {}, {})}
-    has_singletons = any(map(_has_singletons, own.values()))
     for kind, sample in own.items():
         label, chosen = f"{name}, {kind}", used(sample, sample.places)
         effects, fewest = dummies(sample.plain.cohort, *([] if sample.industry is None else [sample.industry]))
         basis = replace(everyone, rank=Rank.RESULT if kind == MAIN else Rank.CHECK, smallest_dummy=fewest)
         freedom = chosen.sum() - effects * chosen.any(axis=0).sum() - len(PARAMETER_NAMES)
-        steps = _steps(panel_index, sample, at, label, measure, is_main=kind == MAIN, has_singletons=has_singletons)
-        found[group, measure, kind] = GroupSamples(
-            replace(basis, part=[histories(label, chosen, fitted(STUDY))], freedom=freedom),
-            {key: replace(basis, part=part) for key, part in steps},
-            {
-                age: Sample(f"{label}, age {age}", panel_index.rows(at[age], chosen[:, age]), [measure])
-                for age in range(len(ages))
-            },
-        )
+        model = replace(basis, part=[histories(label, chosen, fitted(STUDY))], freedom=freedom)
+        # The covariances show the variance of each age's growth too, which one firm's collapse can dominate. Only the
+        # variance of first sizes is a plain sum, from which another could be subtracted.
+        at_age = {
+            age: Sample(
+                f"{label}, age {age}",
+                panel_index.rows(at[age], chosen[:, age]),
+                [measure, _growth(panel_index, measure)] if age else [measure],
+                None if age or kind != MAIN else LOGS,
+                in_logs=True,
+            )
+            for age in range(len(ages))
+        }
+        steps = {("", age): replace(model, part=[*model.part, *list(at_age.values())[: age + 1]]) for age in at_age}
+        found[group, measure, kind] = GroupSamples(model, steps, at_age)
     if "with_last_years" in own:
         found[group, measure, IMPUTED] = found[group, measure, "with_last_years"]
     return found
@@ -247,10 +272,11 @@ def _at_age(group_samples: GroupSamples, age: int) -> Basis:
     )
 
 
-def _description(group_samples: GroupSamples) -> Basis:
+def _description(group_samples: GroupSamples, term: str) -> Basis:
     """Means of sizes can be subtracted from the sums that other studies release."""
-    used = [*group_samples.model.part, *([group_samples.ages[0]] if group_samples.ages else [])]
-    part = [replace(sample, sums=kind) for sample in used for kind in (LOGS, LEVELS)]
+    first = [group_samples.ages[0]] if group_samples.ages else []
+    used, in_logs = first if term == "mean_first_size" else group_samples.model.part, term == "sd_log_size"
+    part = [replace(sample, sums=LOGS if in_logs else LEVELS, in_logs=in_logs) for sample in used]
     return replace(group_samples.model, part=part, rank=Rank.DESCRIPTION)
 
 
@@ -263,7 +289,9 @@ def _estimate(found: Samples, row: Row) -> Basis:
             both = [_at_age(one, one.headline_age) for one in (other, group_samples)]
             return replace(both[1], whole=[*both[0].whole, *both[1].whole], part=[*both[0].part, *both[1].part])
     if row["term"] in _DESCRIBED:
-        return _description(_sample(found, row["group"], measure))
+        return _description(_sample(found, row["group"], measure, variant or MAIN), row["term"])
+    if row["term"] in _OF_FIRST_GROWTH:
+        return _at_age(_sample(found, row["group"], measure, variant or MAIN), 1)
     if row["term"].startswith(_AT_HEADLINE_AGE):
         return _at_age(group_samples, group_samples.headline_age)
     if row["term"].startswith(AT_ONE_AGE):
@@ -272,53 +300,37 @@ def _estimate(found: Samples, row: Row) -> Basis:
 
 
 def _moment(found: Samples, row: Row) -> Basis | None:
-    group_samples = _sample(found, row["group"], row["measure"], row["sample"])
-    if row["moment"] in _DESCRIBED:
-        return _description(group_samples)
-    if row["moment"] == COVARIANCE:
-        return group_samples.steps.get((row["unseen"], int(row["age"])))
-    return (
-        _at_age(group_samples, int(row["age"]))
-        if row["moment"] in (FOURTH, *PREDICTIONS, *OBSERVED_KINDS)
-        else _whole(found, row)
-    )
+    return _whole(found, row) if pd.isna(row["age"]) else _curve(found, row)
 
 
 def _curve(found: Samples, row: Row) -> Basis:
-    return _at_age(_sample(found, row["group"], row["measure"]), int(row["age"]))
+    """An age's covariances come from regressions on all earlier ages, and so rest on their firms too."""
+    group_samples = _sample(found, row["group"], row["measure"])
+    return group_samples.steps.get(("", int(row["age"])), group_samples.model)
+
+
+def _forecast_check(found: Samples, row: Row) -> Basis:
+    return replace(_at_age(_sample(found, row["group"], row["measure"]), int(row["age"])), rank=Rank.FIGURE)
 
 
 def _whole(found: Samples, row: Row) -> Basis:
     return found[row["group"], row["measure"], ""].model
 
 
-def _leavers(results: Results, moments: pd.DataFrame) -> pd.Series:
-    """Count the firms that exit between successive ages. The difference of two ages' covariances reveals theirs."""
-    key = ["group", "measure", "sample", "unseen"]
-    steps = moments[moments["moment"] == COVARIANCE].drop_duplicates([*key, "age"]).sort_values("age")
-    leavers = steps[[*key, "age"]].assign(moment=COVARIANCE, leavers=-steps.groupby(key)["n_firms"].diff())
-    found = moments[[*key, "age", "moment"]].merge(leavers, how="left")["leavers"]
-    return found.where(found > 0)
-
-
 RELEASE = Release(
     samples=samples,
     tables={
-        "estimates": Aggregate(
-            basis=_estimate, share_terms=["pooled_share"], count_terms=["firms_fitted", "firms_at_age", "zero_years"]
-        ),
+        "estimates": Aggregate(basis=_estimate, share_terms=["pooled_share"], count_terms=_COUNTING_TERMS),
         "moments": Aggregate(
-            basis=_moment,
-            rounded=["freedom"],
-            share_terms=["pooled_share"],
-            count_terms=["zero_years", *CONTROL_COUNTS[1:]],
-            stated=_leavers,
+            basis=_moment, rounded=["freedom"], share_terms=["pooled_share"], count_terms=_COUNTING_TERMS
         ),
         "share_curves": Aggregate(basis=lambda found, row: _sample(found, row["group"], row["measure"]).model),
         "curves": Aggregate(basis=_curve),
-        "forecast_checks": Aggregate(basis=lambda found, row: replace(_curve(found, row), rank=Rank.FIGURE)),
+        "forecast_checks": Aggregate(basis=_forecast_check),
         "dropped": Aggregate(basis=_whole),
     },
+    reduced=_reduced,
+    shortfalls=lambda results: list(_shortfalls(results)),
     moment_files=moment_files,
     headline=headline_only,
 )

@@ -35,6 +35,7 @@ FAULTS: dict[str, tuple[str, str, str]] = {
     Status.EXTRAPOLATED: ("Too few firms reach this age.", "Lower the setting `age`.", SHARES),
     Status.WITHHELD: ("Small firms seem to be missing from the file.", "", TREATMENT),
     Status.ENTRY_MAY_NOT_BE_BIRTH: ("The entrants do not look newborn.", "", "data_check/findings"),
+    Status.APPROXIMATE: ("The intervals are approximate.", "Quote those of the release itself.", SHARES),
     Status.TOO_SHORT: ("The panel is too short.", "Add years, or quote what can be foreseen.", SHARES),
     Status.TOO_FEW_FIRMS: ("There are too few firms.", "Use larger groups, or lower the setting `min_firms`.", SAMPLE),
 }

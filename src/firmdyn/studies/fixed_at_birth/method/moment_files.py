@@ -11,6 +11,7 @@ from firmdyn.core.errors import InputError
 from firmdyn.core.storage import Origin, Sourced
 from firmdyn.reading.moment_files import moments_origin, numbers, read_csv, refuse_rows, require_columns, with_defaults
 from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS, OBSERVED_KINDS
+from firmdyn.studies.fixed_at_birth.method._released_form import ENDS, KINDS, PREDICTED, WITHOUT_EXIT
 from firmdyn.studies.fixed_at_birth.method.moments import (
     _DISTORTION,
     COVARIANCE,
@@ -37,15 +38,17 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
         FOURTH,
         NONE,
         _DISTORTION,
+        *KINDS,
         *PREDICTIONS,
         *OBSERVED_KINDS,
         *CONTROL_COUNTS,
         *(fact.name for fact in fields(Facts)),
     ]
     by_age, is_covariance = (
-        frame["moment"].isin([COVARIANCE, FOURTH, *PREDICTIONS, *OBSERVED_KINDS]),
-        frame["moment"] == COVARIANCE,
+        frame["moment"].isin([COVARIANCE, FOURTH, *PREDICTIONS, *OBSERVED_KINDS, *ENDS]),
+        frame["moment"].isin([COVARIANCE, WITHOUT_EXIT]),
     )
+    has_age = by_age | frame["moment"].isin([WITHOUT_EXIT, PREDICTED])
     key = ["group", "measure", "sample", "moment", "control", "unseen", "age", "earlier_age", "reason"]
     is_stray = frame.groupby(["group", "measure"])["moment"].transform("size") == 1
     # Under sampling weights, the degrees of freedom are a sum of weights.
@@ -56,7 +59,7 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
         (~frame["sample"].isin([MAIN, *CHECKS]), "sample", "is no sample"),
         (~frame["unseen"].str.fullmatch(r"[0-9 ]*"), "unseen", "is not a list of ages"),
         (frame["n_firms"].isna(), "n_firms", "is not a number of firms"),
-        (by_age & ~(frame["age"] <= OLDEST), "age", f"is not an age up to {OLDEST}"),
+        (has_age & ~(frame["age"] <= OLDEST), "age", f"is not an age up to {OLDEST}"),
         (by_age & ~(frame["earlier_age"] <= frame["age"]), "earlier_age", "is not an age up to the row's"),
         (is_covariance & ~frame["freedom"].between(1e-9, most_freedom), "freedom", "is not from 1 to n_firms"),
         (frame.duplicated(key), "moment", "repeats an earlier row"),
@@ -67,12 +70,20 @@ def _check_rows(text: pd.DataFrame, frame: pd.DataFrame, path: Path) -> None:
 
 
 def _check_matrices(frame: pd.DataFrame, path: Path) -> None:
-    for part in split_moments(frame, OLDEST):
-        if part.reason:
-            continue
-        least, *_, most = np.linalg.eigvalsh(part.score_variance)
-        if least < -1e-2 * most or any(usable_ages(x, -2 * OLDEST) < x.ages for x in part.samples.values()):
-            raise InputError(f"{path.name}: the moments of {part.measure} in {part.group} are no covariances. {ADVICE}")
+    for (group, measure), rows in frame.groupby(["group", "measure"], sort=False):
+        if not _are_covariances(rows):
+            raise InputError(f"{path.name}: the moments of {measure} in {group} are no covariances. {ADVICE}")
+
+
+def _are_covariances(rows: pd.DataFrame) -> bool:
+    try:
+        (part,) = split_moments(rows, OLDEST)
+    except np.linalg.LinAlgError:
+        return False
+    if part.reason:
+        return True
+    least, *_, most = np.linalg.eigvalsh(part.score_variance)
+    return bool(least >= -1e-2 * most) and all(usable_ages(x, -2 * OLDEST) == x.ages for x in part.samples.values())
 
 
 def read_moments(path: Path) -> tuple[pd.DataFrame, Origin]:

@@ -18,13 +18,14 @@ from firmdyn.studies.fixed_at_birth.method._observed_rows import (
     observed_from,
     observed_rows,
 )
+from firmdyn.studies.fixed_at_birth.method._released_form import ENDS, TAILS, rebuilt, with_long_observed
+from firmdyn.studies.fixed_at_birth.method._released_form import WITH as WITH
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter
 
 MAIN, IMPUTED = "main", "imputed_last_years"
 COVARIANCE, FOURTH, NONE = "covariance", "fourth", "none"
 _DISTORTION = "distortion"
 PREDICTIONS = ("survivors_foreseen", "out_of_sample_foreseen")
-WITH = "with."
 TEXT = ["group", "measure", "sample", "moment", "unseen", "reason"]
 NUMBERS = ["age", "earlier_age", "n_firms", "freedom", "value"]
 FEWEST_AGES = 5
@@ -91,6 +92,8 @@ class Moments:
     """By the kind of count and the control."""
     distortions: tuple[str, ...] = ()
     """The statuses that the checks of the panel give to the answer."""
+    released: Mapping[tuple[str, int, int], float] | None = None
+    """Where the moments were rebuilt from a release: the `ENDS` that it states, by kind and ages."""
 
 
 def _covariance_rows(scatter: Scatter, dominance: FloatArray) -> Iterator[dict[str, Any]]:
@@ -135,6 +138,10 @@ def as_frame(moments: Moments) -> pd.DataFrame:
             {"moment": kind, "age": age, "earlier_age": earlier, "value": value, "n_firms": survivors[age]}
             for (kind, age, earlier), value in moments.out_of_sample.items()
         ]
+    return _frame_of(moments, rows)
+
+
+def _frame_of(moments: Moments, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     usual: dict[str, Any] = {
         "group": moments.group,
         "measure": moments.measure,
@@ -143,7 +150,7 @@ def as_frame(moments: Moments) -> pd.DataFrame:
         "reason": "",
     }
     usual |= {"n_firms": moments.firms, "top_two_share": moments.top_two_share}
-    frame = pd.DataFrame([usual | row for row in rows])
+    frame = pd.DataFrame([{**usual, **row} for row in rows])
     frame = frame.assign(control=frame.get("control", pd.Series("", frame.index)).fillna("").astype("str"))
     frame = frame.reindex(columns=[*TEXT, "control", *NUMBERS, "top_two_share", *frame.filter(like=WITH)])
     return frame.astype({"n_firms": "int64", **dict.fromkeys(TEXT, "str")})
@@ -200,6 +207,10 @@ def _from_rows(group: str, measure: str, rows: pd.DataFrame, max_age: int) -> Mo
         if ages and (own["age"] == 0).any()
     }
     read = {name: pair for name, pair in read.items() if pair[0].ages}
+    if (rows["moment"] == TAILS).any() and (small := rebuilt(rows, max_age)):
+        read, variance = {MAIN: (small.scatter, np.zeros(small.scatter.firms.shape))}, small.score_variance
+        ends, rows = rows[rows["moment"].isin(ENDS)], with_long_observed(rows)
+        about["released"] = {(x.moment, int(x.age), int(x.earlier_age)): x.value for x in ends.itertuples()}
     if MAIN not in read or read[MAIN][0].ages < 2:
         reasons = [
             *rows.loc[rows["moment"] == NONE, "reason"],
