@@ -7,7 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from firmdyn.core import registry
-from firmdyn.core.plan import OVERVIEW, Plan
+from firmdyn.core.plan import DATA_CHECK, OVERVIEW, Plan
 from firmdyn.core.status import Status, faults_in
 from firmdyn.core.storage import Origin, read_origin, read_parquet, write_text
 from firmdyn.disclosure.folder._demography import MODELS, NOTE_TABLE, STUDY, MainFacts
@@ -114,7 +114,7 @@ def write_note(
     given = plan.config["datasets"][dataset]
     title = given.get("title") or (plan.title(dataset) if given.get("builtin") else "")
     origin = _PublicOrigin(kind, title)
-    warnings = public_warnings((warning for part in own for warning in part.warnings), answer.units)
+    warnings = public_warnings((x for part in own if part.name == DATA_CHECK for x in part.warnings), answer.units)
     limits = list(dict.fromkeys([*warnings, *answer.limits, *_limits_of(facts, answer.units)]))
     files = _write_exhibits(answer, facts, list(dict.fromkeys([*warnings, *answer.limits])), origin, out)
     write_text(_macros(dataset, answer, facts, findings), out / "macros.tex")

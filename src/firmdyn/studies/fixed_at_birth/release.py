@@ -32,6 +32,7 @@ from firmdyn.reading._panel_rows import rows_meeting
 from firmdyn.report.context import Exhibits, Results
 from firmdyn.report.table import Table
 from firmdyn.studies.fixed_at_birth import sample as sampling
+from firmdyn.studies.fixed_at_birth.exhibits._note import headline_rows
 from firmdyn.studies.fixed_at_birth.exhibits.figures import headline_chart
 from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
@@ -131,10 +132,7 @@ def headline_only(results: Results) -> tuple[Exhibits, pd.DataFrame]:
     """The answer with its cautions, its share at the ages that are seen, and its sample."""
     estimates, ledger = results["estimates"], results["dropped"]
     result = leading(results_in(estimates))
-    terms = [f"{result.terms.share}{age}" for age in {*result.seen_ages(), result.age}]
-    terms += [f"{result.terms.foreseen}{age}" for age in range(result.age)]
-    own = estimates[(estimates["group"] == result.group) & (estimates["model"] == result.measure)]
-    own = own.loc[own["term"].isin(terms), [*KEY, "estimate", "ci_low", "ci_high", "n_firms", "status"]]
+    own = headline_rows(estimates)
     answer = headline(estimates)
     lines = [*filter(None, [answer.foreseen_sentence]), answer.sentence, answer.basis]
     lines += [f"{caution.text} {caution.remedy}" for caution in answer.cautions]
