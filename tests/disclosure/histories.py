@@ -24,18 +24,18 @@ def planted(route, seed=1):
         logs[7:] -= 14
     elif route == "small late cohorts":
         few = panel.loc[(panel["birth_year"] == 2005) & (age == 3), "firm"].iloc[:3]
-        panel = panel[(panel["birth_year"] < 2005) | (last - panel["birth_year"] < 3) | panel["firm"].isin(few)]
+        panel = panel[(panel["birth_year"] < 2004) | (age < 3) | panel["firm"].isin(few)]
     own = pd.DataFrame(
         {"firm": FIRM, "year": 2001 + np.arange(len(logs)), "birth_year": 2001, "employment": np.exp(logs)}
     )
     return pd.concat([panel.assign(industry="a") if route == "no industry" else panel, own], ignore_index=True)
 
 
-def _history(panel):
-    """The planted firm's log sizes, less its cohort's mean."""
-    cohort = panel[panel["birth_year"] == 2001]
-    logs = np.log(cohort["employment"])
-    return (logs - logs.groupby(cohort["year"]).transform("mean"))[cohort["firm"] == FIRM].to_numpy()
+def _history(panel, ages=None):
+    """The planted firm's log sizes, less the mean of those in its cohort that reach as many ages."""
+    logs = np.log(panel[panel["birth_year"] == 2001].pivot(index="firm", columns="year", values="employment"))
+    logs = logs.iloc[:, : ages or logs.loc[FIRM].count()].dropna()
+    return (logs.loc[FIRM] - logs.mean()).to_numpy()
 
 
 def _sums_of_products(moments):
@@ -57,11 +57,12 @@ def leaks(export, panel):
     moments = pd.read_csv(export / "firms" / "fixed_at_birth" / "moments.csv")
     sums, history, found = _sums_of_products(moments), _history(panel), set()
     assert sums, "nothing was released, so nothing was tested"
+    at = {ages: _history(panel, ages) for ages in range(1, len(history) + 1)}
     for (first, n), (second, m) in combinations(sums.values(), 2):
         ages = min(len(first), len(second), len(history))
         values, vectors = np.linalg.eigh((first[:ages, :ages] - second[:ages, :ages]) * np.sign(n - m))
         guess = vectors[:, -1] * np.sqrt(abs(values[-1]))
-        if ages > 3 and min(np.abs(sign * guess - history[:ages]).max() for sign in (1, -1)) < 0.2:
+        if ages > 3 and min(np.abs(sign * guess - at[ages]).max() for sign in (1, -1)) < 0.2:
             found.add("a history, by a difference of rank one")
     for total, _ in sums.values():
         if len(total) == len(history):
