@@ -59,9 +59,9 @@ def _gap_in_words(cell: Cell, *, as_a_range: bool) -> str:
 
 
 def _register_row(register: Register, headings: Sequence[str], *, in_words: bool) -> Row:
-    row: Row = {"Register": register.name, **dict.fromkeys(["Size", "Age", "Years", "Firms"])}
+    row: Row = {"Register": register.name, **dict.fromkeys(["Size", "Age", "Firms"])}
     if answer := register.answer:
-        row |= {"Size": answer.size, "Age": answer.age, "Years": answer.years, "Firms": answer.firms}
+        row |= {"Size": answer.size, "Age": answer.age, "Firms": answer.firms}
     for heading in headings:
         cell = _cell(register, heading)
         row[heading] = _share_in_words(cell, heading) if in_words else cell
@@ -89,7 +89,11 @@ def _test_rows(registers: Sequence[Register], cells: Cells, *, in_words: bool) -
 
 
 def sources(registers: Sequence[Register]) -> list[str]:
-    return [f"{x.name}: the data set {x.dataset} of {one_line(x.path.name)}. {x.origin}" for x in registers]
+    said = []
+    for one in registers:
+        years = f", followed from {one.answer.years}" if one.answer and one.answer.years else ""
+        said.append(f"{one.name}: the data set {one.dataset} of {one_line(one.path.name)}{years}. {one.origin}")
+    return said
 
 
 def comparison_table(registers: Sequence[Register], cells: Cells, warnings: Sequence[str], *, in_words: bool) -> Table:

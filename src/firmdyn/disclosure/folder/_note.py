@@ -134,9 +134,8 @@ def write_note(
     if not described or not facts.cells:
         return files, {}
     cells = described.screen.cells()
-    cells = cells[
-        (cells["group"] == EVERYONE) & cells["cell"].isin([f"model {y}, term {x}" for x, y in MODELS.items()])
-    ]
+    terms = cells["cell"].astype("str").str.extract(r"\bterm ([^,]+)")[0]
+    cells = cells[(cells["group"] == EVERYONE) & terms.isin(MODELS)]
     cells = cells.assign(file=NOTE_TABLE.removeprefix(f"{OVERVIEW}/"))
     shown = [file for file in files if file.startswith(NOTE_TABLE)]
     return files, {OVERVIEW: Released(shown, cells, tables={STUDY: facts.as_table(answer.units)}, study=described)}

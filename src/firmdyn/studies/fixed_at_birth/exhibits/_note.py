@@ -34,7 +34,7 @@ FAULTS: dict[str, str] = {
     Status.ENTRY_MAY_NOT_BE_BIRTH: "The {units} that enter the records do not look newly founded.",
     Status.TOO_SHORT: "The records cover too few years to estimate the share {fixed}.",
     Status.TOO_FEW_FIRMS: "The records hold too few {units} to estimate the share {fixed}.",
-    Status.SUPPRESSED: "The share {fixed} cannot be published, because too few {units} are behind it.",
+    Status.SUPPRESSED: "The share {fixed} cannot be published without revealing something of single {units}.",
 }
 OTHER_FAULT = "The records do not allow a reliable estimate of the share {fixed}."
 CHECKS = {
@@ -87,7 +87,7 @@ def _key_figures(result: Result) -> dict[str, KeyFigure]:
         verb = "seems to have been" if Status.DISTORTED.leads(cell.status) else "was"
         start = "fixed at birth" if result.from_birth else "already set when they were first recorded"
         precision = "The records allow no single figure." if is_wide(cell) else f"The likely range is {as_range(cell)}."
-        words = f"{'of those differences' if found else among} {verb} {start}."
+        words = f"{among} {verb} {start}."
         found["fixed"] = KeyFigure(in_brief(cell), words, precision)
     return found
 
@@ -211,7 +211,8 @@ def _chart(result: Result) -> Chart | None:
     grid[0, 0].set_ylabel(plain(f"Share of the differences\nin {result.size}"))
     caption = f"Left: {said[0]}. Right: {said[1]}." if len(said) > 1 else f"This is {said[0]}."
     title = f"How early the differences in {result.size} are settled"
-    return Chart(title, f"{caption} Shading shows the likely range. Where that is wide, no line is drawn.", figure)
+    gaps = f" Where it is wide, the share {_fixed(result)} has no line." if has_share else ""
+    return Chart(title, f"{caption} Shading shows the likely range.{gaps}", figure)
 
 
 def _table(result: Result) -> Table:
