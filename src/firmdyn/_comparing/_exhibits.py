@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -126,7 +127,7 @@ def comparison_chart(registers: Sequence[Register], cells: Cells, *, has_warning
     count = len(registers)
     figure, blank = new_figure(height=1.4 + 0.36 * count + bool(terms) * (0.8 + 0.22 * count))
     blank.remove()
-    halves = figure.subfigures(2, height_ratios=[0.8 + 0.36 * count, 0.8 + 0.22 * count]) if terms else [figure]
+    halves: Any = figure.subfigures(2, height_ratios=[0.8 + 0.36 * count, 0.8 + 0.22 * count]) if terms else [figure]
     grids = [halves[0].subplots(1, 2, sharey=True)]
     for axes, (heading, part) in zip(grids[0], parts(registers).items(), strict=True):
         _draw_part(axes, registers, heading, cells.value(EVERYONE, MODEL, f"{part.equal}.p_value"))

@@ -65,9 +65,15 @@ class MainFacts:
 
     def as_table(self, units: str = "firms") -> Table:
         rows: list[Row] = [
-            {"Indicator": self.label(term, units), "Share": self.in_words(term), "term": term}
-            | {"estimate": cell.value, "status": cell.status, "measure": self.measure}
-            | {"is_weighted": "yes" if self.is_weighted else ""}
+            {
+                "Indicator": self.label(term, units),
+                "Share": self.in_words(term),
+                "term": term,
+                "estimate": cell.value,
+                "status": cell.status,
+                "measure": self.measure,
+                "is_weighted": "yes" if self.is_weighted else "",
+            }
             for term, cell in self.cells.items()
         ]
         for_scripts = ["term", "estimate", "status", "measure", "is_weighted"]

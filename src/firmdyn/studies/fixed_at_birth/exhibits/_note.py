@@ -34,6 +34,7 @@ FAULTS: dict[str, str] = {
     Status.ENTRY_MAY_NOT_BE_BIRTH: "The {units} that enter the records do not look newly founded.",
     Status.TOO_SHORT: "The records cover too few years to estimate the share {fixed}.",
     Status.TOO_FEW_FIRMS: "The records hold too few {units} to estimate the share {fixed}.",
+    Status.APPROXIMATE: "The likely ranges are approximate, because they were worked out from summary figures.",
     Status.SUPPRESSED: "The share {fixed} cannot be published without revealing something of single {units}.",
 }
 OTHER_FAULT = "The records do not allow a reliable estimate of the share {fixed}."
