@@ -28,7 +28,7 @@ ORIGIN_ATTRIBUTE = "firmdyn.origin"
 FORMULA = r"'*\s*[=+\-@]"
 PathLike = str | os.PathLike[str]
 
-SHORT_KINDS = {
+SHORT_KINDS: dict[str, str] = {
     "user": "your file",
     "public": "public data",
     "published": "published numbers",

@@ -76,7 +76,9 @@ def _when(result: Result) -> str:
 def _early_size(result: Result) -> str:
     if not result.from_birth:
         return "their size when first recorded" if result.first_full_age == 0 else "their first recorded sizes"
-    return result.known_by.replace("size up to the", "their size up to their").replace("size up to age", "sizes to age")
+    if result.known_by.endswith("first full year"):
+        return "their size up to their first full year"
+    return f"their size up to age {result.first_full_age}" if result.first_full_age else "their size at birth"
 
 
 def _key_figures(result: Result) -> dict[str, KeyFigure]:
