@@ -54,6 +54,11 @@ def is_dry_run(workflow: Any) -> bool:
     return bool(workflow.output_settings.dryrun)
 
 
+@_or_else(lambda: "--cache" in sys.argv)
+def uses_the_cache(workflow: Any) -> bool:
+    return workflow.workflow_settings.cache is not None
+
+
 @_or_else(lambda: False)
 def uses_a_cluster(workflow: Any) -> bool:
     return bool(workflow.executor_plugin.common_settings.non_local_exec)

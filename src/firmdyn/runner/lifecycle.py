@@ -2,7 +2,9 @@
 
 import functools
 import os
+import shlex
 import socket
+import stat
 import sys
 import uuid
 from collections.abc import Collection, Iterator
@@ -14,7 +16,7 @@ from firmdyn.core.errors import InputError, disk_fault
 from firmdyn.core.job_records import failure_in
 from firmdyn.core.plan import FAILURES_FILE, Plan
 from firmdyn.runner import preload
-from firmdyn.runner._internals import is_dry_run, is_main_process, uses_a_cluster, waiting_jobs
+from firmdyn.runner._internals import is_dry_run, is_main_process, uses_a_cluster, uses_the_cache, waiting_jobs
 from firmdyn.runner.events import _RUN, EVENTS, complain
 from firmdyn.runner.locks import OWNER, _end_at_once, claim, die_with_owner
 
@@ -29,6 +31,18 @@ def refusing() -> Iterator[None]:
         _end_at_once(2)
 
 
+def _refuse_open_cache() -> None:
+    """Snakemake lets everyone read and write the files in its cache, so only their folder can protect them."""
+    named = os.environ.get("SNAKEMAKE_OUTPUT_CACHE")
+    if named is None or not (folder := Path(named).resolve()).is_dir():
+        return  # Snakemake reports this itself.
+    if all(place.stat().st_mode & stat.S_IXOTH for place in (folder, *folder.parents)):
+        raise InputError(
+            f"--cache would put microdata in {folder}, where every user of this machine could read them. Close the "
+            f"folder with `chmod 700 {shlex.quote(str(folder))}`, or run without --cache."
+        )
+
+
 def take_over(workflow: Any) -> None:
     """Claim the working directory, unless this is a dry run or a cluster's job."""
     if not is_main_process(workflow):
@@ -38,6 +52,8 @@ def take_over(workflow: Any) -> None:
         # The nodes may share their disk, and differ in their processors.
         os.environ.setdefault("NUMBA_CACHE_DIR", str(Path.cwd() / ".snakemake/firmdyn/numba" / socket.gethostname()))
     elif not is_dry_run(workflow):
+        if uses_the_cache(workflow):
+            _refuse_open_cache()
         die_with_owner()
         claim(Path.cwd(), unlocking="--unlock" in sys.argv)
         os.environ[OWNER] = str(os.getpid())
