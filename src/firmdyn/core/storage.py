@@ -5,6 +5,7 @@ import glob
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -98,12 +99,17 @@ def write_text(text: str, path: PathLike) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
+def _without_formula(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and re.match(FORMULA, value) else value
+
+
 def write_csv(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
-    """A stored table as CSV. A group that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """A stored table as CSV. Any text that a spreadsheet would run as a formula gets a leading apostrophe."""
     frame = frame.reset_index(drop=True)
-    groups = frame["group"].astype("str")
-    first = groups.mask(groups.str.match(FORMULA), "'" + groups).to_frame().assign(**{ORIGIN_COLUMN: str(origin)})
-    write_text(first.join(frame.drop(columns="group")).to_csv(index=False, lineterminator="\n"), path)
+    frame = frame[["group"]].astype("str").assign(**{ORIGIN_COLUMN: str(origin)}).join(frame.drop(columns="group"))
+    for name in [name for name, kind in frame.dtypes.items() if kind.kind in "OU"]:
+        frame[name] = frame[name].astype(object).map(_without_formula)
+    write_text(frame.rename(columns=_without_formula).to_csv(index=False, lineterminator="\n"), path)
 
 
 def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin, notes: Sequence[str] = ()) -> None:

@@ -90,7 +90,8 @@ def read_csv(path: Path) -> pd.DataFrame:
     """Read a file of moments as text, indexed by the file's row numbers."""
     text = _cells(path)
     if "group" in text:
-        text["group"] = text["group"].map(lambda name: re.sub(f"^'(?={FORMULA})", "", one_spelling(name)))
+        text["group"] = text["group"].map(one_spelling)
+    text = text.replace(f"^'({FORMULA})", r"\1", regex=True)  # `write_csv` put the apostrophe there
     text = text[(text != "").any(axis=1) & (text.map(_heading) != text.columns).any(axis=1)]
     if text.empty:
         raise InputError(f"{path.name} has no rows under its header. Check that it is the right file.")
