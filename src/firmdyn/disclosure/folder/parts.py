@@ -16,7 +16,7 @@ from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.core.plan import DATA_CHECK, Part
 from firmdyn.core.storage import column_names, read_origin, read_parquet, write_csv, write_parquet
-from firmdyn.disclosure.declaration import Run
+from firmdyn.disclosure.declaration import LEDGER, Run
 from firmdyn.disclosure.declared import check_columns, declaration
 from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.rounding import rounded_table
@@ -83,7 +83,9 @@ def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosu
     studies = []
     for part in parts if source != "published" else ():
         if part.name in registry.contracts() and not part.failure and (release := declaration(part.name)):
-            frames = {table: _stored(folder / part.name, table) for table in release.tables}
+            # Supplied moments may come without a table of dropped firms.
+            has_ledger = source == "panel" or (folder / part.name / f"{LEDGER}.parquet").exists()
+            frames = {x: _stored(folder / part.name, x) for x in release.tables if has_ledger or x != LEDGER}
             check_columns(release, frames, part.name)
             studies.append(new_study(part.name, release, frames, rules, source))
     studies.sort(key=lambda study: list(registry.contracts()).index(study.name))
