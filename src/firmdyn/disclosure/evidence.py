@@ -22,7 +22,7 @@ def failed_rule(firms: int, dominance: Dominance, rules: Disclosure) -> str:
     """Return the first rule that a set of firms fails, or "". An empty set reveals nothing, and passes."""
     if 0 < firms < rules.min_firms:
         return FEW
-    is_at_limit = rules.rules == "acro" and dominance.largest_share == rules.top_two_share  # ACRO fails it too
+    is_at_limit = rules._fails_at_limit and dominance.largest_share == rules.top_two_share
     if dominance.largest_share > rules.top_two_share or is_at_limit:
         return DOMINATED if rules.largest == 2 else LARGEST
     return P_PERCENT if dominance.rest_over_largest < rules.p_percent / 100 else ""
@@ -31,13 +31,13 @@ def failed_rule(firms: int, dominance: Dominance, rules: Disclosure) -> str:
 def magnitudes(
     register: PanelIndex, positions: IntArray, measure: str, power: int, *, in_logs: bool = False
 ) -> FloatArray:
-    """Each row's part in a sum of the measure or of its squares, or in the variance of its logarithm."""
+    """Each row's part in a sum of a power of the measure, or in the variance or a higher moment of its logarithm."""
     values = np.abs(register.values(measure)[positions])
     values[~np.isfinite(values)] = 0
     if in_logs and (known := values > 0).any():
         logs = np.log(values[known])
         # Equal values differ from their mean by rounding alone, which is no firm's part.
-        values[known] = (logs - logs.mean()).round(9) ** 2
+        values[known] = np.abs(logs - logs.mean()).round(9) ** max(power, 2)
         return values
     return values if power == 1 else values**power
 
@@ -54,6 +54,7 @@ class Evidence:
 
     rules: Disclosure
     _found: dict[tuple[RowSet, str, int, bool, bool], Dominance] = field(default_factory=dict)
+    _not_zero: dict[tuple[RowSet, str], int] = field(default_factory=dict)
 
     def _measure(self, sample: Sample, measures: list[str]) -> Iterator[Dominance]:
         panel_index, positions = sample.rows.register, sample.rows.positions()
@@ -75,5 +76,16 @@ class Evidence:
             self._found.update(zip((keys[measure] for measure in new), self._measure(sample, new), strict=True))
         return reduce(Dominance.worst, (self._found[key] for key in keys.values()), Dominance())
 
+    def firms(self, sample: Sample) -> int:
+        """Count the sample's firms. Where the rules leave zeros out, give the fewest that have any one measure."""
+        if self.rules._counts_zeros or not sample.rows.n_firms:
+            return sample.rows.n_firms
+        for measure in sample.measures:
+            if (sample.rows, measure) not in self._not_zero:
+                index, positions = sample.rows.register, sample.rows.positions()
+                totals = firm_totals(index.firm[positions], magnitudes(index, positions, measure, 1))
+                self._not_zero[sample.rows, measure] = int(np.count_nonzero(totals)) or len(totals)
+        return min((self._not_zero[sample.rows, name] for name in sample.measures), default=sample.rows.n_firms)
+
     def failed_rule(self, sample: Sample) -> str:
-        return failed_rule(sample.rows.n_firms, self.dominance(sample), self.rules)
+        return failed_rule(self.firms(sample), self.dominance(sample), self.rules)

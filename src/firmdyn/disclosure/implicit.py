@@ -88,6 +88,7 @@ class Span:
         """Whether bounds from the pieces' totals show that they pass every rule, without a look at single rows."""
         rules, total, ceiling = self._rules, self._totals[pieces].sum(), self._ceilings[pieces].max()
         is_spread = rules.largest * ceiling < rules.top_two_share * total > (2 + rules.p_percent / 100) * ceiling
+        is_spread = is_spread and (rules._counts_zeros or total > rules.min_firms * ceiling)
         return bool(self._weights[pieces].sum() >= rules.min_firms * self._most_rows and (is_spread or not total))
 
     def _judge(self, pieces: IntArray) -> tuple[str, int]:
@@ -98,7 +99,8 @@ class Span:
         places = np.repeat(self._starts[pieces] - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
         rows = np.sort(self._rows[places])
         totals = firm_totals(self._firm[rows], self._values(rows) if self._values else np.zeros(len(rows)))
-        return failed_rule(len(totals), Dominance.of(totals, self._rules.largest), self._rules), len(totals)
+        firms = len(totals) if self._rules._counts_zeros else int(np.count_nonzero(totals)) or len(totals)
+        return failed_rule(firms, Dominance.of(totals, self._rules.largest), self._rules), firms
 
     def _of(self, number: int) -> IntArray:
         return self._sets.indices[self._sets.indptr[number] : self._sets.indptr[number + 1]]

@@ -15,6 +15,8 @@ from firmdyn.report.table import Cell, Table
 
 CENSUS_STEPS = {100: 10, 1_000: 50, 10_000: 100, 100_000: 500, 1_000_000: 1_000}
 """The step for counts below each number. Beyond the last, counts keep four significant digits."""
+_CENSUS_LEAST = 15
+"""The Census Bureau does not tell apart the counts below this one, zero among them."""
 LEDGER_COUNTS = ("firms_dropped", "rows_dropped", "firms_left", "rows_left")
 
 
@@ -26,14 +28,21 @@ def significant(value: float, digits: int) -> float:
 
 
 def rounded_count(count: float, rules: Disclosure) -> float:
-    """Round a count of firms by the rules. A count that meets `min_firms` is never rounded to below it."""
+    """Round a count of firms by the rules. A count that meets `min_firms` is never rounded to below it.
+
+    Under the Census Bureau's rounding, 0 stands for any count under 15.
+    """
     if not math.isfinite(count) or count == 0:
         return count
     step = 10
     if rules.round_counts == "census":
+        if 0 < count < _CENSUS_LEAST:
+            return type(count)(0)
         beyond = 10 ** (len(str(int(abs(count)))) - 4)
         step = next((step for limit, step in CENSUS_STEPS.items() if abs(count) < limit), beyond)
-    rounded = step * math.floor(count / step + 0.5)
+    # The Bureau's program rounds a half up in its steps, and to the even digit where it keeps four digits.
+    to_even = rules.round_counts == "census" and abs(count) >= max(CENSUS_STEPS)
+    rounded = step * (round(count / step) if to_even else math.floor(count / step + 0.5))
     return type(count)(rounded + step if count > 0 and rounded < min(count, rules.min_firms) else rounded)
 
 

@@ -14,7 +14,7 @@ from firmdyn.disclosure.declaration import FIRM_COUNTS, LEDGER, Aggregate, Basis
 from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import DUMMY, FREEDOM, Evidence
 from firmdyn.disclosure.panel_index import RowSet
-from firmdyn.disclosure.rounding import with_rounded_counts, with_rounded_estimates
+from firmdyn.disclosure.rounding import _CENSUS_LEAST, with_rounded_counts, with_rounded_estimates
 from firmdyn.disclosure.suppression import FEW, FEWEST_FOR_A_NAME, IMPLICIT, Screen, Verdict, terms_of, values_of
 from firmdyn.panel.births import estimates as births
 
@@ -124,8 +124,8 @@ def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> Non
             verdict.is_unscreened = not verdict.n_firms > 0
             continue
         worst = reduce(Dominance.worst, map(evidence.dominance, samples))
-        fewest = min(samples, key=lambda sample: sample.rows.n_firms or np.inf)
-        verdict.n_firms, verdict.sample = np.fmin(verdict.n_firms, fewest.rows.n_firms), fewest.name
+        fewest = min(samples, key=lambda sample: evidence.firms(sample) or np.inf)
+        verdict.n_firms, verdict.sample = np.fmin(verdict.n_firms, evidence.firms(fewest)), fewest.name
         verdict.top_two_share = np.fmax(verdict.top_two_share, worst.top_two_share)
         verdict.largest_share, verdict.rest_over_largest = worst.largest_share, worst.rest_over_largest
         verdict.is_nameless = samples[0].rows.n_firms < FEWEST_FOR_A_NAME
@@ -253,5 +253,11 @@ def new_study(
     name: str, release: Release, frames: dict[str, pd.DataFrame], rules: Disclosure, source: str
 ) -> ScreenedStudy:
     is_supplied = source == "moments"
-    screen = Screen(rules.min_firms, rules.safe_top_two_share, needs_counts=not (is_supplied or release.samples))
+    highest = float(np.nextafter(rules.safe_top_two_share, 0)) if rules._fails_at_limit else rules.safe_top_two_share
+    screen = Screen(
+        rules.min_firms,
+        highest,
+        needs_counts=not (is_supplied or release.samples),
+        least_shown=_CENSUS_LEAST if rules.round_counts == "census" else 0,
+    )
     return ScreenedStudy(name, release, frames, screen, is_supplied)

@@ -105,12 +105,17 @@ class Screen:
     seen: list[Verdict] = field(default_factory=list)
     needs_counts: bool = True
     """Whether a row that states no count of firms or no dominance share fails."""
+    least_shown: int = 0
+    """A count below this is suppressed even if it is zero."""
 
     def cells(self) -> pd.DataFrame:
         return cells_frame(self.seen)
 
     def is_small(self, count: float) -> bool:
         return 0 < count < self.min_firms
+
+    def _hides(self, count: float) -> bool:
+        return self.is_small(count) or count < self.least_shown
 
     def _rule(self, firms: float, share: float) -> str:
         if firms == 0:  # a row with no firm behind it holds a status or an outside number
@@ -134,7 +139,7 @@ class Screen:
             else:
                 verdict.fail(ONE_VALUE if term in declared.single_terms and pd.notna(value) else "")
                 verdict.fail(self._rule(count, share))
-                verdict.fail(FEW if term in declared.count_terms and self.is_small(value) else "")
+                verdict.fail(FEW if term in declared.count_terms and self._hides(value) else "")
             if term in declared.share_terms:
                 behind = min(value, 1 - value) * counts["n_firms"][row]
                 verdict.fail(FEW if self.is_small(behind) else "")
@@ -146,12 +151,12 @@ class Screen:
             for column in declared.columns:
                 yield Verdict(*place, ", ".join(filter(None, [own.cell, column])), column)
             for column in declared.counts:
-                if self.is_small(count := frame[column][own.row]):
+                if self._hides(count := frame[column][own.row]):
                     yield Verdict(*place, column, column, count, suppressed_because=FEW)
             for column in declared.single_values:
                 if pd.notna(frame[column][own.row]):
                     yield Verdict(*place, column, column, 1, suppressed_because=ONE_VALUE)
-            if own.file == LEDGER and any(self.is_small(frame[f"{x}_dropped"][own.row]) for x in ("firms", "rows")):
+            if own.file == LEDGER and any(self._hides(frame[f"{x}_dropped"][own.row]) for x in ("firms", "rows")):
                 for column in ("firms_dropped", "rows_dropped"):
                     cell = f"{column}, {frame['rule'][own.row]}"
                     yield Verdict(*place, cell, column, frame[column][own.row], suppressed_because=FEW)

@@ -51,6 +51,16 @@ class Disclosure(Strict):
         return _filled_from_preset(given) if isinstance(given, Mapping) else given
 
     @property
+    def _fails_at_limit(self) -> bool:
+        """Whether a share of exactly `top_two_share` fails, as it does in ACRO and in sdcLog."""
+        return self.rules in ("acro", "bundesbank")
+
+    @property
+    def _counts_zeros(self) -> bool:
+        """Whether a firm whose value is zero counts towards `min_firms`. In sdcLog it does not."""
+        return self.rules != "bundesbank"
+
+    @property
     def safe_top_two_share(self) -> float:
         """The highest share of the two largest firms that is sure to meet both the (n, k) rule and the p% rule.
 
@@ -59,9 +69,10 @@ class Disclosure(Strict):
         return min(self.top_two_share * min(1, 2 / self.largest), 100 / (100 + self.p_percent))
 
     def in_words(self) -> str:
+        limit = f"{self.top_two_share:.0%} or more" if self._fails_at_limit else f"over {self.top_two_share:.0%}"
         said = [
             f"Cells with fewer than {self.min_firms} firms are suppressed",
-            f"so are those whose {self.largest} largest hold over {self.top_two_share:.0%} of their total",
+            f"so are those whose {self.largest} largest hold {limit} of their total",
         ]
         if self.p_percent:
             said.append(f"those that fail the p% rule at {self.p_percent:g}%")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from firmdyn import __version__
+from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.core.storage import content_digest, write_text
 from firmdyn.disclosure.folder.parts import Released
 
@@ -30,6 +31,21 @@ def _status(file: Path, part: Released | None) -> tuple[str, str]:
         if file.parent.name == "figures"
         else ("pass", f"pass{said}")
     )
+
+
+def _write_risk_profile(rules: Disclosure, folder: Path) -> None:
+    """Write the rules under the names that `acro` gives them. Its viewer shows them as the risk profile."""
+    profile = {
+        "safe_threshold": rules.min_firms,
+        "safe_dof_threshold": rules.min_freedom,
+        "safe_nk_n": rules.largest,
+        "safe_nk_k": rules.top_two_share,
+        "safe_pratio_p": rules.p_percent / 100,
+        "check_missing_values": False,
+        "survival_safe_threshold": rules.min_firms,
+        "zeros_are_disclosive": False,
+    }
+    write_text(json.dumps(profile, indent=4), folder / "config.json")
 
 
 def write_results(files: list[str], parts: Mapping[str, Released], out: Path, folder: Path) -> None:

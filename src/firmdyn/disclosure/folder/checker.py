@@ -7,7 +7,7 @@ import pandas as pd
 
 from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.core.storage import write_text
-from firmdyn.disclosure.folder.acro import write_results
+from firmdyn.disclosure.folder.acro import _write_risk_profile, write_results
 from firmdyn.disclosure.folder.parts import Released
 from firmdyn.disclosure.folder.workbook import write_workbook
 from firmdyn.disclosure.suppression import cells_frame
@@ -78,4 +78,5 @@ def write_for_checker(
     sheets = {name.capitalize(): rows for name, rows in lists.items()}
     write_workbook(out / CHECKER / "checks.xlsx", [TITLE, *about, LEFT], parts, sheets)
     write_results(files, parts, out, out / CHECKER)
+    _write_risk_profile(rules, out / CHECKER)
     return lists
