@@ -75,9 +75,9 @@ def write_run(folder, panel, studies, *, figures=False):
     for name in studies:
         study, settings = contracts()[name], config.settings("firms", name)
         pipeline = Pipeline(study, settings, {PANEL: Sourced(panel, ORIGIN)}, config.seed)
-        for table in part(name, "release").AGGREGATES:
+        for table in part(name, "release").RELEASE.tables:
             pipeline.table(table)
-        for table in {*part(name, "release").AGGREGATES, "sample", "dates"} & set(pipeline.tables):
+        for table in {*part(name, "release").RELEASE.tables, "sample", "dates", "sums"} & set(pipeline.tables):
             write_parquet(pipeline.tables[table].frame, results / "firms" / name / f"{table}.parquet", ORIGIN)
         files = [f"firms/{name}/{file}" for file in study.results(Case("panel", settings))]
         files = [file for file in files if figures or "/figures/" not in file]

@@ -26,8 +26,7 @@ def test_no_difference_of_released_sums_gives_the_planted_firm(tmp_path, corner,
     results = write_run(tmp_path, panel, studies)
     export(results, tmp_path / "export")
     assert leaks(tmp_path / "export", results, panel) == []
-    # Every study uses the giant's year and measure, so none is left.
-    assert bool(released_sums(tmp_path / "export", results)) == (corner != "giant in a year")
+    assert released_sums(tmp_path / "export", results)
     assert "cannot be drawn" not in (tmp_path / "export" / "checker" / "withheld.csv").read_text()
 
 

@@ -90,7 +90,8 @@ def test_the_workbook_has_each_table_beside_its_counts_and_no_formula(results, w
     start = next(place for place, row in enumerate(rows) if row[0] == f"firms/{OTHER}/tables/table_2")
     first = dict(zip(rows[start + 1], rows[start + 2], strict=True))
     sample = pd.read_parquet(results / "firms" / OTHER / "sample.parquet").query("group == '=1+1'")
-    shares = [np.exp(sample[end]).nlargest(2).sum() / np.exp(sample[end]).sum() for end in ("initial", "last")]
+    cubes = [(sample[end] - sample[end].mean()).abs() ** 3 for end in ("initial", "last")]  # The row has a skewness.
+    shares = [own.nlargest(2).sum() / own.sum() for own in cubes]
     assert (first["Fewest firms"], first["Share of the two largest"]) == (len(sample), pytest.approx(max(shares)))
     assert first["Rules"].startswith("passed")
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pandas as pd
 import pytest
@@ -160,3 +161,14 @@ def test_code_that_was_just_compiled_gives_the_numbers_of_cached_code(tmp_path, 
             [sys.executable, "-c", script, tmp_path / name], cwd=workflow_root(), env=environment, check=True
         )
     pd.testing.assert_frame_equal(*(pd.read_parquet(tmp_path / name) for name in ("fresh", "cached")), check_exact=True)
+
+
+def test_a_cache_that_every_user_can_enter_is_refused(firmdyn, tmp_path):
+    (tmp_path / "config.yaml").write_text("datasets: {paper: {published: pugsley_sedlacek_sterk}}")
+    with tempfile.TemporaryDirectory() as cache:  # The folders of pytest are closed to others.
+        os.chmod(cache, 0o755)
+        done = firmdyn(
+            "run", "config.yaml", "--", "--cache", cwd=tmp_path, env={"SNAKEMAKE_OUTPUT_CACHE": cache}, status=2
+        )
+        assert "chmod 700" in done.stderr
+        assert not os.listdir(cache)

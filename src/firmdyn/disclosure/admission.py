@@ -31,7 +31,8 @@ class KindOfSum:
     in_logs: bool = False
 
     def __str__(self) -> str:
-        return ("sums of squares" if self.power == 2 else self.sums) + (f" ({self.measure})" if self.measure else "")
+        name = {1: self.sums, 2: "sums of squares"}.get(self.power, f"{self.sums} to the power {self.power}")
+        return name + (f" ({self.measure})" if self.measure else "")
 
 
 def kinds_of(sample: Sample) -> Iterator[KindOfSum]:
@@ -80,8 +81,8 @@ class Admission:
         names = [self._names[kind, other] for other in leak.others]
         more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
         return (
-            f"The {kind} over [{sample.name}], with those over [{'], ['.join(names[:NAMED])}]{more}, which are worth "
-            f"more and stay, would give those of {leak.firms:,} of the firms ({leak.rule})."
+            f"This cell holds {kind} over [{sample.name}]. Those over [{'], ['.join(names[:NAMED])}]{more} pass. "
+            f"Adding and subtracting them would give those of {leak.firms:,} of the firms ({leak.rule})."
         )
 
     def refusal(self, sample: Sample) -> str:

@@ -47,7 +47,10 @@ class Sample:
     from any other.
     """
     power: int = 1
-    """2 if a variance or standard deviation in levels is released, so that dominance is judged on the squares."""
+    """2 if a variance or standard deviation in levels is released, so that dominance is judged on the squares.
+
+    It is 3 or more for a higher moment, in levels or in logs.
+    """
     by_year: bool = False
     """Whether firms have several years each in the sample. Dominance in levels is then also judged on each year."""
     in_logs: bool = False
@@ -91,6 +94,11 @@ class Basis:
     """The fewest firms behind one of a model's dummies."""
     is_supplied: bool = False
     """Whether the row came from a file that the user supplied, so that only its group is known from the panel."""
+    errors: Sequence[Sample] = ()
+    """The samples behind the row's standard errors, as those of a variance are sums of fourth powers.
+
+    If one of them fails a rule, the number stays and loses its standard errors and intervals.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -55,6 +55,14 @@ class PanelIndex:
     def values(self, name: str) -> FloatArray:
         return self.derived[name] if name in self.derived else self.frame[name].to_numpy(dtype=np.float64)
 
+    def _growth(self, measure: str) -> str:
+        """Derive each row's size over that in the firm's previous row, and return the name of these values."""
+        if (name := f"{measure} over its previous value") not in self.derived:
+            sizes, ratios = self.values(measure), np.full(len(self.frame), np.nan)
+            np.divide(sizes[1:], sizes[:-1], out=ratios[1:], where=(np.diff(self.firm) == 0) & (sizes[:-1] > 0))
+            self.derived[name] = ratios
+        return name
+
     def numbers_of(self, firms: pd.Series) -> IntArray:
         """Return the numbers of the firms that have these identifiers."""
         codes, names = pd.factorize(firms)

@@ -1,7 +1,7 @@
 """Screening all the studies of one data set together, since one's numbers can be subtracted from another's."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -15,7 +15,16 @@ from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import DUMMY, FREEDOM, Evidence
 from firmdyn.disclosure.panel_index import RowSet
 from firmdyn.disclosure.rounding import _CENSUS_LEAST, with_rounded_counts, with_rounded_estimates
-from firmdyn.disclosure.suppression import FEW, FEWEST_FOR_A_NAME, IMPLICIT, Screen, Verdict, terms_of, values_of
+from firmdyn.disclosure.suppression import (
+    _ERRORS,
+    FEW,
+    FEWEST_FOR_A_NAME,
+    IMPLICIT,
+    Screen,
+    Verdict,
+    terms_of,
+    values_of,
+)
 from firmdyn.panel.births import estimates as births
 
 UNDECLARED = "its firms are not declared"
@@ -95,6 +104,19 @@ def _claims(study: ScreenedStudy, samples: Any) -> Iterator[Claim]:
             verdict.is_nameless = not verdict.n_firms >= FEWEST_FOR_A_NAME
 
 
+def _judge_errors(study: ScreenedStudy, claim: Claim, evidence: Evidence) -> None:
+    """Suppress the standard errors of a number that passes, if a few firms dominate them."""
+    own = claim.verdict
+    for sample in () if own.suppressed_because else claim.basis.errors:
+        if rule := evidence.failed_rule(sample):
+            if study.frames[own.file].iloc[own.row].filter(like=_ERRORS).notna().any():
+                cell, shares = f"{own.cell}, standard errors and intervals", evidence.dominance(sample)._asdict()
+                verdict = replace(own, cell=cell, column=_ERRORS, sample=sample.name, **shares)
+                verdict.fail(rule, sample.name)
+                study.screen.seen.append(verdict)
+            return
+
+
 def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> None:
     """Apply the rules to each number's own samples, without regard to the other numbers.
 
@@ -129,6 +151,7 @@ def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> Non
         verdict.top_two_share = np.fmax(verdict.top_two_share, worst.top_two_share)
         verdict.largest_share, verdict.rest_over_largest = worst.largest_share, worst.rest_over_largest
         verdict.is_nameless = samples[0].rows.n_firms < FEWEST_FOR_A_NAME
+        _judge_errors(study, claim, evidence)
 
 
 def _judge_together(studies: Sequence[ScreenedStudy], rules: Disclosure) -> None:

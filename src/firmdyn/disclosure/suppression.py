@@ -25,6 +25,8 @@ _NAMING = (
     *("x", "age", "earlier_age", "first_age", "log_size", "period"),
 )
 _NUMBERS = re.compile(r"^(estimate|(bootstrap_)?(std_error|ci_low|ci_high)|.*_error)$")
+_ERRORS = "std_error"
+"""The column under which all of a row's standard errors and intervals are suppressed together."""
 _WHOLE_NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?![\w%]|\.\d)")
 _WORDED = ("status", "reason", "caution")
 Tables = Mapping[str, Aggregate]
@@ -232,6 +234,9 @@ class Screen:
         frame = frame.copy()
         for column in dict.fromkeys(verdict.column for verdict in failed if verdict.column):
             is_hidden = frame.index.isin([verdict.row for verdict in failed if verdict.column == column])
+            if column == _ERRORS and column not in declared.columns:
+                frame.loc[is_hidden, [x for x in frame if _NUMBERS.match(x) and x != "estimate"]] = np.nan
+                continue
             marked = frame[column].astype(object).mask(is_hidden, Cell(status=SUPPRESSED))
             frame[column] = marked if declared.marks_gaps else frame[column].mask(is_hidden)
         for column in (column for column in _WORDED if column in frame):

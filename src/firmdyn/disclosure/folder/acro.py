@@ -64,7 +64,13 @@ def write_results(files: list[str], parts: Mapping[str, Released], out: Path, fo
             **{"uid": uid, "status": status, "type": "custom", "properties": {}},
             **{"files": [{"name": name, "sdc": {}} for name in copies], "outcome": {}},
             **{"command": "firmdyn export", "summary": summary, "timestamp": now},
-            **{"comments": [f"In release.zip: {', '.join(own)}"], "exception": None, "fair": {}},
+            **{
+                "comments": [
+                    f"In release.zip: {', '.join(own)}. Rejecting it here does not take it out of that archive."
+                ],
+                "exception": None,
+                "fair": {},
+            },
         }
         names += copies
     tool = {"@type": "SoftwareApplication", "name": "firmdyn", "version": __version__}

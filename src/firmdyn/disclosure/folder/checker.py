@@ -7,6 +7,7 @@ import pandas as pd
 
 from firmdyn.core.options.disclosure import Disclosure
 from firmdyn.core.storage import write_text
+from firmdyn.disclosure.folder._reasons import FOR_FILES, PARTS, PLAIN, for_cells
 from firmdyn.disclosure.folder.acro import _write_risk_profile, write_results
 from firmdyn.disclosure.folder.parts import Released
 from firmdyn.disclosure.folder.workbook import write_workbook
@@ -18,14 +19,27 @@ TITLE = "For the output checker: do not release this folder"
 CONTENTS = """\
 - `checks.xlsx`: start here. Each released table stands beside its counts, shares and verdicts, which are shaded. The
   last sheets repeat the three lists below.
-- `suppressed.csv`: the cells that were suppressed, with the rule and, for an implicit sample, the numbers that stayed.
+- `suppressed.csv`: the cells that were suppressed, each with the rule that it fails and what that rule means.
 - `unscreened.csv`: what came without its firms, and so could not be screened in full.
 - `withheld.csv`: the files of the report that were left out whole, and why.
 - `cells.csv`: every cell of the aggregates from which the tables and figures are drawn.
-- `results.json`, `checksums/` and `output_*`: the released files, for ACRO's viewer."""
+- `results.json`, `config.json`, `checksums/` and `output_*`: the released files, for ACRO's viewer."""
 LEFT = (
     "Left to you: differences from earlier releases, from other data sets and from published statistics; names and "
-    "conditions in config.yaml and the report; the cells listed as unscreened; and rates of exactly 0 or 1."
+    "conditions in config.yaml and the report; the cells listed as unscreened; rates of exactly 0 or 1; means of whole "
+    "numbers, whose digits can give an exact count; and a model's estimates, which are judged as one cell."
+)
+_EARLIER = (
+    "Ask whether this register has been released before. Each release is screened alone, so where a later one adds or "
+    "revises only a few firms in a cell, the change in that cell can show their values. Compare the counts in the two "
+    "releases' cells.csv, above all at the oldest ages and in the latest cohorts. For fixed_at_birth, where a later "
+    "release adds only a few firms at some age, the change in that age's row of covariances can show their sizes "
+    "roughly."
+)
+_REJECTED = (
+    "If you reject a file, do not release release.zip: it still holds that file, whatever you mark in the SACRO "
+    "viewer. Release the viewer's own zip, or ask for a new export without the file. A table's numbers are also in "
+    "report.html and in its study's estimates, so reject those too."
 )
 
 
@@ -65,18 +79,24 @@ def write_for_checker(
     frames = [(folder, part.cells) for folder, part in parts.items() if part.verdicts]
     named = [cells.assign(file=f"{folder}/" + cells["file"].astype("str")) for folder, cells in frames]
     cells = pd.concat(named, ignore_index=True) if named else cells_frame([])
+    suppressed, meanings = cells[cells["suppressed_because"] != ""], for_cells(rules)
     lists = {
-        "suppressed": cells[cells["suppressed_because"] != ""],
+        "suppressed": suppressed.assign(**{PLAIN: suppressed["suppressed_because"].map(meanings)}),
         "unscreened": _unscreened(parts),
-        "withheld": pd.DataFrame(withheld, columns=["file", "withheld_because"]),
+        "withheld": pd.DataFrame(
+            [(file, why, FOR_FILES.get(why, f"It stays behind because {why}.")) for file, why in withheld],
+            columns=["file", "withheld_because", PLAIN],
+        ),
     }
     for name, rows in {"cells": cells, **lists}.items():
         _write_list(rows, out / CHECKER / f"{name}.csv")
     about = [f"Rules: {rules.rules or 'as set in the config or as options'}. {rules.in_words()}"]
     about += [f"The counts of {name} are rounded. {reason}" for name, reason in rounded.items() if reason]
-    write_text("\n\n".join([f"# {TITLE}", *about, CONTENTS, LEFT]) + "\n", out / CHECKER / "README.md")
+    notes = [LEFT, _EARLIER, _REJECTED, PARTS]
+    notes += [f"'{rule}': {meanings[rule]}" for rule in suppressed["suppressed_because"].unique() if rule in meanings]
+    write_text("\n\n".join([f"# {TITLE}", *about, CONTENTS, *notes]) + "\n", out / CHECKER / "README.md")
     sheets = {name.capitalize(): rows for name, rows in lists.items()}
-    write_workbook(out / CHECKER / "checks.xlsx", [TITLE, *about, LEFT], parts, sheets)
+    write_workbook(out / CHECKER / "checks.xlsx", [TITLE, *about, *notes], parts, sheets)
     write_results(files, parts, out, out / CHECKER)
     _write_risk_profile(rules, out / CHECKER)
     return lists

@@ -28,6 +28,7 @@ MEASURED = {
 }
 """For each heading of the workbook, how to find the worst value among a row's verdicts."""
 PASSED = "passed: count, (n, k), p%, degrees of freedom, implicit samples"
+_PASSED = f"{PASSED}. It has enough firms, none dominates it, and subtracting other numbers gives no small group"
 BOLD, SHADE = Font(bold=True), PatternFill("solid", fgColor="FFF2CC")
 Line = tuple[Sequence[Any], bool, int]
 """A sheet's row: its values, whether it is a heading, and the column from which it is for the checker alone."""
@@ -72,7 +73,7 @@ def _passed(study: ScreenedStudy, verdicts: Sequence[Verdict]) -> str:
         return "not screened: no count was given"
     if study.is_supplied:
         return "passed: the stated count. Dominance is not known"
-    return PASSED if study.release.samples else "passed: the stated count and share. Differences are not checked"
+    return _PASSED if study.release.samples else "passed: the stated count and share. Differences are not checked"
 
 
 class _Finder:
@@ -104,7 +105,10 @@ class _Finder:
         if not any(isinstance(entry, Cell) and entry.status == SUPPRESSED for entry in row.values()):
             return [*_worst(own), _passed(self.study, own)]
         failed = ", ".join(dict.fromkeys(one.suppressed_because for one in near if one.suppressed_because))
-        return [*_worst(own), f"failed, and suppressed: {failed}. The rest {_passed(self.study, own)}"]
+        return [
+            *_worst(own),
+            f"failed, and suppressed: {failed} (the sheet Summary explains). The rest {_passed(self.study, own)}",
+        ]
 
 
 def _table_lines(file: str, table: Table, finder: _Finder) -> Iterator[Line]:

@@ -26,6 +26,8 @@ from firmdyn.studies.abbring_campbell.settings import STUDY
 
 SHARED_PARAMETERS = 7
 """The number of parameters that all ages share. The widest model adds a drift and a threshold for each age."""
+_ORDERS = {"mean": 1, "sd": 2, "skewness": 3, "kurtosis": 4, "growth_spread": 2}
+"""The power of each firm's deviation that enters a moment. Twice that power enters its standard error."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class GroupSamples:
     rates: list[list[Sample]]
     """The samples behind each exit rate: the firms at risk, those that exit and those that stay."""
     comparable: Sample
+    growth: Sample | None = None
 
 
 def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: Run) -> GroupSamples:
@@ -51,7 +54,8 @@ def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: R
 
     def sample(label: str, age: int, chosen: BoolArray, sums: str | None = LOGS) -> Sample:
         measures = [] if sums == FIRM_COUNTS else [settings.measure]
-        return Sample(f"{name}, {label} at age {age + 1}", panel_index.rows(at[age], chosen), measures, sums)
+        own = panel_index.rows(at[age], chosen)
+        return Sample(f"{name}, {label} at age {age + 1}", own, measures, sums, in_logs=True)
 
     def rates(age: int) -> list[Sample]:
         ends = histories.lengths == age + 1
@@ -61,7 +65,8 @@ def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: R
         return [sample(label, age, chosen, FIRM_COUNTS) for label, chosen in own.items()]
 
     every = panel_index.rows((first[:, None] + ages).ravel(), (ages < lengths[:, None]).ravel())
-    whole = Sample(name, every, [settings.measure], by_year="month" not in panel_index.frame)
+    whole = Sample(name, every, [settings.measure], in_logs=True)
+    later = panel_index.rows(every.among, ((ages > 0) & (ages < lengths[:, None])).ravel())
     freedom = lengths.sum() - SHARED_PARAMETERS - 2 * histories.horizon
     survives, is_few = histories.lengths == histories.horizon, np.isin(cohort.starts, few.starts)
     comparable = (cohort.followed >= histories.horizon) & (survives | (histories.fates == EXITED))
@@ -73,6 +78,7 @@ def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: R
         [sample("the kernel's firms", age, is_few & (lengths > age), None) for age in range(len(ages))],
         [rates(age) for age in range(histories.horizon)],
         sample("firms that could reach the last age", 0, comparable),
+        Sample(f"{name}, growth", later, [panel_index._growth(settings.measure)], in_logs=True),
     )
 
 
@@ -93,18 +99,16 @@ def _described(group_samples: GroupSamples, model: str, name: str, age: int) -> 
             else [one for one in group_samples.kernel if one.rows.n_firms >= 3 * FEWEST_FIRMS][-1:]
         )
     if name in MOMENTS:
-        return (
-            [group_samples.alive[age - 1]]
-            if model == "data"
-            else [group_samples.survivors[0], group_samples.survivors[age - 1]]
-        )
+        own = group_samples.alive if model == "data" else group_samples.survivors
+        found = [own[age - 1]] if model == "data" else [own[0], own[age - 1]]
+        return [*found, replace(own[age - 1], power=_ORDERS[name])] if _ORDERS[name] > 2 else found
     if name in ("exit_rate", "survival"):
         rates = group_samples.rates[age - 1 : age] if name == "exit_rate" else group_samples.rates[: age - 1]
         return [replace(group_samples.alive[age - 1], sums=None), *(sample for own in rates for sample in own)]
     if name == "inflation" or not group_samples.survivors:
         return []
     ends = [group_samples.comparable, group_samples.survivors[0], group_samples.survivors[-1]]
-    return [replace(ends[1], sums=None)] if name == "growth_spread" else ends
+    return [replace(ends[1], sums=None), *filter(None, [group_samples.growth])] if name == "growth_spread" else ends
 
 
 def _whole(found: dict[str, GroupSamples], row: Row) -> Basis | None:
@@ -118,7 +122,8 @@ def _estimate(found: dict[str, GroupSamples], row: Row) -> Basis | None:
     age = int(suffix) if suffix.isdecimal() else 0
     if row["model"] in DESCRIPTIVE:
         part = _described(group_samples, row["model"], name, age)
-        return replace(group_samples.model, part=part, rank=Rank.DESCRIPTION, freedom=np.inf)
+        errors = [replace(one, power=2 * _ORDERS[name]) for one in part[-1:] if name in _ORDERS]
+        return replace(group_samples.model, part=part, errors=errors, rank=Rank.DESCRIPTION, freedom=np.inf)
     if name not in ("drift", "exit_threshold") or not 0 < age <= len(group_samples.rates):
         return replace(group_samples.model, freedom=np.inf) if row["model"] == "sample" else group_samples.model
     # The coefficient of a dummy for one age rests on the firms of that age, and a threshold on its exits.

@@ -18,10 +18,11 @@ from firmdyn.studies.demography.groups import _statistics, _term
 from firmdyn.studies.demography.method._by_class import QUANTILES
 from firmdyn.studies.demography.method._families import ENTRIES, LEAVINGS, Families
 from firmdyn.studies.demography.method._lives import Lives
-from firmdyn.studies.demography.method._sums import Use, sums_by_group
+from firmdyn.studies.demography.method._sums import Sums, Use, sums_by_group
+from firmdyn.studies.demography.model import growth
 from firmdyn.studies.demography.settings import STUDY
 
-_FIRM_YEARS, _CHANGE = "firm-years", "change over {} years"
+_FIRM_YEARS, _CHANGE, _GROWTH = "firm-years", "change over {} years", "growth rate"
 _NUMBERS_OF_FIRMS = ("firms", *ENTRIES, *LEAVINGS, "high_growth", "gazelles")
 
 
@@ -67,8 +68,10 @@ class _Samples:
         name, rows = f"{STUDY}, {group}, {use.family}, {cells}", self._set(group, use.family, use.cells)
         measure, lag = self.lives.measure, self.lags.get(use.family, 0)
         if use.sum == "count":
-            is_of_one_year = use.family == "firms" or ("." not in use.family and len(use.cells) == 1)
-            yield Sample(name, rows, sums=FIRM_COUNTS) if is_of_one_year else Sample(name, rows, [_FIRM_YEARS], LEVELS)
+            if use.family == "firms" or ("." not in use.family and len(use.cells) == 1):
+                yield Sample(name, rows, sums=FIRM_COUNTS)
+            if use.family != "firms":  # One year's firms can also be subtracted from counts over several years.
+                yield Sample(name, rows, [_FIRM_YEARS], LEVELS)
         elif use.sum == "size":
             yield Sample(name, rows, [measure], LEVELS)
         elif use.sum == "change":
@@ -76,8 +79,10 @@ class _Samples:
             yield Sample(f"{name}, {lag} years before", self._set(group, use.family, use.cells, lag), [measure], LEVELS)
             yield Sample(name, rows, [measure], LEVELS)
             yield Sample(name, rows, [_CHANGE.format(lag)])
+        elif use.sum == "growth":
+            yield Sample(name, rows, [_GROWTH], "sums of growth rates")
         else:
-            yield Sample(name, rows, [measure], "sums of growth rates" if use.sum == "growth" else LOGS)
+            yield Sample(name, rows, [measure], LOGS, in_logs=True)
 
     def of(self, group: str, use: Use) -> list[Sample]:
         if (group, use) not in self._found:
@@ -88,17 +93,34 @@ class _Samples:
         return self.of(group, Use("firms", (EVERYONE,), "count"))
 
 
+def _uses(sums: Sums) -> Iterator[tuple[tuple[str, str], Sequence[Use]]]:
+    """Yield each statistic's model and term, with the sums that it rests on.
+
+    Survival to an age rests on the exits at every earlier age too. If it stayed where one of those is suppressed,
+    dividing by the others would give that one.
+    """
+    curves: dict[tuple[str, str], list[Use]] = {}
+    for one in _statistics(sums):
+        own = list(one.uses)
+        if one.name == "survival":
+            curve = one.model, one.place.rpartition(".")[0]
+            own = curves[curve] = [*own, *curves.get(curve, ())]
+        yield (one.model, _term(one)), own
+
+
 def _samples(run: Run) -> _Samples:
     index, by_group = (
         run.register,
         sums_by_group(run.read("sums").astype({"group": "str", "family": "str", "cell": "str", "sum": "str"})),
     )
     lives = Lives(index.frame, **run.settings.of_step("sample", run.seed) | {"measure": by_group[EVERYONE].measure})
-    uses = {(group, one.model, _term(one)): one.uses for group, sums in by_group.items() for one in _statistics(sums)}
+    uses = {(group, *key): own for group, sums in by_group.items() for key, own in _uses(sums)}
     found = _Samples(index, lives, uses)
     found.gather()
     sizes = np.nan_to_num(lives.sizes)
     index.derived[_FIRM_YEARS] = np.broadcast_to(1.0, len(sizes))
+    before = index.row_at(index.firm, index.year - 1)
+    index.derived[_GROWTH] = np.where(before >= 0, growth(sizes[before], sizes), 0)
     for lag in set(found.lags.values()) - {0}:
         earlier = index.row_at(index.firm, index.year - lag)
         index.derived[_CHANGE.format(lag)] = sizes - np.where(earlier >= 0, sizes[earlier], 0)

@@ -22,6 +22,7 @@ from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.panel.groups import EVERYONE, split_groups
 from firmdyn.studies.huber_pfaffermayr.method.dates import dated_samples
 from firmdyn.studies.huber_pfaffermayr.method.fit import DATED_MODELS, WITH_PERSISTENCE
+from firmdyn.studies.huber_pfaffermayr.method.results import ONLY_GMM
 from firmdyn.studies.huber_pfaffermayr.model import PARAMETERS
 from firmdyn.studies.huber_pfaffermayr.sample import split_ages
 from firmdyn.studies.huber_pfaffermayr.settings import CONTROLS, STUDY
@@ -49,6 +50,8 @@ class Section:
     everyone: Sample
     limits: dict[bool, tuple[int, float]]
     """The degrees of freedom and the smallest dummy, without and with size classes."""
+    change: Sample | None = None
+    """The firms' last sizes over their initial ones."""
 
     @classmethod
     def of(cls, panel_index: PanelIndex, name: str, firms: pd.DataFrame, kind: str) -> "Section":
@@ -59,6 +62,7 @@ class Section:
                 panel_index.rows(own[own >= 0]),
                 ["employment"],
                 fitted(f"{kind}, {end}"),
+                in_logs=True,
             )
             for end, own in rows.items()
         ]
@@ -68,7 +72,13 @@ class Section:
             count, fewest = dummies(*(firms[control] for control in names if control in firms))
             limits[has_classes] = min(end.rows.n_firms for end in ends) - count - len(PARAMETERS), fewest
         everyone = Sample(name, panel_index.rows(np.maximum(*rows.values())))
-        return cls(ends, [replace(end, sums=LOGS) for end in ends], everyone, limits)
+        first, last = (own[np.minimum(*rows.values()) >= 0] for own in rows.values())
+        sizes, measure = panel_index.values("employment"), f"last size over initial size, {kind}"
+        if measure not in panel_index.derived:
+            panel_index.derived[measure] = np.zeros(len(sizes))
+        panel_index.derived[measure][last] = sizes[last] / sizes[first]
+        change = Sample(f"{STUDY}, {name}, growth", panel_index.rows(last), [measure], power=3, in_logs=True)
+        return cls(ends, [replace(end, sums=LOGS) for end in ends], everyone, limits, change)
 
 
 @dataclass
@@ -117,6 +127,20 @@ def _whole(found: Samples, row: Row) -> Basis | None:
     return Basis(found.whole[row["group"]]) if row["group"] in found.whole else None
 
 
+def _higher_moments(section: Section, term: str) -> tuple[list[Sample], list[Sample]]:
+    """Return the samples of higher powers that enter a term, and those that enter only its standard error.
+
+    A test reveals the standard error. The persistence reveals the moments of the shocks, which are nearly the growth.
+    """
+    order = 3 if "third" in term or "skewness" in term else 2 if "var" in term else 1
+    own = [replace(end, power=order) for end in section.sums if order > 2]
+    errors = [replace(end, power=2 * order, sums=None) for end in section.ends if order > 1]
+    if section.change and term.startswith(ONLY_GMM) and not term.startswith("wald_skewness_difference"):
+        own.append(section.change)
+        errors += [replace(section.change, power=2 * order)] if "shock" in term else []
+    return ([*own, *errors], []) if term.startswith("wald_") else (own, errors)
+
+
 def _estimate(found: Samples, row: Row) -> Basis | None:
     group, model = row["group"], row["model"]
     section = found.sections.get((group, model if model in DATED_MODELS else ""))
@@ -124,7 +148,9 @@ def _estimate(found: Samples, row: Row) -> Basis | None:
         return _whole(found, row) if not row["n_firms"] else None
     is_sum = row["term"].startswith(MOMENTS)
     part = [*section.ends, *section.sums] if is_sum else section.ends
-    basis = Basis(found.whole[group], part, [section.everyone.rows], Rank.DESCRIPTION if is_sum else Rank.RESULT)
+    higher, errors = _higher_moments(section, row["term"])
+    rank = Rank.DESCRIPTION if is_sum else Rank.RESULT
+    basis = Basis(found.whole[group], [*part, *higher], [section.everyone.rows], rank, errors=errors)
     freedom, fewest = section.limits[model in WITH_PERSISTENCE]
     return basis if model == "data" else replace(basis, freedom=freedom, smallest_dummy=fewest)
 

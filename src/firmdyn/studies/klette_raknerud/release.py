@@ -56,21 +56,22 @@ def _of_a_group(panel_index: PanelIndex, group: str, rows: pd.DataFrame, measure
     starts = np.diff(panel_index.firm[positions], prepend=-1) != 0
     ends, first = np.roll(starts, -1), measures[:1]
 
-    def sample(name: str, chosen: BoolArray | None, values: list[str], *, by_year: bool = False) -> Sample:
-        return Sample(f"{STUDY}, {group}, {name}", panel_index.rows(positions, chosen), values, by_year=by_year)
+    def sample(name: str, chosen: BoolArray | None, values: list[str]) -> Sample:
+        return Sample(f"{STUDY}, {group}, {name}", panel_index.rows(positions, chosen), values, in_logs=True)
 
-    whole = sample("all years", None, measures, by_year=True)
+    whole = sample("all years", None, measures)
     has_ratio = np.isfinite(panel_index.values(PRODUCTIVITY)[positions])
-    ratio = sample(PRODUCTIVITY, has_ratio, [PRODUCTIVITY, *_inputs_of_productivity(panel_index.frame)], by_year=True)
+    ratio = sample(PRODUCTIVITY, has_ratio, [PRODUCTIVITY, *_inputs_of_productivity(panel_index.frame)])
+    ratio = replace(ratio, by_year=True, in_logs=False)
     return {
         "all": whole,
-        "born": whole if born.all() else sample("firms born in the sample", born, measures, by_year=True),
+        "born": whole if born.all() else sample("firms born in the sample", born, measures),
         "survivors": sample("those born that reach the last year", born & survivor & ends, measures),
         "leavers": sample("those born that do not", born & ~survivor & ends, []),
         "incumbents": sample("firms born before the sample", ~born & starts, measures),
         "last_year": sample("firms in the last year", survivor & ends, []),
-        "levels": replace(whole, measures=first, sums=LEVELS),
-        "squares": replace(whole, measures=first, sums=LEVELS, power=2, by_year=False),
+        "levels": replace(whole, measures=first, sums=LEVELS, by_year=True, in_logs=False),
+        "squares": replace(whole, measures=first, sums=LEVELS, power=2, in_logs=False),
         "ratio": ratio,
         "ratio_squares": replace(ratio, measures=[PRODUCTIVITY], power=2, by_year=False),
     }
@@ -86,18 +87,24 @@ def _points(panel_index: PanelIndex, sample: pd.DataFrame, measures: list[str], 
     has_ratio = panel_index.values(PRODUCTIVITY)[positions] > 0
     for x, places in positions_by(clock).items():
         name, rows = f"{STUDY}, figures, at {x:g}", panel_index.rows(positions[places])
-        ratio = Sample(
-            name, panel_index.rows(rows.among, has_ratio[places]), _inputs_of_productivity(panel_index.frame)
-        )
+        logs = Sample(name, rows, measures, in_logs=True)
+        growth = replace(logs, measures=[panel_index._growth(measures[0])])
         own = {
-            "size": Sample(name, rows, measures[:1], LOGS),
-            "productivity": ratio,
-            "innovation": Sample(name, rows, measures),
+            "size": [replace(logs, measures=measures[:1], sums=LOGS)],
+            "productivity": [
+                Sample(name, panel_index.rows(rows.among, has_ratio[places]), [PRODUCTIVITY], in_logs=True)
+            ],
+            "innovation": [logs, growth],
+            "innovation_variance": [logs, replace(growth, power=4)],  # It is drawn with its standard error.
         }
-        found |= {(series, x): [one] for series, one in own.items()}
+        found |= {(series, x): one for series, one in own.items()}
     is_last = born & np.roll(starts, -1)
     total = Sample(
-        f"{STUDY}, figures, all who are born", panel_index.rows(positions[is_last]), measures[:1], OF_INTRINSIC
+        f"{STUDY}, figures, all who are born",
+        panel_index.rows(positions[is_last]),
+        measures[:1],
+        OF_INTRINSIC,
+        in_logs=True,
     )
     for series, values in {"intrinsic_by_cohort": year - age, "intrinsic_by_life": age}.items():
         for x, places in positions_by(values[is_last]).items():
@@ -147,8 +154,7 @@ def _estimate(found: Samples, row: Row) -> Basis | None:
 
 
 def _point(found: Samples, row: Row) -> Basis | None:
-    series = row["series"] if row["series"].startswith("intrinsic") else row["series"].partition("_")[0]
-    part = found.points.get((series, row["x"]))
+    part = found.points.get((row["series"], row["x"])) or found.points.get((row["series"].partition("_")[0], row["x"]))
     return Basis([], part, rank=Rank.FIGURE) if part else None
 
 

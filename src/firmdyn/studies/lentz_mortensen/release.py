@@ -10,6 +10,7 @@ from firmdyn.core.arrays import IntArray
 from firmdyn.disclosure.declaration import LEVELS, Aggregate, Basis, Rank, Release, Row, Run, Sample, fitted
 from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.suppression import terms_of, values_of
+from firmdyn.inference.estimates import OK
 from firmdyn.report.context import Results
 from firmdyn.studies.lentz_mortensen.method.curves import CURVES, Variables, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates
@@ -28,8 +29,13 @@ OF_LEAVERS = ("survivors", *COMPONENTS)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
-    """Build the file that a config can name as `moments`. A suppressed moment's covariances are left out too."""
-    moments = results["moments"].copy()
+    """Build the file that a config can name as `moments`. A suppressed moment's covariances are left out too.
+
+    So is a moment whose standard error was suppressed, since its covariances would tell of the same few firms.
+    """
+    moments = results["moments"]
+    is_fitted = moments["moment"].isin(MOMENTS) & moments["value"].notna() & (moments["status"] == OK)
+    moments = moments[~(is_fitted & moments["std_error"].isna())].copy()
     for name in MOMENTS:
         has_it = moments["group"].isin(moments.loc[moments["moment"] == name, "group"])
         moments[f"cov.{name}"] = moments[f"cov.{name}"].where(has_it)
@@ -130,9 +136,10 @@ def _moment(found: dict[str, GroupSamples], row: Row) -> Basis:
     group_samples = found[row["group"]]
     if row.get("model", "data") != "data":
         return Basis([group_samples.whole()], freedom=group_samples.at.shape[1] - len(MOMENTS))
-    return Basis(
-        [group_samples.whole()], _of_a_moment(group_samples, row.get("term", row.get("moment"))), rank=Rank.DESCRIPTION
-    )
+    name = row.get("term", row.get("moment"))
+    part = _of_a_moment(group_samples, name)
+    errors = [replace(part[-1], power=4)] if part and name.startswith(("sd_", "cor_")) else []
+    return Basis([group_samples.whole()], part, rank=Rank.DESCRIPTION, errors=errors)
 
 
 def _point(found: dict[str, GroupSamples], row: Row) -> Basis:

@@ -32,19 +32,24 @@ from firmdyn.studies.pugsley_sedlacek_sterk.model import PARAMETERS
 from firmdyn.studies.pugsley_sedlacek_sterk.sample import life_cycles
 from firmdyn.studies.pugsley_sedlacek_sterk.settings import STUDY
 
+_TOO_MANY_TO_DOMINATE = 20_000
+"""Two firms would have to lie hundreds of standard deviations from the mean to dominate a variance of so many."""
+
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
     """Build the files that a config can name as `moments` and `profiles`.
 
-    A suppressed autocovariance is left out together with its column of sampling covariances.
+    The sampling covariances stay behind. They are thousands of fourth moments of nearly the same firms, from which the
+    history of a firm that stands out can be read. Mean sizes keep three digits, since a mean of whole numbers in full
+    would give its exact count of firms.
     """
     estimates = results["estimates"]
     if (estimates.loc[estimates["model"] == births.MODEL, "status"] != OK).any():
         return {}  # read again, they would give the share that the panel was refused
-    moments = results["moments"]
-    kept = [part.frame() for part in split_moments(moments)]
-    empty = moments.drop(columns=moments.filter(like=SAMPLING).columns)
-    return {"autocovariances": pd.concat(kept) if kept else empty, "profiles": results["profiles"]}
+    moments = results["moments"].drop(columns=results["moments"].filter(like=SAMPLING).columns)
+    kept, profiles = [part.frame() for part in split_moments(moments)], results["profiles"]
+    profiles = profiles.assign(mean_size=profiles["mean_size"].map(lambda size: float(f"{size:.3g}")))
+    return {"autocovariances": pd.concat(kept) if kept else moments, "profiles": profiles}
 
 
 @dataclass(frozen=True)
@@ -64,15 +69,21 @@ class Panel:
     def pair(self, age: int, earlier_age: int) -> list[Sample]:
         """Return the samples behind the autocovariance of two ages.
 
-        Only a variance can be subtracted from other studies' sums of logs. The stored row states its own dominance
-        share.
+        Only a variance can be subtracted from other studies' sums of logs. A firm that stands out at either age would
+        dominate the products, so the firms seen at both are judged at each.
         """
-        now, first = self.ages[age], self.ages[:1] if self.is_balanced else []
-        if age == earlier_age or not self.has_gaps:
-            return [*first, now]
-        both = self.seen[age] & self.seen[earlier_age]
-        rows = now.rows if both.sum() == now.rows.n_firms else now.rows.register.rows(self.at[age], both)
-        return [*first, now, Sample(f"{now.name} and {earlier_age}", rows, now.measures, products(age, earlier_age))]
+        now, then = self.ages[age], self.ages[earlier_age]
+        found = [*(self.ages[:1] if self.is_balanced else []), now]
+        if age == earlier_age:
+            return found
+        found.append(replace(then, sums=None))
+        both, index, name = self.seen[age] & self.seen[earlier_age], now.rows.register, f"{now.name} and {earlier_age}"
+        if (firms := both.sum()) < _TOO_MANY_TO_DOMINATE:
+            found.append(replace(then, name=name, rows=index.rows(self.at[earlier_age], both), sums=None))
+        if self.has_gaps:
+            rows = now.rows if firms == now.rows.n_firms else index.rows(self.at[age], both)
+            found.append(replace(now, name=name, rows=rows, sums=products(age, earlier_age)))
+        return found
 
 
 @dataclass
@@ -97,12 +108,12 @@ def _panels(panel_index: PanelIndex, group: str, rows: pd.DataFrame, measure: st
     }.items():
         name, seen = f"{STUDY}, {label(group, panel)}", np.zeros(at.shape, dtype=bool)
         seen[age, firm] = chosen
-        wider = [*wider, Sample(name, panel_index.rows(positions, chosen), [measure], fitted(STUDY), by_year=True)]
+        wider = [*wider, Sample(name, panel_index.rows(positions, chosen), [measure], fitted(STUDY), in_logs=True)]
         firsts = rows.loc[chosen & (np.diff(firm, prepend=-1) != 0), ["cohort", "industry"]]
         count, fewest = dummies(firsts["cohort"], firsts["industry"])
         model = Basis(wider, freedom=chosen.sum() - count - len(at) - len(PARAMETERS), smallest_dummy=fewest)
         ages = [
-            Sample(f"{name}, age {one}", panel_index.rows(at[one], seen[one]), [measure], LOGS)
+            Sample(f"{name}, age {one}", panel_index.rows(at[one], seen[one]), [measure], LOGS, in_logs=True)
             for one in range(len(at))
         ]
         found[label(group, panel)] = Panel(model, at, seen, ages, panel == "balanced", has_gaps)
@@ -132,7 +143,7 @@ def samples(run: Run) -> Samples:
         sized = sized.assign(is_balanced=recorded[group]["balanced"].notna().to_numpy())
         found.panels |= _panels(panel_index, group, sized, settings.measure)
         ages = found.panels[label(group, "unbalanced")].ages
-        found.sizes |= {(group, age): replace(sample, sums=LEVELS) for age, sample in enumerate(ages)}
+        found.sizes |= {(group, age): replace(sample, sums=LEVELS, in_logs=False) for age, sample in enumerate(ages)}
         for age, at_risk in rows.loc[rows["followed"], ["age", "last_age"]].groupby("age"):
             found.exits[group, int(age) + 1] = _exits(panel_index, f"{STUDY}, {group}, age {age + 1:g}", at_risk)
     return found
@@ -185,7 +196,7 @@ RELEASE = Release(
     samples=samples,
     tables={
         "estimates": Aggregate(basis=_estimate),
-        "moments": Aggregate(basis=_moment, states_shares=True, rounded=["panel_firms"], stated=_firms_of_the_panel),
+        "moments": Aggregate(basis=_moment, rounded=["panel_firms"], stated=_firms_of_the_panel),
         "profiles": Aggregate(
             basis=_profile,
             columns={"mean_size": _mean_size, "exit_rate": _exit_rate},
