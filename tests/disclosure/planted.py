@@ -75,6 +75,9 @@ def write_run(folder, panel, studies, *, figures=False):
     for name in studies:
         study, settings = contracts()[name], config.settings("firms", name)
         pipeline = Pipeline(study, settings, {PANEL: Sourced(panel, ORIGIN)}, config.seed)
+        if not study.steps:
+            made = study.load(study.run_steps)(Sourced(panel, ORIGIN), settings, seed=config.seed).tables
+            pipeline.tables |= {table: Sourced(frame, ORIGIN) for table, frame in made.items()}
         for table in part(name, "release").RELEASE.tables:
             pipeline.table(table)
         for table in {*part(name, "release").RELEASE.tables, "sample", "dates", "sums"} & set(pipeline.tables):

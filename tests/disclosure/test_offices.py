@@ -11,18 +11,19 @@ from firmdyn.core.storage import IN_MEMORY, write_csv
 from firmdyn.disclosure.declaration import Sample
 from firmdyn.disclosure.evidence import Evidence
 from firmdyn.disclosure.export import export
+from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.rounding import rounded_count
 from firmdyn.disclosure.suppression import DOMINATED, FEW
 from firmdyn.reading.moment_files import read_csv
 from tests.disclosure.planted import ordinary, write_run
-from tests.disclosure.test_implicit import panel_index_of
 
 
 @pytest.mark.parametrize(
     ("sizes", "rule"), [([45, 40, *[1] * 15], DOMINATED), ([5, 5, 5, 5, *[0] * 20], FEW), ([5] * 10, "")]
 )
 def test_sdclog_fails_a_share_at_the_limit_and_does_not_count_zeros(sizes, rule):
-    sample = Sample("", panel_index_of(sizes).rows(np.arange(len(sizes))), ["sales"])
+    panel = pd.DataFrame({"firm": range(len(sizes)), "year": 2000, "employment": 1.0, "sales": np.array(sizes, float)})
+    sample = Sample("", PanelIndex.yearly(panel).rows(np.arange(len(sizes))), ["sales"])
     assert Evidence(Disclosure(rules="bundesbank")).failed_rule(sample) == rule
     assert Evidence(Disclosure()).failed_rule(sample) == ""
 

@@ -60,12 +60,14 @@ def test_the_export_withholds_medians_and_its_moments_can_be_read_again(firmdyn,
 
 
 @pytest.mark.slow
-def test_the_moments_alone_give_the_same_fit_on_two_cores(workflow, results):
+def test_the_moments_alone_give_the_same_fit_on_two_cores(firmdyn, workflow, results, tmp_path):
     dataset = {"moments": str(results / "firms" / STUDY / "moments.csv"), "studies": {STUDY: SETTINGS}}
     again = workflow({"office": dataset}, "--cores", 2) / "office" / STUDY
     first, second = (pd.read_parquet(place / "fits.parquet") for place in (results / "firms" / STUDY, again))
     pd.testing.assert_frame_equal(first, second, check_exact=True)
     assert b"a simulation, not real firms" in (again / "figures" / "figure_3.png").read_bytes()
+    firmdyn("export", again.parents[1], "--exhibit", "moments", cwd=tmp_path)
+    assert read_moments(tmp_path / "export" / "office" / STUDY / "moments.csv")[0]
 
 
 @pytest.fixture(scope="module")

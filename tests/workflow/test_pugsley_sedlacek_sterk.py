@@ -24,10 +24,12 @@ def test_a_simulated_panel_gives_every_exhibit_and_says_that_it_is_simulated(res
     assert "survivors" in summary and "assumed elasticity of substitution of 10" in summary
 
 
-def test_exported_moments_give_the_same_fits_without_the_panel(workflow, results):
+def test_exported_moments_give_the_same_fits_without_the_panel(firmdyn, workflow, results, tmp_path):
     folder = results / "firms" / STUDY
     dataset = {"moments": str(folder / "autocovariances.csv"), "studies": {STUDY: {"starts": 1}}}
     again = workflow({"office": dataset}, "--cores", 1) / "office" / STUDY
     first, second = (pd.read_parquet(place / "fits.parquet") for place in (folder, again))
     pd.testing.assert_frame_equal(first, second, rtol=1e-3, atol=1e-5)
     assert "No profiles" in (again / "tables" / "table_2.html").read_text()
+    firmdyn("export", again.parents[1], "--exhibit", "sample", "--exhibit", "autocovariances", cwd=tmp_path)
+    assert "autocovariances at ages" in (tmp_path / "export" / "office" / STUDY / "tables" / "sample.csv").read_text()

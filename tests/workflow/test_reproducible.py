@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -164,11 +165,11 @@ def test_code_that_was_just_compiled_gives_the_numbers_of_cached_code(tmp_path, 
 
 
 def test_a_cache_that_every_user_can_enter_is_refused(firmdyn, tmp_path):
-    (tmp_path / "config.yaml").write_text("datasets: {paper: {published: pugsley_sedlacek_sterk}}")
+    (tmp_path / "config.yaml").write_text("datasets: {paper: {published: true, studies: {pugsley_sedlacek_sterk: {}}}}")
     with tempfile.TemporaryDirectory() as cache:  # The folders of pytest are closed to others.
-        os.chmod(cache, 0o755)
+        Path(cache).chmod(0o755)
         done = firmdyn(
             "run", "config.yaml", "--", "--cache", cwd=tmp_path, env={"SNAKEMAKE_OUTPUT_CACHE": cache}, status=2
         )
         assert "chmod 700" in done.stderr
-        assert not os.listdir(cache)
+        assert not list(Path(cache).iterdir())
