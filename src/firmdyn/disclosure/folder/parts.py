@@ -86,6 +86,7 @@ def screen_dataset(parts: list[Part], name: str, config: Config, rules: Disclosu
             # Supplied moments may come without a table of dropped firms.
             has_ledger = source == "panel" or (folder / part.name / f"{LEDGER}.parquet").exists()
             frames = {x: _stored(folder / part.name, x) for x in release.tables if has_ledger or x != LEDGER}
+            frames = dict(release.reduced(frames))
             check_columns(release, frames, part.name)
             studies.append(new_study(part.name, release, frames, rules, source))
     studies.sort(key=lambda study: list(registry.contracts()).index(study.name))
@@ -155,7 +156,7 @@ class Writer:
     def _content(self, part: Part, study: ScreenedStudy, context: Context) -> tuple[Exhibits, dict[str, pd.DataFrame]]:
         if self.headline_only and study.release.headline:
             exhibits, estimates = study.release.headline(study.frames)
-            return exhibits, {"estimates": estimates}
+            return exhibits, {**study.release.moment_files(study.frames), "estimates": estimates}
         contract = registry.contract(part.name)
         exhibits = pkgutil.resolve_name(contract.function(contract.exhibits))(study.frames, context)
         exhibits = context._marked(exhibits[0]), exhibits[1]
