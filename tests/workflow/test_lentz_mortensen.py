@@ -56,7 +56,9 @@ def test_the_export_withholds_medians_and_its_moments_can_be_read_again(firmdyn,
     assert released.loc[("all", "fitted", "growth"), "estimate"] > 0
     assert (folder / STUDY / "figures" / "figure_4.png").exists()
     targets = {target.group: target for target in read_moments(folder / STUDY / "moments.csv")[0]}
-    assert targets["all"].used.sum() == 31
+    suppressed = pd.read_csv(folder.parent / "checker" / "suppressed.csv").query("group == 'all'")
+    errors = suppressed[suppressed["file"].str.endswith("moments") & suppressed["cell"].str.contains("standard errors")]
+    assert (targets["all"].used.sum(), len(errors)) == (27, 4), "of 31, four have errors that two firms dominate"
 
 
 @pytest.mark.slow
