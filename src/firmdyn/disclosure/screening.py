@@ -1,7 +1,7 @@
 """Screening all the studies of one data set together, since one's numbers can be subtracted from another's."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -14,8 +14,17 @@ from firmdyn.disclosure.declaration import FIRM_COUNTS, LEDGER, Aggregate, Basis
 from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import DUMMY, FREEDOM, Evidence
 from firmdyn.disclosure.panel_index import RowSet
-from firmdyn.disclosure.rounding import with_rounded_counts, with_rounded_estimates
-from firmdyn.disclosure.suppression import FEW, FEWEST_FOR_A_NAME, IMPLICIT, Screen, Verdict, terms_of, values_of
+from firmdyn.disclosure.rounding import _CENSUS_LEAST, with_rounded_counts, with_rounded_estimates
+from firmdyn.disclosure.suppression import (
+    _ERRORS,
+    FEW,
+    FEWEST_FOR_A_NAME,
+    IMPLICIT,
+    Screen,
+    Verdict,
+    terms_of,
+    values_of,
+)
 from firmdyn.panel.births import estimates as births
 
 UNDECLARED = "its firms are not declared"
@@ -95,6 +104,19 @@ def _claims(study: ScreenedStudy, samples: Any) -> Iterator[Claim]:
             verdict.is_nameless = not verdict.n_firms >= FEWEST_FOR_A_NAME
 
 
+def _judge_errors(study: ScreenedStudy, claim: Claim, evidence: Evidence) -> None:
+    """Suppress the standard errors of a number that passes, if a few firms dominate them."""
+    own = claim.verdict
+    for sample in () if own.suppressed_because else claim.basis.errors:
+        if rule := evidence.failed_rule(sample):
+            if study.frames[own.file].iloc[own.row].filter(like=_ERRORS).notna().any():
+                cell, shares = f"{own.cell}, standard errors and intervals", evidence.dominance(sample)._asdict()
+                verdict = replace(own, cell=cell, column=_ERRORS, sample=sample.name, **shares)
+                verdict.fail(rule, sample.name)
+                study.screen.seen.append(verdict)
+            return
+
+
 def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> None:
     """Apply the rules to each number's own samples, without regard to the other numbers.
 
@@ -124,11 +146,12 @@ def _judge_by_samples(study: ScreenedStudy, run: Run, evidence: Evidence) -> Non
             verdict.is_unscreened = not verdict.n_firms > 0
             continue
         worst = reduce(Dominance.worst, map(evidence.dominance, samples))
-        fewest = min(samples, key=lambda sample: sample.rows.n_firms or np.inf)
-        verdict.n_firms, verdict.sample = np.fmin(verdict.n_firms, fewest.rows.n_firms), fewest.name
+        fewest = min(samples, key=lambda sample: evidence.firms(sample) or np.inf)
+        verdict.n_firms, verdict.sample = np.fmin(verdict.n_firms, evidence.firms(fewest)), fewest.name
         verdict.top_two_share = np.fmax(verdict.top_two_share, worst.top_two_share)
         verdict.largest_share, verdict.rest_over_largest = worst.largest_share, worst.rest_over_largest
         verdict.is_nameless = samples[0].rows.n_firms < FEWEST_FOR_A_NAME
+        _judge_errors(study, claim, evidence)
 
 
 def _judge_together(studies: Sequence[ScreenedStudy], rules: Disclosure) -> None:
@@ -253,5 +276,11 @@ def new_study(
     name: str, release: Release, frames: dict[str, pd.DataFrame], rules: Disclosure, source: str
 ) -> ScreenedStudy:
     is_supplied = source == "moments"
-    screen = Screen(rules.min_firms, rules.safe_top_two_share, needs_counts=not (is_supplied or release.samples))
+    highest = float(np.nextafter(rules.safe_top_two_share, 0)) if rules._fails_at_limit else rules.safe_top_two_share
+    screen = Screen(
+        rules.min_firms,
+        highest,
+        needs_counts=not (is_supplied or release.samples),
+        least_shown=_CENSUS_LEAST if rules.round_counts == "census" else 0,
+    )
     return ScreenedStudy(name, release, frames, screen, is_supplied)
