@@ -53,6 +53,11 @@ def test_its_estimates_give_answers_and_an_export_with_the_same_numbers(results,
         assert all(answer.sentence for answer in study.load(study.answers)(stored))
         released = read_parquet(tmp_path / "export" / "firms" / name / "estimates.parquet").dropna(subset="estimate")
         both = released.merge(stored, on=["group", "model", "term"])
+        if name == "fixed_at_birth":  # it releases four digits
+            is_whole = both["estimate_y"] % 1 == 0
+            both["estimate_y"] = both["estimate_y"].where(
+                is_whole, both["estimate_y"].map("{:.4g}".format).astype(float)
+            )
         declared, gap = declaration(name).tables["estimates"], (both["estimate_x"] - both["estimate_y"]).abs()
         is_rounded = both["term"].isin([*declared.count_terms, *declared.rounded_terms, *declared.share_terms])
         assert (~is_rounded).sum() > 20

@@ -91,8 +91,17 @@ def _reduced(results: Results) -> dict[str, pd.DataFrame]:
 
 
 def _thinned(curve: pd.DataFrame) -> pd.DataFrame:
-    curve = curve.drop_duplicates("share")
-    return curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _MOST_POINTS).round().astype(int))]
+    """The fewest points, added one at a time, between which the roots of the deviances are nearly straight."""
+    curve = curve.drop_duplicates("share").sort_values("share")
+    share, roots = curve["share"].to_numpy(), np.sqrt(curve[["general", "all_processes", "deviance"]].to_numpy().T)
+    kept = np.isin(np.arange(len(curve)), [0, len(curve) - 1, *roots.argmin(axis=1)])
+    while kept.sum() < _MOST_POINTS:
+        lines = np.array([np.interp(share, share[kept], root[kept]) for root in roots])
+        misses = (np.abs(lines - roots) / np.maximum(roots / 3, 1) ** 2).max(axis=0)  # far from the peak, less matters
+        if misses.max() < 0.02:
+            break
+        kept[misses.argmax()] = True
+    return curve[kept]
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
