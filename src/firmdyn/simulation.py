@@ -9,7 +9,7 @@ from firmdyn.core.columns import _FURTHER
 from firmdyn.core.contract import Simulator
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.checking import check_count, check_options
-from firmdyn.core.registry import contract
+from firmdyn.core.registry import HEADLINE, contract
 from firmdyn.core.storage import Origin
 from firmdyn.inference.seeds import stream
 
@@ -27,7 +27,7 @@ def simulated_panel(
 
     Parameters
     ----------
-    name : the study whose model it is.
+    name : the study whose model it is. A study that only describes firms has no model, and gets the register.
     published : its paper's numbers, from `firmdyn.core.resources.published`.
     options : the keys of a config's `simulation`.
     seed : the source of all randomness.
@@ -37,6 +37,7 @@ def simulated_panel(
     >>> simulated_panel("fixed_at_birth", {}, {"firms": 100}, seed=1)[1].kind
     'simulation'
     """
+    name = HEADLINE if contract(name).is_descriptive else name
     study, simulator = contract(name), simulator_of(name)
     generator = stream(check_count("seed", seed, 0), name, "simulation")
     panel = study.load(simulator.panel)(published, check_options(simulator.options, options), generator)

@@ -159,7 +159,9 @@ def test_the_data_check_reports_what_is_odd_about_a_panel():
     np.testing.assert_array_equal(found.years["entries"], [np.nan, 0, 0, 0, 0, 60, 0, np.nan])
     spain = builtin_panel("Snmesp")[0].drop(columns=["materials", "capital"])
     jumps = (np.log10(spain["sales"]).groupby(spain["firm"]).diff().abs() > 1).sum()
-    assert (jumps, check_panel(spain).problems) == (1, ["sales: 1 value changes over 10-fold."])
+    balanced, *others = check_panel(spain).problems
+    assert balanced.startswith("No firm exits: 0 exits in 5,166 years")
+    assert (jumps, others) == (1, ["sales: 1 value changes over 10-fold."])
 
 
 def test_jumps_are_counted_across_the_parts_of_a_long_panel(monkeypatch):

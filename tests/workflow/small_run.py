@@ -46,6 +46,7 @@ def write_small_run(folder, shard_size=2, name=None):
     small_panel().to_csv(folder / "my {firms}.csv", index=False)
     studies = {study: {**settings, "shard_size": shard_size} for study, settings in SETTINGS.items()}
     studies["fixed_at_birth"] = {"by": "industry", "measures": ["sales"], "checks": False, "starts": 8, "min_firms": 10}
+    studies["demography"] = {"by": "industry"}
     dataset = {"path": "my {firms}.csv", "missing": [], "studies": studies}
     (folder / "config.yaml").write_text(
         yaml.safe_dump({"seed": SEED, "datasets": {name or DATASET.replace("(x)", "{x}"): dataset}})

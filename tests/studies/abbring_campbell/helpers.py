@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from firmdyn.core.columns import _FURTHER
 from firmdyn.core.resources import published
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort
 from firmdyn.studies.abbring_campbell.simulate import published_parameters, simulate_histories
@@ -28,6 +29,7 @@ def as_panel(histories, group=None):
     firm, age = np.nonzero(np.isfinite(sales))
     names = [f"{group or ''}{number:05}" for number in firm]
     panel = pd.DataFrame({"firm": names, "year": 2000 + age, "birth_year": 2000, "sales": np.exp(sales[firm, age])})
+    panel.attrs[_FURTHER] = {"accepted": ["frozen"]}  # that last year repeats the one before
     return panel.assign(industry=group) if group else panel
 
 

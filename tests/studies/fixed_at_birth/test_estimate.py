@@ -186,7 +186,7 @@ def test_a_census_that_the_process_misses_by_little_is_ok_and_by_much_is_not():
     assert slight.misfit.p_value < 1e-6
     assert _misfit_shift(slight) < 0.03
     swings = quick(as_panel(sizes[:20_000] + 0.4 * rng.normal(size=(20_000, 1)) * np.sin(np.arange(11))))
-    assert swings.loc["ex_ante_share.10", "status"].startswith("fits badly")
+    assert swings.loc["ex_ante_share.10", "status"].startswith("distorted: no firm exits; fits badly")
 
 
 def test_an_interval_spans_two_peaks():

@@ -16,8 +16,14 @@ APART_IN_LEVELS, APART_PER_WORKER = 20, 4
 REMEDY = "Convert the values to one unit, or keep the firms of one with --where"
 
 
+def _less_yearly_median(rows: Rows, values: FloatArray) -> FloatArray:
+    """A change of units that all firms share does no harm, and has its own warning."""
+    return np.asarray(values - pd.Series(values).groupby(rows.year).transform("median"))
+
+
 def _by_firm(rows: Rows, logs: FloatArray) -> pd.Series:
-    """Each firm's mean, relative to the median of its industry."""
+    """Each firm's mean, relative to the medians of its years and of its industry."""
+    logs = _less_yearly_median(rows, logs)
     firms = pd.DataFrame({"log": logs, "industry": rows.industry}).groupby(rows.firm).mean().dropna()
     return firms["log"] - firms.groupby("industry")["log"].transform("median")
 
@@ -58,7 +64,7 @@ def _across_firms(size: Size, logs: pd.Series, valley: float, what: str) -> Find
 
 def _within_firms(size: Size) -> Finding | None:
     """Some firms switch between units and thousands."""
-    jumps = np.abs(np.log10(size.values / size.earlier))
+    jumps = np.abs(_less_yearly_median(size.rows, np.log10(size.values / size.earlier)))
     switches, beside = np.sum(np.abs(jumps - 3) < 0.4), np.sum(np.abs(jumps - 2.2) < 0.4)
     if switches < max(15, 0.002 * np.isfinite(jumps).sum()) + 3 * beside:
         return None

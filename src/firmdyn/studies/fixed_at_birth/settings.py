@@ -37,7 +37,10 @@ class Settings(StudySettings):
             *("stocks", "shocks_by_size", "cohort_bands", "controls", "weights"),
         ),
         "fit": ("seed", "starts", "age", "max_age", "checks", "names"),
-        "forecast": ("measures", "by", "max_age", "min_firms", "industry_effects", "controls", "weights"),
+        "forecast": (
+            *("measures", "by", "cohort_bands", "max_age", "min_firms"),
+            *("industry_effects", "controls", "weights"),
+        ),
     }
 
     measures: list[Annotated[str, Field(pattern=r"^[^/]+(/[^/]+)?$")]] | None = Field(None, min_length=1)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from firmdyn.core.arrays import FloatArray
+from firmdyn.core.status import Status
 from firmdyn.report.figure import COLOURS, Chart, empty_chart, new_figure, plain, series, whole_ticks
 from firmdyn.studies.demography.exhibits._lookup import Facts
 
@@ -99,7 +100,7 @@ def _flows(facts: Facts) -> Chart:
         for number, (name, statistic) in enumerate(lines.items()):
             values = _values(facts, facts.groups[0], "by_year", statistic, years)
             axes.plot(years, values, label=facts.worded(name), **series(number))
-            if facts.at(facts.groups[0], "by_year", statistic, str(years[-1])).status.startswith("not confirmed"):
+            if Status.NOT_CONFIRMED.leads(facts.at(facts.groups[0], "by_year", statistic, str(years[-1])).status):
                 axes.plot(years[-1], values[-1], markerfacecolor="white", **series(number))
         axes.axhline(0, color="black", linewidth=0.6)
         axes.set_ylabel(facts.worded(label))
