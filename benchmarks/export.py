@@ -1,4 +1,4 @@
-"""Exporting a census of 1,000,000 firms with all six studies. Given a folder, it keeps the run there for next time.
+"""Exporting a census of 1,000,000 firms with all seven studies. Given a folder, it keeps the run there for next time.
 
 The run has no bootstrap and short searches, which changes nothing that the export has to do.
 """
@@ -15,12 +15,13 @@ from support.runs import measured
 QUICK = {"draws": 0, "starts": 0}
 STUDIES = {
     "fixed_at_birth": {"starts": 4},
+    "demography": {},
     "klette_raknerud": QUICK,
     "huber_pfaffermayr": {"draws": 0},
     "abbring_campbell": {**QUICK, "models": ["stationary"], "table_draws": 0},
     "pugsley_sedlacek_sterk": QUICK,
     "lentz_mortensen": {
-        **{"draws": 0, "starts": 1, "profile": [], "iterations": 1, "panels": 2, "search_panels": 2},
+        **{"draws": 0, "starts": 1, "repeats": 0, "profile": [], "iterations": 1, "panels": 2, "search_panels": 2},
         **{"covariance_draws": 100, "substitution": 0.8, "weight": "diagonal"},
     },
 }

@@ -31,7 +31,7 @@ datasets:
       klette_raknerud: {}
       abbring_campbell: {}
       huber_pfaffermayr: {}
-      lentz_mortensen: {starts: 2, profile: [0.6, 1.0, 1.25], draws: 0}
+      lentz_mortensen: {starts: 2, profile: [0.4, 0.6, 0.8, 1.0, 1.25, 1.6], searches_per_job: 6, draws: 0}
       pugsley_sedlacek_sterk: {}
 
   simulated_fixed_at_birth:
@@ -58,7 +58,7 @@ datasets:
   simulated_lentz_mortensen:
     simulation: {study: lentz_mortensen}
     studies:
-      lentz_mortensen: {starts: 2, profile: [], draws: 12}
+      lentz_mortensen: {starts: 2, repeats: 1, profile: [], draws: 12}
 
   simulated_pugsley_sedlacek_sterk:
     simulation: {study: pugsley_sedlacek_sterk, model: structural, industries: 1, cohorts: 1, years: 20}

@@ -33,7 +33,7 @@ rule cohort_lentz_mortensen:
         mem_mb=scaled_by_rows(base=600, factor=80),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
-        settings=study_settings("lentz_mortensen", "first_year", "years", "min_employment", "by"),
+        settings=study_settings("lentz_mortensen", "first_year", "years", "min_employment", "by", "labour_quality"),
         unread=unread_sizes("lentz_mortensen"),
         code=code("lentz_mortensen/cohort.py"),
     script:
@@ -223,6 +223,7 @@ rule fit_lentz_mortensen:
             "starts",
             "substitution",
             "common_substitution",
+            "repeats",
         ),
         code=code("lentz_mortensen/fit.py"),
     script:

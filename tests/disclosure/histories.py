@@ -9,22 +9,23 @@ import firmdyn
 
 FIRM, AGES = "planted", 8
 SETTINGS = {"fixed_at_birth": {"measures": ["employment"], "starts": 8, "age": 5, "forecasts": False}}
-ROUTES = ("no industry", "closes alone", "collapses", "leaves alone", "small late cohorts")
+ROUTES = ("no industry", "closes alone", "collapses", "leaves alone", "three leave")
 
 
 def planted(route, seed=1):
     """A register of cohorts with one firm of the first cohort in a corner."""
     options = {"years": AGES + 1, "incumbents": False, "birth_years": True, "part_years": route == "closes alone"}
+    options |= {"cohorts": 2} if route == "three leave" else {}
     panel = firmdyn.simulate(births=1200, seed=seed, **options).drop(columns="sales")
-    age, last = panel["year"] - panel["birth_year"], panel.groupby("firm")["year"].transform("max")
+    last = panel.groupby("firm")["year"].transform("max")
     logs = np.log(8) + np.random.default_rng(seed).normal(0, 0.7, AGES)
     if route in ("closes alone", "leaves alone"):  # no other firm's history ends where this one's does
         logs, panel = logs[:6], panel[last - panel["birth_year"] != 5]
     elif route == "collapses":
         logs[7:] -= 14
-    elif route == "small late cohorts":
-        few = panel.loc[(panel["birth_year"] == 2005) & (age == 3), "firm"].iloc[:3]
-        panel = panel[(panel["birth_year"] < 2004) | (age < 3) | panel["firm"].isin(few)]
+    elif route == "three leave":
+        few = panel.loc[last - panel["birth_year"] == 3, "firm"].unique()[:3]
+        panel = panel[(last - panel["birth_year"] != 3) | panel["firm"].isin(few)]
     own = pd.DataFrame(
         {"firm": FIRM, "year": 2001 + np.arange(len(logs)), "birth_year": 2001, "employment": np.exp(logs)}
     )
@@ -53,6 +54,18 @@ def _sums_of_products(moments):
     return {key: (n * (half + np.tril(half, -1).T), n) for key, (half, n) in lower.items()}
 
 
+def _exact_freedom(sums):
+    """By age. The main covariances are a weighted mean of the early and late cohorts', and the weight is a fraction."""
+    found = np.full(AGES, np.nan)
+    for age in range(1, AGES):
+        if all(parts := [sums.get((name, age)) for name in ("main", "early_cohorts", "late_cohorts")]):
+            main, early, late = (total[0, 0] / freedom for total, freedom in parts)
+            near = np.arange(parts[0][1] - 5, parts[0][1] + 6)
+            weights = near * (main - late) / (early - late)
+            found[age] = near[np.abs(weights - weights.round()).argmin()]
+    return found
+
+
 def leaks(export, panel):
     moments = pd.read_csv(export / "firms" / "fixed_at_birth" / "moments.csv")
     sums, history, found = _sums_of_products(moments), _history(panel), set()
@@ -75,4 +88,6 @@ def leaks(export, panel):
     counts = [(age, n) for (_, age), (_, n) in sums.items()]
     if any(age == other and 0 < abs(n - m) < 10 for (age, n), (other, m) in combinations(counts, 2)):
         found.add("a small count, as one sample's less another's")
+    if (np.abs(np.diff(_exact_freedom(sums))) == 3).any():
+        found.add("a small count, from the exact degrees of freedom")
     return sorted(found)

@@ -12,6 +12,7 @@ from firmdyn.disclosure.panel_index import PanelIndex
 from firmdyn.disclosure.suppression import terms_of, values_of
 from firmdyn.inference.estimates import OK
 from firmdyn.report.context import Results
+from firmdyn.studies.lentz_mortensen.method._griliches_regev import GRILICHES_REGEV
 from firmdyn.studies.lentz_mortensen.method.curves import CURVES, Variables, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, moment_dates
 from firmdyn.studies.lentz_mortensen.method.targets import COVARIANCES
@@ -19,13 +20,14 @@ from firmdyn.studies.lentz_mortensen.sample import Cohort, build_sample
 from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY
 
 PRODUCTIVITY, GROWTH = "value added over wages", "growth of value added"
+_HIRING = "growth of employment"
 VARIABLES = {
     **{"value_added": "value_added", "wage_bill": "wage_bill", "employment": "wage_bill", "workers": "employment"},
     **{"productivity": PRODUCTIVITY, "growth": GROWTH},
 }
 """For each word in the name of a moment, the values that enter it."""
 MEDIANS = [name for name in STATISTICS if name.startswith("median_")]
-OF_LEAVERS = ("survivors", *COMPONENTS)
+OF_LEAVERS = ("survivors", *COMPONENTS, *GRILICHES_REGEV)
 
 
 def moment_files(results: Results) -> dict[str, pd.DataFrame]:
@@ -90,12 +92,15 @@ def _group_samples(
 ) -> GroupSamples:
     at = np.where(cohort.value_added > 0, panel_index.row_at(firms, dates[:, None]), -1)
     with np.errstate(invalid="ignore", divide="ignore"):
-        found = variables(cohort.value_added, cohort.wage_bill, cohort.wage[0], cohort.employment[0])
+        found = variables(
+            cohort.value_added, cohort.adjusted_bill, cohort.wage[0], cohort.employment[0], cohort.wage[1]
+        )
         ratios = cohort.value_added / cohort.wage_bill
     panel_index.derived[PRODUCTIVITY][at[at >= 0]], panel_index.derived[GROWTH][at[0]] = (
         ratios[at >= 0],
         found["growth"],
     )
+    panel_index.derived[_HIRING][at[0]] = found["employment_growth"]
     return GroupSamples(panel_index, f"{STUDY}, {group}", at, found)
 
 
@@ -103,7 +108,7 @@ def samples(run: Run) -> dict[str, GroupSamples]:
     panel_index = run.register
     sample = build_sample(panel_index.frame, **run.settings.of_step("sample", run.seed))
     dates = sample.first_year + moment_dates(sample.years).astype(int)
-    panel_index.derived.update({name: np.zeros(len(panel_index.frame)) for name in (PRODUCTIVITY, GROWTH)})
+    panel_index.derived.update({name: np.zeros(len(panel_index.frame)) for name in (PRODUCTIVITY, GROWTH, _HIRING)})
     return {
         group: _group_samples(panel_index, group, one, sample.firms[group], dates)
         for group, one in sample.cohorts.items()
@@ -121,7 +126,7 @@ def _of_a_moment(group_samples: GroupSamples, name: str) -> list[Sample]:
     """
     if name == "survivors":
         return [replace(group_samples.sums(firms), measures=[], sums=None) for firms in ("stayers", "leavers")]
-    if name in COMPONENTS:
+    if name in (*COMPONENTS, *GRILICHES_REGEV):
         return [group_samples.sums(firms) for firms in ("first", "last", "stayers", "leavers")]
     if name == "wage":
         return [group_samples.sums("first")]
@@ -152,13 +157,17 @@ def _point(found: dict[str, GroupSamples], row: Row) -> Basis:
     if row["model"] != "data":
         return Basis([group_samples.whole()])
     is_near = np.abs(group_samples.variables[across] - row["x"]) < row["bandwidth"] * (2 if up else 1)
-    near = Sample(
-        f"{group_samples.name}, near {row['x']:.3g}",
-        group_samples.panel_index.rows(group_samples.at[0], is_near),
-        MEASURES,
-    )
-    spread = [replace(near, measures=[VARIABLES[up]], power=2)] if up else []
-    return Basis([group_samples.whole()], [near, *spread], rank=Rank.FIGURE)
+
+    def sample(label: str, firms: np.ndarray, measures: Sequence[str] = MEASURES) -> Sample:
+        rows = group_samples.panel_index.rows(group_samples.at[0], firms)
+        return Sample(f"{group_samples.name}, {label} {row['x']:.3g}", rows, measures)
+
+    stays, leavers = group_samples.at[1] >= 0, []
+    if up == "survivor_growth":  # beside the curve for all firms, it shows how many of them leave
+        is_near, leavers = is_near & stays, [sample("leavers near", is_near & ~stays, [])]
+    near, values = sample("near", is_near), {**VARIABLES, "survivor_growth": GROWTH, "employment_growth": _HIRING}
+    spread = [replace(near, measures=[values[up]], power=2)] if up else []
+    return Basis([group_samples.whole()], [near, *spread, *leavers], rank=Rank.FIGURE)
 
 
 def _stated(results: Results, frame: pd.DataFrame) -> pd.Series:

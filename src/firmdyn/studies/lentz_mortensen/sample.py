@@ -15,7 +15,7 @@ from firmdyn.panel.life import _by_change
 from firmdyn.panel.prices import looks_nominal
 from firmdyn.panel.trim import LEDGER, START, one_ledger, require_firms
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.lentz_mortensen.method.moments import moment_dates, panel_moments
+from firmdyn.studies.lentz_mortensen.method.moments import STATISTICS, moment_dates, panel_moments
 from firmdyn.studies.lentz_mortensen.settings import MEASURES, STUDY, lacks
 
 FAULTS = ("Absent in one of the four years that the moments use, and back later", "A value missing or not positive")
@@ -44,6 +44,25 @@ class Cohort:
 
     def statistics(self) -> FloatArray:
         return panel_moments(self.value_added[None], self.wage_bill[None], self.wage)[0]
+
+    @property
+    def adjusted_bill(self) -> FloatArray:
+        """Quality-adjusted employment N* times the year's mean wage."""
+        return self.wage_bill
+
+
+class _LastingQuality(Cohort):
+    """Firms whose labour has one quality in all years: the mean of its wage over the year's mean wage (footnote 4)."""
+
+    @property
+    def adjusted_bill(self) -> FloatArray:
+        at_mean_wage = np.nan_to_num(self.wage)[:, None] * self.employment
+        quality = np.divide(self.wage_bill, at_mean_wage, out=np.zeros_like(at_mean_wage), where=at_mean_wage > 0)
+        return np.asarray(at_mean_wage * quality.sum(axis=0) / (at_mean_wage > 0).sum(axis=0))
+
+    def statistics(self) -> FloatArray:
+        adjusted = panel_moments(self.value_added[None], self.adjusted_bill[None], self.wage)[0]
+        return np.where(["wage_bill" in name for name in STATISTICS], super().statistics(), adjusted)
 
 
 @dataclass(frozen=True)
@@ -86,6 +105,7 @@ def build_sample(
     years: int = 6,
     min_employment: float = 0,
     by: str | None = None,
+    labour_quality: str = "yearly",
 ) -> Sample:
     """A firm has left once it has no more rows, or only rows with no employment and no wages.
 
@@ -147,7 +167,8 @@ def build_sample(
     require_firms(ledgers[EVERYONE], STUDY)
     ledger = one_ledger(ledgers)
     chosen = {group: firms[kept[firms]] for group, firms in members.items()}
-    cohorts = {group: Cohort(*values).take(firms) for group, firms in chosen.items()}
+    everyone = (_LastingQuality if labour_quality == "firm" else Cohort)(*values)
+    cohorts = {group: everyone.take(firms) for group, firms in chosen.items()}
     newborn = {group: int((kept & is_newborn)[firms].sum()) for group, firms in members.items()}
     missing_years = sorted(set(dates.tolist()) - set(covered.tolist()))
     return Sample(cohorts, first, years, ledger, missing_years, newborn, looks_nominal(panel, "value_added"), chosen)

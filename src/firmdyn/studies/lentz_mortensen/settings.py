@@ -41,6 +41,7 @@ class Settings(StudySettings):
             "panels": 48,
             "search_panels": 8,
             "starts": 3,
+            "repeats": 2,
             "profile": [0.6, 1.0, 1.25, 1.6],
             "profile_starts": 1,
             "covariance_draws": 500,
@@ -50,6 +51,7 @@ class Settings(StudySettings):
             "panels": 1000,
             "search_panels": 32,
             "starts": 12,
+            "repeats": 5,
             "profile": [0.4, 0.6, 0.8, 1.0, 1.1, 1.25, 1.5, 2.0],
             "profile_starts": 3,
             "covariance_draws": 2000,
@@ -58,12 +60,12 @@ class Settings(StudySettings):
     }
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "published", "moments")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
-        "sample": ("first_year", "years", "min_employment", "by"),
+        "sample": ("first_year", "years", "min_employment", "by", "labour_quality"),
         "moments": ("seed", "resamples", "min_firms"),
         "method": ("seed", "types", "interest_rate", "weight", "panels", "search_panels", "iterations"),
         "starts": ("substitution", "start"),
         "profile": ("profile", "profile_starts"),
-        "fit": ("starts", "substitution", "common_substitution"),
+        "fit": ("starts", "substitution", "common_substitution", "repeats"),
         "bootstrap": ("free_substitution",),
         "estimates": ("seed", "panels"),
     }
@@ -74,6 +76,8 @@ class Settings(StudySettings):
     """Follow them for this many years, or as long as the panel lasts."""
     min_employment: float = Field(0, ge=0)
     """The least employment in the first year. The paper's register starts at 20; the model knows of no threshold."""
+    labour_quality: Literal["yearly", "firm"] = "yearly"
+    """Measure the quality of a firm's labour anew in each year, or by its mean over the years, as the paper does."""
     min_firms: int = Field(200, ge=50)
     """Smaller groups get no estimates."""
     types: int = Field(3, ge=1, le=8)
@@ -96,6 +100,8 @@ class Settings(StudySettings):
     """The first start. By default it is a guess from the moments."""
     starts: int | None = Field(None, ge=1)
     """Starts of the search. Those after the first are drawn around it."""
+    repeats: int | None = Field(None, ge=0)
+    """Fits of the same moments with other random numbers, which measure the numerical error."""
     profile: list[Elasticity] | None = None
     """Elasticities at which the model is estimated again, for Table 6 and Figure 5."""
     profile_starts: int | None = Field(None, ge=1)

@@ -24,7 +24,7 @@ STUDY = Study(
         "first year is a steady state, amounts are in constant prices, and a firm that leaves the panel has closed."
     ),
     differs="It splits the growth of productivity, not the variance of size.",
-    examined_with={"draws": 0, "profile": [], "starts": 2},
+    examined_with={"draws": 0, "profile": [], "starts": 2, "repeats": 0},
     simulator=Simulator(settings.Simulation, measure="employment", from_birth={"years": 18, "entrants": True}),
     run_steps="estimate:run_steps",
     exhibits="exhibits.assemble:exhibits",
@@ -34,8 +34,8 @@ STUDY = Study(
         stored("comparisons.parquet", when=on_published),
         tables("summary", "sample", *numbered("table", 6), when=always),
         tables(*numbered("table", 15, first=7), when=lambda case: case.source != "panel" or bool(case.settings.by)),
-        tables("groups", "counterfactuals", "identification", "searches", when=always),
+        tables("groups", "counterfactuals", "identification", "searches", "griliches_regev", when=always),
         tables("recovery", when=on_own_simulation),
-        figures(*numbered("figure", 5), when=always),
+        figures(*numbered("figure", 5), "figure_4_variants", when=always),
     ],
 )

@@ -106,6 +106,7 @@ def searches_table(searches: pd.DataFrame) -> Table:
         for end in searches.to_dict("records")
     ]
     note = (
-        "Where each search ended. A group's criteria are all on the same panels, and its finish starts at the lowest."
+        "Where each search ended. A group's criteria are all on the same panels, and its finish starts at the lowest. "
+        "Only a repeat, which measures the numerical error, has a weight and panels of its own."
     )
     return Table("The global search", rows, [note], column_digits={"Criterion": 1})

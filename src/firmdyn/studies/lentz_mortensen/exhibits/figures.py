@@ -20,6 +20,7 @@ TITLES = {
     "figure_3": "Figure 3. The fit of the distribution of productivity",
     "figure_4": "Figure 4. Growth against size",
     "figure_5": "Figure 5. The criterion against the elasticity of substitution",
+    "figure_4_variants": "Growth against size, among survivors and by employment",
 }
 _SOURCES = {"data": "Data", FITTED: "Model, simulated"}
 
@@ -49,7 +50,11 @@ def _densities(curves: pd.DataFrame, has_data: bool) -> Chart:
         _draw(axes, curves, FITTED, "density", 1, "Model, simulated, in which N is N*", band=False)
     axes.set(xlabel="Value added per worker", ylabel="Density", ylim=(0, None))
     axes.legend()
-    return Chart(TITLES["figure_1"], "Kernel densities in the first year, up to about the 98th percentile.", figure)
+    caption = "Kernel densities in the first year, up to about the 98th percentile."
+    both = curves[curves["model"] == "data"].pivot_table("value", "x", "series").filter(like="density").dropna()
+    if both.shape[1] == 2 and len(both) and np.ptp(both.to_numpy(), axis=1).max() < 0.01 * both.max(axis=None):
+        caption += " The two curves coincide, because all firms pay the same wage per worker, so that N* is N."
+    return Chart(TITLES["figure_1"], caption, figure)
 
 
 def _sizes(curves: pd.DataFrame) -> Chart:
@@ -77,8 +82,23 @@ def _growth(curves: pd.DataFrame) -> Chart:
     return Chart(TITLES["figure_4"], caption, figure)
 
 
-def _criterion(searches: pd.DataFrame, is_printed: bool) -> Chart:
+def _growth_variants(curves: pd.DataFrame) -> Chart:
+    figure, (left, right) = new_figure(1, 2)
+    _against_model(left, curves, "survivor_growth", "Value added in the first year, Y", "Survivors' growth, ΔY/Y")
+    _against_model(right, curves, "employment_growth", "Employment in the first year, N*", "Growth, ΔN*/N*")
+    for axes in (left, right):
+        axes.axhline(0, color=GREY, linewidth=0.6)
+    left.legend()
+    caption = (
+        "Figure 4 in two other ways. On the left, firms that leave are left out (section 5.7). On the right, size is "
+        f"quality-adjusted employment, and growth is -1 for a firm that leaves (footnote 17). {BOUNDS}"
+    )
+    return Chart(TITLES["figure_4_variants"], caption, figure)
+
+
+def _criterion(searches: pd.DataFrame, is_printed: bool, by_model: bool) -> Chart:
     figure, axes = new_figure()
+    searches = searches[searches["kind"] != "repeat"]  # each has a weight and panels of its own
     kind = searches["kind"]
     lowest = searches[kind.isin(["profile", "finish"])].sort_values("substitution")
     if len(lowest) > 1:
@@ -90,7 +110,13 @@ def _criterion(searches: pd.DataFrame, is_printed: bool) -> Chart:
     if searches["criterion"].max() > 5 * searches["criterion"].min() > 0:
         axes.set_yscale("log")
     axes.legend()
-    source = " This is our search on the printed moments, with a diagonal weight." if is_printed else ""
+    weight = "the model's correlations" if by_model else "no correlations"
+    source = (
+        f" This is our search on the printed moments. Its weight has their printed standard errors and {weight}, so "
+        "the criterion is not on the scale of the paper's, which is lowest at 1.08."
+        if is_printed
+        else ""
+    )
     return Chart(TITLES["figure_5"], f"Every point is evaluated on the same simulated panels.{source}", figure)
 
 
@@ -106,6 +132,8 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
         simulated = None if has_data else Origin("simulation", f"the model of Lentz and Mortensen at {source}")
         four = [_densities(curves, has_data), _sizes(curves), _fit(curves), _growth(curves)]
         drawn |= {name: replace(chart, origin=simulated) for name, chart in zip(TITLES, four, strict=False)}
+        if (curves["series"] == "survivor_growth").any():
+            drawn["figure_4_variants"] = replace(_growth_variants(curves), origin=simulated)
     if len(searches):
-        drawn["figure_5"] = _criterion(searches, found.is_printed)
+        drawn["figure_5"] = _criterion(searches, found.is_printed, found.has_model_weight(found.lead))
     return drawn

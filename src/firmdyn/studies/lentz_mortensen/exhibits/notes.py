@@ -7,14 +7,11 @@ from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.context import Context
 from firmdyn.report.table import bootstrap_note
 from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
-from firmdyn.studies.lentz_mortensen.method.terms import FITTED
+from firmdyn.studies.lentz_mortensen.method.terms import _NUMERICAL_ERROR, FITTED
 
 SYMBOLS = "Y is value added, W the wage bill, and N* the wage bill over the year's mean wage."
 SIMULATED = "The model's numbers are means over simulated panels, with their Monte Carlo errors in parentheses."
-TOO_NARROW = (
-    "In simulations from the model, 95% intervals for the shares of growth hold the truth only about four times in "
-    "five with the paper's weight. Set `weight: model`."
-)
+TOO_NARROW = "The coverage of the intervals has been measured only with the model's weight, and not with this one."
 CORRELATED = (
     "The moments' covariance is not known, only their standard errors. The weight takes their correlations from the "
     "model, so the estimate and its errors are not those of the paper's method."
@@ -30,6 +27,16 @@ def titled(number: int | None, title: str, group: str) -> str:
     return (f"Table {number}. " if number else "") + title + ("" if group == EVERYONE else f": {group}")
 
 
+def _numerical_errors(found: Lookup, group: str, model: str) -> str:
+    growth, selection = (found.value(group, model, term + _NUMERICAL_ERROR) for term in ("growth", "share_selection"))
+    if pd.isna(growth):
+        return ""
+    return (
+        f"Over fits of the same moments with other random numbers, growth has a standard deviation of {growth:.5f}, "
+        f"and the selection share of {selection:.3f}."
+    )
+
+
 def precision_notes(found: Lookup, group: str, model: str, context: Context) -> list[str]:
     """Notes that say where a model's standard errors come from, and how many bootstrap replications failed."""
     if found.is_printed and model == FITTED:
@@ -43,6 +50,8 @@ def precision_notes(found: Lookup, group: str, model: str, context: Context) -> 
             "Standard errors are in parentheses"
             + (", and take the elasticity of substitution as known." if held else ".")
         )
+    if numerical := _numerical_errors(found, group, model):
+        notes.append(numerical)
     if found.value(group, "data", "has_covariance") == 0 and found.has(group, model, "growth"):
         notes.append(CORRELATED if found.has_model_weight(group) else DIAGONAL)
     return notes

@@ -9,12 +9,18 @@ from firmdyn.studies.lentz_mortensen.exhibits.labels import COMPONENT_LABELS, EC
 from firmdyn.studies.lentz_mortensen.exhibits.lookup import Lookup
 from firmdyn.studies.lentz_mortensen.exhibits.notes import SIMULATED, SYMBOLS, precision_notes, titled
 from firmdyn.studies.lentz_mortensen.exhibits.recovery import recovery_table
+from firmdyn.studies.lentz_mortensen.method._griliches_regev import GRILICHES_REGEV
 from firmdyn.studies.lentz_mortensen.method.counterfactuals import TITLES
 from firmdyn.studies.lentz_mortensen.method.moments import LABELS
+from firmdyn.studies.lentz_mortensen.method.printed import printed_terms
 from firmdyn.studies.lentz_mortensen.method.terms import FITTED, MOMENT, REFITTED, WITH_ENTRY
 from firmdyn.studies.lentz_mortensen.study import STUDY
 
 GAP = "Gap, in the data's standard errors"
+_CONJECTURE = (
+    "Most gaps from the paper's simulation vanish if its code had two errors: first-year products that are too young, "
+    "and one year of growth too many. That is our conjecture: we have not seen the code. Our numbers have neither."
+)
 
 
 def _period(found: Lookup, group: str) -> str:
@@ -89,6 +95,7 @@ def fit_table(number: int, found: Lookup, group: str, context: Context) -> Table
     notes = [f"{_period(found, group)} {SYMBOLS} {SIMULATED}"]
     if found.is_printed:
         notes.append("Model is our simulation at the printed parameters. The table of comparisons judges each gap.")
+        notes.append(_CONJECTURE)
     return Table(titled(number, "Model fit", group), rows, notes, column_digits={GAP: 1})
 
 
@@ -107,13 +114,45 @@ def decomposition_table(found: Lookup, context: Context) -> Table:
         for number, variant in enumerate(variants, 1):
             row[f"Counterfactual {number}"] = found.simulated(group, f"{FITTED}.{variant}", WITH_ENTRY + name)
         rows.append(row)
+        if found.is_printed and (printed := context.published["table_5"]["with_entry"].get(name)):
+            columns = ["With entry", *(f"Counterfactual {number}" for number in (1, 2, 3))]
+            rows.append({"Component": "the paper's", **dict(zip(columns, map(float, printed), strict=True))})
+            if name in LABELS:
+                rows[-1]["Model"] = float(context.published["groups"][group]["moments"][name][1])
     notes = [
         "The decomposition of Foster, Haltiwanger and Krizan, as shares of the change in value added per worker from "
         f"the first year to the last. Growth is yearly. {SIMULATED}",
         "The counterfactuals have entry. The first has no measurement error. In the second, all new products also have "
         "the mean demand. In the third, each type also has a single quality step, and demand does not change with age.",
     ]
+    notes += [_CONJECTURE] if found.is_printed else []
     return Table(titled(5, "The empirical decomposition of productivity growth", group), rows, notes, digits=4)
+
+
+def _griliches_regev_table(found: Lookup) -> Table:
+    group = found.lead
+    rows: list[Row] = [
+        {
+            "Component": COMPONENT_LABELS[term.rpartition("_")[2]],
+            "Data": found.plain(group, "data", term) if term in found.terms(group, "data") else None,
+            "Model": None if term.endswith("entry") else found.simulated(group, FITTED, MOMENT + term),
+            "With entry": found.simulated(group, FITTED, WITH_ENTRY + term),
+        }
+        for term in GRILICHES_REGEV
+    ]
+    note = (
+        "Shares of the change in value added per worker from the first year to the last, as in Table 5, but with "
+        f"each firm's mean weight and productivity over the two years (footnote 8). {SIMULATED}"
+    )
+    return Table(titled(None, "The decomposition of Griliches and Regev", group), rows, [note], digits=4)
+
+
+def _printed_growth(found: Lookup, context: Context, term: str) -> Row:
+    """The paper's estimate of a term in each column of Table 6 that it has."""
+    columns = {f"Elasticity {at:g}": row[term] for at, row in context.published["table_6"].items()}
+    shown = [f"Elasticity {at:g}" for at in found.profile(found.lead)]
+    free = printed_terms(context.published, found.lead)[term]
+    return {"Term": "the paper's", "Estimated again": free, **{x: columns[x] for x in shown if x in columns}}
 
 
 def growth_table(found: Lookup, context: Context) -> Table:
@@ -121,10 +160,11 @@ def growth_table(found: Lookup, context: Context) -> Table:
     models = {"Printed parameters": FITTED, "Estimated again": REFITTED} if found.is_printed else {"Estimate": FITTED}
     models |= {f"Elasticity {at:g}": model for at, model in found.profile(group).items()}
     terms = ["growth", *(f"share_{source}" for source in SOURCES), "substitution", "criterion"]
-    rows: list[Row] = [
-        {"Term": label(term)} | {heading: found.with_error(group, model, term) for heading, model in models.items()}
-        for term in terms
-    ]
+    rows: list[Row] = []
+    for term in terms:
+        rows.append({"Term": label(term)} | {x: found.with_error(group, model, term) for x, model in models.items()})
+        if found.is_printed and term in terms[:4]:
+            rows.append(_printed_growth(found, context, term))
     notes = [
         "Selection is the growth that comes of the types' shares of products differing from their shares at entry "
         "(equation 35). At each fixed elasticity all other parameters are estimated again. The criterion has local "
@@ -174,6 +214,7 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
         "groups": diagnostics.groups_table(found),
         "counterfactuals": diagnostics.counterfactuals_table(found),
         "identification": diagnostics.identification_table(found, context),
+        "griliches_regev": _griliches_regev_table(found),
         "searches": diagnostics.searches_table(results["searches"]),
         "recovery": recovery_table(found, context),
     }

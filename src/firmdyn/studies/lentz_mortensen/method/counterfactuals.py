@@ -1,5 +1,6 @@
 """The model with its sources of noise shut off one by one (section 5). The steady state stays as it was estimated."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -37,12 +38,19 @@ def growth_by_panel(state: SteadyState, law: Law, panels: Panels, entrant_keys: 
 
     Entrants are simulated too if `entrant_keys` is given.
     """
+    ends = _first_and_last_years(state, law, panels, entrant_keys)
+    return np.array([productivity_growth(*panel, panels.years - 1.0) for panel in ends])
+
+
+def _first_and_last_years(
+    state: SteadyState, law: Law, panels: Panels, entrant_keys: Keys | None
+) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:
+    """Each simulated panel's value added, wage bills and mean wages."""
     dates = np.array([0.0, panels.years - 1])
-    wage, rows = law.wage * law.levels(dates), []
+    wage = law.wage * law.levels(dates)
     for index in range(len(panels.keys)):
         parts: list[tuple[FloatArray, ...]] = [law.draw(panels.keys[index : index + 1], panels.firms, dates)]
         if entrant_keys is not None:
             parts.append(draw_entrants(state, law, entrant_keys[index : index + 1], panels.firms, dates))
         value_added, wage_bill = (np.concatenate(pair, axis=2)[0] for pair in zip(*parts, strict=True))
-        rows.append(productivity_growth(value_added, wage_bill, wage, dates[-1]))
-    return np.array(rows)
+        yield value_added, wage_bill, wage

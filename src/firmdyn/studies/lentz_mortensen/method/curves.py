@@ -20,6 +20,8 @@ CURVES = {
     "value_added": ("productivity", "value_added"),
     "employment": ("productivity", "employment"),
     "growth": ("value_added", "growth"),
+    "survivor_growth": ("value_added", "survivor_growth"),
+    "employment_growth": ("employment", "employment_growth"),
 }
 """Each curve's horizontal variable, and its vertical one if it is a regression."""
 Variables = dict[str, FloatArray]
@@ -31,18 +33,27 @@ class Grid:
     bandwidth: float
 
 
-def variables(value_added: FloatArray, wage_bill: FloatArray, wage: float, workers: FloatArray | None) -> Variables:
+def variables(
+    value_added: FloatArray,
+    wage_bill: FloatArray,
+    wage: float,
+    workers: FloatArray | None,
+    next_wage: float | None = None,
+) -> Variables:
     """The variables of the curves, in the first year.
 
-    If `workers` is None, raw productivity also uses quality-adjusted employment.
+    If `workers` is None, raw productivity also uses quality-adjusted employment. `next_wage` is the second year's mean
+    wage, if it differs from the first's. The survivors' growth is NaN for a firm that leaves.
     """
-    adjusted = wage_bill[0] / wage
+    adjusted, growth = wage_bill[0] / wage, value_added[1] / value_added[0] - 1
     return {
         "value_added": value_added[0],
         "employment": adjusted,
         "productivity": value_added[0] / adjusted,
         "raw_productivity": value_added[0] / (adjusted if workers is None else workers),
-        "growth": value_added[1] / value_added[0] - 1,
+        "growth": growth,
+        "survivor_growth": np.where(value_added[1] > 0, growth, np.nan),
+        "employment_growth": wage_bill[1] / (next_wage or wage) / adjusted - 1,
     }
 
 
@@ -60,6 +71,7 @@ def grids(firms: Variables) -> dict[str, Grid]:
         "productivity": productivity,
         "raw_productivity": productivity,
         "value_added": grid("value_added", 0.05, 0.95),
+        "employment": grid("employment", 0.05, 0.95),
     }
 
 
@@ -72,7 +84,7 @@ def _smooth(x: FloatArray, y: FloatArray | None, sizes: FloatArray | None, grid:
     order = np.argsort(x)
     # A mean of skewed sizes needs more firms than a density does.
     if y is not None:
-        grid = Grid(grid.points, 2 * grid.bandwidth)
+        grid, order = Grid(grid.points, 2 * grid.bandwidth), order[~np.isnan(y[order])]
     x, out = x[order], np.full((len(grid.points), 4), np.nan)
     windows = np.searchsorted(x, grid.points[:, None] + grid.bandwidth * np.array([-1, 1]))
     for row, point, (low, high) in zip(out, grid.points, windows, strict=True):
@@ -114,7 +126,7 @@ def model_curves(group: str, panels: list[Variables], places: dict[str, Grid]) -
     """The model's curves: the mean over simulated panels, and the 5th and 95th percentiles at each point."""
     parts = []
     for curve, (across, up) in CURVES.items():
-        if curve != "raw_density":
+        if curve != "raw_density" and across in places:
             grid = places[across]
             each = pd.DataFrame([_smooth(one[across], one[up] if up else None, None, grid)[:, 0] for one in panels])
             bounds = each.quantile([0.05, 0.95]).to_numpy()

@@ -38,14 +38,31 @@ def _step(point: FloatArray, gap: FloatArray, slopes: FloatArray, damping: float
 
 
 def descend(
-    residuals: Function, jacobian: Function, start: FloatArray, bounds: FloatArray, *, iterations: int, tolerance: float
+    residuals: Function,
+    jacobian: Function,
+    start: FloatArray,
+    bounds: FloatArray,
+    *,
+    iterations: int,
+    tolerance: float,
+    grain: float = 0,
 ) -> Descent:
     """Minimise the sum of squared residuals, with at most `iterations` Jacobians.
 
     The search has converged when, with a new Jacobian, no damping lowers the criterion by `tolerance` or more. Where
     the criterion is above 100, the threshold is `tolerance` percent of the criterion instead.
+
+    With a `grain`, the search visits only its multiples. Finite differences magnify a change in the last digits at
+    every step, until it adds or removes a simulated event and the search takes another path. Rounding each point
+    removes such a change before it can grow.
     """
-    point, gap = start, residuals(start)
+
+    def on_grid(point: FloatArray) -> FloatArray:
+        return np.clip(grain * np.round(point / grain), *bounds) if grain else point
+
+    point, gap = on_grid(start), residuals(on_grid(start))
+    if grain and not np.isfinite(gap).all():  # the start may lie at the edge of the points that have a steady state
+        point, gap = start, residuals(start)
     if not np.isfinite(gap).all():
         raise EstimationError(
             Status.NO_START.because("the start has no steady state, or its simulated moments are not numbers")
@@ -62,7 +79,7 @@ def descend(
             damping = min(damping, enough * 3)
         failures = 0
         for _ in range(MOST_TRIALS):
-            trial = _step(point, gap, slopes, damping, bounds)
+            trial = on_grid(_step(point, gap, slopes, damping, bounds))
             promised = _size(gap) - _size(gap + slopes @ (trial - point))
             if promised < enough / 2:
                 if failures or damping < 1e-2:
@@ -72,7 +89,7 @@ def descend(
             trial_gap = residuals(trial)
             if _size(gap) - _size(trial_gap) < promised / 2 and np.isfinite(trial_gap).all():
                 # In a curved valley a step climbs the side. A second, more damped step returns to the valley floor.
-                back = _step(trial, trial_gap, slopes, 10 * damping, bounds)
+                back = on_grid(_step(trial, trial_gap, slopes, 10 * damping, bounds))
                 trial, trial_gap = min((trial, trial_gap), (back, residuals(back)), key=lambda pair: _size(pair[1]))
             gained = _size(gap) - _size(trial_gap)
             if gained > 0:

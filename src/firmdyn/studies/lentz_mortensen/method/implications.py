@@ -12,7 +12,12 @@ from firmdyn.core.arrays import FloatArray
 from firmdyn.core.status import Status
 from firmdyn.inference.estimates import OK, SHARE, Estimate, estimates_frame
 from firmdyn.inference.seeds import stream
-from firmdyn.studies.lentz_mortensen.method.counterfactuals import counterfactual_laws, growth_by_panel
+from firmdyn.studies.lentz_mortensen.method._griliches_regev import GRILICHES_REGEV, griliches_regev
+from firmdyn.studies.lentz_mortensen.method.counterfactuals import (
+    _first_and_last_years,
+    counterfactual_laws,
+    growth_by_panel,
+)
 from firmdyn.studies.lentz_mortensen.method.curves import grids, model_curves, stored_grids, variables
 from firmdyn.studies.lentz_mortensen.method.evaluate import Panels, moments_by_panel, plan_panels
 from firmdyn.studies.lentz_mortensen.method.ex_ante import AGES, ex_ante_shares
@@ -49,6 +54,12 @@ def implied(
         if law.growth:
             found[name] |= _means(WITH_ENTRY, COMPONENTS, growth_by_panel(state, law, design, entrant_keys))
 
+    for prefix, keys in {MOMENT: None, WITH_ENTRY: entrant_keys}.items():
+        shares = np.array(
+            [griliches_regev(*panel) for panel in _first_and_last_years(state, laws[model], design, keys)]
+        )
+        found[model] |= _means(prefix, GRILICHES_REGEV, shares)
+
     simulated = np.array([found[model][MOMENT + name] for name in MOMENTS]).T
     errors = np.hypot(target.std_errors[: len(MOMENTS)], np.nan_to_num(simulated[1]))
     if np.isfinite(errors).any():
@@ -76,7 +87,8 @@ def implied_curves(
     keys, law = panel_keys(stream(seed, STUDY, "curves", target.group), count), Law.of(state)
     firms, dates = _panels(target, panels, seed).firms, np.array([0.0, 1.0])
     drawn = (law.draw(keys[index : index + 1], firms, dates) for index in range(count))
-    each = [variables(value_added[0], wage_bill[0], law.wage, None) for value_added, wage_bill in drawn]
+    wages = law.wage * law.levels(dates)
+    each = [variables(value_added[0], wage_bill[0], law.wage, None, wages[1]) for value_added, wage_bill in drawn]
     return model_curves(target.group, each, grids(each[0]) if observed.empty else stored_grids(observed))
 
 

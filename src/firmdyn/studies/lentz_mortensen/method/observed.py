@@ -12,6 +12,7 @@ from firmdyn.core.storage import Origin, Sourced
 from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.inference.bootstrap import firm_counts
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame, normal_interval
+from firmdyn.studies.lentz_mortensen.method._griliches_regev import GRILICHES_REGEV, griliches_regev
 from firmdyn.studies.lentz_mortensen.method.curves import COLUMNS, data_curves, variables
 from firmdyn.studies.lentz_mortensen.method.moments import COMPONENTS, MOMENTS, STATISTICS, productivity_growth
 from firmdyn.studies.lentz_mortensen.method.targets import FACTS, Target
@@ -80,7 +81,7 @@ def resample(cohort: Cohort, *, draws: int, seed: int, group: str) -> FloatArray
     """The statistics of each resample of whole firms. The mean wage is computed again in each."""
     firms, rows = np.arange(cohort.firms), []
     # The same memory serves every draw: on a census, getting more costs as much as filling it.
-    drawn = Cohort(*np.empty((3, *cohort.value_added.shape)))
+    drawn = type(cohort)(*np.empty((3, *cohort.value_added.shape)))
     for draw in progress(range(draws), f"resamples of the moments for {group}"):
         counts = firm_counts(cohort.firms, seed=seed, study=STUDY, group=group, draw=draw)
         chosen = np.repeat(firms, counts)
@@ -116,7 +117,7 @@ def _with_basis(frame: pd.DataFrame, term: str, cohort: Cohort, faulty: int) -> 
     everyone, second, last, gone = basis(seen[0], 0), basis(seen[1], 1), basis(seen[3], 3), basis(~seen[3], 0)
     # The shares of the decomposition sum to one, so any three give away the fourth.
     both = min(last[0], gone[0] or last[0]), max(last[1], gone[1])
-    own = dict.fromkeys(["survivors", "within", "between", "cross", "exit"], both)
+    own = dict.fromkeys(["survivors", "within", "between", "cross", "exit", *GRILICHES_REGEV], both)
     own |= dict.fromkeys(["cor_productivity_next.first", "cor_productivity_change.first"], second)
     own |= {name: last for name in (*STATISTICS, "survivor_growth", "divisia_growth") if name.endswith(_OF_SURVIVORS)}
     own |= {name: (1, 1.0) for name in STATISTICS if name.startswith("median_")} | {"faulty_share": (faulty, 0.0)}
@@ -140,13 +141,17 @@ def observe(sample: Sample, *, resamples: int, seed: int, min_firms: int = 200) 
             frame = pd.DataFrame(drawn[:, : len(MOMENTS)], columns=MOMENTS)
             drawn_moments.append(frame.assign(group=group, draw=np.arange(resamples)))
 
-            firms = variables(cohort.value_added, cohort.wage_bill, target.wage, cohort.employment[0])
+            firms = variables(
+                cohort.value_added, cohort.adjusted_bill, target.wage, cohort.employment[0], cohort.wage[1]
+            )
             curves.append(data_curves(group, firms))
             firms["workers"] = cohort.employment[0]
             with np.errstate(divide="ignore", invalid="ignore"):
                 others |= {term: np.corrcoef(firms[a], firms[b])[0, 1] for term, (a, b) in TABLE_1.items()}
-            growth = productivity_growth(cohort.value_added, cohort.wage_bill, cohort.wage, sample.years - 1)
+            growth = productivity_growth(cohort.value_added, cohort.adjusted_bill, cohort.wage, sample.years - 1)
             others |= {name: growth[COMPONENTS.index(name)] for name in ("survivor_growth", "divisia_growth")}
+            shares = griliches_regev(cohort.value_added, cohort.adjusted_bill, cohort.wage)
+            others |= dict(zip(GRILICHES_REGEV[:-1], shares, strict=False))  # the sample has no entrants
             others |= {"resamples": resamples, "failed_resamples": (~np.isfinite(drawn).all(axis=1)).sum()}
         moments.append(_with_basis(target.frame(), "moment", cohort, faulty))
         descriptions.append(_with_basis(describe(target, others), "term", cohort, faulty))

@@ -20,6 +20,8 @@ from firmdyn.studies.lentz_mortensen.settings import STUDY
 
 COARSE, FINE = 0.5, 0.2
 """A search stops when the criterion falls by less than this. A fall of one is a move of about one standard error."""
+_GRAIN = 2.0**-11
+"""The searches move on a grid with this step, which is a small part of any coordinate's standard error."""
 SPREAD, ATTEMPTS = 0.3, 20
 NOT_CONVERGED = Status.NOT_CONVERGED.because(
     "the criterion was still falling when the search stopped. Raise `iterations`"
@@ -117,7 +119,8 @@ class Problem:
     def minimise(self, criterion: Criterion, start: Parameters, tolerance: float) -> Minimum:
         space, most = self.space, self.method.iterations
         point = space.point(start)
-        end = descend(criterion.residuals, criterion.slopes, point, space.bounds, iterations=most, tolerance=tolerance)
+        functions = criterion.residuals, criterion.slopes
+        end = descend(*functions, point, space.bounds, iterations=most, tolerance=tolerance, grain=_GRAIN)
         return Minimum(space.parameters(end.point), end.criterion, end.iterations, end.converged)
 
     def scored(self, minimum: Minimum) -> Minimum:

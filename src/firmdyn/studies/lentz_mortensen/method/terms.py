@@ -3,6 +3,8 @@
 FITTED, REFITTED = "fitted", "refitted"
 """In a run on the paper's numbers, `fitted` is its printed parameters and `refitted` our estimate from its moments."""
 PROFILE, LOCAL_ERROR = "substitution=", ".local_error"
+_NUMERICAL_ERROR = ".numerical_error"
+"""The suffix of a term's standard deviation over fits of the same moments with other random numbers."""
 EXCESS = ".excess_error"
 """The suffix of a ratio of two sandwich standard errors: with the data's covariance, over with the model's."""
 BY_MODEL = "has_model_weight"

@@ -19,6 +19,7 @@ from firmdyn.studies.lentz_mortensen.method.targets import Target
 from firmdyn.studies.lentz_mortensen.model import Parameters
 
 PANELS = 800
+"""The fewest panels behind the weight. Its noise moves an estimate the more, the worse the model fits."""
 FIRST_ELASTICITY = 1.0
 """The elasticity in the first fit. Fixing it removes local minima, and the covariance hardly depends on it."""
 
@@ -50,7 +51,7 @@ def weighed(target: Target, method: Method) -> Target:
         with isolated():
             criterion = problem.coarse("first fit")
             first = problem.minimise(criterion, problem.start(criterion, None, False, "first fit"), 2 * COARSE)
-            covariance = simulated_covariance(problem, first.parameters, PANELS, "weight")
+            covariance = simulated_covariance(problem, first.parameters, max(PANELS, 8 * method.panels), "weight")
     except EstimationError as error:
         return replace(target, status=str(error))
     return replace(target, model_covariance=covariance)
