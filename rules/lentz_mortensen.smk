@@ -335,9 +335,10 @@ rule exhibits_lentz_mortensen:
             "counterfactuals",
             "identification",
             "searches",
+            "griliches_regev",
             "recovery",
         ),
-        figures=figure_files(LENTZ, *numbered("figure", 5)),
+        figures=figure_files(LENTZ, *numbered("figure", 5), "figure_4_variants"),
     log:
         log_file("lentz_mortensen", "exhibits"),
     priority: 1

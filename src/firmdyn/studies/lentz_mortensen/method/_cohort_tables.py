@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from firmdyn.studies.lentz_mortensen.sample import Cohort, Sample
+from firmdyn.studies.lentz_mortensen.sample import Cohort, Sample, _LastingQuality
 
 _SIZES = ("value_added", "wage_bill", "employment")
 _DATES = ("first", "second", "last_but_one", "last")
@@ -27,6 +27,7 @@ def cohort_tables(sample: Sample) -> tuple[pd.DataFrame, pd.DataFrame]:
                 "missing_years": np.array(sample.missing_years, dtype=np.int64),
                 "newborn": sample.newborn[group],
                 "inflation": sample.inflation or 0.0,
+                "has_lasting_quality": isinstance(cohort, _LastingQuality),
             }
         )
     return pd.concat(firms, ignore_index=True), pd.DataFrame(facts)
@@ -35,9 +36,10 @@ def cohort_tables(sample: Sample) -> tuple[pd.DataFrame, pd.DataFrame]:
 def sample_from_tables(firms: pd.DataFrame, facts: pd.DataFrame, ledger: pd.DataFrame) -> Sample:
     """The reverse of `cohort_tables`."""
     cohorts, numbers, shared = {}, {}, facts.iloc[0]
+    kind = _LastingQuality if shared.get("has_lasting_quality") else Cohort
     for group in facts["group"]:
         rows = firms[firms["group"] == group]
-        cohorts[group] = Cohort(*(np.array([rows[f"{size}.{date}"] for date in _DATES]) for size in _SIZES))
+        cohorts[group] = kind(*(np.array([rows[f"{size}.{date}"] for date in _DATES]) for size in _SIZES))
         numbers[group] = rows["firm"].to_numpy()
     return Sample(
         cohorts=cohorts,
