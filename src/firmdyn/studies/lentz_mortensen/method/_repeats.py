@@ -57,5 +57,5 @@ def precision_status(numerical: Mapping[str, float], std_errors: Mapping[str, fl
         return OK
     return Status.IMPRECISE.because(
         f"with other random numbers, growth moves by {numerical['growth']:.4f} and the selection share by "
-        f"{numerical['share_selection']:.3f}, which is too much beside their standard errors"
+        f"{numerical['share_selection']:.3f}, which is too much beside their standard errors. More `panels` and `starts` may lessen that"
     )
