@@ -38,7 +38,7 @@ def panel(state):
 @pytest.fixture(scope="module")
 def recovered(state, panel):
     start = thirty_percent_off(state.parameters, stream(20011, "start"))
-    return estimate(panel, start=start, starts=1, profile=[], draws=0)
+    return estimate(panel, start=start, starts=1, profile=[], draws=0, repeats=0)
 
 
 @pytest.fixture(scope="module")
@@ -239,7 +239,7 @@ def test_with_the_models_weight_a_draw_needs_no_resample_and_is_the_same_in_any_
 def test_only_the_papers_weight_comes_with_a_warning_about_its_intervals(recovered, has_model_weight, warns):
     rows = recovered.assign(ci_low=0.0, ci_high=1.0)
     rows.loc[rows["term"] == "has_model_weight", "estimate"] = has_model_weight
-    assert ("too narrow" in answers(rows)[0].sentence) == warns
+    assert ("coverage has not been measured" in answers(rows)[0].sentence) == warns
 
 
 def test_a_draw_that_does_not_converge_is_counted_as_failed(small, target, fits):

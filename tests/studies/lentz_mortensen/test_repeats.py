@@ -56,7 +56,7 @@ def test_a_fit_is_ok_only_under_a_third_of_its_standard_error(error, std_error, 
 
 
 def test_griliches_and_regev_by_hand():
-    """One firm stays and doubles its productivity, one leaves and one enters. Aggregate productivity goes from 2 to 5."""
+    """One firm stays and doubles its productivity, one leaves and one enters. The aggregate goes from 2 to 5."""
     output, workers = np.array([[3.0, 1, 0], [18, 0, 2]]), np.array([[1.0, 1, 0], [3, 0, 1]])
     within, between, leaving, entering = 0.625 * 3, (4.5 - 3.5) * 0.25, -0.5 * (1 - 3.5), 0.25 * (2 - 3.5)
     assert within + between + leaving + entering == 3

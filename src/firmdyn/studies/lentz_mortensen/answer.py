@@ -14,6 +14,9 @@ def _cautions(found: Lookup, group: str) -> list[str]:
     statuses = dict.fromkeys(found.plain(group, FITTED, term).status for term in ("growth", "share_selection"))
     said = [f"Take care ({status})." for status in statuses if status != OK]
     by_model = found.has_model_weight(group)
+    has_interval = pd.notna(found.with_interval(group, FITTED, "share_selection").ci_low)
+    if has_interval and not found.is_printed and not by_model:
+        said.append("The intervals' coverage has not been measured with this weight.")
     if (missed := found.value(group, FITTED, MISSED)) > 0:
         said.append(f"The model misses {missed:.0f} of the moments by over three standard errors.")
     if found.value(group, "data", "has_covariance") == 0 and not found.is_printed:

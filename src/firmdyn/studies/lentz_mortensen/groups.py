@@ -8,7 +8,7 @@ import pandas as pd
 
 from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.progress import progress
-from firmdyn.core.status import Status
+from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.inference.journal import Journal
 from firmdyn.panel.groups import EVERYONE
@@ -81,9 +81,10 @@ def _fitted_rows(problem: Problem, end: Minimum, numerical: dict[str, float]) ->
     def status(term: str) -> str:
         if term in (*GIVEN, *fixed):
             return FIXED if term in fixed else OK
-        if overall != OK:
+        if overall != OK and not Status.IMPRECISE.leads(overall):
             return overall
-        return AT_ZERO if term in at_zero else WEAKLY if is_weak(term, terms, errors[term]) else OK
+        own = AT_ZERO if term in at_zero else WEAKLY if is_weak(term, terms, errors[term]) else OK
+        return joined(fault for fault in (own, overall) if fault != OK)
 
     rows = [(term, value, status(term)) for term, value in terms.items()] + [("criterion", end.criterion, overall)]
     rows.append((BY_MODEL, float(problem.method.weight == "model"), OK))

@@ -56,6 +56,7 @@ def precision_status(numerical: Mapping[str, float], std_errors: Mapping[str, fl
     if all(error <= limits[term] for term, error in numerical.items()):
         return OK
     return Status.IMPRECISE.because(
-        f"with other random numbers, growth moves by {numerical['growth']:.4f} and the selection share by "
-        f"{numerical['share_selection']:.3f}, which is too much beside their standard errors. More `panels` and `starts` may lessen that"
+        f"with other random numbers, growth moves by {numerical['growth']:.5f} and the selection share by "
+        f"{numerical['share_selection']:.3f}, which is too much beside their standard errors. More `panels` and "
+        "`starts` may lessen that"
     )

@@ -107,6 +107,8 @@ def data_curves(group: str, firms: Variables) -> pd.DataFrame:
     sizes = np.array([firms["value_added"], firms["employment"]])
     parts = []
     for curve, (across, up) in CURVES.items():
+        if up and up not in firms:
+            continue
         value, error, count, share = _smooth(firms[across], firms[up] if up else None, sizes, places[across]).T
         columns = [places[across].points, value, value - NORMAL_95 * error, value + NORMAL_95 * error, count, share]
         part = pd.DataFrame(dict(zip(COLUMNS, [group, "data", curve, *columns], strict=True)))
@@ -126,7 +128,7 @@ def model_curves(group: str, panels: list[Variables], places: dict[str, Grid]) -
     """The model's curves: the mean over simulated panels, and the 5th and 95th percentiles at each point."""
     parts = []
     for curve, (across, up) in CURVES.items():
-        if curve != "raw_density" and across in places:
+        if curve != "raw_density" and across in places and (not up or up in panels[0]):
             grid = places[across]
             each = pd.DataFrame([_smooth(one[across], one[up] if up else None, None, grid)[:, 0] for one in panels])
             bounds = each.quantile([0.05, 0.95]).to_numpy()
