@@ -1,5 +1,9 @@
 # Abbring and Campbell (2003): the printed numbers, by table and by row (the age in months).
 horizon: 12
+conclusion: >-
+  Owners of new Texas bars see the lasting part of their profit without error, so they know much more than their sales
+  reveal to outsiders.
+
 exhibits:
   table_1: {shows: size and exit of new bars by age, needs: public data}
   table_2: {shows: size of the surviving bars by age, needs: public data}

@@ -68,6 +68,10 @@ cohorts:
   - {ages: [30, 35], firms: 6686, mean_initial: 1.69, persistence: 0.994,
      var_initial: 0.639, third_initial: 0.003, var_shock: 0.004, third_shock: 0.000}
 
+conclusion: >-
+  Among surviving Austrian firms, the variance and the skewness of log size fall markedly in young cohorts, and little
+  in old ones.
+
 exhibits:
   table_1: {shows: "size and power of the tests", needs: simulation}
   table_2: {shows: "log employment by age group", needs: confidential data}

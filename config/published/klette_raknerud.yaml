@@ -45,6 +45,10 @@ table_5:
   "33": {mean_age: 6.7, var_innovation: 0.23, var_intrinsic: 3.46, catch_up_age: 15.0}
   "35": {mean_age: 8.5, var_innovation: 0.24, var_intrinsic: 4.25, catch_up_age: 17.7}
 
+conclusion: >-
+  In six Norwegian manufacturing industries, what firms are born with outweighs what they accumulate: its variance is
+  1.2 to 2.6 times that of cumulated innovations.
+
 exhibits:
   table_1: {shows: "descriptive statistics", needs: confidential data}
   table_2: {shows: "eigenvalues at full rank", needs: confidential data}

@@ -451,6 +451,10 @@ text:
 research_share: 0.045 # section 4.6
 divisia_growth: 0.0148 # section 6
 
+conclusion: >-
+  Among Danish firms, the more productive types gain ground within each cohort, and this selection gives 55% of
+  productivity growth.
+
 exhibits:
   table_1: {shows: "correlations of productivity and size", needs: confidential data}
   table_2: {shows: "the data's moments", needs: confidential data}

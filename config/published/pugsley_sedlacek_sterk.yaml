@@ -65,14 +65,18 @@ text:
   early_exit_no_ex_post: {exhibit: figure_6, section: "3.3.2", says: "still high", range: [0.75, 1.25]}
   structural_fit: {exhibit: figure_5, section: "3.3.1", says: "a very good fit", range: [0, 0.05]}
 
+conclusion: >-
+  Among US employers, differences fixed before birth explain 85% of the variance of log size at birth and 47% at age
+  19. Selection raises productivity by nearly a quarter, almost all of it at entry.
+
 exhibits:
   table_1: {shows: "estimates of the size process", needs: confidential data}
   table_2: {shows: "parameters of the structural model", needs: confidential data}
-  figure_1: {shows: "dispersion and persistence of size", needs: confidential data}
+  figure_1: {shows: "dispersion and persistence of size", needs: confidential data, closest: published}
   figure_2: {shows: "autocovariances, process against data", needs: confidential data}
   figure_3: {shows: "the ex-ante share of size", needs: published numbers}
   figure_4: {shows: "the ex-ante share of growth", needs: published numbers}
-  figure_5: {shows: "the structural model against its targets", needs: confidential data}
+  figure_5: {shows: "the structural model against its targets", needs: confidential data, closest: published}
   figure_6: {shows: "exit rates by age", needs: published numbers}
   figure_7: {shows: "output and the entry cost", needs: published numbers}
   figure_8: {shows: "the use of labour and the entry cost", needs: published numbers}

@@ -13,13 +13,15 @@ from firmdyn.core.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW
 from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.core.registry import part as part_of
 from firmdyn.core.storage import Origin, content_digest, read_parquet, write_text
+from firmdyn.overview._completeness import completeness
 from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import DatasetReport, section_of
 from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
 from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, kind_of, render_page
-from firmdyn.overview.papers import _own_process, paper_rows
+from firmdyn.overview.papers import _conclusions_table, _own_process, paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
-from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
+from firmdyn.overview.scorecard import BLANK, _definitions_table, comparison_tables, scorecard_table
+from firmdyn.report.comparison import _tally
 from firmdyn.report.figure import Chart, empty_chart, write_figures
 from firmdyn.report.render import to_html, write_tables
 
@@ -98,7 +100,10 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
     """Write the overview's tables and figures and the page, from the files that the plan lists under `results`."""
     datasets = [DatasetReport.of(name, plan, results) for name in plan.config["datasets"]]
     comparisons = _comparisons(plan, results)
-    compared, scorecard = comparison_tables(comparisons), scorecard_table(dict(_origins(plan, results)), comparisons)
+    origins = dict(_origins(plan, results))
+    measured = {x: completeness(results / x) for x in origins if Path(x).stem.startswith(("table_", "figure_"))}
+    compared, scorecard = comparison_tables(comparisons), scorecard_table(origins, comparisons, measured)
+    conclusions = _conclusions_table({dataset.title: dataset.findings for dataset in datasets}, comparisons)
     answers = answers_table({dataset.name: dataset.findings for dataset in datasets})
     tables = {"answers": answers, "scorecard": scorecard, "comparisons": compared["all"]}
     folder = results / OVERVIEW
@@ -113,10 +118,12 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
         scale=exhibit(figures[1], results),
         examination=[section_of(part, plan, results, "examination") for part in plan.of("")],
         scorecard=exhibit(folder / "tables/scorecard.html", results),
+        conclusions=as_markup(to_html(conclusions, None)),
+        definitions=as_markup(to_html(_definitions_table(), None)),
         comparisons=[
             (
                 compared[name].title,
-                rows["verdict"].value_counts(),
+                _tally(rows),
                 as_markup(to_html(compared[name], compared[name].origin)),
             )
             for name, rows in comparisons.items()

@@ -4,12 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from firmdyn.core.registry import HEADLINE, contracts
+from firmdyn.core.resources import published
 from firmdyn.core.status import Status, faults_in
+from firmdyn.core.storage import SHORT_KINDS
 from firmdyn.overview.answers import Finding
 from firmdyn.report._ranges import p_in_words, with_interval
+from firmdyn.report.comparison import _tally
 from firmdyn.report.headline import Headline, Process
 from firmdyn.report.shown import sentence
+from firmdyn.report.table import Row, Table
 
 LEVEL = 0.05
 _OWN_MEASURES = {"lentz_mortensen": "value added, wage bill and employment"}
@@ -26,6 +32,8 @@ class PaperRow:
     """Whether the firms meet its assumptions, in a word or two."""
     grounds: str
     difference: str
+    conclusion: str = ""
+    """What the paper concludes from its own firms."""
 
 
 def _faults(finding: Finding | None) -> list[str]:
@@ -102,6 +110,33 @@ def _difference(study: str, headline: Headline | None) -> str:
     return said
 
 
+def _conclusions_table(datasets: Mapping[str, Sequence[Finding]], comparisons: Mapping[str, pd.DataFrame]) -> Table:
+    """Each paper's own conclusion beside what this run finds with its method. A simulation is no finding."""
+    rows: list[Row] = []
+    for study, declared in contracts().items():
+        if conclusion := published(study).get("conclusion"):
+            ours = [
+                f"{title} ({SHORT_KINDS[finding.origin.kind]}): {finding.main.sentence}"
+                + (f" This is for {finding.scope}." if finding.scope else "")
+                for title, findings in datasets.items()
+                for finding in findings
+                if finding.study == study and finding.origin.kind != "simulation"
+            ]
+            rows.append(
+                {
+                    "Paper": declared.paper,
+                    "Its conclusion": conclusion,
+                    "Ours": " ".join(ours) or "This run has no finding on real firms by its method.",
+                    "Its printed numbers": _tally(comparisons[study]) if study in comparisons else "not compared",
+                }
+            )
+    note = (
+        "The conclusions are in our words. None of the papers' own firms are in this run unless you supplied them, and "
+        "a different finding on other firms does not refute a paper."
+    )
+    return Table("Each paper's conclusion beside ours", rows, [note])
+
+
 def paper_rows(findings: Sequence[Finding], headline: Headline | None, absent: Mapping[str, str]) -> list[PaperRow]:
     """Build a row for each paper. `absent` gives the reason for each study that is known to have no finding."""
     found = {finding.study: finding for finding in findings}
@@ -112,6 +147,7 @@ def paper_rows(findings: Sequence[Finding], headline: Headline | None, absent: M
             _finding(study, found.get(study), headline, absent.get(study, "")),
             *_assumptions(study, found.get(study), headline),
             _difference(study, headline),
+            published(study).get("conclusion", ""),
         )
         for study, declared in contracts().items()
         if study != HEADLINE and not declared.is_descriptive

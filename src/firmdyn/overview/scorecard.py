@@ -8,7 +8,8 @@ import pandas as pd
 from firmdyn.core.registry import contracts
 from firmdyn.core.resources import published
 from firmdyn.core.storage import SHORT_KINDS, Origin
-from firmdyn.report.comparison import comparison_table, exhibit_title
+from firmdyn.overview._completeness import Completeness
+from firmdyn.report.comparison import BASES, VERDICTS, _tally, _up_to_date, comparison_table, exhibit_title
 from firmdyn.report.table import Row, Table
 
 Files = Mapping[str, str]
@@ -22,36 +23,51 @@ OWN_DATA = {CONFIDENTIAL: "needs the confidential data", "public data": "needs t
 ORIGINS = {**SHORT_KINDS, BLANK: "none: the figure says why"}
 
 
-def _best_file(files: Files, study: str, exhibit: str, needs: str) -> str | None:
-    """Choose the run's file that comes closest to a paper's exhibit.
+def _ranked_files(
+    files: Files, study: str, exhibit: str, about: Mapping[str, str], measured: Mapping[str, Completeness]
+) -> list[str]:
+    """The run's files for a paper's exhibit, beginning with the one that comes closest to it.
 
-    If the exhibit needs the paper's own firms, a file from real firms is preferred. Otherwise a file from the paper's
-    printed numbers is.
+    A complete file comes before one that falls short, and a blank figure comes last. Among complete files, real firms
+    are preferred if the exhibit needs the paper's own firms, and the paper's printed numbers otherwise.
     """
-    order = (
-        ["user", "public", "simulation", "published"]
-        if needs in OWN_DATA
-        else ["published", "simulation", "user", "public"]
-    )
-    rank = {kind: place for place, kind in enumerate(order)}
     own = [file for file in files if PurePosixPath(file).parts[1:2] == (study,) and PurePosixPath(file).stem == exhibit]
-    return min(own, key=lambda file: rank.get(files[file], len(order)), default=None)
+    if about["needs"] not in OWN_DATA:
+        order = ["published", "simulation", "user", "public"]
+    elif exhibit.startswith("table") or about.get("closest") == "published":
+        order = ["user", "public", "published", "simulation"]
+    else:
+        order = ["user", "public", "simulation", "published"]
+    rank = {kind: place for place, kind in enumerate(order)}
+    held = {file: measured.get(file, Completeness()) for file in own}
+    fullest = max((one.numbers for one in held.values()), default=0)
+
+    def place(file: str) -> tuple[bool, bool, int, int]:
+        kind, one = files[file], held[file]
+        # A table of the printed numbers has all of the paper's, however many more another table holds.
+        is_short = one.falls_short(1 if kind == "published" and fullest else fullest)
+        return kind == BLANK, is_short, rank.get(kind, len(order)), -one.numbers
+
+    return sorted(own, key=place)
 
 
 def _verdict(compared: pd.DataFrame, exhibit: str, needs: str) -> str:
-    counts = compared.loc[compared["exhibit"] == exhibit, "verdict"].value_counts()
-    tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
+    tally = _tally(compared[compared["exhibit"] == exhibit])
     if needs in OWN_DATA:
         return OWN_DATA[needs] + (f"; of its numbers that do not: {tally}" if tally else "")
     return tally or "no printed number was compared"
 
 
-def scorecard_table(files: Files, comparisons: Mapping[str, pd.DataFrame]) -> Table:
+def scorecard_table(
+    files: Files, comparisons: Mapping[str, pd.DataFrame], measured: Mapping[str, Completeness] | None = None
+) -> Table:
+    """One row for each exhibit. `measured` says how complete each file is; without it, only their origins count."""
     rows: list[Row] = []
     for name, declared in contracts().items():
         compared = comparisons.get(name, pd.DataFrame(columns=["exhibit", "verdict"]))
         for exhibit, about in published(name).get("exhibits", {}).items():
-            file = _best_file(files, name, exhibit, about["needs"])
+            ranked = _ranked_files(files, name, exhibit, about, measured or {})
+            file = ranked[0] if ranked else None
             rows.append(
                 {
                     "Paper": declared.paper,
@@ -60,12 +76,15 @@ def scorecard_table(files: Files, comparisons: Mapping[str, pd.DataFrame]) -> Ta
                     "Target file": file or "not in this run",
                     "Data": ORIGINS[files[file]] if file else "",
                     "Against the paper": _verdict(compared, exhibit, about["needs"]),
+                    "Also for": ", ".join(PurePosixPath(x).parts[0] for x in ranked[1:] if files[x] != BLANK),
                 }
             )
     made = sum(row["Data"] not in ("", ORIGINS[BLANK]) for row in rows)
     note = (
         f"This run has {made} of the {len(rows)} exhibits. One drawn from other data than the paper's applies its "
-        "method and replicates nothing. The printed numbers are compared for a data set with `published: true`."
+        "method and replicates nothing. The printed numbers are compared for a data set with `published: true`. "
+        "The target file is the most complete that the run made, and the last column names the other data sets that "
+        "have the exhibit."
     )
     return Table("Scorecard of the papers' exhibits", rows, [note])
 
@@ -75,6 +94,15 @@ def comparison_tables(comparisons: Mapping[str, pd.DataFrame]) -> dict[str, Tabl
     papers = {name: contracts()[name].paper for name in comparisons}
     origin = Origin("published", "the papers' tables and text, and calculations and simulations from them")
     tables = {name: comparison_table(rows, title=papers[name], origin=origin) for name, rows in comparisons.items()}
-    named = [rows.assign(quantity=f"{papers[name]}: " + rows["quantity"]) for name, rows in comparisons.items()]
+    named = [
+        _up_to_date(rows).assign(quantity=f"{papers[name]}: " + rows["quantity"]) for name, rows in comparisons.items()
+    ]
     everything = Table("The papers' numbers beside ours", [{"Quantity": "None was compared in this run."}])
     return tables | {"all": comparison_table(pd.concat(named), origin=origin) if named else everything}
+
+
+def _definitions_table() -> Table:
+    """What each verdict means, and what each comparison can rest on."""
+    rows: list[Row] = [{"Column": "Verdict", "Value": name, "Meaning": text} for name, text in VERDICTS.items()]
+    rows += [{"Column": "Basis", "Value": x, "Meaning": text} for x, text in BASES.items() if x != "not recorded"]
+    return Table("What the verdicts mean", rows)

@@ -29,7 +29,7 @@ def test_an_industrys_printed_moments_need_the_conjectured_errors_and_agree_with
     assert [name for name, row in rows.items() if row.verdict == "differs"] == []
     assert rows["Survivors, last year"].verdict == "reproduced"
     level = rows["E[Y], first year"]
-    assert level.verdict == "misprint"
+    assert level.verdict == "agrees under conjecture"
     assert level.ours < 0.97 * float(level.theirs.replace(",", "")), "ours must stay the model's own number"
 
 

@@ -80,7 +80,14 @@ def _in_the_text(published: Published) -> list[Comparison]:
         ours[model] = {**variance_terms(at), "exit_rate.1": first_exits}
     return [
         compare(
-            "text", f"{model}: {term}", value, ours[model][term], tolerance=0.5 * 10.0**-n, because=ROUNDING, digits=n
+            "text",
+            f"{model}: {term}",
+            value,
+            ours[model][term],
+            tolerance=0.5 * 10.0**-n,
+            because=ROUNDING,
+            digits=n,
+            basis="arithmetic",
         )
         for model, terms in published["text"].items()
         for term, (value, n) in terms.items()

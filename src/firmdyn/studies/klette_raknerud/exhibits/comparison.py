@@ -27,7 +27,9 @@ def _check(
     ours = formula(*(value for value, _ in inputs))
     corners = itertools.product(*[(value - 0.5 / 10**places, value + 0.5 / 10**places) for value, places in inputs])
     tolerance = max(abs(formula(*corner) - ours) for corner in corners) + 0.5 / 10**digits
-    return compare(exhibit, name, theirs, ours, tolerance=tolerance, because=ROUNDING, digits=digits)
+    return compare(
+        exhibit, name, theirs, ours, tolerance=tolerance, because=ROUNDING, digits=digits, basis="arithmetic"
+    )
 
 
 def _industry(published: Published, code: str) -> Iterator[Comparison]:

@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from firmdyn.inference.estimates import NORMAL_975
+from firmdyn.report.comparison import NOT_THE_PAPERS_FIGURE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import rows_text
@@ -25,7 +26,7 @@ class _Profiles:
         self.note = f"Points with fewer than {FEWEST_IN_A_POINT} firms are left out. " + (
             "Only firms born in the sample are shown."
             if self.by_age
-            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure."
+            else f"No births are seen, so the horizontal axis is not age and {NOT_THE_PAPERS_FIGURE}."
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -134,6 +135,12 @@ def _selection(estimates: pd.DataFrame) -> Chart:
         "group. Below the dashed line, survivors differ less than a random walk implies. The paper credits that to "
         "exit, but sizes that revert to a mean give such a gap without any exit."
     )
+    caption += (
+        " The paper has a point for each of six industries and finds survivors' variance well below the prediction. It "
+        "prints no coordinates, so its points cannot be drawn here."
+    )
+    if absent := sorted(set(estimates.loc[estimates["model"] == "rank1", "group"]) - set(points.index)):
+        caption += f" Groups without a point, for want of births or of a sound fit: {len(absent)}."
     counts = rows.pivot(index="group", columns="term", values="estimate").reindex(columns=["n_born", "n_survivors"])
     if stayed := [group for group in points.index if counts.loc[group, "n_born"] == counts.loc[group, "n_survivors"]]:
         caption += f" Exit explains none of it where no newborn firm exits: {', '.join(stayed)}."

@@ -12,7 +12,7 @@ from firmdyn.core.arrays import FloatArray
 from firmdyn.core.settings import Published
 from firmdyn.inference.seeds import stream
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.report.comparison import Comparison, compare, comparisons_frame
+from firmdyn.report.comparison import CONJECTURED, Comparison, compare, comparisons_frame
 from firmdyn.report.table import Cells
 from firmdyn.studies.lentz_mortensen.exhibits.labels import COMPONENT_LABELS, label
 from firmdyn.studies.lentz_mortensen.method.conjectured_errors import (
@@ -30,13 +30,15 @@ from firmdyn.studies.lentz_mortensen.model import GIVEN, Parameters
 from firmdyn.studies.lentz_mortensen.settings import STUDY
 
 FEWEST_PANELS, HALF_DIGIT = 250, 0.00005
+_BY_FORMULA = ("median_step", "mean_log_step", "profit_rate")
+"""The terms that follow from the printed distribution of steps alone, with no steady state solved."""
 ROUNDING = "Half the last printed digit, plus what the same rounding of each printed parameter can do to the number."
 MONTE_CARLO = "Three Monte Carlo errors of the difference between two simulations, plus half the last printed digit."
 SAMPLING = "One of the paper's standard errors at its own elasticity: the two estimates weigh the moments differently."
-WITH_CONJECTURED_ERRORS = "Ours is {:,.{}f} with the two slips that we infer in the paper's simulation: {}."
+WITH_CONJECTURED_ERRORS = "Ours is {:,.{}f} with two errors that we conjecture in the paper's simulation: {}."
 OTHER_WEIGHT = (
     "The estimators differ: the paper does not print the moments' covariance, so ours takes the model's correlations, "
-    "and our simulator lacks the paper's two slips. Whether that is the whole reason is unknown."
+    "and our simulator lacks the two conjectured errors. Whether that is the whole reason is unknown."
 )
 
 
@@ -71,9 +73,9 @@ def steady_state_rows(published: Published, group: str) -> Iterator[Comparison]:
             median = tables["parameters"][term.replace("step_scale", "median_step")][0]
             scale = (median - 1) / math.log(2) ** (1 / given.step_shape)
             why = "The printed scale contradicts the median, the mean log step and the profit rate below it."
-            yield judge(scale, corrected=fix["corrected"], reason=why)
+            yield judge(scale, corrected=fix["corrected"], reason=why, basis="arithmetic")
         elif term not in given.terms():
-            yield judge(ours[term])
+            yield judge(ours[term], basis="arithmetic" if term.startswith(_BY_FORMULA) else "model")
     if group == EVERYONE:
         share, tolerance = "research_share", 0.0005 + reach["research_share"]
         yield compare("text", label(share), published[share], ours[share], tolerance=tolerance, because=ROUNDING)
@@ -90,7 +92,7 @@ class _Simulated:
     def compare(self, exhibit: str, what: str, name: str, theirs: float, digits: int) -> Comparison:
         """Compare a printed number with the model's.
 
-        If they differ, the verdict is "misprint" only where the conjectured errors close the gap.
+        If they differ, the verdict is "agrees under conjecture" where the conjectured errors close the gap.
         """
         tolerance = 3 * self.error[name] + 0.5 * 10**-digits
         ours, with_errors = self.plain[name].mean(), self.with_errors[name].mean()
@@ -99,7 +101,7 @@ class _Simulated:
             return row
         reason = WITH_CONJECTURED_ERRORS.format(with_errors, digits, self.conjectures)
         if abs(with_errors - theirs) <= tolerance:
-            return replace(row, verdict="misprint", reason=reason)
+            return replace(row, verdict=CONJECTURED, reason=reason)
         return replace(row, reason=f"{reason} The reason for the rest is unknown.")
 
 

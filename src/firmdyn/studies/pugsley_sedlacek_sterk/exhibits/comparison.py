@@ -8,7 +8,7 @@ import pandas as pd
 
 from firmdyn.core.settings import Published
 from firmdyn.core.storage import Sourced
-from firmdyn.report.comparison import UNKNOWN, Comparison, compare, comparisons_frame
+from firmdyn.report.comparison import UNKNOWN, Basis, Comparison, compare, comparisons_frame
 from firmdyn.report.table import Row, Table
 from firmdyn.studies.pugsley_sedlacek_sterk.method.distance import Distance
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PANELS
@@ -77,6 +77,7 @@ def _claim(published: Published, key: str, quantity: str, ours: float, reason: s
         "The range is our reading of the words in the text.",
         "reproduced" if agrees else "differs",
         "" if agrees else reason or UNKNOWN,
+        "arithmetic" if key in ("markup", "entry_cost_ratio") else "range",
     )
 
 
@@ -85,7 +86,18 @@ def _table_1(published: Published) -> Iterator[Comparison]:
 
     def entry(quantity: str, theirs: float, tolerance: float, ours: float, reason: str = "") -> Comparison:
         because = BECAUSE[tolerance]
-        return compare("table_1", quantity, theirs, ours, tolerance=tolerance, because=because, digits=4, reason=reason)
+        basis: Basis = "arithmetic" if tolerance == ROUNDING else "model"
+        return compare(
+            "table_1",
+            quantity,
+            theirs,
+            ours,
+            tolerance=tolerance,
+            because=because,
+            digits=4,
+            reason=reason,
+            basis=basis,
+        )
 
     for panel in PANELS:
         cells = printed_process(published, panel).autocovariance(age, earlier)
