@@ -41,9 +41,9 @@ datasets:
       demography: {}
 
   simulated_klette_raknerud:
-    simulation: {study: klette_raknerud, industries: ["29", "35"]}
+    simulation: {study: klette_raknerud, industries: ["25", "29", "31", "32", "33", "35"]}
     studies:
-      klette_raknerud: {by: industry, draws: 50, bootstrap_models: [univariate, rank1]}
+      klette_raknerud: {by: industry, starts: 0, draws: 39, bootstrap_models: [univariate, rank1]}
 
   simulated_abbring_campbell:
     simulation: {study: abbring_campbell}
@@ -54,6 +54,12 @@ datasets:
     simulation: {study: huber_pfaffermayr}
     studies:
       huber_pfaffermayr: {size_classes: []}
+
+  simulated_sectors:  # the layout of Huber and Pfaffermayr's Tables 2 and 3, with as many firms as they have
+    title: Simulated manufacturing and services
+    simulation: {study: huber_pfaffermayr, sectors: true, firms: 119219}
+    studies:
+      huber_pfaffermayr: {by: sector, pooled: true, draws: 0}
 
   simulated_lentz_mortensen:
     simulation: {study: lentz_mortensen}

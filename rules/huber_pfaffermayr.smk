@@ -81,7 +81,7 @@ rule fit_huber_pfaffermayr:
         mem_mb=scaled_by_rows(base=600, factor=600),
         runtime=scaled_by_input(base=10, factor=0.2),
     params:
-        settings=study_settings("huber_pfaffermayr", "min_firms"),
+        settings=study_settings("huber_pfaffermayr", "min_firms", "pooled"),
         code=code("huber_pfaffermayr/fit.py"),
     script:
         "../workflow/scripts/huber_pfaffermayr/fit.py"
@@ -105,7 +105,7 @@ rule bootstrap_huber_pfaffermayr:
         mem_mb=scaled_by_rows(base=600, factor=600),
         runtime=scaled_by_input(base=20, factor=2),
     params:
-        settings=study_settings("huber_pfaffermayr", "seed", "min_firms"),
+        settings=study_settings("huber_pfaffermayr", "seed", "min_firms", "pooled"),
         code=code("huber_pfaffermayr/bootstrap.py"),
     script:
         "../workflow/scripts/huber_pfaffermayr/bootstrap.py"

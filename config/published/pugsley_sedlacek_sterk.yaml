@@ -65,6 +65,23 @@ text:
   early_exit_no_ex_post: {exhibit: figure_6, section: "3.3.2", says: "still high", range: [0.75, 1.25]}
   structural_fit: {exhibit: figure_5, section: "3.3.1", says: "a very good fit", range: [0, 0.05]}
 
+# Not from the paper, which draws size and exit by age but does not print them. These are what `read_profiles` makes of
+# the US Census Bureau's Business Dynamics Statistics by firm age (2021 release). Figures 5 and 6 draw them beside the
+# printed economy, and nothing is fitted to them.
+public_profiles:
+  source: Business Dynamics Statistics, 1997-2021
+  columns: [first_age, last_age, mean_size, exit_rate]
+  rows:
+    - [0, 0, 5.506, .nan]
+    - [1, 1, 7.109, 0.1895]
+    - [2, 2, 7.971, 0.1363]
+    - [3, 3, 8.748, 0.1167]
+    - [4, 4, 9.433, 0.1038]
+    - [5, 5, 10.087, 0.0954]
+    - [6, 10, 11.770, 0.0783]
+    - [11, 15, 14.928, 0.0626]
+    - [16, 20, 18.471, 0.0547]
+
 conclusion: >-
   Among US employers, differences fixed before birth explain 85% of the variance of log size at birth and 47% at age
   19. Selection raises productivity by nearly a quarter, almost all of it at entry.

@@ -8,6 +8,9 @@ import pandas as pd
 from firmdyn.overview.page import _Png
 from firmdyn.report.comparison import NOT_THE_PAPERS_FIGURE
 
+_STATUS_COLUMNS = ("Fit", "Status")
+"""The columns that describe a whole row, and never hold a number."""
+
 
 @dataclass(frozen=True)
 class Completeness:
@@ -31,7 +34,7 @@ def completeness(file: Path) -> Completeness:
     parts = (" (std_error)", " (ci_low)", " (ci_high)", " (status)")
     numbers = gaps = 0
     for name in table.columns:
-        if not name.endswith(parts):
+        if not name.endswith(parts) and name not in _STATUS_COLUMNS:
             has_number = pd.to_numeric(table[name], errors="coerce").notna()
             numbers += int(has_number.sum())
             if (status := table.get(f"{name} (status)")) is not None:

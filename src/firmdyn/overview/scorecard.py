@@ -42,11 +42,11 @@ def _ranked_files(
     held = {file: measured.get(file, Completeness()) for file in own}
     fullest = max((one.numbers for one in held.values()), default=0)
 
-    def place(file: str) -> tuple[bool, bool, int, int]:
+    def place(file: str) -> tuple[bool, bool, int, int, int]:
         kind, one = files[file], held[file]
         # A table of the printed numbers has all of the paper's, however many more another table holds.
         is_short = one.falls_short(1 if kind == "published" and fullest else fullest)
-        return kind == BLANK, is_short, rank.get(kind, len(order)), -one.numbers
+        return kind == BLANK, is_short, -one.numbers if is_short else 0, rank.get(kind, len(order)), -one.numbers
 
     return sorted(own, key=place)
 
@@ -68,6 +68,7 @@ def scorecard_table(
         for exhibit, about in published(name).get("exhibits", {}).items():
             ranked = _ranked_files(files, name, exhibit, about, measured or {})
             file = ranked[0] if ranked else None
+            datasets = list(dict.fromkeys(PurePosixPath(x).parts[0] for x in ranked if files[x] != BLANK))
             rows.append(
                 {
                     "Paper": declared.paper,
@@ -76,7 +77,7 @@ def scorecard_table(
                     "Target file": file or "not in this run",
                     "Data": ORIGINS[files[file]] if file else "",
                     "Against the paper": _verdict(compared, exhibit, about["needs"]),
-                    "Also for": ", ".join(PurePosixPath(x).parts[0] for x in ranked[1:] if files[x] != BLANK),
+                    "Also for": ", ".join(datasets[1:]),
                 }
             )
     made = sum(row["Data"] not in ("", ORIGINS[BLANK]) for row in rows)

@@ -55,13 +55,14 @@ def fit_groups(
     dates: pd.DataFrame | None = None,
     *,
     min_firms: int = MIN_FIRMS,
+    pooled: bool = False,
 ) -> pd.DataFrame:
     """The estimates without the bootstrap. A group that cannot be fitted gets the reason as its status.
 
-    The models `paper` and `two_dates` need `dates`.
+    The models `paper` and `two_dates` need `dates`. With `pooled`, all firms together come before the groups.
     """
-    frames, dated = [], {} if dates is None else dict(dated_samples(dates))
-    for group, firms in subsamples(sample, [] if ledger is None else list(ledger["group"])):
+    frames, dated = [], {} if dates is None else dict(dated_samples(dates, pooled=pooled))
+    for group, firms in subsamples(sample, [] if ledger is None else list(ledger["group"]), pooled=pooled):
         rows = [row for model in MODELS for row in _model_rows(group, model, firms, min_firms)]
         frames.append(_frame(rows + descriptives(group, firms, min_firms), firms))
         if dates is not None:
@@ -72,8 +73,13 @@ def fit_groups(
 
 
 def fit_and_describe(
-    sample: pd.DataFrame, ledger: pd.DataFrame, dates: pd.DataFrame | None = None, *, min_firms: int
+    sample: pd.DataFrame,
+    ledger: pd.DataFrame,
+    dates: pd.DataFrame | None = None,
+    *,
+    min_firms: int,
+    pooled: bool = False,
 ) -> tuple[pd.DataFrame, ...]:
     """The estimates, the densities of size, and the controls that vary."""
-    estimates = fit_groups(sample, ledger, dates, min_firms=min_firms)
+    estimates = fit_groups(sample, ledger, dates, min_firms=min_firms, pooled=pooled)
     return estimates, densities(sample, min_firms), varying_controls(sample)

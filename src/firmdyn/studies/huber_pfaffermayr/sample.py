@@ -137,8 +137,15 @@ def split_ages(rows: pd.DataFrame, group: str = EVERYONE) -> Iterator[tuple[str,
             yield group_name(group, str(age)), part
 
 
-def subsamples(sample: pd.DataFrame, groups: Sequence[str] = ()) -> Iterator[tuple[str, pd.DataFrame]]:
+def _with_pool(parts: dict[str, pd.DataFrame], rows: pd.DataFrame, pooled: bool) -> dict[str, pd.DataFrame]:
+    """With `pooled`, put all the rows before the groups. A group that is itself named "all" keeps that name."""
+    return {EVERYONE: rows} | parts if pooled else parts
+
+
+def subsamples(
+    sample: pd.DataFrame, groups: Sequence[str] = (), *, pooled: bool = False
+) -> Iterator[tuple[str, pd.DataFrame]]:
     """Every set of firms that is estimated, with its name. Those of `groups` that lost all firms come out empty."""
     parts = dict.fromkeys(groups, sample.iloc[:0]) | dict(split_groups(sample))
-    for group, rows in parts.items():
+    for group, rows in _with_pool(parts, sample, pooled).items():
         yield from split_ages(rows, group)

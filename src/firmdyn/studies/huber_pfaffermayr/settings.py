@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 from itertools import pairwise
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from firmdyn.core.settings import Effort, SimulationSettings, StudySettings
 
@@ -33,8 +33,8 @@ class Settings(StudySettings):
         "trim": ("by", "survivors_only"),
         "cross_section": ("by", "age_groups", "age_at", "size_classes", "controls"),
         "dates": ("span",),
-        "fit": ("min_firms",),
-        "bootstrap": ("seed", "min_firms"),
+        "fit": ("min_firms", "pooled"),
+        "bootstrap": ("seed", "min_firms", "pooled"),
         "monte_carlo": ("seed",),
     }
 
@@ -50,6 +50,8 @@ class Settings(StudySettings):
     """Keep only firms with employment in the panel's last year in the models `gmm` and `direct`."""
     span: list[int] | None = Field(None, min_length=2, max_length=2)
     """The two years of the models `paper` and `two_dates`. By default they are the panel's first and last."""
+    pooled: bool = False
+    """With `by`, also estimate all firms together, as the first block of the paper's tables does."""
     min_firms: int = Field(MIN_FIRMS, ge=10)
     """A group with fewer firms gets a status and no estimates."""
     draws: int | None = Field(None, ge=0)
@@ -79,6 +81,14 @@ class Simulation(SimulationSettings):
     """The length of the panel. The growth equation holds from each year to the next."""
     newborn: bool = False
     """All firms are born in the first year, with the youngest cohort's estimates and no industry or region."""
+    sectors: bool = False
+    """Manufacturing and services each have their own estimates, and a column `sector` tells them apart."""
+
+    @model_validator(mode="after")
+    def _has_one_design(self) -> Self:
+        if self.sectors and self.newborn:
+            raise ValueError("choose either `sectors` or `newborn`")
+        return self
 
 
 def lacks(columns: Collection[str]) -> str | None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from firmdyn.core.arrays import FloatArray
 from firmdyn.core.settings import Published
+from firmdyn.studies.huber_pfaffermayr.method._printed import SECTORS, sector_cohorts
 from firmdyn.studies.huber_pfaffermayr.method.log_gamma import LogGamma
 from firmdyn.studies.huber_pfaffermayr.model import inherited_share
 from firmdyn.studies.huber_pfaffermayr.settings import Simulation
@@ -30,6 +31,8 @@ def deviations(parameters: Mapping[str, float], firms: int, years: int, rng: np.
 def simulate_published(published: Published, options: Simulation, rng: np.random.Generator) -> pd.DataFrame:
     """A balanced panel whose age cohorts have the paper's shares. A firm keeps its first year's parameters."""
     firms, years, cohorts = options.firms or DEFAULT_FIRMS, options.years, published["cohorts"]
+    if options.sectors:
+        cohorts = sector_cohorts(published)
     if options.newborn:
         cohorts = [{**cohorts[0], "ages": [0, 1]}]
     printed = np.array([cohort["firms"] for cohort in cohorts])
@@ -40,8 +43,12 @@ def simulate_published(published: Published, options: Simulation, rng: np.random
     if options.newborn:
         industry = region = np.zeros(firms, dtype=np.int64)
     sizes += (INDUSTRY_EFFECTS[industry] + REGION_EFFECTS[region])[:, None]
+    sector = np.repeat([cohort.get("sector", "") for cohort in cohorts], [count for _, count in counts])
+    industry = industry + len(INDUSTRY_EFFECTS) * (sector == SECTORS[1])  # no industry lies in both sectors
     table = pd.DataFrame({"firm": np.arange(firms) + 1, "industry": industry + 1, "region": region + 1}).astype("str")
     table = table.assign(firm=table["firm"].str.zfill(len(str(firms))), birth_year=FIRST_YEAR - age)
+    if options.sectors:
+        table = table.assign(sector=sector)
     panel = table.loc[table.index.repeat(years)].reset_index(drop=True)
     panel.insert(1, "year", np.tile(FIRST_YEAR + np.arange(years), firms))
     return panel.assign(employment=np.exp(sizes).ravel())

@@ -10,6 +10,7 @@ from firmdyn.core.arrays import FloatArray
 from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.status import Status, joined
 from firmdyn.inference.estimates import OK, Estimate, estimates_frame
+from firmdyn.studies.pugsley_sedlacek_sterk.method._misfit import process_misfit
 from firmdyn.studies.pugsley_sedlacek_sterk.method.distance import HIGHEST, LOWEST, Distance, Fit
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import NO_AGES, PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.terms import (
@@ -81,7 +82,7 @@ def describe(part: PanelMoments, model: str, fit: Fit) -> Iterator[Estimate]:
         # Only rho^2 times the variance reaches the data, so at the lowest rho the variance is arbitrary.
         if getattr(fit.process, variance) > 0 and getattr(fit.process, PERSISTENCE_OF[variance]) <= LOWEST * 1.001:
             errors[names.index(variance)] = np.inf
-    status = _status(model, fit, errors, part.caution)
+    status = _status(model, fit, errors, process_misfit(part.cells, fit.rmse), part.caution)
     for term, value, error in zip(names, term_values(fit.process, oldest), errors, strict=True):
         if np.isinf(error):
             lost = Status.NOT_IDENTIFIED.because("at this fit, other values give the same autocovariances")
@@ -93,7 +94,7 @@ def describe(part: PanelMoments, model: str, fit: Fit) -> Iterator[Estimate]:
     yield Estimate(part.label, model, "rmse", fit.rmse, n_firms=part.n_firms, status=status)
 
 
-def _status(model: str, fit: Fit, errors: FloatArray, caution: str) -> str:
+def _status(model: str, fit: Fit, errors: FloatArray, misfit: str, caution: str) -> str:
     specification, process = SPECIFICATIONS[model], fit.process
     error_of = dict(zip(PARAMETERS, errors, strict=False))
     persistences = [names[0] for names in specification.persistences if not np.isinf(error_of[names[0]])]
@@ -102,6 +103,7 @@ def _status(model: str, fit: Fit, errors: FloatArray, caution: str) -> str:
     weak = [name for name in PERSISTENCES if error_of[name] > WEAK_PERSISTENCE_ERROR and name not in bound]
     faults = [
         "" if fit.converged else Status.NOT_CONVERGED.because("the search ran out of steps"),
+        misfit,
         Status.ON_A_BOUND.because(f"{', '.join(bound)}, so the intervals are only a guide") if bound else "",
         Status.WEAKLY_IDENTIFIED.because(f"the data say little about {', '.join(weak)}") if weak else "",
         caution,

@@ -83,7 +83,8 @@ def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any
     draws = found.estimates.loc[found.estimates["model"] == model, "bootstrap_draws"].max()
     notes = [
         f"Periods are {found.period}s. The three columns after the estimate are its standard errors, and the 95% "
-        "interval uses the sandwich's. Those from the scores, which the paper prints, are too small when shocks have "
+        "interval uses the sandwich's. The paper prints those from the scores. In the coverage simulations of "
+        "docs/validation.md, their interval for the transitory s.d. holds the truth 74% of the time when shocks have "
         "fat tails.",
         f"Bootstrap: {draws:,} resamples of whole firms. A draw fails if its fit does not converge, and for one age's "
         "threshold if nobody in it exits at that age."

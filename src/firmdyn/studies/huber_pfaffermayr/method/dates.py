@@ -11,7 +11,7 @@ from firmdyn.panel.cohorts import with_ages
 from firmdyn.panel.firms import firm_codes
 from firmdyn.panel.groups import group_labels, split_groups
 from firmdyn.panel.yearly import as_yearly
-from firmdyn.studies.huber_pfaffermayr.sample import age_group_of, group_name, size_class_of
+from firmdyn.studies.huber_pfaffermayr.sample import _with_pool, age_group_of, group_name, size_class_of
 from firmdyn.studies.huber_pfaffermayr.settings import AGE_GROUPS, MIN_FIRMS, SIZE_CLASSES
 
 
@@ -72,9 +72,9 @@ def build_dates(
     )
 
 
-def dated_samples(dates: pd.DataFrame) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
+def dated_samples(dates: pd.DataFrame, *, pooled: bool = False) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
     """Each group and model, with its firms. An age group is no industry, so it has only the paper's model."""
-    for group, rows in split_groups(dates):
+    for group, rows in _with_pool(dict(split_groups(dates)), dates, pooled).items():
         survivors = rows.dropna(subset=["initial", "last"])
         yield (group, "two_dates"), rows.drop(columns="age_group")
         yield (group, "paper"), survivors

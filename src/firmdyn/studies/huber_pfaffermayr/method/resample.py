@@ -61,6 +61,7 @@ def bootstrap_groups(
     *,
     seed: int,
     min_firms: int = MIN_FIRMS,
+    pooled: bool = False,
 ) -> pd.DataFrame:
     """Run the replications numbered in `draws`, for every group and model that has estimates.
 
@@ -69,11 +70,11 @@ def bootstrap_groups(
     fitted = estimates[(estimates["term"] == "var_initial") & estimates["estimate"].notna()]
     have_estimates = set(zip(fitted["group"], fitted["model"], strict=True))
     frames = [draws_frame([])]
-    for group, firms in subsamples(sample):
+    for group, firms in subsamples(sample, pooled=pooled):
         if systems := {model: system(firms, model=model) for model in MODELS if (group, model) in have_estimates}:
             draw = statistic(systems, min_firms)
             frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))
-    for (group, model), firms in () if dates is None else dated_samples(dates):
+    for (group, model), firms in () if dates is None else dated_samples(dates, pooled=pooled):
         if model == "two_dates" and (group, model) in have_estimates:
             draw = statistic({model: system(firms, model=model)}, min_firms)
             frames.append(bootstrap(draw, len(firms), draws=draws, seed=seed, study=STUDY, group=group))

@@ -26,8 +26,8 @@ PRESAMPLE_NOTE = (
     "all that they had cumulated when first seen."
 )
 PRECISION_NOTE = (
-    "In parentheses: standard errors from the Hessian, which assume normal shocks and are too small where tails are "
-    "fat. In brackets: 95% bootstrap intervals, which do not."
+    "In parentheses: standard errors from the Hessian, which assume normal shocks. In brackets: 95% bootstrap "
+    "intervals, which do not."
 )
 
 

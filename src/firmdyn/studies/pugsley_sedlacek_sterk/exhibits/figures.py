@@ -142,8 +142,14 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
     # Drawn as data, Table 2's own profiles would show a perfect fit.
     targets = group_targets(moments, profiles[profiles["source"] != TABLE_2_PROFILES], context.settings["calibrate_to"])
     source = SOURCE_NAMES.get(context.origin.kind, "Data")
+    timing = context.settings.get("timing", "printed")
+    structural = structural_charts(targets, estimates, results["curves"], source, timing, context.published)
+    if (profiles["source"] == TABLE_2_PROFILES).any():
+        also = f"; US firms from the {context.published['public_profiles']['source']}"
+        origin = replace(context.origin, description=context.origin.description + also)
+        structural |= {name: replace(structural[name], origin=origin) for name in ("figure_5", "figure_6")}
     return {
         **_statistical(split_moments(moments), estimates, results["processes"], source),
-        **structural_charts(targets, estimates, results["curves"], source, context.settings.get("timing", "printed")),
+        **structural,
         "simple_cases": replace(simple_cases_chart(), origin=ILLUSTRATION_ORIGIN),
     }

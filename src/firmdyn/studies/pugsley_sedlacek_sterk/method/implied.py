@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.settings import Published
-from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.inference.estimates import OK, Estimate, estimates_frame
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import Fits
+from firmdyn.studies.pugsley_sedlacek_sterk.method._misfit import process_misfit
 from firmdyn.studies.pugsley_sedlacek_sterk.method.autocovariance import Autocovariances
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PANELS, PanelMoments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.printed import printed, printed_economy, printed_process
@@ -39,11 +40,15 @@ def printed_fits(published: Published) -> Fits:
     rows = []
     processes = []
     oldest = published["oldest_age"]
+    age, earlier = np.tril_indices(oldest + 1)
     for panel in PANELS:
+        implied = printed_process(published, panel).autocovariance(age, earlier)
+        cells = Autocovariances(age, earlier, implied, np.zeros_like(age))
         for model in published["models"]:
             process = printed_process(published, panel, model)
             values = dict(zip(term_names(oldest), term_values(process, oldest), strict=True))
             values["rmse"] = printed(published, panel, model, "rmse")
-            rows += [Estimate(panel, model, term, value) for term, value in values.items()]
+            status = process_misfit(cells, values["rmse"]) or OK
+            rows += [Estimate(panel, model, term, value, status=status) for term, value in values.items()]
             processes.append({"group": panel, "model": model, **asdict(process)})
     return Fits(estimates_frame(rows), pd.DataFrame(processes))

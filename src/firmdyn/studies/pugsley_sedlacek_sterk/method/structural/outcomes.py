@@ -92,20 +92,32 @@ def outcomes(
             except EstimationError as fault:
                 rows += [Estimate(group, model, term, status=str(fault)) for term in (*PARAMETERS, "output")]
                 continue
+            statuses = dict.fromkeys(studied, status)
             if is_given:  # its own profiles are the targets, so it cannot miss them
                 del studied[model][0]["rmse_size"], studied[model][0]["rmse_exit"]
-                other = cohort_of(economy).timed("second_period" if timing == "printed" else "printed")
-                misses, drawn = _against_targets(other, targets)
+                other_timing: Timing = "second_period" if timing == "printed" else "printed"
+                cohort = cohort_of(economy)
+                misses, drawn = _against_targets(cohort.timed(other_timing), targets)
                 studied[RETIMED] = {"rmse": misses["rmse"]}, drawn
-            if not error < MAX_GRID_ERROR:
-                status = Status.GRID_TOO_COARSE.because(
-                    f"doubling it moves output by {error:.2%}; {status}"
-                ).removesuffix(f"; {OK}")
+                statuses = dict.fromkeys(studied, _status_of_given(cohort, targets, timing))
+                statuses[RETIMED] = _status_of_given(cohort, targets, other_timing)
             for name, (values, drawn) in studied.items():
+                status = statuses[name]
+                if not error < MAX_GRID_ERROR:
+                    status = Status.GRID_TOO_COARSE.because(
+                        f"doubling it moves output by {error:.2%}; {status}"
+                    ).removesuffix(f"; {OK}")
                 rows += [Estimate(group, name, *item, n_firms=n_firms, status=status) for item in values.items()]
                 curves.append(drawn.assign(group=group, model=name))
     numbers = dict.fromkeys(["x", "earlier_age", "value"], "float64")
     return Outcomes(estimates_frame(rows), pd.concat(curves, ignore_index=True).astype(numbers))
+
+
+def _status_of_given(cohort: Cohort, targets: Targets, timing: Timing) -> str:
+    """Judge the published economy by the rule for a calibration. Only the autocovariances are not its own."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        misses = [miss for miss in targets.misses(cohort.timed(timing)) if miss.startswith("autocovariances")]
+    return Status.FITS_BADLY.because(f"as we solve the printed economy, it misses {misses[0]}") if misses else OK
 
 
 def _against_targets(cohort: Cohort, targets: Targets) -> tuple[dict[str, float], pd.DataFrame]:

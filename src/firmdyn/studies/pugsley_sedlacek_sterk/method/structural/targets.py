@@ -9,11 +9,12 @@ from firmdyn.core.arrays import FloatArray
 from firmdyn.core.errors import EstimationError
 from firmdyn.core.status import Status
 from firmdyn.studies.pugsley_sedlacek_sterk.groups import distance_for
+from firmdyn.studies.pugsley_sedlacek_sterk.method import _misfit
 from firmdyn.studies.pugsley_sedlacek_sterk.method.moments import PanelMoments, split_moments
 from firmdyn.studies.pugsley_sedlacek_sterk.method.structural.cohort import Cohort
 
-LARGEST_MISS, LARGEST_SIZE_MISS, LARGEST_EXIT_MISS = 0.05, 0.25, 0.05
-"""A calibration fits badly if a root mean squared error exceeds its limit here.
+LARGEST_MISS, LARGEST_SIZE_MISS, LARGEST_EXIT_MISS = _misfit.LARGEST_MISS, 0.25, 0.05
+"""An economy fits badly if a root mean squared error exceeds its limit here.
 
 The limit for the autocovariances is a share of the variance of log size, and sampling error is allowed on top of it.
 """
@@ -46,10 +47,7 @@ class Targets:
 
     def misses(self, cohort: Cohort) -> list[str]:
         """In words, the kinds of target whose root mean squared error is too large."""
-        cells, errors = self.moments.cells, self.errors(cohort)
-        variance = float(np.mean(cells.value[cells.age == cells.earlier_age]))
-        noise = 0.0 if cells.sampling_covariance is None else np.nanmean(np.diag(cells.sampling_covariance))
-        allowed = np.sqrt((LARGEST_MISS * variance) ** 2 + noise)
+        allowed, errors = _misfit.allowed_miss(self.moments.cells), self.errors(cohort)
         limits = {"autocovariance": allowed, "size": LARGEST_SIZE_MISS, "exit": LARGEST_EXIT_MISS}
         words = {"autocovariance": "autocovariances", "size": "log mean sizes", "exit": "exit rates"}
         found = {kind: float(np.sqrt(np.mean(error**2))) for kind, error in errors.items()}
