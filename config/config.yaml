@@ -43,7 +43,7 @@ datasets:
   simulated_klette_raknerud:
     simulation: {study: klette_raknerud, industries: ["25", "29", "31", "32", "33", "35"]}
     studies:
-      klette_raknerud: {by: industry, starts: 0, draws: 39, bootstrap_models: [univariate, rank1]}
+      klette_raknerud: {by: industry, starts: 0, draws: 39, bootstrap_models: [rank1]}
 
   simulated_abbring_campbell:
     simulation: {study: abbring_campbell}
@@ -53,7 +53,7 @@ datasets:
   simulated_huber_pfaffermayr:
     simulation: {study: huber_pfaffermayr}
     studies:
-      huber_pfaffermayr: {size_classes: []}
+      huber_pfaffermayr: {size_classes: [], draws: 0}
 
   simulated_sectors:  # the layout of Huber and Pfaffermayr's Tables 2 and 3, with as many firms as they have
     title: Simulated manufacturing and services

@@ -102,7 +102,9 @@ def test_each_group_and_any_measure_get_estimates_or_a_status(process):
     panel["region"] = np.select([panel["firm"] < "004", panel["firm"] < "100"], ["tiny", "alike"], "=1+1")
     panel.loc[panel["region"] == "alike", "sales"] = 3.0
     found = estimate(panel, measure="sales", by="region", draws=2).set_index(["group", "model", "term"])
-    assert found.loc[("=1+1: unbalanced", "melitz", "var_theta"), "status"] == "ok"
+    constant = found.loc[("=1+1: unbalanced", "melitz", "var_theta")]
+    assert constant["status"] == "fits badly: its RMSE is over 5% of the variance of log size"
+    assert constant["ci_low"] < constant["estimate"] < constant["ci_high"]
     assert found.loc[("tiny: balanced", "melitz", "var_theta"), "status"].startswith("too few firms")
     assert found.loc[("alike: balanced", "melitz", "var_theta"), "status"].startswith("no variation")
     assert found.loc[("=1+1: balanced", "structural", "output"), "status"].startswith("not calibrated")
