@@ -84,10 +84,10 @@ def scorecard_table(
     note = (
         f"This run has {made} of the {len(rows)} exhibits. One drawn from other data than the paper's applies its "
         "method and replicates nothing. The printed numbers are compared for a data set with `published: true`. "
-        "The target file is the most complete that the run made, and the last column names the other data sets that "
+        "The target file is the most complete that the run made, and the CSV file names the other data sets that "
         "have the exhibit."
     )
-    return Table("Scorecard of the papers' exhibits", rows, [note])
+    return Table("Scorecard of the papers' exhibits", rows, [note], csv_only=["Also for"])
 
 
 def comparison_tables(comparisons: Mapping[str, pd.DataFrame]) -> dict[str, Table]:

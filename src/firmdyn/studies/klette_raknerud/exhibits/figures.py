@@ -111,7 +111,7 @@ def _intrinsic(profiles: _Profiles) -> Chart:
     return Chart(title, f"{caption} {profiles.note}", figure)
 
 
-def _selection(estimates: pd.DataFrame) -> Chart:
+def _selection(estimates: pd.DataFrame, is_simulated: bool) -> Chart:
     title = "Figure 6. Differences in efficiency among survivors, and as the model predicts them"
     rows = estimates[(estimates["model"] == "rank1") & (estimates["status"] == "ok")]
     names = ["var_efficiency_unselected", "var_efficiency_survivors"]
@@ -139,6 +139,8 @@ def _selection(estimates: pd.DataFrame) -> Chart:
         " The paper has a point for each of six industries and finds survivors' variance well below the prediction. It "
         "prints no coordinates, so its points cannot be drawn here."
     )
+    if is_simulated:
+        caption += " In this simulation the gap comes from a rule of exit that we assume, so it replicates nothing."
     if absent := sorted(set(estimates.loc[estimates["model"] == "rank1", "group"]) - set(points.index)):
         caption += f" Groups without a point, for want of births or of a sound fit: {len(absent)}."
     counts = rows.pivot(index="group", columns="term", values="estimate").reindex(columns=["n_born", "n_survivors"])
@@ -159,5 +161,5 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
         "figure_3": _dispersion(3, profiles, "productivity", "labour productivity", needs, unlogged),
         "figure_4": _innovations(profiles),
         "figure_5": _intrinsic(profiles),
-        "figure_6": _selection(estimates),
+        "figure_6": _selection(estimates, context.simulation is not None),
     }
