@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from firmdyn.inference.estimates import NORMAL_975
+from firmdyn.report.comparison import NOT_THE_PAPERS_FIGURE
 from firmdyn.report.context import Context, Results
 from firmdyn.report.figure import GREY, Chart, empty_chart, new_figure, plain, series, whole_ticks
 from firmdyn.report.table import rows_text
@@ -25,7 +26,7 @@ class _Profiles:
         self.note = f"Points with fewer than {FEWEST_IN_A_POINT} firms are left out. " + (
             "Only firms born in the sample are shown."
             if self.by_age
-            else "No births are seen, so the horizontal axis is not age and this is not the paper's figure."
+            else f"No births are seen, so the horizontal axis is not age and {NOT_THE_PAPERS_FIGURE}."
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -110,7 +111,7 @@ def _intrinsic(profiles: _Profiles) -> Chart:
     return Chart(title, f"{caption} {profiles.note}", figure)
 
 
-def _selection(estimates: pd.DataFrame) -> Chart:
+def _selection(estimates: pd.DataFrame, is_simulated: bool) -> Chart:
     title = "Figure 6. Differences in efficiency among survivors, and as the model predicts them"
     rows = estimates[(estimates["model"] == "rank1") & (estimates["status"] == "ok")]
     names = ["var_efficiency_unselected", "var_efficiency_survivors"]
@@ -134,6 +135,14 @@ def _selection(estimates: pd.DataFrame) -> Chart:
         "group. Below the dashed line, survivors differ less than a random walk implies. The paper credits that to "
         "exit, but sizes that revert to a mean give such a gap without any exit."
     )
+    caption += (
+        " The paper has a point for each of six industries and finds survivors' variance well below the prediction. It "
+        "prints no coordinates, so its points cannot be drawn here."
+    )
+    if is_simulated:
+        caption += " In this simulation the gap comes from a rule of exit that we assume, so it replicates nothing."
+    if absent := sorted(set(estimates.loc[estimates["model"] == "rank1", "group"]) - set(points.index)):
+        caption += f" Groups without a point, for want of births or of a sound fit: {len(absent)}."
     counts = rows.pivot(index="group", columns="term", values="estimate").reindex(columns=["n_born", "n_survivors"])
     if stayed := [group for group in points.index if counts.loc[group, "n_born"] == counts.loc[group, "n_survivors"]]:
         caption += f" Exit explains none of it where no newborn firm exits: {', '.join(stayed)}."
@@ -152,5 +161,5 @@ def figures(results: Results, context: Context) -> dict[str, Chart]:
         "figure_3": _dispersion(3, profiles, "productivity", "labour productivity", needs, unlogged),
         "figure_4": _innovations(profiles),
         "figure_5": _intrinsic(profiles),
-        "figure_6": _selection(estimates),
+        "figure_6": _selection(estimates, context.simulation is not None),
     }
