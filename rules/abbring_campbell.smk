@@ -84,12 +84,36 @@ rule table_bootstrap_abbring_campbell:
         "../workflow/scripts/abbring_campbell/table_bootstrap.py"
 
 
+rule markets_abbring_campbell:
+    """Take one year's firms with their markets, for the test on market size."""
+    input:
+        panel=PANEL,
+    output:
+        markets=f"{ABBRING}/markets.parquet",
+    log:
+        log_file("abbring_campbell", "markets"),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_rows(base=600, factor=200),
+        runtime=scaled_by_input(base=15, factor=0.1),
+    params:
+        settings=study_settings("abbring_campbell", "measure", "by", "market_size", "market_controls", "market_year"),
+        unread=unread_sizes("abbring_campbell"),
+        code=code("abbring_campbell/markets.py"),
+    script:
+        "../workflow/scripts/abbring_campbell/markets.py"
+
+
 rule describe_abbring_campbell:
     """Describe the cohort's sales and exits without a model."""
     input:
         sample=f"{ABBRING}/sample.parquet",
         ledger=f"{ABBRING}/dropped.parquet",
         draws=shards(f"{ABBRING}/table_bootstrap", "abbring_campbell", count="table_draws", size="table_draws_per_job"),
+        markets=f"{ABBRING}/markets.parquet",
     output:
         described=f"{ABBRING}/described.parquet",
     log:
@@ -388,6 +412,8 @@ rule exhibits_abbring_campbell:
             "summary",
             "sample",
             *numbered("table", 7),
+            "three_lags",
+            "market_size",
             "learning",
             "chance_exit",
             "chance_learning",

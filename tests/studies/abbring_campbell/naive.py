@@ -72,7 +72,7 @@ def average_derivative(outcome, regressors, bandwidth, kernel):
     instruments = np.zeros_like(scaled)
     for firm, point in enumerate(scaled):
         others = np.delete(scaled, firm, axis=0)
-        for column, step in enumerate(1e-5 * np.eye(2)):
+        for column, step in enumerate(1e-5 * np.eye(scaled.shape[1])):
             above, below = (kernel((point + sign * step - others) / bandwidth).sum() for sign in (1, -1))
             instruments[firm, column] = (above - below) / 2e-5
     return np.linalg.solve(instruments.T @ regressors, instruments.T @ outcome)

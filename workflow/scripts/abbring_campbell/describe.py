@@ -8,5 +8,6 @@ from firmdyn.studies.abbring_campbell.method.describe import describe_groups
 
 with job(snakemake):
     sample, ledger = read_firms(snakemake.input.sample), read_parquet(snakemake.input.ledger)
-    described = describe_groups(sample, ledger, drawn=read_shards(snakemake.input.draws), **snakemake.params.settings)
+    drawn, markets = read_shards(snakemake.input.draws), read_parquet(snakemake.input.markets)
+    described = describe_groups(sample, ledger, drawn=drawn, markets=markets, **snakemake.params.settings)
     write_parquet(described, snakemake.output.described, read_origin(snakemake.input.sample))

@@ -9,6 +9,7 @@ from firmdyn.inference.bootstrap import with_bootstrap
 from firmdyn.panel.births.entry import judge_entry
 from firmdyn.panel.births.estimates import with_verdict
 from firmdyn.studies.abbring_campbell.groups import fit_step
+from firmdyn.studies.abbring_campbell.method._markets import market_firms
 from firmdyn.studies.abbring_campbell.method.describe import describe_groups, table_bootstrap
 from firmdyn.studies.abbring_campbell.method.resample import bootstrap_groups
 from firmdyn.studies.abbring_campbell.method.search_parts import chance_step, nested_step, null_step, starts_step
@@ -24,7 +25,8 @@ def run_steps(panel: Sourced, settings: Settings, *, seed: int, threads: int = 1
     data: dict[str, Any] = {"sample": sample, "ledger": ledger}
 
     table_draws = in_one_shard(table_bootstrap, settings.table_draws, **data, **settings.of_step("tables", seed))
-    described = describe_groups(**data, drawn=table_draws, **settings.of_step("describe", seed))
+    markets = market_firms(panel.frame, **settings.of_step("markets", seed))
+    described = describe_groups(**data, drawn=table_draws, markets=markets, **settings.of_step("describe", seed))
 
     search = {**data, **settings.of_step("search", seed), "threads": threads}
     started = in_one_shard(starts_step, settings.searches, **search)

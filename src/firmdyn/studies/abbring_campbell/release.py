@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from firmdyn.core.arrays import BoolArray, IntArray
 from firmdyn.disclosure.declaration import (
@@ -18,7 +19,9 @@ from firmdyn.disclosure.declaration import (
     require_same,
 )
 from firmdyn.disclosure.panel_index import PanelIndex
+from firmdyn.panel.groups import split_groups
 from firmdyn.studies.abbring_campbell.exhibits.lookup import DESCRIPTIVE
+from firmdyn.studies.abbring_campbell.method._markets import CONTROL
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.moments import MOMENTS
 from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS, UNKNOWN
@@ -42,6 +45,8 @@ class GroupSamples:
     """The samples behind each exit rate: the firms at risk, those that exit and those that stay."""
     comparable: Sample
     growth: Sample | None = None
+    markets: Basis | None = None
+    """What the test on market size rests on, if it was made."""
 
 
 def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: Run) -> GroupSamples:
@@ -82,17 +87,35 @@ def _group_samples(panel_index: PanelIndex, born: Cohort, rows: IntArray, run: R
     )
 
 
+def _market_basis(own: GroupSamples, group: str, firms: pd.DataFrame, run: Run) -> Basis:
+    """The regression's observations are markets, so they and not the firms give its degrees of freedom."""
+    register, measure = run.register, run.settings.measure
+    rows = register.row_at(register.numbers_of(firms["firm"]), firms["year"].to_numpy(np.int64))
+    require_same(register.values(measure)[rows], firms["size"], STUDY)
+    sample = Sample(f"{STUDY}, {group}, the markets' firms", register.rows(rows), [measure])
+    freedom = firms["market"].nunique() - len(run.settings.market_controls) - 2
+    # A control with two values is a dummy, whose coefficient rests on the firms that have the rarer value.
+    counts = [firms[name].value_counts() for name in firms if name.startswith(CONTROL)]
+    dummy = min((one.min() for one in counts if len(one) == 2), default=np.inf)
+    return replace(own.model, part=[sample], rank=Rank.CHECK, freedom=freedom, smallest_dummy=dummy)
+
+
 def samples(run: Run) -> dict[str, GroupSamples]:
     panel_index, sample = run.register.by_period, run.read("sample")
     sizes = panel_index.values(run.settings.measure)
     rows = panel_index.ends(sizes > 0)[0][panel_index.numbers_of(sample["firm"])] + sample["age"].to_numpy(np.int32) - 1
     require_same(sizes[rows], sample["size"], STUDY)
     groups = cohorts(sample, run.results["dropped"], seed=run.seed, max_firms=None)
-    return {cohort.group: _group_samples(panel_index, cohort, rows, run) for cohort in groups if len(cohort)}
+    found = {cohort.group: _group_samples(panel_index, cohort, rows, run) for cohort in groups if len(cohort)}
+    if run.settings.market_size and "market" in (markets := run.read("markets")):
+        for group, firms in split_groups(markets) if len(markets) else ():
+            if group in found:
+                found[group] = replace(found[group], markets=_market_basis(found[group], group, firms, run))
+    return found
 
 
 def _described(group_samples: GroupSamples, model: str, name: str, age: int) -> list[Sample]:
-    if model == "average_derivative":
+    if model in ("average_derivative", "three_lags"):
         return (
             group_samples.kernel[age - 1 : age]
             if age
@@ -120,6 +143,8 @@ def _estimate(found: dict[str, GroupSamples], row: Row) -> Basis | None:
         return None
     name, _, suffix = row["term"].partition(".")
     age = int(suffix) if suffix.isdecimal() else 0
+    if row["model"] == "market_size":
+        return group_samples.model if pd.isna(row["estimate"]) else group_samples.markets
     if row["model"] in DESCRIPTIVE:
         part = _described(group_samples, row["model"], name, age)
         errors = [replace(one, power=2 * _ORDERS[name]) for one in part[-1:] if name in _ORDERS]

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
+from firmdyn.core.columns import SIZES
 from firmdyn.core.settings import Effort, Measure, SimulationSettings, StudySettings
 from firmdyn.studies.abbring_campbell.method.texas.layouts import holds_returns
 from firmdyn.studies.abbring_campbell.method.texas.options import TaxReturns
@@ -43,6 +44,7 @@ class Settings(StudySettings):
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
         "sample": ("measure", "horizon", "relative_to", "by"),
         "trim": ("measure", "horizon"),
+        "markets": ("measure", "by", "market_size", "market_controls", "market_year"),
         "describe": ("seed", "max_firms", "horizon", "min_firms", "table_draws", "derivative_firms", "bandwidth"),
         "fit": (
             *("seed", "max_firms", "horizon", "min_firms", "node_density", "max_iterations", "histories"),
@@ -70,6 +72,12 @@ class Settings(StudySettings):
     """The same limit for Table 3, whose cost grows with the square of the firms."""
     bandwidth: float = Field(2.0, gt=0)
     """Table 3's bandwidth, in standard deviations of the regressors."""
+    market_size: str | None = None
+    """For the test of section 3.1: the column with the size of each firm's region, such as its population."""
+    market_controls: list[str] = Field([])
+    """Further columns of numbers that describe the region, such as its log wage or its log income a head."""
+    market_year: int | None = None
+    """The year in which the markets are compared. By default, it is the one with the most firms."""
     models: list[Model] = Field(list(get_args(Model)), min_length=1)
     """The models to fit. A likelihood ratio needs its model and the one nested in it."""
     node_density: float = Field(1.6, ge=1, le=8)
@@ -115,7 +123,10 @@ class Settings(StudySettings):
         return int(min(max(firms // 10_000, 1), 2))
 
     def sizes(self) -> Collection[str]:
-        return [self.measure]
+        return [self.measure, *(name for name in self.number_columns() if name in SIZES)]
+
+    def number_columns(self) -> list[str]:
+        return [self.market_size, *self.market_controls] if self.market_size else []
 
 
 class Simulation(SimulationSettings):

@@ -41,6 +41,7 @@ STUDY = Study(
     files=[
         stored("estimates.parquet"),
         tables("summary", "sample", *numbered("table", 7)),
+        tables("three_lags", "market_size"),
         tables("learning", "chance_exit", "chance_learning", "models", "decomposition", "predictions"),
         figures("figure_1", "cohort"),
         tables("recovery", when=on_own_simulation),

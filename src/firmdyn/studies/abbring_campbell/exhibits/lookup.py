@@ -8,7 +8,7 @@ from firmdyn.inference.estimates import OK
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.report.table import Cell, Cells, Row
 
-DESCRIPTIVE = ("data", "survivors", "average_derivative")
+DESCRIPTIVE = ("data", "survivors", "average_derivative", "three_lags")
 
 
 class Lookup(Cells):

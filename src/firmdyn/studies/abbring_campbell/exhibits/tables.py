@@ -59,6 +59,57 @@ def _derivatives(found: Lookup, printed: Mapping[int, Any], bandwidth: float, ag
     return Table("Table 3. How size depends on previous and first size", found.by_group(rows), notes)
 
 
+def _three_lags(found: Lookup, bandwidth: float, age_note: str) -> Table:
+    model = "three_lags"
+    headings = {"previous": "Previous", "second_lag": "Second lag", "third_lag": "Third lag", "first": "First"}
+
+    def rows(group: str) -> Iterator[Row]:
+        for age in found.ages(group, model, "first", first=5):
+            cells = {heading: found.with_error(group, model, f"{name}.{age}") for name, heading in headings.items()}
+            cells["First, with one lag"] = found.with_error(group, "average_derivative", f"first.{age}")
+            yield {"Age": age, "Firms": found.count(group, model, f"first.{age}", "n_firms"), **cells}
+        if (group, model, "first_mean") in found:
+            yield {"Age": "Mean", "First": found.with_error(group, model, "first_mean")}
+
+    notes = [
+        f"{age_note} The average derivatives of Table 3, with bandwidth {bandwidth:g} and two further lags. Standard "
+        "errors are in parentheses. If size is a Markov process of order three or less, first size has no effect.",
+        "The paper prints no such table. It says that the further lags weaken the effect of first sales, and leave its "
+        "conclusion that no Markov process of low order fits (section 2.3).",
+        *found.subsample_notes("kernel_firms", "derivative_firms` and `max_firms"),
+    ]
+    return Table("How size depends on its last three values and on first size", found.by_group(rows), notes)
+
+
+def _market_size(found: Lookup, settings: Mapping[str, Any]) -> Table:
+    model = "market_size"
+
+    def rows(group: str) -> Iterator[Row]:
+        slope, year = found.with_both(group, model, "elasticity"), found.count(group, model, "year")
+        p_value, verdict = found.value(group, model, "elasticity.p_value"), None
+        if not math.isnan(p_value + slope.value):
+            verdict = "not refuted" if p_value > 0.05 else "refuted"
+        yield {
+            "Year": None if year is None else str(year),
+            "Markets": found.count(group, model, "markets"),
+            "Firms": found.count(group, model, "elasticity", "n_firms"),
+            "Elasticity": slope,
+            "p": p_value,
+            "Anonymous competition": verdict,
+        }
+
+    controls = ", ".join(settings.get("market_controls") or ()) or "none"
+    notes = [
+        f"Least squares of the log of a region's average {settings['measure'].replace('_', ' ')} on the log of its "
+        f"market's size, over firms of all ages. Controls: {controls}. The standard error (HC3) is in parentheses, and "
+        "the 95% interval and the two-sided p-value use Student's t.",
+        "The model assumes anonymous competition, under which the elasticity is zero if factor prices, demographics "
+        "and technology are held constant. Oligopoly makes it positive. For US drinking places, the paper finds it "
+        "insignificant and mostly negative, and prints no number (section 3.1).",
+    ]
+    return Table("Are firms larger in larger markets?", found.by_group(rows), notes)
+
+
 def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any]) -> Table:
     def terms(group: str) -> list[str]:
         if model == "stationary":
@@ -85,8 +136,8 @@ def _parameters(found: Lookup, model: str, title: str, printed: Mapping[str, Any
         f"Periods are {found.period}s. The three columns after the estimate are its standard errors, and the 95% "
         "interval uses the sandwich's. Those from the scores, which the paper prints, are too small when shocks have "
         "fat tails.",
-        f"Bootstrap: {draws:,} resamples of whole firms. A draw fails if its fit does not converge, and for one age's "
-        "threshold if nobody in it exits at that age."
+        f"Bootstrap: {draws:,.0f} resamples of whole firms. A draw fails if its fit does not converge, and for one "
+        "age's threshold if nobody in it exits at that age."
         if draws > 0
         else "This model has no bootstrap draws.",
         *(["A threshold that rests on few exits has unreliable errors."] if model == "nonstationary" else []),
@@ -161,6 +212,8 @@ def tables(results: Results, context: Context) -> dict[str, Table]:
         "table_5": _implied(found, "stationary", "Table 5. A cohort of the stationary model", simulated),
         "table_6": _parameters(found, "nonstationary", "Table 6. The nonstationary model", printed.get("table_6", {})),
         "table_7": _implied(found, "nonstationary", "Table 7. A cohort of the nonstationary model", simulated),
+        "three_lags": _three_lags(found, settings["bandwidth"], age),
+        "market_size": _market_size(found, settings),
         "learning": _parameters(found, "learning", "The nonstationary model with learning", {}),
         "chance_exit": _parameters(found, "chance_exit", "The stationary model with exit by chance", {}),
         "chance_learning": _parameters(found, "chance_learning", "The model with learning and exit by chance", {}),

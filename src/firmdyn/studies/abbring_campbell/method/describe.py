@@ -12,6 +12,7 @@ from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.status import Status
 from firmdyn.inference.bootstrap import Statistic, bootstrap, draws_frame, with_bootstrap
 from firmdyn.inference.estimates import Estimate, estimates_frame
+from firmdyn.studies.abbring_campbell.method._markets import MODEL, market_rows
 from firmdyn.studies.abbring_campbell.method.cohort import Cohort, cohorts
 from firmdyn.studies.abbring_campbell.method.derivative import average_derivative
 from firmdyn.studies.abbring_campbell.method.estimate_rows import Reported, Reporter, rows_frame
@@ -27,6 +28,7 @@ from firmdyn.studies.abbring_campbell.model import EXITED, FEWEST_FIRMS
 from firmdyn.studies.abbring_campbell.settings import STUDY
 
 CENSORED = Status.CENSORED.because("the panel does not show what followed this age")
+_LAGS = {"average_derivative": ("previous",), "three_lags": ("previous", "second_lag", "third_lag")}
 
 
 def _given_away(histories: Histories, model: str, name: str, age: int) -> float:
@@ -85,30 +87,36 @@ def _statistics(cohort: Cohort, histories: Histories) -> list[Reported]:
     return rows
 
 
-def _derivatives(cohort: Cohort, horizon: int, bandwidth: float) -> list[Reported]:
-    """Table 3, and the mean and trend over the ages of the derivative in first sales."""
+def _derivatives(cohort: Cohort, horizon: int, bandwidth: float, model: str) -> list[Reported]:
+    """Table 3 with the model's lags, and the mean and trend over the ages of the derivative in first sales."""
+    lags = _LAGS[model]
     rows: list[Reported] = []
     histories = cohort.histories.cut(horizon)
     ages = []
     slopes = []
     influences = []
-    for age in range(3, histories.horizon + 1):
-        alive, reporter = histories.lengths >= age, Reporter(cohort.group, "average_derivative", cohort.basis(age))
-        terms, sales = [f"previous.{age}", f"first.{age}"], histories.sales[alive]
+    for age in range(len(lags) + 2, histories.horizon + 1):
+        alive, reporter = histories.lengths >= age, Reporter(cohort.group, model, cohort.basis(age))
+        terms, sales = [f"{name}.{age}" for name in (*lags, "first")], histories.sales[alive]
         try:
             if len(sales) < 3 * FEWEST_FIRMS:
                 raise EstimationError(Status.TOO_FEW_FIRMS.because(f"a kernel estimate needs {3 * FEWEST_FIRMS}"))
-            found = average_derivative(sales[:, age - 1], sales[:, [age - 2, 0]], bandwidth)
+            found = average_derivative(
+                sales[:, age - 1], sales[:, [*range(age - 2, age - 2 - len(lags), -1), 0]], bandwidth
+            )
         except EstimationError as error:
             rows += map(replace(reporter, status=str(error)).of, terms)
             continue
         rows += map(reporter.of, terms, found.slopes, np.linalg.norm(found.influence, axis=0))
         ages.append(age)
-        slopes.append(found.slopes[1])
+        slopes.append(found.slopes[-1])
         influences.append(np.zeros(len(alive)))
-        influences[-1][alive] = found.influence[:, 1]
+        influences[-1][alive] = found.influence[:, -1]
+    if model == "three_lags" and not rows:
+        short = Status.TOO_SHORT.because("three lags beside first sales need firms that are followed to age 5")
+        rows += map(Reporter(cohort.group, model, cohort.basis(), short).of, (f"{x}.5" for x in (*lags, "first")))
     if len(ages) > 1:
-        reporter = Reporter(cohort.group, "average_derivative", cohort.basis(ages[-1]))
+        reporter = Reporter(cohort.group, model, cohort.basis(ages[-1]))
         centred = np.array(ages) - np.mean(ages)
         summaries = {"first_mean": np.full(len(ages), 1 / len(ages)), "first_trend": centred / (centred @ centred)}
         for term, weights in summaries.items():
@@ -127,10 +135,12 @@ def describe_cohort(
     derivative_firms: int | None,
     bandwidth: float,
     drawn: pd.DataFrame | None = None,
+    markets: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The models `sample`, `data`, `survivors` and `average_derivative`, up to one age past the horizon.
+    """The models `sample`, `data`, `survivors`, `average_derivative`, `three_lags` and `market_size`.
 
-    `drawn` has the draws of Tables 1 and 2, if `table_bootstrap` has made them.
+    Ages go up to one past the horizon. `drawn` has the draws of Tables 1 and 2, if `table_bootstrap` has made them, and
+    `markets` has the firms of the test on market size.
     """
     few, draws = cohort.at_most(derivative_firms, seed), draws_frame([])
     facts = {"births": cohort.births, "firms_used": len(cohort), "kernel_firms": len(few)}
@@ -139,13 +149,14 @@ def describe_cohort(
     try:
         with isolated():
             histories = cohort.up_to(horizon + 1, min_firms, ages=2)
-            rows = rows + _statistics(cohort, histories) + _derivatives(few, horizon + 1, bandwidth)
+            derivatives = [row for model in _LAGS for row in _derivatives(few, horizon + 1, bandwidth, model)]
+            rows = rows + _statistics(cohort, histories) + derivatives
             if drawn is None or drawn.empty:
                 drawn = _table_draws(cohort, histories, range(table_draws), seed)
             draws = drawn[drawn["group"] == cohort.group]
     except EstimationError as error:
         rows.append(Reporter(cohort.group, "data", cohort.basis(), str(error)).of("growth"))
-    return with_bootstrap(rows_frame(rows), draws)
+    return with_bootstrap(rows_frame(rows + market_rows(markets, cohort.group, cohort.basis())), draws)
 
 
 def table_bootstrap(
@@ -174,6 +185,7 @@ def describe_groups(
     described = pd.concat([describe_cohort(cohort, seed=seed, **settings) for cohort in groups], ignore_index=True)
     if "inflation" not in ledger:
         return described
-    rate, firms = ledger["inflation"].iloc[0], described.groupby("group", sort=False)["n_firms"].max()
+    of_cohorts = described[described["model"] != MODEL]
+    rate, firms = ledger["inflation"].iloc[0], of_cohorts.groupby("group", sort=False)["n_firms"].max()
     rows = [Estimate(str(group), "data", "inflation", rate, n_firms=count) for group, count in firms.items()]
     return pd.concat([described, estimates_frame(rows)], ignore_index=True)
