@@ -14,7 +14,7 @@ from firmdyn.core.contract import numbered
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
 from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVERVIEW, OVERVIEW_FIGURE, OVERVIEW_TABLES
-from firmdyn.core.plan import HEADLINE_FIGURE, PLAN_FILE, Part, Plan
+from firmdyn.core.plan import HEADLINE_FIGURE, MACROS_FILE, PLAN_FILE, Part, Plan, with_captions
 from firmdyn.core.registry import HEADLINE, contracts, studies
 from firmdyn.core.resources import published, workflow_root
 from firmdyn.core.storage import count_rows

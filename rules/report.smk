@@ -1,11 +1,13 @@
 rule report:
-    """Write the answers, the scorecard, and one page with every table and figure."""
+    """Write the answers, the scorecard, the macros, the estimates as CSV, and one page with every table and figure."""
     input:
         planned_results,
     output:
         report=f"{RESULTS}report.html",
         plan=RESULTS + PLAN_FILE,
         failures=RESULTS + FAILURES_FILE,
+        macros=RESULTS + MACROS_FILE,
+        estimates=estimates_as_csv(),
         tables=table_files(RESULTS + OVERVIEW, *OVERVIEW_TABLES),
         figures=figure_files(RESULTS + OVERVIEW, OVERVIEW_FIGURE, HEADLINE_FIGURE),
     log:

@@ -42,7 +42,9 @@ for declared in filter(lambda one: one.own_steps, contracts().values()):
             **step_inputs(declared, {table: table for table in declared.aggregates}),
         output:
             tables=[f"{DATASET}/{declared.name}/{file}" for file in declared.drawn("tables")],
-            figures=[f"{DATASET}/{declared.name}/{file}" for file in declared.drawn("figures")],
+            figures=with_captions(
+                [f"{DATASET}/{declared.name}/{file}" for file in declared.drawn("figures")], CONFIG.clean_figures
+            ),
         log:
             log_file(declared.name, "exhibits"),
         priority: 1

@@ -79,6 +79,7 @@ def step_outputs(study, step):
         for name, table in step.writes.items()
     }
     shown = {kind: declared_steps.in_folder(kind, step.shows) for kind in ("tables", "figures")}
+    shown["figures"] = with_captions(shown["figures"], CONFIG.clean_figures)
     return stored | {kind: [f"{folder}/{file}" for file in files] for kind, files in shown.items() if files}
 
 

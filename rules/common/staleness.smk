@@ -4,14 +4,17 @@
 def code(script, *modules, **more):
     """A param: the digest of a script under workflow/scripts and of all that it imports.
 
-    It holds the job's wildcards too. Snakemake's cache ignores them, and would take one shard for another.
+    It holds the job's wildcards too. Snakemake's cache ignores them, and would take one shard for another. For a
+    script that draws, it also holds `clean_figures`, so that this setting redraws the figures and reruns nothing else.
     """
 
     def identity(wildcards):
         files = [file for module in modules for file in (module(wildcards) if callable(module) else [module])]
         which = {name: value for name, value in wildcards.items() if name != "dataset"}
-        digest = code_digest(ROOT / "workflow" / "scripts" / script, *files)
-        return {"script": script, "digest": digest, **which, **more}
+        path = ROOT / "workflow" / "scripts" / script
+        digest = code_digest(path, *files)
+        is_clean = CONFIG.clean_figures and "write_figures" in path.read_text(encoding="utf-8")
+        return {"script": script, "digest": digest, **which, **more, **({"clean_figures": True} if is_clean else {})}
 
     return identity
 

@@ -13,7 +13,8 @@ def table_files(folder, *names):
 
 
 def figure_files(folder, *names):
-    return [f"{folder}/figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")]
+    files = [f"{folder}/figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")]
+    return with_captions(files, CONFIG.clean_figures)
 
 
 def log_file(*parts):
@@ -71,7 +72,8 @@ def declared_results(study):
     def files(dataset):
         source, chosen = CONFIG.datasets[dataset], settings_of(dataset, study.name)
         case = contract.Case(source.kind, chosen, source.simulated_by(study.name))
-        return at([f"{DATASET}/{study.name}/{name}" for name in study.results(case)], dataset)
+        names = with_captions(study.results(case), CONFIG.clean_figures)
+        return at([f"{DATASET}/{study.name}/{name}" for name in names], dataset)
 
     return files
 
@@ -135,6 +137,12 @@ def planned_parts():
         Part(dataset=dataset, name=name, files=[file.removeprefix(RESULTS) for file in files])
         for dataset, name, files in found
     ]
+
+
+def estimates_as_csv():
+    """An output: estimates.csv beside each study's estimates.parquet."""
+    files = filter(None, (part.file("estimates.parquet") for part in planned_parts()))
+    return [f"{RESULTS}{file.removesuffix('parquet')}csv" for file in files]
 
 
 def planned_run():

@@ -114,6 +114,7 @@ def estimate(
     effort: Effort = "quick",
     seed: int = 20011,
     threads: int | None = None,
+    dataset: str = "",
     **options: Any,
 ) -> Result:
     """Run one study, with the workflow's checks and numbers.
@@ -125,6 +126,7 @@ def estimate(
     effort : `quick`, or `paper` for the papers' own numbers of draws and starts.
     seed : the source of all randomness.
     threads : all usable cores by default. It changes no number.
+    dataset : a name for the data in the labels of the LaTeX tables, as a config's data set has one.
     options : those of `read`, such as `columns`, and the study's settings, such as `by`.
 
     Examples
@@ -151,7 +153,7 @@ def estimate(
         if not has_own_measure(settings) and (lack := declared.lacks(panel.frame.columns)):
             raise InputError(f"{study} needs {lack}. Name a column with --column NAME=THEIRS.")
         run = run_study(declared, settings, Sourced(panel.frame, panel.origin), seed, threads)
-    return Result(run, panel.columns, panel.notes)
+    return Result(run, panel.columns, panel.notes, str(dataset))
 
 
 def compare(

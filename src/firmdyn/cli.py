@@ -108,6 +108,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help="a setting of the chosen studies, as age=5 or klette_raknerud.draws=99 (repeatable)",
     )
+    run.add_argument(
+        "--clean-figures",
+        action=argparse.BooleanOptionalAction,
+        help="for a manuscript: put each figure's caption and source into files beside it",
+    )
     run.add_argument("--cores", type=_positive, metavar="N", help="default: all")
     _add_reading_options(run)
     run.set_defaults(command=_run)
@@ -162,6 +167,8 @@ def _run(arguments: argparse.Namespace) -> int:
     config = with_settings(config, settings)
     if arguments.effort:
         config = config.model_copy(update={"effort": arguments.effort})
+    if arguments.clean_figures is not None:
+        config = config.model_copy(update={"clean_figures": arguments.clean_figures})
     return run_workflow(config, arguments.out, arguments.cores, arguments.for_snakemake)
 
 

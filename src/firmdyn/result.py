@@ -21,6 +21,7 @@ from firmdyn.core.resources import published
 from firmdyn.core.storage import Origin
 from firmdyn.overview.first_answer import with_warnings
 from firmdyn.reading.data_check import check_panel
+from firmdyn.report._for_print import label
 from firmdyn.report.context import Context, Exhibits
 from firmdyn.report.figure import with_source
 from firmdyn.report.latex import to_latex
@@ -49,6 +50,7 @@ class Result:
     """Your name for each standard column that was read."""
     notes: Sequence[str]
     """What reading dropped, summed or assumed."""
+    _dataset: str = ""
 
     @property
     def study(self) -> str:
@@ -123,7 +125,10 @@ class Result:
     @cached_property
     def latex(self) -> dict[str, str]:
         """Each table as the workflow's `.tex` file has it."""
-        return {name: to_latex(table, table.origin or self.origin) for name, table in self._exhibits[0].items()}
+        return {
+            name: to_latex(table, table.origin or self.origin, label("tab", self._dataset, self.study, name))
+            for name, table in self._exhibits[0].items()
+        }
 
     @cached_property
     def figures(self) -> dict[str, Figure]:

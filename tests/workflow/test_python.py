@@ -12,7 +12,9 @@ from tests.workflow.small_run import DATASET, SEED
 @pytest.mark.parametrize("study", studies())
 def test_python_gives_the_workflow_s_numbers_and_tables(small_run, study):
     (dataset,) = yaml.safe_load((small_run / "config.yaml").read_text())["datasets"].values()
-    result = firmdyn.estimate(small_run / dataset["path"], study, seed=SEED, missing=[], **dataset["studies"][study])
+    result = firmdyn.estimate(
+        small_run / dataset["path"], study, seed=SEED, dataset=DATASET, missing=[], **dataset["studies"][study]
+    )
     folder = small_run / "results" / DATASET / study
     pd.testing.assert_frame_equal(result.tidy(), read_parquet(folder / "estimates.parquet"), check_exact=True)
     assert result.latex == {table: (folder / "tables" / f"{table}.tex").read_text() for table in result.latex}

@@ -71,7 +71,7 @@ class Comparison:
 
     @property
     def latex(self) -> str:
-        return to_latex(self._table(in_words=True), self._origin)
+        return to_latex(self._table(in_words=True), self._origin, f"tab:{STEM}")
 
     @property
     def figure(self) -> Figure:

@@ -11,6 +11,7 @@ HEAD = """\
 # Run this with: firmdyn run config.yaml
 seed: 20011
 effort: quick  # or paper: the papers' own numbers of draws, replications and starts
+clean_figures: false  # true, for a manuscript: each figure's caption and source go into files beside it
 
 datasets:
   my_firms:  # the name of the folder under results/

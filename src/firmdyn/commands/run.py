@@ -96,11 +96,14 @@ def _follow(words: Sequence[str], log: Path, follower: Follower) -> tuple[int, l
     return run.returncode, lines
 
 
-def _conclude(results: Path, *, has_failed: bool) -> None:
+def _conclude(results: Path, *, has_failed: bool, is_new: bool) -> None:
+    from firmdyn.overview._changes import changes_for_screen
     from firmdyn.overview.first_answer import first_answer
 
     if first := first_answer(read_plan(results), results):
         print("", *(wrapped(line, "    ") for line in first.as_lines()), "", sep="\n")
+    if is_new and (changes := changes_for_screen(results)):
+        print(*(wrapped(line, "    ") for line in changes), "", sep="\n")
     print(f"The report is {results / 'report.html'}" + (", and says what failed." if has_failed else ""))
 
 
@@ -113,7 +116,7 @@ def _run(words: Sequence[str], folder: Path, results: Path, *, verbose: bool, lo
     if status == 0 and not verbose and not follower.state.total:
         print("Nothing to be done: every result is up to date.")
     if report.exists() and (report.stat().st_mtime_ns != earlier or (status == 0 and not verbose)):
-        _conclude(results, has_failed=status != 0)
+        _conclude(results, has_failed=status != 0, is_new=report.stat().st_mtime_ns != earlier)
     if status == 0:
         return 0
     if any(follower.errors.values()):

@@ -119,6 +119,8 @@ class Config(Strict):
     """quick, or paper for the papers' own numbers of draws, replications and starts."""
     results: str = Field("results", pattern=r"^[^{}]+$")
     """The folder for the results, relative to Snakemake's working directory."""
+    clean_figures: bool = False
+    """For a manuscript: no source is printed in a figure, and its caption and source go into files beside it."""
     disclosure: Disclosure = Disclosure()
     cross_examination: CrossExamination = CrossExamination()
     datasets: dict[str, Dataset] = Field(min_length=1)

@@ -1,5 +1,6 @@
 """What a run is to produce. The Snakefile writes it down, and the report and the export read it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from pydantic import BaseModel, Field
@@ -12,10 +13,22 @@ OVERVIEW = "overview"
 CROSS_EXAMINATION = "cross_examination"
 PLAN_FILE = f"{OVERVIEW}/plan.json"
 FAILURES_FILE = f"{OVERVIEW}/failures.txt"
+MACROS_FILE = f"{OVERVIEW}/macros.tex"
+CAPTION_FORMATS = ("tex", "txt")
+"""The files beside a clean figure, which hold its caption and its source."""
 OVERVIEW_TABLES = ("answers", "scorecard", "comparisons")
 OVERVIEW_FIGURE = "common_scale"
 HEADLINE_FIGURE = "headline"
 BUILTIN_TITLES = {"Snmesp": "Spanish manufacturers", "EmplUK": "UK companies"}
+
+
+def with_captions(files: Iterable[str], clean_figures: bool) -> list[str]:
+    """The files, and for clean figures also the files of each figure's caption."""
+    found = []
+    for file in files:
+        is_clean = clean_figures and file.endswith(".png") and Path(file).parent.name == "figures"
+        found += [file, *(file.removesuffix("png") + kind for kind in CAPTION_FORMATS if is_clean)]
+    return list(dict.fromkeys(found))
 
 
 class Part(BaseModel):

@@ -24,7 +24,7 @@ from firmdyn.disclosure.folder._note import write_note
 from firmdyn.disclosure.folder._warnings import with_warnings_for_release
 from firmdyn.disclosure.folder.checker import CHECKER, write_for_checker
 from firmdyn.disclosure.folder.choice import Choice
-from firmdyn.disclosure.folder.macros import macros
+from firmdyn.disclosure.folder.macros import all_macros
 from firmdyn.disclosure.folder.parts import Released, Screened, Writer, screen_dataset
 from firmdyn.disclosure.suppression import IMPLICIT
 from firmdyn.overview.assemble import estimates_digests, write_report
@@ -85,7 +85,7 @@ def _write_overview(
     else:
         datasets = write_report(plan, out, logs=results, notice=notice)
         findings = {name: [one.finding for one in sections if one.finding] for name, sections in datasets.items()}
-        write_text(macros(findings), out / "macros.tex")
+        write_text(all_macros(findings), out / "macros.tex")
     write_text(yaml.safe_dump(plan.config, sort_keys=False, allow_unicode=True), out / "config.yaml")
     readme = _readme(plan, results, rules=rules, notice=notice, choice=choice, note_files=note_files)
     write_text(readme, out / "README.md")

@@ -1,6 +1,6 @@
 """From a results folder to its overview and its report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +9,21 @@ import pandas as pd
 import yaml
 
 from firmdyn.core.errors import INTERNAL_ERROR
-from firmdyn.core.plan import FAILURES_FILE, HEADLINE_FIGURE, OVERVIEW, OVERVIEW_FIGURE, PLAN_FILE, Plan
+from firmdyn.core.plan import (
+    FAILURES_FILE,
+    HEADLINE_FIGURE,
+    MACROS_FILE,
+    OVERVIEW,
+    OVERVIEW_FIGURE,
+    PLAN_FILE,
+    Plan,
+    with_captions,
+)
 from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.core.registry import part as part_of
-from firmdyn.core.storage import Origin, content_digest, read_parquet, write_text
+from firmdyn.core.storage import Origin, content_digest, read_origin, read_parquet, write_csv, write_text
+from firmdyn.overview._changes import Changes
+from firmdyn.overview._macros import readable_macros
 from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import DatasetReport, section_of
 from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
@@ -63,10 +74,15 @@ def _headline_chart(first: FirstAnswer | None, results: Path) -> Chart:
     return replace(part_of(HEADLINE, "exhibits.figures").headline_chart(estimates), origin=first.origin)
 
 
+def _figure_files(name: str, plan: Plan, results: Path) -> list[Path]:
+    files = [f"{OVERVIEW}/figures/{name}.{kind}" for kind in ("pdf", "png")]
+    return [results / file for file in with_captions(files, plan.config.get("clean_figures", False))]
+
+
 def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan: Plan, results: Path) -> dict[str, Any]:
     """What the page shows unfolded."""
     chart = _headline_chart(first, results)
-    files = [results / OVERVIEW / f"figures/{HEADLINE_FIGURE}.{kind}" for kind in ("pdf", "png")]
+    files = _figure_files(HEADLINE_FIGURE, plan, results)
     write_figures({HEADLINE_FIGURE: chart}, files, MIXED)
     if first is None:
         return {"first": None, "cautions": (), "findings": {}}
@@ -96,7 +112,22 @@ def _opening(first: FirstAnswer | None, datasets: Sequence[DatasetReport], plan:
 
 def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> dict[str, list[Section]]:
     """Write the overview's tables and figures and the page, from the files that the plan lists under `results`."""
-    datasets = [DatasetReport.of(name, plan, results) for name in plan.config["datasets"]]
+    return _write_report(plan, _datasets(plan, results), results, logs=logs, notice=notice, changes={})
+
+
+def _datasets(plan: Plan, results: Path) -> list[DatasetReport]:
+    return [DatasetReport.of(name, plan, results) for name in plan.config["datasets"]]
+
+
+def _write_report(
+    plan: Plan,
+    datasets: Sequence[DatasetReport],
+    results: Path,
+    *,
+    logs: Path,
+    notice: str,
+    changes: Mapping[str, Sequence[str]],
+) -> dict[str, list[Section]]:
     comparisons = _comparisons(plan, results)
     compared, scorecard = comparison_tables(comparisons), scorecard_table(dict(_origins(plan, results)), comparisons)
     answers = answers_table({dataset.name: dataset.findings for dataset in datasets})
@@ -105,7 +136,7 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
     write_tables(
         tables, [folder / f"tables/{name}.{kind}" for name in tables for kind in ("csv", "tex", "html")], MIXED
     )
-    figures = [folder / f"figures/{OVERVIEW_FIGURE}.{kind}" for kind in ("pdf", "png")]
+    figures = _figure_files(OVERVIEW_FIGURE, plan, results)
     write_figures({OVERVIEW_FIGURE: common_scale({x.title: x.findings for x in datasets})}, figures, MIXED)
     page = render_page(
         **_opening(first_answer(plan, results), datasets, plan, results),
@@ -127,6 +158,7 @@ def write_report(plan: Plan, results: Path, *, logs: Path, notice: str = "") -> 
         config_text=yaml.safe_dump(plan.config, sort_keys=False, allow_unicode=True),
         versions=versions(),
         notice=notice,
+        changes=changes,
     )
     write_text(page, results / "report.html")
     return {dataset.name: list(dataset.sections) for dataset in datasets}
@@ -138,8 +170,14 @@ def estimates_digests(plan: Plan, results: Path) -> dict[str, str]:
 
 
 def write_overview(plan: Plan, results: Path) -> None:
-    """The report, the plan for a later export, and one line for each part in which something failed."""
-    datasets = write_report(plan, results, logs=results)
+    """The report, the files for a manuscript, the plan for a later export, and a line for each part that failed."""
+    reports = _datasets(plan, results)
+    findings = {dataset.name: dataset.findings for dataset in reports}
+    changes = Changes(plan, findings, results)
+    datasets = _write_report(plan, reports, results, logs=results, notice="", changes=changes.by_heading)
+    write_text(readable_macros(findings), results / MACROS_FILE)
+    for file in (results / name for part in plan.parts if (name := part.file("estimates.parquet"))):
+        write_csv(read_parquet(file), file.with_suffix(".csv"), read_origin(file))
     failures = [
         f"{name}, {one.title}: {one.failure}" for name, sections in datasets.items() for one in sections if one.failure
     ]
@@ -147,3 +185,4 @@ def write_overview(plan: Plan, results: Path) -> None:
         plan.model_copy(update={"digests": estimates_digests(plan, results)}).model_dump_json(), results / PLAN_FILE
     )
     write_text("".join(f"{INTERNAL_ERROR}{failure}\n" for failure in failures), results / FAILURES_FILE)
+    changes.remember()

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from firmdyn.core.arrays import BoolArray, FloatArray
 from firmdyn.core.columns import _FURTHER, SIZES
-from firmdyn.core.wording import counted
+from firmdyn.core.wording import counted, significant
 from firmdyn.panel.births.dating import CONFIRMED, is_censored, life_histories, stated_births
 from firmdyn.panel.births.entry import judge_entry
 from firmdyn.panel.births.verdict import Entry
@@ -103,7 +103,8 @@ def _warnings_on_sizes(panel: pd.DataFrame, growth: Growth, rates: Mapping[str, 
     for name in (name for name in SIZES if name in panel):
         for year, factor in changes_of_units(growth, name).items():
             said.append(
-                f"{name}: the median firm changes {factor:.3g}-fold in {year}, which looks like a change of units."
+                f"{name}: the median firm changes {significant(factor, 3)}-fold in {year}, which looks like a "
+                "change of units."
             )
         if is_shared(panel, name):
             said.append(f"{name} is the same for all firms, or for all of an industry, so it is no firm's own size.")

@@ -30,6 +30,8 @@ class Answer:
     """The size that the shares describe. Where it is empty, that is the study's setting `measure`."""
     gist: str = ""
     """The finding alone, for an answer whose sentence also says other things."""
+    further: Mapping[str, Cell] = field(default_factory=dict)
+    """Numbers of the sentence that are not about birth, by their terms. They too get macros."""
 
 
 Answers = Callable[[pd.DataFrame], list[Answer]]

@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from firmdyn.core.storage import Origin
+from firmdyn.core.wording import significant
 from firmdyn.report.table import Table
 
 Verdict = Literal["reproduced", "misprint", "differs"]
@@ -55,7 +56,9 @@ def compare(
         verdict, reason = "misprint", f"It should read {corrected:.{digits}f}. {reason}".strip()
     explanation = reason or (UNKNOWN if verdict == "differs" else "")
     printed = f"{theirs:,.{digits}f}"
-    return Comparison(exhibit, quantity, printed, float(ours), f"±{tolerance:.2g}", because, verdict, explanation)
+    return Comparison(
+        exhibit, quantity, printed, float(ours), f"±{significant(tolerance, 2)}", because, verdict, explanation
+    )
 
 
 def comparisons_frame(rows: Iterable[Comparison]) -> pd.DataFrame:

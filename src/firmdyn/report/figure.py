@@ -13,7 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
-from firmdyn.core.storage import Origin, PathLike, atomically
+from firmdyn.core.plan import CAPTION_FORMATS
+from firmdyn.core.storage import Origin, PathLike, atomically, write_text
+from firmdyn.report._for_print import label_of_file, with_quotes, without_flags
+from firmdyn.report.latex import caption_latex
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -96,26 +99,50 @@ def empty_chart(title: str, reason: str) -> Chart:
     return Chart(title, f"Not drawn. {reason}", figure, is_blank=True)
 
 
-def with_source(chart: Chart, origin: Origin) -> Chart:
-    """Print the data's origin at the foot of a chart.
+def _fix_layout(figure: Figure) -> None:
+    """The layout is fixed once for all formats, because it costs more than drawing does."""
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+        figure.set_layout_engine(None)
 
-    The layout is fixed once for all formats, because it costs more than drawing does.
-    """
-    if layout := chart.figure.get_layout_engine():
+
+def with_source(chart: Chart, origin: Origin) -> Chart:
+    """Print the data's origin at the foot of a chart."""
+    if chart.figure.get_layout_engine():
         source = textwrap.fill(plain(str(chart.origin or origin)), 112)
         chart.figure.supxlabel(source, x=0.01, ha="left", fontsize=7, color=GREY)
-        layout.execute(chart.figure)
-        chart.figure.set_layout_engine(None)
+        _fix_layout(chart.figure)
     return chart
 
 
+def _caption(chart: Chart, source: str, path: Path) -> str:
+    text = f"{without_flags(chart.caption)} {source}".strip()
+    if path.suffix == ".tex":
+        return caption_latex(chart.title, with_quotes(text), label_of_file("fig", path))
+    return f"{chart.title}\n{text}\n"
+
+
 def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin: Origin) -> None:
-    """Write each path, with the data's origin at its foot. The same chart always gives the same bytes."""
+    """Write each path. The same chart always gives the same bytes.
+
+    A figure has the data's origin at its foot, unless one of the paths is a file for its caption, .tex or .txt.
+    """
+    files = list(map(Path, paths))
+    clean = {file.stem for file in files if file.suffix[1:] in CAPTION_FORMATS}
     dropped = getattr(subset.Options, "_drop_tables_default", [])
     dropped += [table for table in UNUSED_FONT_TABLES if table not in dropped]
-    for path in map(Path, paths):
-        chart = with_source(charts[path.stem], origin)
+    for path in files:
+        chart = charts[path.stem]
         source = str(chart.origin or origin)
+        if path.suffix[1:] in CAPTION_FORMATS:
+            write_text(_caption(chart, source, path), path)
+            continue
+        if path.stem in clean:
+            _fix_layout(chart.figure)
+        else:
+            with_source(chart, origin)
+            for kind in CAPTION_FORMATS if path.parent.name == "figures" else ():
+                path.with_suffix(f".{kind}").unlink(missing_ok=True)  # an earlier run's, which would go out of date
         caption = f"{chart.caption} {source}"
         details: dict[str, str | None] = {"Subject": caption, "CreationDate": None}
         if path.suffix == ".png":

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 from firmdyn.core.storage import Origin
-from firmdyn.report.shown import Shown, layout, sentence
+from firmdyn.report import _for_print
+from firmdyn.report.shown import SUPERSCRIPTS, Shown, layout, sentence
 from firmdyn.report.table import Table
 
 _LATEX = {
@@ -24,8 +25,7 @@ _LATEX = {
     "\N{MULTIPLICATION SIGN}": r"$\times$",
     "≤": r"$\leq$",
     "≥": r"$\geq$",
-    "²": "$^2$",
-    "³": "$^3$",
+    **{sign: f"$^{digit}$" for digit, sign in enumerate(SUPERSCRIPTS)},
     "≈": r"$\approx$",
     "∞": r"$\infty$",
     "√": r"$\surd$",
@@ -35,7 +35,10 @@ _GREEK_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Up
 SIZES = {r"\small": (88, 42), r"\footnotesize": (95, 48), r"\scriptsize": (108, 56), r"\tiny": (128, 72)}
 """The characters in a line of 16 cm, and the lines on a page with room left for notes, at each size of type."""
 GAP = 2
-NARROWEST_TEXT = 14
+NARROWEST_TEXT = 26
+_NARROWEST_PARAGRAPH = 40
+_SHORT_TEXT = 14
+"""Text of up to this many characters always keeps its column."""
 
 
 def escape_latex(text: str) -> str:
@@ -49,28 +52,44 @@ def escape_latex(text: str) -> str:
             return letter.lower() if greek[1] == "SMALL" else letter
         return f"$\\{name.lower() if greek[1] == 'SMALL' else name}$"
 
-    return "".join(map(escape, unicodedata.normalize("NFC", text)))
+    escaped = "".join(map(escape, unicodedata.normalize("NFC", text)))
+    return re.sub(r"-(?=-)", "-{}", escaped)  # two hyphens would become a dash
 
 
 def _wraps(shown: Shown, is_text: bool) -> bool:
     return is_text or shown.text[:1].isalpha()
 
 
-def _fit(headings: Sequence[str], body: Sequence[Sequence[Shown]], is_text: Sequence[bool]) -> tuple[str, list[int]]:
-    """The largest type at which the columns fit when words wrap, and each column's width in characters."""
-    least, natural = [], []
-    for index, heading in enumerate(headings):
-        entries = [row[index] for row in body]
-        numbers = [line for x in entries if not _wraps(x, is_text[index]) for line in (x.text + x.mark, *x.below)]
-        longest = max((len(x.text) for x in entries if is_text[index]), default=0)
-        words = [word for x in entries for word in x.text.split() if _wraps(x, is_text[index])] + heading.split()
-        least.append(max([min(longest, NARROWEST_TEXT), *map(len, numbers), *(min(len(x), 20) for x in words), 1]))
-        natural.append(max(least[-1], longest))
-    needed = sum(least) + GAP * len(least)
-    size = next((size for size, (line, _) in SIZES.items() if needed <= line), r"\tiny")
-    spare, wanted = max(SIZES[size][0] - needed, 0), sum(natural) - sum(least)
+def _widths(heading: str, entries: Sequence[Shown], is_text: bool) -> tuple[int, int]:
+    """The least width of a column in characters at which it reads well, and the width at which nothing wraps."""
+    numbers = [line for x in entries if not _wraps(x, is_text) for line in (x.text + x.mark, *x.below)]
+    longest = max((len(x.text) for x in entries if is_text), default=0)
+    words = [word for x in entries for word in x.text.split() if _wraps(x, is_text)] + heading.split()
+    text = _NARROWEST_PARAGRAPH if longest > 3 * _NARROWEST_PARAGRAPH else min(longest, NARROWEST_TEXT)
+    least = max([text, *map(len, numbers), *(min(len(x), 20) for x in words), 1])
+    return least, max(least, longest)
+
+
+def _fit(
+    headings: Sequence[str], body: Sequence[Sequence[Shown]], is_text: Sequence[bool]
+) -> tuple[str, dict[int, int]]:
+    """The largest type at which the columns fit when words wrap, and the width in characters of each, by its place.
+
+    A column of text for which there is no room is left out, the longest first. Its entries then run across the table.
+    """
+    spans = {i: _widths(heading, [row[i] for row in body], is_text[i]) for i, heading in enumerate(headings)}
+
+    def needed() -> int:
+        return sum(least + GAP for least, _ in spans.values())
+
+    while needed() > SIZES[r"\scriptsize"][0]:
+        if not (long := [i for i, (_, natural) in spans.items() if is_text[i] and natural > _SHORT_TEXT]):
+            break
+        del spans[max(long, key=lambda i: spans[i][1])]
+    size = next((size for size, (line, _) in SIZES.items() if needed() <= line), r"\tiny")
+    spare, wanted = max(SIZES[size][0] - needed(), 0), sum(high - low for low, high in spans.values())
     share = min(spare / wanted, 1) if wanted else 0
-    return size, [low + int(share * (high - low)) for low, high in zip(least, natural, strict=True)]
+    return size, {i: low + int(share * (high - low)) for i, (low, high) in spans.items()}
 
 
 def _lines(shown: Shown, width: int, is_text: bool) -> list[str]:
@@ -80,22 +99,47 @@ def _lines(shown: Shown, width: int, is_text: bool) -> list[str]:
     return lines + [escape_latex(line) for line in shown.below]
 
 
-def to_latex(table: Table, origin: Origin) -> str:
-    """A table that is too long for a page goes on in further floats, under the same number."""
-    table = table.for_readers()
-    body, is_text, marks = layout(table)
-    size, widths = _fit(table.columns, body, is_text)
+def caption_latex(title: str, text: str, label: str) -> str:
+    """A figure's caption and label, to be input inside its float. LaTeX numbers the figure itself."""
+    title = escape_latex(re.sub(r"^Figure [0-9]+[.] ", "", title).removesuffix("."))
+    stop = "" if title.endswith("?") else "."
+    return f"\\caption[{{{title}}}]{{{title}{stop} {escape_latex(text)}}}\\label{{{label}}}\n"
 
-    def row_lines(row: Iterable[Shown], kinds: Iterable[bool]) -> list[str]:
-        columns = map(_lines, row, widths, kinds)
+
+def to_latex(table: Table, origin: Origin, label: str = "") -> str:
+    """A table that is too long for a page goes on in further floats, under the same number.
+
+    Without a `label`, the table gets one from its title.
+    """
+    label = label or _for_print.label("tab", table.title)
+    table = _for_print.for_print(table)
+    body, is_text, marks = layout(table)
+    headings = table.columns
+    size, widths = _fit(headings, body, is_text)
+    apart = [index for index in range(len(headings)) if index not in widths]
+    above = [index for index in apart if all(is_text[:index]) and not all(is_text)]
+
+    def row_lines(row: Sequence[Shown], kinds: Sequence[bool]) -> list[str]:
+        columns = (_lines(row[index], width, kinds[index]) for index, width in widths.items())
         return [" & ".join(line) + r" \\" for line in zip_longest(*columns, fillvalue="")]
+
+    def across(row: Sequence[Shown], places: Iterable[int]) -> list[str]:
+        texts = [Shown(f"{headings[index]}: {row[index].text}") for index in places if row[index].text]
+        lines = [line for text in texts for line in _lines(text, SIZES[size][0], True)]
+        return [rf"\multicolumn{{{len(widths)}}}{{l}}{{\itshape {line}}} \\" for line in lines]
+
+    def whole_row(row: Sequence[Shown]) -> list[str]:
+        below = across(row, (index for index in apart if index not in above))
+        lines = [*across(row, above), *row_lines(row, is_text), *below]
+        return [*lines[:-1], lines[-1] + "[0.8ex]"] if apart else lines
 
     notes = [f"$^{{{mark}}}$ {escape_latex(sentence(status))}" for status, mark in marks.items()]
     notes += map(escape_latex, [*table.notes, str(origin)])
-    heading = row_lines(map(Shown, table.columns), [True] * len(widths))
+    heading = row_lines(list(map(Shown, headings)), [True] * len(headings))
     pages: list[list[str]] = [[]]
-    for lines in (row_lines(row, is_text) for row in body):
-        if len(pages[-1]) + len(lines) > SIZES[size][1] - len(heading):
+    for lines in map(whole_row, body):
+        gaps = sum(line.endswith("]") for line in pages[-1]) // 3
+        if pages[-1] and len(pages[-1]) + gaps + len(lines) > SIZES[size][1] - len(heading):
             pages.append([])
         pages[-1] += lines
     title = escape_latex(re.sub(r"^Table [0-9]+[.] ", "", table.title))
@@ -104,8 +148,8 @@ def to_latex(table: Table, origin: Origin) -> str:
         text += [r"\clearpage\addtocounter{table}{-1}"] if number else []
         text += [
             rf"\begin{{table}}\centering{size}\setlength{{\tabcolsep}}{{0.4em}}",
-            rf"\caption{{{title}{' (continued)' if number else ''}}}",
-            rf"\begin{{tabular}}{{{''.join('l' if kind else 'r' for kind in is_text) or 'l'}}}",
+            rf"\caption[]{{{title} (continued)}}" if number else rf"\caption{{{title}}}\label{{{label}}}",
+            rf"\begin{{tabular}}{{{''.join('l' if is_text[index] else 'r' for index in widths) or 'l'}}}",
             *[r"\toprule", *heading, r"\midrule", *page, r"\bottomrule"],
             r"\end{tabular}",
             r"\par\smallskip\begin{minipage}{\linewidth}\scriptsize",

@@ -10,6 +10,7 @@ from pathlib import Path
 from firmdyn.core.status import faults_in
 from firmdyn.core.storage import ORIGIN_COLUMN, SHORT_KINDS, Origin, PathLike, write_text
 from firmdyn.inference.estimates import OK
+from firmdyn.report._for_print import label_of_file
 from firmdyn.report.latex import to_latex
 from firmdyn.report.shown import Shown, layout, sentence
 from firmdyn.report.table import Cell, Entry, Table
@@ -92,7 +93,10 @@ def to_csv(table: Table, origin: Origin) -> str:
 
 def write_tables(tables: Mapping[str, Table], paths: Iterable[PathLike], origin: Origin) -> None:
     """Write each path: its stem names the table and its suffix the format."""
-    renderers = {".csv": to_csv, ".tex": to_latex, ".html": to_html}
+    renderers = {".csv": to_csv, ".html": to_html}
     for path in map(Path, paths):
         table = tables[path.stem]
-        write_text(renderers[path.suffix](table, table.origin or origin), path)
+        if path.suffix == ".tex":
+            write_text(to_latex(table, table.origin or origin, label_of_file("tab", path)), path)
+        else:
+            write_text(renderers[path.suffix](table, table.origin or origin), path)

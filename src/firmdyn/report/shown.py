@@ -9,6 +9,8 @@ from firmdyn.core.status import label_of
 from firmdyn.inference.estimates import OK
 from firmdyn.report.table import Cell, Entry, Table
 
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+
 
 @dataclass(frozen=True)
 class Shown:
@@ -22,7 +24,10 @@ class Shown:
 def format_number(value: float, digits: int) -> str:
     if math.isnan(value):
         return ""
-    text = f"{value:.2e}" if abs(value) >= 1e12 else f"{value:,.{digits}f}"
+    text = f"{value:,.{digits}f}"
+    if 1e12 <= abs(value) < math.inf:
+        factor, _, power = f"{value:.2e}".partition("e+")
+        text = f"{factor}\N{MULTIPLICATION SIGN}10{''.join(SUPERSCRIPTS[int(digit)] for digit in power)}"
     return text.removeprefix("-") if not text.strip("-0.") else text.replace("-", "\N{MINUS SIGN}")
 
 

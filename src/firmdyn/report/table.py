@@ -138,8 +138,8 @@ def bootstrap_note(estimates: pd.DataFrame) -> str:
     if drawn.empty:
         return "There are no bootstrap draws."
     failed = drawn.groupby(["group", "model"])["bootstrap_failed"].max()
-    failures = "; ".join(f"{count} for {group}, {model}" for (group, model), count in failed.items() if count)
-    return f"Bootstrap: {drawn['bootstrap_draws'].max():,} resamples of whole firms. Failed: {failures or 'none'}."
+    failures = "; ".join(f"{count:,.0f} for {group}, {model}" for (group, model), count in failed.items() if count)
+    return f"Bootstrap: {drawn['bootstrap_draws'].max():,.0f} resamples of whole firms. Failed: {failures or 'none'}."
 
 
 def count_text(counts: pd.Series) -> str:

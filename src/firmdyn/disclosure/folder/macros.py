@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
+from firmdyn.overview._macros import readable_macros
 from firmdyn.overview.answers import Finding
 from firmdyn.report.table import Cell
 
@@ -41,3 +42,10 @@ def macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
                     taken.add(name)
                     lines += _number_macros(name, cell)
     return "\n".join(lines) + "\n"
+
+
+def all_macros(datasets: Mapping[str, Sequence[Finding]]) -> str:
+    """The macros of a run, so that a manuscript can take either file, and then those with the long names."""
+    long = macros(datasets)
+    same = readable_macros(datasets, taken=re.findall(r"^\\newcommand\{\\(\w+)", long, re.MULTILINE))
+    return f"{same}\n{long}"

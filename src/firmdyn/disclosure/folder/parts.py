@@ -175,7 +175,8 @@ class Writer:
             reason = "its exhibits cannot be drawn without the suppressed cells"
             return Released(cells=cells, reason=reason, study=study)
         tables, charts = _with_notes(exhibits, study, self.rules, is_rounded=is_rounded)
-        planned = self._wanted([file for file in part.files if not (self.headline_only and file.endswith(".tex"))])
+        for_print = (".tex", ".txt") if self.headline_only else ()
+        planned = self._wanted([file for file in part.files if not file.endswith(for_print)])
         shown, drawn = list(_in_folder(planned, "tables", tables)), list(_in_folder(planned, "figures", charts))
         write_tables(tables, [self.out / file for file in shown], origin)
         write_figures(charts, [self.out / file for file in drawn], origin)

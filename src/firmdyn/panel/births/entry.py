@@ -12,6 +12,7 @@ import pandas as pd
 
 from firmdyn.core.arrays import BoolArray
 from firmdyn.core.columns import _ENTRY_BY_CHANGE, _EXIT_BY_CHANGE
+from firmdyn.core.wording import significant
 from firmdyn.panel._checks.noticing import has_lower_cap, notice
 from firmdyn.panel._weights import representative_rows
 from firmdyn.panel.births.dating import CONFIRMED, life_histories
@@ -205,7 +206,7 @@ def _floor(rows: pd.DataFrame) -> str:
     for name in (name for name in ACTIVITIES if name in rows):
         sizes, year, is_entrant = (rows[column].to_numpy() for column in (name, "year", "is_entrant"))
         if (floor := floor_under(sizes, year, is_entrant, in_workers=name == "employment")).found:
-            at = f" of {floor.workers:.3g}" if name == "employment" else ""
+            at = f" of {significant(floor.workers, 3)}" if name == "employment" else ""
             return f"entrants crowd just above a floor{at} under {name}, as firms do that cross a threshold"
     return ""
 

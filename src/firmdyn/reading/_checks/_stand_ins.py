@@ -10,7 +10,7 @@ from firmdyn.core._findings import Finding
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.options.reading import Reading
-from firmdyn.core.wording import counted
+from firmdyn.core.wording import counted, significant
 from firmdyn.reading._checks._looking import Histories, Verdicts, heading, place
 from firmdyn.reading.columns._kinds import named_like_a_currency
 from firmdyn.reading.source import Parsed
@@ -88,8 +88,8 @@ def check_heaps(sample: Histories, reading: Reading, verdicts: Verdicts) -> None
             finding = Finding(
                 "log_zeros" if heap == 0 else "tiny_values",
                 "a heap of tiny values looks like a stand-in for zero or for a missing value",
-                f"{np.count_nonzero(values == heap):,} of {len(values):,} rows{sample.among} have {heap:g}, far below "
-                "the others",
+                f"{np.count_nonzero(values == heap):,} of {len(values):,} rows{sample.among} have "
+                f"{significant(heap)}, far below the others",
                 _AS_ALIVE,
                 remedy,
             )

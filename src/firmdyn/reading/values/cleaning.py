@@ -9,7 +9,7 @@ from firmdyn.core.arrays import BoolArray
 from firmdyn.core.columns import SIZES
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
-from firmdyn.core.wording import counted
+from firmdyn.core.wording import counted, significant
 from firmdyn.panel.life import any_activity
 from firmdyn.reading.columns.layout import DEFLATOR
 from firmdyn.reading.gather import REST
@@ -78,8 +78,8 @@ def _clean_size(rows: ParsedRows, name: str, reading: Reading, notes: list[str],
     if logged and not unresolved:
         if (wrong := np.abs(values) > LARGEST_LOG).any():
             raise InputError(
-                f"{rows.place(int(wrong.argmax()), name)}: {values[wrong.argmax()]:g} is too large for a logarithm. "
-                f"Take {name} out of `logged`, or declare the value with --missing."
+                f"{rows.place(int(wrong.argmax()), name)}: {significant(values[wrong.argmax()])} is too large for "
+                f"a logarithm. Take {name} out of `logged`, or declare the value with --missing."
             )
         (np.expm1 if name in reading.log1p else np.exp)(values, out=values)
     elif not (logged or trusted or name in reading.levels) and looks_logged(values, signed=signed):

@@ -6,6 +6,7 @@ import pandas as pd
 
 from firmdyn.core.status import Status
 from firmdyn.report.answer import Answer
+from firmdyn.report.table import Cell
 from firmdyn.studies.demography.exhibits._lookup import Facts
 
 
@@ -37,6 +38,16 @@ def _sentences(facts: Facts, group: str) -> list[str]:
     return said or ["No flows are known, as the panel has no two years in a row."]
 
 
+def _numbers(facts: Facts, group: str) -> dict[str, Cell]:
+    names = ["entry_rate", "exit_rate", "job_creation_rate", "job_destruction_rate"]
+    cells = {name: facts.at(group, "summary", name) for name in [*names, "high_growth_share", "high_growth_job_share"]}
+    cells["survival.5"] = facts.at(group, "by_age", "survival", "5")
+    return {term: cell for term, cell in cells.items() if not math.isnan(cell.value)}
+
+
 def answers(estimates: pd.DataFrame) -> list[Answer]:
     facts = Facts(estimates)
-    return [Answer(group, " ".join(_sentences(facts, group)), measure=facts.size) for group in facts.groups]
+    return [
+        Answer(group, " ".join(_sentences(facts, group)), measure=facts.size, further=_numbers(facts, group))
+        for group in facts.groups
+    ]

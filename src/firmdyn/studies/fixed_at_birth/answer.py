@@ -7,6 +7,7 @@ import pandas as pd
 from firmdyn.inference.estimates import OK
 from firmdyn.report._ranges import in_brief, with_interval
 from firmdyn.report.answer import Answer, in_words, resting_on_births
+from firmdyn.report.table import Cell
 from firmdyn.studies.fixed_at_birth.exhibits._controls import control_sentences
 from firmdyn.studies.fixed_at_birth.exhibits._group_words import comparison_sentences
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import Result, results_in
@@ -23,6 +24,10 @@ def _claim(result: Result) -> str:
         f"Too few {result.units} are seen from birth to say what is fixed then. Where they stood when first seen sets "
         f"{share} {variance} {result.age} years later."
     )
+
+
+def _further(result: Result) -> dict[str, Cell]:
+    return {} if math.isnan(result.foreseen.value) else {f"{result.measure}.foreseen": result.foreseen}
 
 
 def _foreseen(result: Result) -> str:
@@ -50,7 +55,7 @@ def cautions(result: Result) -> list[str]:
 def _answer(result: Result) -> Answer:
     if math.isnan(result.share.value):
         sentence = f"No answer for {result.size} ({result.share.status}). {_foreseen(result)}"
-        return Answer(result.group, sentence.strip(), measure=result.measure)
+        return Answer(result.group, sentence.strip(), measure=result.measure, further=_further(result))
     sentence = " ".join(
         filter(
             None,
@@ -65,7 +70,14 @@ def _answer(result: Result) -> Answer:
     )
     shares = result.by_age(result.terms.share) if result.from_birth else {}
     seen = {age: share for age, share in shares.items() if age in result.seen_ages()}
-    return Answer(result.group, sentence, {f"{result.measure}.{result.share_term}": result.share}, seen, result.measure)
+    return Answer(
+        result.group,
+        sentence,
+        {f"{result.measure}.{result.share_term}": result.share},
+        seen,
+        result.measure,
+        further=_further(result),
+    )
 
 
 @resting_on_births
