@@ -1,6 +1,7 @@
 # Abbring and Campbell (2003): shocks, learning and exit in a firm's first year. See docs/studies/abbring_campbell.md.
 #
 #   panel -> cohort -> trimming -> searches -> fit -> bootstrap -> estimates -> tables and figures
+#     +-> markets -> the test on market size, among the descriptive estimates
 #
 # rules/texas.smk makes the paper's kind of panel from Texas tax returns.
 
