@@ -35,10 +35,10 @@ _GREEK_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Up
 SIZES = {r"\small": (88, 42), r"\footnotesize": (95, 48), r"\scriptsize": (108, 56), r"\tiny": (128, 72)}
 """The characters in a line of 16 cm, and the lines on a page with room left for notes, at each size of type."""
 GAP = 2
-NARROWEST_TEXT = 26
-_NARROWEST_PARAGRAPH = 40
-_SHORT_TEXT = 14
-"""Text of up to this many characters always keeps its column."""
+NARROWEST_TEXT = 14
+_NARROWEST_SENTENCE, _NARROWEST_PARAGRAPH = 26, 40
+_LABEL = 32
+"""Text of up to this many characters is a label. It always keeps its column, and may take a second line."""
 
 
 def escape_latex(text: str) -> str:
@@ -65,7 +65,10 @@ def _widths(heading: str, entries: Sequence[Shown], is_text: bool) -> tuple[int,
     numbers = [line for x in entries if not _wraps(x, is_text) for line in (x.text + x.mark, *x.below)]
     longest = max((len(x.text) for x in entries if is_text), default=0)
     words = [word for x in entries for word in x.text.split() if _wraps(x, is_text)] + heading.split()
-    text = _NARROWEST_PARAGRAPH if longest > 3 * _NARROWEST_PARAGRAPH else min(longest, NARROWEST_TEXT)
+    if longest <= _LABEL:
+        text = min(longest, max(NARROWEST_TEXT, longest // 2))
+    else:
+        text = _NARROWEST_PARAGRAPH if longest > 3 * _NARROWEST_PARAGRAPH else _NARROWEST_SENTENCE
     least = max([text, *map(len, numbers), *(min(len(x), 20) for x in words), 1])
     return least, max(least, longest)
 
@@ -83,7 +86,7 @@ def _fit(
         return sum(least + GAP for least, _ in spans.values())
 
     while needed() > SIZES[r"\scriptsize"][0]:
-        if not (long := [i for i, (_, natural) in spans.items() if is_text[i] and natural > _SHORT_TEXT]):
+        if not (long := [i for i, (_, natural) in spans.items() if is_text[i] and natural > _LABEL]):
             break
         del spans[max(long, key=lambda i: spans[i][1])]
     size = next((size for size, (line, _) in SIZES.items() if needed() <= line), r"\tiny")
