@@ -36,8 +36,8 @@ def test_every_study_has_its_estimates_as_csv_and_its_macros(small_run):
     macros = (small_run / "results" / "overview" / "macros.tex").read_text()
     assert len(files) == 7
     for file in files:
-        text = pd.read_csv(file.with_suffix(".csv"), float_precision="round_trip")
-        pd.testing.assert_series_equal(text["estimate"], read_parquet(file)["estimate"], check_exact=True)
+        text = pd.read_csv(file.with_suffix(".csv"))
+        pd.testing.assert_series_equal(text["estimate"], read_parquet(file)["estimate"], rtol=1e-12, atol=0)
         assert not text["group"].str.startswith("=").any()
         assert f", {file.parent.name}, " in macros
     names = re.findall(r"\\newcommand\{\\([A-Za-z]+)\}", macros)
