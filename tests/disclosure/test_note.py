@@ -18,7 +18,7 @@ FOR_OPERATORS = r"--\w|`|\w_\w|\.(parquet|csv|dta|zip|yaml)|\b(settings?|config|
 WARNINGS = [
     "The column 'w' looks like a sampling weight and is not used, so every result is unweighted. Use --set weights=w.",
     "Values of wage bill repeat the year before's. Sizes look more lasting than they are. Use --unmeasured repeats.",
-    "value_added: the median firm changes 1e+03-fold in 2003, which looks like a change of units.",
+    "value_added: the median firm changes 1,000-fold in 2003, which looks like a change of units.",
     "The file holds only firms with 10 workers or more. The share describes those firms alone. Use the whole register.",
     "Something is odd in firms.dta. Set `odd: false`.",
 ]

@@ -150,7 +150,7 @@ def test_the_data_check_reports_what_is_odd_about_a_panel():
         "1 firm has a gap",
         "60% of the firms of 2005 are first seen",
         "sales: 1 value is zero or less",
-        "1e+03-fold in 2002",
+        "1,000-fold in 2002",
         "1 firm changes industry",
         "1 firm has several birth years",
         "1 firm is seen before its birth year",
