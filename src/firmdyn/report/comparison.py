@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from firmdyn.core.storage import Origin
+from firmdyn.core.wording import significant
 from firmdyn.report.table import Table
 
 Verdict = Literal["reproduced", "misprint", "agrees under conjecture", "differs"]
@@ -84,9 +84,7 @@ def compare(
         verdict, reason = "misprint", f"It should read {corrected:.{digits}f}. {reason}".strip()
     explanation = reason or (UNKNOWN if verdict == "differs" else "")
     printed = f"{theirs:,.{digits}f}"
-    allowed = (
-        f"±{tolerance:,.0f}" if tolerance >= 10 else f"±{np.format_float_positional(tolerance, 2, False, False, '-')}"
-    )
+    allowed = f"±{significant(tolerance, 2)}"
     return Comparison(exhibit, quantity, printed, float(ours), allowed, because, verdict, explanation, basis)
 
 
