@@ -31,7 +31,7 @@ datasets:
       klette_raknerud: {}
       abbring_campbell: {}
       huber_pfaffermayr: {}
-      lentz_mortensen: {starts: 2, profile: [0.6, 1.0, 1.25], draws: 0}
+      lentz_mortensen: {starts: 2, profile: [0.4, 0.6, 0.8, 1.0, 1.25, 1.6], searches_per_job: 6, draws: 0}
       pugsley_sedlacek_sterk: {}
 
   simulated_fixed_at_birth:
@@ -41,9 +41,9 @@ datasets:
       demography: {}
 
   simulated_klette_raknerud:
-    simulation: {study: klette_raknerud, industries: ["29", "35"]}
+    simulation: {study: klette_raknerud, industries: ["25", "29", "31", "32", "33", "35"]}
     studies:
-      klette_raknerud: {by: industry, draws: 50, bootstrap_models: [univariate, rank1]}
+      klette_raknerud: {by: industry, starts: 0, draws: 39, bootstrap_models: [rank1]}
 
   simulated_abbring_campbell:
     simulation: {study: abbring_campbell}
@@ -53,12 +53,18 @@ datasets:
   simulated_huber_pfaffermayr:
     simulation: {study: huber_pfaffermayr}
     studies:
-      huber_pfaffermayr: {size_classes: []}
+      huber_pfaffermayr: {size_classes: [], draws: 0}
+
+  simulated_sectors:  # the layout of Huber and Pfaffermayr's Tables 2 and 3, with as many firms as they have
+    title: Simulated manufacturing and services
+    simulation: {study: huber_pfaffermayr, sectors: true, firms: 119219}
+    studies:
+      huber_pfaffermayr: {by: sector, pooled: true, draws: 0}
 
   simulated_lentz_mortensen:
     simulation: {study: lentz_mortensen}
     studies:
-      lentz_mortensen: {starts: 2, profile: [], draws: 12}
+      lentz_mortensen: {starts: 2, repeats: 1, profile: [], draws: 12}
 
   simulated_pugsley_sedlacek_sterk:
     simulation: {study: pugsley_sedlacek_sterk, model: structural, industries: 1, cohorts: 1, years: 20}

@@ -33,7 +33,7 @@ rule cohort_lentz_mortensen:
         mem_mb=scaled_by_rows(base=600, factor=80),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
-        settings=study_settings("lentz_mortensen", "first_year", "years", "min_employment", "by"),
+        settings=study_settings("lentz_mortensen", "first_year", "years", "min_employment", "by", "labour_quality"),
         unread=unread_sizes("lentz_mortensen"),
         code=code("lentz_mortensen/cohort.py"),
     script:
@@ -223,6 +223,7 @@ rule fit_lentz_mortensen:
             "starts",
             "substitution",
             "common_substitution",
+            "repeats",
         ),
         code=code("lentz_mortensen/fit.py"),
     script:
@@ -334,9 +335,10 @@ rule exhibits_lentz_mortensen:
             "counterfactuals",
             "identification",
             "searches",
+            "griliches_regev",
             "recovery",
         ),
-        figures=figure_files(LENTZ, *numbered("figure", 5)),
+        figures=figure_files(LENTZ, *numbered("figure", 5), "figure_4_variants"),
     log:
         log_file("lentz_mortensen", "exhibits"),
     priority: 1

@@ -64,7 +64,7 @@ def test_numbers_in_sentences_have_no_exponent():
     assert [significant(value, 2) for value in (312.0, 5e-5, 0.25, 0.0, 1e6)] == [
         *("310", "0.00005", "0.25", "0", "1,000,000")
     ]
-    assert compare("table_1", "x", 1.0, 1.0, tolerance=312.0, because="").tolerance == "±310"
+    assert compare("table_1", "x", 1.0, 1.0, tolerance=312.0, because="").tolerance == "±312"
 
 
 def test_a_clean_figure_has_its_source_beside_it_until_it_is_drawn_as_usual(tmp_path):

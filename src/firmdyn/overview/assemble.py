@@ -23,14 +23,16 @@ from firmdyn.core.registry import HEADLINE, contracts
 from firmdyn.core.registry import part as part_of
 from firmdyn.core.storage import Origin, content_digest, read_origin, read_parquet, write_csv, write_text
 from firmdyn.overview._changes import Changes
+from firmdyn.overview._completeness import completeness
 from firmdyn.overview._macros import readable_macros
 from firmdyn.overview.answers import answers_table, common_scale
 from firmdyn.overview.datasets import DatasetReport, section_of
 from firmdyn.overview.first_answer import FirstAnswer, first_answer, warning_cautions
 from firmdyn.overview.page import Section, as_markup, downloads, exhibit, image, kind_of, render_page
-from firmdyn.overview.papers import _own_process, paper_rows
+from firmdyn.overview.papers import _conclusions_table, _own_process, paper_rows
 from firmdyn.overview.provenance import inputs_table, times_table, versions
-from firmdyn.overview.scorecard import BLANK, comparison_tables, scorecard_table
+from firmdyn.overview.scorecard import BLANK, _definitions_table, comparison_tables, scorecard_table
+from firmdyn.report.comparison import _tally
 from firmdyn.report.figure import Chart, empty_chart, write_figures
 from firmdyn.report.render import to_html, write_tables
 
@@ -129,7 +131,10 @@ def _write_report(
     changes: Mapping[str, Sequence[str]],
 ) -> dict[str, list[Section]]:
     comparisons = _comparisons(plan, results)
-    compared, scorecard = comparison_tables(comparisons), scorecard_table(dict(_origins(plan, results)), comparisons)
+    origins = dict(_origins(plan, results))
+    measured = {x: completeness(results / x) for x in origins if Path(x).stem.startswith(("table_", "figure_"))}
+    compared, scorecard = comparison_tables(comparisons), scorecard_table(origins, comparisons, measured)
+    conclusions = _conclusions_table({dataset.title: dataset.findings for dataset in datasets}, comparisons)
     answers = answers_table({dataset.name: dataset.findings for dataset in datasets})
     tables = {"answers": answers, "scorecard": scorecard, "comparisons": compared["all"]}
     folder = results / OVERVIEW
@@ -144,10 +149,12 @@ def _write_report(
         scale=exhibit(figures[1], results),
         examination=[section_of(part, plan, results, "examination") for part in plan.of("")],
         scorecard=exhibit(folder / "tables/scorecard.html", results),
+        conclusions=as_markup(to_html(conclusions, None)),
+        definitions=as_markup(to_html(_definitions_table(), None)),
         comparisons=[
             (
                 compared[name].title,
-                rows["verdict"].value_counts(),
+                _tally(rows),
                 as_markup(to_html(compared[name], compared[name].origin)),
             )
             for name, rows in comparisons.items()
