@@ -177,7 +177,15 @@ rule forecast_fixed_at_birth:
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
         settings=study_settings(
-            "fixed_at_birth", "measures", "by", "max_age", "min_firms", "industry_effects", "controls", "weights"
+            "fixed_at_birth",
+            "measures",
+            "by",
+            "cohort_bands",
+            "max_age",
+            "min_firms",
+            "industry_effects",
+            "controls",
+            "weights",
         ),
         unread=unread_sizes("fixed_at_birth"),
         code=code("fixed_at_birth/forecast.py"),
