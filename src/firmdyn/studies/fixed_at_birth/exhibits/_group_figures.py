@@ -69,7 +69,7 @@ def cohorts_chart(found: Sequence[Result]) -> Chart:
     title = f"Both parts of the answer for log {lead.size} at age {lead.age}, by cohort"
     bands = [x for x in found if x.measure == lead.measure and x.has("band_year") and not math.isnan(x.share.value)]
     if not bands:
-        return empty_chart(title, "No band of cohorts could be fitted.")
+        return empty_chart(title, "This figure needs the setting `cohort_bands`, and bands with enough firms.")
     figure, pair = new_figure(1, 2, height=3.3, sharey=True)
     strata = list(dict.fromkeys(stratum_of(band.group) for band in bands))
     for axes, (heading, cell_of) in zip(pair, _parts(lead).items(), strict=True):
