@@ -32,20 +32,21 @@ def magnitudes(
     register: PanelIndex, positions: IntArray, measure: str, power: int, *, in_logs: bool = False
 ) -> FloatArray:
     """Each row's part in a sum of a power of the measure, or in the variance or a higher moment of its logarithm."""
-    values = np.abs(register.values(measure)[positions])
+    values = np.abs(register.values(measure).take(positions))
     values[~np.isfinite(values)] = 0
     if in_logs and (known := values > 0).any():
-        logs = np.log(values[known])
+        chosen = slice(None) if known.all() else known
+        logs = np.log(values[chosen])
         # Equal values differ from their mean by rounding alone, which is no firm's part.
-        values[known] = np.abs(logs - logs.mean()).round(9) ** max(power, 2)
+        values[chosen] = np.abs(logs - logs.mean()).round(9) ** max(power, 2)
         return values
     return values if power == 1 else values**power
 
 
 def firm_totals(firm: IntArray, values: FloatArray) -> FloatArray:
     """Sum the values by firm. The rows of each firm must be next to each other."""
-    starts = np.flatnonzero(np.diff(firm, prepend=-1))
-    return values if len(starts) == len(values) else np.add.reduceat(values, starts)
+    is_new = firm[1:] != firm[:-1]
+    return values if is_new.all() else np.add.reduceat(values, np.flatnonzero(np.r_[True, is_new]))
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Evidence:
     def _measure(self, sample: Sample, measures: list[str]) -> Iterator[Dominance]:
         panel_index, positions = sample.rows.register, sample.rows.positions()
         by_year = sample.by_year and not sample.in_logs
-        firm, years = panel_index.firm[positions], positions_by(panel_index.year[positions]) if by_year else {}
+        firm, years = panel_index.firm.take(positions), positions_by(panel_index.year[positions]) if by_year else {}
         # A year of a few firms is in no released number by itself, and any two of them would dominate it.
         filled = [rows for rows in years.values() if len(rows) >= self.rules.min_firms]
         for measure in measures:

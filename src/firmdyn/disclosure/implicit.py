@@ -36,6 +36,13 @@ class Leak:
     """The released sets that must be combined with the new one to obtain the implicit sample."""
 
 
+def _distinct(labels: IntArray, count: int) -> IntArray:
+    """The labels that occur, in ascending order. All are below `count`."""
+    occurs = np.zeros(count, dtype=bool)
+    occurs[labels] = True
+    return np.flatnonzero(occurs)
+
+
 def _pieces(sets: Sequence[Callable[[], IntArray]], size: int) -> tuple[IntArray, IntArray, sparse.csr_array]:
     """Split the rows into pieces, each holding the rows that belong to exactly the same sets.
 
@@ -43,13 +50,15 @@ def _pieces(sets: Sequence[Callable[[], IntArray]], size: int) -> tuple[IntArray
     """
     label, count = np.zeros(size, dtype=np.int32), 1
     for members in sets:
-        rows = members()
-        codes, distinct = pd.factorize(label[rows])
-        label[rows], count = codes + count, count + len(distinct)
+        rows = members().astype(np.intp)
+        earlier = label.take(rows)
+        distinct, renamed = _distinct(earlier, count), np.empty(count, dtype=np.int32)
+        renamed[distinct] = np.arange(count, count + len(distinct))
+        label[rows], count = renamed.take(earlier), count + len(distinct)
     used = np.flatnonzero(label).astype(np.int32)
     piece, distinct = pd.factorize(label[used])
     label[used] = piece
-    has = [np.sort(pd.unique(label[members()])) for members in sets]
+    has = [_distinct(label.take(members()), len(distinct)) for members in sets]
     ends = np.cumsum([0, *map(len, has)])
     incidence = sparse.csr_array((np.ones(ends[-1]), np.concatenate(has), ends), shape=(len(sets), len(distinct)))
     order = np.argsort(piece.astype(np.min_scalar_type(len(distinct))), kind="stable")

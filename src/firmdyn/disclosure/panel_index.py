@@ -123,4 +123,5 @@ class RowSet:
 
     @cached_property
     def n_firms(self) -> int:
-        return int(np.count_nonzero(np.diff(self.register.firm[self.positions()], prepend=-1)))
+        firm = self.register.firm.take(self.positions())
+        return int(np.count_nonzero(firm[1:] != firm[:-1])) + (len(firm) > 0)

@@ -36,6 +36,7 @@ class _Samples:
     """By family and cell, the panel's rows in each block of firms."""
     lags: dict[str, int] = field(default_factory=dict)
     _sets: dict[tuple[str, str, tuple[str, ...], int], RowSet] = field(default_factory=dict)
+    _distinct: dict[tuple[int, int], list[RowSet]] = field(default_factory=lambda: defaultdict(list))
     _found: dict[tuple[str, Use], list[Sample]] = field(default_factory=dict)
 
     def gather(self) -> None:
@@ -47,12 +48,27 @@ class _Samples:
                 for cell, own in positions_by(np.broadcast_to(family.cell, members.shape)[members]).items():
                     self.rows[family.name, family.cells[cell]].append(rows[own])
 
+    def _only_one(self, rows: IntArray) -> RowSet:
+        """Many families have the same rows, as where every firm has a size. One set for them is measured only once."""
+        alike = self._distinct[len(rows), int(rows.sum())]
+        if found := next((one for one in alike if np.array_equal(one.among, rows)), None):
+            return found
+        alike.append(RowSet(self.index, rows, None))
+        return alike[-1]
+
+    def _union(self, family: str, cells: tuple[str, ...]) -> IntArray:
+        parts = [part for cell in cells for part in self.rows.get((family, cell), ())]
+        rows = np.concatenate([np.zeros(0, np.int32), *parts])
+        if len(cells) > 1:
+            return np.sort(rows)
+        whole = self._only_one(rows).among
+        self.rows[family, cells[0]] = [whole]  # so that the rows are not in memory twice
+        return whole
+
     def _set(self, group: str, family: str, cells: tuple[str, ...], lag: int = 0) -> RowSet:
         """With a lag, the same firms' rows so many years earlier."""
         if (key := (group, family, cells, lag)) not in self._sets:
-            parts = [part for cell in cells for part in self.rows.get((family, cell), ())]
-            rows = np.concatenate([np.zeros(0, np.int32), *parts])
-            rows = np.sort(rows) if len(cells) > 1 else rows
+            rows = self._union(family, cells)
             if group != EVERYONE:
                 rows = rows[
                     self.lives.groups.codes[self.index.firm[rows]] == self.lives.groups.categories.get_loc(group)
@@ -60,7 +76,7 @@ class _Samples:
             if lag:
                 rows = self.index.row_at(self.index.firm[rows], self.index.year[rows] - lag)
                 rows = rows[rows >= 0]
-            self._sets[key] = self.index.rows(rows) if len(rows) else RowSet(self.index, rows, None)
+            self._sets[key] = self._only_one(rows)
         return self._sets[key]
 
     def _samples(self, group: str, use: Use) -> Iterator[Sample]:
