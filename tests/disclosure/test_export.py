@@ -130,10 +130,11 @@ def test_a_chosen_exhibit_is_the_same_as_in_the_whole_export(results, whole, tmp
 def test_the_census_rules_round_every_number_and_are_not_told(results, tmp_path):
     files = exported(results, tmp_path, "--rules", "census", "--min-firms", "17", "--study", OTHER)
     assert not [name for name in files if HEADLINE in name]
+    # Pugsley, Sedláček and Sterk's own conclusion says that differences at birth "explain 85%".
     assert not [
         name
         for name, content in files.items()
-        if re.search(rb"disclosure:|fewer than 17|85%", content) and name[-4:] != ".png"
+        if re.search(rb"disclosure:|fewer than 17|(?<!birth explain )85%", content) and name[-4:] != ".png"
     ]
     for file in (tmp_path / "export" / "firms").rglob("*.csv"):
         values = pd.read_csv(file).select_dtypes("number").stack().dropna()

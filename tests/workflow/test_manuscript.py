@@ -49,7 +49,7 @@ def test_changed_numbers_are_told_once_and_enter_no_other_file(firmdyn, small_ru
     memory = results / "logs" / "headlines.json"
     memory.write_text(re.sub(r'(, persistence": ")[\d.]+', r"\g<1>0.123456", memory.read_text(), count=1))
     (results / "report.html").unlink()
-    assert "persistence: was 0.123456" in firmdyn("run", "config.yaml", cwd=results.parent).stdout
+    assert "persistence: was 0.123456" in " ".join(firmdyn("run", "config.yaml", cwd=results.parent).stdout.split())
     having = {file.name for file in results.rglob("*.*") if file.is_file() and b"was 0.123456" in file.read_bytes()}
     assert having == {"report.html", "changes.txt"}
     idle = firmdyn("run", "config.yaml", cwd=results.parent).stdout

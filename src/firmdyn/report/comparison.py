@@ -84,7 +84,7 @@ def compare(
         verdict, reason = "misprint", f"It should read {corrected:.{digits}f}. {reason}".strip()
     explanation = reason or (UNKNOWN if verdict == "differs" else "")
     printed = f"{theirs:,.{digits}f}"
-    allowed = f"±{significant(tolerance, 2)}"
+    allowed = f"±{significant(tolerance, 2) if tolerance < 100 else f'{tolerance:,.0f}'}"
     return Comparison(exhibit, quantity, printed, float(ours), allowed, because, verdict, explanation, basis)
 
 

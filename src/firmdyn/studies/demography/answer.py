@@ -35,6 +35,8 @@ def _sentences(facts: Facts, group: str) -> list[str]:
         )
     if Status.ENTRY_MAY_NOT_BE_BIRTH in facts.at(group, "summary", "entry_rate").status:
         said.append("Take care: the entrants do not look newborn, so these may be no births.")
+    if not said and Status.SUPPRESSED in facts.at(group, "summary", "exit_rate").status:
+        return ["Disclosure control withholds the flows."]
     return said or ["No flows are known, as the panel has no two years in a row."]
 
 

@@ -86,8 +86,8 @@ class _Samples:
         if use.sum == "count":
             if use.family == "firms" or ("." not in use.family and len(use.cells) == 1):
                 yield Sample(name, rows, sums=FIRM_COUNTS)
-            if use.family != "firms":  # One year's firms can also be subtracted from counts over several years.
-                yield Sample(name, rows, [_FIRM_YEARS], LEVELS)
+            # One year's firms can also be subtracted from counts over several years.
+            yield Sample(name, rows, [_FIRM_YEARS], None if use.family == "firms" else LEVELS)
         elif use.sum == "size":
             yield Sample(name, rows, [measure], LEVELS)
         elif use.sum == "change":
