@@ -17,7 +17,7 @@ from firmdyn.core.plan import CROSS_EXAMINATION, DATA_CHECK, FAILURES_FILE, OVER
 from firmdyn.core.plan import HEADLINE_FIGURE, MACROS_FILE, PLAN_FILE, Part, Plan, with_captions
 from firmdyn.core.registry import HEADLINE, contracts, studies
 from firmdyn.core.resources import published, workflow_root
-from firmdyn.core.storage import count_rows
+from firmdyn.core.storage import column_names, count_rows
 from firmdyn.reading.files import list_files
 from firmdyn.runner.digests import PACKAGE, code_digest, file_digest
 from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
@@ -43,12 +43,15 @@ wildcard_constraints:
     start=r"\d+",
     first=r"\d+",
     last=r"\d+",
+    part=r"\d+",
+    parts=r"\d+",
 
 
 include: "common/settings.smk"
 include: "common/staleness.smk"
 include: "common/targets.smk"
 include: "common/resources.smk"
+include: "common/blocks.smk"
 include: "common/fixed_at_birth.smk"
 
 

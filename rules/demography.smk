@@ -1,6 +1,10 @@
 # Business demography: entry, exit, survival, growth, job flows and gazelles. See docs/studies/demography.md.
 #
 #   panel -> sums over firms by year, age, cohort and size class -> rates and shares -> tables and figures
+#
+# On a large panel, the way from the panel to the sums has steps of its own:
+#
+#   panel -> outline -> each block's sums, a job for every few blocks of firms -> their total
 
 DEMOGRAPHY = f"{DATASET}/demography"
 
@@ -11,10 +15,62 @@ rule demography:
         results_of("demography"),
 
 
+rule outline_demography:
+    """Count a large panel's sizes and births by year, which every block of its firms must know."""
+    input:
+        panel=PANEL,
+    output:
+        outline=f"{DEMOGRAPHY}/outline.parquet",
+    log:
+        log_file("demography", "outline"),
+    wildcard_constraints:
+        dataset=datasets_of_kind(["panel"]),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_block(base=700, factor=110),
+        runtime=scaled_by_input(base=15, factor=0.05),
+    params:
+        settings=study_settings("demography", "measure"),
+        unread=unread_sizes("demography"),
+        code=code("demography/outline.py"),
+    script:
+        "../workflow/scripts/demography/outline.py"
+
+
+rule blocks_demography:
+    """Sum the firms, their sizes and their flows in some blocks of a large panel."""
+    input:
+        panel=PANEL,
+        outline=f"{DEMOGRAPHY}/outline.parquet",
+    output:
+        sums=f"{DEMOGRAPHY}/blocks/{{part}}-of-{{parts}}.parquet",
+    log:
+        log_file("demography", "blocks", "{part}-of-{parts}"),
+    wildcard_constraints:
+        dataset=datasets_of_kind(["panel"]),
+    cache: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_block(base=900, factor=110),
+        runtime=scaled_by_input(base=15, factor=0.05),
+    params:
+        settings=study_settings("demography", "measure", "by", "weights", "max_age", "size_classes"),
+        unread=unread_sizes("demography"),
+        code=code("demography/blocks.py"),
+    script:
+        "../workflow/scripts/demography/blocks.py"
+
+
 rule sample_demography:
     """Sum the firms, their sizes and their flows by year, age, cohort and size class."""
     input:
         panel=PANEL,
+        blocks=block_files(f"{DEMOGRAPHY}/blocks"),
     output:
         sums=f"{DEMOGRAPHY}/sums.parquet",
         ledger=f"{DEMOGRAPHY}/dropped.parquet",
@@ -25,7 +81,7 @@ rule sample_demography:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_rows(base=600, factor=110),
+        mem_mb=scaled_by_block(base=1200, factor=110),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
         settings=study_settings("demography", "measure", "by", "weights", "max_age", "size_classes"),

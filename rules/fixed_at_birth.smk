@@ -3,6 +3,10 @@
 #   panel -> moments of each cohort's survivors -> fit -> estimates -> tables and figures
 #   panel -> each variant's own moments and fit -> estimates
 #   panel and fit -> forecasts
+#
+# On a large panel, the way from the panel to the firms' histories has steps of its own:
+#
+#   panel -> outline -> histories, a job for every few blocks of firms -> moments, and forecasts
 
 FIXED = f"{DATASET}/fixed_at_birth"
 
@@ -13,11 +17,68 @@ rule fixed_at_birth:
         results_of("fixed_at_birth"),
 
 
+rule outline_fixed_at_birth:
+    """Count a large panel's sizes and births by year, which every block of its firms must know."""
+    input:
+        panel=PANEL,
+    output:
+        outline=f"{FIXED}/outline.parquet",
+    log:
+        log_file("fixed_at_birth", "outline"),
+    wildcard_constraints:
+        dataset=datasets_of_kind(["panel"]),
+    cache: True
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_block(base=700, factor=110),
+        runtime=scaled_by_input(base=15, factor=0.05),
+    params:
+        settings=study_settings("fixed_at_birth", "measures"),
+        unread=unread_sizes("fixed_at_birth"),
+        code=code("fixed_at_birth/outline.py"),
+    script:
+        "../workflow/scripts/fixed_at_birth/outline.py"
+
+
+rule histories_fixed_at_birth:
+    """Turn some blocks of a large panel into one row for each firm, with its log sizes by age."""
+    input:
+        panel=PANEL,
+        outline=f"{FIXED}/outline.parquet",
+    output:
+        histories=f"{FIXED}/histories/{{part}}-of-{{parts}}.parquet",
+    log:
+        log_file("fixed_at_birth", "histories", "{part}-of-{parts}"),
+    wildcard_constraints:
+        dataset=datasets_of_kind(["panel"]),
+    cache: True
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_block(base=800, factor=110),
+        runtime=scaled_by_input(base=15, factor=0.05),
+    params:
+        settings=study_settings(
+            "fixed_at_birth", "measures", "by", "max_age", "industry_effects", "controls", "weights"
+        ),
+        unread=unread_sizes("fixed_at_birth"),
+        code=code("fixed_at_birth/histories.py"),
+    script:
+        "../workflow/scripts/fixed_at_birth/histories.py"
+
+
 rule sample_fixed_at_birth:
     """Follow each cohort from birth, and sum its firms' log sizes into moments."""
     input:
         panel=PANEL,
         entry=ENTRY,
+        outline=if_in_blocks(f"{FIXED}/outline.parquet"),
+        histories=block_files(f"{FIXED}/histories"),
     output:
         moments=f"{FIXED}/moments.parquet",
         ledger=f"{FIXED}/dropped.parquet",
@@ -161,6 +222,8 @@ rule forecast_fixed_at_birth:
     input:
         panel=PANEL,
         estimates=f"{FIXED}/main_estimates.parquet",
+        outline=if_in_blocks(f"{FIXED}/outline.parquet"),
+        histories=block_files(f"{FIXED}/histories"),
     output:
         forecasts=f"{FIXED}/forecasts.parquet",
         checks=f"{FIXED}/forecast_checks.parquet",

@@ -25,13 +25,27 @@ def scaled_by_rows(base, factor):
     return resource
 
 
-def scaled_by_source(base, factor):
-    """As `scaled_by_input`, counting the user's own files too. A compressed one counts five times."""
+def scaled_by_block(base, factor):
+    """As `scaled_by_rows`, for a job that holds one block of the panel at a time. A monthly panel is one block."""
 
     def resource(wildcards, input, attempt):
-        packed = (".gz", ".bz2", ".xz", ".zip")
-        size = sum(file.stat().st_size * (5 if file.suffix in packed else 1) for file in source_files(wildcards))
-        return scaled_by_input(base + factor * size / 1e6, factor)(wildcards, input, attempt)
+        is_whole = input.size_mb > 1 and "month" in column_names(input[0])
+        return scaled_by_rows(base, factor if is_whole else 0)(wildcards, input, attempt)
+
+    return resource
+
+
+def source_megabytes(wildcards):
+    """The size of the user's own files. A compressed one counts five times."""
+    packed = (".gz", ".bz2", ".xz", ".zip")
+    return sum(file.stat().st_size * (5 if file.suffix in packed else 1) for file in source_files(wildcards)) / 1e6
+
+
+def scaled_by_source(base, factor):
+    """As `scaled_by_input`, counting the user's own files too."""
+
+    def resource(wildcards, input, attempt):
+        return scaled_by_input(base + factor * source_megabytes(wildcards), factor)(wildcards, input, attempt)
 
     return resource
 

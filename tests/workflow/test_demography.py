@@ -1,7 +1,12 @@
+from importlib import import_module
+
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 import firmdyn as package
+from firmdyn import simulate
+from firmdyn.core.storage import count_rows
 from firmdyn.studies.demography.estimate import estimate
 
 
@@ -34,3 +39,21 @@ def test_the_workflow_gives_the_plain_numbers_and_the_export_hides_a_small_flow_
     assert np.isfinite(found[["births.2002", "exits.2002", "job_creation_rate.2002"]]).all()
     assert released.loc[released["statistic"] == "median_size", "estimate"].isna().all()
     assert (tmp_path / "export" / "firms" / "demography" / "figures" / "job_flows.pdf").is_file()
+
+
+def test_jobs_that_share_the_blocks_give_the_numbers_of_python(workflow, tmp_path):
+    panel = simulate(births=1500, years=8, seed=2)
+    panel.to_parquet(tmp_path / "firms.parquet")
+    headline = {"measures": ["employment"], "checks": False, "starts": 4}
+    studies = {"demography": {}, "fixed_at_birth": headline}
+    datasets = {"firms": {"path": "firms.parquet", "block_jobs": 2, "studies": studies}}
+    folder = workflow(datasets, "--", "results/firms/panel.parquet", folder=tmp_path) / "firms"
+    pq.write_table(pq.read_table(folder / "panel.parquet"), folder / "panel.parquet", row_group_size=2000)
+    files = ["demography/estimates.parquet", "fixed_at_birth/estimates.parquet", "fixed_at_birth/forecasts.parquet"]
+    workflow(datasets, "--", *(f"results/firms/{file}" for file in files), folder=tmp_path)
+    for name in ("demography/blocks", "fixed_at_birth/histories"):
+        assert [count_rows(file) > 0 for file in (folder / name).iterdir()] == [True, True]
+    for (study, settings), file in zip(studies.items(), files, strict=False):
+        expected = import_module(f"firmdyn.studies.{study}.estimate").estimate(panel, **settings)
+        pd.testing.assert_series_equal(pd.read_parquet(folder / file)["estimate"], expected["estimate"], rtol=1e-9)
+    assert count_rows(folder / files[-1]) > 100

@@ -58,6 +58,8 @@ class Dataset(Sources):
     """What the report calls the data set."""
     public: str | None = None
     """For a `path` to public data: what it is and whose. Every table and figure gives this as its origin."""
+    block_jobs: int | None = Field(None, ge=1, le=1000)
+    """How many jobs share each pass of the headline and the demography over the panel. The default follows its size."""
     studies: Studies
     """The studies to run, each with its settings."""
 

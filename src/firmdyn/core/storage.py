@@ -3,6 +3,7 @@
 import errno
 import glob
 import hashlib
+import itertools
 import json
 import os
 import re
@@ -27,6 +28,7 @@ ORIGIN_COLUMN = "data_origin"
 ORIGIN_ATTRIBUTE = "firmdyn.origin"
 """The key in a DataFrame's `attrs` that marks simulated data as simulated."""
 FORMULA = r"'*\s*[=+\-@]"
+_PART = "block"
 PathLike = str | os.PathLike[str]
 
 SHORT_KINDS: dict[str, str] = {
@@ -167,6 +169,33 @@ def write_parquet(
 
     parts = [frame] if isinstance(frame, pd.DataFrame) else frame
     write_batches((batch for part in parts for batch in _batches(part)), path, origin, notes)
+
+
+def _write_parts(parts: "Iterable[pd.DataFrame]", path: PathLike, origin: Origin) -> None:
+    """Write tables that have the same columns, so that `_read_parts` gives each again. There may be none."""
+    import pyarrow as pa
+
+    def tables() -> Iterator[pa.Table]:
+        table = None
+        for number, part in enumerate(parts):
+            for batch in _batches(part):
+                table = batch.append_column(_PART, pa.repeat(number, len(batch))).replace_schema_metadata(None)
+                yield table
+        if table is None:
+            yield pa.table({_PART: pa.array([], pa.int64())})
+
+    write_batches(tables(), path, origin)
+
+
+def _read_parts(paths: Iterable[PathLike]) -> "Iterator[pd.DataFrame]":
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    for path in filter(count_rows, paths):
+        with pq.ParquetFile(Path(path)) as file:
+            groups = map(file.read_row_group, range(file.num_row_groups))
+            for _, own in itertools.groupby(groups, lambda group: group[_PART][0].as_py()):
+                yield pa.concat_tables(own).drop_columns(_PART).to_pandas()
 
 
 def checked_schema(path: PathLike) -> "pa.Schema":

@@ -10,10 +10,14 @@ from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.stored import read_firms
 
 
+def _to_leave(path: PathLike, unread: Container[str]) -> Container[str]:
+    """A panel that has no other size than the unread ones is read whole."""
+    return unread if any(name in SIZES and name not in unread for name in column_names(path)) else ()
+
+
 def read_study_panel(path: PathLike, unread: Container[str]) -> pd.DataFrame:
-    """The panel without the sizes that a study does not use. A panel that has no other size is read whole."""
-    has_wanted = any(name in SIZES and name not in unread for name in column_names(path))
-    return read_firms(path, without=unread if has_wanted else ())
+    """The panel without the sizes that a study does not use."""
+    return read_firms(path, without=_to_leave(path, unread))
 
 
 def read_entry(path: PathLike | None) -> Entry:

@@ -12,11 +12,12 @@ from firmdyn.core.wording import counted, nearest
 from firmdyn.panel.firms import firm_codes, over_firms, run_starts
 
 
-def firm_weights(panel: pd.DataFrame, column: str) -> FloatArray:
+def firm_weights(panel: pd.DataFrame, column: str, *, is_whole: bool = True) -> FloatArray:
     """Each firm's weight in the order of `firm_codes`, from a panel that is sorted by firm and year.
 
     The panel holds only the rows of the firms' lives, as `as_yearly` gives them. The weight of a firm's first row
-    counts. A weight of zero is allowed, and the caller must leave that firm out.
+    counts. A weight of zero is allowed, and the caller must leave that firm out. All weights may be zero in a block
+    of a panel, which is not `is_whole`.
     """
     if column not in panel:
         advice = nearest(column, [str(name) for name in panel.columns])
@@ -24,9 +25,10 @@ def firm_weights(panel: pd.DataFrame, column: str) -> FloatArray:
     if not pd.api.types.is_numeric_dtype(panel[column]):
         raise InputError(f"`weights: {column}` names a column of text. Name the column of numbers that holds them.")
     weights = panel[column].to_numpy(dtype=np.float64, na_value=np.nan)
-    refuse_bad_weights(
-        weights, lambda at: f"Firm {panel['firm'].iloc[at]} in {panel['year'].iloc[at]}, column {column!r}"
-    )
+    if is_whole or weights.any():
+        refuse_bad_weights(
+            weights, lambda at: f"Firm {panel['firm'].iloc[at]} in {panel['year'].iloc[at]}, column {column!r}"
+        )
     return weights[run_starts(firm_codes(panel))]
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from firmdyn.core.arrays import IntArray
 from firmdyn.core.errors import InputError
-from firmdyn.panel.firms import firm_codes, over_firms
+from firmdyn.panel.firms import _first_rows, firm_codes, over_firms
 
 EVERYONE = "all"
 NO_GROUP = "(missing)"
@@ -28,6 +28,8 @@ def spelt_alike(names: Iterable[Any]) -> tuple[str, str] | None:
 def first_known(panel: pd.DataFrame, column: str) -> pd.Series:
     """Each firm's first value that is not missing, in the order of `firm_codes`."""
     codes = firm_codes(panel)
+    if not panel[column].hasnans:
+        return pd.Series(panel[column].array.take(_first_rows(codes)))
     place = over_firms(np.fmin, np.where(panel[column].notna(), np.arange(len(panel)), np.nan), codes)
     return pd.Series(panel[column].array.take(np.nan_to_num(place, nan=-1).astype(np.int64), allow_fill=True))
 

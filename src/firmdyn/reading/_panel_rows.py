@@ -33,8 +33,8 @@ def _meets(column: pd.Series, condition: Condition, remarks: list[str]) -> BoolA
     return _numbers_meet(np.r_[parsed.numbers, np.nan], condition, Reading())[codes]
 
 
-def rows_meeting(panel: pd.DataFrame, conditions: Sequence[str]) -> BoolArray:
-    """For each row, whether it meets all the conditions. Conditions that keep no row are an error.
+def rows_meeting(panel: pd.DataFrame, conditions: Sequence[str], *, is_whole: bool = True) -> BoolArray:
+    """For each row, whether it meets all the conditions. Conditions that keep no row of a whole panel are an error.
 
     Sizes are compared as the panel has them: in levels, and after any deflator.
     """
@@ -49,6 +49,6 @@ def rows_meeting(panel: pd.DataFrame, conditions: Sequence[str]) -> BoolArray:
         fails = kept & ~_meets(panel[find_column(known, condition.column, "The panel")], condition, remarks)
         kept &= ~fails
         remarks.append(f"Left out: {counted(fails.sum(), 'row[s] that [does|do]')} not meet {condition.text!r}.")
-    if conditions and not kept.any():
+    if is_whole and conditions and not kept.any():
         raise InputError(f"No row meets the conditions. {' '.join(remarks)} Change `where`.")
     return kept

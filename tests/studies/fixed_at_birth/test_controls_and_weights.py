@@ -11,7 +11,7 @@ from firmdyn.studies.fixed_at_birth.estimate import estimate
 from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 from firmdyn.studies.fixed_at_birth.method._firms import Firms
 from firmdyn.studies.fixed_at_birth.method._foreseen_rows import foreseen_rows, observed_share_rows
-from firmdyn.studies.fixed_at_birth.sample import Rules, build_sample
+from firmdyn.studies.fixed_at_birth.sample import build_sample
 from firmdyn.studies.fixed_at_birth.settings import Simulation
 from firmdyn.studies.fixed_at_birth.simulate import _characteristics, birth_draws, log_sizes
 from tests.studies.fixed_at_birth.helpers import fitting, quick, register, share_at, true_observed, truth
@@ -29,8 +29,8 @@ def by_firm(panel):
 @pytest.mark.parametrize("weights", [None, "weight"])
 def test_the_effects_are_those_of_a_chain_of_regressions_among_survivors(weights):
     panel = register(4000, years=7, characteristics=True, sampled_share=0.5, **FROM_BIRTH)
-    firms = Firms.of(panel, None, Rules(controls=CONTROLS, weights=weights, max_age=4))
-    lives, wide = firms.lives(firms.rows("employment"), from_birth=True), by_firm(panel)
+    firms = Firms.of(panel, controls=CONTROLS, weights=weights, max_age=4)
+    lives, wide = firms.lives("employment", from_birth=True), by_firm(panel)
     effects = firms.sample(lives, "all", firms.design(lives))._estimate_effects()
     total = []
     for age in range(5):

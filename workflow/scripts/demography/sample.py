@@ -2,12 +2,16 @@
 
 from firmdyn.runner.jobs import job
 
-from firmdyn.core.storage import read_origin, write_parquet
-from firmdyn.panel._inputs import read_study_panel
-from firmdyn.studies.demography.sample import build_sample
+from firmdyn.core.storage import _read_parts, read_origin, write_parquet
+from firmdyn.panel._blocks import Blocks
+from firmdyn.studies.demography.sample import _sum_of_blocks, build_sample
 
 with job(snakemake):
-    panel, origin = read_study_panel(snakemake.input.panel, snakemake.params.unread), read_origin(snakemake.input.panel)
-    sums, ledger = build_sample(panel, **snakemake.params.settings)
+    if snakemake.input.blocks:
+        sums, ledger = _sum_of_blocks(_read_parts(snakemake.input.blocks))
+    else:
+        blocks = Blocks.stored(snakemake.input.panel, snakemake.params.unread)
+        sums, ledger = build_sample(blocks, **snakemake.params.settings)
+    origin = read_origin(snakemake.input.panel)
     write_parquet(sums, snakemake.output.sums, origin)
     write_parquet(ledger, snakemake.output.ledger, origin)

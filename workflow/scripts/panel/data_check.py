@@ -8,6 +8,6 @@ from firmdyn.report.figure import write_figures
 from firmdyn.report.render import write_tables
 
 with job(snakemake):
-    found, origin = check_panel(read_firms(snakemake.input.panel)), read_origin(snakemake.input.panel)
+    found, origin = check_panel(read_firms(snakemake.input.panel, _is_named=False)), read_origin(snakemake.input.panel)
     write_tables(data_check_tables(found, read_notes(snakemake.input.panel)), snakemake.output.tables, origin)
     write_figures(data_check_figures(found), snakemake.output.figures, origin)

@@ -7,5 +7,5 @@ from firmdyn.panel.births.entry import entry_table
 from firmdyn.panel.stored import read_firms
 
 with job(snakemake):
-    panel, origin = read_firms(snakemake.input.panel), read_origin(snakemake.input.panel)
+    panel, origin = read_firms(snakemake.input.panel, _is_named=False), read_origin(snakemake.input.panel)
     write_parquet(entry_table(panel), snakemake.output.entry, origin)

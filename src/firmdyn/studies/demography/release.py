@@ -13,11 +13,12 @@ import numpy as np
 from firmdyn.core.arrays import IntArray
 from firmdyn.disclosure.declaration import FIRM_COUNTS, LEVELS, LOGS, Aggregate, Basis, Rank, Release, Row, Run, Sample
 from firmdyn.disclosure.panel_index import PanelIndex, RowSet
+from firmdyn.panel._blocks import Blocks
 from firmdyn.panel.groups import EVERYONE, positions_by
 from firmdyn.studies.demography.groups import _statistics, _term
 from firmdyn.studies.demography.method._by_class import QUANTILES
 from firmdyn.studies.demography.method._families import ENTRIES, LEAVINGS, Families
-from firmdyn.studies.demography.method._lives import Lives
+from firmdyn.studies.demography.method._lives import Lives, outline_for
 from firmdyn.studies.demography.method._sums import Sums, Use, sums_by_group
 from firmdyn.studies.demography.model import growth
 from firmdyn.studies.demography.settings import STUDY
@@ -33,18 +34,18 @@ class _Samples:
     uses: dict[tuple[str, str, str], Sequence[Use]]
     """By group, model and term."""
     rows: dict[tuple[str, str], list[IntArray]] = field(default_factory=lambda: defaultdict(list))
-    """By family and cell, the panel's rows in each block of firms."""
+    """By family and cell, the panel's rows in each grid of firms."""
     lags: dict[str, int] = field(default_factory=dict)
     _sets: dict[tuple[str, str, tuple[str, ...], int], RowSet] = field(default_factory=dict)
     _distinct: dict[tuple[int, int], list[RowSet]] = field(default_factory=lambda: defaultdict(list))
     _found: dict[tuple[str, Use], list[Sample]] = field(default_factory=dict)
 
     def gather(self) -> None:
-        for block in self.lives.blocks():
-            self.rows["firms", EVERYONE].append(block.rows[block.rows >= 0])
-            for family in Families(block):
-                members = np.broadcast_to(family.members, block.rows.shape) & (block.rows >= 0)
-                rows, self.lags[family.name] = block.rows[members], family.lag
+        for grid in self.lives.grids():
+            self.rows["firms", EVERYONE].append(grid.rows[grid.rows >= 0])
+            for family in Families(grid):
+                members = np.broadcast_to(family.members, grid.rows.shape) & (grid.rows >= 0)
+                rows, self.lags[family.name] = grid.rows[members], family.lag
                 for cell, own in positions_by(np.broadcast_to(family.cell, members.shape)[members]).items():
                     self.rows[family.name, family.cells[cell]].append(rows[own])
 
@@ -129,7 +130,9 @@ def _samples(run: Run) -> _Samples:
         run.register,
         sums_by_group(run.read("sums").astype({"group": "str", "family": "str", "cell": "str", "sum": "str"})),
     )
-    lives = Lives(index.frame, **run.settings.of_step("sample", run.seed) | {"measure": by_group[EVERYONE].measure})
+    whole, settings = Blocks.whole(index.frame), run.settings.of_step("sample", run.seed)
+    settings["measure"] = by_group[EVERYONE].measure
+    lives = Lives(whole.read(0), outline_for(whole, settings["measure"]), **settings)
     uses = {(group, *key): own for group, sums in by_group.items() for key, own in _uses(sums)}
     found = _Samples(index, lives, uses)
     found.gather()

@@ -15,7 +15,10 @@ STUDY = "demography"
 class Settings(StudySettings):
     """Entry, exit, survival, growth, job flows and gazelles."""
 
-    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {"sample": ("measure", "by", "weights", "max_age", "size_classes")}
+    STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "outline": ("measure",),
+        "sample": ("measure", "by", "weights", "max_age", "size_classes"),
+    }
 
     measure: Measure | None = None
     """The size: employment where the panel has it, or else its first size."""

@@ -5,11 +5,13 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.core.storage import Sourced
+from firmdyn.panel._blocks import Blocks
 from firmdyn.panel.births.entry import judge_entry
 from firmdyn.studies.fixed_at_birth.groups import fit_tables
-from firmdyn.studies.fixed_at_birth.method._forecast_tables import forecast_tables
+from firmdyn.studies.fixed_at_birth.method._firms import Firms
+from firmdyn.studies.fixed_at_birth.method._forecast_tables import forecasts_for
 from firmdyn.studies.fixed_at_birth.method._variants import variant_estimates, with_variants
-from firmdyn.studies.fixed_at_birth.sample import build_sample
+from firmdyn.studies.fixed_at_birth.sample import _moments_of
 from firmdyn.studies.fixed_at_birth.settings import Settings
 from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_panel
 
@@ -17,17 +19,19 @@ from firmdyn.studies.in_memory import StudyTables, checked_arguments, checked_pa
 def run_steps(panel: Sourced, settings: Settings, *, seed: int, threads: int = 1) -> StudyTables:
     """The steps of rules/fixed_at_birth.smk, one after the other."""
     entry = judge_entry(panel.frame)
-    moments, ledger = build_sample(panel.frame, entry, **settings.of_step("sample", seed))
+    blocks = Blocks.whole(panel.frame)
+    firms = Firms.of(blocks, **settings.of_step("sample", seed))
+    moments, ledger = _moments_of(firms, entry)
     fitted = fit_tables(moments, **settings.of_step("fit", seed))
     variants = [
-        variant_estimates(panel.frame, entry, **settings._variant_arguments(name, seed)) for name in settings.variants
+        variant_estimates(blocks, entry, **settings._variant_arguments(name, seed)) for name in settings.variants
     ]
     estimates = with_variants(fitted["estimates"], variants)
 
     def forecasts() -> dict[str, pd.DataFrame]:
         if not settings.forecasts:
             return {"forecasts": pd.DataFrame(), "forecast_checks": pd.DataFrame()}
-        by_firm, checks = forecast_tables(panel.frame, fitted["estimates"], **settings.of_step("forecast", seed))
+        by_firm, checks = forecasts_for(firms, fitted["estimates"])
         return {"forecasts": by_firm, "forecast_checks": checks}
 
     tables = {**fitted, "moments": moments, "dropped": ledger, "estimates": estimates}

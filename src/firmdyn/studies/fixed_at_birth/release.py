@@ -38,7 +38,8 @@ from firmdyn.studies.fixed_at_birth.exhibits.headline import headline
 from firmdyn.studies.fixed_at_birth.exhibits.lookup import leading, results_in
 from firmdyn.studies.fixed_at_birth.exhibits.tables import PARAMETER_NAMES, sample_table
 from firmdyn.studies.fixed_at_birth.method._comparisons import FORESEEN_PART, SHARE_PART
-from firmdyn.studies.fixed_at_birth.method._firms import measure_values, model_name
+from firmdyn.studies.fixed_at_birth.method._firms import model_name
+from firmdyn.studies.fixed_at_birth.method._following import measure_values
 from firmdyn.studies.fixed_at_birth.method._observed_rows import CONTROL_COUNTS
 from firmdyn.studies.fixed_at_birth.method._small_moments import small_moments
 from firmdyn.studies.fixed_at_birth.method.moments import (

@@ -1,4 +1,4 @@
-"""The pass over a panel: for each group and measure, the moments of the main sample and of those for the checks."""
+"""For each group and measure of a panel, the moments of the main sample and of those for the checks."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from firmdyn.core.arrays import IntArray
-from firmdyn.core.errors import EstimationError, InputError, isolated
+from firmdyn.core.errors import EstimationError, isolated
 from firmdyn.core.status import Status
 from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.panel._checks.noticing import has_lower_cap
@@ -18,15 +18,14 @@ from firmdyn.panel.births.estimates import distortions, status_of
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.panel.groups import EVERYONE
 from firmdyn.panel.trim import LEDGER, require_firms
-from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.fixed_at_birth.method import detect
-from firmdyn.studies.fixed_at_birth.method._firms import By, Firms, measure_values, model_name
+from firmdyn.studies.fixed_at_birth.method._firms import Firms, model_name
+from firmdyn.studies.fixed_at_birth.method._following import IN_WORKERS, WITH_ZEROS, By
 from firmdyn.studies.fixed_at_birth.method._measuring import measured, with_predictions
 from firmdyn.studies.fixed_at_birth.method._samples import Choice as Choice
 from firmdyn.studies.fixed_at_birth.method._samples import Rules, Sample
 from firmdyn.studies.fixed_at_birth.method._treatment import group_facts, samples_of, treatment_of
-from firmdyn.studies.fixed_at_birth.method._zero_years import with_zeros_as_one, zero_years
-from firmdyn.studies.fixed_at_birth.method.lives import Lives, SizesByYear
+from firmdyn.studies.fixed_at_birth.method.lives import _Paths
 from firmdyn.studies.fixed_at_birth.method.moments import (
     FEWEST_AGES,
     MAIN,
@@ -35,7 +34,7 @@ from firmdyn.studies.fixed_at_birth.method.moments import (
     _common_age,
     as_frame,
 )
-from firmdyn.studies.fixed_at_birth.settings import STUDY, chosen_measures, lacks, sizes_to_read
+from firmdyn.studies.fixed_at_birth.settings import STUDY
 
 THRESHOLD = Status.WITHHELD.because(
     "firms under some size seem to be missing from the file, so entry is no birth and exit no closure, and "
@@ -47,17 +46,17 @@ def _ages_reached(sample: Sample) -> int:
     return len(sample.scatter().seen_ages()) if len(sample.plain.ends) else 0
 
 
-def _ledger(lives: Lives, firms: IntArray, moments: Moments) -> pd.DataFrame:
+def _ledger(lives: _Paths, firms: IntArray, moments: Moments) -> pd.DataFrame:
     left = {rule: rows[firms] for rule, rows in lives.rows_left.items()}
-    histories = lives.histories
-    running = np.c_[np.zeros(len(histories.covered), dtype=int), histories.covered.cumsum(axis=1)]
+    covered = lives.covered_ages
+    running = np.c_[np.zeros(len(covered), dtype=int), covered.cumsum(axis=1)].astype(np.int16)
 
     def rows_before(ends: IntArray, ages: int) -> IntArray:
-        return running[histories.cohort[firms], np.clip(ends, 0, ages)]
+        return running[lives.cohort[firms], np.clip(ends, 0, ages)]
 
-    ends = histories.ends[firms] - int(moments.facts.part_years)
+    ends = lives.ends[firms] - int(moments.facts.part_years)
     if moments.facts.part_years:
-        left["Last years, which may be part years"] = rows_before(ends, histories.covered.shape[1])
+        left["Last years, which may be part years"] = rows_before(ends, covered.shape[1])
     if MAIN in moments.samples:
         left["Ages that too few firms reach"] = rows_before(ends, moments.samples[MAIN].ages)
     totals = pd.DataFrame({"rule": left.keys(), "firms_left": map(np.count_nonzero, left.values())})
@@ -66,30 +65,32 @@ def _ledger(lives: Lives, firms: IntArray, moments: Moments) -> pd.DataFrame:
     return totals.assign(**dropped, group=moments.group, measure=moments.measure)[["group", "measure", *LEDGER]]
 
 
-def _lives_to_follow(firms: Firms, rows: SizesByYear) -> tuple[Lives, bool]:
-    """The firms' lives from birth, or from when they are first seen if too few are seen from birth; and which it is."""
-    from_birth = firms.lives(rows, from_birth=True)
-    if (reached := _ages_reached(firms.sample(from_birth, EVERYONE))) < FEWEST_AGES:
-        first_seen = firms.lives(rows, from_birth=False)
-        if reached < 2 or _ages_reached(firms.sample(first_seen, EVERYONE)) >= FEWEST_AGES:
-            return first_seen, False
-    return from_birth, True
+def _lives_to_follow(firms: Firms, measure: str) -> tuple[_Paths, Sample, bool]:
+    """The firms' lives, the sample of all firms, and whether the lives count from birth.
+
+    They count from when the firms are first seen if too few are seen from birth.
+    """
+
+    def followed(*, from_birth: bool) -> tuple[_Paths, Sample, bool]:
+        lives = firms.lives(measure, from_birth=from_birth)
+        return lives, firms.sample(lives, EVERYONE, firms.design(lives)), from_birth
+
+    from_birth = followed(from_birth=True)
+    if (reached := _ages_reached(from_birth[1])) < FEWEST_AGES:
+        first_seen = followed(from_birth=False)
+        if reached < 2 or _ages_reached(first_seen[1]) >= FEWEST_AGES:
+            return first_seen
+    return from_birth
 
 
-def _one_measure(firms: Firms, measure: str, zeros: pd.DataFrame) -> Iterator[tuple[Moments, pd.DataFrame]]:
-    """`zeros` has the firm and the year of each row in which the measure is zero."""
-    rows, rules = firms.rows(measure), firms.rules
-    lives, from_birth = _lives_to_follow(firms, rows)
-    design = firms.design(lives)
-    zeros_by_firm, lives_with_zeros = np.zeros(len(rows.birth), dtype=np.int64), None
-    if from_birth and len(zeros):
-        firm, year = zero_years(zeros, firms.names(), rows, firms.first_year)
-        zeros_by_firm = np.bincount(firm[year - rows.birth[firm] <= rules.max_age], minlength=len(rows.birth))
-        if measure == "employment" and zeros_by_firm.any():
-            lives_with_zeros = firms.lives(with_zeros_as_one(rows, firm, year), from_birth=True)
+def _one_measure(firms: Firms, measure: str) -> Iterator[tuple[Moments, pd.DataFrame]]:
+    rules, (lives, everyone, from_birth) = firms.rules, _lives_to_follow(firms, measure)
+    zeros_by_firm = firms.zero_years(measure) * from_birth
+    has_zeros = measure == IN_WORKERS and zeros_by_firm.any()
+    lives_with_zeros = firms.lives(WITH_ZEROS, from_birth=True) if has_zeros else None
 
-    def sample_of(group: str, these: Lives = lives) -> Sample:
-        return firms.sample(these, group, design)
+    def sample_of(group: str, these: _Paths = lives) -> Sample:
+        return everyone if group == EVERYONE and these is lives else firms.sample(these, group, everyone.design)
 
     @cache
     def treatment() -> Facts:
@@ -130,8 +131,8 @@ def firms_of(
 
     The panel is yearly. The `places` of a sample are among those firms.
     """
-    firms = Firms.of(panel, by, rules)
-    lives_from = cache(partial(firms.lives, firms.rows(measure)))
+    firms = Firms.of(panel, measures=[measure], by=by, **vars(rules))
+    lives_from = cache(partial(firms.lives, measure))
     for group, found in facts.items():
         whole = firms.sample(lives_from(from_birth=bool(found.from_birth)), group)
         numbered = replace(whole, places=np.arange(len(whole.places)))
@@ -140,8 +141,9 @@ def firms_of(
 
 def _file_has_threshold(firms: Firms, measure: str) -> bool:
     """Judged on all births together, which a small group would not show."""
-    young = replace(firms, rules=replace(firms.rules, max_age=3)).lives(firms.rows(measure), from_birth=True).histories
-    return detect.size_floor(young.only(young.ends > 0), in_workers=measure == "employment").found
+    lives = firms.lives(measure, from_birth=True)
+    young = lives.histories(np.flatnonzero(lives.ends), max_age=3)
+    return detect.size_floor(young, in_workers=measure == IN_WORKERS).found
 
 
 def _under_threshold(parts: list[Moments], *, in_whole_file: bool, withhold: bool) -> Iterator[Moments]:
@@ -189,25 +191,18 @@ def build_sample(
     `entry` is the verdict on the panel's births, if it is at hand.
     """
     entry = entry or judge_entry(panel)
-    given, panel, rules = panel, as_yearly(panel), Rules(**settings)
-    if rules.threshold == "detect" and has_lower_cap(entry.findings):
-        rules = replace(rules, threshold=False)
-    if not (measures := chosen_measures(panel.columns, measures)):
-        raise InputError(f"{STUDY} needs {lacks(panel.columns)}. Name one with --column employment=THEIRS.")
-    for name in measures:
-        measure_values(panel.head(0), name)  # refuses a measure that the panel cannot give
-    if panel.empty:
-        raise InputError(f"The sample for {STUDY} is empty: no firm has a whole year.")
-    # A year with no activity at all is no part of the yearly panel, so its zeros are taken from the rows as given.
-    with_zeros = panel if {"month", "quarter"} & set(given) else given
-    firms = Firms.of(panel, by, rules)
-    parts: list[tuple[Moments, pd.DataFrame]] = []
-    for name in measures:
-        zeros = with_zeros.loc[measure_values(with_zeros, name) == 0, ["firm", "year"]].astype({"firm": "str"})
-        parts += _one_measure(firms, name, zeros)
+    return _moments_of(Firms.of(panel, measures=measures, by=by, **settings), entry)
+
+
+def _moments_of(firms: Firms, entry: Entry) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """As `build_sample`, once the rows have been turned into the firms' histories."""
+    if firms.rules.threshold == "detect" and has_lower_cap(entry.findings):
+        firms = replace(firms, rules=replace(firms.rules, threshold=False))
+    rules, measures = firms.rules, firms.measures
+    parts = [part for name in measures for part in _one_measure(firms, name)]
     ledger = pd.concat([ledger for _, ledger in parts], ignore_index=True)
     require_firms(ledger[ledger["rule"].isin(ledger["rule"][:2])], STUDY)
-    judged = sizes_to_read(panel.columns, measures) if rules.threshold == "detect" else []
+    judged = firms.standard_sizes if rules.threshold == "detect" else []
     in_whole_file = any(_file_has_threshold(firms, name) for name in judged)
     withhold = entry.basis != "confirmed" or rules.threshold is True
     moments = _under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file, withhold=withhold)

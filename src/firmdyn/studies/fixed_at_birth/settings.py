@@ -31,6 +31,8 @@ class Settings(StudySettings):
     EFFORT: ClassVar[dict[Effort, dict[str, Any]]] = {"quick": {"starts": 32}, "paper": {"starts": 128}}
     SOURCES: ClassVar[tuple[str, ...]] = ("panel", "moments")
     STEPS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "outline": ("measures",),
+        "histories": ("measures", "by", "max_age", "industry_effects", "controls", "weights"),
         "sample": (
             *("measures", "by", "age", "max_age", "min_firms"),
             *("min_cell", "industry_effects", "part_years", "threshold"),

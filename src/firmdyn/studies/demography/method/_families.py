@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.studies.demography.method._lives import Block
+from firmdyn.studies.demography.method._lives import Grid
 from firmdyn.studies.demography.model import FEWEST_EMPLOYEES, GROWTH_YEARS, OLDEST_GAZELLE, grows_fast, growth
 
 ENTRIES = ("births", "re_entries", "entries_by_change", "other_entries")
@@ -48,20 +48,20 @@ def _pairs(first: Sequence[str], second: Sequence[str]) -> list[str]:
 
 
 class Families:
-    """The families of one block of firms."""
+    """The families of one grid of firms."""
 
-    def __init__(self, block: Block) -> None:
-        self.block, self.axes, self.size = block, block.axes, block.size
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.axes, self.size = grid, grid.axes, grid.size
         self.year = np.arange(len(self.axes.covered))
-        self.active, self.known = block.rows >= 0, ~np.isnan(block.size)
-        self.jobs = np.where(self.known, block.size, 0)
-        self.before = _earlier(block.size, 1, np.nan)
+        self.active, self.known = grid.rows >= 0, ~np.isnan(grid.size)
+        self.jobs = np.where(self.known, grid.size, 0)
+        self.before = _earlier(grid.size, 1, np.nan)
         self.has_flow = self.axes.covered & _earlier(self.axes.covered, 1, False)
         self.has_job_flow = self.axes.measured & _earlier(self.axes.measured, 1, False)
-        self.is_born = (self.year == block.birth) & self.active
-        self.is_last = self.year == block.last
-        self.age = self.year - np.nan_to_num(block.birth, nan=-1000).astype(np.int16)
-        self.has_age = ~np.isnan(block.birth)
+        self.is_born = (self.year == grid.birth) & self.active
+        self.is_last = self.year == grid.last
+        self.age = self.year - np.nan_to_num(grid.birth, nan=-1000).astype(np.int16)
+        self.has_age = ~np.isnan(grid.birth)
 
     def _class_of(self, size: FloatArray) -> IntArray:
         return sum(((size >= start).view(np.int8) for start in self.axes.size_classes), np.zeros(size.shape, np.int8))
@@ -72,11 +72,11 @@ class Families:
 
     @cached_property
     def _first_size(self) -> FloatArray:
-        return np.take_along_axis(self.size, self.block.first, axis=1)
+        return np.take_along_axis(self.size, self.grid.first, axis=1)
 
     @cached_property
     def _cohort(self) -> IntArray:
-        return np.where(self.block.birth >= 0, self.block.birth, len(self.year)).astype(np.int16)
+        return np.where(self.grid.birth >= 0, self.grid.birth, len(self.year)).astype(np.int16)
 
     @cached_property
     def _change(self) -> FloatArray:
@@ -84,14 +84,14 @@ class Families:
         return self.size - self.before
 
     def by_year(self) -> Iterator[Family]:
-        block, years, jobs = self.block, self.axes.years(), {"size": self.jobs}
-        was_active, is_first = _earlier(self.active, 1, False), self.year == block.first
+        grid, years, jobs = self.grid, self.axes.years(), {"size": self.jobs}
+        was_active, is_first = _earlier(self.active, 1, False), self.year == grid.first
         arrives = self.active & ~was_active & self.has_flow
         leaves = self.active & ~_earlier(self.active, -1, False) & _earlier(self.has_flow, -1, False)
         other = arrives & is_first & ~self.is_born
-        entries = self.is_born, arrives & ~is_first, other & block.entered_by_change, other & ~block.entered_by_change
+        entries = self.is_born, arrives & ~is_first, other & grid.entered_by_change, other & ~grid.entered_by_change
         closes = leaves & self.is_last
-        leavings = closes & ~block.left_by_change, leaves & ~self.is_last, closes & block.left_by_change
+        leavings = closes & ~grid.left_by_change, leaves & ~self.is_last, closes & grid.left_by_change
         yield Family("stock", self.active, self.year, years, jobs)
         yield from (Family(name, own, self.year, years, jobs) for name, own in zip(ENTRIES, entries, strict=True))
         yield from (Family(name, own, self.year + 1, years, jobs) for name, own in zip(LEAVINGS, leavings, strict=True))
@@ -110,11 +110,11 @@ class Families:
         return dict(zip(DIMENSIONS, cells, strict=True))
 
     def by_class(self) -> Iterator[Family]:
-        block, positive = self.block, self.size > 0
+        grid, positive = self.grid, self.size > 0
         logs = np.log(self.size, out=np.zeros_like(self.size), where=positive)
         # A firm is at risk in every year of its life, gaps included, if its fate in the next year can be seen.
-        is_followed = _earlier(self.has_flow, -1, False) & ~(self.is_last & block.left_by_change)
-        at_risk = (self.year >= block.first) & (self.year <= block.last) & is_followed
+        is_followed = _earlier(self.has_flow, -1, False) & ~(self.is_last & grid.left_by_change)
+        at_risk = (self.year >= grid.first) & (self.year <= grid.last) & is_followed
         exits, continues = at_risk & self.is_last, ~np.isnan(self._change)
         creation = np.where(self.is_born, self.jobs, np.fmax(self._change, 0))
         creates = (self._change > 0) | (self.is_born & self.known & self.has_job_flow)
@@ -136,7 +136,7 @@ class Families:
             yield Family(f"{name}.creation", creates, mean_cell, cells, {"change": creation}, lag=1)
 
         ages, young = self.axes.ages()[: self.axes.max_age], self.has_age & (self.age < self.axes.max_age)
-        seen_born = (block.birth == block.first) & young
+        seen_born = (grid.birth == grid.first) & young
         strata = {
             "all": (young, np.zeros_like(self._cohort), ["all"]),
             "cohort": (seen_born, self._cohort, self.axes.years()),
@@ -148,17 +148,17 @@ class Families:
         }
         for name, (own, stratum, names) in strata.items():
             cell, cells = stratum.astype(np.int32) * len(ages) + self.age, _pairs(names, ages)
-            yield Family(f"survival.{name}.at_risk", at_risk & own, cell, cells, {"weight": block.weight})
+            yield Family(f"survival.{name}.at_risk", at_risk & own, cell, cells, {"weight": grid.weight})
             yield Family(f"survival.{name}.exits", exits & own, cell, cells)
 
     def transitions(self) -> Iterator[Family]:
-        classes, block = self.axes.classes(), self.block
+        classes, grid = self.axes.classes(), self.grid
         ends = [*classes, EXIT, UNMEASURED]
         for years in HORIZONS:
-            is_gone = self.year + years > block.last
+            is_gone = self.year + years > grid.last
             later = np.where(_earlier(self.known, -years, False), _earlier(self._size_class, -years, 0), len(ends) - 1)
             cell = self._size_class.astype(np.int16) * len(ends) + np.where(is_gone, len(classes), later)
-            is_followed = self.known & _earlier(self.axes.measured, -years, False) & ~(is_gone & block.left_by_change)
+            is_followed = self.known & _earlier(self.axes.measured, -years, False) & ~(is_gone & grid.left_by_change)
             yield Family(f"transitions.{years}", is_followed, cell, _pairs(classes, ends))
 
     def gazelles(self) -> Iterator[Family]:
@@ -167,7 +167,7 @@ class Families:
         gain = {"change": self.size - np.where(self.has_age & (self.age < GROWTH_YEARS), 0, base)}
         is_fast = grows_fast(base, self.size) & ~(self.has_age & (self.age == GROWTH_YEARS))
         is_gazelle = is_fast & self.has_age & (self.age <= OLDEST_GAZELLE)
-        may_be = is_fast & ~self.has_age & (self.year - self.block.first <= OLDEST_GAZELLE)
+        may_be = is_fast & ~self.has_age & (self.year - self.grid.first <= OLDEST_GAZELLE)
         yield Family("large_enough", (self.size >= FEWEST_EMPLOYEES) & is_seen, self.year, years)
         yield Family("gaining", (gain["change"] > 0) & is_seen, self.year, years, gain, lag=GROWTH_YEARS)
         yield Family("high_growth", is_fast, self.year, years, gain, lag=GROWTH_YEARS)
@@ -175,7 +175,7 @@ class Families:
         yield Family("may_be_gazelles", may_be, self.year, years)
 
         newborn, jobs = self.is_born & self.known, {"size": self.jobs}
-        at_five = (self.block.birth == self.block.first) & (self.age == OLDEST_GAZELLE) & self.known
+        at_five = (self.grid.birth == self.grid.first) & (self.age == OLDEST_GAZELLE) & self.known
         kinds = {"": np.True_, ".gazelles": is_gazelle.any(axis=1, keepdims=True)}
         kinds[".high_growth"] = is_fast.any(axis=1, keepdims=True)
         for kind, own in kinds.items():

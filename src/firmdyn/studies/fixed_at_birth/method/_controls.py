@@ -1,10 +1,11 @@
 """Characteristics at birth, as a sparse matrix with a row for each firm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, hstack
 
 from firmdyn.core.arrays import BoolArray, IntArray
@@ -61,25 +62,33 @@ def _as_number(values: pd.Series, is_used: BoolArray) -> tuple[csr_array, BoolAr
     return csr_array(np.column_stack(columns) * is_used[:, None]), is_missing
 
 
-def design_of(panel: pd.DataFrame, controls: Sequence[str], first_rows: IntArray, is_used: BoolArray) -> Design:
-    """Each firm has the values of its first row. A later value never fills a gap, since only survivors have one."""
+def at_birth(panel: pd.DataFrame, name: str, first_rows: IntArray) -> tuple[ArrayLike, BoolArray]:
+    """Each firm's value in its first row, and whether it later has another.
+
+    A later value never fills a gap, since only survivors have one.
+    """
+    if name not in panel:
+        raise InputError(f"`controls` names {name!r}, which the panel lacks. {nearest(name, list(panel.columns))}")
+    codes = pd.factorize(panel[name])[0]
+    differs = (codes != np.repeat(codes[first_rows], np.diff(first_rows, append=len(codes)))) & (codes >= 0)
+    return panel[name].array.take(first_rows), np.logical_or.reduceat(differs, first_rows)
+
+
+def design_of(column: Callable[[str], pd.Series], controls: Sequence[str], is_used: BoolArray) -> Design:
+    """`column` gives what `at_birth` found, under `control:<name>` and `varies:<name>`."""
     blocks, described, width = [], [], 0
     for prefix, name in dict.fromkeys(map(_split_control, controls)):
-        if name not in panel:
-            raise InputError(f"`controls` names {name!r}, which the panel lacks. {nearest(name, list(panel.columns))}")
-        codes = pd.factorize(panel[name])[0]
-        at_birth, categories, is_pooled = codes[first_rows], 0, np.zeros(len(first_rows), dtype=bool)
-        is_numeric = pd.api.types.is_numeric_dtype(panel[name])
+        values, categories, is_pooled = column(f"control:{name}").rename(name), 0, np.zeros(len(is_used), dtype=bool)
+        is_numeric = pd.api.types.is_numeric_dtype(values)
         if prefix == "c." and not is_numeric:
             raise InputError(f"`controls` has c.{name}, but that column holds text. Leave out the c. for categories.")
         if is_numeric and prefix != "i.":
-            block, is_missing = _as_number(panel[name].iloc[first_rows], is_used)
+            block, is_missing = _as_number(values, is_used)
         else:
-            block, is_pooled = dummies(at_birth + 1, is_used)
-            is_missing, categories = at_birth < 0, block.shape[1] + 1
-        differs = (codes != np.repeat(at_birth, np.diff(first_rows, append=len(codes)))) & (codes >= 0)
-        varies = np.logical_or.reduceat(differs, first_rows)
+            codes = pd.factorize(values)[0]
+            block, is_pooled = dummies(codes + 1, is_used)
+            is_missing, categories = codes < 0, block.shape[1] + 1
         columns, width = slice(width, width + block.shape[1]), width + block.shape[1]
         blocks.append(block)
-        described.append(Control(name, columns, categories, is_missing, is_pooled, varies))
+        described.append(Control(name, columns, categories, is_missing, is_pooled, column(f"varies:{name}").to_numpy()))
     return Design(hstack(blocks, format="csr"), described)

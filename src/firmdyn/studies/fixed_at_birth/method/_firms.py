@@ -1,26 +1,24 @@
-"""A yearly panel, arranged by firm, from which each measure's samples are drawn."""
+"""All the firms of a panel, one row each, from which each measure's samples are drawn."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from firmdyn.core.arrays import FloatArray, IntArray
-from firmdyn.core.errors import InputError
-from firmdyn.panel._weights import firm_weights
-from firmdyn.panel.births.dating import life_histories
-from firmdyn.panel.firms import firm_codes, run_starts
-from firmdyn.panel.groups import first_known, group_labels
-from firmdyn.panel.sizes import log_sizes
+from firmdyn.panel._blocks import Blocks
+from firmdyn.panel._outline import Outline
+from firmdyn.panel.groups import group_labels
 from firmdyn.studies.fixed_at_birth.method._controls import Design, design_of
+from firmdyn.studies.fixed_at_birth.method._following import By, Following, covered_in, outline_for
 from firmdyn.studies.fixed_at_birth.method._grouping import band_labels, groups_of
 from firmdyn.studies.fixed_at_birth.method._samples import Rules, Sample
-from firmdyn.studies.fixed_at_birth.method.lives import Lives, SizesByYear, lives_of
-from firmdyn.studies.fixed_at_birth.settings import _parts_of, _split_control
-
-By = str | Sequence[str] | None
+from firmdyn.studies.fixed_at_birth.method.lives import _COUNTS, _Paths
+from firmdyn.studies.fixed_at_birth.settings import chosen_measures, sizes_to_read
 
 
 def model_name(measure: str) -> str:
@@ -28,76 +26,98 @@ def model_name(measure: str) -> str:
     return measure.replace(".", "_")
 
 
-def measure_values(panel: pd.DataFrame, measure: str) -> FloatArray:
-    """A column, or the ratio of two. A ratio is missing unless both are above zero."""
-    columns = _parts_of(measure)
-    if text := [name for name in columns if name in panel and not pd.api.types.is_numeric_dtype(panel[name])]:
-        raise InputError(f"`measures` names {text[0]!r}, which holds text. Name a column of numbers.")
-    log_sizes(panel.head(0), columns)  # refuses a column that the panel lacks
-    above, *below = (panel[name].to_numpy(dtype=np.float64, na_value=np.nan) for name in columns)
-    return np.where(above > 0, above, np.nan) / np.where(below[0] > 0, below[0], np.nan) if below else above
-
-
 @dataclass(frozen=True)
 class Firms:
     """Years count from the panel's first."""
 
-    panel: pd.DataFrame
+    columns: Sequence[str]
+    """Those of the tables that `Following` gives."""
+    column: Callable[[str], pd.Series]
+    """Gives one of them for all blocks together, so that only one measure need be in memory at a time."""
+    outline: Outline
     rules: Rules
-    firm: IntArray
-    year: IntArray
-    birth: FloatArray
-    first_year: int
-    groups: dict[str, IntArray]
-    industry: IntArray | None
-    """Each firm's industry, if firms are compared within industries."""
-    weights: FloatArray | None
+    by: By = None
+    asked_for: Collection[str] | None = None
+    """The setting `measures`."""
 
     @classmethod
-    def of(cls, panel: pd.DataFrame, by: By, rules: Rules) -> "Firms":
-        first_year, lives = int(panel["year"].min()), life_histories(panel)
-        birth = lives["birth_year"].mask(lives["entered_by_change"]).to_numpy()
-        firm, year = firm_codes(panel).astype(np.int32), (panel["year"].to_numpy() - first_year).astype(np.int16)
-        labels = group_labels(panel, by).iloc[run_starts(firm)] if by else None
-        bands = industry = None
-        if rules.cohort_bands:
-            last_old_enough = first_year + int(year.max()) - rules.age - 1
-            bands = band_labels(np.where(birth >= first_year, birth, np.nan), rules.cohort_bands, last_old_enough)
-        # As a control, industry has a part in the variance, which comparing firms within it would remove.
-        is_control = "industry" in (_split_control(control)[1] for control in rules.controls)
-        if rules.industry_effects and "industry" in panel and not is_control:
-            industry = pd.factorize(first_known(panel, "industry"), use_na_sentinel=False)[0]
-        weights = firm_weights(panel, rules.weights) if rules.weights else None
-        groups = groups_of(len(birth), labels, bands)
-        return cls(panel, rules, firm, year, birth - first_year, first_year, groups, industry, weights)
+    def of(
+        cls, panel: pd.DataFrame | Blocks, *, measures: Collection[str] | None = None, by: By = None, **settings: Any
+    ) -> "Firms":
+        """`settings` are `Rules`."""
+        blocks, rules = panel if isinstance(panel, Blocks) else Blocks.whole(panel), Rules(**settings)
+        shared = {field.name: vars(rules)[field.name] for field in fields(Following) if field.name in vars(rules)}
+        outline = outline_for(blocks, measures)
+        tables = list(Following(measures, by, **shared).tables(blocks, outline))
+
+        def column(name: str) -> pd.Series:
+            return pd.concat([table[name] for table in tables], ignore_index=True)
+
+        return cls(list(tables[0]), column, outline, rules, by, measures)
+
+    @property
+    def first_year(self) -> int:
+        return int(self.outline.years[0])
+
+    @property
+    def last_year(self) -> int:
+        return len(self.outline.years) - 1
 
     @cached_property
-    def first_rows(self) -> IntArray:
-        return run_starts(self.firm)
+    def _followed(self) -> list[str]:
+        return [name.removeprefix("logs:") for name in self.columns if name.startswith("logs:")]
 
-    def names(self) -> pd.Index:
-        return pd.Index(self.panel["firm"].iloc[self.first_rows].astype("str"))
+    @property
+    def measures(self) -> list[str]:
+        """Those to fit."""
+        return chosen_measures(self._followed, self.asked_for)
 
-    def rows(self, measure: str) -> SizesByYear:
-        return SizesByYear(self.firm, self.year, measure_values(self.panel, measure), self.birth)
+    @property
+    def standard_sizes(self) -> list[str]:
+        """Those in which a threshold would show."""
+        return sizes_to_read(self._followed, self.measures)
 
-    def lives(self, rows: SizesByYear, *, from_birth: bool) -> Lives:
-        lives = lives_of(rows, self.rules.max_age, from_birth=from_birth)
-        if self.weights is None:
-            return lives
-        counts = self.weights > 0
-        histories = replace(lives.histories, weights=self.weights, ends=lives.histories.ends * counts)
-        rows_left = {**lives.rows_left, "A weight of zero": list(lives.rows_left.values())[-1] * counts}
-        return replace(lives, histories=histories, rows_left=rows_left)
+    @cached_property
+    def birth(self) -> FloatArray:
+        return self.column("birth").to_numpy(dtype=np.float32)
 
-    def design(self, lives: Lives) -> Design | None:
-        controls = self.rules.controls
-        return design_of(self.panel, controls, self.first_rows, lives.histories.ends > 0) if controls else None
+    @cached_property
+    def groups(self) -> dict[str, IntArray]:
+        birth, labels, bands = self.birth, None, None
+        if self.by:
+            names = [self.by] if isinstance(self.by, str) else self.by
+            values = {str(place): self.column(f"by:{name}") for place, name in enumerate(names)}
+            labels = group_labels(pd.DataFrame({"firm": np.arange(len(birth), dtype=np.int32), **values}), list(values))
+        if self.rules.cohort_bands:
+            years, last_old_enough = self.first_year + birth, self.first_year + self.last_year - self.rules.age - 1
+            bands = band_labels(np.where(birth >= 0, years, np.nan), self.rules.cohort_bands, last_old_enough)
+        return groups_of(len(birth), labels, bands)
 
-    def sample(self, lives: Lives, group: str, design: Design | None = None) -> Sample:
+    @cached_property
+    def industry(self) -> IntArray | None:
+        """Each firm's industry, if firms are compared within industries."""
+        return pd.factorize(self.column("industry"), use_na_sentinel=False)[0] if "industry" in self.columns else None
+
+    def zero_years(self, measure: str) -> IntArray:
+        """Each firm's years with a size of zero, from its birth to the oldest age."""
+        name = f"zeros:{measure}"
+        return self.column(name).to_numpy() if name in self.columns else np.zeros(len(self.birth), dtype=np.int16)
+
+    def lives(self, measure: str, *, from_birth: bool) -> _Paths:
+        columns = {what: self.column(f"{what}:{measure}").to_numpy() for what in ("cohort", "ends", *_COUNTS)}
+        lists = pa.chunked_array(pa.array(self.column(f"logs:{measure}")))
+        columns["logs"] = np.concatenate([np.asarray(chunk.flatten()) for chunk in lists.chunks])
+        paths = _Paths.of(columns, covered_in(self.outline, measure), self.rules.max_age)
+        paths = paths.from_birth(self.birth) if from_birth else paths
+        return paths.weighted(self.column("weight").to_numpy()) if self.rules.weights else paths
+
+    def design(self, lives: _Paths) -> Design | None:
+        return design_of(self.column, self.rules.controls, lives.ends > 0) if self.rules.controls else None
+
+    def sample(self, lives: _Paths, group: str, design: Design | None = None) -> Sample:
         """The group's firms that have a history."""
-        firms, industry = self.groups[group], self.industry
-        firms = firms[lives.histories.ends[firms] > 0]
-        has_several = industry is not None and len(np.unique(industry[firms])) > 1
-        everyone = np.arange(len(lives.histories.ends))
-        return Sample(lives.histories, industry if has_several else None, self.rules, everyone, design).only(firms)
+        firms = self.groups[group]
+        firms = firms[lives.ends[firms] > 0]
+        industry = None if self.industry is None else self.industry[firms]
+        has_several = industry is not None and (industry != industry[:1]).any()
+        return Sample(lives.histories(firms), industry if has_several else None, self.rules, firms, design)

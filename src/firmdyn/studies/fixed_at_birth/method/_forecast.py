@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.studies.fixed_at_birth.method.histories import Histories, _means
+from firmdyn.studies.fixed_at_birth.method.histories import Histories
 
 FEWEST_SURVIVORS = 50
 """A regression needs this many, beyond two for each predictor."""
@@ -60,36 +60,39 @@ class Forecaster:
     @cached_property
     def _centres(self) -> FloatArray:
         """By cohort and age, the mean log size of the cohort's firms that are alive at age `known`."""
-        histories, alive = self.histories, self._alive
-        centres = np.zeros((len(histories.covered), self.known + 1))
-        for age, sizes in enumerate(histories.sizes[alive, : self.known + 1].T):
-            centres[histories.cohort[alive], age] = _means(sizes, histories.cohort[alive], histories._weights_of(alive))
-        return centres
+        histories, cohorts = self.histories, len(self.histories.covered)
+        weights = self._alive * (1.0 if histories.weights is None else histories.weights)
+        members = csc_array((weights, histories.cohort, np.arange(len(weights) + 1)), shape=(cohorts, len(weights)))
+        totals = np.bincount(histories.cohort, weights, cohorts)
+        return (members @ histories.sizes)[:, : self.known + 1] / np.where(totals > 0, totals, 1)[:, None]
 
-    def _ages_for(self, cohort: int, teachers: BoolArray) -> tuple[list[int], BoolArray]:
+    @cached_property
+    def _survivors(self) -> IntArray:
+        return np.flatnonzero(self.reaches_age)
+
+    def _ages_for(self, cohort: int) -> tuple[list[int], IntArray]:
         """The ages that predict for a cohort, and the older cohorts' survivors who are seen at them all.
 
         Where the file lacks years, an earlier age is passed over if it would cost half the survivors.
         """
-        covered, ages = self.histories.covered, [self.known]
-        survivors = np.bincount(self.histories.cohort[teachers], minlength=len(covered)) * covered[:, self.known]
+        covered, ages, cohorts = self.histories.covered, [self.known], self.histories.cohort[self._survivors]
+        survivors = np.bincount(cohorts, minlength=len(covered)) * covered[:, self.known]
+        survivors[cohort] = 0
         for earlier in reversed(np.flatnonzero(covered[cohort, : self.known]).tolist()):
             if survivors @ covered[:, earlier] >= survivors.sum() / 2:
                 ages, survivors = [*ages, earlier], survivors * covered[:, earlier]
-        return ages, teachers & (survivors > 0)[self.histories.cohort]
+        return ages, self._survivors[(survivors > 0).take(cohorts)]
 
     def _predictors(self, firms: IntArray, ages: list[int]) -> FloatArray:
-        sizes = self.histories.sizes[firms][:, ages] - self._centres[:, ages][self.histories.cohort[firms]]
+        sizes = self.histories.sizes.take(firms, axis=0)[:, ages]
+        sizes -= self._centres[:, ages].take(self.histories.cohort[firms], axis=0)
         return np.c_[np.ones(len(firms)), sizes]
 
     def for_cohort(self, cohort: int, *, only_survivors: bool = False) -> Forecasts | None:
         """For the cohort's firms of age `known`, from the other cohorts alone. None if these have too few survivors."""
-        histories, is_own = self.histories, self.histories.cohort == cohort
-        ages, is_teacher = self._ages_for(cohort, self.reaches_age & ~is_own)
-        firms, teachers = (
-            np.flatnonzero(is_own & self._alive & (self.reaches_age | (not only_survivors))),
-            np.flatnonzero(is_teacher),
-        )
+        histories, (ages, teachers) = self.histories, self._ages_for(cohort)
+        firms = np.flatnonzero((histories.cohort == cohort) & self._alive)
+        firms = firms[self.reaches_age[firms]] if only_survivors else firms
         teachers = teachers[:: -(-len(teachers) // MOST_TEACHERS) or 1]
         if not len(firms) or len(teachers) < FEWEST_SURVIVORS + 2 * (len(ages) + self.characteristics.shape[1]):
             return None

@@ -1,6 +1,6 @@
 """The forecasts for a panel's young firms, and how such forecasts did on cohorts that were left out."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,9 @@ from scipy.sparse import csr_array, hstack
 
 from firmdyn.core.arrays import BoolArray, FloatArray
 from firmdyn.panel.groups import EVERYONE
-from firmdyn.panel.yearly import as_yearly
 from firmdyn.studies.fixed_at_birth.method._controls import dummies
-from firmdyn.studies.fixed_at_birth.method._firms import By, Firms, model_name
+from firmdyn.studies.fixed_at_birth.method._firms import Firms, model_name
 from firmdyn.studies.fixed_at_birth.method._forecast import Forecaster, _quantiles
-from firmdyn.studies.fixed_at_birth.method._samples import Rules
-from firmdyn.studies.fixed_at_birth.settings import chosen_measures
 
 FORECASTS = ["group", "measure", "firm", "year", "age", "size", "forecast_age", "expected_size"]
 FORECASTS += ["median_size", "size_low", "size_high", "expected_log_size"]
@@ -64,10 +61,14 @@ def _for_young_firms(forecaster: Forecaster, cohort: int, names: pd.Index) -> It
 
 def _one_measure(firms: Firms, measure: str, facts: pd.Series) -> tuple[list[pd.DataFrame], list[dict[str, Any]]]:
     """`facts` are the estimates for all firms, by their terms."""
-    lives, age, names = firms.lives(firms.rows(measure), from_birth=True), int(facts["headline_age"]), firms.names()
-    design, last = firms.design(lives), int(firms.year.max())
+    lives, age, names = (
+        firms.lives(measure, from_birth=True),
+        int(facts["headline_age"]),
+        pd.Index(firms.column("firm").astype("str")),
+    )
+    design, last = firms.design(lives), firms.last_year
     blocks = [csr_array((len(names), 0)), *([design.matrix] if design else [])]
-    blocks += [] if firms.industry is None else [dummies(firms.industry, lives.histories.ends > 0)[0]]
+    blocks += [] if firms.industry is None else [dummies(firms.industry, lives.ends > 0)[0]]
     matrix = hstack(blocks, format="csr")
     forecasts: list[pd.DataFrame] = []
     checks: list[dict[str, Any]] = []
@@ -84,23 +85,15 @@ def _one_measure(firms: Firms, measure: str, facts: pd.Series) -> tuple[list[pd.
     return forecasts, checks
 
 
-def forecast_tables(
-    panel: pd.DataFrame,
-    estimates: pd.DataFrame,
-    *,
-    measures: Collection[str] | None = None,
-    by: By = None,
-    **rules: Any,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def forecasts_for(firms: Firms, estimates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each firm that is under the headline's age in the panel's last year, and the table of checks.
 
     A firm has its own group's forecast, or that of all firms if its group has too few survivors. A measure whose
     firms are not seen from birth has none.
     """
-    firms = Firms.of(panel := as_yearly(panel), by, Rules(**rules))
     forecasts: list[pd.DataFrame] = []
     checks: list[dict[str, Any]] = []
-    for measure in chosen_measures(panel.columns, measures):
+    for measure in firms.measures:
         own = estimates[(estimates["group"] == EVERYONE) & (estimates["model"] == model_name(measure))]
         facts = own.set_index("term")["estimate"]
         if facts.get("from_birth") == 1 and "firms_at_age" in facts:
@@ -109,3 +102,8 @@ def forecast_tables(
     table = pd.concat(forecasts, ignore_index=True) if forecasts else pd.DataFrame(columns=FORECASTS)
     table = table.drop_duplicates(["measure", "firm"], keep="last").sort_values(["measure", "firm"], ignore_index=True)
     return table[FORECASTS], pd.DataFrame(checks, columns=CHECKS)
+
+
+def forecast_tables(panel: pd.DataFrame, estimates: pd.DataFrame, **settings: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """As `forecasts_for`, from a panel and the settings that `Firms.of` takes."""
+    return forecasts_for(Firms.of(panel, **settings), estimates)

@@ -35,10 +35,12 @@ def _with_controls(whole: Sample, about: Moments) -> tuple[Sample, Moments]:
 def _described(histories: Histories, ages: int) -> dict[str, float]:
     """The sizes of the firm-years that the fit uses."""
     sums = np.zeros((ages, 4))
-    for age in range(ages):
-        seen = (histories.ends > age) & histories.covered[histories.cohort, age]
-        logs, weights = histories.sizes[seen, age], histories._weights_of(seen)
-        sums[age] = weights.sum(), weights @ np.exp(logs), weights @ logs, weights @ logs**2
+    for pattern in histories._in_order:
+        for end, rows in pattern.by_end():
+            firms, seen = pattern.firms[rows], np.flatnonzero(pattern.seen[: min(end, ages)])
+            logs, weights = histories.sizes.take(firms, axis=0)[:, seen], histories._weights_of(firms)
+            sums[seen, 0] += weights.sum()
+            sums[seen, 1:] += np.transpose([weights @ values for values in (np.exp(logs), logs, logs**2)])
     _, size, log, square = sums.sum(axis=0) / sums[:, 0].sum()
     return {
         "mean_size": size,

@@ -81,7 +81,7 @@ def _cross_products(histories: Histories, matrix: csr_array, ages: int) -> tuple
             plain, cell = rows[ending], block.cell[ending]
             weighted = csr_array(plain.multiply(block.weights[ending, None]))
             squares += (weighted.T @ plain).toarray()
-            products += weighted.T @ block.sizes[ending]
+            products += weighted.T @ block.sizes(ending)
             in_cells += (
                 csr_array((np.ones(len(cell)), (cell, np.arange(len(cell)))), shape=(cells, len(cell))) @ weighted
             ).toarray()

@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.disclosure.dominance import top_two_share
 from firmdyn.studies.fixed_at_birth.method._controls import Design
 from firmdyn.studies.fixed_at_birth.method._observed import Effects, estimate_effects, net_of
 from firmdyn.studies.fixed_at_birth.method._shock_sizes import shock_factors, survival_weights
@@ -50,6 +49,8 @@ class Sample:
     """The characteristics of all the panel's firms, if there are controls."""
     effects: Effects | None = None
     """With these, the moments are of sizes less what the characteristics predict."""
+    _longer: "tuple[Sample, int] | None" = field(default=None, init=False, repr=False, compare=False)
+    """The sample that this one shortens by some years, and whose sums it shares. A changed copy does not inherit it."""
 
     def only(self, firms: BoolArray | IntArray) -> "Sample":
         industry = None if self.industry is None else self.industry[firms]
@@ -57,10 +58,15 @@ class Sample:
         return replace(self, plain=self.plain.only(firms), industry=industry, places=places)
 
     def without_last_years(self, years: int = 1) -> "Sample":
-        return replace(self, plain=replace(self.plain, ends=self.plain.ends - years))
+        shorter = replace(self, plain=replace(self.plain, ends=self.plain.ends - years))
+        vars(shorter)["_longer"] = self, years
+        return shorter
 
     @cached_property
     def _in_cells(self) -> tuple[Histories, int]:
+        if self._longer:
+            histories, pooled = self._longer[0].in_cells()
+            return histories._shortened(self._longer[1]), pooled
         if self.industry is None:
             return self.plain, 0
         return within_industries(self.plain, self.industry, self.rules.min_cell)
@@ -73,6 +79,8 @@ class Sample:
         """The histories in their cells, less what the characteristics predict."""
         if self.design is None or self.effects is None:
             return self.in_cells()[0]
+        if self._longer:
+            return self._longer[0]._net._shortened(self._longer[1])
         return net_of(self.in_cells()[0], self.design.matrix[self.places], self.effects.coefficients)
 
     def _estimate_effects(self) -> Effects | None:
@@ -103,12 +111,8 @@ class Sample:
         return Unrestricted(scatter, covariance, score_variance(self._net, covariance, weights))
 
     def dominance(self, ages: int) -> FloatArray:
-        patterns, pattern = self.plain.patterns()
-
-        shares = np.zeros((len(patterns), ages))
-        for number in range(len(patterns)):
-            firms = np.flatnonzero(pattern == number)
-            for age in range(ages):
-                firms = firms[self.plain.ends[firms] > age]
-                shares[number, age] = top_two_share(np.exp(self.plain.sizes[firms, age]))
-        return shares
+        """By pattern and age, the share of the two largest firms in the sizes of all that reach the age."""
+        whole, years = self._longer or (self, 0)
+        levels, age = whole.plain._levels, np.arange(ages)
+        total, *largest = levels.transpose(2, 0, 1, 3)[:, :, np.minimum(age + years, levels.shape[1] - 1), age]
+        return np.divide(sum(largest), total, out=np.zeros_like(total), where=total > 0)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
-from firmdyn.studies.fixed_at_birth.method.histories import Histories, _means
+from firmdyn.studies.fixed_at_birth.method.histories import FIRMS_AT_ONCE, Histories, _blocks, _means
 from firmdyn.studies.fixed_at_birth.method.likelihood import Scatter, whiteners
 
 HEAVIEST = 50.0
@@ -43,19 +43,27 @@ def _seen_at(histories: Histories, age: int) -> BoolArray:
 
 def surprises(histories: Histories, covariance: FloatArray) -> Iterator[Surprises]:
     """For each age after the first, relative to the firms of the same cell."""
-    ages, (patterns, pattern) = len(covariance), histories.patterns()
-    standardised = np.zeros((ages, len(pattern)))
-    stack = whiteners(covariance[None], patterns[:, :ages])[0]
-    for number, whitener in enumerate(stack):
-        own = np.flatnonzero(pattern == number) if len(stack) > 1 else slice(None)
-        standardised[:, own] = whitener @ histories.sizes[own, :ages].T
-    for age in range(1, ages):
-        if len(firms := np.flatnonzero(_seen_at(histories, age))):
-            cell, size, surprise = histories.cell[firms], histories.sizes[firms, age], standardised[age, firms]
-            predicted = size - surprise / stack[pattern[firms], age, age]
-            weights = histories._weights_of(firms)
-            centred = (values - _means(values, cell, weights) for values in (surprise, predicted))
-            yield Surprises(age, firms, next(centred), next(centred), weights)
+    ages = len(covariance)
+    parts: list[list[tuple[np.ndarray, ...]]] = [[] for _ in range(ages)]
+    for seen, block in _blocks(histories, ages):
+        whitener = whiteners(covariance[None], seen[None])[0, 0]
+        means = {age: (x.means @ whitener[age, : age + 1], x.means[:, age]) for age, x in block.cell_means()}
+        for first in range(0, block.alive[0], FIRMS_AT_ONCE):
+            reached = int(np.count_nonzero(block.alive > first))
+            sizes = block.sizes(slice(first, first + FIRMS_AT_ONCE), reached)
+            standardised = whitener[:reached, :reached] @ sizes.T
+            for age in (np.flatnonzero(seen[1:reached]) + 1).tolist():
+                rows = slice(first, min(first + FIRMS_AT_ONCE, block.alive[age]))
+                cell, (mean_surprise, mean_size) = block.cell[rows], means[age]
+                surprise = standardised[age, : len(cell)] - mean_surprise[cell]
+                predicted = sizes[: len(cell), age] - mean_size[cell] - surprise / whitener[age, age]
+                # A firm that is alone in its cell differs from the cell's mean only by rounding.
+                predicted[np.abs(predicted) < 1e-12] = 0
+                parts[age].append((block.firms[rows], surprise, predicted, block.weights[rows]))
+    for age, own in enumerate(parts):
+        if own:
+            yield Surprises(age, *map(np.concatenate, zip(*own, strict=True)))
+            own.clear()
 
 
 def shock_slope(histories: Histories, covariance: FloatArray) -> tuple[float, float]:

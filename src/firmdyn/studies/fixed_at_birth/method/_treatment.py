@@ -11,7 +11,7 @@ from firmdyn.core.errors import EstimationError
 from firmdyn.studies.fixed_at_birth.method import detect
 from firmdyn.studies.fixed_at_birth.method._samples import Choice, Sample
 from firmdyn.studies.fixed_at_birth.method._shock_sizes import shock_slope, shocks_vary_with_size
-from firmdyn.studies.fixed_at_birth.method.lives import Lives
+from firmdyn.studies.fixed_at_birth.method.lives import _Paths
 from firmdyn.studies.fixed_at_birth.method.moments import MAIN, Facts
 from firmdyn.studies.fixed_at_birth.method.unrestricted import unrestricted_covariance
 
@@ -50,7 +50,7 @@ def _with_shock_sizes(facts: Facts, whole: Sample) -> Facts:
     return replace(facts, shock_slope=slope, survival_weights=is_corrected)
 
 
-def treatment_of(everyone: Sample, lives: Lives, measure: str, first_year: int, *, from_birth: bool) -> Facts:
+def treatment_of(everyone: Sample, lives: _Paths, measure: str, first_year: int, *, from_birth: bool) -> Facts:
     """The facts that all groups share."""
     cohort, last = everyone.plain.cohort, np.flatnonzero(lives.covered)[-1]
     # Both halves of the cohorts are to reach the age of the headline.

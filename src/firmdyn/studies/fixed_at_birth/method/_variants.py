@@ -6,18 +6,20 @@ from typing import Any
 import pandas as pd
 
 from firmdyn.core.errors import InputError
+from firmdyn.panel._blocks import Blocks
 from firmdyn.panel.births import estimates as births
 from firmdyn.panel.births.verdict import Entry
 from firmdyn.reading._panel_rows import rows_meeting
 from firmdyn.studies.fixed_at_birth.groups import fit_tables
-from firmdyn.studies.fixed_at_birth.sample import build_sample
+from firmdyn.studies.fixed_at_birth.method._firms import Firms
+from firmdyn.studies.fixed_at_birth.sample import _moments_of
 
 KEPT_FACTS = ("headline_age", "first_full_age", "from_birth", "part_years", "firms_fitted", "firms_at_age")
 KEPT_TESTS = ("equal_shares.p_value", "equal_foreseen.p_value")
 
 
 def variant_estimates(
-    panel: pd.DataFrame,
+    panel: Blocks,
     entry: Entry,
     *,
     name: str,
@@ -27,8 +29,8 @@ def variant_estimates(
 ) -> pd.DataFrame:
     """Both parts of the variant's answer and the firms behind them, under the model `<measure>.<name>`."""
     try:
-        rows = panel[rows_meeting(panel, where)].reset_index(drop=True) if where else panel
-        found = fit_tables(build_sample(rows, entry, **sample)[0], **fit)["estimates"]
+        rows = panel.only(lambda x: rows_meeting(x.given, where, is_whole=x.is_whole)) if where else panel
+        found = fit_tables(_moments_of(Firms.of(rows, **sample), entry)[0], **fit)["estimates"]
     except InputError as error:
         raise InputError(f"In the variant {name}: {error}") from None
     kept = []

@@ -7,29 +7,39 @@ recorded, and it lowers the share. The check counts each such year as one worker
 import numpy as np
 import pandas as pd
 
-from firmdyn.core.arrays import IntArray
-from firmdyn.panel.firms import over_firms
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
+from firmdyn.panel.firms import firm_codes, over_firms, run_starts
 from firmdyn.studies.fixed_at_birth.method.lives import SizesByYear
 
+FILLED = 0.8
+"""A file fills the years after an exit with zeros if this share of such runs of zeros reaches its last year."""
 
-def zero_years(zeros: pd.DataFrame, firms: pd.Index, rows: SizesByYear, first_year: int) -> tuple[IntArray, IntArray]:
-    """The firm and the year of each zero that follows a birth. `zeros` has the columns `firm` and `year`.
 
-    Some files fill every year after an exit with zeros. There, zeros after a firm's last activity are left out.
+def zeros_in(zeros: pd.DataFrame, panel: pd.DataFrame) -> tuple[IntArray, IntArray, BoolArray]:
+    """The firm and the year of each zero of a firm of the yearly panel, and whether it follows the firm's last year.
+
+    `zeros` has the columns `firm` and `year`.
     """
-    firm, year = firms.get_indexer(zeros["firm"]), zeros["year"].to_numpy() - first_year
-    firm, year = firm[firm >= 0], year[firm >= 0]
-    is_after = year > over_firms(np.fmax, rows.year, rows.firm)[firm]
-    last_zero = over_firms(np.fmax, year[is_after], firm[is_after])
-    last_zero = last_zero[np.isfinite(last_zero)]
-    is_filled = len(last_zero) and (last_zero >= rows.year.max()).mean() > 0.8
-    kept = (year >= np.maximum(rows.birth[firm], 0)) & (year <= rows.year.max()) & ~(is_after & bool(is_filled))
-    return firm[kept], year[kept]
+    if zeros.empty or panel.empty:
+        return np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.int64), np.zeros(0, dtype=bool)
+    starts = run_starts(firm_codes(panel))
+    firm = pd.Index(panel["firm"].iloc[starts].astype("str")).get_indexer(zeros["firm"].astype("str"))
+    firm, year = firm[firm >= 0], zeros["year"].to_numpy(dtype=np.int64)[firm >= 0]
+    return firm, year, year > panel["year"].to_numpy()[np.r_[starts[1:], len(panel)] - 1][firm]
 
 
-def with_zeros_as_one(rows: SizesByYear, firm: IntArray, year: IntArray) -> SizesByYear:
-    """The rows with one worker in each of these years, or the smallest size in the file if that is less."""
+def last_zeros(firm: IntArray, year: IntArray, is_after: BoolArray) -> FloatArray:
+    """The year of each firm's last zero, or NaN unless it has one after its last activity."""
+    return over_firms(np.fmax, year[is_after], firm[is_after])
+
+
+def is_filled(last_zeros: pd.Series, last_year: int) -> bool:
+    """From the count of `last_zeros` in each year. In such a file, zeros after a firm's last activity are left out."""
+    return bool(last_zeros[last_zeros.index >= last_year].sum() > FILLED * last_zeros.sum())
+
+
+def with_zeros_as(one: float, rows: SizesByYear, firm: IntArray, year: IntArray) -> SizesByYear:
+    """The rows with the size `one` in each of these years."""
     positive = rows.size > 0
-    one = np.full(len(firm), min(1.0, rows.size[positive].min()))
-    columns = np.r_[rows.firm[positive], firm], np.r_[rows.year[positive], year], np.r_[rows.size[positive], one]
-    return SizesByYear(*columns, rows.birth)
+    sizes = np.r_[rows.size[positive], np.full(len(firm), one)]
+    return SizesByYear(np.r_[rows.firm[positive], firm], np.r_[rows.year[positive], year], sizes, rows.birth)

@@ -46,13 +46,17 @@ def _imputed(leaving: _Leaving, weights: FloatArray, surprise: float, selected: 
 
 def _with_last_sizes(histories: Histories, value: float) -> FloatArray:
     """The scatter's sums if every size in a last year were higher by `value`."""
-    is_last = np.arange(histories.sizes.shape[1]) == histories.ends[:, None] - 1
-    return scatter_of(replace(histories, sizes=histories.sizes + value * is_last)).sums
+    sizes, firms = (
+        histories.sizes.copy(),
+        np.flatnonzero((histories.ends > 0) & (histories.ends <= histories.sizes.shape[1])),
+    )
+    sizes[firms, histories.ends[firms] - 1] += value
+    return scatter_of(replace(histories, sizes=sizes)).sums
 
 
 def with_imputed_last_years(histories: Histories, ages: int) -> Scatter:
     """`histories` still have their last years."""
-    everyone, stayers = scatter_of(histories), scatter_of(histories.without_last_years())
+    everyone, stayers = scatter_of(histories), scatter_of(histories._shortened(1))
     # The sums are quadratic in that value. Their slope and curvature are the moments of the indicator of a last year.
     higher, lower = _with_last_sizes(histories, 1.0), _with_last_sizes(histories, -1.0)
     slope, curvature = (higher - lower) / 2, (higher + lower) / 2 - everyone.sums

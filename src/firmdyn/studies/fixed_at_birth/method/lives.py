@@ -1,13 +1,14 @@
 """From the rows of a yearly panel to each firm's unbroken history, with a count of the rows that each rule leaves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.panel.firms import over_firms
 from firmdyn.panel.trim import START
-from firmdyn.studies.fixed_at_birth.method.histories import Histories
+from firmdyn.studies.fixed_at_birth.method.histories import FIRMS_AT_ONCE, Histories
 
 THIN_YEAR = 0.1
 """A year with less than this share of the sizes in the years on either side of it counts as one that the file lacks."""
@@ -37,7 +38,11 @@ class Lives:
 
 
 def covered_years(rows: SizesByYear) -> BoolArray:
-    counts = np.bincount(rows.year[rows.size > 0], minlength=rows.year.max() + 1)
+    return _covered_by(np.bincount(rows.year[rows.size > 0], minlength=rows.year.max() + 1))
+
+
+def _covered_by(counts: IntArray) -> BoolArray:
+    """`counts` has each year's number of sizes above zero."""
     around = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
     return (counts > 0) & (counts >= THIN_YEAR * around)
 
@@ -57,36 +62,102 @@ def _starts_late(delay: FloatArray, birth: FloatArray, covered: BoolArray) -> bo
     return bool(np.sum(delay[could_be_seen] == 1) > np.sum(delay[could_be_seen] == 0))
 
 
-def lives_of(rows: SizesByYear, max_age: int, *, from_birth: bool) -> Lives:
-    """Age 0 is the year of a firm's first size. A history ends at its first gap; a year that the file lacks is none."""
-    firms, covered = len(rows.birth), covered_years(rows)
-    usable = rows.size > 0
-    left = {
-        START: np.bincount(rows.firm, minlength=firms),
-        "No size above zero": np.bincount(rows.firm[usable], minlength=firms),
-    }
+_BEFORE_AGES = (START, "No size above zero", "A year that nearly all firms lack")
+_COUNTS = ("rows", "positive", "usable", "young", "unbroken")
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """Every firm's unbroken history from its first size on. The sizes lie end to end, which takes the least memory."""
+
+    cohort: IntArray
+    ends: IntArray
+    """As in `Histories`. It is zero for a firm that is not followed."""
+    logs: FloatArray
+    starts: IntArray
+    """The place of each firm's first size in `logs`."""
+    rows_left: dict[str, IntArray]
+    covered: BoolArray
+    """By year."""
+    max_age: int
+    late_start: bool = False
+    weights: FloatArray | None = None
+
+    @classmethod
+    def of(cls, columns: dict[str, np.ndarray], covered: BoolArray, max_age: int) -> "_Paths":
+        """From the columns that `_followed` gives."""
+        rules = (*_BEFORE_AGES, f"Older than {max_age}", "After a gap")
+        left, lengths = dict(zip(rules, map(columns.__getitem__, _COUNTS), strict=True)), columns["ends"]
+        lengths = np.minimum(lengths, max_age + 1)
+        starts = lengths.cumsum(dtype=np.int64) - lengths
+        return cls(columns["cohort"], columns["ends"], columns["logs"], starts, left, covered, max_age)
+
+    @cached_property
+    def covered_ages(self) -> BoolArray:
+        return _covered_ages(self.covered, self.max_age + 2)[:, :-1]
+
+    def from_birth(self, birth: FloatArray) -> "_Paths":
+        """Only the firms whose first size is that of their birth year, or of the next year if most firms' is."""
+        count = self.rows_left[_BEFORE_AGES[-1]]
+        delay = np.where(count > 0, self.cohort - birth, np.nan)
+        late_start = _starts_late(delay, birth, self.covered)
+        is_dated = birth >= -int(late_start)
+        is_born = is_dated & (delay <= int(late_start))
+        left = {rule: self.rows_left[rule] for rule in _BEFORE_AGES}
+        left["Born before the panel, or at an unknown date"] = count * is_dated
+        left["No size in the birth year"] = count * is_born
+        left |= {rule: rows * is_born for rule, rows in self.rows_left.items() if rule not in left}
+        return replace(self, ends=self.ends * is_born, rows_left=left, late_start=late_start)
+
+    def weighted(self, weights: FloatArray) -> "_Paths":
+        counts = weights > 0
+        left = {**self.rows_left, "A weight of zero": list(self.rows_left.values())[-1] * counts}
+        return replace(self, ends=self.ends * counts, rows_left=left, weights=weights)
+
+    def histories(self, firms: IntArray, max_age: int | None = None) -> Histories:
+        """With a row for each of these firms, and up to an earlier `max_age` if one is given."""
+        ages = np.arange(min(self.max_age, max_age or self.max_age) + 1)
+        ends, sizes = np.minimum(self.ends[firms], len(ages) + 1).astype(np.int64), np.zeros((len(firms), len(ages)))
+        for first in range(0, len(firms) if len(self.logs) else 0, FIRMS_AT_ONCE):
+            rows = slice(first, first + FIRMS_AT_ONCE)
+            found = self.logs.take(self.starts[firms[rows], None] + ages, mode="clip")
+            np.copyto(sizes[rows], found, where=ages < ends[rows, None])
+        weights = None if self.weights is None else self.weights[firms]
+        weights = weights / weights.mean() if weights is not None and weights.any() else weights
+        cohort = self.cohort[firms]
+        return Histories(sizes, ends, cohort, cohort, _covered_ages(self.covered, len(ages) + 1)[:, :-1], weights)
+
+
+def _followed(rows: SizesByYear, covered: BoolArray, max_age: int) -> dict[str, np.ndarray]:
+    """Each firm's cohort, the end of its history and its rows after each rule, and all the firms' log sizes."""
+    firms, usable = len(rows.birth), rows.size > 0
+    counts = [np.bincount(rows.firm, minlength=firms), np.bincount(rows.firm[usable], minlength=firms)]
     usable &= covered[rows.year]
     firm, year = rows.firm[usable], rows.year[usable]
-    left["A year that nearly all firms lack"] = count = np.bincount(firm, minlength=firms)
-    first = np.full(firms, np.nan)
-    first[: firm.max(initial=-1) + 1] = over_firms(np.fmin, year, firm)
-
-    late_start = from_birth and _starts_late(first - rows.birth, rows.birth, covered)
-    if from_birth:
-        left["Born before the panel, or at an unknown date"] = count * (rows.birth >= -int(late_start))
-        left["No size in the birth year"] = count = count * (first - rows.birth <= int(late_start))
+    counts.append(np.bincount(firm, minlength=firms))
+    cohort = np.zeros(firms, dtype=np.int16)
+    cohort[: firm.max(initial=-1) + 1] = np.nan_to_num(over_firms(np.fmin, year, firm))
 
     # One age more than is used tells whether the oldest is a firm's last.
-    cohort, ages = np.nan_to_num(first).astype(np.int16), max_age + 2
-    age = year - cohort[firm]
-    young = (age < ages) & (count > 0)[firm]
-    sizes = np.full((firms, ages), np.nan)
-    sizes[firm[young], age[young]] = np.log(rows.size[usable][young])
-    left[f"Older than {max_age}"] = np.isfinite(sizes[:, :-1]).sum(axis=1)
+    age, ages = year - cohort[firm], max_age + 2
+    young = age < ages
+    sizes = np.full((ages, firms), np.nan)
+    sizes[age[young], firm[young]] = np.log(rows.size[usable][young])
+    is_seen, is_covered = np.isfinite(sizes), _covered_ages(covered, ages).T.take(cohort, axis=1)
+    kept, is_unbroken, ends = np.zeros_like(is_seen), np.ones(firms, dtype=bool), np.zeros(firms, dtype=np.int16)
+    for at in range(ages):
+        is_unbroken &= is_seen[at] | ~is_covered[at]
+        kept[at] = is_seen[at] & is_unbroken
+        ends[kept[at]] = at + 1
+    counts += [flags[:-1].sum(axis=0, dtype=np.int16) for flags in (is_seen, kept)]
+    logs = np.nan_to_num(sizes[:-1].T[np.arange(ages - 1) < ends[:, None]], nan=0, copy=False)
+    by_rule = {name: count.astype(np.int16) for name, count in zip(_COUNTS, counts, strict=True)}
+    return {"cohort": cohort, "ends": ends, **by_rule, "logs": logs}
 
-    patterns = _covered_ages(covered, ages)
-    kept = np.isfinite(sizes) & np.logical_and.accumulate(np.isfinite(sizes) | ~patterns[cohort], axis=1)
-    left["After a gap"] = kept[:, :-1].sum(axis=1)
-    ends = np.where(kept[:, 0], ages - kept[:, ::-1].argmax(axis=1), 0)
-    sizes[~kept] = 0
-    return Lives(Histories(sizes[:, :-1], ends, cohort, cohort, patterns[:, :-1]), left, late_start, covered)
+
+def lives_of(rows: SizesByYear, max_age: int, *, from_birth: bool) -> Lives:
+    """Age 0 is the year of a firm's first size. A history ends at its first gap; a year that the file lacks is none."""
+    covered = covered_years(rows)
+    paths = _Paths.of(_followed(rows, covered, max_age), covered, max_age)
+    paths = paths.from_birth(rows.birth) if from_birth else paths
+    return Lives(paths.histories(np.arange(len(rows.birth))), paths.rows_left, paths.late_start, covered)
