@@ -3,7 +3,6 @@
 That commit's runs come first. Each version starts with nothing compiled, so its first run pays for the compilation.
 """
 
-import compileall
 import os
 import subprocess
 import sys
@@ -11,12 +10,12 @@ import tempfile
 from pathlib import Path
 
 from support import panels
+from support.releases import BASELINE, check_out, environment_for
 from support.runs import measured
 
 from firmdyn.core.resources import workflow_root
 from firmdyn.overview.provenance import job_times
 
-BASELINE = "397b982"
 ON_TWO_SIZES = ["klette_raknerud", "huber_pfaffermayr", "abbring_campbell", "pugsley_sedlacek_sterk"]
 """The papers' studies that can run on employment and sales."""
 PANELS = {"coal": panels.coal_mines, "small": panels.small_register, "large": panels.large_register}
@@ -29,16 +28,6 @@ CASES = {
 }
 
 
-def check_out(folder):
-    """False where this is no clone, or one without the commit."""
-    archive = subprocess.run(["git", "-C", workflow_root(), "archive", BASELINE], capture_output=True, check=False)
-    if archive.returncode:
-        return False
-    folder.mkdir()
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    return True
-
-
 def arguments(case, root, scratch):
     if case == "default":
         return [root / "config" / "config.yaml"]
@@ -49,8 +38,7 @@ def arguments(case, root, scratch):
 
 
 def run(case, version, root, scratch):
-    compileall.compile_dir(root / "src", quiet=2)
-    environment = {"PYTHONPATH": str(root / "src"), "NUMBA_CACHE_DIR": str(scratch / version / "numba")}
+    environment = environment_for(root, scratch / version)
     words = ["run", *arguments(case, root, scratch), "--out", scratch / version / case, "--cores", 2]
     cost = measured(scratch, *words, environment=environment)
     print(

@@ -30,7 +30,7 @@ rule outline_demography:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_block(base=700, factor=110),
+        mem_mb=scaled_by_block(base=700),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         settings=study_settings("demography", "measure"),
@@ -56,7 +56,7 @@ rule blocks_demography:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_block(base=900, factor=110),
+        mem_mb=scaled_by_block(base=900),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         settings=study_settings("demography", "measure", "by", "weights", "max_age", "size_classes"),
@@ -81,7 +81,7 @@ rule sample_demography:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_block(base=1200, factor=110),
+        mem_mb=scaled_by_block(base=1200),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
         settings=study_settings("demography", "measure", "by", "weights", "max_age", "size_classes"),

@@ -33,7 +33,7 @@ rule outline_fixed_at_birth:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_block(base=700, factor=110),
+        mem_mb=scaled_by_block(base=700),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         settings=study_settings("fixed_at_birth", "measures"),
@@ -60,7 +60,7 @@ rule histories_fixed_at_birth:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_block(base=800, factor=110),
+        mem_mb=scaled_by_block(base=800),
         runtime=scaled_by_input(base=15, factor=0.05),
     params:
         settings=study_settings(
@@ -92,7 +92,7 @@ rule sample_fixed_at_birth:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_rows(base=600, factor=110),
+        mem_mb=scaled_by_block(base=600, factor=60),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
         settings=study_settings(
@@ -184,7 +184,7 @@ rule variant_fixed_at_birth:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_rows(base=600, factor=130),
+        mem_mb=scaled_by_block(base=600, factor=80),
         runtime=scaled_by_input(base=30, factor=0.1),
     params:
         unread=unread_sizes("fixed_at_birth"),
@@ -236,7 +236,7 @@ rule forecast_fixed_at_birth:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_rows(base=600, factor=110),
+        mem_mb=scaled_by_block(base=600, factor=60),
         runtime=scaled_by_input(base=15, factor=0.1),
     params:
         settings=study_settings(

@@ -92,7 +92,7 @@ rule judge_entry:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_rows(base=900, factor=110),
+        mem_mb=scaled_by_columns(base=700, factor=15),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=code("panel/entry.py"),
@@ -113,7 +113,7 @@ rule data_check:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled_by_rows(base=600, factor=110),
+        mem_mb=scaled_by_columns(base=600, factor=25),
         runtime=scaled_by_input(base=10, factor=0.02),
     params:
         code=code("panel/data_check.py"),

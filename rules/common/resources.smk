@@ -25,12 +25,22 @@ def scaled_by_rows(base, factor):
     return resource
 
 
-def scaled_by_block(base, factor):
-    """As `scaled_by_rows`, for a job that holds one block of the panel at a time. A monthly panel is one block."""
+def scaled_by_block(base, factor=0):
+    """As `scaled_by_rows`, for a job that reads the panel a block at a time. A monthly panel is read whole."""
 
     def resource(wildcards, input, attempt):
         is_whole = input.size_mb > 1 and "month" in column_names(input[0])
-        return scaled_by_rows(base, factor if is_whole else 0)(wildcards, input, attempt)
+        return scaled_by_rows(base, factor + 110 * is_whole)(wildcards, input, attempt)
+
+    return resource
+
+
+def scaled_by_columns(base, factor):
+    """As `scaled_by_block`, for a job that holds every column of the panel, at eight bytes a value."""
+
+    def resource(wildcards, input, attempt):
+        columns = len(column_names(input[0])) if input.size_mb > 1 else 0
+        return scaled_by_block(base, factor + 8 * columns)(wildcards, input, attempt)
 
     return resource
 

@@ -58,6 +58,7 @@ def join_runs(runs: list[Run]) -> ParsedRows:
             column[start:end] = run.values[name].numbers if name in run.values else np.nan
             if name in run.values and not run.is_wide:
                 run.values[name].numbers = empty  # so that the column is never in memory twice
+        pa.default_memory_pool().release_unused()
     return rows
 
 

@@ -52,7 +52,7 @@ def partition_values(relative: Path) -> dict[str, str | None]:
 
 
 def read_parquet_file(name: str, path: Path, constants: Mapping[str, str | None]) -> RawTable:
-    file = pq.ParquetFile(path)
+    file = pq.ParquetFile(path, pre_buffer=False)  # Otherwise Arrow keeps the whole file in memory.
     return _from_batches(
         name, file.schema_arrow.names, lambda names: file.iter_batches(BATCH_ROWS, columns=names), constants
     )

@@ -204,7 +204,8 @@ def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, In
     """The column's distinct labels, trimmed and sorted, and each row's place among them: -1 where it has none."""
     runs = [run for run in runs if len(run)]
     coded = pa.chunked_array([run.names for run in runs], pa.string()).dictionary_encode(null_encoding="encode")
-    text = _in_one_spelling(trimmed(coded.chunks[-1].dictionary))
+    as_given = coded.chunks[-1].dictionary
+    text = _in_one_spelling(trimmed(as_given))
     text = pc.if_else(_matches(text, r"^(|\.|NA|N/A|nan|NaN|NULL|<NA>|#N/A)$"), pa.scalar(None, pa.string()), text)
     # Spreadsheets protect leading zeros as ="007", and pandas writes a whole number beside a missing one as 7.0.
     if _matches(text, r"""^['=]|\.0$|[eE]\+""").any():
@@ -212,7 +213,10 @@ def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, In
         text = pc.replace_substring_regex(text, r"""^(?:="(.*)"|'(\d+))$""", r"\1\2")
         if identifiers or not _matches(text, r"^\d+\.\d*[1-9]").any():
             text = pc.replace_substring_regex(text, r"^(\d+)\.0$", r"\1")
-    names, place = distinct_values(text)
+    if text.null_count == 1 and text.fill_null("").equals(as_given.fill_null("")):  # They are distinct already.
+        names, place = text, np.arange(len(text))
+    else:
+        names, place = distinct_values(text)
     order = np.asarray(pc.sort_indices(names))[:-1]
     rank = np.full(len(names), -1, dtype=np.int32)
     rank[order] = np.arange(len(order))
