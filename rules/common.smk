@@ -22,6 +22,7 @@ from firmdyn.reading.files import list_files
 from firmdyn.runner.digests import PACKAGE, code_digest, file_digest
 from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
 from firmdyn.runner.watch import watch_jobs
+from firmdyn.studies.fixed_at_birth.settings import USUAL_MEASURES
 
 with refusing():
     CONFIG = load_config(config, workflow.configfiles)

@@ -7,6 +7,7 @@
 # On a large panel, the way from the panel to the firms' histories has steps of its own:
 #
 #   panel -> outline -> histories, a job for every few blocks of firms -> moments, and forecasts
+#   moments -> the fits of some groups and measures in each job -> fit, which joins and compares them
 
 FIXED = f"{DATASET}/fixed_at_birth"
 
@@ -143,10 +144,38 @@ rule read_moments_fixed_at_birth:
         "../workflow/scripts/fixed_at_birth/read_moments.py"
 
 
+rule some_fits_fixed_at_birth:
+    """Fit some of the groups and measures of a large panel."""
+    input:
+        moments=f"{FIXED}/moments.parquet",
+    output:
+        estimates=f"{FIXED}/fits/estimates/{{part}}-of-{{parts}}.parquet",
+        curves=f"{FIXED}/fits/curves/{{part}}-of-{{parts}}.parquet",
+        share_curves=f"{FIXED}/fits/share_curves/{{part}}-of-{{parts}}.parquet",
+    log:
+        log_file("fixed_at_birth", "fits", "{part}-of-{parts}"),
+    cache: True
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled_by_input(base=600, factor=20),
+        runtime=scaled_by_input(base=15, factor=10),
+    params:
+        settings=study_settings("fixed_at_birth", "seed", "starts", "age", "max_age", "checks"),
+        code=code("fixed_at_birth/some_fits.py"),
+    script:
+        "../workflow/scripts/fixed_at_birth/some_fits.py"
+
+
 rule fit_fixed_at_birth:
     """Estimate what can be foreseen and what was fixed at birth, and compare the groups."""
     input:
         moments=f"{FIXED}/moments.parquet",
+        estimates=block_files(f"{FIXED}/fits/estimates", fit_jobs),
+        curves=block_files(f"{FIXED}/fits/curves", fit_jobs),
+        share_curves=block_files(f"{FIXED}/fits/share_curves", fit_jobs),
     output:
         estimates=f"{FIXED}/main_estimates.parquet",
         curves=f"{FIXED}/curves.parquet",

@@ -104,6 +104,7 @@ rule data_check:
     """Describe the panel's coverage, entry and exit, gaps, outliers and breaks."""
     input:
         panel=PANEL,
+        entry=ENTRY,
     output:
         tables=DATA_CHECK_TABLES,
         figures=DATA_CHECK_FIGURES,

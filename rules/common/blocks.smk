@@ -13,11 +13,11 @@ def block_jobs(wildcards):
     return dataset.block_jobs or min(max(by_size, 1), MOST_BLOCK_JOBS)
 
 
-def block_files(folder):
-    """An input: `folder`/1-of-4.parquet and so on. With one job there is none, and the next step makes the pass."""
+def block_files(folder, count=block_jobs):
+    """An input: `folder`/1-of-4.parquet and so on. With one job there is none, and the next step does the work."""
 
     def paths(wildcards):
-        jobs = block_jobs(wildcards)
+        jobs = count(wildcards)
         return [f"{at(folder, wildcards.dataset)}/{part + 1}-of-{jobs}.parquet" for part in range(jobs) if jobs > 1]
 
     return paths

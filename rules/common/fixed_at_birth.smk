@@ -1,4 +1,15 @@
-# The inputs and params that follow from the headline study's settings `variants` and `forecasts`.
+# The inputs and params that follow from the headline study's groups, variants and forecasts.
+
+MEGABYTES_A_FIT_JOB, MOST_FIT_JOBS = 4, 16
+
+
+def fit_jobs(wildcards):
+    """The groups are not known when the jobs are planned. A larger file can have more of them."""
+    dataset, settings = dataset_of(wildcards), settings_of(wildcards.dataset, HEADLINE)
+    if not (settings.by or settings.cohort_bands):
+        return min(block_jobs(wildcards), len(settings.measures or USUAL_MEASURES))
+    by_size = min(int(source_megabytes(wildcards) // MEGABYTES_A_FIT_JOB), MOST_FIT_JOBS)
+    return dataset.block_jobs or max(by_size, block_jobs(wildcards))
 
 
 def variants_of(dataset):

@@ -16,6 +16,7 @@ from firmdyn.reading.data_check import check_panel
 from firmdyn.studies.demography import sample as demography
 from firmdyn.studies.demography.groups import fit_groups
 from firmdyn.studies.demography.method import _lives, _quantiles
+from firmdyn.studies.fixed_at_birth import groups
 from firmdyn.studies.fixed_at_birth.method._firms import Firms
 from firmdyn.studies.fixed_at_birth.method._following import Following, outline_for
 from firmdyn.studies.fixed_at_birth.method._stored_firms import stored_firms
@@ -148,3 +149,17 @@ def test_a_file_that_is_not_sorted_keeps_its_firms(tmp_path):
         found = read_firms(stored(rows, tmp_path, 2))
         assert found["firm"].cat.categories.tolist() == ["a", "b"]
         pd.testing.assert_frame_equal(found.astype({"firm": "str"}), rows)
+
+
+def test_the_fits_are_the_same_in_any_number_of_jobs():
+    panel = register(part_years=True)
+    panel["industry"] = (
+        panel["industry"].mask(panel["firm"] == panel["firm"].iloc[-1], "one firm").replace({"3": "1", "4": "2"})
+    )
+    moments = build_sample(panel, BORN, by="industry", measures=["employment"], max_age=5)[0]
+    settings = {"seed": 1, "starts": 4, "age": 5, "max_age": 5}
+    jobs = [groups._some_fits(moments, part, 7, checks=False, **settings) for part in range(1, 8)]
+    joined = groups._joined_fits(moments, {name: [job[name] for job in jobs] for name in jobs[0]}, None, **settings)
+    assert joined["estimates"].set_index("term")["estimate"]["equal_shares.p_value"] > 0
+    for name, expected in groups.fit_tables(moments, checks=False, **settings).items():
+        pd.testing.assert_frame_equal(joined[name], expected, check_exact=True)

@@ -44,14 +44,14 @@ def test_the_workflow_gives_the_plain_numbers_and_the_export_hides_a_small_flow_
 def test_jobs_that_share_the_blocks_give_the_numbers_of_python(workflow, tmp_path):
     panel = simulate(births=1500, years=8, seed=2)
     panel.to_parquet(tmp_path / "firms.parquet")
-    headline = {"measures": ["employment"], "checks": False, "starts": 4}
+    headline = {"cohort_bands": 2, "age": 4, "measures": ["employment"], "checks": False, "starts": 4}
     studies = {"demography": {}, "fixed_at_birth": headline}
     datasets = {"firms": {"path": "firms.parquet", "block_jobs": 2, "studies": studies}}
     folder = workflow(datasets, "--", "results/firms/panel.parquet", folder=tmp_path) / "firms"
     pq.write_table(pq.read_table(folder / "panel.parquet"), folder / "panel.parquet", row_group_size=2000)
     files = ["demography/estimates.parquet", "fixed_at_birth/estimates.parquet", "fixed_at_birth/forecasts.parquet"]
     workflow(datasets, "--", *(f"results/firms/{file}" for file in files), folder=tmp_path)
-    for name in ("demography/blocks", "fixed_at_birth/histories"):
+    for name in ("demography/blocks", "fixed_at_birth/histories", "fixed_at_birth/fits/estimates"):
         assert [count_rows(file) > 0 for file in (folder / name).iterdir()] == [True, True]
     for (study, settings), file in zip(studies.items(), files, strict=False):
         expected = import_module(f"firmdyn.studies.{study}.estimate").estimate(panel, **settings)

@@ -59,7 +59,7 @@ class Dataset(Sources):
     public: str | None = None
     """For a `path` to public data: what it is and whose. Every table and figure gives this as its origin."""
     block_jobs: int | None = Field(None, ge=1, le=1000)
-    """How many jobs share each pass of the headline and the demography over the panel. The default follows its size."""
+    """How many jobs share the headline's and the demography's work on the panel. The default follows its size."""
     studies: Studies
     """The studies to run, each with its settings."""
 

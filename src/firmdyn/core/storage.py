@@ -128,9 +128,11 @@ def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin,
     batches = iter(batches)
     first = next(batches)
     schema = first.schema.with_metadata({**(first.schema.metadata or {}), **stamp})
-    # A dictionary costs time and saves nothing on measurements.
+    # A dictionary costs time and saves nothing on measurements. Nor does compression where they come in lists.
     repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
-    options = {"use_dictionary": repeating, "write_statistics": False}
+    options: dict[str, object] = {"use_dictionary": repeating, "write_statistics": False}
+    if any(pa.types.is_nested(field.type) for field in schema):
+        options |= {"use_dictionary": [name for name in repeating if name != "firm"], "compression": "none"}
     with (
         atomically(path) as scratch,
         pq.ParquetWriter(scratch, schema, **options) as writer,

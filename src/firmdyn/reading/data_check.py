@@ -49,8 +49,11 @@ class DataCheck:
     """The yearly rate of inflation in each size that looks nominal."""
 
 
-def check_panel(panel: pd.DataFrame) -> DataCheck:
-    """Describe a panel and list its problems. The panel must be sorted by firm and period."""
+def check_panel(panel: pd.DataFrame, *, _entry: Entry | None = None) -> DataCheck:
+    """Describe a panel and list its problems. The panel must be sorted by firm and period.
+
+    `_entry` is the verdict on its births, if that is at hand.
+    """
     unused_weights = panel.attrs.get(_FURTHER, {}).get("unused_weights", ())
     cautions = panel.attrs.get(_FURTHER, {}).get("cautions", ())
     quantities = ["employment", *panel.attrs.get(_FURTHER, {}).get("quantities", ())]
@@ -62,7 +65,7 @@ def check_panel(panel: pd.DataFrame) -> DataCheck:
     years = _turnover(panel, lives)
     follows, gaps = _continuity(spanned)
     counts = [_size(spanned[name], follows) for name in SIZES if name in panel]
-    entry, growth = judge_entry(panel, lives), Growth.of(panel, lives)
+    entry, growth = _entry or judge_entry(panel, lives), Growth.of(panel, lives)
     money = [name for name in SIZES if name in panel and name not in quantities]
     rates = {name: rate for name in money if (rate := inflation(growth, name))}
 
@@ -133,8 +136,10 @@ def _continuity(panel: pd.DataFrame) -> tuple[BoolArray, int]:
     if "month" in panel:
         period = 12 * period + panel["month"].to_numpy(dtype=np.int32)
     same_firm = codes[1:] == codes[:-1]
-    skips = np.diff(np.searchsorted(np.sort(pd.unique(period)), period)) > 1
-    return np.r_[False, same_firm & (np.diff(period) == 1)], len(np.unique(codes[1:][same_firm & skips]))
+    step, known = np.diff(period), np.sort(pd.unique(period))
+    later = np.flatnonzero(same_firm & (step > 1)) + 1
+    skips = np.searchsorted(known, period[later]) - np.searchsorted(known, period[later - 1]) > 1
+    return np.r_[False, same_firm & (step == 1)], len(np.unique(codes[later[skips]]))
 
 
 def _size(size: pd.Series, follows: BoolArray) -> dict[str, Any]:
@@ -186,7 +191,8 @@ def _inconsistencies(panel: pd.DataFrame, lives: pd.DataFrame) -> list[str]:
 
     for name in ("industry", "region"):
         if name in panel:
-            low, high = ends(np.where(panel[name].notna(), pd.factorize(panel[name])[0], np.nan))
+            values = panel[name].astype("category").cat.codes
+            low, high = ends(values.astype(np.float32).where(values >= 0))
             counts[f"firm[s] change[s|] {name}. A study by {name} keeps each in its first"] = high > low
             if twins := spelt_alike(panel[name].dropna().unique()):
                 text = f"row[s] [has|have] the {name} {twins[1]!r}, which counts apart from {twins[0]!r}."

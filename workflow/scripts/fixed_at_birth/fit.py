@@ -3,9 +3,14 @@
 from firmdyn.runner.jobs import job
 
 from firmdyn.core.storage import read_origin, read_parquet, write_parquet
-from firmdyn.studies.fixed_at_birth.groups import fit_tables
+from firmdyn.studies.fixed_at_birth.groups import _joined_fits, fit_tables
 
 with job(snakemake):
-    origin = read_origin(snakemake.input.moments)
-    for name, table in fit_tables(read_parquet(snakemake.input.moments), **snakemake.params.settings).items():
+    moments, origin = read_parquet(snakemake.input.moments), read_origin(snakemake.input.moments)
+    if snakemake.input.estimates:
+        fits = {name: map(read_parquet, snakemake.input[name]) for name in ("estimates", "curves", "share_curves")}
+        tables = _joined_fits(moments, fits, **{k: v for k, v in snakemake.params.settings.items() if k != "checks"})
+    else:
+        tables = fit_tables(moments, **snakemake.params.settings)
+    for name, table in tables.items():
         write_parquet(table, snakemake.output[name], origin)

@@ -1,7 +1,7 @@
 """Fitting every group and measure. One that cannot be fitted gets its reason, and the others go on."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from firmdyn.studies.fixed_at_birth.method._comparisons import (
     Part,
     comparison_rows,
 )
+from firmdyn.studies.fixed_at_birth.method._curve import Curve
 from firmdyn.studies.fixed_at_birth.method._equality import parabola
 from firmdyn.studies.fixed_at_birth.method._firms import model_name
 from firmdyn.studies.fixed_at_birth.method.fit import Fitting, fitted_rows, sample_rows
@@ -31,6 +32,8 @@ from firmdyn.studies.fixed_at_birth.model import covariances
 
 CURVES = ["group", "measure", "age", "earlier_age", "unrestricted", "fitted", "n_firms", "top_two_share"]
 _SHARE_CURVES = ["group", "measure", "age", "share", "general", "all_processes", "deviance", "n_firms", "top_two_share"]
+_LOWEST = "lowest"
+"""The column of a share's curve by which groups are compared. The final table does not keep it."""
 _APPROXIMATE = Status.APPROXIMATE.because(
     "the interval is from released moments, with rounded counts and one factor for fat tails. The headline's is "
     "stretched to hold the one that the release states"
@@ -61,6 +64,7 @@ def _share_curve(fitting: Fitting) -> pd.DataFrame:
         "general": general.deviance,
         "all_processes": priced.deviance,
         "deviance": fitting._range_curve.deviance,
+        _LOWEST: fitting._whole.curve(curve.lowest, fitting.age).deviance,
     }
     return pd.DataFrame({**columns, "n_firms": fitting.row("").n_firms, "top_two_share": moments.top_two_share})
 
@@ -93,12 +97,10 @@ class _Fitted:
         fitting, year = self.fitting, self.fitting.moments.facts.band_year
         own = {row.term: row for row in self.rows if row.model == fitting.moments.measure}
         if part == SHARE_PART:
-            share = own[f"{fitting.terms.share}{fitting.age}"]
-            return (
-                None
-                if self.share_curve is None
-                else GroupAnswer(share, fitting._whole.curve(fitting._curve.lowest, fitting.age), year)
-            )
+            share, curve = own[f"{fitting.terms.share}{fitting.age}"], self.share_curve
+            if curve is None:
+                return None
+            return GroupAnswer(share, Curve(curve["share"].to_numpy(), curve[_LOWEST].to_numpy()), year)
         row = own.get(f"{fitting.terms.foreseen}{fitting._first_full_age}") if "first_full_age" in own else None
         return GroupAnswer(row, parabola(row.estimate, row.std_error), year) if row and row.std_error > 0 else None
 
@@ -176,6 +178,65 @@ def _joined(frames: Iterable[pd.DataFrame | None], columns: list[str]) -> pd.Dat
     return pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=columns)
 
 
+def _fittings(moments: pd.DataFrame, *, seed: int, starts: int, age: int, max_age: int) -> list[Fitting]:
+    parts, age = list(split_moments(moments, max_age)), min(age, max_age)
+    measures = dict.fromkeys(part.measure for part in parts)
+    ages = {name: _common_age([part for part in parts if part.measure == name], age) for name in measures}
+    return [Fitting(part, seed, starts, age, ages[part.measure]) for part in parts]
+
+
+def _some_fits(
+    moments: pd.DataFrame, part: int, parts: int, *, checks: bool, **settings: int
+) -> dict[str, pd.DataFrame]:
+    """The fits that fall to one of several jobs, which count from 1. `_joined_fits` puts such tables together."""
+    number = moments.groupby(["group", "measure"], sort=False).ngroup()
+    is_band = number.isin(number[(moments["moment"] == "band_year") & moments["value"].notna()])
+    # All firms and the bands of cohorts set the common age.
+    is_needed = (number % parts == part - 1) | is_band | (moments["group"] == EVERYONE)
+    needed = zip(number[is_needed].unique(), _fittings(moments[is_needed], **settings), strict=True)
+    own = [fitting for place, fitting in needed if place % parts == part - 1]
+    fits = [_fit(fitting, checks=checks) for fitting in progress(own, "groups and measures")]
+    rows = estimates_frame(row for fit in fits for row in fit.rows)
+    return {
+        "estimates": rows.assign(measure=[fit.fitting.moments.measure for fit in fits for _ in fit.rows]),
+        "curves": _joined((fit.covariances for fit in fits), CURVES),
+        "share_curves": _joined((fit.share_curve for fit in fits), [*_SHARE_CURVES, _LOWEST]),
+    }
+
+
+def _joined_fits(
+    moments: pd.DataFrame,
+    tables: Mapping[str, Iterable[pd.DataFrame]],
+    names: Mapping[str, str] | None,
+    **settings: int,
+) -> dict[str, pd.DataFrame]:
+    """What `fit_tables` gives, from each job's tables of `_some_fits`."""
+    rows, curves, share_curves = (
+        {key: own for table in tables[name] for key, own in table.groupby(["group", "measure"])}
+        for name in ("estimates", "curves", "share_curves")
+    )
+    fits = []
+    for fitting in _fittings(moments, **settings):
+        key = fitting.moments.group, fitting.moments.measure
+        own = [Estimate(**row) for row in rows[key][[field.name for field in fields(Estimate)]].to_dict("records")]
+        fits.append(_Fitted(fitting, own, curves.get(key), share_curves.get(key)))
+    return _tables(fits, names or {})
+
+
+def _tables(fits: Sequence[_Fitted], names: Mapping[str, str]) -> dict[str, pd.DataFrame]:
+    parts = [fit.fitting.moments for fit in fits]
+    for name in dict.fromkeys(part.measure for part in parts):
+        _add_comparisons([fit for fit in fits if fit.fitting.moments.measure == name])
+    estimates = with_bootstrap(pd.concat([_estimates(fit, names) for fit in fits], ignore_index=True), pd.DataFrame())
+    if stated := [part.facts.entry_confirmed for part in parts if np.isfinite(part.facts.entry_confirmed)]:
+        estimates = with_verdict(estimates, Entry("confirmed" if all(stated) else "first appearance"))
+    return {
+        "estimates": estimates,
+        "curves": _joined((fit.covariances for fit in fits), CURVES),
+        "share_curves": _joined((fit.share_curve for fit in fits), _SHARE_CURVES)[_SHARE_CURVES],
+    }
+
+
 def fit_tables(
     moments: pd.DataFrame,
     *,
@@ -187,22 +248,5 @@ def fit_tables(
     names: Mapping[str, str] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """The tables `estimates`, `curves` (the fitted and unrestricted covariances) and `share_curves`."""
-    parts, age = list(split_moments(moments, max_age)), min(age, max_age)
-    measures = list(dict.fromkeys(part.measure for part in parts))
-    ages = {name: _common_age([part for part in parts if part.measure == name], age) for name in measures}
-    fits = [
-        _fit(Fitting(part, seed, starts, age, ages[part.measure]), checks=checks)
-        for part in progress(parts, "groups and measures")
-    ]
-    for name in measures:
-        _add_comparisons([fit for fit in fits if fit.fitting.moments.measure == name])
-    estimates = with_bootstrap(
-        pd.concat([_estimates(fit, names or {}) for fit in fits], ignore_index=True), pd.DataFrame()
-    )
-    if stated := [part.facts.entry_confirmed for part in parts if np.isfinite(part.facts.entry_confirmed)]:
-        estimates = with_verdict(estimates, Entry("confirmed" if all(stated) else "first appearance"))
-    return {
-        "estimates": estimates,
-        "curves": _joined((fit.covariances for fit in fits), CURVES),
-        "share_curves": _joined((fit.share_curve for fit in fits), _SHARE_CURVES),
-    }
+    fittings = _fittings(moments, seed=seed, starts=starts, age=age, max_age=max_age)
+    return _tables([_fit(fitting, checks=checks) for fitting in progress(fittings, "groups and measures")], names or {})

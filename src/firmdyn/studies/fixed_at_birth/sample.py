@@ -65,14 +65,14 @@ def _ledger(lives: _Paths, firms: IntArray, moments: Moments) -> pd.DataFrame:
     return totals.assign(**dropped, group=moments.group, measure=moments.measure)[["group", "measure", *LEDGER]]
 
 
-def _lives_to_follow(firms: Firms, measure: str) -> tuple[_Paths, Sample, bool]:
+def _lives_to_follow(firms: Firms, measure: str, born: _Paths) -> tuple[_Paths, Sample, bool]:
     """The firms' lives, the sample of all firms, and whether the lives count from birth.
 
     They count from when the firms are first seen if too few are seen from birth.
     """
 
     def followed(*, from_birth: bool) -> tuple[_Paths, Sample, bool]:
-        lives = firms.lives(measure, from_birth=from_birth)
+        lives = born if from_birth else firms.lives(measure, from_birth=False)
         return lives, firms.sample(lives, EVERYONE, firms.design(lives)), from_birth
 
     from_birth = followed(from_birth=True)
@@ -83,8 +83,8 @@ def _lives_to_follow(firms: Firms, measure: str) -> tuple[_Paths, Sample, bool]:
     return from_birth
 
 
-def _one_measure(firms: Firms, measure: str) -> Iterator[tuple[Moments, pd.DataFrame]]:
-    rules, (lives, everyone, from_birth) = firms.rules, _lives_to_follow(firms, measure)
+def _one_measure(firms: Firms, measure: str, born: _Paths) -> Iterator[tuple[Moments, pd.DataFrame]]:
+    rules, (lives, everyone, from_birth) = firms.rules, _lives_to_follow(firms, measure, born)
     zeros_by_firm = firms.zero_years(measure) * from_birth
     has_zeros = measure == IN_WORKERS and zeros_by_firm.any()
     lives_with_zeros = firms.lives(WITH_ZEROS, from_birth=True) if has_zeros else None
@@ -139,10 +139,9 @@ def firms_of(
         yield group, whole, dict(samples_of(numbered, found, firms.first_year)) if len(whole.places) else {}
 
 
-def _file_has_threshold(firms: Firms, measure: str) -> bool:
+def _file_has_threshold(born: _Paths, measure: str) -> bool:
     """Judged on all births together, which a small group would not show."""
-    lives = firms.lives(measure, from_birth=True)
-    young = lives.histories(np.flatnonzero(lives.ends), max_age=3)
+    young = born.histories(np.flatnonzero(born.ends), max_age=3)
     return detect.size_floor(young, in_workers=measure == IN_WORKERS).found
 
 
@@ -199,11 +198,15 @@ def _moments_of(firms: Firms, entry: Entry) -> tuple[pd.DataFrame, pd.DataFrame]
     if firms.rules.threshold == "detect" and has_lower_cap(entry.findings):
         firms = replace(firms, rules=replace(firms.rules, threshold=False))
     rules, measures = firms.rules, firms.measures
-    parts = [part for name in measures for part in _one_measure(firms, name)]
+    judged, in_whole_file = firms.standard_sizes if rules.threshold == "detect" else [], False
+    parts: list[tuple[Moments, pd.DataFrame]] = []
+    for name in dict.fromkeys([*measures, *judged]):
+        born = firms.lives(name, from_birth=True)
+        in_whole_file = in_whole_file or (name in judged and _file_has_threshold(born, name))
+        parts += _one_measure(firms, name, born) if name in measures else []
+        del born  # so that two measures are never in memory together
     ledger = pd.concat([ledger for _, ledger in parts], ignore_index=True)
     require_firms(ledger[ledger["rule"].isin(ledger["rule"][:2])], STUDY)
-    judged = firms.standard_sizes if rules.threshold == "detect" else []
-    in_whole_file = any(_file_has_threshold(firms, name) for name in judged)
     withhold = entry.basis != "confirmed" or rules.threshold is True
     moments = _under_threshold([moments for moments, _ in parts], in_whole_file=in_whole_file, withhold=withhold)
     frames = [as_frame(_under_findings(_under_verdict(part, entry), entry, measures)) for part in moments]

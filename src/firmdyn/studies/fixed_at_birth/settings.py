@@ -38,6 +38,7 @@ class Settings(StudySettings):
             *("min_cell", "industry_effects", "part_years", "threshold"),
             *("stocks", "shocks_by_size", "cohort_bands", "controls", "weights"),
         ),
+        "some_fits": ("seed", "starts", "age", "max_age", "checks"),
         "fit": ("seed", "starts", "age", "max_age", "checks", "names"),
         "forecast": (
             *("measures", "by", "cohort_bands", "max_age", "min_firms"),
