@@ -21,6 +21,8 @@ def firm_codes(panel: pd.DataFrame) -> IntArray:
     if is_coded and len(codes := np.asarray(getattr(firms, "codes", firms))) and codes[0] >= 0:
         starts = run_starts(codes)
         if (np.diff(codes[starts]) > 0).all():  # sorted by firm, so nothing need be looked up
+            if codes[-1] == len(starts) - 1:
+                return codes.astype(np.int64)
             return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(codes)))
     return pd.factorize(panel["firm"])[0].astype(np.int64, copy=False)
 

@@ -111,7 +111,7 @@ def _ties(values: FloatArray, cell: IntArray) -> tuple[IntArray, IntArray, IntAr
     """
     known = np.flatnonzero(np.isfinite(values))
     order = known[np.lexsort((values[known], cell[known]))]
-    starts = np.union1d(run_starts(values[order]), run_starts(cell[order]))  # type: ignore[arg-type]
+    starts = np.flatnonzero((np.diff(values[order], prepend=np.nan) != 0) | (np.diff(cell[order], prepend=0) != 0))
     return order, starts, np.diff(starts, append=len(order)), cell[order][starts]
 
 

@@ -140,17 +140,18 @@ def _followed(rows: SizesByYear, covered: BoolArray, max_age: int) -> dict[str, 
 
     # One age more than is used tells whether the oldest is a firm's last.
     age, ages = year - cohort[firm], max_age + 2
-    young = age < ages
-    sizes = np.full((ages, firms), np.nan)
-    sizes[age[young], firm[young]] = np.log(rows.size[usable][young])
-    is_seen, is_covered = np.isfinite(sizes), _covered_ages(covered, ages).T.take(cohort, axis=1)
+    size, is_seen = rows.size[usable], np.zeros((ages + 1, firms), dtype=bool)
+    is_seen.ravel()[np.minimum(age, ages).astype(np.intp) * firms + firm] = np.isfinite(size)
+    is_seen, is_covered = is_seen[:-1], _covered_ages(covered, ages).T.take(cohort, axis=1)
     kept, is_unbroken, ends = np.zeros_like(is_seen), np.ones(firms, dtype=bool), np.zeros(firms, dtype=np.int16)
     for at in range(ages):
         is_unbroken &= is_seen[at] | ~is_covered[at]
         kept[at] = is_seen[at] & is_unbroken
-        ends[kept[at]] = at + 1
+        np.maximum(ends, kept[at] * np.int16(at + 1), out=ends)
     counts += [flags[:-1].sum(axis=0, dtype=np.int16) for flags in (is_seen, kept)]
-    logs = np.nan_to_num(sizes[:-1].T[np.arange(ages - 1) < ends[:, None]], nan=0, copy=False)
+    lengths = np.minimum(ends, ages - 1)
+    logs, is_used = np.zeros(lengths.sum(dtype=np.int64)), age < lengths[firm]
+    logs[((lengths.cumsum(dtype=np.int64) - lengths)[firm] + age)[is_used]] = np.log(size[is_used])
     by_rule = {name: count.astype(np.int16) for name, count in zip(_COUNTS, counts, strict=True)}
     return {"cohort": cohort, "ends": ends, **by_rule, "logs": logs}
 
