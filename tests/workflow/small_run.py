@@ -40,14 +40,14 @@ def small_panel():
     return panel.assign(firm="secret-" + panel["firm"], industry=industry)
 
 
-def write_small_run(folder, shard_size=2, name=None):
+def write_small_run(folder, shard_size=2, name=None, **of_dataset):
     """Write the panel and the config, and return the config's path."""
     folder.mkdir(parents=True, exist_ok=True)
     small_panel().to_csv(folder / "my {firms}.csv", index=False)
     studies = {study: {**settings, "shard_size": shard_size} for study, settings in SETTINGS.items()}
     studies["fixed_at_birth"] = {"by": "industry", "measures": ["sales"], "checks": False, "starts": 8, "min_firms": 10}
     studies["demography"] = {"by": "industry"}
-    dataset = {"path": "my {firms}.csv", "missing": [], "studies": studies}
+    dataset = {"path": "my {firms}.csv", "missing": [], "studies": studies, **of_dataset}
     (folder / "config.yaml").write_text(
         yaml.safe_dump({"seed": SEED, "datasets": {name or DATASET.replace("(x)", "{x}"): dataset}})
     )
