@@ -16,7 +16,7 @@ rule demography:
 
 
 rule outline_demography:
-    """Count a large panel's sizes and births by year, which every block of its firms must know."""
+    """Count a large panel's known sizes and births by year, for the blocks of the demography."""
     input:
         panel=PANEL,
     output:

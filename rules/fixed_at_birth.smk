@@ -19,7 +19,7 @@ rule fixed_at_birth:
 
 
 rule outline_fixed_at_birth:
-    """Count a large panel's sizes and births by year, which every block of its firms must know."""
+    """Count a large panel's sizes, zeros and births by year, for the blocks of the headline study."""
     input:
         panel=PANEL,
     output:

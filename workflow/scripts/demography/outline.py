@@ -1,4 +1,4 @@
-"""Count a large panel's sizes and births by year, which every block of its firms must know."""
+"""Count a large panel's known sizes and births by year, for the blocks of the demography."""
 
 from firmdyn.runner.jobs import job
 

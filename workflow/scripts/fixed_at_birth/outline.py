@@ -1,4 +1,4 @@
-"""Count a large panel's sizes and births by year, which every block of its firms must know."""
+"""Count a large panel's sizes, zeros and births by year, for the blocks of the headline study."""
 
 from firmdyn.runner.jobs import job
 
