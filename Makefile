@@ -2,11 +2,12 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
+FOR_WINDOWS := dist/wheelhouse-windows
 
 # Without cached bytecode every job takes three times as long to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: all install test test-slow test-slurm lint benchmark lock schema wheelhouse
+.PHONY: all install test test-slow test-slurm test-windows lint benchmark lock schema wheelhouse wheelhouse-windows
 
 all: $(INSTALLED)
 	@$(BIN)/python -m firmdyn.commands.default $(CORES)
@@ -30,6 +31,10 @@ test-slow: $(INSTALLED)
 test-slurm: $(INSTALLED)
 	$(BIN)/python tests/cluster/on_slurm.py
 
+# Needs micromamba, and Debian's wine, wine64 and gcc-mingw-w64-x86-64.
+test-windows: $(INSTALLED) wheelhouse-windows
+	$(BIN)/python tests/windows/on_windows.py $(FOR_WINDOWS)
+
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -44,6 +49,16 @@ benchmark: $(INSTALLED)
 wheelhouse:
 	$(PYTHON) -m pip wheel --quiet --wheel-dir dist/wheelhouse --constraint envs/requirements.lock ".[slurm]"
 	@echo "Copy dist/wheelhouse, then: pip install --no-index --find-links wheelhouse 'firmdyn[slurm]'"
+
+# The same for 64-bit Windows with this version of Python. Pip would choose the libraries for this system, so those that
+# only Windows needs are named. One library has no wheel, and is built here.
+wheelhouse-windows:
+	rm -f $(FOR_WINDOWS)/firmdyn-*.whl
+	$(PYTHON) -m pip wheel --quiet --wheel-dir $(FOR_WINDOWS) --constraint envs/requirements.lock --no-deps . connection-pool
+	$(PYTHON) -m pip download --quiet --dest $(FOR_WINDOWS) --constraint envs/requirements.lock --platform win_amd64 \
+		--only-binary :all: --find-links $(FOR_WINDOWS) $(FOR_WINDOWS)/firmdyn-*.whl tzdata \
+		$$(sed -n "s/ ; sys_platform == 'win32'//p" envs/requirements.lock)
+	@echo "Copy $(FOR_WINDOWS), then: pip install --no-index --find-links wheelhouse-windows firmdyn"
 
 schema: $(INSTALLED)
 	$(BIN)/python -m firmdyn.core.config > config/config.schema.json

@@ -9,4 +9,4 @@ dependencies:
   - pip:
 HEAD
 sed 's/.*/      - "&"/' envs/requirements.lock
-echo '      - "--editable ${FIRMDYN_ROOT}"'
+echo '      - "${FIRMDYN_ROOT}/envs/link"'

@@ -1,5 +1,6 @@
 # The checked config, and what all rules share.
 
+import functools
 import hashlib
 import os
 import re
@@ -19,6 +20,7 @@ from firmdyn.core.registry import HEADLINE, contracts, studies
 from firmdyn.core.resources import published, workflow_root
 from firmdyn.core.storage import count_rows
 from firmdyn.reading.files import list_files
+from firmdyn.runner._inputs import planned_contents
 from firmdyn.runner.digests import PACKAGE, code_digest, file_digest
 from firmdyn.runner.lifecycle import before_jobs, refusing, report_what_finished, take_over
 from firmdyn.runner.watch import watch_jobs
@@ -28,12 +30,12 @@ with refusing():
     take_over(workflow)
 
 ROOT = workflow_root()
-RESULTS = "" if CONFIG.results == "." else os.path.join(CONFIG.results, "")
+RESULTS = "" if CONFIG.results == "." else os.path.join(CONFIG.results, "").replace(os.sep, "/")
 DATASET = f"{RESULTS}{{dataset}}"
 PANEL = f"{DATASET}/panel.parquet"
 ENTRY = f"{DATASET}/entry.parquet"
 ENVIRONMENT = str(ROOT / "envs" / "firmdyn.yaml")
-os.environ.update(FIRMDYN_ROOT=str(ROOT))  # envs/firmdyn.yaml installs the package from here
+os.environ.update(FIRMDYN_ROOT=str(ROOT), FIRMDYN_PATH=str(PACKAGE.parent))  # for envs/firmdyn.yaml and envs/link
 
 ANY_DATASET = f"(?!(?:{OVERVIEW}|{CROSS_EXAMINATION})/)[^/]+"
 

@@ -46,8 +46,10 @@ rule no_failures:
     resources:
         mem_mb=100,
         runtime=1,
-    shell:
-        "tee {log:q} < {input:q} >&2 && test ! -s {input:q} && touch {output:q}"
+    params:
+        code=code("no_failures.py"),
+    script:
+        "../workflow/scripts/no_failures.py"
 
 
 onstart:

@@ -1,6 +1,7 @@
 """Each way to install, into a clean environment, and a run from another folder. These need a package index."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -59,3 +60,15 @@ def test_the_lowest_and_the_newest_versions_that_are_declared_work(resolution, t
     options = ["-q", "-p", "no:cacheprovider", own_folder]
     command = [tmp_path / "env/bin/python", "-m", "pytest", *options, *USING_EVERY_LIBRARY]
     subprocess.run(command, cwd=root, env=environment, check=True)
+
+
+@pytest.mark.skipif(not shutil.which("conda"), reason="needs conda on the PATH")
+def test_an_installed_wheel_runs_its_jobs_in_conda(tmp_path):
+    (tmp_path / "config.yaml").write_text("datasets: {uk: {builtin: EmplUK, studies: [huber_pfaffermayr]}}")
+    shell(
+        f"{sys.executable} -m venv env; env/bin/pip install --quiet --no-compile '{workflow_root()}';"
+        "env -u PYTHONPATH env/bin/firmdyn run config.yaml -- --sdm conda",
+        tmp_path,
+    )
+    assert "Activating conda environment" in (tmp_path / "results/logs/snakemake.log").read_text()
+    assert read_origin(tmp_path / "results/uk/huber_pfaffermayr/estimates.parquet").kind == "public"

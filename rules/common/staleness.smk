@@ -35,14 +35,18 @@ def modules_of(names, *modules):
     return [file for file in files if file.is_file()]
 
 
-def content(path):
-    """For a param: the name and digest of each of a user's files. As an `input` they would go stale when touched."""
-    memory = Path(".snakemake") / "firmdyn" / "digests"
+@functools.cache
+def contents_in_this_run(path):
     with refusing():
-        return [
-            (str(file.relative_to(path)) if path.is_dir() else file.name, file_digest(file, memory))
-            for file in list_files(path)
-        ]
+        return planned_contents(path)
+
+
+def content(path):
+    """For a param: the name and digest of each of a user's files. As an `input` they would go stale when touched.
+
+    A job that has the path among its params fails if the files that it reads are not these.
+    """
+    return list(contents_in_this_run(path))
 
 
 def source_files(wildcards):

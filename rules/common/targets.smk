@@ -18,7 +18,7 @@ def figure_files(folder, *names):
 
 
 def log_file(*parts):
-    return f"{os.path.join(DATASET, 'logs', *parts)}.log"
+    return "/".join([DATASET, "logs", *parts]) + ".log"
 
 
 def shards(folder, study, count="draws", size="shard_size"):

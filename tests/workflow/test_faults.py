@@ -2,8 +2,10 @@ import os
 import random
 import re
 import resource
+import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 
@@ -126,3 +128,67 @@ def test_a_group_whose_fit_breaks_stops_no_other_and_fails_the_run(firmdyn, chec
     estimates = read_parquet(tmp_path / "results" / "uk" / STUDY / "estimates.parquet").query("term == 'persistence'")
     assert estimates["estimate"].count() > 3
     assert "Group 4 failed" in (tmp_path / "results" / "report.html").read_text()
+
+
+TWO_ROWS = "firm,year,employment\na,2000,5\na,2001,{}\n"
+ONE_FILE = "datasets: {firms: {path: firms.csv, studies: [huber_pfaffermayr]}}"
+SWAP = """
+import os, sys
+if sys.orig_argv[-1].endswith(".read.py"):
+    os.replace("../other.csv", "../firms.csv")
+"""
+"""Python runs this as it starts, so the file is replaced once the run has planned the job that reads it."""
+
+
+def test_a_file_that_is_replaced_during_a_run_and_put_back_gives_its_own_panel(firmdyn, tmp_path):
+    files = {"firms.csv": TWO_ROWS.format(6), "other.csv": TWO_ROWS.format(9), "config.yaml": ONE_FILE}
+    for name, text in {**files, "sitecustomize.py": SWAP}.items():
+        (tmp_path / name).write_text(text)
+    words = ["run", "config.yaml", "--", "results/firms/panel.parquet"]
+    swapping = {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path[1:]])}
+    assert "firms.csv changed while the run" in firmdyn(*words, cwd=tmp_path, env=swapping, status=2).stderr
+    (tmp_path / "firms.csv").write_text(files["firms.csv"])
+    firmdyn(*words, cwd=tmp_path)
+    assert list(read_parquet(tmp_path / words[-1])["employment"]) == [5, 6]
+
+
+def test_a_rerun_that_fails_on_the_only_data_set_leaves_no_old_number_in_the_report(firmdyn, small_run, tmp_path):
+    results = shutil.copytree(small_run, tmp_path / "run") / "results"
+    shown = "Wald tests of convergence"
+    assert shown in (results / "report.html").read_text()
+    (results.parent / "my {firms}.csv").write_text(TWO_ROWS.format("many"))
+    assert "says what failed" in firmdyn("run", "config.yaml", cwd=results.parent, status=2).stdout
+    report = (results / "report.html").read_text()
+    assert "is not a number" in report
+    assert f"{shown}</figcaption>" not in report
+    assert "\\newcommand" not in (results / "overview" / "macros.tex").read_text()
+
+
+@pytest.mark.parametrize("words", [[], ["--", "--keep-going"]], ids=["quiet", "with Snakemake's messages"])
+def test_ctrl_c_prints_no_traceback(tmp_path, words):
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": UK}}))
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # A background shell ignores it.
+    with subprocess.Popen([FIRMDYN, "run", "config.yaml", *words], cwd=tmp_path, **options) as run:
+        while not (tmp_path / "results" / "uk" / "logs" / "panel.log").exists():
+            assert run.poll() is None
+            time.sleep(0.01)
+        os.killpg(run.pid, signal.SIGINT)
+        said = run.communicate()[0]
+    assert (run.returncode, "Traceback" in said) == (130, False), said
+    assert said.endswith("interrupted. The same command goes on from here.\n")
+
+
+def test_a_home_folder_that_cannot_be_written_to_is_not_needed(firmdyn, tmp_path):
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": UK}}))
+    home = tmp_path / "config.yaml" / "home"  # Even root can make no folder inside a file.
+    environment = {"HOME": str(home), "XDG_CACHE_HOME": str(home / ".cache")}
+    firmdyn("run", "config.yaml", "--", "results/uk/panel.parquet", cwd=tmp_path, env=environment)
+    assert len(read_parquet(tmp_path / "results" / "uk" / "panel.parquet")) > 1000
+
+
+def test_a_file_and_a_folder_may_have_a_word_in_angle_brackets(firmdyn, tmp_path):
+    (tmp_path / "firms<new>.csv").write_text(TWO_ROWS.format(6))
+    panel = "<old>/firms(new)/panel.parquet"
+    firmdyn("run", "firms<new>.csv", "--out", "<old>", "--", panel, cwd=tmp_path)
+    assert len(read_parquet(tmp_path / panel)) == 2

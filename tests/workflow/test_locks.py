@@ -3,8 +3,10 @@ import sys
 
 import pytest
 import yaml
+from filelock import FileLock
 
 from firmdyn.core.resources import snakefile
+from firmdyn.runner.locks import holding_the_door
 
 CONFIG = {"datasets": {"uk": {"builtin": "EmplUK", "studies": {"huber_pfaffermayr": {"draws": 0}}}}}
 PANEL = "uk/panel.parquet"
@@ -61,3 +63,39 @@ def test_the_slurm_profile_is_found_with_an_equals_sign_too(firmdyn, folder):
     for words in (["--profile", "slurm"], ["--profile=slurm"]):
         done = firmdyn("run", "config.yaml", "--", *words, "--list-rules", cwd=folder)
         assert "config/profiles/slurm" in done.stdout + done.stderr
+
+
+def test_options_that_only_look_work_beside_a_run_and_leave_its_files_alone(firmdyn, folder):
+    results = folder / "results"
+    with holding_the_door(results), FileLock(results / ".snakemake" / "firmdyn" / "owner"):
+        for option, shown in {"--dag": "digraph", "--summary": PANEL, "--list-rules": "read_panel"}.items():
+            assert shown in firmdyn("run", "config.yaml", "--", option, cwd=folder).stdout
+        for option in ("--touch", "--delete-all-output"):
+            assert "Another run" in firmdyn("run", "config.yaml", "--", option, cwd=folder, status=2).stderr
+    assert not (results / "logs").exists()
+
+
+HOST = f"""
+module firmdyn:
+    snakefile: {snakefile()!r}
+    config: {CONFIG!r}
+
+use rule * from firmdyn as firmdyn_*
+
+rule own:
+    output: touch("own.txt")
+"""
+
+
+def test_beside_a_run_a_host_workflow_makes_its_own_targets_and_none_of_firmdyn_s(tmp_path):
+    def make(target):
+        command = [sys.executable, "-m", "snakemake", target, "--cores", "1", "--quiet", "all"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    (tmp_path / "Snakefile").write_text(HOST)
+    with FileLock(tmp_path / ".snakemake" / "firmdyn" / "owner"):
+        own, theirs = make("own.txt"), make(f"results/{PANEL}")
+    assert (own.returncode, (tmp_path / "own.txt").exists()) == (0, True), own.stderr
+    assert (theirs.returncode, "Another run is at work" in theirs.stderr) == (2, True), theirs.stderr
+    assert "Traceback" not in theirs.stderr
+    assert not [*tmp_path.glob("results/uk/*"), *tmp_path.glob(".snakemake/locks/*")]

@@ -9,7 +9,7 @@ from typing import Any
 from firmdyn.commands._settings import alone
 from firmdyn.core._wanted import Wanted, has_own_measure
 from firmdyn.core.columns import SIZES, STANDARD
-from firmdyn.core.config import RESERVED_NAMES, Config, Studies, check_options, load_config, read_yaml
+from firmdyn.core.config import Config, Studies, _is_reserved, check_options, load_config, read_yaml
 from firmdyn.core.errors import InputError
 from firmdyn.core.options.reading import Reading
 from firmdyn.core.registry import contract, contracts
@@ -37,7 +37,7 @@ def recognised(file: Path) -> tuple[str, dict[str, Any]] | None:
 def _for_file(file: Path, dataset: Mapping[str, Any]) -> Config:
     stem = re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", file.resolve().name)
     name = re.sub(r"[_ -]*[*?]+|\\", "", Path(stem).stem).strip(". ") or file.resolve().parent.name or "data"
-    return load_config({"datasets": {f"{name}_data" if name in RESERVED_NAMES else name: dataset}})
+    return load_config({"datasets": {f"{name}_data" if _is_reserved(name) else name: dataset}})
 
 
 def unused_lines(unused: Sequence[str], flags: Sequence[str]) -> list[str]:

@@ -7,22 +7,28 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from typing import IO
 
 import yaml
 
 from firmdyn.commands.follow import Follower, wrapped
 from firmdyn.core.config import Config
+from firmdyn.core.errors import InputError
 from firmdyn.core.plan import read_plan
 from firmdyn.core.resources import snakefile, workflow_root
 from firmdyn.core.storage import write_text
 from firmdyn.numerics.machine import usable_cores, usable_megabytes
+from firmdyn.runner._launch import environment_for_snakemake, python_for_snakemake, working_folder
 from firmdyn.runner.events import EVENTS, new_events
-from firmdyn.runner.locks import OWNER, holding_the_door
+from firmdyn.runner.locks import OWNER, holding_the_door, only_looks
 
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EFBIG)
+_WINDOWS_FAULTS = {5: errno.EACCES, 19: errno.EROFS, 32: errno.EACCES, 112: errno.ENOSPC}
+"""The same faults by Windows' own numbers. 32 is a file that another program has open."""
+SECONDS_TO_STOP = 10
 MEGABYTES_A_CORE = 2500
 OWN_MEGABYTES = 750
 """What a run takes beside its jobs: this process, Snakemake, and the preloaded libraries."""
@@ -36,8 +42,8 @@ def _for_snakemake(words: Sequence[str], out: Path) -> list[str]:
         path, own = Path(word).resolve(), workflow_root() / "config" / "profiles" / word
         if before == "--profile":
             word = str(path if path.is_dir() else own if own.is_dir() else word)
-        elif "/" in word and out in path.parents:
-            word = str(path.relative_to(out))
+        elif ("/" in word or os.sep in word) and out.resolve() in path.parents:
+            word = path.relative_to(out.resolve()).as_posix()
         known.append(word)
     return known
 
@@ -57,34 +63,39 @@ def _limits(cores: int | None, given: Sequence[str]) -> list[str]:
     return words
 
 
-def _copy(messages: Iterable[str], log: Path, lines: list[str], verbose: bool) -> None:
-    with log.open("wb", buffering=0) as record:
+def _copy(messages: IO[str], log: Path, lines: list[str], is_shown: Callable[[], bool]) -> None:
+    with messages, log.open("wb", buffering=0) as record:
         for line in messages:
             with suppress(OSError):  # the run itself will tell of a full disk
                 record.write(line.encode())
-            if verbose:
+            if is_shown():
                 print(line, end="", file=sys.stderr)
             lines.append(line)
 
 
-def _follow(words: Sequence[str], log: Path, follower: Follower) -> tuple[int, list[str]]:
+def _follow(words: Sequence[str], folder: Path, log: Path, follower: Follower) -> tuple[int, list[str]]:
     """Run Snakemake, and return its status and its messages."""
     lines: list[str] = []
-    with tempfile.NamedTemporaryFile("rb", prefix="firmdyn-") as events, closing(follower.display):
-        environment = {**os.environ, OWNER: str(os.getpid()), EVENTS: events.name}
-        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # without bytecode a job takes three times as long to start
-        log.parent.mkdir(parents=True, exist_ok=True)
-        log.touch()
+    is_shown = follower.verbose
+    log.parent.mkdir(parents=True, exist_ok=True)
+    log.touch()
+    with (
+        closing(follower.display),
+        tempfile.TemporaryDirectory(prefix="firmdyn-", ignore_cleanup_errors=True) as scratch,
+        Path(scratch, "events").open("w+b") as events,
+    ):
         sys.stdout.flush()
-        with subprocess.Popen(
-            [sys.executable, "-m", "snakemake", *words],
+        run = subprocess.Popen(
+            [python_for_snakemake(), "-m", "snakemake", *words],
             stdout=None if follower.verbose else subprocess.PIPE,
             stderr=subprocess.PIPE if follower.verbose else subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
-            env=environment,
-        ) as run:
-            copying = threading.Thread(target=_copy, args=(run.stdout or run.stderr, log, lines, follower.verbose))
+            env={**environment_for_snakemake(folder), OWNER: str(os.getpid()), EVENTS: events.name},
+        )
+        arguments = (run.stdout or run.stderr, log, lines, lambda: is_shown)
+        copying = threading.Thread(target=_copy, args=arguments, daemon=True)
+        try:
             copying.start()
             is_running = True
             while is_running:
@@ -93,7 +104,13 @@ def _follow(words: Sequence[str], log: Path, follower: Follower) -> tuple[int, l
                 for event in new_events(events):
                     follower.take(event)
                 follower.display.refresh()
-    return run.returncode, lines
+        except KeyboardInterrupt:
+            # Ctrl-C has reached Snakemake too, which cancels its jobs. If it is still there, it ends with this process.
+            is_shown = False
+            with suppress(subprocess.TimeoutExpired):
+                run.wait(SECONDS_TO_STOP)
+            raise
+    return run.wait(), lines
 
 
 def _conclude(results: Path, *, has_failed: bool, is_new: bool) -> None:
@@ -107,23 +124,29 @@ def _conclude(results: Path, *, has_failed: bool, is_new: bool) -> None:
     print(f"The report is {results / 'report.html'}" + (", and says what failed." if has_failed else ""))
 
 
-def _run(words: Sequence[str], folder: Path, results: Path, *, verbose: bool, log_name: str = "snakemake.log") -> int:
+def _run(words: Sequence[str], folder: Path, results: Path, *, verbose: bool, log: Path) -> int:
     """`folder` is Snakemake's working directory."""
-    log, report = results / "logs" / log_name, results / "report.html"
+    report = results / "report.html"
     earlier = report.stat().st_mtime_ns if report.exists() else None
     follower = Follower(folder, verbose=verbose)
-    status, lines = _follow(words, log, follower)
+    status, lines = _follow(words, folder, log, follower)
     if status == 0 and not verbose and not follower.state.total:
         print("Nothing to be done: every result is up to date.")
-    if report.exists() and (report.stat().st_mtime_ns != earlier or (status == 0 and not verbose)):
+    if (
+        report.exists()
+        and not only_looks(words)
+        and (report.stat().st_mtime_ns != earlier or (status == 0 and not verbose))
+    ):
         _conclude(results, has_failed=status != 0, is_new=report.stat().st_mtime_ns != earlier)
     if status == 0:
         return 0
     if any(follower.errors.values()):
         return 2
     if not follower.errors:
-        for number in DISK_FAULTS:
-            if any(f"[Errno {number}]" in line for line in lines):
+        marks = {f"[Errno {number}]": number for number in DISK_FAULTS}
+        marks |= {f"[WinError {theirs}]": number for theirs, number in _WINDOWS_FAULTS.items()}
+        for mark, number in marks.items():
+            if any(mark in line for line in lines):
                 raise OSError(number, os.strerror(number), str(results))
         if not verbose:
             print(*lines[-15:], sep="", end="", file=sys.stderr)
@@ -133,17 +156,26 @@ def _run(words: Sequence[str], folder: Path, results: Path, *, verbose: bool, lo
 
 def run_workflow(config: Config, out: Path, cores: int | None, for_snakemake: Sequence[str]) -> int:
     """Run the workflow and return the exit status. Snakemake's own messages go to a log unless it was given options."""
-    out, unlocking = out.resolve(), "--unlock" in for_snakemake
-    used = out / "logs" / ("unlock.yaml" if unlocking else "config.yaml")
-    with holding_the_door(out, unlocking=unlocking):
+    out, unlocking = working_folder(out), "--unlock" in for_snakemake
+    logs = out / "logs"
+    with ExitStack() as held:
+        try:
+            held.enter_context(holding_the_door(out, unlocking=unlocking))
+        except InputError:
+            if not only_looks(for_snakemake):
+                raise
+            # The config and the log in the folder are those of the run that is at work.
+            logs = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="firmdyn-")))
+        used = logs / ("unlock.yaml" if unlocking else "config.yaml")
         write_text(yaml.safe_dump({**config.as_content(), "results": "."}, sort_keys=False, allow_unicode=True), used)
         words = [*_for_snakemake(for_snakemake, out), "--snakefile", snakefile(), "--directory", str(out)]
         words += ["--configfile", str(used), *_limits(cores, for_snakemake)]
-        log_name = "unlock.log" if unlocking else "snakemake.log"
-        return _run(words, out, out, verbose=bool(for_snakemake), log_name=log_name)
+        log = logs / ("unlock.log" if unlocking else "snakemake.log")
+        return _run(words, out, out, verbose=bool(for_snakemake), log=log)
 
 
 def run_default(cores: int | None) -> int:
     """For `make`: what `snakemake` alone does in a clone, so that neither finds the other's results stale."""
     with holding_the_door(Path.cwd()):
-        return _run(_limits(cores, []), Path.cwd(), Path.cwd() / "results", verbose=False)
+        results = Path.cwd() / "results"
+        return _run(_limits(cores, []), Path.cwd(), results, verbose=False, log=results / "logs" / "snakemake.log")

@@ -39,5 +39,5 @@ def write_simulation(name: str, out: Path, firms: int | None, seed: int, options
     else:
         with atomically(out) as scratch:
             # CSV has no metadata, and a simulation must not come back as somebody's real firms.
-            panel.assign(**{SIMULATION_MARK: name}).to_csv(scratch, index=False)
+            panel.assign(**{SIMULATION_MARK: name}).to_csv(scratch, index=False, lineterminator="\n")
     return f"Wrote {out}: {len(panel):,} rows, {panel['firm'].nunique():,} firms. {origin}"

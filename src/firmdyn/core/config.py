@@ -1,6 +1,7 @@
 """The config's shape, defaults and error messages. `python -m firmdyn.core.config` prints its JSON schema."""
 
 import json
+import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, Union
@@ -10,6 +11,7 @@ from pydantic import BaseModel, Field, ValidationError, create_model, field_vali
 
 from firmdyn.core._wanted import ignores_weights
 from firmdyn.core.errors import InputError
+from firmdyn.core.options._names import as_compared, folder_name
 from firmdyn.core.options.checking import check_options as check_options
 from firmdyn.core.options.checking import explain
 from firmdyn.core.options.config_text import read_yaml as read_yaml
@@ -24,6 +26,10 @@ OWN_SOURCES = {key: model for x in contracts().values() if x.raw for key, model 
 """Kinds of raw data that a study's own rules turn into a panel, by their key in a data set."""
 SOURCES = ("path", "builtin", "simulation", "published", "moments", *OWN_SOURCES)
 RESERVED_NAMES = ("logs", "report.html", "README.md", OVERVIEW, CROSS_EXAMINATION)
+
+
+def _is_reserved(name: str) -> bool:
+    return as_compared(name) in map(as_compared, RESERVED_NAMES)
 
 
 _study_fields: dict[str, Any] = {name: (study.settings | None, None) for name, study in contracts().items()}
@@ -132,11 +138,10 @@ class Config(Strict):
         if not isinstance(value, Mapping):
             return value
         for name in map(str, value):
-            if not name.strip() or name.startswith(".") or set(name) & set("/\\\n\0") or name in RESERVED_NAMES:
+            if not name.strip() or name.startswith(".") or set(name) & set("/\\\n\0") or _is_reserved(name):
                 raise ValueError(f"{name!r} cannot be the name of a results folder. Give the data set another name")
-        # Snakemake would take braces for a wildcard.
-        renamed = {str(name).replace("{", "(").replace("}", ")"): dataset for name, dataset in value.items()}
-        if len(renamed) < len(value):
+        renamed = {folder_name(str(name)): dataset for name, dataset in value.items()}
+        if len(set(map(as_compared, renamed))) < len(value):
             raise ValueError("two data sets would share a folder. Give one another name")
         return renamed
 
@@ -214,7 +219,8 @@ def load_config(content: Mapping[str, Any], files: Sequence[Path] = ()) -> Confi
     except ValidationError as error:
         raise InputError(explain(error, Config, str(files[-1] if files else source or "config"))) from None
     folder = source.parent if source else Path.cwd()
-    return with_paths(config, lambda path: (folder / path.expanduser()).resolve())
+    # Unlike the method of Path, this function leaves a ~ alone if there is no such home folder.
+    return with_paths(config, lambda path: (folder / os.path.expanduser(path)).resolve())  # noqa: PTH111
 
 
 def schema() -> str:

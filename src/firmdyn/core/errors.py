@@ -1,6 +1,7 @@
 """The errors that a user can correct, and the errors that stop the fit of only one group."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -44,4 +45,9 @@ def isolated() -> Iterator[None]:
 
 def disk_fault(error: OSError) -> str:
     place = f"{error.filename}: " if error.filename else ""
-    return f"{place}{error.strerror or error}. Check that the path is right, and its disk writable and not full."
+    remedy = "Check that the path is right, and its disk writable and not full."
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        remedy += " Close any program that has the file open, such as Excel."
+    elif sys.platform == "win32" and len(str(error.filename)) > 200:
+        remedy += " Windows may allow only 260 characters in a path, so try a shorter folder."
+    return f"{place}{error.strerror or error}. {remedy}"

@@ -48,4 +48,4 @@ def failure_in(rule: str, log: Path) -> str:
     """Why a job did not finish."""
     if (record := read_record(log)) and record.fault:
         return f"Step {rule}: {record.message.removesuffix('.')}."
-    return f"Step {rule} stopped without a message. It may have run out of memory or time."
+    return f"Step {rule} stopped without a message. It may have been interrupted, or run out of memory or time."

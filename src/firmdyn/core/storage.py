@@ -6,6 +6,8 @@ import hashlib
 import json
 import os
 import re
+import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -71,6 +73,16 @@ def origin_kind(statement: str) -> str:
     return next(kind for kind, words in _KINDS.items() if statement.startswith(f"Data: {words} ("))
 
 
+def _put_in_place(scratch: Path, target: Path) -> None:
+    """Rename a file or a folder. Windows refuses while another program, such as a virus scanner, has either open."""
+    for seconds in (0.05, 0.2, 0.75, 2.0) if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(seconds)
+    scratch.replace(target)
+
+
 @contextmanager
 def atomically(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once it has been written in full."""
@@ -79,7 +91,7 @@ def atomically(path: PathLike) -> Iterator[Path]:
     scratch = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
         yield scratch
-        scratch.replace(target)
+        _put_in_place(scratch, target)
     except OSError as error:
         raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), str(target)) from None
     finally:

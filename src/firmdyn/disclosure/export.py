@@ -3,6 +3,7 @@
 import html
 import re
 import shutil
+import sys
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,10 +16,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from firmdyn.core.config import Config, check_options
 from firmdyn.core.errors import InputError
+from firmdyn.core.options._names import as_compared
 from firmdyn.core.options.disclosure import Disclosure, _filled_from_preset
 from firmdyn.core.plan import Plan, read_plan
 from firmdyn.core.registry import contracts
-from firmdyn.core.storage import PathLike, read_origin, write_text
+from firmdyn.core.storage import PathLike, _put_in_place, read_origin, write_text
 from firmdyn.disclosure.declared import declaration
 from firmdyn.disclosure.folder._note import write_note
 from firmdyn.disclosure.folder._warnings import with_warnings_for_release
@@ -95,7 +97,7 @@ def _write_archive(files: Sequence[str], out: Path) -> None:
     with zipfile.ZipFile(out / ARCHIVE, "w") as archive:
         for file in files:
             entry = zipfile.ZipInfo(file)  # with no date, so that the same files give the same archive
-            entry.external_attr = 0o644 << 16
+            entry.create_system, entry.external_attr = 3, 0o644 << 16  # as on Unix, whatever the system
             archive.writestr(entry, (out / file).read_bytes(), zipfile.ZIP_DEFLATED)
 
 
@@ -171,7 +173,7 @@ def export(
     rules = check_options(Disclosure, config.disclosure.model_dump() | _filled_from_preset(thresholds))
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise InputError(f"{out} is there already, and was left as it is. Remove it, or choose another with --out.")
-    if taken := {CHECKER, ARCHIVE} & set(config.datasets):
+    if taken := {CHECKER, ARCHIVE} & set(map(as_compared, config.datasets)):
         raise InputError(f"The export needs the name {taken.pop()!r} for itself. Rename that data set, and run again.")
     files = [results / file for part in plan.parts if not part.failure for file in part.files]
     if not all(file.exists() for file in files) or estimates_digests(plan, results) != plan.digests:
@@ -182,7 +184,9 @@ def export(
     try:
         writer = Writer(config, rules, results, scratch, headline_only=content == "headline")
         lists = _write(plan, writer, Choice(content, studies, exhibits))
-        scratch.replace(out)
+        if sys.platform == "win32" and out.exists():  # Windows renames nothing onto a folder, even an empty one.
+            out.rmdir()
+        _put_in_place(scratch, out)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     return _summary(plan, lists, out)

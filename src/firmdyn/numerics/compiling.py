@@ -6,6 +6,7 @@ module that the file imports, and it works where the package cannot be written t
 
 import os
 import stat
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import platformdirs
 
 from firmdyn.core._code_digest import code_digest
 
@@ -22,6 +24,8 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wra
 
 def _private_folder() -> Path:
     """A temporary folder that lasts from job to job. Numba runs what it finds there, so nobody else may write to it."""
+    if sys.platform == "win32":  # This one lies in the user's own profile.
+        return platformdirs.user_runtime_path("firmdyn-numba", appauthor=False, ensure_exists=True)
     folder = Path(tempfile.gettempdir()) / f"firmdyn-numba-{os.getuid()}"
     folder.mkdir(mode=0o700, exist_ok=True)
     found = folder.lstat()

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 MEMBERSHIP, GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def _folders(controller: str, membership: Path, groups: Path) -> Iterator[Path]:
     """Yield the folders of the process's control group and of each group above it, in either version of cgroups."""
     with suppress(OSError):
-        for line in membership.read_text().splitlines():
+        for line in membership.read_text(encoding="utf-8", errors="replace").splitlines():
             _, controllers, group = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
                 own = Path(group.lstrip("/"))
@@ -22,7 +24,7 @@ def _folders(controller: str, membership: Path, groups: Path) -> Iterator[Path]:
 def _numbers(*files: Path) -> list[int]:
     """Read the limits in these files. The list is empty if a file is absent or says that there is no limit."""
     with suppress(OSError, ValueError):
-        numbers = [int(word) for file in files for word in file.read_text().split()]
+        numbers = [int(word) for file in files for word in file.read_bytes().split()]
         return numbers if min(numbers) > 0 else []
     return []
 
@@ -36,7 +38,7 @@ def usable_cores(membership: Path = MEMBERSHIP, groups: Path = GROUPS) -> int:
 
 
 def usable_megabytes(membership: Path = MEMBERSHIP, groups: Path = GROUPS) -> int:
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    limits = [psutil.virtual_memory().total]
     for folder in _folders("memory", membership, groups):
         limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
     return min(limits) // 10**6

@@ -79,7 +79,7 @@ def left_out_notes(
         lines = start(file).replace(b"\0", b"").splitlines()[:10]
         return file.suffix.lower() in _DATABASES or any(score(_words(line)) > 1 for line in lines)
 
-    left = sorted(map(str, filter(looks_like_data, _candidates(read, others))))
+    left = sorted(file.as_posix() for file in filter(looks_like_data, _candidates(read, others)))
     if not left:
         return []
     more = f" and {len(left) - _MOST_LISTED:,} more" if len(left) > _MOST_LISTED else ""

@@ -58,4 +58,4 @@ def list_files(path: Path) -> list[Path]:
         files, problem = [Path(match) for match in matches if Path(match).is_file()], "there is no such file"
     if not files:
         raise InputError(f"{path}: {problem}. Check the path; in a config it is relative to the config file.")
-    return sorted(files)
+    return sorted(files, key=lambda file: file.parts)  # Windows would ignore case, and give another order

@@ -9,6 +9,7 @@ import logging
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 _Arguments = ParamSpec("_Arguments")
@@ -52,6 +53,19 @@ def is_main_process(workflow: Any) -> bool:
 @_or_else(lambda: False)
 def is_dry_run(workflow: Any) -> bool:
     return bool(workflow.output_settings.dryrun)
+
+
+@_or_else(lambda: False)
+def is_module(workflow: Any) -> bool:
+    """Whether another workflow is loading this one, at the time of the call."""
+    return not workflow.modifier.is_main_snakefile()
+
+
+@_or_else(lambda: True)
+def will_run_rules_in(workflow: Any, folder: Path) -> bool:
+    """Whether a job that has yet to finish comes from a rule file under this folder."""
+    files = {job.rule.snakefile for job in workflow.dag.needrun_jobs()}
+    return any(folder in Path(file).resolve().parents for file in files if file)
 
 
 @_or_else(lambda: "--cache" in sys.argv)

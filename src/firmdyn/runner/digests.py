@@ -5,6 +5,7 @@ Snakemake does not see the modules that a script imports, and modification times
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 
 from firmdyn.core._code_digest import PACKAGE, code_digest, imported_files
@@ -13,15 +14,21 @@ from firmdyn.core.storage import content_digest, write_text
 __all__ = ["PACKAGE", "code_digest", "content_digest", "file_digest", "imported_files"]
 
 
+def _signature(file: Path) -> list[int]:
+    """Changes when the file is written to or replaced. On Windows, `st_ctime_ns` is only the time of its creation."""
+    status = file.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+
+
 def file_digest(file: Path, memory: Path) -> str:
     """The SHA-256 of a data file, remembered in the folder `memory` while the file is untouched."""
-    status = file.stat()
-    signature = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+    signature = _signature(file)
     note = memory / hashlib.sha256(bytes(file)).hexdigest()
-    if note.is_file():
-        remembered, digest = json.loads(note.read_text())
+    with suppress(OSError, ValueError):
+        remembered, digest = json.loads(note.read_bytes())
         if remembered == signature:
             return str(digest)
     digest = content_digest(file)
-    write_text(json.dumps([signature, digest]), note)
+    if _signature(file) == signature:
+        write_text(json.dumps([signature, digest]), note)
     return digest

@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import IO, Any, Literal
 
 from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR
@@ -21,9 +21,18 @@ def is_heard() -> bool:
     return EVENTS in os.environ
 
 
+def _turn() -> AbstractContextManager[Any]:
+    """On Windows, two processes that append to a file at once can write over each other."""
+    if sys.platform != "win32":
+        return nullcontext()
+    from filelock import FileLock
+
+    return FileLock(f"{os.environ[EVENTS]}.lock", timeout=10)
+
+
 def tell(kind: Kind, **details: Any) -> None:
     if is_heard():
-        with suppress(OSError), open(os.environ[EVENTS], "ab", buffering=0) as file:  # noqa: PTH123
+        with suppress(OSError), _turn(), open(os.environ[EVENTS], "ab", buffering=0) as file:  # noqa: PTH123
             file.write(json.dumps({"kind": kind, **details}).encode() + b"\n")
 
 

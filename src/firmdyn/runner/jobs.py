@@ -1,6 +1,7 @@
 """The frame around every workflow script: its log, its progress on the screen and its errors."""
 
 import gc
+import io
 import logging
 import os
 import sys
@@ -15,9 +16,18 @@ from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fau
 from firmdyn.core.job_records import Record, read_record, record_file, write_record
 from firmdyn.core.storage import remove_scraps
 from firmdyn.runner import preload
+from firmdyn.runner._inputs import reading_as_planned
 from firmdyn.runner.events import _RUN, complain, is_heard, tell
 from firmdyn.runner.locks import die_with_owner
 
+
+def _quiet_if_interrupted(kind: type[BaseException], *details: Any) -> None:
+    """Ctrl-C reaches every job, and the run says once that it was interrupted."""
+    if not issubclass(kind, KeyboardInterrupt):
+        sys.__excepthook__(kind, *details)
+
+
+sys.excepthook = _quiet_if_interrupted
 # A script imports this before the libraries, and stops here if a process that has them can take its place.
 preload.hand_over()
 os.environ.update(preload.ONE_THREAD)
@@ -94,6 +104,8 @@ def job(snakemake: Any) -> Iterator[None]:
     gc.set_threshold(10_000)  # drawing and compiling make many objects that last
     gc.enable()
     die_with_owner()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a data set's name
     _limit_threads(snakemake.threads)
     log, label = Path(snakemake.log[0]), " ".join([snakemake.rule, *map(str, snakemake.wildcards)])
     logger = _start_log(snakemake, label)
@@ -103,7 +115,7 @@ def job(snakemake: Any) -> Iterator[None]:
     logger.info("started %s", label)
     try:
         remove_scraps([*snakemake.output, record_file(log)])
-        with _timing_numba(compiling.append):
+        with _timing_numba(compiling.append), reading_as_planned(snakemake.params):
             yield
     except Exception as error:
         record = _fault(error, label, log)

@@ -7,10 +7,11 @@ Snakemake's own locks, which profiles/default turns off.
 import atexit
 import functools
 import os
+import re
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,6 +28,18 @@ OWNER = "FIRMDYN_OWNER"
 
 _notices: list[Path] = []
 """The notices that this process has put up."""
+
+
+_LOOKING = re.compile(
+    r"--(dag|d3dag|rulegraph|filegraph|(detailed-)?summary|list(-[a-z-]+)?|lint|dry-?run|print-compilation|help|version)"
+    r"(=.*)?|-[pkqfF]*[nlSDh][npkqfF]*"
+)
+"""Snakemake's options that only show something."""
+
+
+def only_looks(words: Sequence[str]) -> bool:
+    """Whether Snakemake changes no result when it gets these options, and so needs no lock."""
+    return any(map(_LOOKING.fullmatch, words)) and "--unlock" not in words
 
 
 def _notice(folder: Path, name: str) -> Path:

@@ -44,7 +44,8 @@ _REJECTED = (
 
 
 def _write_list(rows: pd.DataFrame, path: Path) -> None:
-    write_text(rows.map(lambda value: as_text(value) if isinstance(value, str) else value).to_csv(index=False), path)
+    shown = rows.map(lambda value: as_text(value) if isinstance(value, str) else value)
+    write_text(shown.to_csv(index=False, lineterminator="\n"), path)
 
 
 def _unscreened(parts: Mapping[str, Released]) -> pd.DataFrame:

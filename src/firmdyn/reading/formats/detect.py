@@ -1,13 +1,15 @@
 """Finds a file's format from its content, and unpacks it where it is compressed."""
 
+import atexit
 import bz2
+import gc
 import gzip
 import lzma
 import os
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
@@ -153,10 +155,22 @@ def _from_blocks(name: str, blocks: Iterator[bytes], reading: Reading, score: He
         refuse_foreign(name, first)
         yield read_delimited(name, chain([first], blocks), reading, score)
         return
-    with tempfile.NamedTemporaryFile(prefix="firmdyn-") as unpacked:
-        unpacked.writelines(chain([first], blocks))
-        unpacked.flush()
-        yield from _from_binary(name, Path(unpacked.name), kind, reading, score, {})
+    descriptor, unpacked = tempfile.mkstemp(prefix="firmdyn-")
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.writelines(chain([first], blocks))
+        yield from _from_binary(name, Path(unpacked), kind, reading, score, {})
+    finally:
+        try:
+            Path(unpacked).unlink(missing_ok=True)
+        except PermissionError:  # Windows keeps a file for as long as a reader has it open.
+            atexit.register(_remove_at_last, Path(unpacked))
+
+
+def _remove_at_last(file: Path) -> None:
+    gc.collect()
+    with suppress(OSError):
+        file.unlink()
 
 
 def raw_tables(path: Path, reading: Reading, score: HeaderScore) -> Iterator[RawTable]:
@@ -172,7 +186,7 @@ def _from_files(path: Path, files: list[Path], reading: Reading, score: HeaderSc
     distinct = len({file.name for file in files}) == len(files)
     for file in files:
         relative = file.relative_to(path) if path.is_dir() else Path(file.name if distinct else file)
-        name = str(relative)
+        name = relative.as_posix()
         with damage_reported(name), file.open("rb") as stream:
             start = stream.read(32)
             stream.seek(0)

@@ -1,0 +1,123 @@
+"""Install firmdyn on Windows' Python under Wine, use every command and study there, and compare with Linux.
+
+The argument is the wheelhouse. The folders of both systems stay in .wine/work until the next run.
+"""
+
+import gzip
+import json
+import shutil
+import subprocess
+import sys
+import time
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from under_wine import Wine
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT))
+from tests.workflow.small_run import small_panel, write_small_run  # noqa: E402
+
+KEPT = ROOT / ".wine"
+# Windows forbids the colon and the quotes, and its code page 1252 lacks the Ł.
+NAME, ON_WINDOWS = 'Łódź: "été" {x} R&D', "Łódź_ _été_ (x) R&D"
+TOLERANCE = 1e-6
+"""Of the difference between two numbers, as a share of the larger of them and 1. Tables print far fewer digits."""
+FILES = ("firms.dta", "packed.parquet.gz", "firms.zip", "firms.xlsx", "by year", "by year/*/firms_*.csv")
+
+
+def write_files(folder):
+    """The config with its panel, and the panel in the forms whose reading involves the system."""
+    write_small_run(folder, shard_size=4, name=NAME)
+    panel = small_panel()[["firm", "year", "employment", "sales"]]
+    panel.to_stata(folder / "firms.dta", write_index=False, version=118)
+    panel.to_excel(folder / "firms.xlsx", index=False)
+    (folder / "packed.parquet.gz").write_bytes(gzip.compress(panel.to_parquet()))
+    with zipfile.ZipFile(folder / "firms.zip", "w") as archive:
+        archive.write(folder / "firms.dta", "inner/firms.dta")
+    (folder / "by year" / "all").mkdir(parents=True)
+    for year, rows in panel.groupby("year"):
+        rows.to_csv(folder / "by year" / "all" / f"firms_{year}.csv", index=False)
+    (folder / "con.csv").write_text("firm,year,employment\na,2000,5\na,2001,many\n")
+    (folder / "export").mkdir()
+    shutil.copy(Path(__file__).with_name("in_python.py"), folder)
+
+
+def use(run, system):
+    """Do the same on either system, and return what `inspect` found."""
+
+    def timed(*words, **options):
+        started, said = time.monotonic(), run(*words, **options)
+        print(f"{system}, {time.monotonic() - started:4.0f} s: {' '.join(words)}", flush=True)
+        return said
+
+    assert "The report is" in timed("firmdyn", "run", "config.yaml", "--cores", "2")
+    assert "Nothing to be done" in timed("firmdyn", "run", "config.yaml")
+    target = {"Windows": "\\", "Linux": "/"}[system].join(["typed", "firms", "panel.parquet"])
+    timed("firmdyn", "run", "firms.zip", "--out", "typed", "--", target)
+    assert "'many' is not a number" in timed("firmdyn", "run", "con.csv", "--out", "faulty", status=2)
+    timed("firmdyn", "export")
+    timed("firmdyn", "export", "--content", "headline", "--out", "note")
+    timed("firmdyn", "compare", "export", "note", "--name", "one", "--name", "other")
+    assert timed("python", "in_python.py").split()[-1] == {"Windows": "win32", "Linux": "linux"}[system]
+    return [json.loads(timed("firmdyn", "inspect", file, "--json")) for file in FILES]
+
+
+def largest_difference(ours, theirs):
+    ours, theirs = pd.read_parquet(ours), pd.read_parquet(theirs)
+    numbers = ours.select_dtypes("float").columns
+    pd.testing.assert_frame_equal(ours.drop(columns=numbers), theirs.drop(columns=numbers))
+    one, other = (frame[numbers].to_numpy(float, na_value=np.nan) for frame in (ours, theirs))
+    differs = (one != other) & ~(np.isnan(one) & np.isnan(other))
+    assert np.isfinite(one).sum() > 10
+    one, other = one[differs], other[differs]
+    return np.max(abs(one - other) / np.maximum(np.maximum(abs(one), abs(other)), 1), initial=0)
+
+
+def compare(linux, windows):
+    studies = sorted(file.parent.name for file in (linux / "results").glob("*/*/estimates.parquet"))
+    assert len(studies) == 7, studies
+    folders = linux / "results" / NAME.replace("{x}", "(x)"), windows / "results" / ON_WINDOWS
+    pairs = {study: [folder / study / "estimates.parquet" for folder in folders] for study in studies}
+    pairs |= {file.stem: [file, windows / file.name] for file in sorted(linux.glob("in_python_*.parquet"))}
+    differences = {name: largest_difference(*files) for name, files in pairs.items()}
+    print("The largest differences from Linux:", *(f"  {x:24}{y:.1e}" for x, y in differences.items()), sep="\n")
+    for export in ("export", "note"):
+        ours, theirs = (zipfile.ZipFile(folder / export / "release.zip").namelist() for folder in (linux, windows))
+        assert sorted(name.replace(folders[0].name, ON_WINDOWS) for name in ours) == sorted(theirs)
+    assert all(difference <= TOLERANCE for difference in differences.values())
+
+
+def main(wheelhouse):
+    started, wine = time.monotonic(), Wine(KEPT)
+    shutil.rmtree(KEPT / "work", ignore_errors=True)
+    linux, windows = KEPT / "work" / "linux", KEPT / "work" / "Zoë's firms"
+    write_files(linux)
+    shutil.copytree(linux, windows)
+
+    def on_linux(program, *words, status=0):
+        done = subprocess.run([Path(sys.executable).with_name(program), *words], cwd=linux, capture_output=True)
+        assert done.returncode == status, (done.stdout + done.stderr).decode()
+        return (done.stdout + done.stderr).decode()
+
+    def on_windows(program, *words, status=0):
+        return wine.run(wine.scripts / f"{program}.exe", *words, cwd=windows, status=status)
+
+    try:
+        wine.set_up()
+        wine.install(Path(wheelhouse).resolve())
+        assert "slurm" not in on_windows("pip", "list")
+        earlier = set(wine.prefix.glob("drive_c/users/*/**/Temp/firmdyn-*"))
+        found = use(on_windows, "Windows")
+    finally:
+        wine.stop()
+    assert set(wine.prefix.glob("drive_c/users/*/**/Temp/firmdyn-*")) <= earlier, "a temporary copy of the data is left"
+    assert found == use(on_linux, "Linux")
+    compare(linux, windows)
+    print(f"Windows under Wine agrees with Linux. The test took {time.monotonic() - started:.0f} s.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
