@@ -40,7 +40,7 @@ def write_files(folder):
     (folder / "by year" / "all").mkdir(parents=True)
     for year, rows in panel.groupby("year"):
         rows.to_csv(folder / "by year" / "all" / f"firms_{year}.csv", index=False)
-    (folder / "con.csv").write_text("firm,year,employment\na,2000,5\na,2001,many\n")
+    (folder / "Logs.csv").write_text("firm,year,employment\na,2000,5\na,2001,many\n")
     (folder / "export").mkdir()
     shutil.copy(Path(__file__).with_name("in_python.py"), folder)
 
@@ -57,7 +57,7 @@ def use(run, system):
     assert "Nothing to be done" in timed("firmdyn", "run", "config.yaml")
     target = {"Windows": "\\", "Linux": "/"}[system].join(["typed", "firms", "panel.parquet"])
     timed("firmdyn", "run", "firms.zip", "--out", "typed", "--", target)
-    assert "'many' is not a number" in timed("firmdyn", "run", "con.csv", "--out", "faulty", status=2)
+    assert "'many' is not a number" in timed("firmdyn", "run", "Logs.csv", "--out", "faulty", status=2)
     timed("firmdyn", "export")
     timed("firmdyn", "export", "--content", "headline", "--out", "note")
     timed("firmdyn", "compare", "export", "note", "--name", "one", "--name", "other")

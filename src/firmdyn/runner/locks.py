@@ -9,6 +9,7 @@ import functools
 import os
 import re
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -138,6 +139,10 @@ def die_with_owner() -> None:
     """End this process when its owner has gone. An orphan could overwrite the results of a later run."""
 
     def watch(process: int) -> None:
+        if sys.platform == "win32":  # There it costs much to ask again and again, and numbers are soon used anew.
+            with suppress(psutil.Error, OSError):
+                psutil.Process(process).wait()
+                _end_at_once(1)
         while psutil.pid_exists(process):
             time.sleep(0.1)
         _end_at_once(1)
