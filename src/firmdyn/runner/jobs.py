@@ -1,7 +1,6 @@
 """The frame around every workflow script: its log, its progress on the screen and its errors."""
 
 import gc
-import io
 import logging
 import os
 import sys
@@ -104,8 +103,6 @@ def job(snakemake: Any) -> Iterator[None]:
     gc.set_threshold(10_000)  # drawing and compiling make many objects that last
     gc.enable()
     die_with_owner()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a data set's name
     _limit_threads(snakemake.threads)
     log, label = Path(snakemake.log[0]), " ".join([snakemake.rule, *map(str, snakemake.wildcards)])
     logger = _start_log(snakemake, label)

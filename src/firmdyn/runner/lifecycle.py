@@ -88,6 +88,7 @@ def take_over(workflow: Any) -> None:
         os.environ.setdefault("NUMBA_CACHE_DIR", str(Path.cwd() / ".snakemake/firmdyn/numba" / socket.gethostname()))
         return
     forget_earlier_runs()
+    os.environ.setdefault("PYTHONIOENCODING", ":backslashreplace")  # A terminal may lack a letter that a job prints.
     words = sys.argv[1:] if "snakemake" in sys.argv[0] else []  # A program that calls Snakemake has its own options.
     if is_dry_run(workflow) or only_looks(words):
         return
