@@ -56,7 +56,7 @@ def use(run, system):
         return said
 
     assert "The report is" in timed("firmdyn", "run", "config.yaml", "--cores", "2")
-    assert "Nothing to be done" in timed("firmdyn", "run", "config.yaml")
+    assert "Nothing to be done" in timed("python", "-m", "firmdyn", "run", "config.yaml")
     target = {"Windows": "\\", "Linux": "/"}[system].join(["typed", "firms", "panel.parquet"])
     timed("firmdyn", "run", "firms.zip", "--out", "typed", "--", target)
     assert "'many' is not a number" in timed("firmdyn", "run", "Logs.csv", "--out", "faulty", status=2)
@@ -116,7 +116,6 @@ def main(wheelhouse):
     try:
         wine.set_up()
         wine.install(Path(wheelhouse).resolve())
-        assert "slurm" not in on_windows("pip", "list")
         earlier = set(wine.prefix.glob("drive_c/users/*/**/Temp/firmdyn-*"))
         found = use(on_windows, "Windows")
     finally:

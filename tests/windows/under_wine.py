@@ -25,7 +25,7 @@ class Wine:
             sys.exit(f"Not found: {', '.join(missing)}. Install micromamba, wine, wine64 and gcc-mingw-w64-x86-64.")
         self.version = "{}.{}".format(*sys.version_info)
         self.prefix, self.base = folder / "prefix", folder / f"python-{self.version}"
-        self.scripts = folder / f"firmdyn-{self.version}" / "Scripts"
+        self.scripts = folder / f"firmdyn {self.version}" / "Scripts"  # Many users' folders have a space.
         self.environment = {
             **{name: os.environ[name] for name in ("PATH", "HOME") if name in os.environ},
             "LC_ALL": "C.UTF-8",  # for the names of files; Windows' Python still has the code page 1252
@@ -59,8 +59,10 @@ class Wine:
 
     def install(self, wheelhouse):
         """As docs/install.md says, but with the extra for Slurm, which must bring nothing to Windows."""
-        self.run(self.scripts / "pip.exe", "uninstall", "--yes", "firmdyn")
-        self.run(self.scripts / "pip.exe", "install", "--no-index", "--find-links", wheelhouse, "firmdyn[slurm]")
+        pip = self.scripts / "python.exe", "-m", "pip"
+        self.run(*pip, "uninstall", "--yes", "firmdyn")
+        self.run(*pip, "install", "--no-index", "--find-links", wheelhouse, "firmdyn[slurm]")
+        assert "slurm" not in self.run(*pip, "list")
 
     def stop(self):
         """End what is left of this prefix's processes."""

@@ -21,7 +21,7 @@ from firmdyn.core.plan import read_plan
 from firmdyn.core.resources import snakefile, workflow_root
 from firmdyn.core.storage import write_text
 from firmdyn.numerics.machine import usable_cores, usable_megabytes
-from firmdyn.runner._launch import environment_for_snakemake, python_for_snakemake, working_folder
+from firmdyn.runner._launch import environment_for_snakemake, snakemake_command, working_folder
 from firmdyn.runner.events import EVENTS, new_events
 from firmdyn.runner.locks import OWNER, holding_the_door, only_looks
 
@@ -86,7 +86,7 @@ def _follow(words: Sequence[str], folder: Path, log: Path, follower: Follower) -
     ):
         sys.stdout.flush()
         run = subprocess.Popen(
-            [python_for_snakemake(), "-m", "snakemake", *words],
+            [*snakemake_command(), *words],
             stdout=None if follower.verbose else subprocess.PIPE,
             stderr=subprocess.PIPE if follower.verbose else subprocess.STDOUT,
             encoding="utf-8",

@@ -23,21 +23,23 @@ def working_folder(path: Path) -> Path:
     return folder
 
 
-def python_for_snakemake() -> str:
+def snakemake_command() -> list[str]:
     """Snakemake puts its own Python's path into each job's command without quotes. Windows may have a short form."""
-    python = sys.executable
-    if sys.platform == "win32" and " " in python:
+    python = Path(sys.executable)
+    if sys.platform == "win32" and " " in str(python):
         import ctypes
 
         short = ctypes.create_unicode_buffer(32_768)
-        ctypes.windll.kernel32.GetShortPathNameW(str(Path(python).parent), short, len(short))
+        ctypes.windll.kernel32.GetShortPathNameW(str(python.parent), short, len(short))
         if not short.value or " " in short.value:
             raise InputError(
                 f"Snakemake cannot start jobs with {python}, whose path has a space. Install firmdyn in an environment "
                 "whose path has none, such as one made by `py -m venv C:\\firmdyn`."
             )
-        python = str(Path(short.value) / Path(python).name)
-    return python
+        # A Python that is started by the short form may still give the long one as its path.
+        program = f"import runpy, sys; sys.executable = {str(Path(short.value, python.name))!r}; "
+        return [str(python), "-c", program + "runpy.run_module('snakemake', run_name='__main__', alter_sys=True)"]
+    return [str(python), "-m", "snakemake"]
 
 
 def _is_writable(folder: Path) -> bool:
