@@ -56,7 +56,7 @@ with tempfile.TemporaryDirectory() as scratch:
     seconds = time.monotonic() - started
     subprocess.run([FIRMDYN, "run", local, "--out", local.parent / "results", "--cores", "1"], check=True)
     files = sorted(file.relative_to(local.parent) for file in local.parent.glob("results/*/*/estimates.parquet"))
-    assert len({file.parent.name for file in files}) == 6, files
+    assert len({file.parent.name for file in files}) == 7, files
     for file in files:
         here, there = (pd.read_parquet(run.parent / file) for run in (local, config))
         pd.testing.assert_frame_equal(here, there, check_exact=True)

@@ -75,7 +75,7 @@ def test_all_studies_survive_twenty_kills(firmdyn, small_run, tmp_path):
     write_small_run(tmp_path)
     assert survives_kills(firmdyn, tmp_path, kills=20) == 20
     files = sorted((small_run / "results" / DATASET).glob("*/estimates.parquet"))
-    assert len(files) == 6
+    assert len(files) == 7
     for file in files:
         pd.testing.assert_frame_equal(
             read_parquet(tmp_path / file.relative_to(small_run)), read_parquet(file), check_exact=True
