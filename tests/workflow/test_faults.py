@@ -13,7 +13,9 @@ import pandas as pd
 import pytest
 import yaml
 
+from firmdyn.core.errors import InputError
 from firmdyn.core.storage import read_parquet
+from firmdyn.disclosure.export import export
 from tests.workflow.small_run import DATASET, FIRMDYN, write_small_run
 
 STUDY = "huber_pfaffermayr"
@@ -162,9 +164,15 @@ def test_a_rerun_that_fails_on_the_only_data_set_leaves_no_old_number_in_the_rep
     assert "is not a number" in report
     assert f"{shown}</figcaption>" not in report
     assert "\\newcommand" not in (results / "overview" / "macros.tex").read_text()
+    with pytest.raises(InputError, match="Every step of the last run"):
+        export(results, tmp_path / "export")
 
 
-@pytest.mark.parametrize("words", [[], ["--", "--keep-going"]], ids=["quiet", "with Snakemake's messages"])
+@pytest.mark.parametrize(
+    "words",
+    [[], pytest.param(["--", "--keep-going"], marks=pytest.mark.slow)],
+    ids=["quiet", "with Snakemake's messages"],
+)
 def test_ctrl_c_prints_no_traceback(tmp_path, words):
     (tmp_path / "config.yaml").write_text(yaml.safe_dump({"datasets": {"uk": UK}}))
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}

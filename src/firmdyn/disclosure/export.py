@@ -169,6 +169,8 @@ def export(
     """
     results, out = Path(results), Path(out).resolve()
     plan = read_plan(results)
+    if all(part.failure for part in plan.parts):
+        raise InputError(f"Every step of the last run in {results} failed. Mend what its report names, and run again.")
     config = Config.model_validate(plan.config)
     rules = check_options(Disclosure, config.disclosure.model_dump() | _filled_from_preset(thresholds))
     if out.exists() and (out.is_file() or any(out.iterdir())):
