@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import os
+import posixpath
 import re
 from pathlib import Path
 
@@ -30,7 +31,7 @@ with refusing():
     take_over(workflow)
 
 ROOT = workflow_root()
-RESULTS = "" if CONFIG.results == "." else os.path.join(CONFIG.results, "").replace(os.sep, "/")
+RESULTS = "" if CONFIG.results == "." else posixpath.join(CONFIG.results.replace(os.sep, posixpath.sep), "")
 DATASET = f"{RESULTS}{{dataset}}"
 PANEL = f"{DATASET}/panel.parquet"
 ENTRY = f"{DATASET}/entry.parquet"

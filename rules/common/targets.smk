@@ -18,7 +18,7 @@ def figure_files(folder, *names):
 
 
 def log_file(*parts):
-    return "/".join([DATASET, "logs", *parts]) + ".log"
+    return f"{posixpath.join(DATASET, 'logs', *parts)}.log"
 
 
 def shards(folder, study, count="draws", size="shard_size"):
