@@ -15,9 +15,18 @@ from firmdyn.core.errors import INTERNAL_ERROR, USER_ERROR, InputError, disk_fau
 from firmdyn.core.job_records import Record, read_record, record_file, write_record
 from firmdyn.core.storage import remove_scraps
 from firmdyn.runner import preload
+from firmdyn.runner._inputs import reading_as_planned
 from firmdyn.runner.events import _RUN, complain, is_heard, tell
 from firmdyn.runner.locks import die_with_owner
 
+
+def _quiet_if_interrupted(kind: type[BaseException], *details: Any) -> None:
+    """Ctrl-C reaches every job, and the run says once that it was interrupted."""
+    if not issubclass(kind, KeyboardInterrupt):
+        sys.__excepthook__(kind, *details)
+
+
+sys.excepthook = _quiet_if_interrupted
 # A script imports this before the libraries, and stops here if a process that has them can take its place.
 preload.hand_over()
 os.environ.update(preload.ONE_THREAD)
@@ -103,7 +112,7 @@ def job(snakemake: Any) -> Iterator[None]:
     logger.info("started %s", label)
     try:
         remove_scraps([*snakemake.output, record_file(log)])
-        with _timing_numba(compiling.append):
+        with _timing_numba(compiling.append), reading_as_planned(snakemake.params):
             yield
     except Exception as error:
         record = _fault(error, label, log)

@@ -7,10 +7,12 @@ Snakemake's own locks, which profiles/default turns off.
 import atexit
 import functools
 import os
+import re
 import socket
+import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,6 +29,18 @@ OWNER = "FIRMDYN_OWNER"
 
 _notices: list[Path] = []
 """The notices that this process has put up."""
+
+
+_LOOKING = re.compile(
+    r"--(dag|d3dag|rulegraph|filegraph|(detailed-)?summary|list(-[a-z-]+)?|lint|dry-?run|print-compilation|help|version)"
+    r"(=.*)?|-[pkqfF]*[nlSDh][npkqfF]*"
+)
+"""Snakemake's options that only show something."""
+
+
+def only_looks(words: Sequence[str]) -> bool:
+    """Whether Snakemake changes no result when it gets these options, and so needs no lock."""
+    return any(map(_LOOKING.fullmatch, words)) and "--unlock" not in words
 
 
 def _notice(folder: Path, name: str) -> Path:
@@ -125,6 +139,10 @@ def die_with_owner() -> None:
     """End this process when its owner has gone. An orphan could overwrite the results of a later run."""
 
     def watch(process: int) -> None:
+        if sys.platform == "win32":  # There it costs much to ask again and again, and numbers are soon used anew.
+            with suppress(psutil.Error, OSError):
+                psutil.Process(process).wait()
+                _end_at_once(1)
         while psutil.pid_exists(process):
             time.sleep(0.1)
         _end_at_once(1)
