@@ -93,6 +93,10 @@ def compare(linux, windows):
         ours, theirs = (zipfile.ZipFile(folder / export / "release.zip").namelist() for folder in (linux, windows))
         assert sorted(name.replace(folders[0].name, ON_WINDOWS) for name in ours) == sorted(theirs)
     # A known shortfall: the intervals of its weakly identified fits differ by up to 0.009, which a table can show.
+    shortfall = differences.loc["pugsley_sedlacek_sterk", columns[-1]]
+    print(
+        f"Expected failure: Pugsley, Sedláček and Sterk's weak intervals differ by {shortfall:.1e}, against {PRINTED}."
+    )
     differences.loc["pugsley_sedlacek_sterk", columns[-1]] = 0
     for name, own in differences.iterrows():
         assert own.max() <= (PRINTED if name in SEARCHES else ROUNDING), name
