@@ -1,6 +1,6 @@
 # The inputs and params that follow from the headline study's groups, variants and forecasts.
 
-MEGABYTES_A_FIT_JOB, MOST_FIT_JOBS = 4, 16
+MEGABYTES_A_FIT_JOB, MOST_FIT_JOBS = 2, 16
 
 
 def fit_jobs(wildcards):
