@@ -135,6 +135,7 @@ NAMES = {
     "reading.rows:data_rows": "_compat.retired:data_rows",
     "reading.rows:merge_duplicates": "_compat.retired:merge_duplicates",
     "reading.values.parsing:parse_periods": "_compat.retired:parse_periods",
+    "report.figure:UNUSED_FONT_TABLES": "_compat.retired:UNUSED_FONT_TABLES",
     "report.figure:source_of": "_compat.retired:source_of",
     "studies.abbring_campbell.release:Behind": "studies.abbring_campbell.release:GroupSamples",
     "studies.fixed_at_birth.release:Behind": "studies.fixed_at_birth.release:GroupSamples",

@@ -27,6 +27,7 @@ LEVEL = (
     "Scaled by that, with one year of growth too many after the first year, it agrees."
 )
 BINS = 200
+UNUSED_FONT_TABLES = ("GPOS", "GSUB", "GDEF", "MATH", "kern")
 MARK = f"{checker.CHECKER}/README.md"
 FOR_THE_CHECKER = f"# {checker.TITLE}\n\n{{notice}}\n\n{checker.CONTENTS}\n\n{checker.LEFT}\n"
 HUBER_MODELLED, LENTZ_MODELLED, PUGSLEY_MODELLED = ("controls",), ("searches",), ("processes", "starts", "curves")

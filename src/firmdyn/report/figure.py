@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -41,11 +40,6 @@ _STYLE: Any = {
     "lines.markersize": 4,
     "pdf.fonttype": 42,
 }
-UNUSED_FONT_TABLES = ("GPOS", "GSUB", "GDEF", "MATH", "kern")
-"""The font tables that a PDF does not need, because it places each letter itself.
-
-Subsetting them would take a third of a figure's time.
-"""
 
 
 @dataclass(frozen=True)
@@ -129,8 +123,6 @@ def write_figures(charts: Mapping[str, Chart], paths: Iterable[PathLike], origin
     """
     files = list(map(Path, paths))
     clean = {file.stem for file in files if file.suffix[1:] in CAPTION_FORMATS}
-    dropped = getattr(subset.Options, "_drop_tables_default", [])
-    dropped += [table for table in UNUSED_FONT_TABLES if table not in dropped]
     for path in files:
         chart = charts[path.stem]
         source = str(chart.origin or origin)
