@@ -82,7 +82,8 @@ def sorted_positions(rows: ParsedRows, keep: BoolArray) -> tuple[IntArray, BoolA
     """
     year = rows.numbers["year"]
     first, last = year.min(where=keep, initial=LAST_YEAR), year.max(where=keep, initial=0)
-    key = rows.codes["firm"].astype(np.int64)
+    highest = (int(rows.codes["firm"].max()) + 1) * int(last - first + 1) * 12
+    key: IntArray = rows.codes["firm"].astype(np.int32 if highest < 1 << 31 else np.int64)
     for name, low, count in (("year", first, last - first + 1), ("month", 1, 12)):
         if name in rows.numbers:
             key *= int(count)
@@ -91,11 +92,14 @@ def sorted_positions(rows: ParsedRows, keep: BoolArray) -> tuple[IntArray, BoolA
     key[~keep] = -1
     # Sorting plain numbers is several times faster than argsort, so the position rides in the key's low bits.
     bits = len(key).bit_length()
-    if int(key.max()).bit_length() + bits < 63:
+    if (key[1:] >= key[:-1]).all():  # as in most registers
+        order: IntArray = np.arange(len(key), dtype=np.int32 if bits < 32 else np.int64)
+    elif int(key.max()).bit_length() + bits < 63:
+        key = key.astype(np.int64, copy=False)
         key <<= bits
         key |= np.arange(len(key), dtype=np.min_scalar_type(-len(key) - 1))
         key.sort()
-        order: IntArray = key.astype(np.int32) if bits < 32 else key.copy()
+        order = key.astype(np.int32) if bits < 32 else key.copy()
         order &= (1 << bits) - 1
         key >>= bits
     else:

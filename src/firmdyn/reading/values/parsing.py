@@ -200,11 +200,32 @@ def _in_one_spelling(text: pa.Array) -> pa.Array:
     return pc.replace_with_mask(text, is_other, spelled)
 
 
+def _distinct_names(parts: list[pa.Array]) -> tuple[pa.Array, list[IntArray]]:
+    """The distinct texts of all the parts, and the place of each part's texts among them.
+
+    Looking up millions of texts is slow. In a file that is sorted by them, it is enough to compare neighbours.
+    """
+    whole = pa.chunked_array(parts, pa.string())
+    # A file that is sorted by year fails the first test, before anything is copied.
+    firsts = pa.chunked_array([part[:1] for part in parts], pa.string())
+    if _ascends(firsts.drop_null()) and len(known := whole.drop_null()) and _ascends(known):
+        is_new = np.r_[True, np.asarray(pc.not_equal(known[1:], known[:-1]))]
+        names = pa.concat_arrays([*known.filter(is_new).chunks, pa.nulls(1, pa.string())])
+        places = np.full(len(whole), len(names) - 1, dtype=np.int32)
+        places[np.asarray(whole.is_valid())] = is_new.cumsum() - 1
+        return names, np.split(places, np.cumsum(list(map(len, parts)))[:-1])
+    coded = whole.dictionary_encode(null_encoding="encode")
+    return coded.chunks[-1].dictionary, [np.asarray(chunk.indices) for chunk in coded.chunks]
+
+
+def _ascends(texts: pa.ChunkedArray) -> bool:
+    return bool(pc.all(pc.less_equal(texts[:-1], texts[1:]), min_count=0).as_py())
+
+
 def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, IntArray]:
     """The column's distinct labels, trimmed and sorted, and each row's place among them: -1 where it has none."""
     runs = [run for run in runs if len(run)]
-    coded = pa.chunked_array([run.names for run in runs], pa.string()).dictionary_encode(null_encoding="encode")
-    as_given = coded.chunks[-1].dictionary
+    as_given, given_places = _distinct_names([run.names for run in runs])
     text = _in_one_spelling(trimmed(as_given))
     text = pc.if_else(_matches(text, r"^(|\.|NA|N/A|nan|NaN|NULL|<NA>|#N/A)$"), pa.scalar(None, pa.string()), text)
     # Spreadsheets protect leading zeros as ="007", and pandas writes a whole number beside a missing one as 7.0.
@@ -222,7 +243,7 @@ def unite_labels(runs: list[Labels], *, identifiers: bool) -> tuple[pa.Array, In
     rank[order] = np.arange(len(order))
     final = rank[place]
     codes, start = np.empty(sum(map(len, runs)), dtype=np.int32), 0
-    for run, chunk in zip(runs, coded.chunks, strict=True):
-        own = final[np.asarray(chunk.indices)]
+    for run, places in zip(runs, given_places, strict=True):
+        own = final[places]
         codes[start : (start := start + len(run))] = own if run.places is None else own[run.places]
     return names.take(order), codes
