@@ -113,8 +113,12 @@ def write_text(text: str, path: PathLike) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
+def _is_formula(value: object) -> bool:
+    return isinstance(value, str) and bool(re.match(FORMULA, value))
+
+
 def _without_formula(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and re.match(FORMULA, value) else value
+    return f"'{value}" if _is_formula(value) else value
 
 
 def write_csv(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
@@ -122,12 +126,19 @@ def write_csv(frame: "pd.DataFrame", path: PathLike, origin: Origin) -> None:
     frame = frame.reset_index(drop=True)
     frame = frame[["group"]].astype("str").assign(**{ORIGIN_COLUMN: str(origin)}).join(frame.drop(columns="group"))
     for name in [name for name, kind in frame.dtypes.items() if kind.kind in "OU"]:
-        frame[name] = frame[name].astype(object).map(_without_formula)
+        distinct = frame[name] if frame[name].dtype == object else frame[name].unique()
+        if any(map(_is_formula, distinct)):
+            frame[name] = frame[name].astype(object).map(_without_formula)
     write_text(frame.rename(columns=_without_formula).to_csv(index=False, lineterminator="\n"), path)
 
 
-def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin, notes: Sequence[str] = ()) -> None:
-    """Write a table that arrives in parts, with the metadata that every stored Parquet file carries."""
+def write_batches(
+    batches: Iterable["pa.Table"], path: PathLike, origin: Origin, notes: Sequence[str] = (), **_options: object
+) -> None:
+    """Write a table that arrives in parts, with the metadata that every stored Parquet file carries.
+
+    `_options` are those of Arrow's `ParquetWriter`.
+    """
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -140,11 +151,9 @@ def write_batches(batches: Iterable["pa.Table"], path: PathLike, origin: Origin,
     batches = iter(batches)
     first = next(batches)
     schema = first.schema.with_metadata({**(first.schema.metadata or {}), **stamp})
-    # A dictionary costs time and saves nothing on measurements. Nor does compression where they come in lists.
-    repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
-    options: dict[str, object] = {"use_dictionary": repeating, "write_statistics": False}
-    if any(pa.types.is_nested(field.type) for field in schema):
-        options |= {"use_dictionary": [name for name in repeating if name != "firm"], "compression": "none"}
+    # A dictionary costs time and saves nothing on measurements, or on identifiers that come in order.
+    repeating = [field.name for field in schema if not pa.types.is_floating(field.type) and field.name != "firm"]
+    options = {"use_dictionary": repeating, "write_statistics": False, **_options}
     with (
         atomically(path) as scratch,
         pq.ParquetWriter(scratch, schema, **options) as writer,
@@ -185,7 +194,7 @@ def write_parquet(
     write_batches((batch for part in parts for batch in _batches(part)), path, origin, notes)
 
 
-def _write_parts(parts: "Iterable[pd.DataFrame]", path: PathLike, origin: Origin) -> None:
+def _write_parts(parts: "Iterable[pd.DataFrame]", path: PathLike, origin: Origin, **options: object) -> None:
     """Write tables that have the same columns, so that `_read_parts` gives each again. There may be none."""
     import pyarrow as pa
 
@@ -198,7 +207,7 @@ def _write_parts(parts: "Iterable[pd.DataFrame]", path: PathLike, origin: Origin
         if table is None:
             yield pa.table({_PART: pa.array([], pa.int64())})
 
-    write_batches(tables(), path, origin)
+    write_batches(tables(), path, origin, (), **options)
 
 
 def _read_parts(paths: Iterable[PathLike]) -> "Iterator[pd.DataFrame]":

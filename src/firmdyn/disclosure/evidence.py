@@ -12,6 +12,7 @@ from firmdyn.disclosure.declaration import Sample
 from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.panel_index import PanelIndex, RowSet
 from firmdyn.disclosure.suppression import DOMINATED, FEW
+from firmdyn.panel.firms import run_starts
 from firmdyn.panel.groups import positions_by
 
 LARGEST, P_PERCENT = "the largest firms dominate", "p% rule"
@@ -45,8 +46,8 @@ def magnitudes(
 
 def firm_totals(firm: IntArray, values: FloatArray) -> FloatArray:
     """Sum the values by firm. The rows of each firm must be next to each other."""
-    is_new = firm[1:] != firm[:-1]
-    return values if is_new.all() else np.add.reduceat(values, np.flatnonzero(np.r_[True, is_new]))
+    starts = run_starts(firm)
+    return values if len(starts) == len(firm) else np.add.reduceat(values, starts)
 
 
 @dataclass

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from firmdyn.core.plan import CROSS_EXAMINATION, OVERVIEW
-from firmdyn.report.table import Cell, Entry, Table
+from firmdyn.report.table import Cell, Entry, Table, _reworded
 
 FLAGS = (
     *("accept", "births-from", "by", "column", "decimal", "deflator", "duplicates", "effort", "encoding", "entry"),
@@ -68,8 +68,8 @@ def without_flags(text: str) -> str:
 
 def _in_print(entry: Entry) -> Entry:
     if isinstance(entry, Cell):
-        return replace(entry, status=without_flags(entry.status) or entry.status.partition(":")[0])
-    return without_flags(entry) if isinstance(entry, str) else entry
+        return _reworded(entry, lambda status: without_flags(status) or status.partition(":")[0])
+    return _reworded(entry, without_flags)
 
 
 def with_quotes(text: str) -> str:
@@ -77,15 +77,12 @@ def with_quotes(text: str) -> str:
     return re.sub(r"`([^`]+)`", "\N{LEFT SINGLE QUOTATION MARK}\\1\N{RIGHT SINGLE QUOTATION MARK}", text)
 
 
-def _quoted(entry: Entry) -> Entry:
-    if isinstance(entry, Cell):
-        return replace(entry, status=with_quotes(entry.status))
-    return with_quotes(entry) if isinstance(entry, str) else entry
-
-
 def for_print(table: Table) -> Table:
     """The table as LaTeX shows it."""
     rows = [{name: x if name in _USERS_COLUMNS else _in_print(x) for name, x in row.items()} for row in table.rows]
     table = replace(table, rows=rows, notes=list(map(without_flags, table.notes))).for_readers()
-    rows = [{name: x if name in _USERS_COLUMNS else _quoted(x) for name, x in row.items()} for row in table.rows]
+    rows = [
+        {name: x if name in _USERS_COLUMNS else _reworded(x, with_quotes) for name, x in row.items()}
+        for row in table.rows
+    ]
     return replace(table, rows=rows, notes=list(map(with_quotes, table.notes)))

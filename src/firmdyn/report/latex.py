@@ -1,5 +1,6 @@
 """A table as LaTeX that needs only booktabs, and fits the page in width and in length."""
 
+import functools
 import re
 import textwrap
 import unicodedata
@@ -41,18 +42,20 @@ _LABEL = 32
 """Text of up to this many characters is a label. It always keeps its column, and may take a second line."""
 
 
-def escape_latex(text: str) -> str:
-    def escape(sign: str) -> str:
-        greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(sign, ""))
-        if not greek:
-            return _LATEX.get(sign, sign if sign.isprintable() else " ")
-        name = greek[2].replace("LAMDA", "LAMBDA").capitalize()
-        if name == "Omicron" or (greek[1] == "CAPITAL" and name not in _GREEK_CAPITALS):  # these look like Latin ones
-            letter = {"Eta": "H", "Rho": "P", "Chi": "X"}.get(name, name[0])
-            return letter.lower() if greek[1] == "SMALL" else letter
-        return f"$\\{name.lower() if greek[1] == 'SMALL' else name}$"
+@functools.cache
+def _escaped(sign: str) -> str:
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(sign, ""))
+    if not greek:
+        return _LATEX.get(sign, sign if sign.isprintable() else " ")
+    name = greek[2].replace("LAMDA", "LAMBDA").capitalize()
+    if name == "Omicron" or (greek[1] == "CAPITAL" and name not in _GREEK_CAPITALS):  # these look like Latin ones
+        letter = {"Eta": "H", "Rho": "P", "Chi": "X"}.get(name, name[0])
+        return letter.lower() if greek[1] == "SMALL" else letter
+    return f"$\\{name.lower() if greek[1] == 'SMALL' else name}$"
 
-    escaped = "".join(map(escape, unicodedata.normalize("NFC", text)))
+
+def escape_latex(text: str) -> str:
+    escaped = "".join(map(_escaped, unicodedata.normalize("NFC", text)))
     return re.sub(r"-(?=-)", "-{}", escaped)  # two hyphens would become a dash
 
 

@@ -1,8 +1,9 @@
 """A table as data. Studies build these; `firmdyn.report.render` turns them into files."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -35,10 +36,15 @@ def _is_empty(entry: Entry) -> bool:
     return entry is None or entry == "" or entry != entry
 
 
-def _for_readers(entry: Entry, column: str) -> Entry:
+def _reworded(entry: Entry, reword: Callable[[str], str]) -> Entry:
+    """Apply `reword` to an entry that is text, or to the status of a number that has a fault."""
     if isinstance(entry, Cell):
-        return replace(entry, status=worded(entry.status))
-    return worded(entry) if isinstance(entry, str) and column not in ("Group", "Less the group") else entry
+        return entry if entry.status == OK else replace(entry, status=reword(entry.status))
+    return reword(entry) if isinstance(entry, str) else entry
+
+
+def _for_readers(entry: Entry, column: str) -> Entry:
+    return entry if isinstance(entry, str) and column in ("Group", "Less the group") else _reworded(entry, worded)
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,16 @@ class Cells:
         self.estimates = estimates
         self.firms: dict[str, int] = estimates.groupby("group", sort=False)["n_firms"].max().to_dict()
         self.groups = list(self.firms)
-        self._rows = estimates.set_index(KEY).to_dict("index")
+        self._rows = {key: row for row, key in enumerate(zip(*(estimates[name].tolist() for name in KEY), strict=True))}
+        if len(self._rows) < len(estimates):
+            raise ValueError("The estimates have two rows for one group, model and term.")
+        self._columns: dict[str, list[Any]] = {}
+
+    def _column(self, name: str) -> list[Any]:
+        """A list is far quicker to look into than a DataFrame, and most columns are never asked for."""
+        if name not in self._columns:
+            self._columns[name] = self.estimates[name].tolist() if name in self.estimates else []
+        return self._columns[name]
 
     def __contains__(self, key: tuple[str, str, str]) -> bool:
         return key in self._rows
@@ -86,11 +101,12 @@ class Cells:
 
     def status(self, group: str, model: str, term: str) -> str:
         key = group, model, term
-        return str(self._rows[key]["status"]) if key in self else self.absent(*key)
+        return str(self._column("status")[self._rows[key]]) if key in self else self.absent(*key)
 
     def value(self, group: str, model: str, term: str, column: str = "estimate") -> float:
         """One number from a term's row, or NaN if the row or the number is missing."""
-        return float(self._rows.get((group, model, term), {}).get(column, math.nan))
+        row, values = self._rows.get((group, model, term)), self._column(column)
+        return float(values[row]) if values and row is not None else math.nan
 
     def has(self, group: str, model: str, term: str) -> bool:
         return not math.isnan(self.value(group, model, term))

@@ -12,4 +12,5 @@ with job(snakemake):
     blocks = blocks.part(int(snakemake.wildcards.part), int(snakemake.wildcards.parts))
     outline = Outline(read_parquet(snakemake.input.outline))
     tables = Following(**snakemake.params.settings).tables(blocks, outline)
-    _write_parts(tables, snakemake.output.histories, read_origin(snakemake.input.panel))
+    # Logs and identifiers do not repeat, so compressing them would cost time and save little.
+    _write_parts(tables, snakemake.output.histories, read_origin(snakemake.input.panel), compression="none")

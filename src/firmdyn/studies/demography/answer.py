@@ -48,7 +48,7 @@ def _numbers(facts: Facts, group: str) -> dict[str, Cell]:
 
 
 def answers(estimates: pd.DataFrame) -> list[Answer]:
-    facts = Facts(estimates)
+    facts = Facts(estimates[(estimates["model"] == "summary") | (estimates["term"] == "survival.5")])
     return [
         Answer(group, " ".join(_sentences(facts, group)), measure=facts.size, further=_numbers(facts, group))
         for group in facts.groups

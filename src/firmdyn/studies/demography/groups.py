@@ -30,9 +30,10 @@ def _term(statistic: Statistic) -> str:
     return f"{statistic.name}.{statistic.place}" if statistic.place else statistic.name
 
 
-def _estimate(group: str, found: Statistic, firms: int, entry: Entry) -> Estimate:
+def _estimate(group: str, found: Statistic, firms: int, of_births: str) -> Estimate:
+    """`of_births` is the status that the verdict on entry gives to what rests on births."""
     rests_on_births = found.name.startswith(_OF_BIRTHS) or found.model in ("by_age", "by_cohort")
-    faults = [found.status, status_of(entry) if rests_on_births else OK]
+    faults = [found.status, of_births if rests_on_births else OK]
     status = joined(fault for fault in faults if fault != OK)
     status = _NO_FIRMS if math.isnan(found.value) and status == OK else status
     low, high = share_interval(found.value, found.std_error) if found.std_error >= 0 else (math.nan, math.nan)
@@ -41,11 +42,11 @@ def _estimate(group: str, found: Statistic, firms: int, entry: Entry) -> Estimat
 
 def fit_groups(sums: pd.DataFrame, entry: Entry) -> pd.DataFrame:
     """The estimates. Each term is the column `statistic` followed by the column `place`, which is its year or class."""
-    frames = []
+    frames, of_births = [], status_of(entry)
     is_weighted = bool(sums.loc[sums["sum"] == "is_weighted", "value"].iloc[0])
     for group, own in sums_by_group(sums).items():
         found, firms = list(_statistics(own)), int(own.values["firms", EVERYONE, "firms"])
-        frame = estimates_frame(_estimate(group, one, firms, entry) for one in found)
+        frame = estimates_frame(_estimate(group, one, firms, of_births) for one in found)
         labels = {"statistic": [one.name for one in found], "place": [one.place for one in found]}
         frames.append(frame.assign(**labels, measure=own.measure, is_weighted=is_weighted))
     return with_bootstrap(pd.concat(frames, ignore_index=True), pd.DataFrame())

@@ -1,5 +1,8 @@
 """The stored estimates, as sentences, tables and figures read them."""
 
+from collections import defaultdict
+from functools import cached_property
+
 import pandas as pd
 
 from firmdyn.core.status import Status
@@ -14,7 +17,15 @@ class Facts(Cells):
         self.jobs = "jobs" if self.has_jobs else self.size
         """The word for a sum of sizes."""
         self.is_weighted = bool(estimates["is_weighted"].iloc[0])
-        self._places = estimates.groupby(["group", "model", "statistic"], sort=False)["place"].agg(list).to_dict()
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, str, str], list[str]]:
+        places = defaultdict(list)
+        for group, model, statistic, place in zip(
+            *map(self._column, ["group", "model", "statistic", "place"]), strict=True
+        ):
+            places[group, model, statistic].append(place)
+        return places
 
     def absent(self, group: str, model: str, term: str) -> str:
         return Status.OK

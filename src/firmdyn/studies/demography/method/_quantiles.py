@@ -31,10 +31,10 @@ def tally(sizes: FloatArray, weights: FloatArray | None, cell: IntArray) -> pd.D
     return pd.DataFrame({"cell": cells, "size": distinct[size], "value": totals, "lightest": lightest})
 
 
-def _quantiles(rows: pd.DataFrame) -> FloatArray:
+def _quantiles(sizes: FloatArray, weights: FloatArray, lightest: FloatArray) -> FloatArray:
     """Whole weights give the quantiles of firms that are repeated so often."""
-    sizes, order = rows["size"].to_numpy(), np.argsort(rows["size"].to_numpy())
-    reached = rows["value"].to_numpy()[order].cumsum() / rows["lightest"].min()
+    order = np.argsort(sizes)
+    reached = weights[order].cumsum() / lightest.min()
     place = (reached[-1] - 1) * np.array(list(LEVELS.values()))
     low, high = (
         sizes[order[np.minimum(np.searchsorted(reached, x, side="right"), len(order) - 1)]]
@@ -43,17 +43,20 @@ def _quantiles(rows: pd.DataFrame) -> FloatArray:
     return low + (high - low) * (place % 1)
 
 
-def _parts(rows: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    return ((str(name), rows.take(own)) for name, own in positions_by(rows[column]).items())
-
-
 def quantile_rows(tallies: pd.DataFrame, dimensions: Sequence[str]) -> Iterator[tuple[str, str, str, str, float]]:
     """Rows for the table of sums. The `family` of a tally is one of the dimensions."""
-    groups = [(group, own) for group, own in _parts(tallies, "group") if group != EVERYONE]
-    for group, own in [(EVERYONE, tallies), *groups] if len(tallies) else ():
-        for name, rows in _parts(own, "family"):
-            cells = [(name, cell, some) for cell, some in _parts(rows, "cell")]
+    coded = {column: pd.factorize(tallies[column], sort=True) for column in ("group", "family", "cell")}
+    numbers = [tallies[column].to_numpy() for column in ("size", "value", "lightest")]
+
+    def parts(rows: IntArray, column: str) -> list[tuple[str, IntArray]]:
+        codes, names = coded[column]
+        return [(str(names[code]), rows[own]) for code, own in positions_by(codes[rows]).items()]
+
+    everyone = np.arange(len(tallies))
+    groups = [(group, own) for group, own in parts(everyone, "group") if group != EVERYONE]
+    for group, own in [(EVERYONE, everyone), *groups] if len(tallies) else ():
+        for name, rows in parts(own, "family"):
+            cells = [(name, cell, some) for cell, some in parts(rows, "cell")]
             for family, cell, some in cells + ([("all", EVERYONE, rows)] if name == dimensions[-1] else []):
-                yield from (
-                    (group, f"{family}.quantiles", cell, *x) for x in zip(LEVELS, _quantiles(some), strict=True)
-                )
+                found = _quantiles(*(values[some] for values in numbers))
+                yield from ((group, f"{family}.quantiles", cell, *x) for x in zip(LEVELS, found, strict=True))

@@ -66,6 +66,7 @@ def sums_by_group(table: pd.DataFrame) -> dict[str, Sums]:
     measure = everyone.loc[everyone["family"] == "settings", "cell"].iloc[0]
     found = {}
     for group, own in table.groupby("group", sort=False):
-        values = dict(zip(zip(own["family"], own["cell"], own["sum"], strict=True), own["value"], strict=True))
+        keys = zip(*(own[name].tolist() for name in ("family", "cell", "sum")), strict=True)
+        values = dict(zip(keys, own["value"].tolist(), strict=True))
         found[str(group)] = Sums(values, cells, measure, years["covered"].to_dict(), years["measured"].to_dict())
     return found
