@@ -14,6 +14,7 @@ be permanent or larger in youth, and with a birth year of its own. Every functio
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,15 +33,28 @@ PARAMETERS = (*PERSISTENCES, *VARIANCES)
 PLACE = {name: place for place, name in enumerate(PARAMETERS)}
 
 
-def _powers(rho: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
-    """rho^0 to rho^(count - 1) on a new last axis, and their derivatives."""
+_BIRTH_VARIANCES = slice(PLACE["var_theta"], PLACE["var_w"] + 1)
+"""Those of theta, u0, v0 and w0."""
+_IS_FIXED = np.isin(PARAMETERS, SOURCES["fixed"])
+
+
+def _powers(parameters: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
+    """rho^0 to rho^(count - 1), and their derivatives, by persistence, parameter vector and exponent."""
     exponent = np.arange(count)
-    powers = rho[:, None] ** exponent
-    return powers, exponent * powers[:, np.maximum(exponent - 1, 0)]
+    powers = parameters.T[: len(PERSISTENCES), :, None] ** exponent
+    return powers, exponent * powers[..., np.maximum(exponent - 1, 0)]
 
 
-def _outer(left: FloatArray, right: FloatArray) -> FloatArray:
-    return left[:, :, None] * right[:, None, :]
+def _loadings(powers: FloatArray) -> FloatArray:
+    """The effects of theta, u0, v0 and w0 on size at each age. The powers' derivatives give their derivatives."""
+    return np.stack([powers[0].cumsum(axis=1), *powers[:3]], axis=1)
+
+
+def _lasting_effects(powers: FloatArray) -> FloatArray:
+    """The effect on size at each age (rows) of a lasting shock at each age from 1 on (columns), from rho_w's powers."""
+    ages = powers.shape[1]
+    lag = np.arange(ages)[:, None] - np.arange(1, ages)
+    return np.concatenate([powers, np.zeros_like(powers)], axis=1).take(lag, axis=1)  # a negative lag finds a zero
 
 
 class Covariances(NamedTuple):
@@ -54,31 +68,25 @@ class Covariances(NamedTuple):
 def covariances(parameters: FloatArray, ages: int) -> Covariances:
     """The covariances of log size at ages 0 to `ages` - 1, if no firm exited. They are linear in the variances."""
     value = dict(zip(PARAMETERS, parameters.T, strict=True))
-    (u, du), (v, dv), (w, dw), (youth, dyouth) = (_powers(value[name], ages) for name in PERSISTENCES)
+    powers, derivatives = _powers(parameters, ages)
     slopes = np.zeros((len(parameters), len(PARAMETERS), ages, ages))
     slope = dict(zip(PARAMETERS, slopes.swapaxes(0, 1), strict=True))
 
-    loadings = {
-        "var_theta": ("rho_u", u.cumsum(axis=1), du.cumsum(axis=1)),
-        "var_u": ("rho_u", u, du),
-        "var_v": ("rho_v", v, dv),
-        "var_w": ("rho_w", w, dw),
-    }
-    for variance, (persistence, loading, change) in loadings.items():
-        slope[variance] += _outer(loading, loading)
-        half = _outer(value[variance][:, None] * change, loading)
-        slope[persistence] += half + half.mT
+    loadings, changes = _loadings(powers), _loadings(derivatives) * parameters[:, _BIRTH_VARIANCES, None]
+    np.einsum("pda,pdb->pdab", loadings, loadings, out=slopes[:, _BIRTH_VARIANCES])
+    draws = {"rho_u": slice(0, 2), "rho_v": slice(2, 3), "rho_w": slice(3, 4)}
+    # A persistence's slope is its half plus that half's transpose.
+    halves = {name: changes[:, own].mT @ loadings[:, own] for name, own in draws.items()}
 
-    # The effect on size at each age (rows) of a lasting shock at each age from 1 on (columns).
-    lag = np.arange(ages)[:, None] - np.arange(1, ages)
-    effect, change = (np.where(lag >= 0, powers[:, lag], 0.0) for powers in (w, dw))
-    youth, dyouth = youth[:, None, :-1], dyouth[:, None, :-1]
+    effect, change = _lasting_effects(powers[2]), _lasting_effects(derivatives[2])
+    transposed, youth, dyouth = effect.mT.copy(), powers[3][:, None, :-1], derivatives[3][:, None, :-1]
     extra = value["var_eps_youth"][:, None, None]
-    slope["var_eps"] += effect @ effect.mT
-    slope["var_eps_youth"] += (effect * youth) @ effect.mT
-    slope["rho_youth"] += (effect * extra * dyouth) @ effect.mT
-    half = (change * (value["var_eps"][:, None, None] + extra * youth)) @ effect.mT
-    slope["rho_w"] += half + half.mT
+    np.matmul(effect, transposed, out=slope["var_eps"])
+    np.matmul(effect * youth, transposed, out=slope["var_eps_youth"])
+    np.matmul(effect * (extra * dyouth), transposed, out=slope["rho_youth"])
+    halves["rho_w"] += (change * (value["var_eps"][:, None, None] + extra * youth)) @ transposed
+    for name, half in halves.items():
+        np.add(half, half.mT, out=slope[name])
 
     later = np.arange(1, ages)
     slope["var_z"][:, later, later] = 1
@@ -116,12 +124,17 @@ def share_and_gradient(parameters: FloatArray, found: Covariances, age: IntArray
     """The share at one age for each parameter vector, and its derivatives."""
     each = np.arange(len(parameters))
     total, slopes = found.total[each, age, age], found.slopes[each, :, age, age]
-    fixed_slopes = slopes * np.isin(PARAMETERS, SOURCES["fixed"])
+    fixed_slopes = slopes * _IS_FIXED
     fixed = (fixed_slopes * parameters)[:, len(PERSISTENCES) :].sum(axis=1)
     rho_w = parameters[:, PLACE["rho_w"]]
     fixed_slopes[:, PLACE["rho_w"]] = parameters[:, PLACE["var_w"]] * 2 * age * rho_w ** np.maximum(2 * age - 1, 0)
     share = fixed / total
     return share, (fixed_slopes - share[:, None] * slopes) / total[:, None]
+
+
+@cache
+def _ties(free: tuple[tuple[str, ...], ...]) -> FloatArray:
+    return np.array([[name in names for name in PARAMETERS] for names in free], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -134,7 +147,7 @@ class Specification:
 
     def ties(self) -> FloatArray:
         """The derivative of each parameter (columns) in each free value (rows)."""
-        return np.array([[name in names for name in PARAMETERS] for names in self.free], dtype=float)
+        return _ties(self.free).copy()
 
     def parameters(self, values: FloatArray) -> FloatArray:
         return values @ self.ties() + np.array([self.held.get(name, 0.0) for name in PARAMETERS])

@@ -10,11 +10,12 @@ This is the restricted likelihood, free of each cell's mean at each age. Here it
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from firmdyn.core.arrays import BoolArray, FloatArray
+from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,12 @@ class Local(NamedTuple):
     curvature: FloatArray
 
 
+@cache
+def _pairs(ages: int) -> tuple[IntArray, IntArray]:
+    """The later and the earlier age of each pair in the lower triangle. A search asks for them at every step."""
+    return np.tril_indices(ages)
+
+
 def whiteners(covariance: FloatArray, seen: BoolArray) -> FloatArray:
     """L^-1 for a stack of covariances (first axis) in each pattern (second), zero at the ages that are not seen."""
     both = seen[:, :, None] & seen[:, None, :]
@@ -81,8 +88,8 @@ def deviance(covariance: FloatArray, scatter: Scatter) -> FloatArray:
 def whitened(slopes: FloatArray, whitener: FloatArray) -> FloatArray:
     """L^-1 D L^-T for each direction D, by point, pattern, direction and pair of ages in the lower triangle."""
     points, directions, ages, _ = slopes.shape
-    half = (slopes.reshape(points, 1, -1, ages) @ whitener.mT).reshape(points, -1, directions, ages, ages)
-    later, earlier = np.tril_indices(ages)
+    half = (slopes.reshape(points, 1, -1, ages) @ whitener.mT.copy()).reshape(points, -1, directions, ages, ages)
+    later, earlier = _pairs(ages)
     return (whitener[:, :, None] @ half).reshape(*half.shape[:3], -1).take(later * ages + earlier, axis=-1)
 
 
@@ -90,7 +97,7 @@ def local_deviance(covariance: FloatArray, slopes: FloatArray, scatter: Scatter)
     """The deviance with its gradient, and the curvature that it would have on average if exit were by chance."""
     whitener = whiteners(covariance, scatter.seen)
     value, products = _deviance(whitener, scatter)
-    later, earlier = np.tril_indices(scatter.ages)
+    later, earlier = _pairs(scatter.ages)
     twice, freedom = np.where(later == earlier, 1, 2), scatter.freedom[:, later]
     excess = twice * products[..., later, earlier] - freedom * (later == earlier)
     moves = whitened(slopes, whitener)
@@ -102,7 +109,7 @@ def information(covariance: FloatArray, slopes: FloatArray, scatter: Scatter) ->
     """The expected curvature of the deviance at one point, given the earlier sizes of the firms that did survive."""
     whitener = whiteners(covariance[None], scatter.seen)
     total = np.zeros((len(slopes), len(slopes)))
-    later = np.tril_indices(scatter.ages)[0]
+    later = _pairs(scatter.ages)[0]
     for pattern, moves in enumerate(whitened(slopes[None], whitener)[0]):
         for age in np.flatnonzero(scatter.freedom[pattern]):
             past, at_age = whitener[0, pattern, :age], moves[:, later == age]

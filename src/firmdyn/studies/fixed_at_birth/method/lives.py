@@ -8,7 +8,7 @@ import numpy as np
 from firmdyn.core.arrays import BoolArray, FloatArray, IntArray
 from firmdyn.panel.firms import over_firms
 from firmdyn.panel.trim import START
-from firmdyn.studies.fixed_at_birth.method.histories import FIRMS_AT_ONCE, Histories
+from firmdyn.studies.fixed_at_birth.method.histories import FIRMS_AT_ONCE, Histories, _with_mean_one
 
 THIN_YEAR = 0.1
 """A year with less than this share of the sizes in the years on either side of it counts as one that the file lacks."""
@@ -122,9 +122,7 @@ class _Paths:
             rows = slice(first, first + FIRMS_AT_ONCE)
             found = self.logs.take(self.starts[firms[rows], None] + ages, mode="clip")
             np.copyto(sizes[rows], found, where=ages < ends[rows, None])
-        weights = None if self.weights is None else self.weights[firms]
-        weights = weights / weights.mean() if weights is not None and weights.any() else weights
-        cohort = self.cohort[firms]
+        cohort, weights = self.cohort[firms], _with_mean_one(self.weights, firms)
         return Histories(sizes, ends, cohort, cohort, _covered_ages(self.covered, len(ages) + 1)[:, :-1], weights)
 
 

@@ -237,7 +237,8 @@ def _from_rows(group: str, measure: str, rows: pd.DataFrame, max_age: int) -> Mo
 
 def split_moments(frame: pd.DataFrame, max_age: int) -> Iterator[Moments]:
     for (group, measure), rows in frame.groupby(["group", "measure"], sort=False):
-        yield _from_rows(str(group), str(measure), rows, max_age)
+        # A copy holds its hundreds of columns in one array, from which rows are picked ten times as fast.
+        yield _from_rows(str(group), str(measure), rows.copy(), max_age)
 
 
 def _oldest_age(moments: Moments, wanted: int) -> int:
