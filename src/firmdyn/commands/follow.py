@@ -1,5 +1,6 @@
 """From the events of a run to what its user sees."""
 
+import importlib
 import shutil
 import textwrap
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from firmdyn.commands.display import Lines, Running, State, display_for
 from firmdyn.core.plan import DATA_CHECK, Part, Plan
 from firmdyn.core.registry import HEADLINE, contracts
+from firmdyn.core.registry import part as part_of
 from firmdyn.runner.events import Event
 
 
@@ -42,6 +44,10 @@ class Follower:
         self.results /= results
         stale = {file.removeprefix(results) for file in files}
         self.awaited = [(part, stale & set(part.files)) for part in self.plan.parts]
+        if any(part.name == HEADLINE and awaited for part, awaited in self.awaited):
+            # The first jobs need no attention, so there is time now to import what will word the answer.
+            importlib.import_module("firmdyn.overview.first_answer")
+            part_of(HEADLINE, "exhibits.headline")
 
     def _started(self, job: str, rule: str, wildcards: dict[str, str]) -> None:
         self.state.running[job] = Running(_label(rule, wildcards, self.plan))
