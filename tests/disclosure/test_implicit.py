@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 from firmdyn.core.options.disclosure import Disclosure
+from firmdyn.disclosure import implicit
 from firmdyn.disclosure.admission import Admission
 from firmdyn.disclosure.declaration import LEVELS, LOGS, Sample
 from firmdyn.disclosure.dominance import Dominance
@@ -151,3 +153,12 @@ def test_the_verdicts_are_those_of_acro():
     assert {number for number, one in enumerate(found) if one.rest_over_largest < 0.1} == theirs["PPercentCheck"]
     assert 100 < len(ours) < 500
     print(f"{len(cells)} cells, {len(ours)} fail:", {rule: len(own) for rule, own in theirs.items()})
+
+
+@pytest.mark.parametrize("share", [0.02, 0.5])
+def test_the_overlaps_count_the_rows_that_two_sets_share(share):
+    """Thin sets and thick ones take different ways, and the thick ones go through several parts."""
+    rng = np.random.default_rng(0)
+    has, rows = rng.random((12, 9000)) < share, rng.integers(1, 1000, 9000)
+    expected = [[rows[first & second].sum() for second in has] for first in has]
+    assert implicit._overlaps(sparse.csr_array(has), rows.astype(float)).toarray().tolist() == expected

@@ -26,6 +26,8 @@ from firmdyn.disclosure.dominance import Dominance
 from firmdyn.disclosure.evidence import failed_rule, firm_totals
 
 ZERO = 1e-6
+_DENSE, _PIECES_AT_ONCE = 0.1, 4096
+"""Where the sets hold over a tenth of the pieces on average, a product of dense matrices is the faster."""
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,24 @@ def _pieces(sets: Sequence[Callable[[], IntArray]], size: int) -> tuple[IntArray
     used = np.flatnonzero(label).astype(np.int32)
     piece, distinct = pd.factorize(label[used])
     label[used] = piece
-    has = [_distinct(label.take(members()), len(distinct)) for members in sets]
+    has = [_distinct(label.take(members()), len(distinct)).astype(np.int32) for members in sets]
     ends = np.cumsum([0, *map(len, has)])
-    incidence = sparse.csr_array((np.ones(ends[-1]), np.concatenate(has), ends), shape=(len(sets), len(distinct)))
+    ends = ends.astype(np.int32) if ends[-1] < 1 << 31 else ends  # or SciPy would widen the pieces' numbers too
+    marks = np.ones(ends[-1], dtype=bool)
+    incidence = sparse.csr_array((marks, np.concatenate(has), ends), shape=(len(sets), len(distinct)))
     order = np.argsort(piece.astype(np.min_scalar_type(len(distinct))), kind="stable")
     return used[order], np.r_[0, np.bincount(piece).cumsum()], incidence
+
+
+def _overlaps(sets: sparse.csr_array, weights: FloatArray) -> sparse.csr_array:
+    """The number of rows that each two sets share. `weights` are the pieces' numbers of rows."""
+    if sets.nnz < _DENSE * sets.shape[0] * sets.shape[1]:
+        return sparse.csr_array((sets * weights).tocsr() @ sets.T)
+    shared, by_piece = np.zeros((sets.shape[0], sets.shape[0])), sets.tocsc()
+    for first in range(0, len(weights), _PIECES_AT_ONCE):
+        part = by_piece[:, first : first + _PIECES_AT_ONCE].toarray().astype(float)
+        shared += (part * weights[first : first + _PIECES_AT_ONCE]) @ part.T
+    return sparse.csr_array(shared)
 
 
 class Span:
@@ -83,7 +98,7 @@ class Span:
         self._firm, self._values, self._rules = firm, values, rules
         self._rows, self._starts, self._sets = _pieces(sets, len(firm))
         self._weights = np.diff(self._starts).astype(float)
-        self._overlap = (self._sets * self._weights).tocsr() @ self._sets.T
+        self._overlap = _overlaps(self._sets, self._weights)
         self._sizes = self._overlap.diagonal()
         self._released, self._independent = np.zeros((2, len(sets)), dtype=bool)
         self._cluster, self._adds_direction = np.arange(len(sets)), np.ones(len(sets), dtype=bool)
@@ -122,7 +137,7 @@ class Span:
 
     def _combinations(self, new: int, neighbours: IntArray) -> Iterator[Leak]:
         members = np.flatnonzero(self._independent & np.isin(self._cluster, self._cluster[neighbours]))
-        sets, solve = self._sets[members], splu(self._overlap[members][:, members].tocsc()).solve
+        sets, solve = self._sets[members].astype(float), splu(self._overlap[members][:, members].tocsc()).solve
 
         def regress(pieces: IntArray | BoolArray) -> tuple[FloatArray, FloatArray]:
             vector = np.zeros(len(self._weights))
@@ -158,8 +173,12 @@ class Span:
         if not apart.all():
             self._adds_direction[new] = False
             return None
-        for other in neighbours[apart < np.maximum(self._sizes[neighbours], self._sizes[new])]:
-            rule, firms = self._judge(np.setxor1d(self._of(new), self._of(other), assume_unique=True))
+        is_in_new = np.zeros(len(self._weights), dtype=bool)
+        is_in_new[self._of(new)] = True
+        for other in np.sort(neighbours[apart < np.maximum(self._sizes[neighbours], self._sizes[new])]):
+            is_in_one = is_in_new.copy()
+            is_in_one[self._of(other)] ^= True
+            rule, firms = self._judge(np.flatnonzero(is_in_one))
             if rule:
                 return Leak(rule, firms, [other])
         return next(self._combinations(new, neighbours), None)
