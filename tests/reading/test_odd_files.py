@@ -115,8 +115,13 @@ class Foreign:
     def __init__(self, rows):
         table = pa.table(rows).replace_schema_metadata()
         kinds = table["industry"].combine_chunks().dictionary_encode()
-        kinds = pa.DictionaryArray.from_arrays(kinds.indices.cast(pa.uint32()), kinds.dictionary.cast(pa.string_view()))
-        self.table = table.set_column(0, "firm", table["firm"].cast(pa.string_view())).set_column(2, "industry", kinds)
+        kinds = pa.DictionaryArray.from_arrays(kinds.indices.cast(pa.uint32()), self.as_views(kinds.dictionary))
+        self.table = table.set_column(0, "firm", self.as_views(table["firm"])).set_column(2, "industry", kinds)
+
+    @staticmethod
+    def as_views(texts):
+        """Built anew, because pyarrow 19 crashes when it exports short texts that it has cast to views."""
+        return pa.array(texts.to_pylist(), pa.string_view())
 
     def __arrow_c_stream__(self, requested_schema=None):
         return self.table.__arrow_c_stream__(requested_schema)
